@@ -1,0 +1,174 @@
+// Package parse turns SQL text into PostgreSQL's own parse trees.
+//
+// Two things happen on the token stream first: statements that would nest
+// deeply enough to overflow the C parser's stack are refused, and MOSAIC BY is
+// rewritten into a GROUP BY that the grammar accepts.
+package parse
+
+import (
+	"errors"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+	"github.com/pganalyze/pg_query_go/v6/parser"
+
+	"pgmosaic/internal/sqlerr"
+)
+
+// Statement is one statement of a query string. Its tree must not be changed.
+type Statement struct {
+	Node *pg.Node
+	Text string // as the client wrote it
+
+	source *source
+}
+
+// Parse returns the statements in sql: none if it holds only comments and
+// semicolons. The positions in its errors count characters.
+func Parse(sql string) ([]Statement, error) {
+	src, err := prepare(sql)
+	if err != nil {
+		return nil, err
+	}
+	tree, err := pg.Parse(src.rewritten)
+	if err != nil {
+		return nil, src.locate(syntaxError(err, src.rewritten))
+	}
+	statements := make([]Statement, len(tree.Stmts))
+	for i, raw := range tree.Stmts {
+		start, end := src.originalOffset(int(raw.StmtLocation)), len(sql)
+		if raw.StmtLen > 0 {
+			end = src.originalOffset(int(raw.StmtLocation + raw.StmtLen))
+		}
+		statements[i] = Statement{Node: raw.Stmt, Text: strings.TrimSpace(sql[start:end]), source: src}
+	}
+	return statements, nil
+}
+
+// prepare does the work on the token stream. Scanning costs as much as a small
+// parse, so it is left out where it can find nothing.
+func prepare(sql string) (*source, error) {
+	if strings.IndexByte(sql, 0) >= 0 {
+		return nil, sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x00`)
+	}
+	src := &source{original: sql, rewritten: sql}
+	if len(sql) <= maxDepth && !strings.Contains(strings.ToLower(sql), mosaicKeyword) {
+		return src, nil
+	}
+	tokens, err := scan(sql)
+	if err != nil {
+		return nil, src.locate(syntaxError(err, sql))
+	}
+	if err := checkDepth(tokens); err != nil {
+		return nil, err
+	}
+	edited, err := rewriteMosaics(sql, tokens)
+	if err != nil {
+		return nil, src.locate(err)
+	}
+	return edited, nil
+}
+
+// scan returns the tokens of sql, without its comments.
+func scan(sql string) ([]*pg.ScanToken, error) {
+	result, err := pg.Scan(sql)
+	if err != nil {
+		return nil, err
+	}
+	tokens := result.Tokens[:0]
+	for _, t := range result.Tokens {
+		if t.Token != pg.Token_SQL_COMMENT && t.Token != pg.Token_C_COMMENT {
+			tokens = append(tokens, t)
+		}
+	}
+	return tokens, nil
+}
+
+// syntaxError converts the parser's error about text. The library drops the
+// SQLSTATE, so the grammar's few refusals are told by their wording.
+func syntaxError(err error, text string) *sqlerr.Error {
+	e, ok := errors.AsType[*parser.Error](err)
+	if !ok {
+		return errTooDeep() // only the tree's depth can make its decoding fail
+	}
+	code := sqlerr.SyntaxError
+	if !strings.Contains(e.Message, " at or near ") {
+		switch {
+		case strings.Contains(e.Message, "not implemented"), strings.Contains(e.Message, "not yet implemented"):
+			code = sqlerr.FeatureNotSupported
+		case strings.HasPrefix(e.Message, "precision for type"):
+			code = sqlerr.InvalidParameterValue
+		case strings.HasPrefix(e.Message, "invalid byte sequence"):
+			code = sqlerr.CharacterNotInRepertoire
+		case e.Message == "invalid Unicode escape":
+			code = sqlerr.InvalidEscapeSequence
+		}
+	}
+	return sqlerr.New(code, "%s", e.Message).At(byteOffset(text, e.Cursorpos-1))
+}
+
+// byteOffset returns where the character numbered chars, from zero, begins.
+func byteOffset(text string, chars int) int32 {
+	if chars < 0 {
+		return -1
+	}
+	for offset := range text {
+		if chars == 0 {
+			return int32(offset)
+		}
+		chars--
+	}
+	return int32(len(text))
+}
+
+// ParseExpr reads back an expression that Deparse wrote.
+func ParseExpr(sql string) (*pg.Node, error) { //nolint:revive // pairs with Parse
+	statements, err := Parse("SELECT " + sql)
+	if err != nil {
+		return nil, err
+	}
+	if len(statements) != 1 || len(statements[0].Node.GetSelectStmt().GetTargetList()) != 1 {
+		return nil, sqlerr.New(sqlerr.DataCorrupted, "stored text %q is not one expression", sql)
+	}
+	return statements[0].Node.GetSelectStmt().TargetList[0].GetResTarget().Val, nil
+}
+
+// With returns the statement that s wraps, such as the query of a DECLARE.
+func (s Statement) With(inner *pg.Node) Statement {
+	s.Node = inner
+	return s
+}
+
+// Locate turns the position in an error about s, an offset in its tree, into a
+// count of the characters that the client sent.
+func (s Statement) Locate(err error) error {
+	if s.source == nil {
+		return err
+	}
+	return s.source.locate(err)
+}
+
+// Deparse returns SQL text for a SELECT or an expression inside s.
+func (s Statement) Deparse(n *pg.Node) (string, error) {
+	if n.GetSelectStmt() != nil {
+		return deparse(n)
+	}
+	text, err := deparse(&pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: &pg.SelectStmt{
+		TargetList: []*pg.Node{pg.MakeResTargetNodeWithVal(n, 0)},
+		Op:         pg.SetOperation_SETOP_NONE,
+	}}})
+	return strings.TrimPrefix(text, "SELECT "), err
+}
+
+func deparse(statement *pg.Node) (string, error) {
+	return pg.Deparse(&pg.ParseResult{Stmts: []*pg.RawStmt{{Stmt: statement}}})
+}
+
+// Names returns the parts of a qualified name.
+func Names(list []*pg.Node) []string {
+	names := make([]string, len(list))
+	for i, n := range list {
+		names[i] = n.GetString_().GetSval()
+	}
+	return names
+}
