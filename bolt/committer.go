@@ -1,0 +1,129 @@
+package bolt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"go.etcd.io/bbolt"
+)
+
+// A group stops taking members at either limit, so that its first is answered.
+const (
+	maxGroupSize = 256
+	maxGroupTime = 10 * time.Millisecond
+)
+
+// request is one call of Update, waiting for its answer.
+type request struct {
+	ctx    context.Context
+	change func(*Tx) error
+	err    error
+	done   chan struct{}
+}
+
+// errAbandon rolls a group back.
+var errAbandon = errors.New("group abandoned")
+
+// Update runs change on the committer and returns once its writes are synced.
+// If change fails or panics, none of its writes are kept.
+//
+// Waiting updates share one bbolt transaction, each seeing those before it.
+// When one of them fails half way the others are run again, so change must
+// have no effects but through tx, or only ones that it can repeat.
+func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
+	r := &request{ctx: ctx, change: change, done: make(chan struct{})}
+	select {
+	case db.requests <- r:
+		<-r.done
+		return r.err
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-db.closing:
+		return ErrClosed
+	}
+}
+
+func (db *DB) runCommitter() {
+	defer close(db.stopped)
+	for {
+		select {
+		case first := <-db.requests:
+			g := group{db: db, members: []*request{first}, deadline: time.Now().Add(maxGroupTime)}
+			g.commit()
+		case <-db.closing:
+			return
+		}
+	}
+}
+
+// group is the requests that share one bbolt transaction and its sync.
+type group struct {
+	db       *DB
+	members  []*request
+	deadline time.Time
+}
+
+func (g *group) commit() {
+	err := g.attempt()
+	for errors.Is(err, errAbandon) && len(g.members) > 0 {
+		err = g.attempt()
+	}
+	if err != nil && len(g.members) > 1 {
+		// The fault may lie with one member: a damaged bucket, or the sheer size.
+		for _, r := range g.members {
+			alone := group{db: g.db, members: []*request{r}}
+			alone.commit()
+		}
+		return
+	}
+	for _, r := range g.members {
+		if err != nil {
+			r.err = fmt.Errorf("%w: %w", ErrWrite, err)
+		}
+		close(r.done)
+	}
+}
+
+// attempt runs every member and commits. A member that spoils the transaction
+// is answered and removed, and the attempt ends with errAbandon.
+func (g *group) attempt() (err error) {
+	defer guard(trapFaults(), &err)
+	return g.db.file.Update(func(file *bbolt.Tx) error {
+		succeeded := false
+		for i := 0; i < len(g.members) || g.admit(); i++ {
+			r, tx := g.members[i], &Tx{file: file}
+			r.err = tx.run(r)
+			if r.err != nil && tx.reachedFile {
+				g.members = slices.Delete(g.members, i, i+1)
+				close(r.done)
+				return errAbandon
+			}
+			succeeded = succeeded || r.err == nil
+		}
+		if succeeded {
+			return nil
+		}
+		for _, r := range g.members {
+			close(r.done)
+		}
+		g.members = nil
+		return errAbandon
+	})
+}
+
+// admit adds a waiting request, if there is one and the group has room.
+func (g *group) admit() bool {
+	if len(g.members) >= maxGroupSize || time.Now().After(g.deadline) {
+		return false
+	}
+	select {
+	case r := <-g.db.requests:
+		g.members = append(g.members, r)
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,11 @@
+// Package bolt is pgmosaic's store: one bbolt file of named buckets, read
+// through snapshots and written by one committer.
+//
+// A bucket holds numbered pages and, apart from them, ordered keys. Each value
+// carries a checksum that also covers its page number or key. Damage, whether
+// it shows as a wrong checksum, a panic inside bbolt or a fault in the mapping,
+// comes back as an error that wraps ErrCorrupt.
+//
+// Bytes that are read lie in the file mapping. They are unaligned, must not be
+// changed, and live as long as their Snapshot or Tx.
+package bolt

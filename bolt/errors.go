@@ -1,0 +1,48 @@
+package bolt
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+)
+
+// The failures that callers tell apart, with errors.Is.
+var (
+	ErrCorrupt   = errors.New("the store is damaged")
+	ErrTruncated = errors.New("the store is truncated")
+	ErrForeign   = errors.New("the file is not a pgmosaic store")
+	ErrLocked    = errors.New("the store is locked by another process")
+	ErrWrite     = errors.New("could not write the store")
+	ErrClosed    = errors.New("the store is closed")
+)
+
+var errReadOnly = errors.New("cannot write through a snapshot")
+
+func corrupt(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
+}
+
+// trapFaults makes a fault in the mapping a panic. It is used with guard:
+//
+//	defer guard(trapFaults(), &err)
+func trapFaults() (trappedBefore bool) { return debug.SetPanicOnFault(true) }
+
+// guard turns a panic, which is how bbolt reports damage, into ErrCorrupt.
+func guard(trappedBefore bool, err *error) {
+	debug.SetPanicOnFault(trappedBefore)
+	if r := recover(); r != nil {
+		*err = corrupt("%v", r)
+	}
+}
+
+// guardCaller is guard for a caller's code, where only a fault means damage.
+func guardCaller(trappedBefore bool, err *error) {
+	debug.SetPanicOnFault(trappedBefore)
+	switch r := recover().(type) {
+	case nil:
+	case interface{ Addr() uintptr }:
+		*err = corrupt("%v", r)
+	default:
+		*err = fmt.Errorf("panic during commit: %v\n%s", r, debug.Stack())
+	}
+}

@@ -1,0 +1,139 @@
+package bolt
+
+import (
+	"encoding/binary"
+	"maps"
+	"slices"
+)
+
+// PageID numbers a page within its bucket. NewPage never returns 0, which is
+// left for a header.
+type PageID uint64
+
+const pageKeySize = 8 // a PageID, big-endian
+
+// PageOverhead is what the file adds to a page's payload: a payload that is so
+// much short of a multiple of 4096 bytes wastes nothing.
+//
+// bbolt keeps at least two values in a leaf, which takes whole file pages. So
+// each bears its key, its checksum, a 16-byte element and half a 16-byte
+// header, and writing one rewrites from one to three of its neighbours.
+const PageOverhead = pageKeySize + checksumSize + 16 + 16/2
+
+func pageKey(id PageID) (key [pageKeySize]byte) {
+	binary.BigEndian.PutUint64(key[:], uint64(id))
+	return key
+}
+
+// Page returns a page's payload, in place. A missing page is damage.
+// In a Tx the bytes stay as they are even if the page is written again.
+func (b *Bucket) Page(id PageID) (payload []byte, err error) {
+	b.reads++
+	if sealed, dirty := b.dirtyPages[id]; dirty {
+		if sealed == nil {
+			return nil, b.missing(id)
+		}
+		return payloadOf(sealed[pageKeySize:]), nil
+	}
+	if b.broken != nil {
+		return nil, b.broken
+	}
+	defer guard(trapFaults(), &err)
+	key, stored := b.seekPage(id)
+	if len(key) != pageKeySize || binary.BigEndian.Uint64(key) != uint64(id) {
+		return nil, b.missing(id)
+	}
+	if !b.verified.intact(key, stored, b.epoch) {
+		return nil, corrupt("page %d of %q fails its checksum", id, b.name)
+	}
+	b.found = id
+	return payloadOf(stored), nil
+}
+
+func (b *bucketState) seekPage(id PageID) (key, stored []byte) {
+	if b.finder == nil {
+		b.finder = b.pages.Cursor()
+	}
+	previous := b.found
+	b.found = 0
+	if previous != 0 && id == previous+1 {
+		return b.finder.Next()
+	}
+	sought := pageKey(id)
+	return b.finder.Seek(sought[:])
+}
+
+func (b *bucketState) missing(id PageID) error {
+	return corrupt("page %d of %q is missing", id, b.name)
+}
+
+// NewPage returns a number that no page of the bucket has, higher than any
+// that it has returned before.
+func (b *Bucket) NewPage() (id PageID, err error) {
+	if err := b.writable(); err != nil {
+		return 0, err
+	}
+	if b.lastPage == 0 {
+		defer guard(trapFaults(), &err)
+		b.lastPage = PageID(b.pages.Sequence())
+		// The sequence has no checksum, and a low one would overwrite pages.
+		next := pageKey(b.lastPage + 1)
+		if key, _ := b.pages.Cursor().Seek(next[:]); key != nil {
+			b.lastPage = 0
+			return 0, corrupt("the page counter of %q is behind its pages", b.name)
+		}
+		for id := range b.dirtyPages {
+			b.lastPage = max(b.lastPage, id)
+		}
+	}
+	b.lastPage++
+	return b.lastPage, nil
+}
+
+// PutPage stores a copy of payload, under a number from NewPage or one of the
+// caller's choosing.
+func (b *Bucket) PutPage(id PageID, payload []byte) error {
+	key := pageKey(id)
+	b.writes++
+	return b.setPage(id, seal(key[:], payload))
+}
+
+// DeletePage removes a page, if it exists.
+func (b *Bucket) DeletePage(id PageID) error { return b.setPage(id, nil) }
+
+func (b *bucketState) setPage(id PageID, sealed []byte) error {
+	if err := b.writable(); err != nil {
+		return err
+	}
+	if b.dirtyPages == nil {
+		b.dirtyPages = make(map[PageID][]byte)
+	}
+	if b.lastPage != 0 {
+		b.lastPage = max(b.lastPage, id)
+	}
+	b.dirtyPages[id] = sealed
+	return nil
+}
+
+func (b *bucketState) flushPages() (err error) {
+	if len(b.dirtyPages) == 0 && b.lastPage == 0 {
+		return nil
+	}
+	defer guard(trapFaults(), &err)
+	b.writer.reachedFile = true
+	b.pages.FillPercent = 1 // new pages come at the end
+	for _, id := range slices.Sorted(maps.Keys(b.dirtyPages)) {
+		key := pageKey(id)
+		if sealed := b.dirtyPages[id]; sealed == nil {
+			err = b.pages.Delete(key[:])
+		} else {
+			err = b.pages.Put(key[:], sealed[pageKeySize:])
+		}
+		if err != nil {
+			return err
+		}
+		b.lastPage = max(b.lastPage, id)
+	}
+	b.dirtyPages = nil
+	return b.pages.SetSequence(max(uint64(b.lastPage), b.pages.Sequence()))
+}

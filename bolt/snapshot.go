@@ -1,0 +1,79 @@
+package bolt
+
+import (
+	"errors"
+	"sync/atomic"
+
+	"go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// Snapshot is the store as some commit left it. It is safe for concurrent use,
+// though each Bucket handle is not.
+type Snapshot struct {
+	db      *DB
+	tx      *bbolt.Tx
+	holders atomic.Int32
+}
+
+// Snapshot returns the present state. Space that later commits free is not
+// reused until it is closed.
+func (db *DB) Snapshot() (*Snapshot, error) {
+	tx, err := db.file.Begin(false)
+	if errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
+		err = ErrClosed
+	}
+	if err != nil {
+		return nil, err
+	}
+	s := &Snapshot{db: db, tx: tx}
+	s.holders.Store(1)
+	return s, nil
+}
+
+// Retain adds a holder, who must Close the snapshot too.
+func (s *Snapshot) Retain() *Snapshot {
+	s.holders.Add(1)
+	return s
+}
+
+// Close drops one holder. With the last go all the bytes read through s.
+func (s *Snapshot) Close() {
+	if s.holders.Add(-1) == 0 {
+		_ = s.tx.Rollback() // fails only if already closed
+	}
+}
+
+// Version rises with each group of commits. Snapshots of one version are alike.
+func (s *Snapshot) Version() uint64 { return uint64(s.tx.ID()) }
+
+// Bucket returns a new handle on the named bucket, or nil if there is none.
+func (s *Snapshot) Bucket(name string) *Bucket {
+	h := &struct { // one allocation for both
+		handle Bucket
+		state  bucketState
+	}{state: bucketState{file: s.tx, name: name}}
+	if !h.state.open() {
+		return nil
+	}
+	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: s.db.verified.epoch()}
+	return &h.handle
+}
+
+// Buckets lists the names of all buckets, in order. It fails with ErrForeign
+// on a bbolt file that some other program wrote.
+func (s *Snapshot) Buckets() (names []string, err error) {
+	defer guard(trapFaults(), &err)
+	err = s.tx.ForEach(func(name []byte, _ *bbolt.Bucket) error {
+		switch {
+		case len(name) < len(pagesPrefix):
+			return ErrForeign
+		case string(name[:len(pagesPrefix)]) == pagesPrefix:
+			names = append(names, string(name[len(pagesPrefix):]))
+		case string(name[:len(keysPrefix)]) != keysPrefix:
+			return ErrForeign
+		}
+		return nil
+	})
+	return names, err
+}
