@@ -1,10 +1,13 @@
 package funcs
 
 import (
+	"context"
 	"iter"
 
 	"pgmosaic/internal/types"
 )
+
+const catalogSchema = "pg_catalog"
 
 // Volatility says when a function may be evaluated ahead of its rows.
 type Volatility uint8
@@ -45,8 +48,17 @@ type Func struct {
 	Monotone func(c *Call, args []types.Value, varying int) bool
 }
 
+// SchemaName returns the schema that holds f.
+func (f *Func) SchemaName() string {
+	if f.Schema == "" {
+		return catalogSchema
+	}
+	return f.Schema
+}
+
 // Call is one place in one running statement that calls a function.
 type Call struct {
+	Context context.Context // the statement's; functions that can run long watch it
 	Env     *types.Env
 	Session Session
 	Args    []*types.Type // with polymorphic types resolved

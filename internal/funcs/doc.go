@@ -1,0 +1,7 @@
+// Package funcs is the contract for SQL functions, operators, aggregates and
+// casts, and the Registry that picks among their overloads by the rules of the
+// "Type Conversion" chapter of PostgreSQL's manual.
+//
+// The functions themselves live in one subpackage for each subject, and package
+// builtin gathers them.
+package funcs

@@ -1,0 +1,106 @@
+package funcs
+
+import (
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// Match is the overload chosen for a call.
+type Match struct {
+	Func *Func
+	// Args is what to coerce each argument to, with polymorphic types resolved
+	// and a variadic list spread. It must not be changed.
+	Args   []*types.Type
+	Result *types.Type
+}
+
+const keepLocalHint = "If postgres_fdw sent this query, keep the call on the PostgreSQL side: " +
+	"read the foreign table in a subquery with OFFSET 0, and make the call outside it."
+
+// ResolveFunction picks the function or aggregate for a call, from the schemas
+// given in search order.
+func (r *Registry) ResolveFunction(schemas []string, name string, args []*types.Type) (Match, error) {
+	if f := r.functions.findExact(schemas, name, args); f != nil {
+		return r.instantiate(f, args)
+	}
+	if m, ok := r.castByTypeName(schemas, name, args); ok {
+		return m, nil
+	}
+	f, ambiguous := r.choose(r.functions.byName[name], schemas, args)
+	switch {
+	case ambiguous:
+		return Match{}, sqlerr.New(sqlerr.AmbiguousFunction, "function %s(%s) is not unique", name, typeList(args)).
+			WithHint("Could not choose a best candidate function. You might need to add explicit type casts.")
+	case f == nil:
+		return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "function %s(%s) does not exist", name, typeList(args)).
+			WithHint("No function matches the given name and argument types. "+
+				"You might need to add explicit type casts. %s", keepLocalHint)
+	}
+	return r.instantiate(f, args)
+}
+
+// ResolveOperator picks the operator for one argument (prefix) or two, from the
+// schemas given in search order.
+func (r *Registry) ResolveOperator(schemas []string, name string, args []*types.Type) (Match, error) {
+	// An unknown literal beside a typed operand is first taken to be of its type.
+	assumed := args
+	if len(args) == 2 && args[0] == types.Unknown {
+		assumed = []*types.Type{args[1], args[1]}
+	} else if len(args) == 2 && args[1] == types.Unknown {
+		assumed = []*types.Type{args[0], args[0]}
+	}
+	if f := r.operators.findExact(schemas, name, assumed); f != nil {
+		return r.instantiate(f, args)
+	}
+	f, ambiguous := r.choose(r.operators.byName[name], schemas, args)
+	if f != nil {
+		return r.instantiate(f, args)
+	}
+	call := name + " " + args[len(args)-1].SQLName
+	hint := "No operator matches the given name and argument type. You might need to add an explicit type cast."
+	if len(args) == 2 {
+		call = args[0].SQLName + " " + call
+		hint = "No operator matches the given name and argument types. You might need to add explicit type casts."
+	}
+	if ambiguous {
+		return Match{}, sqlerr.New(sqlerr.AmbiguousFunction, "operator is not unique: %s", call).
+			WithHint("Could not choose a best candidate operator. You might need to add explicit type casts.")
+	}
+	return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", call).
+		WithHint("%s %s", hint, keepLocalHint)
+}
+
+// castByTypeName reads a call such as date(x) or float8(x) as a cast.
+func (r *Registry) castByTypeName(schemas []string, name string, args []*types.Type) (Match, bool) {
+	if len(args) != 1 {
+		return Match{}, false
+	}
+	from, to := args[0], types.ByName(name)
+	if to == nil || to.Category == types.CategoryPseudo || !slices.Contains(schemas, to.Schema) {
+		return Match{}, false
+	}
+	if from == types.Unknown {
+		from = to
+	}
+	f, ok := r.FindCast(from, to, Explicit)
+	if !ok {
+		return Match{}, false
+	}
+	if f == nil {
+		f = &Func{Name: name, Args: []*types.Type{from}, Result: to, Scalar: identity}
+	}
+	return Match{Func: f, Args: f.Args, Result: to}, true
+}
+
+func identity(_ *Call, args []types.Value) (types.Value, error) { return args[0], nil }
+
+func typeList(ts []*types.Type) string {
+	names := make([]string, len(ts))
+	for i, t := range ts {
+		names[i] = t.SQLName
+	}
+	return strings.Join(names, ", ")
+}
