@@ -1,0 +1,155 @@
+package decimal
+
+import (
+	"github.com/cockroachdb/apd/v3"
+
+	"pgmosaic/internal/sqlerr"
+)
+
+// ErrDivisionByZero is the same error for every kind of number.
+var ErrDivisionByZero = sqlerr.New(sqlerr.DivisionByZero, "division by zero")
+
+const (
+	// minSignificant is how many digits an inexact result aims for, so as to be
+	// no worse than a float8.
+	minSignificant = 16
+	// maxChosenScale caps the scale of an inexact result.
+	maxChosenScale = 1000
+)
+
+// inexactScale is the scale for a result of about 10^magnitude, computed from
+// operands whose largest scale is given.
+func inexactScale(magnitude, operandScale int) int {
+	return min(max(minSignificant-magnitude, operandScale, 0), maxChosenScale)
+}
+
+// Neg returns -d.
+func (d Decimal) Neg() Decimal {
+	switch {
+	case d.IsInf():
+		return Inf(-d.Sign())
+	case d.IsNaN() || d.Sign() == 0:
+		return d
+	}
+	r := Decimal{scale: d.scale}
+	r.coefficient.Neg(&d.coefficient)
+	return r
+}
+
+// Abs returns |d|.
+func (d Decimal) Abs() Decimal {
+	if d.Sign() < 0 {
+		return d.Neg()
+	}
+	return d
+}
+
+// Add returns the exact sum, with the larger of the scales.
+func (d Decimal) Add(e Decimal) Decimal {
+	switch {
+	case d.class == finite && e.class == finite:
+		d, e = align(d, e)
+		var sum apd.BigInt
+		sum.Add(&d.coefficient, &e.coefficient)
+		return Decimal{coefficient: normalized(sum), scale: d.scale}
+	case d.class == finite:
+		return e
+	case e.class == finite || e.class == d.class:
+		return d
+	}
+	return NaN()
+}
+
+// Sub returns the exact difference, with the larger of the scales.
+func (d Decimal) Sub(e Decimal) Decimal { return d.Add(e.Neg()) }
+
+// Mul returns the product with the sum of the scales, rounded only past MaxScale.
+func (d Decimal) Mul(e Decimal) Decimal {
+	switch sign := d.Sign() * e.Sign(); {
+	case d.class == finite && e.class == finite:
+		return d.exactMul(e).Round(min(d.scale+e.scale, MaxScale), HalfAway)
+	case d.IsNaN() || e.IsNaN() || sign == 0:
+		return NaN()
+	default:
+		return Inf(sign)
+	}
+}
+
+func (d Decimal) exactMul(e Decimal) Decimal {
+	var product apd.BigInt
+	product.Mul(&d.coefficient, &e.coefficient)
+	return Decimal{coefficient: normalized(product), scale: d.scale + e.scale}
+}
+
+// Div returns the quotient, rounded to at least 16 significant digits.
+func (d Decimal) Div(e Decimal) (Decimal, error) { return d.DivScale(e, d.QuotientScale(e), HalfAway) }
+
+// QuotientScale is the scale of d / e. PostgreSQL estimates a quotient's size
+// from the operands' leading groups of four digits, so scales move in fours.
+func (d Decimal) QuotientScale(e Decimal) int {
+	if d.class != finite || e.class != finite {
+		return 0
+	}
+	lead := func(x Decimal) Decimal { return x.Abs().Shift(-groupDigits*x.weight()).Round(0, TowardZero) }
+	weight := d.weight() - e.weight()
+	if lead(d).Cmp(lead(e)) <= 0 {
+		weight--
+	}
+	return inexactScale(weight*groupDigits, max(d.scale, e.scale))
+}
+
+// DivScale returns the quotient with the given scale.
+func (d Decimal) DivScale(e Decimal, scale int, mode Rounding) (Decimal, error) {
+	switch {
+	case d.IsNaN() || e.IsNaN() || d.IsInf() && e.IsInf():
+		return NaN(), nil
+	case e.Sign() == 0:
+		return Decimal{}, ErrDivisionByZero
+	case d.IsInf():
+		return Inf(d.Sign() * e.Sign()), nil
+	case e.IsInf():
+		return Decimal{}, nil
+	}
+	return d.quotient(e, scale, mode), nil
+}
+
+// quotient divides two finite values, the second of which is not zero.
+func (d Decimal) quotient(e Decimal, scale int, mode Rounding) Decimal {
+	d, e = align(d.Shift(scale), e)
+	return Decimal{coefficient: divide(&d.coefficient, &e.coefficient, mode), scale: scale}
+}
+
+// Mod returns the remainder of truncating division, which has the sign of d.
+func (d Decimal) Mod(e Decimal) (Decimal, error) {
+	switch {
+	case d.IsNaN() || e.IsNaN():
+		return NaN(), nil
+	case e.Sign() == 0:
+		return Decimal{}, ErrDivisionByZero
+	case d.IsInf():
+		return NaN(), nil
+	case e.IsInf():
+		return d, nil
+	}
+	return d.Sub(d.quotient(e, 0, TowardZero).exactMul(e)), nil
+}
+
+// GCD returns the largest number that divides both a whole number of times.
+func (d Decimal) GCD(e Decimal) Decimal {
+	if d.class != finite || e.class != finite {
+		return NaN()
+	}
+	d, e = align(d.Abs(), e.Abs())
+	r := Decimal{scale: d.scale}
+	r.coefficient.GCD(nil, nil, &d.coefficient, &e.coefficient)
+	return r
+}
+
+// LCM returns the least number that both divide a whole number of times.
+func (d Decimal) LCM(e Decimal) Decimal {
+	gcd := d.GCD(e)
+	if gcd.IsNaN() || gcd.Sign() == 0 {
+		return gcd
+	}
+	return d.quotient(gcd, 0, TowardZero).exactMul(e).Abs().Round(gcd.scale, TowardZero)
+}
