@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -33,24 +34,19 @@ func TestMain(m *testing.M) {
 	pgtest.Main(m)
 }
 
-// TestSourcesAreCacheInputs makes go test, which sees only this package's
-// imports, forget a cached pass once the binary's sources change.
-func TestSourcesAreCacheInputs(t *testing.T) {
-	sources := 0
-	err := filepath.WalkDir("..", func(path string, entry fs.DirEntry, err error) error {
+// statSources makes go test, which watches the files that tests look at, forget
+// a cached pass once the binary's sources change.
+var statSources = sync.OnceValue(func() error {
+	return filepath.WalkDir("..", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.Name() == ".git" {
 			return fs.SkipDir
 		}
 		if ext := filepath.Ext(path); err == nil && (ext == ".go" || ext == ".s") {
-			sources++
 			_, err = os.Stat(path)
 		}
 		return err
 	})
-	if err != nil || sources == 0 {
-		t.Fatalf("found %d source files: %v", sources, err)
-	}
-}
+})
 
 // sidecar is a pgmosaic server that must end cleanly when its test does, and
 // leave a store that passes "pgmosaic check".
@@ -61,6 +57,9 @@ type sidecar struct {
 
 func startSidecar(t *testing.T, flags ...string) *sidecar {
 	t.Helper()
+	if err := statSources(); err != nil {
+		t.Fatal(err)
+	}
 	s := &sidecar{dataDir: t.TempDir()}
 	s.serve(t, "127.0.0.1:0", flags...)
 	t.Cleanup(func() {

@@ -1,6 +1,7 @@
 package sqlcheck
 
 import (
+	"fmt"
 	"testing"
 
 	"pgmosaic/internal/pgtest"
@@ -43,12 +44,12 @@ func TestMatch(t *testing.T) {
 
 func TestPlans(t *testing.T) {
 	conn := pgtest.Connect(t)
-	pgtest.Exec(t, conn, `
+	pgtest.Exec(t, conn, fmt.Sprintf(`
 		CREATE TABLE t (id int PRIMARY KEY, x int);
 		CREATE EXTENSION postgres_fdw;
-		CREATE SERVER s FOREIGN DATA WRAPPER postgres_fdw;
+		CREATE SERVER s FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host '127.0.0.1', port '%d');
 		CREATE USER MAPPING FOR CURRENT_USER SERVER s;
-		CREATE FOREIGN TABLE f (id int, x int) SERVER s OPTIONS (table_name 't')`)
+		CREATE FOREIGN TABLE f (id int, x int) SERVER s OPTIONS (table_name 't')`, conn.Config().Port))
 
 	// Without remote estimates, EXPLAIN does not connect to the foreign server.
 	for query, pushed := range map[string]bool{

@@ -1,0 +1,123 @@
+package fdw
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+// typeExtensions each define a type of their own name, which the sidecar has
+// built in, in schema public.
+var typeExtensions = []string{"cube", "vector"}
+
+// tuning is set on a server that lacks it, so that a user's own values stay.
+var tuning = options{
+	// A scan wants few round trips, but a nearest-neighbour cursor whose LIMIT
+	// stayed in PostgreSQL pays for a whole fetch. This size also brings a
+	// 20 x 20 mosaic in one.
+	"fetch_size": "500",
+	// postgres_fdw lowers it by itself for tables so wide that a batch would
+	// pass 65,535 parameters.
+	"batch_size": "1000",
+	// The default from PostgreSQL 17 on. With the older 0.01, moving a row
+	// looks so cheap that PostgreSQL fetches rows to group or sort them itself.
+	"fdw_tuple_cost": "0.2",
+}
+
+// planExtensions returns the extensions whose operators may ship.
+func (p *Plan) planExtensions(local *postgresState) (shippable []string, err error) {
+	if _, ok := local.extensions["postgres_fdw"]; !ok {
+		return nil, errors.New("PostgreSQL has no postgres_fdw: install its contrib modules (often the package postgresql-contrib) and attach again")
+	}
+	for _, name := range append([]string{"postgres_fdw"}, typeExtensions...) {
+		e, available := local.extensions[name]
+		if available && !e.installed {
+			p.add("create extension "+name, "CREATE EXTENSION %s SCHEMA public", name)
+		}
+		switch {
+		case !available || !slices.Contains(typeExtensions, name):
+		case e.installed && e.schema != "public":
+			p.warn("extension %s is in schema %s, and the sidecar has it in public, so its operators do not ship: run ALTER EXTENSION %[1]s SET SCHEMA public and attach again",
+				name, quoteName(e.schema))
+		default:
+			shippable = append(shippable, name)
+		}
+	}
+	return shippable, nil
+}
+
+func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippable []string) {
+	server := quoteName(p.schemas.server())
+	wanted := options{
+		"host":       sidecar.Host,
+		"port":       strconv.Itoa(int(sidecar.Port)),
+		"dbname":     sidecar.Database,
+		"sslmode":    sslMode(sidecar),
+		"extensions": strings.Join(shippable, ","),
+	}
+	for name, value := range tuning {
+		if _, chosen := local.server[name]; !chosen {
+			wanted[name] = value
+		}
+	}
+	if clause := local.server.clauseFor(wanted); local.server == nil {
+		p.add("create the foreign server", "CREATE SERVER %s FOREIGN DATA WRAPPER postgres_fdw %s", server, clause)
+	} else if clause != "" {
+		p.add("update the foreign server", "ALTER SERVER %s %s", server, clause)
+	}
+
+	if clause := local.userMapping.clauseFor(options{"user": sidecar.User, "password": sidecar.Password}); local.userMapping == nil {
+		p.add("create the user mapping", "CREATE USER MAPPING FOR CURRENT_USER SERVER %s %s", server, clause)
+	} else if clause != "" {
+		p.add("update the user mapping", "ALTER USER MAPPING FOR CURRENT_USER SERVER %s %s", server, clause)
+	}
+}
+
+// sslMode recovers the sslmode of a DSN from the TLS set-up that pgx made of it,
+// so that PostgreSQL's connection is no less protected than ours.
+func sslMode(config *pgconn.Config) string {
+	tls := config.TLSConfig
+	optional := slices.ContainsFunc(config.Fallbacks, func(f *pgconn.FallbackConfig) bool { return (f.TLSConfig == nil) != (tls == nil) })
+	switch {
+	case optional:
+		return "prefer"
+	case tls == nil:
+		return "disable"
+	case !tls.InsecureSkipVerify:
+		return "verify-full"
+	case tls.VerifyPeerCertificate != nil:
+		return "verify-ca"
+	default:
+		return "require"
+	}
+}
+
+// options are those of a foreign server or a user mapping, by name.
+type options map[string]string
+
+// clauseFor returns the OPTIONS clause that gives o the wanted values, or "" if
+// it has them. An empty value is unwanted; options not named are left alone.
+// For a nil o the clause suits CREATE, otherwise ALTER.
+func (o options) clauseFor(wanted options) string {
+	var edits []string
+	for _, name := range slices.Sorted(maps.Keys(wanted)) {
+		value := wanted[name]
+		switch present, has := o[name]; {
+		case present == value:
+		case value == "":
+			edits = append(edits, "DROP "+name)
+		case has:
+			edits = append(edits, "SET "+name+" "+quoteText(value))
+		default:
+			edits = append(edits, name+" "+quoteText(value))
+		}
+	}
+	if len(edits) == 0 {
+		return ""
+	}
+	return "OPTIONS (" + strings.Join(edits, ", ") + ")"
+}
