@@ -1,0 +1,27 @@
+// Package families lists the index families. It is the one place where a family
+// is registered.
+//
+// Every family that it returns accepts Spec.Rectangles: one that stores only
+// points is given each rectangle as a point in twice the dimensions.
+package families
+
+import (
+	"slices"
+
+	"pgmosaic/indexes"
+)
+
+var all = withRectangles()
+
+// Lookup returns the family of the given name.
+func Lookup(name string) (indexes.Family, bool) {
+	for _, family := range all {
+		if family.Name == name {
+			return family, true
+		}
+	}
+	return indexes.Family{}, false
+}
+
+// All returns every family, in a fixed order.
+func All() []indexes.Family { return slices.Clone(all) }

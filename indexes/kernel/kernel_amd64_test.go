@@ -1,0 +1,99 @@
+//go:build unix
+
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"golang.org/x/sys/unix"
+	"pgregory.net/rapid"
+)
+
+// agree runs f with and without the assembly. Printing tells all floats apart but NaNs.
+func agree[T any](t *rapid.T, f func() T) {
+	t.Helper()
+	had := useAVX2
+	defer func() { useAVX2 = had }()
+	chosen := fmt.Sprint(f())
+	useAVX2 = false
+	if portable := fmt.Sprint(f()); chosen != portable {
+		t.Fatalf("assembly gives %s, portable code %s", chosen, portable)
+	}
+}
+
+// fenced returns a function that copies bytes to just before unreadable memory.
+func fenced(t *testing.T) func([]byte) []byte {
+	const size = 1 << 20
+	memory, err := unix.Mmap(-1, 0, 2*size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err == nil {
+		err = unix.Mprotect(memory[size:], unix.PROT_NONE)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = unix.Munmap(memory) })
+	return func(data []byte) []byte {
+		at := memory[size-len(data) : size : size]
+		copy(at, data)
+		return at
+	}
+}
+
+func unaligned(data []byte) []byte { return append([]byte{0}, data...)[1:] }
+
+func TestVectorKernelsAgree(t *testing.T) {
+	fence := fenced(t)
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(0, 200).Draw(t, "n")
+		scale := rapid.SampledFrom([]float64{1, 1e-22, 1e19}).Draw(t, "scale")
+		a, b := fence(encode(drawValues(t, n, scale), true)), unaligned(encode(drawValues(t, n, scale), true))
+		agree(t, func() [3]float32 { return [3]float32{SquaredL2Float32(a, b), DotFloat32(a, b), L1Float32(a, b)} })
+	})
+}
+
+func TestColumnKernelsAgree(t *testing.T) {
+	fence := fenced(t)
+	rapid.Check(t, func(t *rapid.T) {
+		dims, narrow := rapid.IntRange(1, 5).Draw(t, "dims"), rapid.Bool().Draw(t, "float32")
+		boxLo, boxHi := drawValues(t, dims, 1), drawValues(t, dims, 1)
+		for dim := range dims {
+			boxHi[dim] = rapid.SampledFrom([]float64{boxHi[dim], boxLo[dim], math.Inf(1)}).Draw(t, "side")
+		}
+		values := drawValues(t, 2*140*dims, 1)
+		for rows := range 140 {
+			lo := Columns{fence(encode(values[:rows*dims], narrow)), rows, narrow}
+			hi := Columns{unaligned(encode(values[rows*dims:][:rows*dims], narrow)), rows, narrow}
+			agree(t, func() string {
+				mask := Mask(nil).Filled(rows)
+				return fmt.Sprint(KeepOverlapping(mask, lo, hi, boxLo, boxHi), mask)
+			})
+			agree(t, func() string {
+				dst := make([]float64, rows+1)
+				dst[rows] = 0.5
+				Distances(dst, Norm(rows/4%4), lo, hi, boxLo, boxHi)
+				return fmt.Sprintf("%x %d", dst, ArgMin(dst))
+			})
+		}
+	})
+}
+
+func TestMaskedSumsAgree(t *testing.T) {
+	fence := fenced(t)
+	rapid.Check(t, func(t *rapid.T) {
+		rows := rapid.IntRange(0, 300).Draw(t, "rows")
+		values, mask := drawValues(t, rows, 1), Mask(nil).Filled(rows)
+		for w := range mask {
+			mask[w] &^= rapid.Uint64().Draw(t, "word")
+		}
+		for row := range values {
+			if !mask.Has(row) {
+				values[row] = math.NaN()
+			}
+		}
+		run := fence(encode(values, false))
+		agree(t, func() float64 { return SumFloat64(run, mask) })
+		agree(t, func() string { return fmt.Sprint(SumInt64(run, mask)) })
+	})
+}
