@@ -1,0 +1,91 @@
+package datefuncs
+
+import (
+	"slices"
+
+	"pgmosaic/internal/funcs"
+	"pgmosaic/internal/funcs/typed"
+	"pgmosaic/internal/types"
+	"pgmosaic/internal/types/datetime"
+)
+
+var comparisons = []struct {
+	name string
+	test func(a, b datetime.Timestamp) bool
+}{
+	{"=", func(a, b datetime.Timestamp) bool { return a == b }},
+	{"<>", func(a, b datetime.Timestamp) bool { return a != b }},
+	{"<", func(a, b datetime.Timestamp) bool { return a < b }},
+	{"<=", func(a, b datetime.Timestamp) bool { return a <= b }},
+	{">", func(a, b datetime.Timestamp) bool { return a > b }},
+	{">=", func(a, b datetime.Timestamp) bool { return a >= b }},
+}
+
+// registerComparisons adds the comparisons across date, timestamp and
+// timestamptz, which unlike a cast cannot overflow, and OVERLAPS.
+func registerComparisons(r *funcs.Registry) {
+	dateAsWall := typed.Kind[datetime.Timestamp]{
+		Type: types.Date,
+		Read: func(_ *funcs.Call, v types.Value) (datetime.Timestamp, error) {
+			midnight, err := datetime.Date(v.Int()).Midnight()
+			if err != nil {
+				return afterAllTimestamps, nil //nolint:nilerr // the overflow tells the order
+			}
+			return midnight, nil
+		},
+	}
+	for _, pair := range [][2]typed.Kind[datetime.Timestamp]{
+		{dateAsWall, timestamp}, {asInstant(dateAsWall), timestamptz}, {asInstant(timestamp), timestamptz},
+	} {
+		for _, c := range comparisons {
+			r.AddOperator(typed.Total2(c.name, pair[0], pair[1], typed.Bool, c.test))
+			r.AddOperator(typed.Total2(c.name, pair[1], pair[0], typed.Bool, c.test))
+		}
+	}
+	for _, t := range []*types.Type{types.Time, types.Timestamp, types.Timestamptz} {
+		r.AddFunction(funcs.Func{
+			Name: "overlaps", Args: slices.Repeat([]*types.Type{t}, 4), Result: types.Bool, TakesNulls: true, Scalar: overlaps,
+		})
+	}
+}
+
+// afterAllTimestamps lies halfway between the end of the range and infinity,
+// where no zone's offset takes it to either.
+const afterAllTimestamps = datetime.Infinity - 4*datetime.Day
+
+// asInstant reads a wall clock time in the session's zone.
+func asInstant(wall typed.Kind[datetime.Timestamp]) typed.Kind[datetime.Timestamp] {
+	read := func(c *funcs.Call, v types.Value) (datetime.Timestamp, error) {
+		t, err := wall.Read(c, v)
+		return t.Instant(c.Env.Zone), err
+	}
+	return typed.Kind[datetime.Timestamp]{Type: wall.Type, Read: read, Volatility: funcs.Stable}
+}
+
+// overlaps follows SQL: periods are half open, either end may come first, and
+// the answer is NULL only if it depends on an end that is.
+func overlaps(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	ordered := func(a, b types.Value) (start, end types.Value) {
+		if a.IsNull() || !b.IsNull() && b.Int() < a.Int() {
+			return b, a
+		}
+		return a, b
+	}
+	start, end := ordered(args[0], args[1])
+	laterStart, laterEnd := ordered(args[2], args[3])
+	if start.IsNull() || laterStart.IsNull() {
+		return types.Null, nil
+	}
+	if start.Int() > laterStart.Int() {
+		start, end, laterStart, laterEnd = laterStart, laterEnd, start, end
+	}
+	switch {
+	case end.IsNull():
+		return types.Null, nil
+	case start.Int() < laterStart.Int() && laterStart.Int() < end.Int():
+		return types.NewBool(true), nil
+	case laterEnd.IsNull():
+		return types.Null, nil
+	}
+	return types.NewBool(start.Int() == laterStart.Int()), nil
+}
