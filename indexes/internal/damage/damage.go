@@ -1,0 +1,13 @@
+// Package damage reports a page that passes its checksum but makes no sense.
+package damage
+
+import (
+	"fmt"
+
+	"pgmosaic/bolt"
+)
+
+// Errorf returns an error that wraps bolt.ErrCorrupt.
+func Errorf(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", bolt.ErrCorrupt, fmt.Sprintf(format, args...))
+}

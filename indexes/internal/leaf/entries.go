@@ -1,0 +1,134 @@
+package leaf
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/kernel"
+)
+
+// Append appends a leaf that holds the picked entries, in that order.
+func (f Format) Append(dst []byte, e *indexes.Entries, picks []int32) []byte {
+	dst = slices.Grow(dst, f.Size(len(picks)))
+	dst = binary.LittleEndian.AppendUint32(dst, uint32(len(picks)))
+	dst = f.AppendColumns(dst, e.Lo, picks)
+	if f.Rectangles {
+		dst = f.AppendColumns(dst, e.Hi, picks)
+	}
+	for _, column := range e.Measures[:f.Measures] {
+		dst = appendMeasure(dst, column, picks)
+	}
+	dst, ids := extend(dst, 8*len(picks))
+	for i, pick := range picks {
+		binary.LittleEndian.PutUint64(ids[8*i:], uint64(e.Rows[pick]))
+	}
+	return dst
+}
+
+// AppendColumns appends the picked corners as the Data of a kernel.Columns.
+func (f Format) AppendColumns(dst []byte, corners []float64, picks []int32) []byte {
+	for dim := range f.Dims {
+		var column []byte
+		if f.Float32 {
+			dst, column = extend(dst, 4*len(picks))
+			for i, pick := range picks {
+				binary.LittleEndian.PutUint32(column[4*i:], math.Float32bits(float32(corners[int(pick)*f.Dims+dim])))
+			}
+			continue
+		}
+		dst, column = extend(dst, 8*len(picks))
+		for i, pick := range picks {
+			binary.LittleEndian.PutUint64(column[8*i:], math.Float64bits(corners[int(pick)*f.Dims+dim]))
+		}
+	}
+	return dst
+}
+
+func appendMeasure(dst []byte, column indexes.MeasureColumn, picks []int32) []byte {
+	dst, present := extend(dst, 8*kernel.MaskWords(len(picks)))
+	dst, values := extend(dst, 8*len(picks)) // Append has made room, so present stays in place
+	clear(present)
+	for i, pick := range picks {
+		var value uint64
+		if column.Null == nil || !column.Null[pick] {
+			value = column.Bits[pick]
+			present[i>>3] |= 1 << (i & 7)
+		}
+		binary.LittleEndian.PutUint64(values[8*i:], value)
+	}
+	return dst
+}
+
+// extend lengthens s by n elements, which it also returns, uninitialised.
+func extend[T any](s []T, n int) (whole, added []T) {
+	whole = slices.Grow(s, n)[:len(s)+n]
+	return whole, whole[len(s):]
+}
+
+// Reset empties e, keeping its storage, ready for Decode and Copy.
+func (f Format) Reset(e *indexes.Entries) {
+	e.Rows, e.Lo, e.Hi = e.Rows[:0], e.Lo[:0], e.Hi[:0]
+	e.Measures, _ = extend(e.Measures[:0], f.Measures)
+	for m, column := range e.Measures {
+		e.Measures[m] = indexes.MeasureColumn{Bits: column.Bits[:0], Null: column.Null[:0]}
+	}
+}
+
+// Decode appends the rows of l to e, which has been through Reset.
+func (f Format) Decode(e *indexes.Entries, l *Leaf) {
+	var ids []indexes.RowID
+	e.Rows, ids = extend(e.Rows, l.Len())
+	for i := range ids {
+		ids[i] = l.Row(i)
+	}
+	e.Lo = f.AppendCorners(e.Lo, l.Lo)
+	if f.Rectangles {
+		e.Hi = f.AppendCorners(e.Hi, l.Hi)
+	}
+	for m := range f.Measures {
+		present, values := l.Measure(m)
+		allBits, bits := extend(e.Measures[m].Bits, l.Len())
+		allNull, null := extend(e.Measures[m].Null, l.Len())
+		for i := range bits {
+			bits[i], null[i] = binary.LittleEndian.Uint64(values[8*i:]), present[i>>3]>>(i&7)&1 == 0
+		}
+		e.Measures[m] = indexes.MeasureColumn{Bits: allBits, Null: allNull}
+	}
+}
+
+// AppendCorners undoes AppendColumns: it appends each row's coordinates in turn.
+func (f Format) AppendCorners(dst []float64, columns kernel.Columns) []float64 {
+	dst, corners := extend(dst, columns.Rows*f.Dims)
+	for dim := range f.Dims {
+		column := columns.From(dim).Data
+		if f.Float32 {
+			for i := range columns.Rows {
+				corners[i*f.Dims+dim] = float64(math.Float32frombits(binary.LittleEndian.Uint32(column[4*i:])))
+			}
+			continue
+		}
+		for i := range columns.Rows {
+			corners[i*f.Dims+dim] = math.Float64frombits(binary.LittleEndian.Uint64(column[8*i:]))
+		}
+	}
+	return dst
+}
+
+// Copy appends the picked entries of from to e, which has been through Reset.
+func (f Format) Copy(e, from *indexes.Entries, picks ...int32) {
+	for _, pick := range picks {
+		at := int(pick) * f.Dims
+		e.Rows = append(e.Rows, from.Rows[pick])
+		e.Lo = append(e.Lo, from.Lo[at:at+f.Dims]...)
+		if f.Rectangles {
+			e.Hi = append(e.Hi, from.Hi[at:at+f.Dims]...)
+		}
+		for m := range f.Measures {
+			to, source := &e.Measures[m], &from.Measures[m]
+			to.Bits = append(to.Bits, source.Bits[pick])
+			to.Null = append(to.Null, source.Null != nil && source.Null[pick])
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package partition
+
+import "math"
+
+// Points are the rows to be divided. Their methods may run at once on refs that
+// do not overlap.
+type Points struct {
+	Coords []float64 // the Dims coordinates of each row in turn
+	Dims   int
+	// Weights make the dimensions comparable. Nil means that they share a unit.
+	Weights []float64
+}
+
+// Split reorders refs so that the first k rows are the lowest in dim. It leaves
+// their coordinates in keys, which must be as long as refs.
+func (p Points) Split(keys []float64, refs []int32, dim, k int) {
+	keys = keys[:len(refs)]
+	for i, ref := range refs {
+		keys[i] = p.Coords[int(ref)*p.Dims+dim]
+	}
+	Select(keys, refs, k)
+}
+
+// Widest returns the dimension in which the rows are most spread out, going by
+// the mean deviation of a sample.
+func (p Points) Widest(refs []int32) int {
+	const samples = 64
+	step := (len(refs) + samples - 1) / samples
+	widest, most := 0, 0.0
+	for dim := range p.Dims {
+		var mean, n, deviation float64
+		for i := 0; i < len(refs); i += step {
+			mean += p.Coords[int(refs[i])*p.Dims+dim]
+			n++
+		}
+		mean /= n
+		for i := 0; i < len(refs); i += step {
+			deviation += math.Abs(p.Coords[int(refs[i])*p.Dims+dim] - mean)
+		}
+		if p.Weights != nil {
+			deviation *= p.Weights[dim]
+		}
+		if deviation > most {
+			widest, most = dim, deviation
+		}
+	}
+	return widest
+}
