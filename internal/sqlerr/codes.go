@@ -83,6 +83,7 @@ const (
 	InvalidTableDefinition           Code = "42P16"
 	InvalidObjectDefinition          Code = "42P17"
 	IndeterminateDatatype            Code = "42P18"
+	InvalidRecursion                 Code = "42P19"
 	DiskFull                         Code = "53100"
 	ProgramLimitExceeded             Code = "54000"
 	StatementTooComplex              Code = "54001"

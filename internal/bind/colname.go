@@ -1,0 +1,88 @@
+package bind
+
+import (
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/parse"
+)
+
+// anonymous names a result column that nothing else names.
+const anonymous = "?column?"
+
+// columnName returns PostgreSQL's name for a result column that has no alias.
+func columnName(n *pg.Node) string {
+	name, _ := suggestName(n)
+	return name
+}
+
+func lastName(list []*pg.Node) string { return parse.Names(list)[len(list)-1] }
+
+// suggestName also reports whether the name is firm. A cast or CASE keeps a firm
+// name from within it, and replaces any other with its own.
+func suggestName(node *pg.Node) (name string, firm bool) {
+	switch n := node.GetNode().(type) {
+	case *pg.Node_ColumnRef:
+		return lastName(n.ColumnRef.Fields), true
+	case *pg.Node_FuncCall:
+		return lastName(n.FuncCall.Funcname), true
+	case *pg.Node_AIndirection:
+		return suggestName(n.AIndirection.Arg)
+	case *pg.Node_CollateClause:
+		return suggestName(n.CollateClause.Arg)
+	case *pg.Node_TypeCast:
+		return firmNameOr(n.TypeCast.Arg, lastName(n.TypeCast.TypeName.Names))
+	case *pg.Node_CaseExpr:
+		return firmNameOr(n.CaseExpr.Defresult, "case")
+	case *pg.Node_SubLink:
+		return subqueryName(n.SubLink)
+	case *pg.Node_SqlvalueFunction:
+		return valueFunctions[n.SqlvalueFunction.Op].keyword, true
+	case *pg.Node_AArrayExpr:
+		return "array", true
+	case *pg.Node_RowExpr:
+		return "row", true
+	case *pg.Node_CoalesceExpr:
+		return "coalesce", true
+	case *pg.Node_MinMaxExpr:
+		if n.MinMaxExpr.Op == pg.MinMaxOp_IS_LEAST {
+			return "least", true
+		}
+		return "greatest", true
+	case *pg.Node_AExpr:
+		if n.AExpr.Kind == pg.A_Expr_Kind_AEXPR_NULLIF {
+			return "nullif", true
+		}
+	}
+	return anonymous, false
+}
+
+func firmNameOr(inner *pg.Node, fallback string) (string, bool) {
+	if name, firm := suggestName(inner); firm {
+		return name, true
+	}
+	return fallback, false
+}
+
+func subqueryName(n *pg.SubLink) (string, bool) {
+	switch n.SubLinkType {
+	case pg.SubLinkType_EXISTS_SUBLINK:
+		return "exists", true
+	case pg.SubLinkType_ARRAY_SUBLINK:
+		return "array", true
+	case pg.SubLinkType_EXPR_SUBLINK:
+		inner := n.Subselect.GetSelectStmt()
+		for inner.Larg != nil {
+			inner = inner.Larg
+		}
+		if len(inner.TargetList) == 0 {
+			return "column1", true
+		}
+		if target := inner.TargetList[0].GetResTarget(); target.Name != "" {
+			return target.Name, true
+		} else if !isStar(target.Val.GetColumnRef()) {
+			return columnName(target.Val), true
+		}
+	default:
+	}
+	return anonymous, false
+}

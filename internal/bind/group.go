@@ -1,0 +1,161 @@
+package bind
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/catalog"
+	"pgmosaic/internal/expr"
+	"pgmosaic/internal/query"
+	"pgmosaic/internal/sqlerr"
+)
+
+// grouping rewrites expressions over the rows of FROM into ones over groups.
+type grouping struct {
+	*scope
+	node      *query.Group
+	keys      []*expr.Expr
+	ungrouped expr.SlotSet // the columns of FROM that a group has no one value of
+	dependent expr.SlotSet // those that the keys determine
+	err       error
+}
+
+// group binds GROUP BY and applies it, with HAVING, if the query has groups.
+func (sel *selection) group(n *pg.SelectStmt) error {
+	g := grouping{scope: sel.scope, node: &query.Group{Input: sel.node}}
+	for _, axis := range sel.aggregates.axes {
+		g.addKey(axis.cell)
+	}
+	for _, item := range groupItems(n.GroupClause) {
+		key, err := sel.groupKey(item)
+		if err != nil {
+			return err
+		}
+		g.addKey(key)
+	}
+	if len(n.GroupClause) == 0 && len(sel.aggregates.calls) == 0 && sel.having == nil {
+		return nil
+	}
+	g.node.Aggregates = sel.aggregates.calls
+	g.findDependent()
+	sel.expandSetsBeforeGrouping(&g)
+	for i, target := range sel.targets {
+		sel.targets[i].value = g.rewrite(target.value)
+	}
+	for i, call := range sel.sets.calls {
+		sel.sets.calls[i].Value = g.rewrite(call.Value)
+	}
+	if sel.node = g.node; sel.having != nil {
+		sel.node = filtered(g.node, g.rewrite(sel.having))
+	}
+	return g.err
+}
+
+// groupItems flattens the parentheses of GROUP BY, and leaves out mosaic axes.
+func groupItems(list []*pg.Node) []*pg.Node {
+	var items []*pg.Node
+	for _, n := range list {
+		switch {
+		case n.GetRowExpr().GetRowFormat() == pg.CoercionForm_COERCE_IMPLICIT_CAST:
+			items = append(items, groupItems(n.GetRowExpr().Args)...)
+		case n.GetGroupingSet().GetKind() != pg.GroupingSetKind_GROUPING_SET_EMPTY && !isAxis(n):
+			items = append(items, n)
+		}
+	}
+	return items
+}
+
+// groupKey binds one item. Unlike in ORDER BY, a column of FROM hides an alias.
+func (sel *selection) groupKey(n *pg.Node) (*expr.Expr, error) {
+	if set := n.GetGroupingSet(); set != nil {
+		return nil, sqlerr.Unsupported("GROUPING SETS, ROLLUP or CUBE").At(set.Location)
+	}
+	var key *expr.Expr
+	var err error
+	if sel.namesOwnColumn(n.GetColumnRef()) {
+		key, err = sel.expr(n)
+	} else {
+		var target int
+		if target, err = sel.findTarget(n, "GROUP BY"); err == nil {
+			key = sel.targets[target].value
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if call := firstRead(key, sel.aggregates.slots); call != nil {
+		return nil, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
+	}
+	return key, requireOrdered(key, "an equality operator")
+}
+
+func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {
+	if len(ref.GetFields()) != 1 {
+		return false
+	}
+	found, err := s.ownColumn(lastName(ref.Fields))
+	return found != nil || err != nil
+}
+
+// expandSetsBeforeGrouping runs the set-returning calls that the keys read
+// ahead of the grouping. The others stay to run after it.
+func (sel *selection) expandSetsBeforeGrouping(g *grouping) {
+	inKeys, early := expr.Used(g.keys...), &query.Functions{}
+	sel.sets.calls = slices.DeleteFunc(sel.sets.calls, func(call query.Assignment) bool {
+		if inKeys.Has(call.Slot) {
+			early.Calls = append(early.Calls, call)
+			g.ungrouped.Add(call.Slot)
+		}
+		return inKeys.Has(call.Slot)
+	})
+	if len(early.Calls) > 0 {
+		g.node.Input = &query.Join{Kind: query.InnerJoin, Left: g.node.Input, Right: early}
+	}
+}
+
+func (g *grouping) addKey(key *expr.Expr) {
+	if indexOf(g.keys, key) < 0 {
+		assignment, _ := g.compute(key)
+		g.keys, g.node.Keys = append(g.keys, key), append(g.node.Keys, assignment)
+	}
+}
+
+// findDependent notes the columns of tables whose whole primary key is grouped.
+func (g *grouping) findDependent() {
+	var grouped expr.SlotSet
+	for _, key := range g.keys {
+		if key.Kind == expr.Column {
+			grouped.Add(key.Slot)
+		}
+	}
+	for _, src := range g.sources {
+		if src.scan != nil && slices.ContainsFunc(src.scan.Table.Indexes, func(ix *catalog.Index) bool {
+			return ix.Primary && !slices.ContainsFunc(ix.Columns, func(c int) bool { return !grouped.Has(src.scan.Slots[c]) })
+		}) {
+			g.dependent.AddUsed(columnValues(src.columns)...)
+		}
+	}
+	g.ungrouped = g.ownSlots().Minus(g.dependent)
+}
+
+func (g *grouping) rewrite(e *expr.Expr) *expr.Expr {
+	return e.Replace(func(n *expr.Expr) *expr.Expr {
+		if i := indexOf(g.keys, n); i >= 0 {
+			return expr.NewColumn(g.node.Keys[i].Slot, n.Type, n.Mod).At(n.Start())
+		}
+		switch {
+		case n.Kind != expr.Column:
+		case g.dependent.Has(n.Slot):
+			assignment, read := g.compute(n)
+			g.node.Dependent = append(g.node.Dependent, assignment)
+			return read
+		case g.ungrouped.Has(n.Slot) && g.err == nil:
+			info := g.statement.Slots[n.Slot]
+			g.err = sqlerr.New(sqlerr.GroupingError,
+				"column \"%s.%s\" must appear in the GROUP BY clause or be used in an aggregate function",
+				info.Relation, info.Name).At(n.Location)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,78 @@
+package bind
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/expr"
+	"pgmosaic/internal/query"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
+	if s.stored {
+		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "cannot use subquery in %s", s.clause).At(n.Location)
+	}
+	inner := s.child()
+	inner.crossing = &crossing{}
+	rel, err := inner.typedQuery(n.Subselect.GetSelectStmt())
+	if err != nil {
+		return nil, err
+	}
+	sub := &query.Subquery{Root: rel.node, Output: columnSlots(rel.columns), Outer: inner.crossing.inner}
+	e := expr.New(expr.Subquery, types.Bool).At(n.Location)
+	switch n.SubLinkType {
+	case pg.SubLinkType_EXISTS_SUBLINK:
+		sub.Kind, sub.Output = query.ExistsSubquery, nil
+	case pg.SubLinkType_ANY_SUBLINK:
+		sub.Kind = query.AnySubquery
+		e.Args, err = s.subqueryTest(sub, n, rel.columns)
+	case pg.SubLinkType_ALL_SUBLINK:
+		sub.Kind = query.AllSubquery
+		e.Args, err = s.subqueryTest(sub, n, rel.columns)
+	default:
+		if len(rel.columns) != 1 {
+			return nil, sqlerr.New(sqlerr.SyntaxError, "subquery must return only one column").At(n.Location)
+		}
+		e.Type, e.Mod = rel.columns[0].value.Type, rel.columns[0].value.Mod
+		if n.SubLinkType == pg.SubLinkType_ARRAY_SUBLINK {
+			sub.Kind = query.ArraySubquery
+			e.Type, err = arrayOf(e.Type)
+		}
+	}
+	if err != nil {
+		return nil, at(err, n.Location)
+	}
+	e.Number, e.Args = len(s.statement.Subqueries), slices.Concat(e.Args, inner.crossing.outer)
+	s.statement.Subqueries = append(s.statement.Subqueries, sub)
+	return e, nil
+}
+
+// subqueryTest binds the comparison of ANY or ALL, and returns the expressions
+// for its operands. Literals and parameters stay in the test, which types them.
+func (s *scope) subqueryTest(sub *query.Subquery, n *pg.SubLink, columns []column) ([]*expr.Expr, error) {
+	op := operator{name: "=", location: n.Location}
+	left, err := s.fields(n.Testexpr)
+	if err == nil && len(n.OperName) > 0 {
+		op, err = newOperator(n.OperName, n.Location)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case len(left) < len(columns):
+		return nil, sqlerr.New(sqlerr.SyntaxError, "subquery has too many columns")
+	case len(left) > len(columns):
+		return nil, sqlerr.New(sqlerr.SyntaxError, "subquery has too few columns")
+	}
+	var operands []*expr.Expr
+	for i, field := range left {
+		if field.Type != types.Unknown {
+			_, left[i] = s.compute(field)
+			operands, sub.Operands = append(operands, field), append(sub.Operands, left[i].Slot)
+		}
+	}
+	sub.Test, err = s.compareRows(op, left, columnValues(columns))
+	return operands, err
+}
