@@ -3,12 +3,26 @@ package builtin
 
 import (
 	"pgmosaic/internal/funcs"
+	"pgmosaic/internal/funcs/aggregates"
+	"pgmosaic/internal/funcs/arrayfuncs"
+	"pgmosaic/internal/funcs/comparefuncs"
+	"pgmosaic/internal/funcs/cubefuncs"
 	"pgmosaic/internal/funcs/datefuncs"
+	"pgmosaic/internal/funcs/geometryfuncs"
+	"pgmosaic/internal/funcs/numberfuncs"
+	"pgmosaic/internal/funcs/vectorfuncs"
 )
 
 // NewRegistry returns a registry of everything that needs no catalog.
 func NewRegistry() *funcs.Registry {
 	r := funcs.NewRegistry()
 	datefuncs.Register(r)
+	comparefuncs.Register(r)
+	numberfuncs.Register(r)
+	geometryfuncs.Register(r)
+	cubefuncs.Register(r)
+	vectorfuncs.Register(r)
+	arrayfuncs.Register(r)
+	aggregates.Register(r)
 	return r
 }

@@ -83,6 +83,9 @@ func (c CubeView) Corners(i int) (first, second float64) {
 	return float64At(c.run, i), float64At(c.run, c.second+i)
 }
 
+// First returns the first corner's coordinate in a dimension that the cube has.
+func (c CubeView) First(i int) float64 { return float64At(c.run, i) }
+
 // Lower is the lesser coordinate in dimension i, or NaN if either is.
 func (c CubeView) Lower(i int) float64 {
 	first, second := c.Corners(i)

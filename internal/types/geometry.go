@@ -77,6 +77,10 @@ func NewBox(x1, y1, x2, y2 float64) Value {
 	return newFloatRun(x1, y1, x2, y2)
 }
 
+// NewBoxAsGiven makes a box without putting its corners in order, as some of
+// PostgreSQL's operators do.
+func NewBoxAsGiven(loX, loY, hiX, hiY float64) Value { return newFloatRun(loX, loY, hiX, hiY) }
+
 // NewCircle makes a circle.
 func NewCircle(x, y, radius float64) Value { return newFloatRun(x, y, radius) }
 

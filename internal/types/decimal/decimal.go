@@ -67,6 +67,18 @@ func FromInt128(hi int64, lo uint64, scale int) Decimal {
 	return d.Shift(-scale)
 }
 
+// Int128 returns the whole part of d, which must fit, in two's complement.
+func (d Decimal) Int128() (hi int64, lo uint64) {
+	d = d.Round(0, TowardZero)
+	if d.coefficient.IsInt64() {
+		return d.coefficient.Int64() >> 63, uint64(d.coefficient.Int64())
+	}
+	var high, low apd.BigInt
+	high.Rsh(&d.coefficient, 64)
+	low.Sub(&d.coefficient, new(apd.BigInt).Lsh(&high, 64))
+	return high.Int64(), low.Uint64()
+}
+
 // Shortest asks FromFloat for the fewest digits that read back as the float.
 const Shortest = 0
 

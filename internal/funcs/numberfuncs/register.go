@@ -1,0 +1,25 @@
+// Package numberfuncs holds the arithmetic, rounding, casts and series of
+// integers, floats and numeric. Powers, logarithms and angles are in mathfuncs.
+package numberfuncs
+
+import "pgmosaic/internal/funcs"
+
+// Register adds the subject to r.
+func Register(r *funcs.Registry) {
+	registerIntegers(r)
+	registerBits(r)
+	registerFloats(r)
+	registerNumeric(r)
+	registerCasts(r)
+	registerBuckets(r)
+	registerSeries(r)
+}
+
+// addWithOperator adds f and the operator that stands for it.
+func addWithOperator(r *funcs.Registry, symbol string, f funcs.Func) {
+	r.AddFunction(f)
+	f.Name = symbol
+	r.AddOperator(f)
+}
+
+func same[T any](v T) T { return v }
