@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"cmp"
 	"encoding/binary"
 	"maps"
 	"slices"
@@ -50,6 +51,37 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	return payloadOf(stored), nil
 }
 
+// FindPage returns the first page whose number is not below from, for a bucket
+// in which gaps are normal.
+func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, err error) {
+	b.reads++
+	if sealed := b.dirtyPages[from]; sealed != nil {
+		return from, payloadOf(sealed[pageKeySize:]), true, nil
+	}
+	if err := cmp.Or(b.broken, b.flushPages()); err != nil {
+		return 0, nil, false, err
+	}
+	defer guard(trapFaults(), &err)
+	key, stored := b.seekPage(from)
+	if key != nil {
+		id = PageID(binary.BigEndian.Uint64(key))
+		if id < from || !b.verified.intact(key, stored, b.epoch) {
+			return 0, nil, false, corrupt("page %d of %q fails its checksum", from, b.name)
+		}
+		if payload = payloadOf(stored); id == from {
+			b.found = id
+			return id, payload, true, nil
+		}
+	}
+	// A damaged key makes a gap where there is none. The page before it tells.
+	if key, stored = b.finder.Prev(); key != nil {
+		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verified.intact(key, stored, b.epoch) {
+			return 0, nil, false, b.missing(from)
+		}
+	}
+	return id, payload, payload != nil, nil
+}
+
 func (b *bucketState) seekPage(id PageID) (key, stored []byte) {
 	if b.finder == nil {
 		b.finder = b.pages.Cursor()
@@ -67,8 +99,8 @@ func (b *bucketState) missing(id PageID) error {
 	return corrupt("page %d of %q is missing", id, b.name)
 }
 
-// NewPage returns a number that no page of the bucket has, higher than any
-// that it has returned before.
+// NewPage returns a number above that of every page that the bucket has had,
+// and above any that it has returned in this Tx.
 func (b *Bucket) NewPage() (id PageID, err error) {
 	if err := b.writable(); err != nil {
 		return 0, err
@@ -116,12 +148,13 @@ func (b *bucketState) setPage(id PageID, sealed []byte) error {
 }
 
 func (b *bucketState) flushPages() (err error) {
-	if len(b.dirtyPages) == 0 && b.lastPage == 0 {
+	if len(b.dirtyPages) == 0 {
 		return nil
 	}
 	defer guard(trapFaults(), &err)
 	b.writer.reachedFile = true
 	b.pages.FillPercent = 1 // new pages come at the end
+	highest := max(b.lastPage, PageID(b.pages.Sequence()))
 	for _, id := range slices.Sorted(maps.Keys(b.dirtyPages)) {
 		key := pageKey(id)
 		if sealed := b.dirtyPages[id]; sealed == nil {
@@ -132,8 +165,8 @@ func (b *bucketState) flushPages() (err error) {
 		if err != nil {
 			return err
 		}
-		b.lastPage = max(b.lastPage, id)
+		highest = max(highest, id)
 	}
-	b.dirtyPages = nil
-	return b.pages.SetSequence(max(uint64(b.lastPage), b.pages.Sequence()))
+	b.dirtyPages, b.found = nil, 0
+	return b.pages.SetSequence(uint64(highest))
 }

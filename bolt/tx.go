@@ -64,6 +64,14 @@ func (tx *Tx) CreateBucket(name string) (*Bucket, error) {
 	return &Bucket{bucketState: state}, nil
 }
 
+// ReplaceBucket makes an empty bucket, in place of any of that name.
+func (tx *Tx) ReplaceBucket(name string) (*Bucket, error) {
+	if err := tx.DeleteBucket(name); err != nil {
+		return nil, err
+	}
+	return tx.CreateBucket(name)
+}
+
 // DeleteBucket removes a bucket, if it exists. Its handles must not be used again.
 func (tx *Tx) DeleteBucket(name string) error {
 	b := tx.Bucket(name)

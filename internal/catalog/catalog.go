@@ -23,8 +23,8 @@ const FirstUserOID types.OID = 16400
 
 // Schema is a namespace of tables, views and indexes.
 type Schema struct {
-	OID  types.OID
-	Name string
+	OID  types.OID `json:"oid"`
+	Name string    `json:"name"`
 }
 
 // Catalog is every definition at one moment.
@@ -114,6 +114,18 @@ func (c *Catalog) Index(schema, name string) (*Table, *Index) {
 // Owner returns the table that has that name or has an index of it, or nil.
 func (c *Catalog) Owner(schema, name string) *Table {
 	return c.relations[qualifiedName{schema, name}].table
+}
+
+// Consistent reports whether every relation has a name of its own, in a schema
+// that exists.
+func (c *Catalog) Consistent() bool {
+	names := 0
+	for _, t := range c.tables {
+		if names += 1 + len(t.Indexes); !c.HasSchema(t.Schema) {
+			return false
+		}
+	}
+	return names == len(c.relations)
 }
 
 // WithSchema returns a catalog that has s too.

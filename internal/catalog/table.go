@@ -6,15 +6,16 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Table is a table or a view.
+// Table is a table or a view. The JSON names here are part of the on-disk format.
 type Table struct {
-	OID          types.OID
-	Schema, Name string
+	OID    types.OID `json:"oid"`
+	Schema string    `json:"schema"`
+	Name   string    `json:"name"`
 	// Columns keep their positions (attnum - 1) for ever: a dropped one stays.
-	Columns []Column
-	Indexes []*Index
-	Checks  []Check
-	View    *View // nil for a table
+	Columns []Column `json:"columns,omitempty"`
+	Indexes []*Index `json:"indexes,omitempty"`
+	Checks  []Check  `json:"checks,omitempty"`
+	View    *View    `json:"view,omitempty"` // nil for a table
 }
 
 // Column is a column of a table or a view.
@@ -41,15 +42,16 @@ const (
 
 // Check is a CHECK constraint.
 type Check struct {
-	Name string
-	Expr string // SQL text
+	OID  types.OID `json:"oid"`
+	Name string    `json:"name"`
+	Expr string    `json:"expr"` // SQL text
 }
 
 // View is what makes a Table a view.
 type View struct {
-	Query      string   // SQL text
-	SearchPath []string // under which Query is read
-	DependsOn  []types.OID
+	Query      string      `json:"query"`                 // SQL text
+	SearchPath []string    `json:"search_path,omitempty"` // under which Query is read
+	DependsOn  []types.OID `json:"depends_on,omitempty"`
 }
 
 // Btree is the Method of an ordered index.
@@ -57,14 +59,16 @@ const Btree = "btree"
 
 // Index is an index of a table, or the constraint that it enforces.
 type Index struct {
-	OID              types.OID
-	Name             string
-	Method           string // Btree or the name of a family
-	Columns, Include []int  // positions in Table.Columns
-	Unique, Primary  bool
-	Constraint       bool // made by PRIMARY KEY or UNIQUE
-	OpClass          string
-	Options          map[string]string
+	OID        types.OID         `json:"oid"`
+	Name       string            `json:"name"`
+	Method     string            `json:"method"`  // Btree or the name of a family
+	Columns    []int             `json:"columns"` // positions in Table.Columns
+	Include    []int             `json:"include,omitempty"`
+	Unique     bool              `json:"unique,omitempty"`
+	Primary    bool              `json:"primary,omitempty"`
+	Constraint bool              `json:"constraint,omitempty"` // made by PRIMARY KEY or UNIQUE
+	OpClass    string            `json:"opclass,omitempty"`
+	Options    map[string]string `json:"options,omitempty"`
 }
 
 // Clone returns a copy whose fields and slices may be changed. It shares the

@@ -1,0 +1,75 @@
+package catalog
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"pgmosaic/internal/types"
+)
+
+type storedCatalog struct {
+	Schemas []Schema `json:"schemas"`
+	Tables  []*Table `json:"tables"`
+}
+
+// Encode returns the stored form of the catalog, which is JSON.
+func (c *Catalog) Encode() ([]byte, error) { return json.Marshal(storedCatalog{c.schemas, c.tables}) }
+
+// Decode reads what Encode wrote. The result borrows nothing from data.
+func Decode(data []byte) (*Catalog, error) {
+	var stored storedCatalog
+	if err := json.Unmarshal(data, &stored); err != nil {
+		return nil, err
+	}
+	return New(stored.Schemas, stored.Tables), nil
+}
+
+type storedColumn struct {
+	Name     string    `json:"name"`
+	Type     types.OID `json:"type"`
+	Mod      types.Mod `json:"mod"`
+	NotNull  bool      `json:"not_null,omitempty"`
+	Dropped  bool      `json:"dropped,omitempty"`
+	Default  string    `json:"default,omitempty"`
+	Identity Identity  `json:"identity,omitempty"`
+	// A missing value that is not NULL is one of these, by the type's layout.
+	MissingWord  *int64  `json:"missing_word,omitempty"`
+	MissingBytes *[]byte `json:"missing_bytes,omitempty"`
+}
+
+// MarshalJSON gives the stored form.
+func (c Column) MarshalJSON() ([]byte, error) {
+	stored := storedColumn{
+		Name: c.Name, Type: c.Type.OID, Mod: c.Mod,
+		NotNull: c.NotNull, Dropped: c.Dropped, Default: c.Default, Identity: c.Identity,
+	}
+	switch {
+	case c.Missing.IsNull():
+	case c.Type.Layout == types.LayoutBytes:
+		stored.MissingBytes = new(c.Missing.Bytes())
+	default:
+		stored.MissingWord = new(c.Missing.Int())
+	}
+	return json.Marshal(stored)
+}
+
+// UnmarshalJSON reads the stored form.
+func (c *Column) UnmarshalJSON(data []byte) error {
+	var stored storedColumn
+	if err := json.Unmarshal(data, &stored); err != nil {
+		return err
+	}
+	*c = Column{
+		Name: stored.Name, Type: types.ByOID(stored.Type), Mod: stored.Mod,
+		NotNull: stored.NotNull, Dropped: stored.Dropped, Default: stored.Default, Identity: stored.Identity,
+	}
+	switch {
+	case c.Type == nil:
+		return fmt.Errorf("column %q has the unknown type %d", c.Name, stored.Type)
+	case stored.MissingBytes != nil:
+		c.Missing = types.NewBytes(*stored.MissingBytes)
+	case stored.MissingWord != nil:
+		c.Missing = types.NewInt(*stored.MissingWord)
+	}
+	return nil
+}

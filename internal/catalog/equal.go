@@ -1,0 +1,71 @@
+package catalog
+
+import (
+	"maps"
+	"slices"
+)
+
+// Equal reports whether two definitions, either of which may be nil, are alike.
+func (t *Table) Equal(u *Table) bool {
+	if t == nil || u == nil {
+		return t == u
+	}
+	return t.OID == u.OID && t.Schema == u.Schema && t.Name == u.Name && t.SameRows(u) &&
+		slices.EqualFunc(t.Indexes, u.Indexes, (*Index).equal) && t.View.equal(u.View)
+}
+
+// SameRows reports whether two definitions have the same columns and checks,
+// so that a row made for one suits the other.
+func (t *Table) SameRows(u *Table) bool {
+	return t == u || slices.EqualFunc(t.Columns, u.Columns, Column.equal) && slices.Equal(t.Checks, u.Checks)
+}
+
+// Admits reports whether every row that suits an earlier definition suits t.
+func (t *Table) Admits(old *Table) bool {
+	for i, c := range t.Columns {
+		was := Column{Type: c.Type, Mod: c.Mod, NotNull: !c.Missing.IsNull()}
+		if i < len(old.Columns) {
+			was = old.Columns[i]
+		}
+		if !c.Dropped && (c.Type != was.Type || c.Mod != was.Mod || c.NotNull && !was.NotNull) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(t.Checks, func(c Check) bool { return !slices.Contains(old.Checks, c) })
+}
+
+func (c Column) equal(d Column) bool {
+	sameMissing := c.Missing.Identical(d.Missing)
+	c.Missing = d.Missing
+	return sameMissing && c == d
+}
+
+func (ix *Index) equal(other *Index) bool {
+	return ix.sameEntries(other) && ix.Name == other.Name && ix.Primary == other.Primary && ix.Constraint == other.Constraint
+}
+
+func (ix *Index) sameEntries(other *Index) bool {
+	return ix == other || ix.OID == other.OID && ix.Method == other.Method && ix.Unique == other.Unique &&
+		slices.Equal(ix.Columns, other.Columns) && slices.Equal(ix.Include, other.Include) &&
+		ix.OpClass == other.OpClass && maps.Equal(ix.Options, other.Options)
+}
+
+// SharesIndex reports whether t, which may be nil, has an index of u too, so
+// that what was built for one serves the other.
+func (t *Table) SharesIndex(u *Table, ix *Index) bool {
+	if t == nil {
+		return false
+	}
+	own := t.IndexByOID(ix.OID)
+	differs := func(i int) bool {
+		return t.Columns[i].Type != u.Columns[i].Type || t.Columns[i].Mod != u.Columns[i].Mod
+	}
+	return own != nil && own.sameEntries(ix) && !slices.ContainsFunc(ix.Columns, differs) && !slices.ContainsFunc(ix.Include, differs)
+}
+
+func (v *View) equal(w *View) bool {
+	if v == nil || w == nil {
+		return v == w
+	}
+	return v.Query == w.Query && slices.Equal(v.SearchPath, w.SearchPath) && slices.Equal(v.DependsOn, w.DependsOn)
+}
