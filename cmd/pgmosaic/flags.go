@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,4 +34,32 @@ func require(flags *pflag.FlagSet, names ...string) {
 		flag.Usage += " (required)"
 		_ = cobra.MarkFlagRequired(flags, name) // fails only for a flag that is missing
 	}
+}
+
+// choice is a flag's value that is one of a few words.
+type choice[T ~string] struct {
+	value   *T
+	allowed []string
+}
+
+// choiceFlag adds a flag whose default is the first word. Shells complete the words.
+func choiceFlag[T ~string](cmd *cobra.Command, value *T, name, usage string, words ...T) {
+	*value = words[0]
+	c := choice[T]{value: value}
+	for _, word := range words {
+		c.allowed = append(c.allowed, string(word))
+	}
+	cmd.Flags().Var(c, name, usage+": "+strings.Join(c.allowed, ", "))
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(c.allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+func (c choice[T]) Type() string   { return "word" }
+func (c choice[T]) String() string { return string(*c.value) }
+
+func (c choice[T]) Set(word string) error {
+	if word = strings.ToLower(word); !slices.Contains(c.allowed, word) {
+		return fmt.Errorf("choose one of %s", strings.Join(c.allowed, ", "))
+	}
+	*c.value = T(word)
+	return nil
 }

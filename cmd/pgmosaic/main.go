@@ -43,6 +43,8 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 	}
 	root.AddCommand(
 		attachCommand(),
+		heatmapCommand(),
+		checkCommand(),
 		versionCommand(),
 	)
 	return root

@@ -1,0 +1,100 @@
+package heatmap
+
+import (
+	"errors"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+)
+
+// Scale says how values map to colours.
+type Scale string
+
+const (
+	// Auto is Log where a few cells dwarf the rest, and otherwise Linear.
+	Auto   Scale = "auto"
+	Linear Scale = "linear"
+	Log    Scale = "log"
+)
+
+// dwarfing is the ratio of the largest value to the median at which a linear
+// scale would give most cells the same colour.
+const dwarfing = 10
+
+// legend maps values to levels from 0 to 1.
+type legend struct {
+	least, most float64
+	logarithmic bool
+}
+
+func newLegend(cells []float64, scale Scale) (legend, error) {
+	values := slices.DeleteFunc(slices.Clone(cells), math.IsNaN)
+	if len(values) == 0 {
+		return legend{}, errors.New("there is nothing to draw: no cell has a finite value")
+	}
+	slices.Sort(values)
+	l := legend{least: values[0], most: values[len(values)-1]}
+	if scale == Log && l.least <= 0 {
+		return legend{}, fmt.Errorf("a log scale needs positive values, and one cell has %g: use the linear scale", l.least)
+	}
+	l.logarithmic = scale == Log || scale != Linear && l.least > 0 && l.most >= dwarfing*values[len(values)/2]
+	return l, nil
+}
+
+func (l legend) level(value float64) float64 {
+	switch {
+	case l.least == l.most:
+		return 1
+	case l.logarithmic:
+		return (math.Log(value) - math.Log(l.least)) / (math.Log(l.most) - math.Log(l.least))
+	default:
+		return (value/2 - l.least/2) / (l.most/2 - l.least/2) // halves cannot overflow
+	}
+}
+
+func (l legend) caption() string {
+	if l.logarithmic {
+		return "log scale"
+	}
+	return "linear scale"
+}
+
+func (l legend) ticks(most int) (ticks []tick) {
+	if l.least == l.most {
+		return []tick{{1, formatNumber(l.most)}}
+	}
+	if !l.logarithmic || l.most < 10*l.least {
+		ticks = numberTicks(l.least, l.most, 0, most)
+		for i, t := range ticks {
+			ticks[i].position = l.level(l.least + t.position*(l.most-l.least))
+		}
+		return ticks
+	}
+	decades := math.Log10(l.most) - math.Log10(l.least)
+	factors := []float64{1}
+	if 2*decades <= float64(most) {
+		factors = []float64{1, 3}
+	}
+	for exponent := math.Floor(math.Log10(l.least)); exponent <= math.Log10(l.most)+1; exponent += math.Ceil(decades / float64(most)) {
+		for _, factor := range factors {
+			if value := factor * math.Pow(10, exponent); value >= l.least && value <= l.most {
+				ticks = append(ticks, tick{l.level(value), formatNumber(value)})
+			}
+		}
+	}
+	return ticks
+}
+
+// ramp gets steadily lighter, so it also reads in grey and to the colour-blind.
+// It starts well above black, which is left to empty cells.
+var ramp = [][3]float64{{52, 58, 140}, {36, 112, 168}, {38, 162, 158}, {118, 202, 110}, {236, 226, 82}, {255, 252, 220}}
+
+func colorOf(level float64) color.RGBA {
+	along := level * float64(len(ramp)-1)
+	i := min(int(along), len(ramp)-2)
+	mix := func(channel int) uint8 {
+		return uint8(math.Round(ramp[i][channel] + (ramp[i+1][channel]-ramp[i][channel])*(along-float64(i))))
+	}
+	return color.RGBA{R: mix(0), G: mix(1), B: mix(2), A: math.MaxUint8}
+}

@@ -1,0 +1,120 @@
+package heatmap
+
+import (
+	"image"
+	"image/color"
+	"image/draw"
+	"image/png"
+	"io"
+	"math"
+
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/gofont/goregular"
+	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/math/fixed"
+)
+
+// Sizes in pixels.
+const (
+	plotWidth, plotHeight = 1080, 540 // roughly: a cell is a whole number of pixels
+	fontSize              = 15
+	gap                   = 10
+	lineHeight            = fontSize + gap
+	tickLength            = 5
+	barWidth              = 16
+)
+
+var (
+	ink       = color.RGBA{R: 40, G: 44, B: 52, A: 255}
+	emptyCell = color.RGBA{R: 12, G: 14, B: 26, A: 255}
+)
+
+// WritePNG draws the grid with its axes and its legend.
+func (g *Grid) WritePNG(w io.Writer) error {
+	typeface, err := opentype.Parse(goregular.TTF)
+	if err != nil {
+		return err
+	}
+	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: fontSize, DPI: 72, Hinting: font.HintingFull})
+	if err != nil {
+		return err
+	}
+	defer face.Close()
+
+	c := canvas{face: face}
+	cell := image.Pt(max(plotWidth/g.x.cells, 1), max(plotHeight/g.y.cells, 1))
+	yTicks, legendTicks := g.y.ticks(8), g.legend.ticks(8)
+	plot := image.Rect(0, 0, cell.X*g.x.cells, cell.Y*g.y.cells).Add(image.Pt(max(c.widest(yTicks), c.width(g.y.name))+3*gap, 2*lineHeight))
+	bar := image.Rect(plot.Max.X+2*gap, plot.Min.Y, plot.Max.X+2*gap+barWidth, plot.Max.Y)
+	c.RGBA = image.NewRGBA(image.Rect(0, 0, bar.Max.X+c.widest(legendTicks)+3*gap, plot.Max.Y+2*lineHeight+gap))
+	c.fill(c.Bounds(), color.White)
+
+	c.fill(plot, emptyCell)
+	for row := range g.y.cells {
+		for column := range g.x.cells {
+			if level := g.level(column, row); !math.IsNaN(level) {
+				corner := image.Pt(plot.Min.X+column*cell.X, plot.Max.Y-(row+1)*cell.Y)
+				c.fill(image.Rectangle{Min: corner, Max: corner.Add(cell)}, colorOf(level))
+			}
+		}
+	}
+	for i := range bar.Dy() {
+		c.fill(image.Rect(bar.Min.X, bar.Max.Y-i-1, bar.Max.X, bar.Max.Y-i), colorOf(float64(i)/float64(bar.Dy())))
+	}
+
+	middle := (plot.Min.X + plot.Max.X) / 2
+	c.text(g.title, middle, lineHeight, alignCenter)
+	c.text(g.x.name, middle, plot.Max.Y+2*lineHeight-gap, alignCenter)
+	c.text(g.y.name, plot.Min.X-gap, lineHeight, alignRight)
+	c.text(g.legend.caption(), c.Bounds().Max.X-gap, lineHeight, alignRight)
+	for _, t := range g.x.ticks(10) {
+		x := plot.Min.X + slot(t.position, plot.Dx())
+		c.fill(image.Rect(x, plot.Max.Y, x+1, plot.Max.Y+tickLength), ink)
+		c.text(t.label, x, plot.Max.Y+fontSize+2, alignCenter)
+	}
+	c.sideTicks(yTicks, plot, plot.Min.X, -1, alignRight)
+	c.sideTicks(legendTicks, bar, bar.Max.X, +1, alignLeft)
+	return (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(w, c.RGBA)
+}
+
+type canvas struct {
+	*image.RGBA
+	face font.Face
+}
+
+// alignment is the number of halves of a text that lie left of its anchor.
+type alignment int
+
+const (
+	alignLeft alignment = iota
+	alignCenter
+	alignRight
+)
+
+func (c canvas) fill(r image.Rectangle, with color.Color) {
+	draw.Draw(c.RGBA, r, image.NewUniform(with), image.Point{}, draw.Src)
+}
+
+func (c canvas) width(text string) int { return font.MeasureString(c.face, text).Ceil() }
+
+func (c canvas) widest(ticks []tick) (widest int) {
+	for _, t := range ticks {
+		widest = max(widest, c.width(t.label))
+	}
+	return widest
+}
+
+// text is centred on y.
+func (c canvas) text(text string, x, y int, align alignment) {
+	pen := font.Drawer{Dst: c.RGBA, Src: image.NewUniform(ink), Face: c.face, Dot: fixed.P(x-c.width(text)*int(align)/2, y+fontSize/3)}
+	pen.DrawString(text)
+}
+
+// sideTicks marks the edge x of r, to the left (-1) or to the right (+1).
+func (c canvas) sideTicks(ticks []tick, r image.Rectangle, x, direction int, align alignment) {
+	for _, t := range ticks {
+		y := r.Max.Y - 1 - slot(t.position, r.Dy())
+		c.fill(image.Rect(x, y, x+direction*tickLength, y+1), ink)
+		c.text(t.label, x+direction*gap, y, align)
+	}
+}
