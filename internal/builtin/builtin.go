@@ -9,7 +9,12 @@ import (
 	"pgmosaic/internal/funcs/cubefuncs"
 	"pgmosaic/internal/funcs/datefuncs"
 	"pgmosaic/internal/funcs/geometryfuncs"
+	"pgmosaic/internal/funcs/jsonfuncs"
+	"pgmosaic/internal/funcs/mathfuncs"
 	"pgmosaic/internal/funcs/numberfuncs"
+	"pgmosaic/internal/funcs/patternfuncs"
+	"pgmosaic/internal/funcs/sysfuncs"
+	"pgmosaic/internal/funcs/textfuncs"
 	"pgmosaic/internal/funcs/vectorfuncs"
 )
 
@@ -19,10 +24,15 @@ func NewRegistry() *funcs.Registry {
 	datefuncs.Register(r)
 	comparefuncs.Register(r)
 	numberfuncs.Register(r)
+	mathfuncs.Register(r)
 	geometryfuncs.Register(r)
 	cubefuncs.Register(r)
 	vectorfuncs.Register(r)
 	arrayfuncs.Register(r)
 	aggregates.Register(r)
+	textfuncs.Register(r)
+	patternfuncs.Register(r)
+	jsonfuncs.Register(r)
+	sysfuncs.Register(r)
 	return r
 }

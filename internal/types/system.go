@@ -50,6 +50,7 @@ func parseChar(text string, _ *Env) (Value, error) {
 // are held in 64 bits. Their key form is four big-endian bytes.
 var (
 	Oid          = register(oidType(Type{OID: 26, Name: "oid", Preferred: true}), 1028)
+	Regproc      = register(aliasType(24, "regproc"), 1008)
 	Regclass     = register(aliasType(2205, "regclass"), 2210)
 	Regtype      = register(aliasType(2206, "regtype"), 2211)
 	Regnamespace = register(aliasType(4089, "regnamespace"), 4090)

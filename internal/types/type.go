@@ -1,5 +1,7 @@
 package types
 
+import "pgmosaic/internal/sqlerr"
+
 // OID identifies a type, a relation or a function in pg_catalog.
 type OID uint32
 
@@ -88,6 +90,18 @@ func (t *Type) AppendBinary(dst []byte, v Value) []byte { return t.appendBinary(
 // Ordered reports whether the type has an order and an equality, and so can be
 // sorted, grouped and made a key. Compare and AppendKey need it.
 func (t *Type) Ordered() bool { return t.compare != nil }
+
+// RequireOrder returns the error of a function that must compare values of t,
+// if they cannot be.
+func (t *Type) RequireOrder() error {
+	switch {
+	case t.Ordered():
+		return nil
+	case t.Elem != nil:
+		t = t.Elem
+	}
+	return sqlerr.New(sqlerr.UndefinedFunction, "could not identify a comparison function for type %s", t)
+}
 
 // Compare orders two values that are not NULL, as PostgreSQL's B-tree does.
 func (t *Type) Compare(a, b Value) int { return t.compare(a, b) }

@@ -2,7 +2,6 @@ package aggregates
 
 import (
 	"pgmosaic/internal/funcs"
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
 
@@ -34,7 +33,7 @@ type extreme struct {
 func (e *extreme) offer(v types.Value) error {
 	if !e.best.IsNull() {
 		if !e.of.Ordered() {
-			return sqlerr.New(sqlerr.UndefinedFunction, "could not identify a comparison function for type %s", e.of.Elem)
+			return e.of.RequireOrder()
 		}
 		order := e.direction * e.of.Compare(v, e.best)
 		if order < 0 || order == 0 && (e.of == types.Bpchar || v.Identical(e.best)) {

@@ -11,6 +11,11 @@ import (
 func Register(r *funcs.Registry) {
 	registerSums(r)
 	registerExtremes(r)
+	registerFolds(r)
+	registerVariance(r)
+	registerRegression(r)
+	registerArrays(r)
+	registerOrderedSets(r)
 }
 
 // aggregate defines an aggregate whose state for each group starts as a copy of initial.

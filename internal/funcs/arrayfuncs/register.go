@@ -3,24 +3,29 @@
 package arrayfuncs
 
 import (
-	"iter"
-
 	"pgmosaic/internal/funcs"
+	"pgmosaic/internal/funcs/typed"
 	"pgmosaic/internal/types"
 )
 
 // Register adds the subject to r.
 func Register(r *funcs.Registry) {
-	r.AddFunction(funcs.Func{Name: "unnest", Args: []*types.Type{types.AnyArray}, Result: types.AnyElement, Set: unnest})
+	registerShape(r)
+	registerConstruction(r)
+	registerSearch(r)
 }
 
-func unnest(c *funcs.Call, args []types.Value) iter.Seq2[types.Value, error] {
-	a := args[0].Array(c.Result)
-	return func(yield func(types.Value, error) bool) {
-		for e := range a.All() {
-			if !yield(e, nil) {
-				return
-			}
-		}
+// anyArray reads an array that is a function's first argument, or of its type.
+var anyArray = typed.Kind[types.ArrayView]{
+	Type: types.AnyArray,
+	Read: func(c *funcs.Call, v types.Value) (types.ArrayView, error) { return v.Array(c.Args[0].Elem), nil },
+}
+
+// oneDimension is the shape of a list of n elements that starts where a does.
+func oneDimension(a types.ArrayView, n int) []types.ArrayDim {
+	dim := types.ArrayDim{Len: int32(n), Lower: 1}
+	if a.Len() > 0 {
+		dim.Lower = a.Dim(0).Lower
 	}
+	return []types.ArrayDim{dim}
 }

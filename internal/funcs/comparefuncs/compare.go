@@ -7,7 +7,6 @@ import (
 
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/funcs/typed"
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
 
@@ -46,7 +45,7 @@ func Register(r *funcs.Registry) {
 func operandPairs() (pairs [][2]*types.Type) {
 	for _, t := range types.All() {
 		switch t {
-		case types.Unknown, types.Varchar, types.Regclass, types.Regtype, types.Regnamespace:
+		case types.Unknown, types.Varchar, types.Regproc, types.Regclass, types.Regtype, types.Regnamespace:
 		default:
 			if t.Ordered() && t.Elem == nil {
 				pairs = append(pairs, [2]*types.Type{t, t})
@@ -81,8 +80,8 @@ func (c *comparison) of(order int) types.Value {
 
 func (c comparison) arrays(call *funcs.Call, args []types.Value) (types.Value, error) {
 	t := call.Args[0]
-	if !t.Ordered() {
-		return types.Null, sqlerr.New(sqlerr.UndefinedFunction, "could not identify a comparison function for type %s", t.Elem)
+	if err := t.RequireOrder(); err != nil {
+		return types.Null, err
 	}
 	return c.of(t.Compare(args[0], args[1])), nil
 }

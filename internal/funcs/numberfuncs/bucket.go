@@ -89,7 +89,7 @@ func listedBucket(c *funcs.Call, args []types.Value) (types.Value, error) {
 	case thresholds.HasNulls():
 		return types.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "thresholds array must not contain NULLs")
 	case !t.Ordered():
-		return types.Null, sqlerr.New(sqlerr.UndefinedFunction, "could not identify a comparison function for type %s", t)
+		return types.Null, t.RequireOrder()
 	}
 	passed := sort.Search(thresholds.Len(), func(i int) bool { return t.Compare(x, thresholds.At(i)) < 0 })
 	return types.NewInt(int64(passed)), nil

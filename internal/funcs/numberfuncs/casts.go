@@ -111,7 +111,7 @@ func registerCharCasts(r *funcs.Registry) {
 
 // registerOidCasts lets 32-bit integers wrap around, and checks those of 64.
 func registerOidCasts(r *funcs.Registry) {
-	for _, t := range []*types.Type{types.Oid, types.Regclass, types.Regtype, types.Regnamespace} {
+	for _, t := range []*types.Type{types.Oid, types.Regproc, types.Regclass, types.Regtype, types.Regnamespace} {
 		oid := typed.Integer[int64](t)
 		unsigned := func(i int64) int64 { return int64(uint32(i)) }
 		r.AddCast(funcs.Implicit, typed.Total1("", smallint.Kind, oid, unsigned))

@@ -17,9 +17,9 @@ const (
 	maxChosenScale = 1000
 )
 
-// inexactScale is the scale for a result of about 10^magnitude, computed from
+// InexactScale is the scale for a result of about 10^magnitude, computed from
 // operands whose largest scale is given.
-func inexactScale(magnitude, operandScale int) int {
+func InexactScale(magnitude, operandScale int) int {
 	return min(max(minSignificant-magnitude, operandScale, 0), maxChosenScale)
 }
 
@@ -90,12 +90,30 @@ func (d Decimal) QuotientScale(e Decimal) int {
 	if d.class != finite || e.class != finite {
 		return 0
 	}
-	lead := func(x Decimal) Decimal { return x.Abs().Shift(-groupDigits*x.weight()).Round(0, TowardZero) }
-	weight := d.weight() - e.weight()
-	if lead(d).Cmp(lead(e)) <= 0 {
-		weight--
+	dLead, dExponent := d.Leading(1)
+	eLead, eExponent := e.Leading(1)
+	if dLead <= eLead {
+		dExponent -= groupDigits
 	}
-	return inexactScale(weight*groupDigits, max(d.scale, e.scale))
+	return InexactScale(dExponent-eExponent, max(d.scale, e.scale))
+}
+
+// Leading returns up to so many of a finite d's leading groups of four digits,
+// without those that end it with zeros: |d| is about digits * 10^exponent.
+func (d Decimal) Leading(groups int) (digits float64, exponent int) {
+	exponent = groupDigits * d.weight()
+	rest := d.Abs().Shift(-exponent)
+	for ; groups > 1 && !rest.IsInteger(); groups-- {
+		rest, exponent = rest.Shift(groupDigits), exponent-groupDigits
+	}
+	return rest.Round(0, TowardZero).Float(64), exponent
+}
+
+// Sqrt returns the rounded square root of a finite d that is not negative.
+func (d Decimal) Sqrt(scale int) Decimal {
+	square, root := d.Shift(2*(scale+1)).Round(0, TowardZero), Decimal{scale: scale + 1}
+	root.coefficient.Sqrt(&square.coefficient)
+	return root.Round(scale, HalfAway)
 }
 
 // DivScale returns the quotient with the given scale.
