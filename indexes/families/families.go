@@ -9,9 +9,14 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
+	"pgmosaic/indexes/artree"
+	"pgmosaic/indexes/rtree"
 )
 
-var all = withRectangles()
+var all = withRectangles(
+	artree.Family,
+	rtree.Family,
+)
 
 // Lookup returns the family of the given name.
 func Lookup(name string) (indexes.Family, bool) {

@@ -69,10 +69,31 @@ func extend[T any](s []T, n int) (whole, added []T) {
 
 // Reset empties e, keeping its storage, ready for Decode and Copy.
 func (f Format) Reset(e *indexes.Entries) {
-	e.Rows, e.Lo, e.Hi = e.Rows[:0], e.Lo[:0], e.Hi[:0]
 	e.Measures, _ = extend(e.Measures[:0], f.Measures)
+	f.Truncate(e, 0)
+}
+
+// Truncate keeps the first rows of e, which has been through Reset.
+func (f Format) Truncate(e *indexes.Entries, rows int) {
+	e.Rows, e.Lo, e.Hi = e.Rows[:rows], e.Lo[:rows*f.Dims], e.Hi[:min(rows*f.Dims, len(e.Hi))]
 	for m, column := range e.Measures {
-		e.Measures[m] = indexes.MeasureColumn{Bits: column.Bits[:0], Null: column.Null[:0]}
+		e.Measures[m] = indexes.MeasureColumn{Bits: column.Bits[:rows], Null: column.Null[:rows]}
+	}
+}
+
+// Grow makes room in e for so many more rows. It at least doubles e's storage,
+// as append does only for small slices.
+func (f Format) Grow(e *indexes.Entries, rows int) {
+	if len(e.Rows)+rows <= cap(e.Rows) {
+		return
+	}
+	rows = max(rows, len(e.Rows))
+	e.Rows, e.Lo = slices.Grow(e.Rows, rows), slices.Grow(e.Lo, rows*f.Dims)
+	if f.Rectangles {
+		e.Hi = slices.Grow(e.Hi, rows*f.Dims)
+	}
+	for m, column := range e.Measures {
+		e.Measures[m] = indexes.MeasureColumn{Bits: slices.Grow(column.Bits, rows), Null: slices.Grow(column.Null, rows)}
 	}
 }
 

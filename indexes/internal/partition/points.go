@@ -6,9 +6,20 @@ import "math"
 // do not overlap.
 type Points struct {
 	Coords []float64 // the Dims coordinates of each row in turn
-	Dims   int
+	// Upper holds the other corners of rows that are boxes, which are divided by
+	// their centres. It is nil for points.
+	Upper []float64
+	Dims  int
 	// Weights make the dimensions comparable. Nil means that they share a unit.
 	Weights []float64
+}
+
+func (p *Points) at(ref int32, dim int) float64 {
+	at := int(ref)*p.Dims + dim
+	if p.Upper != nil {
+		return (p.Coords[at] + p.Upper[at]) / 2
+	}
+	return p.Coords[at]
 }
 
 // Split reorders refs so that the first k rows are the lowest in dim. It leaves
@@ -16,7 +27,7 @@ type Points struct {
 func (p Points) Split(keys []float64, refs []int32, dim, k int) {
 	keys = keys[:len(refs)]
 	for i, ref := range refs {
-		keys[i] = p.Coords[int(ref)*p.Dims+dim]
+		keys[i] = p.at(ref, dim)
 	}
 	Select(keys, refs, k)
 }
@@ -30,12 +41,12 @@ func (p Points) Widest(refs []int32) int {
 	for dim := range p.Dims {
 		var mean, n, deviation float64
 		for i := 0; i < len(refs); i += step {
-			mean += p.Coords[int(refs[i])*p.Dims+dim]
+			mean += p.at(refs[i], dim)
 			n++
 		}
 		mean /= n
 		for i := 0; i < len(refs); i += step {
-			deviation += math.Abs(p.Coords[int(refs[i])*p.Dims+dim] - mean)
+			deviation += math.Abs(p.at(refs[i], dim) - mean)
 		}
 		if p.Weights != nil {
 			deviation *= p.Weights[dim]

@@ -24,7 +24,7 @@ func Refs(dst []int32, n int) []int32 {
 func Select(keys []float64, refs []int32, k int) {
 	for rounds := 4 * bits.Len(uint(len(keys))); len(keys) > 8; rounds-- {
 		if rounds == 0 { // the pivots keep being bad, or a key is NaN
-			sort.Sort(byKey{keys, refs})
+			Sort(keys, refs)
 			return
 		}
 		pivot := pivotFor(keys, k)
@@ -46,6 +46,9 @@ func Select(keys []float64, refs []int32, k int) {
 		}
 	}
 }
+
+// Sort sorts keys, and refs with them.
+func Sort(keys []float64, refs []int32) { sort.Sort(byKey{keys, refs}) }
 
 // pivotFor returns a key whose rank is likely a little nearer the middle than
 // k, so that the part that holds k is the smaller.

@@ -1,0 +1,192 @@
+package rstar
+
+import (
+	"encoding/binary"
+	"math"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/indexes/internal/summary"
+	"pgmosaic/indexes/kernel"
+)
+
+// All numbers are little-endian. A node begins with its level, in one byte. At
+// level 0 a leaf follows, as laid out in package leaf. A branch goes on with:
+//
+//	n          uint32
+//	lo, hi     for each dimension, n coordinates: float32 or float64, as in a leaf
+//	children   n uint64, page numbers
+//	counts     n uint64, the rows beneath each child
+//	summaries  for each child, one for each measure, as in package summary
+//
+// Page 0 is the header:
+//
+//	mark       one byte, 0xff, which is no level
+//	leaves     uint64, how many there are
+//	branches   uint64
+//	weighed    uint64, the number of rows when the weights were last taken
+//	weights    a float64 for each dimension
+//	top        a branch whose one entry is the root, or with none for no rows
+const (
+	levelSize = 1
+	countSize = 4
+
+	headerPage  = 0
+	headerMark  = 0xff
+	headerFixed = 1 + 3*8
+
+	maxLevel = 48 // more than any number of rows can fill
+)
+
+func (t *Tree) entrySize() int {
+	return 2*t.format.CornerSize() + 8 + 8 + len(t.kinds)*summary.Size
+}
+
+// Branch is a view of a stored branch. It lives as long as its bucket.
+type Branch struct {
+	Level  int // 1 where the children are leaves
+	Lo, Hi kernel.Columns
+
+	kinds                       []indexes.MeasureKind
+	children, counts, summaries []byte
+}
+
+// Len returns the number of entries.
+func (b *Branch) Len() int { return b.Lo.Rows }
+
+// Child returns the page of an entry.
+func (b *Branch) Child(i int) bolt.PageID { return bolt.PageID(wordAt(b.children, i)) }
+
+// Count returns the number of rows beneath an entry.
+func (b *Branch) Count(i int) int64 { return int64(wordAt(b.counts, i)) }
+
+// Summary sets s to an entry's summary of one measure.
+func (b *Branch) Summary(s *indexes.Summary, i, measure int) {
+	summary.Read(s, b.kinds[measure], (*[summary.Size]byte)(b.summaries[(i*len(b.kinds)+measure)*summary.Size:]))
+}
+
+func wordAt(run []byte, i int) uint64 { return binary.LittleEndian.Uint64(run[8*i:]) }
+
+func (t *Tree) viewBranch(data []byte) (Branch, error) {
+	if len(data) < levelSize+countSize {
+		return Branch{}, damage.Errorf("an R-tree branch has only %d bytes", len(data))
+	}
+	level, n := int(data[0]), int(binary.LittleEndian.Uint32(data[levelSize:]))
+	data = data[levelSize+countSize:]
+	if level < 1 || level > maxLevel || n > t.branches.most || n*t.entrySize() != len(data) {
+		return Branch{}, damage.Errorf("an R-tree branch of %d bytes claims %d entries at level %d", len(data), n, level)
+	}
+	corner := n * t.format.CornerSize()
+	rest := data[2*corner:]
+	return Branch{
+		Level: level,
+		Lo:    kernel.Columns{Data: data[:corner], Rows: n, Float32: t.format.Float32},
+		Hi:    kernel.Columns{Data: data[corner : 2*corner], Rows: n, Float32: t.format.Float32},
+		kinds: t.kinds, children: rest[:8*n], counts: rest[8*n : 16*n], summaries: rest[16*n:],
+	}, nil
+}
+
+func (t *Tree) appendBranch(dst []byte, level int, children []*node) []byte {
+	dst = binary.LittleEndian.AppendUint32(append(dst, byte(level)), uint32(len(children)))
+	boxes, all := t.boxesOf(children), partition.Refs(nil, len(children))
+	dst = t.format.AppendColumns(dst, boxes.Coords, all)
+	dst = t.format.AppendColumns(dst, boxes.Upper, all)
+	for _, child := range children {
+		dst = binary.LittleEndian.AppendUint64(dst, uint64(child.page))
+	}
+	for _, child := range children {
+		dst = binary.LittleEndian.AppendUint64(dst, uint64(child.count))
+	}
+	for _, child := range children {
+		for m, kind := range t.kinds {
+			dst = summary.Append(dst, kind, &child.summaries[m])
+		}
+	}
+	return dst
+}
+
+// readNode returns a node's page. That levels only fall ends every descent.
+func readNode(b *bolt.Bucket, id bolt.PageID, level int) ([]byte, error) {
+	data, err := b.Page(id)
+	if err == nil && (len(data) < levelSize || int(data[0]) != level) {
+		return nil, damage.Errorf("page %d is not an R-tree node of level %d", id, level)
+	}
+	return data, err
+}
+
+func (t *Tree) readBranch(b *bolt.Bucket, id bolt.PageID, level int) (Branch, error) {
+	data, err := readNode(b, id, level)
+	if err != nil {
+		return Branch{}, err
+	}
+	return t.viewBranch(data)
+}
+
+func (t *Tree) readLeaf(b *bolt.Bucket, id bolt.PageID) (leaf.Leaf, error) {
+	data, err := readNode(b, id, 0)
+	if err != nil {
+		return leaf.Leaf{}, err
+	}
+	return t.format.Read(data[levelSize:])
+}
+
+// census is the part of the header that every write keeps up to date.
+type census struct{ leaves, branches, weighed int64 }
+
+func (c *census) add(level int, nodes int64) {
+	if level == 0 {
+		c.leaves += nodes
+	} else {
+		c.branches += nodes
+	}
+}
+
+type header struct {
+	census
+	weights []byte
+	top     Branch
+}
+
+func (h *header) rows() int64 {
+	if h.top.Len() == 0 {
+		return 0
+	}
+	return h.top.Count(0)
+}
+
+func (t *Tree) readHeader(b *bolt.Bucket) (h header, err error) {
+	data, err := b.Page(headerPage)
+	if err != nil {
+		return h, err
+	}
+	topAt := headerFixed + 8*t.format.Dims
+	if len(data) < topAt || data[0] != headerMark {
+		return h, damage.Errorf("page 0 is not the header of an R-tree")
+	}
+	h.leaves, h.branches, h.weighed = int64(wordAt(data[1:], 0)), int64(wordAt(data[1:], 1)), int64(wordAt(data[1:], 2))
+	h.weights = data[headerFixed:topAt]
+	if h.top, err = t.viewBranch(data[topAt:]); err != nil {
+		return h, err
+	}
+	if roots := int64(h.top.Len()); roots > 1 || h.branches < 0 || h.leaves < roots || h.rows() < h.leaves {
+		return h, damage.Errorf("the header of an R-tree claims %d roots, %d leaves and %d rows", roots, h.leaves, h.rows())
+	}
+	return h, nil
+}
+
+func (t *Tree) encodeHeader(c census, weights []float64, root *node) []byte {
+	dst := []byte{headerMark}
+	for _, n := range []int64{c.leaves, c.branches, c.weighed} {
+		dst = binary.LittleEndian.AppendUint64(dst, uint64(n))
+	}
+	for _, weight := range weights {
+		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(weight))
+	}
+	if root == nil {
+		return t.appendBranch(dst, 1, nil)
+	}
+	return t.appendBranch(dst, root.level+1, []*node{root})
+}

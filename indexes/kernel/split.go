@@ -1,0 +1,38 @@
+package kernel
+
+// SplitAt moves from mask to below the rows whose coordinate in the first of
+// columns is less than cut. The two masks are of one length.
+func SplitAt(below, mask Mask, columns Columns, cut float64) {
+	below = below[:len(mask)]
+	whole := columns.Rows / 64
+	if !useAVX2 || whole == 0 {
+		splitAtPortable(below, mask, columns, cut)
+		return
+	}
+	less := less64AVX2
+	if columns.Float32 {
+		less = less32AVX2
+	}
+	data, _, size := checked(columns, columns, 1)
+	less(below[:whole], &data[0], cut)
+	if ragged := columns.Rows % 64; ragged > 0 { // go over the last 64 rows
+		less(below[whole:whole+1], &data[size-64*columns.width()], cut)
+		below[whole] >>= 64 - ragged
+	}
+	for w, word := range mask {
+		below[w] &= word
+		mask[w] &^= below[w]
+	}
+}
+
+func splitAtPortable(below, mask Mask, columns Columns, cut float64) {
+	clear(below)
+	for row := range mask.All() {
+		var bit uint64
+		if columns.At(0, row) < cut {
+			bit = 1
+		}
+		below[row>>6] |= bit << (row & 63)
+		mask[row>>6] &^= bit << (row & 63)
+	}
+}
