@@ -5,6 +5,7 @@ import (
 
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/funcs"
+	"pgmosaic/internal/table"
 	"pgmosaic/internal/types"
 )
 
@@ -15,6 +16,8 @@ type Session interface {
 
 	// Catalog returns the definitions that the session saw last. It is never nil.
 	Catalog() *catalog.Catalog
+	// View returns the view of the running statement.
+	View() *table.View
 
 	Settings() []Setting
 	Roles() []Role

@@ -1,0 +1,45 @@
+package ddl
+
+import (
+	"strconv"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sqlerr"
+)
+
+// optionValues reads a list such as WITH (a = 1, b). It is nil if that is empty.
+func optionValues(list []*pg.Node) (map[string]string, error) {
+	if len(list) == 0 {
+		return nil, nil
+	}
+	values := make(map[string]string, len(list))
+	for _, item := range list {
+		option := item.GetDefElem()
+		if option.Defnamespace != "" {
+			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized parameter namespace "%s"`, option.Defnamespace)
+		}
+		if _, repeated := values[option.Defname]; repeated {
+			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `parameter "%s" specified more than once`, option.Defname)
+		}
+		values[option.Defname] = optionText(option)
+	}
+	return values, nil
+}
+
+func optionText(option *pg.DefElem) string {
+	switch v := option.Arg.GetNode().(type) {
+	case nil:
+		return "true"
+	case *pg.Node_Boolean:
+		return strconv.FormatBool(v.Boolean.Boolval)
+	case *pg.Node_Integer:
+		return strconv.Itoa(int(v.Integer.Ival))
+	case *pg.Node_Float:
+		return v.Float.Fval
+	case *pg.Node_TypeName: // how the grammar reads a bare word
+		return lastName(v.TypeName.Names)
+	default:
+		return option.Arg.GetString_().GetSval()
+	}
+}

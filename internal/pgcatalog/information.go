@@ -1,0 +1,100 @@
+package pgcatalog
+
+import "pgmosaic/internal/catalog"
+
+func (c Context) database() name { return name(c.Session.Database()) }
+
+type infoSchema struct{ CatalogName, SchemaName, SchemaOwner name }
+
+func infoSchemaRows(c Context) (rows []infoSchema) {
+	for _, schema := range c.scope().schemas() {
+		rows = append(rows, infoSchema{c.database(), name(schema.Name), c.owner()})
+	}
+	return rows
+}
+
+type infoTable struct {
+	TableCatalog, TableSchema, TableName                               name
+	TableType                                                          varchar
+	SelfReferencingColumnName                                          *name
+	ReferenceGeneration                                                *varchar
+	UserDefinedTypeCatalog, UserDefinedTypeSchema, UserDefinedTypeName *name
+	IsInsertableInto, IsTyped                                          yesOrNo
+	CommitAction                                                       *varchar
+}
+
+func infoTableRows(c Context) (rows []infoTable) {
+	for _, t := range c.scope().tables() {
+		rows = append(rows, infoTable{
+			TableCatalog: c.database(), TableSchema: name(t.Schema), TableName: name(t.Name),
+			TableType: choose[varchar](isView(t), "VIEW", "BASE TABLE"), IsInsertableInto: yesOrNo(isStored(t)),
+		})
+	}
+	return rows
+}
+
+type infoView struct {
+	TableCatalog, TableSchema, TableName name
+	ViewDefinition                       *varchar
+	CheckOption                          varchar
+	IsUpdatable, IsInsertableInto        yesOrNo
+}
+
+func infoViewRows(c Context) (rows []infoView) {
+	for _, t := range c.scope().tables() {
+		if isView(t) {
+			rows = append(rows, infoView{
+				TableCatalog: c.database(), TableSchema: name(t.Schema), TableName: name(t.Name),
+				ViewDefinition: nullIfZero(varchar(viewDefinition(t))), CheckOption: "NONE",
+			})
+		}
+	}
+	return rows
+}
+
+type infoConstraint struct {
+	ConstraintCatalog, ConstraintSchema, ConstraintName name
+	TableCatalog, TableSchema, TableName                name
+	ConstraintType                                      varchar
+	IsDeferrable, InitiallyDeferred, Enforced           yesOrNo
+}
+
+func infoConstraintRows(c Context) (rows []infoConstraint) {
+	for _, con := range c.scope().constraints() {
+		keyword, _ := con.kind()
+		schema := name(con.table.Schema)
+		rows = append(rows, infoConstraint{
+			ConstraintCatalog: c.database(), ConstraintSchema: schema, ConstraintName: name(con.Name),
+			TableCatalog: c.database(), TableSchema: schema, TableName: name(con.table.Name),
+			ConstraintType: varchar(keyword), Enforced: true,
+		})
+	}
+	return rows
+}
+
+type infoKeyColumn struct {
+	ConstraintCatalog, ConstraintSchema, ConstraintName name
+	TableCatalog, TableSchema, TableName, ColumnName    name
+	OrdinalPosition                                     int32
+	PositionInUniqueConstraint                          *int32
+}
+
+func infoKeyColumnRows(c Context) (rows []infoKeyColumn) {
+	for _, o := range c.scope().indexes() {
+		if o.Index.Constraint {
+			rows = append(rows, keyColumns(c.database(), o.Table, o.Index)...)
+		}
+	}
+	return rows
+}
+
+func keyColumns(database name, t *catalog.Table, key *catalog.Index) (rows []infoKeyColumn) {
+	for i, position := range key.Columns {
+		rows = append(rows, infoKeyColumn{
+			ConstraintCatalog: database, ConstraintSchema: name(t.Schema), ConstraintName: name(key.Name),
+			TableCatalog: database, TableSchema: name(t.Schema), TableName: name(t.Name),
+			ColumnName: name(t.Columns[position].Name), OrdinalPosition: int32(i + 1),
+		})
+	}
+	return rows
+}

@@ -1,0 +1,72 @@
+package pgcatalog
+
+import (
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// securable is a kind of object that has privileges. A read-only role has those
+// for reading on every object, and any other role has them all.
+type securable struct {
+	function         string
+	alias            *types.Type // that looks up a name; nil if any name will do
+	reading, writing []string
+}
+
+var securables = []securable{
+	{"has_table_privilege", types.Regclass, []string{"SELECT"}, []string{"INSERT", "UPDATE", "DELETE", "TRUNCATE", "REFERENCES", "TRIGGER", "MAINTAIN"}},
+	{"has_any_column_privilege", types.Regclass, []string{"SELECT"}, []string{"INSERT", "UPDATE", "REFERENCES"}},
+	{"has_schema_privilege", types.Regnamespace, []string{"USAGE"}, []string{"CREATE"}},
+	{"has_database_privilege", nil, []string{"CONNECT"}, []string{"CREATE", "TEMPORARY", "TEMP"}},
+}
+
+func (r registrar) addPrivileges() {
+	for _, kind := range securables {
+		for _, object := range []*types.Type{types.Text, types.Oid} {
+			check := func(c call, role Role) (types.Value, error) { return kind.check(c, role, object) }
+			r.add(kind.function, types.Bool, func(c call) (types.Value, error) { return check(c, currentRole(c.session)) },
+				signature{object, types.Text})
+			r.add(kind.function, types.Bool, func(c call) (types.Value, error) {
+				role, ok := roleNamed(c.session, c.args[0].Text())
+				if !ok && c.args[0].Text() != c.session.User() {
+					return types.Null, sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, c.args[0].Text())
+				}
+				c.args = c.args[1:]
+				return check(c, choose(ok, role, currentRole(c.session)))
+			}, signature{types.Name, object, types.Text})
+		}
+	}
+}
+
+// check takes an object, given as objectType, and a list of privileges of which
+// the role needs one.
+func (k securable) check(c call, role Role, objectType *types.Type) (types.Value, error) {
+	switch {
+	case k.alias == nil:
+	case objectType == types.Oid:
+		if _, exists := (names{c.session}).NameOf(k.alias, c.oid(0)); !exists {
+			return types.Null, nil
+		}
+	case k.alias == types.Regnamespace: // a schema's name comes without quotes
+		if !c.HasSchema(c.args[0].Text()) {
+			return types.Null, NoSuchSchema(c.args[0].Text())
+		}
+	default:
+		if _, err := c.named(c.args[0].Text()); err != nil {
+			return types.Null, err
+		}
+	}
+	granted := false
+	for written := range strings.SplitSeq(c.args[1].Text(), ",") {
+		privilege, toGrant := strings.CutSuffix(strings.ToUpper(strings.TrimSpace(written)), " WITH GRANT OPTION")
+		reads := slices.Contains(k.reading, privilege)
+		if !reads && !slices.Contains(k.writing, privilege) {
+			return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized privilege type: "%s"`, strings.TrimSpace(written))
+		}
+		granted = granted || role.Superuser || !toGrant && (reads || !role.ReadOnly)
+	}
+	return types.NewBool(granted), nil
+}

@@ -1,0 +1,101 @@
+// Package sqltree searches and compares parse trees.
+package sqltree
+
+import (
+	"iter"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+)
+
+// All yields the parts of type T in a tree, each before those within it. The
+// caller may change the part that it is given.
+func All[T proto.Message](root *pg.Node) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		walk(root.ProtoReflect(), func(m proto.Message) bool {
+			part, ok := m.(T)
+			return !ok || yield(part)
+		})
+	}
+}
+
+func walk(m protoreflect.Message, visit func(proto.Message) bool) bool {
+	if !visit(m.Interface()) {
+		return false
+	}
+	for _, child := range children(m) {
+		if !walk(child, visit) {
+			return false
+		}
+	}
+	return true
+}
+
+// children returns the parts directly within m, in the order of their fields.
+func children(m protoreflect.Message) (parts []protoreflect.Message) {
+	if node, ok := m.Interface().(*pg.Node); ok { // spares a look at hundreds of unset fields
+		if node.GetNode() != nil {
+			parts = append(parts, m.Get(m.WhichOneof(m.Descriptor().Oneofs().Get(0))).Message())
+		}
+		return parts
+	}
+	fields := m.Descriptor().Fields()
+	for i := range fields.Len() {
+		switch field := fields.Get(i); {
+		case field.Message() == nil || !m.Has(field):
+		case field.IsList():
+			list := m.Get(field).List()
+			for j := range list.Len() {
+				parts = append(parts, list.Get(j).Message())
+			}
+		default:
+			parts = append(parts, m.Get(field).Message())
+		}
+	}
+	return parts
+}
+
+// ColumnNames returns the names of the columns that a tree refers to, once each.
+func ColumnNames(root *pg.Node) (names []string) {
+	for ref := range All[*pg.ColumnRef](root) {
+		if name := ref.Fields[len(ref.Fields)-1].GetString_().GetSval(); !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// SameNesting reports whether two trees group their operations alike. Text that
+// has lost a pair of parentheses does not parse to the same nesting.
+func SameNesting(a, b *pg.Node) bool {
+	return slices.Equal(appendNesting(nil, a.ProtoReflect()), appendNesting(nil, b.ProtoReflect()))
+}
+
+// appendNesting appends the kind of each operation, its operands, and an empty name.
+func appendNesting(dst []protoreflect.Name, m protoreflect.Message) []protoreflect.Name {
+	counts := isOperation(m.Interface())
+	if counts {
+		dst = append(dst, m.Descriptor().Name())
+	}
+	for _, child := range children(m) {
+		dst = appendNesting(dst, child)
+	}
+	if counts {
+		dst = append(dst, "")
+	}
+	return dst
+}
+
+func isOperation(m proto.Message) bool {
+	switch n := m.(type) {
+	case *pg.TypeCast:
+		return n.Arg.GetAConst() == nil // 't'::boolean is written as true
+	case *pg.A_Expr, *pg.BoolExpr, *pg.NullTest, *pg.BooleanTest, *pg.CollateClause, *pg.A_Indirection,
+		*pg.FuncCall, *pg.SubLink, *pg.SelectStmt, *pg.JoinExpr, *pg.ColumnRef:
+		return true
+	default:
+		return false
+	}
+}
