@@ -27,6 +27,8 @@ type Context struct {
 
 	Params      []*types.Type // a nil one is inferred from its use
 	InferParams bool          // the statement may use more parameters than Params has
+
+	Trace *Trace // filled in, if it is not nil
 }
 
 // schemas returns where to look for a name, qualified with schema or not.

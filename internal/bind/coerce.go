@@ -1,7 +1,9 @@
 package bind
 
 import (
+	"cmp"
 	"errors"
+	"regexp"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -29,6 +31,14 @@ func orMismatch(err error, mismatch *sqlerr.Error) error {
 
 // coerce converts e to a type and, unless it is NoMod, a modifier.
 func (b *binder) coerce(e *expr.Expr, to *types.Type, mod types.Mod, how funcs.CastContext) (*expr.Expr, error) {
+	// The fields of an interval's modifier say what a bare number in its literal counts.
+	if to == types.Interval && mod != types.NoMod && e.Kind == expr.Const && e.Type == types.Unknown && !e.Value.IsNull() {
+		v, err := types.ParseInterval(e.Value.Text(), mod)
+		if err != nil {
+			return nil, at(err, e.Location)
+		}
+		e = expr.NewConst(to, v).At(e.Location)
+	}
 	e, err := b.convert(e, to, how)
 	if err != nil || mod == types.NoMod || mod == e.Mod {
 		return e, err
@@ -70,8 +80,17 @@ func (b *binder) giveType(e *expr.Expr, t *types.Type) (*expr.Expr, error) {
 	var err error
 	if !e.Value.IsNull() {
 		typed.Value, err = t.Parse(e.Value.Text(), b.Env)
+		b.traceLiteral(&typed)
+		b.statement.ReadsClock = b.statement.ReadsClock || readsClock(t, e.Value.Text())
 	}
 	return &typed, at(err, e.Location)
+}
+
+var clockWords = regexp.MustCompile(`(?i)now|today|tomorrow|yesterday`)
+
+// readsClock reports whether a literal's value may depend on when it is read.
+func readsClock(t *types.Type, literal string) bool {
+	return cmp.Or(t.Elem, t).Category == types.CategoryDateTime && clockWords.MatchString(literal)
 }
 
 // typed makes e text if nothing has given it a type.

@@ -78,13 +78,15 @@ func (s *scope) fromItem(node *pg.Node, left []*source) (fromItem, error) {
 
 // aliased makes an item of one source, renamed as its alias, if any, says.
 func (b *binder) aliased(node query.Node, src *source, alias *pg.Alias) (fromItem, error) {
+	isRelation := src.schema != ""
 	if alias != nil {
 		src.schema, src.name = "", alias.Aliasname
 		if err := renameColumns(src.columns, alias.Colnames, "table", src.name); err != nil {
 			return fromItem{}, err
 		}
 	}
-	for _, c := range src.columns {
+	for i, c := range src.columns {
+		src.columns[i].source, src.columns[i].direct = src.name, isRelation && i >= len(alias.GetColnames())
 		if c.value.Kind == expr.Column {
 			info := &b.statement.Slots[c.value.Slot]
 			info.Relation, info.Name = src.name, c.name

@@ -103,6 +103,8 @@ func (b *binder) mergeColumns(c *joinColumns, n *pg.JoinExpr) (*expr.Expr, error
 		if err != nil {
 			return nil, err
 		}
+		b.traceColumn(left, -1)
+		b.traceColumn(right, -1)
 		merged, err := b.mergeColumn(n.Jointype, left, right)
 		if err != nil {
 			return nil, err

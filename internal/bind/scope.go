@@ -43,6 +43,9 @@ type column struct {
 	table     types.OID
 	attribute int16
 	system    bool // left out of *
+
+	source string // the item of FROM that it was last a column of
+	direct bool   // that item is a table or view, and name is its own for the column
 }
 
 func (c column) field() query.Field {
@@ -195,6 +198,7 @@ func (s *scope) columnRef(n *pg.ColumnRef) (column, error) {
 }
 
 func (s *scope) reference(c column, owner *scope, location int32) column {
+	s.traceColumn(c, location)
 	c.value = s.imported(c.value.At(location), owner)
 	return c
 }

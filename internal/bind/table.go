@@ -51,6 +51,7 @@ func (s *scope) namedItem(n *pg.RangeVar) (fromItem, error) {
 		return s.cteItem(cte, owner, n)
 	}
 	t, virtual, err := s.findRelation(n)
+	s.traceRelation(n, t)
 	switch {
 	case err != nil:
 		return fromItem{}, err
@@ -80,7 +81,7 @@ func (b *binder) tableSource(t *catalog.Table) (*source, []expr.Slot) {
 	src := &source{schema: t.Schema, name: t.Name, columns: make([]column, 0, len(t.Columns)+1)}
 	slots := make([]expr.Slot, len(t.Columns))
 	for i, c := range t.Columns {
-		value := b.newSlot(query.SlotInfo{Type: c.Type}, c.Mod)
+		value := b.newSlot(query.SlotInfo{Type: c.Type, Stored: true}, c.Mod)
 		if slots[i] = value.Slot; !c.Dropped {
 			src.columns = append(src.columns, column{name: c.Name, value: value, table: t.OID, attribute: int16(i + 1)})
 		}
