@@ -16,19 +16,21 @@ func registerArithmetic(r *funcs.Registry) {
 		r.AddOperator(typed.Commuted(f.Name, f))
 	}
 
-	commutative(monotone(typed.Func2("+", date, typed.Int4, date, addDays)))
-	r.AddOperator(monotone(typed.Func2("-", date, typed.Int4, date, func(d datetime.Date, days int) (datetime.Date, error) {
+	commutative(typed.Monotone(typed.Func2("+", date, typed.Int4, date, addDays)))
+	r.AddOperator(typed.Monotone(typed.Func2("-", date, typed.Int4, date, func(d datetime.Date, days int) (datetime.Date, error) {
 		return addDays(d, -days)
 	})))
-	r.AddOperator(monotone(typed.Func2("-", date, date, typed.Int4, daysBetween)))
-	commutative(monotone(typed.Func2("+", date, timeOfDay, timestamp, dateAtTime)))
-	r.AddFunction(monotone(typed.Func2("timestamp", date, timeOfDay, timestamp, dateAtTime)))
-	commutative(monotoneIn(0, typed.Func2("+", date, interval, timestamp, addToDate), always))
-	r.AddOperator(monotoneIn(0, typed.Func2("-", date, negated, timestamp, addToDate), always))
+	r.AddOperator(typed.Monotone(typed.Func2("-", date, date, typed.Int4, daysBetween)))
+	commutative(typed.Monotone(typed.Func2("+", date, timeOfDay, timestamp, dateAtTime)))
+	r.AddFunction(typed.Monotone(typed.Func2("timestamp", date, timeOfDay, timestamp, dateAtTime)))
+	commutative(typed.MonotoneIn(0, typed.Func2("+", date, interval, timestamp, addToDate), nil))
+	r.AddOperator(typed.MonotoneIn(0, typed.Func2("-", date, negated, timestamp, addToDate), nil))
 
-	commutative(typed.Total2("+", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
+	laterTime := typed.Total2("+", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
 		return aroundTheClock(int64(t) + iv.Micros%datetime.Day)
-	}))
+	})
+	commutative(laterTime)
+	addOverlaps(r, laterTime)
 	r.AddOperator(typed.Total2("-", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
 		return aroundTheClock(int64(t) - iv.Micros%datetime.Day)
 	}))
@@ -42,9 +44,11 @@ func registerArithmetic(r *funcs.Registry) {
 			iv := args[1].Interval()
 			return iv.Months == 0 && (iv.Days == 0 || datetime.IsFixed(t.zone(c)))
 		}
-		commutative(monotoneIn(0, typed.Func2("+", t.moment, interval, t.plain, moment.add), keepsOrder))
-		r.AddOperator(monotoneIn(0, typed.Func2("-", t.moment, negated, t.plain, moment.add), keepsOrder))
-		r.AddOperator(monotone(typed.Func2("-", t.plain, t.plain, interval, datetime.Timestamp.Sub)))
+		later := typed.Func2("+", t.moment, interval, t.plain, moment.add)
+		commutative(typed.MonotoneIn(0, later, keepsOrder))
+		addOverlaps(r, later)
+		r.AddOperator(typed.MonotoneIn(0, typed.Func2("-", t.moment, negated, t.plain, moment.add), keepsOrder))
+		r.AddOperator(typed.Monotone(typed.Func2("-", t.plain, t.plain, interval, datetime.Timestamp.Sub)))
 	}
 
 	r.AddOperator(typed.Func2("+", interval, interval, interval, datetime.Interval.Add))

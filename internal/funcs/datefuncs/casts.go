@@ -14,12 +14,12 @@ import (
 func registerCasts(r *funcs.Registry) {
 	localDate := inSessionZone(date, datetime.Date.Midnight)
 	localTimestamp := inSessionZone(timestamp, datetime.Timestamp.Checked)
-	r.AddCast(funcs.Implicit, monotone(typed.Func1("timestamp", date, timestamp, datetime.Date.Midnight)))
-	r.AddCast(funcs.Implicit, monotone(typed.Func1("timestamptz", localDate, timestamptz, toInstant)))
-	r.AddCast(funcs.Implicit, monotoneIn(0, typed.Func1("timestamptz", localTimestamp, timestamptz, toInstant), sessionZoneIsFixed))
-	r.AddCast(funcs.Assignment, monotoneIn(0, typed.Func1("timestamp", withZone.moment, timestamp, toWall), sessionZoneIsFixed))
+	r.AddCast(funcs.Implicit, typed.Monotone(typed.Func1("timestamp", date, timestamp, datetime.Date.Midnight)))
+	r.AddCast(funcs.Implicit, typed.Monotone(typed.Func1("timestamptz", localDate, timestamptz, toInstant)))
+	r.AddCast(funcs.Implicit, typed.MonotoneIn(0, typed.Func1("timestamptz", localTimestamp, timestamptz, toInstant), sessionZoneIsFixed))
+	r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("timestamp", withZone.moment, timestamp, toWall), sessionZoneIsFixed))
 	for _, t := range timestampTypes {
-		r.AddCast(funcs.Assignment, monotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
+		r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
 			func(c *funcs.Call, _ []types.Value) bool { return datesRise(t.zone(c)) }))
 		r.AddCast(funcs.Assignment, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf))
 	}
@@ -39,14 +39,14 @@ func registerCasts(r *funcs.Registry) {
 		convert  func(moment) (datetime.Timestamp, error)
 		sign     int64
 	}{{timestamptz, timestamp, toWall, 1}, {timestamp, timestamptz, toInstant, -1}} {
-		r.AddFunction(monotoneIn(1, typed.Func2("timezone", zoneName, direction.from, direction.to,
+		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", zoneName, direction.from, direction.to,
 			func(zone *time.Location, t datetime.Timestamp) (datetime.Timestamp, error) {
 				return direction.convert(moment{t, zone})
 			}), namesFixedZone))
-		r.AddFunction(monotoneIn(1, typed.Func2("timezone", interval, direction.from, direction.to,
+		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", interval, direction.from, direction.to,
 			func(offset datetime.Interval, t datetime.Timestamp) (datetime.Timestamp, error) {
 				return shift(t, offset, direction.sign)
-			}), always))
+			}), nil))
 	}
 }
 

@@ -1,8 +1,6 @@
 package datefuncs
 
 import (
-	"slices"
-
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/funcs/typed"
 	"pgmosaic/internal/types"
@@ -22,7 +20,7 @@ var comparisons = []struct {
 }
 
 // registerComparisons adds the comparisons across date, timestamp and
-// timestamptz, which unlike a cast cannot overflow, and OVERLAPS.
+// timestamptz, which unlike a cast cannot overflow.
 func registerComparisons(r *funcs.Registry) {
 	dateAsWall := typed.Kind[datetime.Timestamp]{
 		Type: types.Date,
@@ -42,11 +40,6 @@ func registerComparisons(r *funcs.Registry) {
 			r.AddOperator(typed.Total2(c.name, pair[1], pair[0], typed.Bool, c.test))
 		}
 	}
-	for _, t := range []*types.Type{types.Time, types.Timestamp, types.Timestamptz} {
-		r.AddFunction(funcs.Func{
-			Name: "overlaps", Args: slices.Repeat([]*types.Type{t}, 4), Result: types.Bool, TakesNulls: true, Scalar: overlaps,
-		})
-	}
 }
 
 // afterAllTimestamps lies halfway between the end of the range and infinity,
@@ -60,32 +53,4 @@ func asInstant(wall typed.Kind[datetime.Timestamp]) typed.Kind[datetime.Timestam
 		return t.Instant(c.Env.Zone), err
 	}
 	return typed.Kind[datetime.Timestamp]{Type: wall.Type, Read: read, Volatility: funcs.Stable}
-}
-
-// overlaps follows SQL: periods are half open, either end may come first, and
-// the answer is NULL only if it depends on an end that is.
-func overlaps(_ *funcs.Call, args []types.Value) (types.Value, error) {
-	ordered := func(a, b types.Value) (start, end types.Value) {
-		if a.IsNull() || !b.IsNull() && b.Int() < a.Int() {
-			return b, a
-		}
-		return a, b
-	}
-	start, end := ordered(args[0], args[1])
-	laterStart, laterEnd := ordered(args[2], args[3])
-	if start.IsNull() || laterStart.IsNull() {
-		return types.Null, nil
-	}
-	if start.Int() > laterStart.Int() {
-		start, end, laterStart, laterEnd = laterStart, laterEnd, start, end
-	}
-	switch {
-	case end.IsNull():
-		return types.Null, nil
-	case start.Int() < laterStart.Int() && laterStart.Int() < end.Int():
-		return types.NewBool(true), nil
-	case laterEnd.IsNull():
-		return types.Null, nil
-	}
-	return types.NewBool(start.Int() == laterStart.Int()), nil
 }

@@ -16,7 +16,7 @@ import (
 func registerConstructors(r *funcs.Registry) {
 	r.AddFunction(typed.Func3("make_date", typed.Int4, typed.Int4, typed.Int4, date, makeDate))
 	r.AddFunction(typed.Func3("make_time", typed.Int4, typed.Int4, typed.Float8, timeOfDay, makeTime))
-	r.AddFunction(monotone(typed.Func1("to_timestamp", typed.Float8, timestamptz, fromUnixSeconds)))
+	r.AddFunction(typed.Monotone(typed.Func1("to_timestamp", typed.Float8, timestamptz, fromUnixSeconds)))
 
 	integersAndSeconds := func(n int) []*types.Type {
 		return append(slices.Repeat([]*types.Type{types.Int4}, n), types.Float8)
@@ -38,12 +38,8 @@ func registerConstructors(r *funcs.Registry) {
 		},
 	})
 
-	full := funcs.Func{Name: "make_interval", Args: integersAndSeconds(6), Result: types.Interval, Scalar: makeInterval}
-	r.AddFunction(full)
 	zeros := append(slices.Repeat([]types.Value{types.NewInt(0)}, 6), types.NewFloat(0))
-	for given := range zeros {
-		r.AddFunction(typed.WithDefaults(full, zeros[given:]...))
-	}
+	typed.AddWithDefaults(r, funcs.Func{Name: "make_interval", Args: integersAndSeconds(6), Result: types.Interval, Scalar: makeInterval}, zeros...)
 }
 
 // makeDate takes a negative year for one BC.

@@ -69,9 +69,9 @@ func registerExtract(r *funcs.Registry) {
 				return u == datetime.Epoch || countsYears(u) && datesRise(zone(c))
 			}
 		}
-		r.AddFunction(monotoneIn(1, typed.Func2(form.name, unitName, date, form.result, form.ofDate), rises(withoutZone.zone)))
+		r.AddFunction(typed.MonotoneIn(1, typed.Func2(form.name, unitName, date, form.result, form.ofDate), rises(withoutZone.zone)))
 		for _, t := range timestampTypes {
-			r.AddFunction(monotoneIn(1, typed.Func2(form.name, unitName, t.moment, form.result,
+			r.AddFunction(typed.MonotoneIn(1, typed.Func2(form.name, unitName, t.moment, form.result,
 				func(u unit, m moment) (field, error) { return extractFromMoment(u, m, t.plain.Type) }), rises(t.zone)))
 		}
 		r.AddFunction(typed.Func2(form.name, unitName, timeOfDay, form.result, extractFromTime))

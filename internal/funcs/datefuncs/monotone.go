@@ -8,28 +8,6 @@ import (
 	"pgmosaic/internal/types/datetime"
 )
 
-// monotone declares that f is monotone in each of its arguments.
-func monotone(f funcs.Func) funcs.Func {
-	f.Monotone = func(*funcs.Call, []types.Value, int) bool { return true }
-	return f
-}
-
-// monotoneIn declares that f is monotone in one argument when a condition on
-// the others holds. The condition sees no NULL among them.
-func monotoneIn(position int, f funcs.Func, when func(*funcs.Call, []types.Value) bool) funcs.Func {
-	f.Monotone = func(c *funcs.Call, args []types.Value, varying int) bool {
-		for i, arg := range args {
-			if i != varying && arg.IsNull() {
-				return false
-			}
-		}
-		return varying == position && when(c, args)
-	}
-	return f
-}
-
-func always(*funcs.Call, []types.Value) bool { return true }
-
 func sessionZoneIsFixed(c *funcs.Call, _ []types.Value) bool { return datetime.IsFixed(c.Env.Zone) }
 
 // datesRise reports whether the clocks of zone were never set back across

@@ -46,12 +46,12 @@ func (u unit) checkTruncates(t *types.Type) error {
 
 func registerTruncation(r *funcs.Registry) {
 	for _, t := range timestampTypes {
-		r.AddFunction(monotoneIn(1, typed.Func2("date_trunc", unitName, t.moment, t.plain,
+		r.AddFunction(typed.MonotoneIn(1, typed.Func2("date_trunc", unitName, t.moment, t.plain,
 			func(u unit, m moment) (datetime.Timestamp, error) { return truncate(u, m, t.plain.Type) }),
 			func(c *funcs.Call, args []types.Value) bool { return truncationRises(lookupUnit(args[0]), t.zone(c)) }))
-		r.AddFunction(monotoneIn(1, typed.Func3("date_bin", interval, t.plain, t.plain, t.plain, bin), always))
+		r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_bin", interval, t.plain, t.plain, t.plain, bin), nil))
 	}
-	r.AddFunction(monotoneIn(1, typed.Func3("date_trunc", unitName, timestamptz, zoneName, timestamptz,
+	r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_trunc", unitName, timestamptz, zoneName, timestamptz,
 		func(u unit, t datetime.Timestamp, zone *time.Location) (datetime.Timestamp, error) {
 			return truncate(u, moment{t, zone}, types.Timestamptz)
 		}),

@@ -132,6 +132,11 @@ func Total2[A, B, R any](name string, a Kind[A], b Kind[B], r Kind[R], f func(A,
 	return Func2(name, a, b, r, func(x A, y B) (R, error) { return f(x, y), nil })
 }
 
+// Total3 is Func3 for a function that cannot fail.
+func Total3[A, B, C, R any](name string, a Kind[A], b Kind[B], c Kind[C], r Kind[R], f func(A, B, C) R) funcs.Func {
+	return Func3(name, a, b, c, r, func(x A, y B, z C) (R, error) { return f(x, y, z), nil })
+}
+
 // Commuted returns the operator f with its two arguments exchanged.
 func Commuted(name string, f funcs.Func) funcs.Func {
 	g := f
@@ -149,6 +154,15 @@ func Commuted(name string, f funcs.Func) funcs.Func {
 		}
 	}
 	return g
+}
+
+// AddWithDefaults adds f, and an overload for each number of its last arguments
+// that a call may leave out.
+func AddWithDefaults(r *funcs.Registry, f funcs.Func, defaults ...types.Value) {
+	r.AddFunction(f)
+	for given := range defaults {
+		r.AddFunction(WithDefaults(f, defaults[given:]...))
+	}
 }
 
 // WithDefaults returns the overload of f that leaves out its last arguments and

@@ -29,7 +29,7 @@ func (n Node) appendKey(dst []byte) []byte {
 	dst = append(dst, byte(n.Kind()))
 	switch n.Kind() {
 	case String:
-		dst = append(append(dst, n.text()...), 0)
+		dst = append(append(dst, n.Text()...), 0)
 	case Number:
 		dst = appendNumberKey(dst, string(n))
 	case Boolean:
@@ -68,60 +68,4 @@ func Compare(a, b Node) int {
 		return 0
 	}
 	return bytes.Compare(a.AppendKey(nil), b.AppendKey(nil))
-}
-
-// Contains is jsonb's @>, for normalized values. Only at the top does an array
-// contain a bare scalar.
-func (n Node) Contains(part Node) bool {
-	if n.Kind() == Array && part.IsScalar() {
-		return n.someElementContains(part)
-	}
-	return n.contains(part)
-}
-
-func (n Node) contains(part Node) bool {
-	switch {
-	case n.Kind() != part.Kind():
-		return false
-	case n.Kind() == Number:
-		return withoutTrailingZeros(string(n)) == withoutTrailingZeros(string(part))
-	case n.IsScalar():
-		return n == part
-	}
-	for element := range part.Elements() {
-		if !n.someElementContains(element) {
-			return false
-		}
-	}
-	// Both objects have their keys in one order, so one pass over n is enough.
-	rest := string(n[1:])
-	for wanted, wantedValue := range part.Members() {
-		var key, value Node
-		for key != wanted {
-			if key, rest = nextChild(rest); key == "" {
-				return false
-			}
-			value, rest = nextChild(rest)
-		}
-		if !value.contains(wantedValue) {
-			return false
-		}
-	}
-	return true
-}
-
-func (n Node) someElementContains(part Node) bool {
-	for element := range n.Elements() {
-		if element.contains(part) {
-			return true
-		}
-	}
-	return false
-}
-
-func withoutTrailingZeros(number string) string {
-	if !strings.Contains(number, ".") {
-		return number
-	}
-	return strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
 }

@@ -117,6 +117,17 @@ func (n Node) Members() iter.Seq2[Node, Node] {
 	}
 }
 
+// Labels yields the keys of an object, the elements of an array, or a scalar itself.
+func (n Node) Labels() iter.Seq[Node] {
+	return func(yield func(Node) bool) {
+		if n.IsScalar() {
+			yield(n)
+		}
+		n.Elements()(yield)
+		n.Members()(func(key, _ Node) bool { return yield(key) })
+	}
+}
+
 // Len returns the number of elements or members.
 func (n Node) Len() int {
 	count := 0

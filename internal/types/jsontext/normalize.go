@@ -75,7 +75,7 @@ func appendNormalized(dst []byte, n Node) ([]byte, error) {
 	}
 	switch n.Kind() {
 	case String:
-		text, err := n.Unquote()
+		text, err := n.unquote()
 		return AppendQuoted(dst, text), err
 	case Number:
 		return appendNumber(dst, string(n))
@@ -106,7 +106,7 @@ func appendObject(dst []byte, n Node) (_ []byte, err error) {
 	}
 	members := make([]member, 0, 8)
 	for quoted, value := range n.Members() {
-		key, err := quoted.Unquote()
+		key, err := quoted.unquote()
 		if err != nil {
 			return nil, err
 		}

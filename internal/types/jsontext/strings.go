@@ -32,9 +32,9 @@ func AppendQuoted(dst []byte, s string) []byte {
 	return append(dst, '"')
 }
 
-// Unquote returns the text of a string. It fails on an escape that text cannot
+// unquote returns the text of a string. It fails on an escape that text cannot
 // hold, which a normalized value never has.
-func (n Node) Unquote() (string, error) {
+func (n Node) unquote() (string, error) {
 	s := string(n[1 : len(n)-1])
 	var text []byte
 	for {
@@ -79,9 +79,25 @@ func cutCodePoint(s string) (r rune, rest string, err error) {
 	return 0, "", errSyntax.WithDetail("Unicode surrogates must come in pairs, high then low.")
 }
 
-// text is Unquote for a string that is normalized.
-func (n Node) text() string {
-	s, _ := n.Unquote()
+// CheckStrings fails if any string within n has an escape that text cannot hold.
+func (n Node) CheckStrings() error {
+	s := string(n)
+	if !strings.Contains(s, `\u`) {
+		return nil
+	}
+	for start := strings.IndexByte(s, '"'); start >= 0; start = strings.IndexByte(s, '"') {
+		end := stringEnd(s, start)
+		if _, err := Node(s[start:end]).unquote(); err != nil {
+			return err
+		}
+		s = s[end:]
+	}
+	return nil
+}
+
+// Text returns the text of a string that is normalized or has passed CheckStrings.
+func (n Node) Text() string {
+	s, _ := n.unquote()
 	return s
 }
 
@@ -90,6 +106,6 @@ func (n Node) Is(text string) bool {
 	if n.Kind() != String {
 		return false
 	}
-	s, err := n.Unquote()
+	s, err := n.unquote()
 	return err == nil && s == text
 }

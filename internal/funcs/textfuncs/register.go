@@ -1,0 +1,31 @@
+// Package textfuncs holds the operators, casts and functions of strings, both of
+// characters and of bytes. Letters and their case are those of COLLATE "C":
+// ASCII only.
+package textfuncs
+
+import (
+	"pgmosaic/internal/funcs"
+	"pgmosaic/internal/funcs/typed"
+	"pgmosaic/internal/types"
+)
+
+// Register adds the subject to r.
+func Register(r *funcs.Registry) {
+	registerCasts(r)
+	registerSlicing(r)
+	registerEditing(r)
+	registerCharacters(r)
+	registerJoining(r)
+	registerSplitting(r)
+	registerFormat(r)
+	registerBytes(r)
+	registerEncodings(r)
+}
+
+var (
+	text    = typed.Text
+	bytea   = typed.Bytea
+	integer = typed.Int4
+	bpchar  = typed.String[string](types.Bpchar)
+	name    = typed.Plain(types.Name, types.Value.Text, types.NewName)
+)

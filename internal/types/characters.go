@@ -1,0 +1,35 @@
+package types
+
+// CharOffset returns how many bytes the first n characters of s take. n may be
+// negative, or more than there are.
+func CharOffset(s string, n int) int {
+	for i := range s {
+		if n <= 0 {
+			return i
+		}
+		n--
+	}
+	return len(s)
+}
+
+// Lower returns s in lower case as under COLLATE "C", where only ASCII has case.
+func Lower(s string) string { return shiftLetters(s, 'A', 'a') }
+
+// Upper is the counterpart of Lower.
+func Upper(s string) string { return shiftLetters(s, 'a', 'A') }
+
+func shiftLetters(s string, from, to byte) string {
+	var shifted []byte
+	for i := range len(s) {
+		if letter := s[i] - from; letter <= 'z'-'a' {
+			if shifted == nil {
+				shifted = []byte(s)
+			}
+			shifted[i] = to + letter
+		}
+	}
+	if shifted == nil {
+		return s
+	}
+	return NewBytes(shifted).Text()
+}
