@@ -32,6 +32,7 @@ func side(corner, dim Register) VecVirtual {
 // The predicates of VCMPPD.
 const (
 	equal          = U8(0x00)
+	lessThan       = U8(0x11)
 	lessOrEqual    = U8(0x12)
 	greaterOrEqual = U8(0x1d)
 )

@@ -13,9 +13,12 @@ func main() {
 	for _, f := range []format{{bits: 32}, {bits: 64}} {
 		overlap(f)
 		distances(f)
+		less(f)
 	}
 	argMin()
 	maskedSums()
+	codeKernels()
+	multiplyPanel()
 	Generate()
 }
 
