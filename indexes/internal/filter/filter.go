@@ -79,3 +79,6 @@ func (f *Filter) Match(lo, hi kernel.Columns) kernel.Mask {
 	}
 	return f.mask
 }
+
+// Norm returns the kernels' name for a metric.
+func Norm(metric indexes.Metric) kernel.Norm { return norms[metric] }

@@ -1,0 +1,54 @@
+package census
+
+import (
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/filter"
+	"pgmosaic/indexes/internal/leaf"
+)
+
+// Audit verifies a census against the leaves that walk gives it, and calls
+// visit for each of their rows. The count must be right, the bounds must hold
+// every key, and the sample must be just the rows that hash below the threshold.
+func (k *Keeper) Audit(b *bolt.Bucket, visit func(indexes.RowID), walk func(each func(*leaf.Leaf) error) error) error {
+	c, err := k.Load(b)
+	if err != nil {
+		return err
+	}
+	var (
+		rows    int64
+		sampled []indexes.RowID
+		within  = filter.Filter{Region: indexes.Region{Box: &c.Bounds}}
+	)
+	err = walk(func(l *leaf.Leaf) error {
+		if within.Match(l.Lo, l.Hi).Count() != l.Len() {
+			return damage.Errorf("a key lies outside the bounds of its index")
+		}
+		rows += int64(l.Len())
+		for i := range l.Len() {
+			if visit(l.Row(i)); hash(l.Row(i)) <= c.threshold {
+				sampled = append(sampled, l.Row(i))
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if rows != c.Rows {
+		return damage.Errorf("an index holds %d rows but counts %d", rows, c.Rows)
+	}
+	sample, err := c.sample(b)
+	if err != nil {
+		return err
+	}
+	stored := sample.AppendRows(nil, within.Match(sample.Lo, sample.Hi))
+	slices.Sort(stored)
+	if slices.Sort(sampled); !slices.Equal(stored, sampled) {
+		return damage.Errorf("the sample of an index does not match its rows")
+	}
+	return nil
+}

@@ -1,0 +1,103 @@
+// Package codes approximates a leaf of points with one byte for each coordinate,
+// and finds bounds from those bytes that never lose a row.
+//
+// Each dimension of the leaf's own box is cut into 256 cells, and a code names
+// the cell that a coordinate lies in.
+package codes
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/kernel"
+)
+
+// A page of n rows is, little-endian:
+//
+//	n       uint32
+//	lows    a float64 for each dimension: where cell 0 starts
+//	widths  a float64 for each dimension: the width of a cell
+//	codes   blocks of kernel.CodeBlock rows; the last row is repeated to fill one
+//	rows    n uint64
+const (
+	countSize = 4
+	cells     = 256
+	// leastWidth keeps squares and reciprocals normal. It also makes every bound
+	// fall short by more than underflow can take from a distance.
+	leastWidth = 1e-150
+)
+
+func padded(rows int) int { return kernel.MaskWords(rows) * kernel.CodeBlock }
+
+func size(rows, dims int) int { return countSize + (16+padded(rows))*dims + 8*rows }
+
+// cellOf never falls as x rises, so ranges of values map to ranges of codes.
+func cellOf(x, low, perWidth float64) uint8 {
+	switch cell := (x - low) * perWidth; {
+	case cell >= cells:
+		return cells - 1
+	case cell > 0:
+		return uint8(cell)
+	}
+	return 0
+}
+
+// Append appends the page that stands for l, whose keys lie in box.
+func Append(dst []byte, l *leaf.Leaf, box indexes.Box) []byte {
+	rows, dims := l.Len(), len(box.Lo)
+	start := len(dst)
+	dst = slices.Grow(dst, size(rows, dims))[:start+size(rows, dims)]
+	binary.LittleEndian.PutUint32(dst[start:], uint32(rows))
+	p := view(dst[start:], rows, dims)
+	for dim, low := range box.Lo {
+		width := max((box.Hi[dim]-low)/cells, leastWidth)
+		binary.LittleEndian.PutUint64(p.lows[8*dim:], math.Float64bits(low))
+		binary.LittleEndian.PutUint64(p.widths[8*dim:], math.Float64bits(width))
+		column, perWidth := l.Lo.From(dim), 1/width
+		for first := 0; first < rows; first += kernel.CodeBlock {
+			run := p.codes[first*dims+dim*kernel.CodeBlock:][:kernel.CodeBlock]
+			for i := range run {
+				run[i] = cellOf(column.At(0, min(first+i, rows-1)), low, perWidth)
+			}
+		}
+	}
+	copy(p.ids, l.IDs)
+	return dst
+}
+
+// Page is a view of a stored page. It lives as long as the bytes do.
+type Page struct{ lows, widths, codes, ids []byte }
+
+// Read returns a view of data, which must be one whole page.
+func Read(data []byte, dims int) (Page, error) {
+	if len(data) >= countSize {
+		if rows := int(binary.LittleEndian.Uint32(data)); rows <= len(data) && size(rows, dims) == len(data) {
+			return view(data, rows, dims), nil
+		}
+	}
+	return Page{}, damage.Errorf("a page of index codes has the wrong length, %d bytes", len(data))
+}
+
+func view(data []byte, rows, dims int) Page {
+	grid, ids := data[countSize:], len(data)-8*rows
+	return Page{lows: grid[:8*dims], widths: grid[8*dims : 16*dims], codes: data[countSize+16*dims : ids], ids: data[ids:]}
+}
+
+// Len returns the number of rows.
+func (p *Page) Len() int { return len(p.ids) / 8 }
+
+// Row returns the id of one row.
+func (p *Page) Row(i int) indexes.RowID {
+	return indexes.RowID(binary.LittleEndian.Uint64(p.ids[8*i:]))
+}
+
+func (p *Page) dims() int { return len(p.lows) / 8 }
+
+func (p *Page) grid(dim int) (low, width float64) {
+	return math.Float64frombits(binary.LittleEndian.Uint64(p.lows[8*dim:])),
+		math.Float64frombits(binary.LittleEndian.Uint64(p.widths[8*dim:]))
+}

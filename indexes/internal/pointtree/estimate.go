@@ -1,0 +1,91 @@
+package pointtree
+
+import (
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/census"
+	"pgmosaic/indexes/internal/leaf"
+)
+
+const (
+	// probedBytes is about how much of the level below a node an estimate reads.
+	probedBytes = 32 << 10
+	// codeCost is the time to compare a code, beside that for a coordinate.
+	codeCost = 0.25
+)
+
+// EstimateSearch implements indexes.Index.
+func (t *Tree) EstimateSearch(b *bolt.Bucket, region indexes.Region) (indexes.Estimate, error) {
+	return t.estimate(b, func(c *census.Census, sample *leaf.Leaf) (indexes.Region, float64) {
+		return region, c.Within(sample, region)
+	})
+}
+
+// EstimateNearest implements indexes.Index. A best-first search reads just the
+// nodes that a search of the ball around its k rows would.
+func (t *Tree) EstimateNearest(b *bolt.Bucket, target indexes.Target, k float64) (indexes.Estimate, error) {
+	return t.estimate(b, func(c *census.Census, sample *leaf.Leaf) (indexes.Region, float64) {
+		return indexes.Region{Ball: c.Reach(sample, target, k)}, min(k+1, float64(c.Rows))
+	})
+}
+
+func (t *Tree) estimate(b *bolt.Bucket, query func(*census.Census, *leaf.Leaf) (region indexes.Region, rows float64)) (indexes.Estimate, error) {
+	h, err := t.Header(b)
+	if err != nil || h.Root == 0 {
+		return indexes.Estimate{}, err
+	}
+	c, sample, err := t.Census.Survey(b)
+	if err != nil {
+		return indexes.Estimate{}, err
+	}
+	region, rows := query(c, &sample)
+	w := t.walk(b, region)
+	var visits tally
+	if err := w.probe(place{h.Root, h.Height}, 1, &visits); err != nil {
+		return indexes.Estimate{}, err
+	}
+	perLeaf := float64(c.Rows) / float64(max(h.Leaves, 1))
+	leaves := min(max(visits.leaves, rows/max(perLeaf, 1)), float64(h.Leaves))
+	pages, tested := visits.inner+leaves, leaves*perLeaf
+	if t.coded {
+		refined := 0.0
+		if rows > leaves*float64(t.patience()) {
+			refined = leaves
+		}
+		pages, tested = pages+refined, tested*codeCost+refined*perLeaf
+	}
+	return indexes.Estimate{Rows: rows, Pages: pages, Tested: (tested + 2*visits.boxes) * float64(t.Format.Dims)}, nil
+}
+
+// tally is the predicted number of nodes read and of boxes tested.
+type tally struct{ inner, leaves, boxes float64 }
+
+// probe adds the work below a node that stands for so many of its level. It
+// descends into a few of the children that match, and lets them stand for all.
+func (w *walker) probe(at place, weight float64, total *tally) error {
+	matches, tested, err := w.matching(at)
+	if err != nil {
+		return err
+	}
+	total.inner += weight
+	total.boxes += weight * float64(tested)
+	if at.level == 1 {
+		total.leaves += weight * float64(len(matches))
+		return nil
+	}
+	probes := 1
+	if weight == 1 {
+		probes = max(probedBytes/max(w.tree.InnerSize, 64*w.tree.Format.Dims), 1)
+	}
+	chosen := make([]Node, min(probes, len(matches)))
+	for i := range chosen {
+		chosen[i] = Node(matches[(2*i+1)*len(matches)/(2*len(chosen))])
+	}
+	weight *= float64(len(matches)) / float64(len(chosen))
+	for _, n := range chosen {
+		if err := w.probe(place{n, at.level - 1}, weight, total); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,144 @@
+package pointtree
+
+import (
+	"math"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/codes"
+	"pgmosaic/indexes/internal/filter"
+	"pgmosaic/indexes/internal/nearest"
+	"pgmosaic/indexes/kernel"
+)
+
+// The levels in the queue. A node's is leafLevel above its level in the tree.
+const (
+	scannedLevel = 0 // Ref is a place in browser.scanned
+	leafLevel    = 1
+	headerLevel  = leafLevel + maxHeight + 1
+)
+
+// browser opens the nodes of one nearest-neighbour search.
+type browser struct {
+	tree    *Tree
+	bucket  *bolt.Bucket
+	target  indexes.Target
+	filter  filter.Filter
+	scanner codes.Scanner
+	scratch []byte
+	scores  []float64
+	scanned []scannedLeaf
+}
+
+// scannedLeaf is a leaf that waits in the queue under the least bound that its
+// codes give. Few come to the front, and only those get a score for each row.
+type scannedLeaf struct {
+	node   Node
+	page   codes.Page
+	scores []float64 // infinite for a row that is gone, or outside the region
+	best   int
+	handed int
+}
+
+// Nearest implements indexes.Index.
+func (t *Tree) Nearest(b *bolt.Bucket, target indexes.Target, region indexes.Region) indexes.NearestCursor {
+	s := &browser{tree: t, bucket: b, target: target, filter: filter.Filter{Region: region}}
+	return nearest.New(target, region, nearest.Node{Level: headerLevel}, s.open)
+}
+
+func (s *browser) open(q *nearest.Queue, n nearest.Node) error {
+	switch {
+	case n.Level == headerLevel:
+		h, err := s.tree.Header(s.bucket)
+		if err != nil || h.Root == 0 {
+			return err
+		}
+		return s.openInner(q, h.Root, h.Height)
+	case n.Level == scannedLevel:
+		return s.handOver(q, n)
+	case n.Level > leafLevel:
+		return s.openInner(q, Node(n.Ref), int(n.Level-leafLevel))
+	case s.tree.coded:
+		return s.scan(q, Node(n.Ref))
+	}
+	l, err := s.tree.Leaf(s.bucket, Node(n.Ref))
+	if err == nil {
+		q.PushLeaf(&l)
+	}
+	return err
+}
+
+func (s *browser) openInner(q *nearest.Queue, n Node, level int) error {
+	children, err := s.tree.Children(s.bucket, n, level, &s.scratch)
+	if err != nil {
+		return err
+	}
+	s.scores = filter.Scores(s.scores, &s.target, children.Lo, children.Hi)
+	for i := range s.filter.Match(children.Lo, children.Hi).All() {
+		q.Push(nearest.Node{Ref: uint64(children.Row(i)), Level: int32(leafLevel + level - 1)}, s.scores[i])
+	}
+	return nil
+}
+
+func (s *browser) scan(q *nearest.Queue, n Node) error {
+	page, err := s.tree.codes(s.bucket, n)
+	if err != nil {
+		return err
+	}
+	if mask, _ := s.scanner.Match(&page, s.filter.Region); mask.Count() > 0 {
+		q.Push(nearest.Node{Ref: uint64(len(s.scanned)), Level: scannedLevel}, s.scanner.Least(&page, &s.target))
+		s.scanned = append(s.scanned, scannedLeaf{node: n, page: page})
+	}
+	return nil
+}
+
+// handOver queues the nearest row of a scanned leaf, and the leaf again.
+func (s *browser) handOver(q *nearest.Queue, n nearest.Node) error {
+	l := &s.scanned[n.Ref]
+	if l.scores == nil {
+		l.scores = s.scanner.Scores(&l.page, &s.target)
+		mask, _ := s.scanner.Match(&l.page, s.filter.Region)
+		l.keep(mask)
+		l.best = kernel.ArgMin(l.scores)
+	}
+	q.PushRow(l.page.Row(l.best), l.scores[l.best])
+	l.scores[l.best] = math.Inf(1)
+	if l.handed++; l.handed == s.tree.patience() {
+		if err := s.refine(l); err != nil {
+			return err
+		}
+	}
+	if l.best = kernel.ArgMin(l.scores); l.scores[l.best] < math.Inf(1) {
+		q.Push(n, l.scores[l.best])
+	} else {
+		*l = scannedLeaf{}
+	}
+	return nil
+}
+
+// refine gives the rows that are left their exact scores.
+func (s *browser) refine(l *scannedLeaf) error {
+	exact, err := s.tree.exactOf(s.bucket, l.node, &l.page)
+	if err != nil {
+		return err
+	}
+	s.scores = filter.Scores(s.scores, &s.target, exact.Lo, exact.Hi)
+	for row, score := range s.scores {
+		if score > l.scores[row] {
+			l.scores[row] = score
+		}
+	}
+	l.keep(s.filter.Match(exact.Lo, exact.Hi))
+	return nil
+}
+
+func (l *scannedLeaf) keep(mask kernel.Mask) {
+	if mask.Count() == len(l.scores) {
+		return
+	}
+	for row := range l.scores {
+		if !mask.Has(row) {
+			l.scores[row] = math.Inf(1)
+		}
+	}
+}

@@ -1,0 +1,194 @@
+// Package pointtree stores and searches a balanced tree of boxes over leaves of
+// points. A family decides what goes in each leaf and how its inner nodes are
+// laid out, and leaves the rest to this package.
+//
+// A large leaf is two pages: its codes, which searches read, and its exact
+// coordinates. A search reads those only once the codes have let so many rows
+// through that fetching them would cost the caller more. So a search touches a
+// quarter or an eighth of the bytes, and outliers that blunt a leaf's codes do
+// little harm.
+package pointtree
+
+import (
+	"encoding/binary"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/census"
+	"pgmosaic/indexes/internal/codes"
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/kernel"
+)
+
+// A bucket may hold several trees. A page number is
+//
+//	bits 48 and up  the number of the tree
+//	bit 40          set in the companion of a node: see Companion
+//	bits 0 to 31    the number of the node, from 1; 0 is the census's sample
+//
+// The key {'c', tree} holds the census, and {'h', tree} the header, which is
+// five little-endian uint32: root, height, leaves, inner nodes, the last node
+// number used.
+//
+// An inner node's page starts with one byte, its level; leaves are at level 0.
+const (
+	treeShift    = 48
+	companionBit = 1 << 40
+	headerSize   = 20
+	maxHeight    = 255
+)
+
+const (
+	// SmallPage is the largest page whose leaves have no codes. It is read in
+	// about the time that it takes to prepare a query for a page of codes.
+	SmallPage = 8192
+
+	largestDefaultPage = 512 << 10
+	leastCapacity      = 4
+)
+
+// Node numbers a node within its tree.
+type Node uint32
+
+// Directory reads the children of an inner node from what follows its level:
+// their boxes, and their numbers in place of rows. The result may lie in scratch.
+type Directory func(body []byte, scratch *[]byte) (leaf.Leaf, error)
+
+// Tree is the shape of one tree. It holds no data.
+type Tree struct {
+	Format   leaf.Format
+	Capacity int // of a leaf, in rows
+	// InnerSize is the bytes that the body of an inner node should keep to.
+	InnerSize int
+	Census    census.Keeper
+
+	number    byte
+	coded     bool
+	directory Directory
+}
+
+// New returns the shape of a tree. A pageSize of 0 picks one to suit the keys.
+func New(number byte, format leaf.Format, pageSize int, directory Directory) *Tree {
+	if pageSize == 0 {
+		pageSize = defaultPageSize(format)
+	}
+	t := &Tree{Format: format, number: number, coded: pageSize > SmallPage, directory: directory}
+	t.Capacity = max(format.Capacity(pageSize-bolt.PageOverhead), leastCapacity)
+	if t.coded {
+		t.Capacity = max(t.Capacity/kernel.CodeBlock, 1) * kernel.CodeBlock
+	}
+	t.InnerSize = min(pageSize, SmallPage) - bolt.PageOverhead - 1
+	t.Census = census.Keeper{Format: format, Key: []byte{'c', number}, Page: t.page(0)}
+	return t
+}
+
+// defaultPageSize grows with the dimensions, since a query reads ever more of
+// the leaves and gains ever less from their being small.
+func defaultPageSize(format leaf.Format) int {
+	if format.Dims <= 3 {
+		return SmallPage
+	}
+	rows := min(kernel.CodeBlock*format.Dims, max(16384/format.Dims, 256))
+	return min(max(format.Size(rows)+bolt.PageOverhead, SmallPage+1), largestDefaultPage)
+}
+
+func (t *Tree) page(n Node) bolt.PageID { return bolt.PageID(t.number)<<treeShift | bolt.PageID(n) }
+
+// Companion returns the page for what searches seldom need of a node: a leaf's
+// exact coordinates, or whatever a family keeps beside an inner node. Companions
+// lie apart in the file, so that the pages that searches read lie close together.
+func (t *Tree) Companion(n Node) bolt.PageID { return t.page(n) | companionBit }
+
+// Header is the state of a tree.
+type Header struct {
+	Root          Node // an inner node, or 0 in an empty tree
+	Height        int  // the level of the root
+	Leaves, Inner int
+	last          Node
+}
+
+// Header reads the state of the tree.
+func (t *Tree) Header(b *bolt.Bucket) (Header, error) {
+	record, _, err := b.Get([]byte{'h', t.number})
+	if err != nil {
+		return Header{}, err
+	}
+	if len(record) != headerSize {
+		return Header{}, damage.Errorf("the header of an index has %d bytes", len(record))
+	}
+	word := func(i int) int { return int(binary.LittleEndian.Uint32(record[4*i:])) }
+	h := Header{Root: Node(word(0)), Height: word(1), Leaves: word(2), Inner: word(3), last: Node(word(4))}
+	if h.Height > maxHeight || (h.Root == 0) != (h.Height == 0) {
+		return Header{}, damage.Errorf("an index claims root %d at height %d", h.Root, h.Height)
+	}
+	return h, nil
+}
+
+// Inner returns the body of an inner node. Levels fall on the way down, so no
+// walk can go round in a circle.
+func (t *Tree) Inner(b *bolt.Bucket, n Node, level int) ([]byte, error) {
+	page, err := b.Page(t.page(n))
+	if err != nil {
+		return nil, err
+	}
+	if len(page) == 0 || int(page[0]) != level {
+		return nil, damage.Errorf("index node %d is not at level %d", n, level)
+	}
+	return page[1:], nil
+}
+
+// Children returns the boxes and the numbers of an inner node's children.
+func (t *Tree) Children(b *bolt.Bucket, n Node, level int, scratch *[]byte) (leaf.Leaf, error) {
+	body, err := t.Inner(b, n, level)
+	if err != nil {
+		return leaf.Leaf{}, err
+	}
+	return t.directory(body, scratch)
+}
+
+func (t *Tree) exactPage(n Node) bolt.PageID {
+	if t.coded {
+		return t.Companion(n)
+	}
+	return t.page(n)
+}
+
+// Leaf returns the exact rows of a leaf.
+func (t *Tree) Leaf(b *bolt.Bucket, n Node) (leaf.Leaf, error) {
+	page, err := b.Page(t.exactPage(n))
+	if err != nil {
+		return leaf.Leaf{}, err
+	}
+	return t.Format.Read(page)
+}
+
+func (t *Tree) codes(b *bolt.Bucket, n Node) (codes.Page, error) {
+	page, err := b.Page(t.page(n))
+	if err != nil {
+		return codes.Page{}, err
+	}
+	return codes.Read(page, t.Format.Dims)
+}
+
+// patience is how many rows of a leaf it pays to hand over on the strength of
+// their codes: the caller fetches them in about twice the time that it takes to
+// go through the exact coordinates.
+func (t *Tree) patience() int { return 8 + min(t.Capacity*t.Format.Dims/4096, t.Capacity/4) }
+
+// Stats counts the pages that a search may read.
+func (t *Tree) Stats(b *bolt.Bucket) (indexes.Stats, error) {
+	h, err := t.Header(b)
+	if err != nil {
+		return indexes.Stats{}, err
+	}
+	c, err := t.Census.Load(b)
+	if err != nil {
+		return indexes.Stats{}, err
+	}
+	pages := h.Inner + h.Leaves
+	if t.coded {
+		pages += h.Leaves
+	}
+	return c.Stats(int64(pages)), nil
+}

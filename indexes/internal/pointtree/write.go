@@ -1,0 +1,142 @@
+package pointtree
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/codes"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/internal/parallel"
+	"pgmosaic/indexes/internal/partition"
+)
+
+// Writer changes the nodes of a tree. The family sets Root and Height, and ends
+// with Save.
+type Writer struct {
+	*Tree
+	Header
+	Bucket *bolt.Bucket
+}
+
+// Create returns a writer of a tree that has no pages yet.
+func (t *Tree) Create(b *bolt.Bucket) *Writer { return &Writer{Tree: t, Bucket: b} }
+
+// Open returns a writer of the tree as it stands.
+func (t *Tree) Open(b *bolt.Bucket) (*Writer, error) {
+	h, err := t.Header(b)
+	return &Writer{Tree: t, Header: h, Bucket: b}, err
+}
+
+// Save writes the header.
+func (w *Writer) Save() error {
+	record := make([]byte, 0, headerSize)
+	for _, word := range []int{int(w.Root), w.Height, w.Leaves, w.Header.Inner, int(w.last)} {
+		record = binary.LittleEndian.AppendUint32(record, uint32(word))
+	}
+	return w.Bucket.Put([]byte{'h', w.number}, record)
+}
+
+func (w *Writer) count(level int) *int {
+	if level == 0 {
+		return &w.Leaves
+	}
+	return &w.Header.Inner
+}
+
+// NewNode returns the number for a new node of the level.
+func (w *Writer) NewNode(level int) Node {
+	*w.count(level)++
+	w.last++
+	return w.last
+}
+
+// Drop removes a node and its companion.
+func (w *Writer) Drop(n Node, level int) error {
+	*w.count(level)--
+	return errors.Join(w.Bucket.DeletePage(w.page(n)), w.Bucket.DeletePage(w.Companion(n)))
+}
+
+// PutInner writes an inner node.
+func (w *Writer) PutInner(n Node, level int, body []byte) error {
+	return w.Bucket.PutPage(w.page(n), slices.Concat([]byte{byte(level)}, body))
+}
+
+// Draft is a leaf to be written.
+type Draft struct {
+	Node  Node        // PutLeaves gives it a new number if this is 0
+	Picks []int32     // its rows, by their places in the entries
+	Box   indexes.Box // set by PutLeaves
+}
+
+// PutLeaves writes leaves of the entries, encoding them on every processor.
+func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, drafts ...*Draft) error {
+	const together = 16
+	type encoded struct{ exact, codes []byte }
+	pages := make([]encoded, min(len(drafts), together*parallel.Workers()))
+	points := partition.Points{Coords: e.Lo, Dims: w.Format.Dims}
+	for batch := range slices.Chunk(drafts, max(len(pages), 1)) {
+		err := parallel.Each(ctx, len(batch), func(_, i int) error {
+			d, p := batch[i], &pages[i]
+			d.Box, p.exact = points.Bounds(d.Picks), w.Format.Append(p.exact[:0], e, d.Picks)
+			if !w.coded {
+				return nil
+			}
+			l, err := w.Format.Read(p.exact)
+			p.codes = codes.Append(p.codes[:0], &l, d.Box)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		for i, d := range batch {
+			if d.Node == 0 {
+				d.Node = w.NewNode(0)
+			}
+			if err = w.Bucket.PutPage(w.exactPage(d.Node), pages[i].exact); err == nil && w.coded {
+				err = w.Bucket.PutPage(w.page(d.Node), pages[i].codes)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Load appends the rows of a leaf to e.
+func (t *Tree) Load(b *bolt.Bucket, n Node, e *indexes.Entries) error {
+	l, err := t.Leaf(b, n)
+	if err != nil {
+		return err
+	}
+	return t.Format.DecodeFinite(e, &l)
+}
+
+// Drain empties the bucket, and returns the rows of the tree followed by more.
+func (t *Tree) Drain(ctx context.Context, b *bolt.Bucket, more *indexes.Entries) (*indexes.Entries, error) {
+	var leaves []leaf.Leaf
+	rows := len(more.Rows)
+	err := t.EachLeaf(ctx, b, indexes.Region{}, func(n Node) error {
+		l, err := t.Leaf(b, n)
+		leaves, rows = append(leaves, l), rows+l.Len()
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	all := more
+	if len(leaves) > 0 {
+		all = &indexes.Entries{Rows: make([]indexes.RowID, 0, rows), Lo: make([]float64, 0, rows*t.Format.Dims)}
+		for i := range leaves {
+			if err := errors.Join(context.Cause(ctx), t.Format.DecodeFinite(all, &leaves[i])); err != nil {
+				return nil, err
+			}
+		}
+		all.Rows, all.Lo = append(all.Rows, more.Rows...), append(all.Lo, more.Lo...)
+	}
+	return all, b.Clear()
+}
