@@ -45,6 +45,7 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 		attachCommand(),
 		heatmapCommand(),
 		checkCommand(),
+		serveCommand(),
 		versionCommand(),
 	)
 	return root

@@ -52,7 +52,7 @@ var facts = []*parameter{
 	{name: "block_size", initial: "8192", purpose: "Size of the pages that pg_class counts."},
 	{name: "in_hot_standby", initial: "off", reported: true, purpose: "Whether the server is a standby."},
 	{name: "integer_datetimes", initial: "on", reported: true, purpose: "Whether times are held as integers."},
-	{name: "is_superuser", reported: true, purpose: "Whether the user was an administrator on connecting."},
+	{name: "is_superuser", reported: true, purpose: "Whether the user is an administrator."},
 	{name: "lc_collate", initial: "C", purpose: "Order of text."},
 	{name: "max_identifier_length", initial: "63", purpose: "Longest name, in bytes."},
 	{name: "max_index_keys", initial: "32", purpose: "Most columns of an index, as drivers assume."},

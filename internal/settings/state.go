@@ -77,9 +77,14 @@ func (s *State) Reset(name string, local bool) error {
 func (s *State) ResetAll() error {
 	before := s.current
 	s.lasting, s.current = s.initial, s.initial
+	return s.CopyModes(before)
+}
+
+// CopyModes gives the present transaction the modes that it has in v.
+func (s *State) CopyModes(v *Values) error {
 	for _, p := range parameters {
 		if p.scope == transactionScope {
-			if err := s.Set(p.name, before.text[p.index], true); err != nil {
+			if err := s.Set(p.name, v.text[p.index], true); err != nil {
 				return err
 			}
 		}

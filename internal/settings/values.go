@@ -52,14 +52,20 @@ type Values struct {
 	custom map[string]string // the names that have a dot
 }
 
-// New returns the defaults, changed as the server's operator asks.
-func New(changes map[string]string) (*Values, error) {
+// Defaults returns the values that hold unless someone sets others.
+func Defaults() *Values {
 	v := &Values{text: make([]string, len(parameters))}
 	for _, p := range parameters {
 		if err := v.assign(p, p.initial); err != nil {
-			return nil, err
+			panic(err)
 		}
 	}
+	return v
+}
+
+// New returns the defaults, changed as the server's operator asks.
+func New(changes map[string]string) (*Values, error) {
+	v := Defaults()
 	for name, text := range changes {
 		p, err := lookup(name)
 		if err != nil {

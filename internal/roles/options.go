@@ -1,0 +1,94 @@
+package roles
+
+import (
+	"regexp"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/pgwire"
+)
+
+// PostgreSQL's predefined roles, which here are the only privileges.
+const (
+	readers = "pg_read_all_data"
+	writers = "pg_write_all_data"
+)
+
+// GrantHint tells a user how privileges are given.
+const GrantHint = "Grant " + readers + " or " + writers + " to the role."
+
+func (r *Role) setMembership(group string, member bool) error {
+	switch group {
+	case readers:
+		r.Reader = member
+	case writers:
+		r.Writer = member
+	default:
+		return sqlerr.Unsupported(`membership in role "%s"`, group).WithHint(GrantHint)
+	}
+	return nil
+}
+
+func (r *Role) setOptions(options []*pg.Node) error {
+	seen := map[string]bool{}
+	for _, n := range options {
+		option := n.GetDefElem()
+		if seen[option.Defname] {
+			return sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options").At(option.Location)
+		}
+		seen[option.Defname] = true
+		if err := r.setOption(option); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Role) setOption(option *pg.DefElem) (err error) {
+	on, supported := option.Arg.GetBoolean().GetBoolval(), true
+	switch option.Defname {
+	case "password":
+		r.Verifier, err = verifierOf(option.Arg.GetString_().GetSval())
+	case "canlogin":
+		r.Login = on
+	case "superuser":
+		r.Superuser = on
+	case "addroleto":
+		for _, group := range option.Arg.GetList().GetItems() {
+			if err := r.setMembership(group.GetRoleSpec().Rolename, true); err != nil {
+				return err
+			}
+		}
+	case "inherit":
+		supported = on
+	case "createdb", "createrole", "isreplication", "bypassrls":
+		supported = !on
+	case "connectionlimit":
+		supported = option.Arg.GetInteger().GetIval() == -1
+	default:
+		supported = false
+	}
+	if !supported {
+		return sqlerr.Unsupported("this role option").
+			WithHint("A role takes PASSWORD, [NO]LOGIN, [NO]SUPERUSER and IN ROLE.").At(option.Location)
+	}
+	return err
+}
+
+var md5Hash = regexp.MustCompile(`^md5[0-9a-f]{32}$`)
+
+// verifierOf takes a password, or a verifier that the client has made of one. An
+// empty password is none.
+func verifierOf(password string) (*pgwire.Verifier, error) {
+	given := new(pgwire.Verifier)
+	switch {
+	case password == "":
+		return nil, nil
+	case given.UnmarshalText([]byte(password)) == nil:
+		return given, nil
+	case md5Hash.MatchString(password):
+		return nil, sqlerr.Unsupported("an MD5 password hash")
+	}
+	return pgwire.NewVerifier(password)
+}

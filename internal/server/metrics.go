@@ -1,0 +1,74 @@
+package server
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/table"
+)
+
+// metrics is a session.Metrics for Prometheus.
+type metrics struct {
+	registry *prometheus.Registry
+
+	sessions          prometheus.Gauge
+	opened, retries   prometheus.Counter
+	errors            *prometheus.CounterVec
+	byCommand         map[string]prometheus.Observer
+	ofAnyOtherCommand prometheus.Observer
+}
+
+func newMetrics(dataDir string) *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	add := promauto.With(prometheus.WrapRegistererWithPrefix("pgmosaic_", registry))
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "store_size_bytes", Help: "Size of the store's file."}, func() float64 {
+		info, err := os.Stat(filepath.Join(dataDir, table.FileName))
+		if err != nil {
+			return math.NaN()
+		}
+		return float64(info.Size())
+	})
+	durations := add.NewHistogramVec(prometheus.HistogramOpts{
+		Name: "statement_duration_seconds", Help: "Time to run a statement and send its rows.",
+		Buckets: prometheus.ExponentialBuckets(100e-6, 4, 10),
+	}, []string{"command"})
+	m := &metrics{
+		registry: registry,
+		sessions: add.NewGauge(prometheus.GaugeOpts{Name: "sessions", Help: "Open sessions."}),
+		opened:   add.NewCounter(prometheus.CounterOpts{Name: "sessions_total", Help: "Sessions opened."}),
+		retries:  add.NewCounter(prometheus.CounterOpts{Name: "statement_retries_total", Help: "Statements run again after a conflict."}),
+		errors:   add.NewCounterVec(prometheus.CounterOpts{Name: "errors_total", Help: "Errors sent to sessions."}, []string{"sqlstate"}),
+
+		byCommand: map[string]prometheus.Observer{}, ofAnyOtherCommand: durations.WithLabelValues("other"),
+	}
+	for _, command := range []string{"SELECT", "INSERT", "UPDATE", "DELETE", "COPY", "FETCH", "COMMIT"} {
+		m.byCommand[command] = durations.WithLabelValues(strings.ToLower(command))
+	}
+	return m
+}
+
+func (m *metrics) SessionOpened() {
+	m.sessions.Inc()
+	m.opened.Inc()
+}
+
+func (m *metrics) SessionClosed()             { m.sessions.Dec() }
+func (m *metrics) StatementRetried()          { m.retries.Inc() }
+func (m *metrics) ErrorSent(code sqlerr.Code) { m.errors.WithLabelValues(string(code)).Inc() }
+
+func (m *metrics) StatementRan(command string, took time.Duration) {
+	observer, ok := m.byCommand[command]
+	if !ok {
+		observer = m.ofAnyOtherCommand
+	}
+	observer.Observe(took.Seconds())
+}

@@ -1,0 +1,122 @@
+// Package server puts a pgmosaic server together: the store, the sessions, the
+// protocol, and the HTTP routes for monitoring.
+package server
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+
+	"pgmosaic/internal/builtin"
+	"pgmosaic/internal/pgcatalog"
+	"pgmosaic/internal/roles"
+	"pgmosaic/internal/session"
+	"pgmosaic/internal/settings"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/table"
+	"pgmosaic/pgwire"
+)
+
+// DefaultUser is the name of the first role, unless Config gives another.
+const DefaultUser = "pgmosaic"
+
+// Config describes a server. DataDir, Listen and Log are required.
+type Config struct {
+	DataDir       string
+	Listen        string // host:port; port 0 picks a free one
+	MetricsListen string // empty for no monitoring
+	Log           *slog.Logger
+
+	// Password, unless it is empty, becomes that of the administrator User.
+	User, Password string
+
+	Certificate *tls.Certificate
+	RequireTLS  bool
+
+	Settings map[string]string // the defaults and limits that differ, by name
+}
+
+// Server is a running server.
+type Server struct {
+	log     *slog.Logger
+	store   *table.Store
+	address net.Addr
+	wire    *pgwire.Server
+	monitor *monitor
+}
+
+// Start opens the store and serves it until Shutdown.
+func Start(config Config) (*Server, error) {
+	defaults, err := settings.New(config.Settings)
+	if err != nil {
+		return nil, err
+	}
+	address, err := net.ResolveTCPAddr("tcp", config.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen: %w", err)
+	}
+	store, err := table.Open(config.DataDir)
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{log: config.Log, store: store}
+	if err := s.serve(config, address, defaults); err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	return s, nil
+}
+
+func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.Values) error {
+	users, err := roles.Open(context.Background(), s.store.DB(), cmp.Or(config.User, DefaultUser), config.Password)
+	if err != nil {
+		return err
+	}
+	if !users.Protected() && !address.IP.IsLoopback() {
+		return sqlerr.New(sqlerr.InvalidAuthorization, "refusing to listen on %s without a password", config.Listen).
+			WithHint("Set PGMOSAIC_PASSWORD or --password-file, or listen on 127.0.0.1.")
+	}
+	listener, err := net.ListenTCP("tcp", address)
+	if err != nil {
+		return err
+	}
+	metrics := newMetrics(config.DataDir)
+	if config.MetricsListen != "" {
+		if s.monitor, err = startMonitor(config.MetricsListen, metrics, s.store, s.log); err != nil {
+			return errors.Join(err, listener.Close())
+		}
+	}
+	registry := builtin.NewRegistry()
+	pgcatalog.Register(registry)
+	s.address = listener.Addr()
+	s.wire = pgwire.Serve(listener, pgwire.Config{
+		Handler: &session.Engine{Store: s.store, Registry: registry, Roles: users, Defaults: defaults, Log: s.log, Metrics: metrics},
+		Log:     s.log, Certificate: config.Certificate, RequireTLS: config.RequireTLS,
+		MaxSessions: defaults.MaxConnections, MaxMessageSize: int(defaults.MaxMessageSize), AuthTimeout: defaults.AuthenticationTimeout,
+	})
+	s.log.Info("listening", "address", s.address.String(), "data", config.DataDir,
+		"passwords", users.Protected(), "tls", config.Certificate != nil)
+	return nil
+}
+
+// Addr returns the address that clients connect to.
+func (s *Server) Addr() net.Addr { return s.address }
+
+// Shutdown lets open transactions finish until ctx ends, rolls back the rest and
+// closes the store.
+func (s *Server) Shutdown(ctx context.Context) error {
+	s.log.Info("shutting down")
+	if s.monitor != nil {
+		s.monitor.draining.Store(true)
+		defer s.monitor.Close()
+	}
+	s.wire.Shutdown(ctx)
+	if err := s.store.Close(); err != nil {
+		return err
+	}
+	s.log.Info("stopped")
+	return nil
+}

@@ -1,0 +1,45 @@
+package session
+
+import (
+	"context"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/exec"
+	"pgmosaic/internal/explain"
+	"pgmosaic/internal/query"
+	"pgmosaic/internal/types"
+)
+
+var explainColumns = textColumns("QUERY PLAN")
+
+func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) error {
+	options, err := explain.ParseOptions(n.Options)
+	if err != nil {
+		return err
+	}
+	pr, args := p.prepared, p.args
+	execute := n.Query.GetExecuteStmt()
+	if execute != nil {
+		if pr, args, err = s.executed(ctx, p, execute); err != nil {
+			return err
+		}
+	}
+	var lines []string
+	err = s.runBound(ctx, p, pr, func(bound *query.Statement) (err error) {
+		if err := s.authorize(bound, options.Analyze); err != nil {
+			return err
+		}
+		lines, err = exec.Explain(ctx, bound, s.execContext(args), n.Options)
+		return err
+	})
+	if execute != nil {
+		err = unlocated(err)
+	}
+	rows := make(storedRows, len(lines))
+	for i, line := range lines {
+		rows[i] = []types.Value{types.NewText(line)}
+	}
+	p.command, p.columns, p.rows.source = "EXPLAIN", explainColumns, &rows
+	return err
+}
