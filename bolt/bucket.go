@@ -21,12 +21,15 @@ type Bucket struct {
 	epoch    uint64
 }
 
-// bucketState is what the handles on one bucket share within a Tx.
+// bucketState is what the handles on one bucket share within a Tx or a Draft.
 type bucketState struct {
-	file   *bbolt.Tx
+	parent *bbolt.Bucket
 	name   string
-	writer *Tx   // nil in a Snapshot
-	broken error // why the bucket could not be opened
+	writer *Tx    // if it belongs to one
+	draft  *Draft // likewise
+	broken error  // why the bucket could not be opened
+
+	dirtyBytes int // counted only in a Draft
 
 	pages      *bbolt.Bucket
 	finder     *bbolt.Cursor     // reused by every Page
@@ -43,34 +46,55 @@ type bucketState struct {
 func (b *bucketState) open() (exists bool) {
 	exists = true
 	defer guard(trapFaults(), &b.broken)
-	b.pages = b.file.Bucket([]byte(pagesPrefix + b.name))
+	b.pages = b.parent.Bucket([]byte(pagesPrefix + b.name))
 	return b.pages != nil
 }
 
-func (b *bucketState) create() (err error) {
-	defer guard(trapFaults(), &err)
-	b.writer.reachedFile = true
-	*b = bucketState{file: b.file, name: b.name, writer: b.writer}
-	b.pages, err = b.file.CreateBucket([]byte(pagesPrefix + b.name))
-	return err
-}
-
-func (b *bucketState) destroy() (err error) {
-	defer guard(trapFaults(), &err)
-	b.writer.reachedFile = true
-	if b.openKeys() != nil {
-		if err := b.file.DeleteBucket([]byte(keysPrefix + b.name)); err != nil {
+// reset makes the bucket exist, and be empty.
+func (b *bucketState) reset(exists bool) (err error) {
+	if exists {
+		if err := b.destroy(); err != nil {
 			return err
 		}
 	}
-	return b.file.DeleteBucket([]byte(pagesPrefix + b.name))
+	defer guard(trapFaults(), &err)
+	b.writer.reachedFile = true
+	*b = bucketState{parent: b.parent, name: b.name, writer: b.writer}
+	b.pages, err = b.parent.CreateBucket([]byte(pagesPrefix + b.name))
+	return err
+}
+
+func (b *bucketState) destroy() error {
+	if err := b.writer.free(b.parent, []byte(keysPrefix+b.name)); err != nil {
+		return err
+	}
+	return b.writer.free(b.parent, []byte(pagesPrefix+b.name))
 }
 
 func (b *bucketState) writable() error {
-	if b.writer == nil {
+	if b.writer == nil && b.draft == nil {
 		return errReadOnly
 	}
 	return b.broken
+}
+
+// wrote follows each write of so many bytes.
+func (b *bucketState) wrote(bytes int) error {
+	if b.draft == nil {
+		return nil
+	}
+	const bookkeeping = 64 // ours and bbolt's, for each write
+	if b.dirtyBytes += bytes + bookkeeping; b.dirtyBytes < draftBatch {
+		return nil
+	}
+	return b.draft.store(b)
+}
+
+func (b *bucketState) flush() error {
+	if err := b.flushPages(); err != nil {
+		return err
+	}
+	return b.flushKeys()
 }
 
 // Clear removes every page and key, and starts page numbers again from 1.
@@ -78,10 +102,11 @@ func (b *Bucket) Clear() error {
 	if err := b.writable(); err != nil {
 		return err
 	}
-	if err := b.destroy(); err != nil {
-		return err
+	if b.draft != nil {
+		*b.bucketState = bucketState{name: b.name, draft: b.draft}
+		return b.draft.store(b.bucketState)
 	}
-	return b.create()
+	return b.reset(true)
 }
 
 // Size returns the bytes of the file that the bucket takes, as last committed.

@@ -2,12 +2,13 @@ package bolt
 
 import (
 	"context"
+	"strings"
 
 	"go.etcd.io/bbolt"
 )
 
-// Check verifies the checksum of every page and key, and then bbolt's own
-// structure. Commits wait during the second part.
+// Check verifies the file's structure, the checksum of every page and key, and
+// the list of free pages. Commits wait during the last part.
 func (db *DB) Check(ctx context.Context) error {
 	db.verified.forget()
 	s, err := db.Snapshot()
@@ -15,37 +16,48 @@ func (db *DB) Check(ctx context.Context) error {
 		return err
 	}
 	defer s.Close()
-	// This goes first because bbolt checks on a goroutine of its own, where a
-	// fault cannot be trapped.
-	if err := checkValues(ctx, s.tx); err != nil {
+	if err := db.file.checkBucket(s.root); err != nil {
 		return err
 	}
-	return db.checkStructure()
-}
-
-func checkValues(ctx context.Context, tx *bbolt.Tx) (err error) {
-	defer guard(trapFaults(), &err)
-	return tx.ForEach(func(name []byte, b *bbolt.Bucket) error {
-		if b == nil {
-			return corrupt("%q is not a bucket", name)
+	names, err := s.Buckets()
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if err := checkValues(ctx, s.root, name); err != nil {
+			return err
 		}
-		return b.ForEach(func(key, stored []byte) error {
-			if !intact(key, stored) {
-				return corrupt("the value of %.32x in %q fails its checksum", key, name)
-			}
-			return ctx.Err()
-		})
-	})
+	}
+	return db.checkFreeList()
 }
 
-// checkStructure holds the write lock, as the free list belongs to the writer.
-func (db *DB) checkStructure() (err error) {
+func checkValues(ctx context.Context, root *bbolt.Bucket, name string) error {
+	return eachRecord(ctx, root, name, func(byte, []byte, []byte) error { return nil })
+}
+
+// checkContents verifies the structure and the values of one bucket.
+func (f file) checkContents(ctx context.Context, root *bbolt.Bucket, name string) (err error) {
+	defer guard(trapFaults(), &err)
+	for _, prefix := range []string{pagesPrefix, keysPrefix} {
+		if b := root.Bucket([]byte(prefix + name)); b != nil && b.Root() != 0 {
+			if err := f.checkBucket(b); err != nil {
+				return err
+			}
+		}
+	}
+	return checkValues(ctx, root, name)
+}
+
+// checkFreeList runs bbolt's own check. That holds the write lock, as the free
+// list belongs to the writer.
+func (db *DB) checkFreeList() (err error) {
 	tx, err := db.file.Begin(true)
 	if err != nil {
 		return err
 	}
 	for fault := range tx.Check() {
-		if err == nil {
+		// The pages of a damaged bucket are left unused when it is deleted.
+		if err == nil && !strings.HasSuffix(fault.Error(), "unreachable unfreed") {
 			err = corrupt("%v", fault)
 		}
 	}

@@ -71,7 +71,7 @@ func (g *group) commit() {
 	for errors.Is(err, errAbandon) && len(g.members) > 0 {
 		err = g.attempt()
 	}
-	if err != nil && len(g.members) > 1 {
+	if err != nil && len(g.members) > 1 && g.db.halted == nil {
 		// The fault may lie with one member: a damaged bucket, or the sheer size.
 		for _, r := range g.members {
 			alone := group{db: g.db, members: []*request{r}}
@@ -89,12 +89,11 @@ func (g *group) commit() {
 
 // attempt runs every member and commits. A member that spoils the transaction
 // is answered and removed, and the attempt ends with errAbandon.
-func (g *group) attempt() (err error) {
-	defer guard(trapFaults(), &err)
-	return g.db.file.Update(func(file *bbolt.Tx) error {
+func (g *group) attempt() error {
+	return g.db.write(func(file *bbolt.Tx) error {
 		succeeded := false
 		for i := 0; i < len(g.members) || g.admit(); i++ {
-			r, tx := g.members[i], &Tx{file: file}
+			r, tx := g.members[i], &Tx{file: g.db.file, root: rootOf(file)}
 			r.err = tx.run(r)
 			if r.err != nil && tx.reachedFile {
 				g.members = slices.Delete(g.members, i, i+1)

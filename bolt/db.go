@@ -3,36 +3,28 @@ package bolt
 import (
 	"errors"
 	"fmt"
-	"io/fs"
-	"math"
-	"os"
-	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
-	"golang.org/x/sys/unix"
 )
 
-const (
-	filePageSize = 4096
-	growthStep   = 1 << 20
-	lockTimeout  = time.Second
-	closeTimeout = 5 * time.Second
+const closeTimeout = 5 * time.Second
 
-	// Growing the mapping waits for every open snapshot, so it starts far
-	// larger than the file. It costs address space only.
-	largestMapping  = min(1<<40, math.MaxInt/2)
-	smallestMapping = 1 << 24
-)
+// bbolt stores the whole list of free pages with each commit, and frees the last
+// copy. Under an old snapshot that makes the list grow exponentially. So a list
+// longer than this is stored only by Close; after a crash it is worked out again.
+const longestStoredFreeList = 2048
 
 // DB is an open store. It is safe for concurrent use.
 type DB struct {
-	file     *bbolt.DB
-	verified *verifiedPages
+	file      file
+	verified  *verifiedPages
+	lastDraft atomic.Uint64
 
 	requests chan *request
+	halted   error // the committer's: why it writes no more
 	closing  chan struct{}
 	stopped  chan struct{}
 	close    func() error
@@ -40,20 +32,21 @@ type DB struct {
 
 // Open opens the store at path, creating it if there is none.
 func Open(path string) (*DB, error) {
-	file, err := openFile(path)
+	f, err := openToWrite(path)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	file.AllocSize = growthStep
 	db := &DB{
-		file:     file,
+		file:     f,
 		verified: newVerifiedPages(),
 		requests: make(chan *request),
 		closing:  make(chan struct{}),
 		stopped:  make(chan struct{}),
 	}
 	db.close = sync.OnceValue(db.shutDown)
+	db.lastDraft.Store(uint64(time.Now().UnixNano()))
 	go db.runCommitter()
+	db.dropDrafts(draftPrefix)
 	return db, nil
 }
 
@@ -64,6 +57,7 @@ func (db *DB) Close() error { return db.close() }
 func (db *DB) shutDown() error {
 	close(db.closing)
 	<-db.stopped
+	db.storeFreeList()
 	closed := make(chan error, 1)
 	go func() { closed <- db.file.Close() }()
 	select {
@@ -74,105 +68,55 @@ func (db *DB) shutDown() error {
 	}
 }
 
-func openFile(path string) (*bbolt.DB, error) {
-	if err := createIfMissing(path); err != nil {
-		return nil, err
-	}
-	if err := checkLength(path); err != nil {
-		return nil, err
-	}
-	for size := largestMapping; ; size /= 4 {
-		file, err := openBolt(path, bbolt.Options{InitialMmapSize: size})
-		refused := errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.EINVAL)
-		if !refused || size <= smallestMapping {
-			return file, err
-		}
+// storeFreeList only saves the next Open some time, so it may fail.
+func (db *DB) storeFreeList() {
+	if stored, err := hasFreeList(db.file.handle, db.version()); !stored && err == nil {
+		_ = db.write(func(*bbolt.Tx) error {
+			db.file.NoFreelistSync = false
+			return nil
+		})
 	}
 }
 
-// createIfMissing makes the file under another name first, so that a crash
-// cannot leave something that looks like a truncated store.
-func createIfMissing(path string) error {
-	dir, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
-	if err := unix.Flock(int(dir.Fd()), unix.LOCK_EX); err != nil {
-		return err
-	}
-	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	draft := path + ".new"
-	if err := os.WriteFile(draft, nil, 0o600); err != nil {
-		return err
-	}
-	file, err := openBolt(draft, bbolt.Options{})
-	if err != nil {
-		return err
-	}
-	if err := file.Close(); err != nil {
-		return err
-	}
-	if err := os.Rename(draft, path); err != nil {
-		return err
-	}
-	return dir.Sync()
-}
-
-// checkLength reads only the meta pages: opening to write reads further.
-func checkLength(path string) error {
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
-	if info.Size() < 2*filePageSize {
-		return fmt.Errorf("%w, or %w: it has only %d bytes", ErrTruncated, ErrForeign, info.Size())
-	}
-	file, err := openBolt(path, bbolt.Options{ReadOnly: true})
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	// Another process may have grown the file before it gave up the lock.
-	if info, err = os.Stat(path); err != nil {
-		return err
-	}
-	return file.View(func(tx *bbolt.Tx) error {
-		if info.Size() < tx.Size() {
-			return fmt.Errorf("%w: it has %d of its %d bytes", ErrTruncated, info.Size(), tx.Size())
-		}
+func (db *DB) version() (version int) {
+	_ = db.file.View(func(tx *bbolt.Tx) error { // fails only if closed
+		version = tx.ID()
 		return nil
 	})
+	return version
 }
 
-func openBolt(path string, options bbolt.Options) (file *bbolt.DB, err error) {
-	var handle *os.File
-	options.OpenFile = func(name string, flag int, mode os.FileMode) (*os.File, error) {
-		f, err := os.OpenFile(name, flag, mode)
-		handle = f
-		return f, err
+// write runs one bbolt transaction. Unlike bbolt's Update it does not answer a
+// panic by walking the file, where it would meet the same damage unguarded.
+func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
+	if db.halted != nil {
+		return db.halted
 	}
-	options.Timeout = lockTimeout
-	options.PageSize = filePageSize
-	options.FreelistType = bbolt.FreelistMapType
-	options.NoStatistics = true
-
-	defer func() {
-		if errors.Is(err, ErrCorrupt) && handle != nil { // bbolt panicked, holding the lock
-			err = errors.Join(err, unix.Flock(int(handle.Fd()), unix.LOCK_UN), handle.Close())
-		}
-	}()
 	defer guard(trapFaults(), &err)
-	file, err = bbolt.Open(path, 0o600, &options)
-	switch {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		err = ErrLocked
-	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrVersionMismatch):
-		err = ErrForeign
-	case errors.Is(err, bolterrors.ErrChecksum):
-		handle, err = nil, corrupt("neither meta page is valid")
+	tx, err := db.file.Begin(true)
+	if err != nil {
+		return err
 	}
-	return file, err
+	defer func() { _ = tx.Rollback() }() // fails only after Commit
+	stats := db.file.Stats()
+	db.file.NoFreelistSync = stats.FreePageN+stats.PendingPageN > longestStoredFreeList
+	if err := change(tx); err != nil {
+		return err
+	}
+	version := tx.ID()
+	if err = tx.Commit(); err != nil && db.version() == version {
+		return db.withdraw(version, err)
+	}
+	return err
+}
+
+// withdraw deals with a failure of a commit's last sync, when its meta page is
+// in place already. Wiping that brings the version before it back, but bbolt's
+// idea of the free pages is now wrong, so nothing more may be written.
+func (db *DB) withdraw(version int, cause error) error {
+	db.halted = fmt.Errorf("%w; it can only be read until it is opened again", cause)
+	if _, err := db.file.handle.WriteAt(make([]byte, filePageSize), metaOffset(version)); err != nil || db.file.Sync() != nil {
+		return fmt.Errorf("%w, and this commit may then prove to have been kept", db.halted)
+	}
+	return db.halted
 }

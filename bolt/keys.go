@@ -89,7 +89,7 @@ func (b *bucketState) logKey(sealed []byte, keySize int) error {
 	}
 	log := &b.dirtyKeys
 	log.writes = append(log.writes, keyWrite{sealed, int32(keySize), int32(len(log.writes))})
-	return nil
+	return b.wrote(len(sealed))
 }
 
 func (b *bucketState) damagedKey() error {
@@ -99,7 +99,7 @@ func (b *bucketState) damagedKey() error {
 // openKeys returns nil if no key was ever put. It may panic on damage.
 func (b *bucketState) openKeys() *bbolt.Bucket {
 	if b.keys == nil {
-		b.keys = b.file.Bucket([]byte(keysPrefix + b.name))
+		b.keys = b.parent.Bucket([]byte(keysPrefix + b.name))
 	}
 	return b.keys
 }
@@ -109,11 +109,14 @@ func (b *bucketState) flushKeys() (err error) {
 	if len(writes) == 0 {
 		return nil
 	}
+	if b.draft != nil {
+		return b.draft.store(b)
+	}
 	defer guard(trapFaults(), &err)
 	b.writer.reachedFile = true
 	b.dirtyKeys = keyLog{}
 	if b.openKeys() == nil {
-		if b.keys, err = b.file.CreateBucket([]byte(keysPrefix + b.name)); err != nil {
+		if b.keys, err = b.parent.CreateBucket([]byte(keysPrefix + b.name)); err != nil {
 			return err
 		}
 	}

@@ -144,12 +144,15 @@ func (b *bucketState) setPage(id PageID, sealed []byte) error {
 		b.lastPage = max(b.lastPage, id)
 	}
 	b.dirtyPages[id] = sealed
-	return nil
+	return b.wrote(len(sealed))
 }
 
 func (b *bucketState) flushPages() (err error) {
 	if len(b.dirtyPages) == 0 {
 		return nil
+	}
+	if b.draft != nil {
+		return b.draft.store(b)
 	}
 	defer guard(trapFaults(), &err)
 	b.writer.reachedFile = true

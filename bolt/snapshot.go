@@ -2,6 +2,7 @@ package bolt
 
 import (
 	"errors"
+	"strings"
 	"sync/atomic"
 
 	"go.etcd.io/bbolt"
@@ -13,6 +14,7 @@ import (
 type Snapshot struct {
 	db      *DB
 	tx      *bbolt.Tx
+	root    *bbolt.Bucket
 	holders atomic.Int32
 }
 
@@ -26,7 +28,7 @@ func (db *DB) Snapshot() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Snapshot{db: db, tx: tx}
+	s := &Snapshot{db: db, tx: tx, root: rootOf(tx)}
 	s.holders.Store(1)
 	return s, nil
 }
@@ -44,15 +46,12 @@ func (s *Snapshot) Close() {
 	}
 }
 
-// Version rises with each group of commits. Snapshots of one version are alike.
-func (s *Snapshot) Version() uint64 { return uint64(s.tx.ID()) }
-
 // Bucket returns a new handle on the named bucket, or nil if there is none.
 func (s *Snapshot) Bucket(name string) *Bucket {
 	h := &struct { // one allocation for both
 		handle Bucket
 		state  bucketState
-	}{state: bucketState{file: s.tx, name: name}}
+	}{state: bucketState{parent: s.root, name: name}}
 	if !h.state.open() {
 		return nil
 	}
@@ -62,15 +61,16 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 
 // Buckets lists the names of all buckets, in order. It fails with ErrForeign
 // on a bbolt file that some other program wrote.
-func (s *Snapshot) Buckets() (names []string, err error) {
+func (s *Snapshot) Buckets() ([]string, error) { return bucketNames(s.root) }
+
+func bucketNames(root *bbolt.Bucket) (names []string, err error) {
 	defer guard(trapFaults(), &err)
-	err = s.tx.ForEach(func(name []byte, _ *bbolt.Bucket) error {
+	err = root.ForEach(func(key, _ []byte) error {
+		name, ours := strings.CutPrefix(string(key), pagesPrefix)
 		switch {
-		case len(name) < len(pagesPrefix):
-			return ErrForeign
-		case string(name[:len(pagesPrefix)]) == pagesPrefix:
-			names = append(names, string(name[len(pagesPrefix):]))
-		case string(name[:len(keysPrefix)]) != keysPrefix:
+		case ours:
+			names = append(names, name)
+		case !strings.HasPrefix(name, keysPrefix) && !strings.HasPrefix(name, draftPrefix):
 			return ErrForeign
 		}
 		return nil

@@ -2,10 +2,23 @@ package bolt
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"go.etcd.io/bbolt"
 )
+
+// Reader is a Snapshot or a Writer.
+type Reader interface {
+	Bucket(name string) *Bucket
+}
+
+// Writer is a Tx or a Draft.
+type Writer interface {
+	Reader
+	ReplaceBucket(name string) (*Bucket, error)
+	DeleteBucket(name string) error
+}
 
 // Tx is the write transaction of one Update. It reads its own writes, and is
 // not safe for concurrent use.
@@ -13,7 +26,8 @@ import (
 // Writes wait in memory and reach bbolt in key order, because bbolt splits a
 // node only at commit and so takes quadratic time over unordered ones.
 type Tx struct {
-	file        *bbolt.Tx
+	file        file
+	root        *bbolt.Bucket
 	buckets     map[string]*bucketState
 	reachedFile bool // so that a failure must roll the whole group back
 }
@@ -28,10 +42,7 @@ func (tx *Tx) run(r *request) (err error) {
 		return err
 	}
 	for _, b := range tx.buckets {
-		if err := b.flushPages(); err != nil {
-			return err
-		}
-		if err := b.flushKeys(); err != nil {
+		if err := b.flush(); err != nil {
 			return err
 		}
 	}
@@ -42,7 +53,7 @@ func (tx *Tx) run(r *request) (err error) {
 func (tx *Tx) Bucket(name string) *Bucket {
 	state := tx.buckets[name]
 	if state == nil {
-		state = &bucketState{file: tx.file, name: name, writer: tx}
+		state = &bucketState{parent: tx.root, name: name, writer: tx}
 		if !state.open() {
 			return nil
 		}
@@ -56,8 +67,8 @@ func (tx *Tx) CreateBucket(name string) (*Bucket, error) {
 	if tx.Bucket(name) != nil {
 		return nil, fmt.Errorf("bucket %q already exists", name)
 	}
-	state := &bucketState{file: tx.file, name: name, writer: tx}
-	if err := state.create(); err != nil {
+	state := &bucketState{parent: tx.root, name: name, writer: tx}
+	if err := state.reset(false); err != nil {
 		return nil, err
 	}
 	tx.buckets[name] = state
@@ -80,4 +91,30 @@ func (tx *Tx) DeleteBucket(name string) error {
 	}
 	delete(tx.buckets, name)
 	return b.destroy()
+}
+
+// free deletes one of bbolt's buckets, if it exists, however damaged it is.
+func (tx *Tx) free(parent *bbolt.Bucket, name []byte) (err error) {
+	defer guard(trapFaults(), &err)
+	doomed := parent.Bucket(name)
+	if doomed == nil {
+		return nil
+	}
+	tx.reachedFile = true
+	if doomed.Root() != 0 {
+		if err = tx.file.checkBucket(doomed); err == nil {
+			return parent.DeleteBucket(name)
+		} else if !errors.Is(err, ErrCorrupt) {
+			return err
+		}
+	}
+	// It has no pages, or none that can be trusted. bbolt is shown an empty
+	// bucket in its place, so that it reads and frees nothing.
+	stand := []byte("empty")
+	empty, err := parent.CreateBucket(stand)
+	if err != nil {
+		return err
+	}
+	*doomed = *empty
+	return errors.Join(parent.DeleteBucket(name), parent.DeleteBucket(stand))
 }

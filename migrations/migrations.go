@@ -19,11 +19,11 @@ import (
 // ErrNewer is the failure to open a store that a later pgmosaic has written.
 var ErrNewer = errors.New("the store has a newer format than this pgmosaic can read")
 
-// Bucket records the format. Its page 0 is
+// formatBucket records the format. Its page 0 is
 //
 //	magic    "pgmosaic"
 //	version  uint32, little-endian
-const Bucket = "format"
+const formatBucket = "format"
 
 const magic = "pgmosaic"
 
@@ -39,12 +39,13 @@ var steps = []step{
 func Run(ctx context.Context, db *bolt.DB) error { return run(ctx, db, steps) }
 
 func run(ctx context.Context, db *bolt.DB, steps []step) error {
-	version, err := storedVersion(db)
+	s, err := db.Snapshot()
 	if err != nil {
 		return err
 	}
-	if version > len(steps) {
-		return fmt.Errorf("%w: it is at version %d, and the latest known is %d", ErrNewer, version, len(steps))
+	version, err := knownVersion(s, len(steps))
+	if s.Close(); err != nil {
+		return err
 	}
 	for ; version < len(steps); version++ {
 		err := db.Update(ctx, func(tx *bolt.Tx) error {
@@ -60,20 +61,29 @@ func run(ctx context.Context, db *bolt.DB, steps []step) error {
 	return nil
 }
 
-func storedVersion(db *bolt.DB) (int, error) {
-	s, err := db.Snapshot()
-	if err != nil {
-		return 0, err
+// Accept fails unless Run could take the store.
+func Accept(s *bolt.Snapshot) error {
+	_, err := knownVersion(s, len(steps))
+	return err
+}
+
+func knownVersion(s *bolt.Snapshot, latest int) (int, error) {
+	version, err := storedVersion(s)
+	if version > latest {
+		err = fmt.Errorf("%w: it is at version %d, and the latest known is %d", ErrNewer, version, latest)
 	}
-	defer s.Close()
+	return version, err
+}
+
+func storedVersion(s *bolt.Snapshot) (int, error) {
 	names, err := s.Buckets()
 	if err != nil || len(names) == 0 {
 		return 0, err
 	}
-	if !slices.Contains(names, Bucket) {
+	if !slices.Contains(names, formatBucket) {
 		return 0, bolt.ErrForeign
 	}
-	b := s.Bucket(Bucket)
+	b := s.Bucket(formatBucket)
 	if b == nil {
 		return 0, fmt.Errorf("%w: its format version cannot be found", bolt.ErrCorrupt)
 	}
@@ -89,9 +99,9 @@ func storedVersion(db *bolt.DB) (int, error) {
 }
 
 func recordVersion(tx *bolt.Tx, version int) (err error) {
-	b := tx.Bucket(Bucket)
+	b := tx.Bucket(formatBucket)
 	if b == nil {
-		if b, err = tx.CreateBucket(Bucket); err != nil {
+		if b, err = tx.CreateBucket(formatBucket); err != nil {
 			return err
 		}
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 // Heap is a handle on one table's rows. It is not safe for concurrent use.
-// The zero Heap has no rows, and can only be read.
+// The zero Heap has no rows, and can be written once it is moved to a bucket.
 type Heap struct {
 	Header
 	bucket *bolt.Bucket

@@ -7,17 +7,14 @@ import (
 	"pgmosaic/internal/row"
 )
 
-// Create returns a new heap in an empty bucket. As after any change, Save it.
-func Create(b *bolt.Bucket) Heap { return Heap{Header: Header{nextID: idAt(1, 0)}, bucket: b} }
-
-// Save stores the header.
+// Save stores the header, as must be done after any change.
 func (h *Heap) Save() error { return h.bucket.Put(headerKey, h.encode()) }
 
-// Truncate removes every row.
-func (h *Heap) Truncate() error {
-	h.Rows, h.Bytes, h.recent = 0, 0, block{}
+// MoveTo leaves every row behind, and goes on in an empty bucket.
+func (h *Heap) MoveTo(b *bolt.Bucket) {
+	h.Rows, h.Bytes, h.bucket, h.recent = 0, 0, b, block{}
+	h.nextID = max(h.nextID, idAt(1, 0))
 	h.closeBlock()
-	return h.bucket.Clear()
 }
 
 // Delete removes the rows with the given ids, which rise and exist. It returns

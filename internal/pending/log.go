@@ -77,6 +77,9 @@ func (l *Log) Lock(id row.ID) {
 // Memory estimates the bytes that the log holds.
 func (l *Log) Memory() int64 { return l.memory }
 
+// Discard frees the log's memory. Its Versions can then only give their counts.
+func (l *Log) Discard() { *l = Log{} }
+
 // Now returns the present version.
 func (l *Log) Now() Version { return Version{l, l.counts} }
 

@@ -9,6 +9,7 @@ package spatial
 import (
 	"fmt"
 	"strconv"
+	"strings"
 	"sync"
 
 	"pgmosaic/bolt"
@@ -20,16 +21,21 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Buckets is a snapshot, or the transaction of a commit.
-type Buckets interface {
-	Bucket(name string) *bolt.Bucket
+const (
+	mainPrefix = "index:"
+	sidePrefix = "side:"
+)
+
+// IsIndexBucket reports whether BucketNames could have given a name.
+func IsIndexBucket(name string) bool {
+	return strings.HasPrefix(name, mainPrefix) || strings.HasPrefix(name, sidePrefix)
 }
 
 // BucketNames returns the names of an index's two buckets. An ordered index
 // has only the first.
 func BucketNames(index types.OID) (main, side string) {
 	number := strconv.FormatUint(uint64(index), 10)
-	return "index:" + number, "side:" + number
+	return mainPrefix + number, sidePrefix + number
 }
 
 // Stored is a handle on an index. It is not safe for concurrent use.
@@ -57,7 +63,7 @@ type instance struct {
 }
 
 // Open returns a handle on an index of t.
-func (c *Cache) Open(from Buckets, t *catalog.Table, ix *catalog.Index) (Stored, error) {
+func (c *Cache) Open(from bolt.Reader, t *catalog.Table, ix *catalog.Index) (Stored, error) {
 	main, side := BucketNames(ix.OID)
 	s := Stored{Bucket: from.Bucket(main), side: from.Bucket(side)}
 	if s.Bucket == nil || s.side == nil {

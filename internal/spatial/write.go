@@ -14,7 +14,7 @@ import (
 
 // Build makes an index of all of t's rows, in place of any that it had. It reads
 // nothing of the old one, which may be damaged.
-func Build(ctx context.Context, tx *bolt.Tx, t *catalog.Table, ix *catalog.Index, all row.Source) error {
+func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.Index, all row.Source) error {
 	keyer := indexkey.NewKeyer(t, ix)
 	shape, err := keyer.BestShape(all)
 	if err != nil {
@@ -55,7 +55,7 @@ func Build(ctx context.Context, tx *bolt.Tx, t *catalog.Table, ix *catalog.Index
 
 // Apply brings an index up to date with one commit. The table has all of the
 // rows now, the added ones among them.
-func (c *Cache) Apply(ctx context.Context, tx *bolt.Tx, t *catalog.Table, ix *catalog.Index, removed, added, all row.Source) error {
+func (c *Cache) Apply(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.Index, removed, added, all row.Source) error {
 	if kept := all.Count - added.Count; added.Count+removed.Count >= kept {
 		return Build(ctx, tx, t, ix, all) // quicker, and packs better
 	}

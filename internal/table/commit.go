@@ -6,7 +6,6 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/row"
-	"pgmosaic/internal/spatial"
 )
 
 // commit is a transaction on its way to the store. Applying it does not change
@@ -21,6 +20,7 @@ type commit struct {
 type tableCommit struct {
 	tableMark
 	removed, locked []row.ID
+	prepared        *prepared
 }
 
 func (w *tableWrites) drops() bool { return w.definedOn != nil && w.definition == nil }
@@ -41,7 +41,7 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	tx.releaseSnapshot()
 	c := commit{Tx: tx, redefines: len(tx.schemas) > 0}
 	for _, m := range tx.Savepoint().tables {
-		table := tableCommit{m, m.rows.RemovedIDs(), m.rows.LockedIDs()}
+		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs(), locked: m.rows.LockedIDs()}
 		if table.changesStore() || len(table.locked) > 0 {
 			c.work = append(c.work, table)
 			// The epoch of a restart is an OID, which the catalog's header must pass.
@@ -65,38 +65,51 @@ func (c *commit) checkLocks(ctx context.Context) error {
 		return err
 	}
 	defer now.Close()
-	return c.validateTables(ctx, now, now.definitions)
+	c.reads = nil // a reader is serialized at its snapshot
+	return c.validate(ctx, now, now.definitions)
 }
 
-func (c *commit) validateTables(ctx context.Context, now spatial.Buckets, stored *definitions) error {
+func (c *commit) validate(ctx context.Context, now bolt.Reader, stored *definitions) error {
 	for i := range c.work {
 		if err := c.work[i].validate(ctx, now, stored.catalog); err != nil {
 			return err
 		}
 	}
-	return nil
+	if c.redefines && !c.fits(stored.catalog) {
+		return errConcurrentDDL
+	}
+	return c.reads.validate(now, stored.catalog)
 }
 
 func (c *commit) write(ctx context.Context) error {
-	if c.turn == nil {
-		var written stripes
-		for i := range c.work {
-			written.add(c.work[i].oid)
+	var tables claim
+	for i := range c.work {
+		if tables.shared.add(c.work[i].oid); c.work[i].mayBeBulky() {
+			tables.whole.add(c.work[i].oid)
 		}
-		if err := c.store.turns.acquire(ctx, written, sharedWeight); err != nil {
+	}
+	if c.turn == nil {
+		if err := c.store.turns.acquire(ctx, tables); err != nil {
 			return err
 		}
-		defer c.store.turns.release(written, sharedWeight)
+		defer c.store.turns.release(tables)
 	}
-	if err := c.store.db.Update(ctx, func(file *bolt.Tx) error { return c.apply(ctx, file) }); err != nil || !c.redefines {
+	if tables.whole != 0 {
+		now, err := c.store.snapshot()
+		if err != nil {
+			return err
+		}
+		defer now.Close()
+		defer c.closeDrafts()
+		if err := c.prepare(ctx, now); err != nil {
+			return err
+		}
+	}
+	if err := c.store.db.Update(ctx, func(file *bolt.Tx) error { return c.apply(ctx, file) }); err != nil {
 		return err
 	}
-	for _, w := range c.tables {
-		c.store.forgetIdentities(w)
-	}
-	// This brings Store.Catalog up to date. The commit stands if it fails.
-	if now, err := c.store.snapshot(); err == nil {
-		now.Close()
+	if c.redefines {
+		c.announce()
 	}
 	return nil
 }
@@ -108,34 +121,36 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 	if err != nil {
 		return err
 	}
-	if err := c.validateTables(ctx, file, stored); err != nil {
+	if err := c.validate(ctx, file, stored); err != nil {
 		return err
-	}
-	if err := c.reads.validate(file, stored.catalog); err != nil {
-		return err
-	}
-	next := stored
-	if c.redefines {
-		next = &definitions{generation: stored.generation + 1, nextOID: c.store.nextOID.Load(), catalog: c.overlay(stored.catalog)}
-		if !c.fits(stored.catalog, next.catalog) {
-			return errConcurrentDDL
-		}
-		if err := writeDefinitions(file, next); err != nil {
-			return err
-		}
 	}
 	for i := range c.work {
-		t := &c.work[i]
-		if !t.changesStore() {
-			continue
+		switch t := &c.work[i]; {
+		case t.prepared != nil:
+			err = file.Adopt(t.prepared.draft)
+		case t.changesStore():
+			u := c.newUpdate(t, stored)
+			u.file = file
+			err = u.apply(ctx)
 		}
-		u := update{
-			tableCommit: t, store: c.store, file: file, families: &next.families,
-			before: stored.catalog.TableByOID(t.oid), after: next.catalog.TableByOID(t.oid),
-		}
-		if err := u.apply(ctx); err != nil {
+		if err != nil {
 			return err
 		}
 	}
-	return nil
+	if !c.redefines {
+		return nil
+	}
+	return writeDefinitions(file, &definitions{
+		generation: stored.generation + 1, nextOID: c.store.nextOID.Load(), catalog: c.overlay(stored.catalog),
+	})
+}
+
+// announce brings what the Store keeps in memory up to date with new definitions.
+func (c *commit) announce() {
+	for _, w := range c.tables {
+		c.store.forgetIdentities(w)
+	}
+	if now, err := c.store.snapshot(); err == nil { // the commit stands either way
+		now.Close()
+	}
 }

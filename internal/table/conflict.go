@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"pgmosaic/bolt"
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/heap"
-	"pgmosaic/internal/spatial"
 	"pgmosaic/internal/types"
 )
 
@@ -18,7 +18,7 @@ type tableRead struct {
 	changes    uint64
 }
 
-func (reads readSet) validate(now spatial.Buckets, stored *catalog.Catalog) error {
+func (reads readSet) validate(now bolt.Reader, stored *catalog.Catalog) error {
 	for oid, read := range reads {
 		if t := stored.TableByOID(oid); t == nil || !t.SameRows(read.definition) {
 			return errConcurrentDDL
@@ -35,10 +35,13 @@ func (reads readSet) validate(now spatial.Buckets, stored *catalog.Catalog) erro
 }
 
 // validate checks the writes to one table against the store as it is now.
-func (c *tableCommit) validate(ctx context.Context, now spatial.Buckets, stored *catalog.Catalog) error {
+func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *catalog.Catalog) error {
 	t := stored.TableByOID(c.oid)
 	if !c.holdsFor(t) {
 		return errConcurrentDDL
+	}
+	if c.prepared != nil {
+		return c.prepared.validate(now, t) // it was validated on that table
 	}
 	drew := len(c.drawn) > 0 && !c.restarted
 	if !hasRows(t) || c.drops() || !c.exclusive && !drew && len(c.removed)+len(c.locked) == 0 {
@@ -72,9 +75,9 @@ func (c *tableCommit) validateRows(ctx context.Context, h *heap.Heap) error {
 	return nil
 }
 
-// fits reports whether the set's definitions, laid over the stored ones to give
-// merged, mean what they did when they were made.
-func (s *writeSet) fits(stored, merged *catalog.Catalog) bool {
+// fits reports whether the set's definitions, laid over the stored ones, mean
+// what they did when they were made.
+func (s *writeSet) fits(stored *catalog.Catalog) bool {
 	schemas := map[string]types.OID{}
 	for _, schema := range stored.Schemas() {
 		schemas[schema.Name] = schema.OID
@@ -99,7 +102,7 @@ func (s *writeSet) fits(stored, merged *catalog.Catalog) bool {
 			}
 		}
 	}
-	return merged.Consistent()
+	return s.overlay(stored).Consistent()
 }
 
 // neighbours returns the relation itself, what it reads as a view, and the

@@ -39,7 +39,7 @@ func Translate(err error) error {
 	}
 	code := sqlerr.InternalError
 	switch _, onFile := errors.AsType[*fs.PathError](err); {
-	case errors.Is(err, bolt.ErrCorrupt), errors.Is(err, bolt.ErrTruncated), errors.Is(err, bolt.ErrForeign):
+	case errors.Is(err, bolt.ErrCorrupt), errors.Is(err, bolt.ErrTruncated), errors.Is(err, bolt.ErrForeign), errors.Is(err, bolt.ErrBadDump):
 		code = sqlerr.DataCorrupted
 	case errors.Is(err, bolt.ErrLocked):
 		code = sqlerr.ObjectInUse

@@ -11,6 +11,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/catalog"
+	"pgmosaic/internal/sqlerr"
 	"pgmosaic/migrations"
 )
 
@@ -36,6 +37,9 @@ func Open(dir string) (*Store, error) {
 	}
 	path := filepath.Join(dir, FileName)
 	db, err := bolt.Open(path)
+	if errors.Is(err, bolt.ErrCorrupt) {
+		return nil, sqlerr.From(Translate(err)).WithHint("If the tables themselves are whole, pgmosaic compact mends the store.")
+	}
 	if err != nil {
 		return nil, Translate(err)
 	}

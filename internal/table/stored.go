@@ -32,7 +32,7 @@ type definitions struct {
 }
 
 // readDefinitions returns known, which may be nil, if nothing has changed.
-func readDefinitions(from spatial.Buckets, known *definitions) (*definitions, error) {
+func readDefinitions(from bolt.Reader, known *definitions) (*definitions, error) {
 	b, err := openBucket(from, catalogBucket)
 	if err != nil {
 		return nil, err
@@ -75,7 +75,7 @@ func writeDefinitions(tx *bolt.Tx, d *definitions) error {
 	return b.PutPage(catalogBodyPage, body)
 }
 
-func openBucket(from spatial.Buckets, name string) (*bolt.Bucket, error) {
+func openBucket(from bolt.Reader, name string) (*bolt.Bucket, error) {
 	if b := from.Bucket(name); b != nil {
 		return b, nil
 	}
@@ -89,7 +89,7 @@ func indexBucket(index types.OID) string {
 	return name
 }
 
-func openHeap(from spatial.Buckets, table types.OID) (heap.Heap, error) {
+func openHeap(from bolt.Reader, table types.OID) (heap.Heap, error) {
 	b, err := openBucket(from, heapBucket(table))
 	if err != nil {
 		return heap.Heap{}, err

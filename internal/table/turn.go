@@ -18,13 +18,26 @@ type stripes uint64
 func (s *stripes) add(table types.OID) { *s |= 1 << (table % 64) }
 
 // turns has a first-come, first-served lock for each stripe. Commits share it,
-// and a transaction that is being retried takes it whole.
+// and one that is bulky or being retried takes it whole.
 type turns [64]*semaphore.Weighted
 
-const (
-	sharedWeight = 1
-	wholeWeight  = math.MaxInt32
-)
+const wholeWeight = math.MaxInt32
+
+// claim is the stripes to be locked.
+type claim struct{ shared, whole stripes }
+
+// weights gives each stripe in rising order, so that locking cannot deadlock.
+func (c claim) weights(yield func(stripe int, weight int64) bool) {
+	for left := c.shared | c.whole; left != 0; left &= left - 1 {
+		stripe, weight := bits.TrailingZeros64(uint64(left)), int64(1)
+		if c.whole>>stripe&1 != 0 {
+			weight = wholeWeight
+		}
+		if !yield(stripe, weight) {
+			return
+		}
+	}
+}
 
 func newTurns() (t turns) {
 	for i := range t {
@@ -33,20 +46,20 @@ func newTurns() (t turns) {
 	return t
 }
 
-// acquire goes in rising order, so that it cannot deadlock.
-func (t *turns) acquire(ctx context.Context, tables stripes, weight int64) error {
-	for left := tables; left != 0; left &= left - 1 {
-		if t[bits.TrailingZeros64(uint64(left))].Acquire(ctx, weight) != nil {
-			t.release(tables&^left, weight)
+func (t *turns) acquire(ctx context.Context, c claim) error {
+	for stripe, weight := range c.weights {
+		if t[stripe].Acquire(ctx, weight) != nil {
+			held := stripes(1)<<stripe - 1
+			t.release(claim{c.shared & held, c.whole & held})
 			return context.Cause(ctx)
 		}
 	}
 	return nil
 }
 
-func (t *turns) release(tables stripes, weight int64) {
-	for ; tables != 0; tables &= tables - 1 {
-		t[bits.TrailingZeros64(uint64(tables))].Release(weight)
+func (t *turns) release(c claim) {
+	for stripe, weight := range c.weights {
+		t[stripe].Release(weight)
 	}
 }
 
@@ -79,10 +92,10 @@ func (tx *Tx) Retry(ctx context.Context) (*Tx, error) {
 		lease = max(lease, leaseFactor*time.Since(tx.started))
 	}
 	store, tables := tx.store, tx.contested
-	if err := store.turns.acquire(ctx, tables, wholeWeight); err != nil {
+	if err := store.turns.acquire(ctx, claim{whole: tables}); err != nil {
 		return nil, err
 	}
-	release := sync.OnceFunc(func() { store.turns.release(tables, wholeWeight) })
+	release := sync.OnceFunc(func() { store.turns.release(claim{whole: tables}) })
 	return &Tx{
 		store: store, isolation: tx.isolation, memoryLimit: tx.memoryLimit, contested: tables,
 		turn: &turn{release, time.AfterFunc(lease, release)},

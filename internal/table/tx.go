@@ -22,6 +22,7 @@ type Tx struct {
 	isolation   Isolation
 	memoryLimit int64
 	ended       bool
+	openViews   int
 
 	snapshot snapshot  // of the last View
 	started  time.Time // when the first was taken
@@ -75,6 +76,7 @@ func (tx *Tx) view() (*View, error) {
 		return nil, errEnded
 	}
 	tx.snapshot.Retain()
+	tx.openViews++
 	return &View{tx: tx, snapshot: tx.snapshot, catalog: tx.Catalog(), mark: tx.Savepoint()}, nil
 }
 

@@ -3,6 +3,7 @@ package table
 import (
 	"context"
 	"errors"
+	"runtime"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/btree"
@@ -13,16 +14,31 @@ import (
 	"pgmosaic/internal/spatial"
 )
 
+// hugeBytes is the size of a table whose index takes far longer to build than
+// the garbage does to collect.
+const hugeBytes = 64 << 20
+
 // update applies a validated tableCommit to the table's rows and indexes.
 type update struct {
 	*tableCommit
 	store         *Store
-	file          *bolt.Tx
-	families      *spatial.Cache
+	file          bolt.Writer
+	families      *spatial.Cache // of before's indexes
 	before, after *catalog.Table // either may be nil
+	replaces      bool           // none of the stored rows stays
+	discardsLog   bool           // it runs once, and nobody reads the log afterwards
 
 	heap    heap.Heap
 	out, in row.Source // the rows that the heap has lost and gained
+}
+
+func (c *commit) newUpdate(t *tableCommit, stored *definitions) *update {
+	u := &update{tableCommit: t, store: c.store, families: &stored.families, before: stored.catalog.TableByOID(t.oid)}
+	if u.after = u.before; t.definedOn != nil {
+		u.after = t.definition
+	}
+	u.replaces = t.truncated || !hasRows(u.before)
+	return u
 }
 
 func (u *update) apply(ctx context.Context) error {
@@ -32,7 +48,13 @@ func (u *update) apply(ctx context.Context) error {
 	if err := u.updateHeap(ctx); err != nil {
 		return err
 	}
+	if u.discardsLog {
+		u.log.Discard()
+	}
 	for _, ix := range u.after.Indexes {
+		if u.heap.Bytes >= hugeBytes && u.buildsIndex(ix) {
+			runtime.GC() // so that this build reuses the memory of the step before
+		}
 		if err := u.updateIndex(ctx, ix); err != nil {
 			return translateFor(ix, err)
 		}
@@ -61,18 +83,29 @@ func (u *update) dropBuckets() error {
 }
 
 func (u *update) updateHeap(ctx context.Context) (err error) {
-	if err := u.openHeap(); err != nil {
-		return err
+	if hasRows(u.before) {
+		if u.heap, err = openHeap(u.file, u.oid); err != nil {
+			return err
+		}
 	}
-	if u.out, err = u.heap.Delete(ctx, u.removed); err != nil {
-		return err
+	switch {
+	case u.replaces:
+		b, err := u.file.ReplaceBucket(heapBucket(u.oid))
+		if err != nil {
+			return err
+		}
+		u.heap.MoveTo(b)
+	case !u.changesRows():
+		return nil
+	default:
+		if u.out, err = u.heap.Delete(ctx, u.removed); err != nil {
+			return err
+		}
 	}
 	if u.in, err = u.heap.Append(ctx, u.rows.Rows(ctx)); err != nil {
 		return err
 	}
-	if u.changesRows() {
-		u.heap.Changes++
-	}
+	u.heap.Changes++
 	if u.restarted {
 		u.heap.IdentityEpoch, u.heap.Identities = u.identityEpoch, nil
 	}
@@ -82,20 +115,12 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 	return u.heap.Save()
 }
 
-func (u *update) openHeap() (err error) {
-	if !hasRows(u.before) {
-		b, err := u.file.CreateBucket(heapBucket(u.oid))
-		u.heap = heap.Create(b)
-		return err
-	}
-	if u.heap, err = openHeap(u.file, u.oid); err != nil || !u.truncated {
-		return err
-	}
-	return u.heap.Truncate()
+func (u *update) buildsIndex(ix *catalog.Index) bool {
+	return u.replaces || u.builds(u.before, u.after, ix)
 }
 
 func (u *update) updateIndex(ctx context.Context, ix *catalog.Index) error {
-	switch build := u.builds(u.before, u.after, ix); {
+	switch build := u.buildsIndex(ix); {
 	case !build && !u.changesRows():
 		return nil
 	case ix.Method == catalog.Btree && build:

@@ -29,6 +29,7 @@ func (v *View) Close() {
 	if v.snapshot.Snapshot != nil {
 		v.snapshot.Close()
 		v.snapshot.Snapshot = nil
+		v.tx.openViews--
 	}
 }
 

@@ -1,0 +1,111 @@
+package bolt
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/binary"
+	"hash/crc32"
+	"io"
+
+	"go.etcd.io/bbolt"
+)
+
+// A dump is the buckets of a store, without its free space, as a stream:
+//
+//	dumpMagic
+//	records   a kind byte and two fields, each a uvarint length and its bytes
+//	checksum  uint32, little-endian: CRC-32C of all that comes before
+const dumpMagic = "pgmosaic backup 1\n"
+
+// The kinds of record, and their fields.
+const (
+	bucketRecord = 'B' // the name in bbolt; its sequence as a uvarint
+	valueRecord  = 'V' // a key of the last bucket; its stored value
+	endRecord    = 'E' // both empty
+)
+
+// Dump writes all of the snapshot to w, in the form that Restore reads. It fails
+// if it meets damage.
+func (s *Snapshot) Dump(ctx context.Context, w io.Writer) error {
+	names, err := s.Buckets()
+	if err != nil {
+		return err
+	}
+	return dump(ctx, s.root, names, w)
+}
+
+func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) error {
+	sum := crc32.New(castagnoli)
+	out := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)
+	record := func(kind byte, first, second []byte) error {
+		_, _ = out.Write(append(binary.AppendUvarint(append(out.AvailableBuffer(), kind), uint64(len(first))), first...))
+		_, _ = out.Write(binary.AppendUvarint(out.AvailableBuffer(), uint64(len(second))))
+		_, err := out.Write(second) // out repeats an earlier error
+		return err
+	}
+	_, _ = out.WriteString(dumpMagic)
+	for _, name := range names {
+		if err := eachRecord(ctx, root, name, record); err != nil {
+			return err
+		}
+	}
+	_ = record(endRecord, nil, nil)
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	_, err := w.Write(binary.LittleEndian.AppendUint32(nil, sum.Sum32()))
+	return err
+}
+
+// eachRecord verifies the pages and keys of a bucket, and visits them.
+func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func(kind byte, first, second []byte) error) error {
+	for _, part := range []string{pagesPrefix + name, keysPrefix + name} {
+		walk := partWalk{root: root, name: part}
+		for walk.next() {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			if err := visit(walk.kind, walk.key, walk.value); err != nil {
+				return err
+			}
+		}
+		if walk.err != nil {
+			return walk.err
+		}
+	}
+	return nil
+}
+
+// partWalk gives the records of one of bbolt's buckets, if that exists.
+type partWalk struct {
+	root   *bbolt.Bucket
+	name   string
+	cursor *bbolt.Cursor
+
+	kind       byte
+	key, value []byte
+	err        error
+}
+
+func (w *partWalk) next() bool {
+	defer guard(trapFaults(), &w.err)
+	previous := w.key
+	switch w.kind {
+	case 0:
+		b := w.root.Bucket([]byte(w.name))
+		if b != nil {
+			w.cursor, w.kind, w.key, w.value = b.Cursor(), bucketRecord, []byte(w.name), binary.AppendUvarint(nil, b.Sequence())
+		}
+		return b != nil
+	case bucketRecord:
+		previous, w.kind = nil, valueRecord
+		w.key, w.value = w.cursor.First()
+	default:
+		w.key, w.value = w.cursor.Next()
+	}
+	if w.key != nil && (!intact(w.key, w.value) || bytes.Compare(previous, w.key) >= 0) {
+		w.err = corrupt("the value of %.32x in %q fails its checksum or is out of order", w.key, w.name)
+	}
+	return w.key != nil && w.err == nil
+}

@@ -1,0 +1,198 @@
+package bolt
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"time"
+
+	"go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+	"golang.org/x/sys/unix"
+)
+
+const (
+	filePageSize = 4096
+	growthStep   = 1 << 20
+	lockTimeout  = time.Second
+
+	// Growing the mapping waits for every open snapshot, so it starts far
+	// larger than the file. It costs address space only.
+	largestMapping  = min(1<<40, math.MaxInt/2)
+	smallestMapping = 1 << 24
+)
+
+// file is an open bbolt file.
+type file struct {
+	*bbolt.DB
+	handle *os.File
+}
+
+func openToWrite(path string) (file, error) {
+	if err := create(path, func(file) error { return nil }); err != nil && !errors.Is(err, fs.ErrExist) {
+		return file{}, err
+	}
+	if err := inspect(path); err != nil {
+		return file{}, err
+	}
+	for size := largestMapping; ; size /= 4 {
+		f, err := openBolt(path, bbolt.Options{InitialMmapSize: size})
+		refused := errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.EINVAL)
+		if !refused || size <= smallestMapping {
+			return f, err
+		}
+	}
+}
+
+// openToRead reads only the meta pages, so it takes a file with any other damage.
+func openToRead(path string) (file, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return file{}, err
+	}
+	if info.Size() < 2*filePageSize {
+		return file{}, fmt.Errorf("%w, or %w: it has only %d bytes", ErrTruncated, ErrForeign, info.Size())
+	}
+	return openBolt(path, bbolt.Options{ReadOnly: true})
+}
+
+// inspect finds the damage that bbolt could not bear on opening a file to write.
+func inspect(path string) error {
+	f, err := openToRead(path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	return f.View(func(tx *bbolt.Tx) error {
+		if err := f.checkLength(tx); err != nil {
+			return err
+		}
+		if stored, err := hasFreeList(f.handle, tx.ID()); stored || err != nil {
+			return err
+		}
+		return f.checkBucket(rootOf(tx)) // which bbolt will walk, to find the free pages
+	})
+}
+
+func (f file) checkLength(tx *bbolt.Tx) error {
+	info, err := f.handle.Stat()
+	switch {
+	case err != nil:
+		return err
+	case f.Info().PageSize != filePageSize:
+		return ErrForeign
+	case info.Size() < tx.Size():
+		return fmt.Errorf("%w: it has %d of its %d bytes", ErrTruncated, info.Size(), tx.Size())
+	}
+	return nil
+}
+
+func rootOf(tx *bbolt.Tx) *bbolt.Bucket { return tx.Cursor().Bucket() }
+
+// checkBucket checks the structure of a bucket, as last committed.
+func (f file) checkBucket(b *bbolt.Bucket) error {
+	return checkTree(f.handle, b.Tx().Size(), uint64(b.Root()))
+}
+
+// create makes a file at path, where there must be none.
+func create(path string, fill func(file) error) error {
+	return inLockedDir(path, func() error {
+		if _, err := os.Stat(path); err == nil {
+			return fs.ErrExist
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		return replace(path, fill)
+	})
+}
+
+// inLockedDir runs change, alone in the directory of path, and syncs that.
+func inLockedDir(path string, change func() error) error {
+	dir, err := os.Open(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	for deadline := time.Now().Add(lockTimeout); ; time.Sleep(lockTimeout / 50) {
+		if err = unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) {
+			break
+		}
+		if time.Now().After(deadline) {
+			return ErrLocked
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if err := change(); err != nil {
+		return err
+	}
+	return dir.Sync()
+}
+
+// replace fills a file under another name and then gives it path's, so that a
+// crash cannot leave half of a store there.
+func replace(path string, fill func(file) error) (err error) {
+	unfinished := path + ".new"
+	if err := os.WriteFile(unfinished, nil, 0o600); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, os.Remove(unfinished))
+		}
+	}()
+	f, err := openBolt(unfinished, bbolt.Options{NoSync: true, NoGrowSync: true})
+	if err != nil {
+		return err
+	}
+	f.NoFreelistSync = false
+	if err := errors.Join(fill(f), f.Sync(), f.Close()); err != nil {
+		return err
+	}
+	return os.Rename(unfinished, path)
+}
+
+func openBolt(path string, options bbolt.Options) (f file, err error) {
+	options.OpenFile = func(name string, flag int, mode os.FileMode) (*os.File, error) {
+		handle, err := os.OpenFile(name, flag, mode)
+		f.handle = handle
+		return handle, err
+	}
+	options.Timeout = lockTimeout
+	options.PageSize = filePageSize
+	options.FreelistType = bbolt.FreelistMapType
+	options.NoFreelistSync = true // each commit decides; opening must not need free space
+
+	defer func() {
+		if errors.Is(err, ErrCorrupt) && f.handle != nil { // bbolt panicked, holding the lock
+			err = errors.Join(err, unix.Flock(int(f.handle.Fd()), unix.LOCK_UN), f.handle.Close())
+		}
+	}()
+	defer guard(trapFaults(), &err)
+	f.DB, err = bbolt.Open(path, 0o600, &options)
+	switch {
+	case err == nil:
+		f.AllocSize = growthStep
+		err = f.checkStillAt(path)
+	case errors.Is(err, bolterrors.ErrTimeout):
+		err = ErrLocked
+	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrVersionMismatch):
+		err = ErrForeign
+	case errors.Is(err, bolterrors.ErrChecksum):
+		f.handle, err = nil, corrupt("neither meta page is valid")
+	}
+	return f, err
+}
+
+// checkStillAt closes a file that was replaced while its lock was awaited.
+func (f file) checkStillAt(path string) error {
+	opened, err := f.handle.Stat()
+	if named, other := os.Stat(path); err == nil && other == nil && os.SameFile(opened, named) {
+		return nil
+	}
+	return errors.Join(ErrLocked, f.Close())
+}

@@ -1,0 +1,94 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/internal/spatial"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/migrations"
+)
+
+// Backup writes the store, as committed at one moment, in the form that Restore
+// reads. It holds up nobody, and fails if it meets a damaged page.
+func (s *Store) Backup(ctx context.Context, w io.Writer) error {
+	now, err := s.db.Snapshot()
+	if err != nil {
+		return Translate(err)
+	}
+	defer now.Close()
+	return Translate(now.Dump(ctx, w))
+}
+
+// Restore makes a store in dir, which must have none, from a backup, and checks
+// it. If either fails it leaves no store.
+func Restore(ctx context.Context, dir string, backup io.Reader) error {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return Translate(err)
+	}
+	path := filepath.Join(dir, FileName)
+	switch err := bolt.Restore(ctx, path, backup); {
+	case errors.Is(err, fs.ErrExist):
+		return sqlerr.New(sqlerr.ObjectInUse, "there is a store in %s already", dir).WithHint("Restore into a new directory.")
+	case err != nil:
+		return Translate(err)
+	}
+	s, err := Open(dir)
+	if err == nil {
+		err = errors.Join(s.Check(ctx), s.Close())
+	}
+	if err != nil && !sqlerr.Is(err, sqlerr.ObjectInUse) {
+		return errors.Join(err, os.Remove(path))
+	}
+	return err
+}
+
+// Compact gives the free space of the store in dir back to the file system.
+// Nobody may have the store open. It builds any damaged index again, and
+// returns the names of those.
+func Compact(ctx context.Context, dir string) (rebuilt []string, err error) {
+	path := filepath.Join(dir, FileName)
+	lost, err := bolt.Compact(ctx, path, migrations.Accept, spatial.IsIndexBucket)
+	if err != nil {
+		return nil, Translate(fmt.Errorf("%s: %w", path, err))
+	}
+	if len(lost) == 0 {
+		return nil, nil
+	}
+	s, err := Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	rebuilt, err = s.rebuild(ctx, lost)
+	return rebuilt, errors.Join(err, s.Close())
+}
+
+// rebuild builds the indexes that own any of the buckets.
+func (s *Store) rebuild(ctx context.Context, buckets []string) (names []string, err error) {
+	tx := s.Begin(RepeatableRead)
+	defer tx.Rollback()
+	view, err := tx.View()
+	if err != nil {
+		return nil, err
+	}
+	defer view.Close()
+	for _, t := range view.Catalog().Tables() {
+		for _, ix := range t.Indexes {
+			if main, side := spatial.BucketNames(ix.OID); !slices.Contains(buckets, main) && !slices.Contains(buckets, side) {
+				continue
+			}
+			if err := tx.Reindex(t, ix); err != nil {
+				return nil, err
+			}
+			names = append(names, t.Schema+"."+ix.Name)
+		}
+	}
+	return names, tx.Commit(ctx)
+}
