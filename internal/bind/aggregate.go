@@ -97,6 +97,9 @@ func (s *scope) checkAggregateInputs(a *query.Aggregate) error {
 		if nested := firstRead(e, s.aggregates.slots); nested != nil {
 			return sqlerr.New(sqlerr.GroupingError, "aggregate function calls cannot be nested").At(nested.Location)
 		}
+		if s.windows.refuse(e, "") != nil {
+			return sqlerr.New(sqlerr.GroupingError, "aggregate function calls cannot contain window function calls")
+		}
 		if set := firstRead(e, s.sets.slots()); set != nil {
 			return sqlerr.New(sqlerr.FeatureNotSupported,
 				"aggregate function calls cannot contain set-returning function calls").At(set.Location)

@@ -43,7 +43,7 @@ func (s *scope) resolveCall(n *pg.FuncCall) (*expr.Expr, error) {
 	case err != nil:
 		return nil, err
 	case n.Over != nil:
-		return nil, sqlerr.Unsupported("a window function")
+		return s.windowCall(n)
 	case n.FuncVariadic:
 		return nil, sqlerr.Unsupported("VARIADIC")
 	case s.aggregates != nil && s.aggregates.isCellEdge(name, n):

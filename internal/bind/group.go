@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -46,6 +47,7 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 	for i, call := range sel.sets.calls {
 		sel.sets.calls[i].Value = g.rewrite(call.Value)
 	}
+	sel.windows.rewrite(g.rewrite)
 	if sel.node = g.node; sel.having != nil {
 		sel.node = filtered(g.node, g.rewrite(sel.having))
 	}
@@ -87,7 +89,7 @@ func (sel *selection) groupKey(n *pg.Node) (*expr.Expr, error) {
 	if call := firstRead(key, sel.aggregates.slots); call != nil {
 		return nil, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
 	}
-	return key, requireOrdered(key, "an equality operator")
+	return key, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(key, "an equality operator"))
 }
 
 func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {

@@ -15,8 +15,8 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 	if len(n.LockingClause) == 0 {
 		return nil
 	}
-	if sel.unique != nil || len(n.GroupClause) > 0 || n.HavingClause != nil || len(sel.aggregates.calls) > 0 {
-		return sqlerr.New(sqlerr.FeatureNotSupported, "FOR UPDATE is not allowed with DISTINCT, grouping or aggregate functions")
+	if sel.unique != nil || len(n.GroupClause) > 0 || n.HavingClause != nil || len(sel.aggregates.calls)+len(sel.windows.calls) > 0 {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "FOR UPDATE is not allowed with DISTINCT, grouping, aggregate or window functions")
 	}
 	lock := &query.Lock{Input: sel.node}
 	for _, item := range n.LockingClause {

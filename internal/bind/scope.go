@@ -24,6 +24,7 @@ type scope struct {
 	clause     string       // names the place in errors
 	aggregates *aggregation // nil where aggregates are not allowed
 	sets       *setCalls    // nil where set-returning functions are not allowed
+	windows    *windowCalls // nil where window functions are not allowed
 	stored     bool         // in a DEFAULT or CHECK, where subqueries are not allowed
 }
 
@@ -79,10 +80,10 @@ func (s *scope) child(sources ...*source) *scope {
 	return &scope{binder: s.binder, parent: s, sources: sources}
 }
 
-// in returns s for a clause that allows neither aggregates nor sets.
+// in returns s for a clause that allows no aggregates, sets or window functions.
 func (s *scope) in(clause string) *scope {
 	c := *s
-	c.clause, c.aggregates, c.sets = clause, nil, nil
+	c.clause, c.aggregates, c.sets, c.windows = clause, nil, nil, nil
 	return &c
 }
 

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -47,11 +48,8 @@ func (s *scope) typedQuery(n *pg.SelectStmt) (relation, error) {
 
 // query binds a SELECT, VALUES or set operation that is nested in s.
 func (s *scope) query(n *pg.SelectStmt) (relation, error) {
-	switch {
-	case n.IntoClause != nil:
+	if n.IntoClause != nil {
 		return relation{}, sqlerr.Unsupported("SELECT INTO").WithHint("Use CREATE TABLE AS.")
-	case len(n.WindowClause) > 0:
-		return relation{}, sqlerr.Unsupported("WINDOW")
 	}
 	s, err := s.with(n.WithClause)
 	if err != nil {
@@ -95,7 +93,7 @@ func (s *scope) simpleSelect(n *pg.SelectStmt) (relation, error) {
 		return relation{}, err
 	}
 	sel := selection{scope: s.child(from.sources...)}
-	sel.aggregates, sel.sets = &aggregation{}, &setCalls{}
+	sel.aggregates, sel.sets, sel.windows = &aggregation{}, &setCalls{}, &windowCalls{named: n.WindowClause}
 
 	// Errors come in PostgreSQL's order, select list first; but start() and end()
 	// need the mosaic, and that needs WHERE.
@@ -121,7 +119,7 @@ func (s *scope) simpleSelect(n *pg.SelectStmt) (relation, error) {
 	if sel.having, err = sel.withoutSets("HAVING").condition(n.HavingClause, "HAVING"); err != nil {
 		return relation{}, err
 	}
-	if err := sel.orderBy(n.SortClause); err != nil {
+	if err := cmp.Or(sel.windows.refuse(sel.having, "HAVING"), sel.orderBy(n.SortClause)); err != nil {
 		return relation{}, err
 	}
 	if err := sel.distinct(n.DistinctClause); err != nil {
@@ -195,9 +193,10 @@ func (s *scope) resultColumns(list []*pg.Node) ([]column, error) {
 	return columns, nil
 }
 
-// finish stacks what follows grouping: sets, the select list, ORDER BY,
+// finish stacks what follows grouping: windows, sets, the select list, ORDER BY,
 // DISTINCT, FOR UPDATE and LIMIT.
 func (sel *selection) finish(n *pg.SelectStmt) (relation, error) {
+	sel.node = sel.windows.over(sel.node)
 	if sel.sets != nil && len(sel.sets.calls) > 0 {
 		sel.node = &query.Join{Kind: query.InnerJoin, Left: sel.node, Right: &query.Functions{Calls: sel.sets.calls}}
 	}

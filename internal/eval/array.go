@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"math"
 	"slices"
 
 	"pgmosaic/internal/expr"
@@ -15,7 +16,7 @@ func NewArray(elem *types.Type, values []types.Value) (types.Value, error) {
 	if elem.Elem != nil {
 		return types.NewNestedArray(elem.Elem, values)
 	}
-	return types.NewArray(elem, values), nil
+	return types.NewCheckedArray(elem, []types.ArrayDim{{Len: int32(min(len(values), math.MaxInt32)), Lower: 1}}, values)
 }
 
 func array(e *expr.Expr, args []Func) Func {

@@ -40,7 +40,7 @@ const (
 	Array                    // ARRAY[Args]
 	Subscript                // $0[$1][$2]...
 	Slice                    // $0[$1:$2][$3:$4]...
-	Subquery                 // the statement's subquery Number, with Args for its parameters
+	Subquery                 // the statement's subquery Number, with Args for its parameters; an ANY typed as an array is its rows
 	NextIdentity             // the next value for column Number of the table being written
 )
 

@@ -31,6 +31,7 @@ type Statement struct {
 	Params      []*types.Type // declared or inferred
 	Relations   []types.OID   // the tables and views that it names
 	Locks       bool          // it has FOR UPDATE or the like
+	ReadsClock  bool          // it has a literal such as 'now', so must not be kept
 
 	Root       Node
 	Write      *Write       // done for each row of Root; nil for a SELECT
@@ -54,6 +55,7 @@ type SlotInfo struct {
 	Relation string
 	Name     string
 	Source   *expr.Expr
+	Stored   bool // it is read from a table
 }
 
 // SubqueryKind says what an expression takes from a subquery's rows.

@@ -1,0 +1,150 @@
+package access
+
+import (
+	"math"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/eval"
+	"pgmosaic/internal/expr"
+	"pgmosaic/internal/indexkey"
+	"pgmosaic/internal/query"
+	"pgmosaic/internal/types"
+)
+
+// Distance is the distance from an outer shape to a figure of the key.
+type Distance struct {
+	index  *Spatial
+	key    figure
+	outer  *expr.Expr
+	metric indexes.Metric
+}
+
+type distanceName struct {
+	kind *types.Type
+	name string
+}
+
+var metrics = map[distanceName]indexes.Metric{
+	{types.Point, "<->"}:               indexes.Euclidean,
+	{types.Box, "<->"}:                 indexes.Euclidean,
+	{types.Cube, "<->"}:                indexes.Euclidean,
+	{types.Cube, "cube_distance"}:      indexes.Euclidean,
+	{types.Cube, "<#>"}:                indexes.Taxicab,
+	{types.Cube, "distance_taxicab"}:   indexes.Taxicab,
+	{types.Cube, "<=>"}:                indexes.Chebyshev,
+	{types.Cube, "distance_chebyshev"}: indexes.Chebyshev,
+	{types.Vector, "<->"}:              indexes.Euclidean,
+	{types.Vector, "l2_distance"}:      indexes.Euclidean,
+	{types.Vector, "<+>"}:              indexes.Taxicab,
+	{types.Vector, "l1_distance"}:      indexes.Taxicab,
+	{types.Vector, "<#>"}:              indexes.NegativeDot,
+}
+
+// cosineMetrics are those of an index of normalised vectors.
+var cosineMetrics = map[distanceName]indexes.Metric{
+	{types.Vector, "<=>"}:             indexes.Euclidean,
+	{types.Vector, "cosine_distance"}: indexes.Euclidean,
+}
+
+func (s *Spatial) isCosine() bool { return s.Index.OpClass == indexkey.CosineOps }
+
+func (s *Spatial) distance(e *expr.Expr) *Distance {
+	if e.Kind != expr.Operator && e.Kind != expr.Call {
+		return nil
+	}
+	key, outer, _, ok := s.figureAndShape(e)
+	if !ok || outer.Type == types.Circle {
+		return nil
+	}
+	known := metrics
+	if s.isCosine() {
+		known = cosineMetrics
+	}
+	if metric, ok := known[distanceName{key.kind, e.Func.Name}]; ok {
+		return &Distance{s, key, outer, metric}
+	}
+	return nil
+}
+
+// Nearest returns the distance that an ORDER BY begins with, or nil.
+func (s *Spatial) Nearest(order []query.SortKey) *Distance {
+	if len(order) == 0 || order[0].Descending || order[0].NullsFirst {
+		return nil
+	}
+	return s.distance(order[0].Value)
+}
+
+// Target is what an index measures from, and how far SQL's distance may fall
+// short of the index's.
+type Target struct {
+	indexes.Target
+	Margin
+}
+
+// Target evaluates the outer shape. It returns nil if the index can say nothing
+// of the distances, as when they are NULL or an error.
+func (d *Distance) Target(m *eval.Machine) (*Target, error) {
+	value, err := m.Eval(d.outer)
+	s, spec := shape{d.outer.Type, value}, d.index.Stored.Spec
+	if err != nil || value.IsNull() || d.index.Stats.Rows == 0 || s.kind == types.Vector && s.dims() != spec.Dims {
+		return nil, err
+	}
+	t, ok := &Target{d.key.target(s, d.metric, spec), float64Rounding}, true
+	switch {
+	case d.index.isCosine():
+		ok = t.forCosine()
+	case d.metric == indexes.NegativeDot:
+		ok = t.forInnerProduct(d.index.Stats.Bounds)
+	case s.kind == types.Vector:
+		t.Margin = Margin{relative: float32Error(spec.Dims), absolute: float32Underflow}
+	case s.kind == types.Box || d.key.kind == types.Box:
+		t.forBoxes(d.index.Stats.Bounds)
+	}
+	if !ok {
+		return nil, nil
+	}
+	return t, nil
+}
+
+// TypicalTarget is the real target if it is known while planning, else a guess.
+// The index must hold a row.
+func (d *Distance) TypicalTarget(m *eval.Machine) (*Target, error) {
+	if isKnown(nil, d.outer) {
+		return d.Target(m)
+	}
+	bounds := d.index.Stats.Bounds
+	centre := make([]float64, len(bounds.Lo))
+	for dim := range centre {
+		centre[dim] = (bounds.Lo[dim] + bounds.Hi[dim]) / 2
+	}
+	return &Target{Target: indexes.Target{Box: indexes.Box{Lo: centre, Hi: centre}, Metric: d.metric}}, nil
+}
+
+// within says that a distance is below an outer value.
+type within struct {
+	distance *Distance
+	radius   *expr.Expr
+}
+
+func (s *Spatial) within(e *expr.Expr) (within, bool) {
+	inner, comparison, outer := e.Sides(s.own)
+	if comparison == expr.NoComparison || comparison > expr.Equals || !expr.IsFloat(outer.Type) {
+		return within{}, false
+	}
+	d := s.distance(inner)
+	return within{d, outer}, d != nil
+}
+
+func (w within) narrow(r *Region, m *eval.Machine) error {
+	radius, err := m.Eval(w.radius)
+	if err != nil || radius.IsNull() {
+		r.Empty = true
+		return err
+	}
+	r.widened = true
+	target, err := w.distance.Target(m)
+	if target != nil && !math.IsNaN(radius.Float()) {
+		r.surround(target.Target, target.radius(radius.Float()))
+	}
+	return err
+}

@@ -1,0 +1,136 @@
+package access
+
+import (
+	"math"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/eval"
+	"pgmosaic/internal/expr"
+	"pgmosaic/internal/types"
+)
+
+// fuzz covers the tolerance of 1e-6 with which PostgreSQL compares boxes and points.
+const fuzz = 2e-6
+
+// relation says that a figure lies in an outer shape, contains it or meets it.
+type relation struct {
+	key              figure
+	outer            *expr.Expr
+	inside, contains bool
+}
+
+func (s *Spatial) relation(e *expr.Expr) (relation, bool) {
+	if e.Kind != expr.Operator || s.isCosine() {
+		return relation{}, false
+	}
+	key, outer, keyFirst, ok := s.figureAndShape(e)
+	r := relation{key: key, outer: outer}
+	switch name := e.Func.Name; name {
+	case "<@", "@>":
+		r.inside = keyFirst == (name == "<@")
+		r.contains = !r.inside
+	case "&&", "~=":
+	case "=": // of boxes, it compares areas
+		ok = ok && key.kind.Ordered()
+	default:
+		ok = false
+	}
+	return r, ok && (outer.Type != types.Circle || r.inside && key.kind == types.Point)
+}
+
+// figureAndShape reads the two arguments of e as a figure and an outer value.
+func (s *Spatial) figureAndShape(e *expr.Expr) (key figure, outer *expr.Expr, keyFirst, ok bool) {
+	if len(e.Args) != 2 {
+		return key, nil, false, false
+	}
+	for i, arg := range e.Args {
+		outer = e.Args[1-i]
+		if key, ok = s.figure(arg); ok && (isShape(outer.Type) || outer.Type == types.Circle) && isOuter(outer, s.own) {
+			return key, outer, i == 0, true
+		}
+	}
+	return key, nil, false, false
+}
+
+func (c relation) narrow(r *Region, m *eval.Machine) error {
+	value, err := m.Eval(c.outer)
+	if err != nil || value.IsNull() {
+		r.Empty = true
+		return err
+	}
+	s, spec := shape{c.outer.Type, value}, r.index.Stored.Spec
+	if s.kind == types.Circle {
+		_, _, radius := value.Circle()
+		r.surround(c.key.target(s, indexes.Euclidean, spec), float64Rounding.radius(radius))
+		return nil
+	}
+
+	// Only a point in a box is tested without tolerance.
+	pointInBox := c.inside && c.key.kind == types.Point && s.kind == types.Box
+	tolerant := s.kind.Category == types.CategoryGeometric && !pointInBox
+	if !c.inside || tolerant || spec.Rectangles || c.key.len(spec) > s.dims() {
+		r.widened = true
+	}
+	for i := range min(c.key.len(spec), s.dims()) {
+		lo, hi := s.side(i)
+		if c.contains {
+			lo, hi = hi, lo
+		}
+		if tolerant {
+			lo, hi = math.Nextafter(lo-fuzz, math.Inf(-1)), math.Nextafter(hi+fuzz, math.Inf(1))
+		}
+		r.confine(c.key.dim(i), lo, hi)
+	}
+	return nil
+}
+
+// shape is a point, box, circle, cube or vector, seen as a box. A circle is its centre.
+type shape struct {
+	kind  *types.Type
+	value types.Value
+}
+
+func (s shape) dims() int {
+	switch s.kind {
+	case types.Cube:
+		return s.value.Cube().Dims()
+	case types.Vector:
+		return s.value.Vector().Dims()
+	default:
+		return 2
+	}
+}
+
+// side returns the shape's extent in one dimension. Both ends are NaN if one is.
+func (s shape) side(i int) (lo, hi float64) {
+	switch s.kind {
+	case types.Cube:
+		return s.value.Cube().Lower(i), s.value.Cube().Upper(i)
+	case types.Vector:
+		c := float64(s.value.Vector().At(i))
+		return c, c
+	case types.Box:
+		loX, loY, hiX, hiY := s.value.Box()
+		lo, hi = [2]float64{loX, loY}[i], [2]float64{hiX, hiY}[i]
+		return min(lo, hi), max(lo, hi)
+	case types.Circle:
+		x, y, _ := s.value.Circle()
+		return [2]float64{x, y}[i], [2]float64{x, y}[i]
+	default:
+		x, y := s.value.Point()
+		return [2]float64{x, y}[i], [2]float64{x, y}[i]
+	}
+}
+
+// target measures the distance from a shape to f. It leaves out the dimensions
+// that f lacks and those in which the shape is NaN, which can only shorten it.
+func (f figure) target(s shape, metric indexes.Metric, spec indexes.Spec) indexes.Target {
+	t := indexes.Target{Box: everywhere(spec.Dims), Metric: metric}
+	clamp := func(c float64) float64 { return max(-indexes.MaxCoordinate, min(c, indexes.MaxCoordinate)) }
+	for i := range f.len(spec) {
+		if lo, hi := s.side(i); f.dim(i) != noDimension && !math.IsNaN(lo) {
+			t.Lo[f.dim(i)], t.Hi[f.dim(i)] = clamp(lo), clamp(hi)
+		}
+	}
+	return t
+}

@@ -1,0 +1,157 @@
+package access
+
+import (
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/catalog"
+	"pgmosaic/internal/expr"
+	"pgmosaic/internal/query"
+	"pgmosaic/internal/table"
+	"pgmosaic/internal/types"
+)
+
+// noDimension is the dimension of an expression that is no part of the key.
+const noDimension = -1
+
+// Spatial is a multidimensional index as one scan sees it.
+type Spatial struct {
+	Index  *catalog.Index
+	Stored *table.Spatial
+	Stats  indexes.Stats
+
+	scan *query.Scan
+	own  expr.SlotSet
+}
+
+// NewSpatial opens one of the scanned table's indexes.
+func NewSpatial(scan *query.Scan, ix *catalog.Index, reader *table.Reader) (*Spatial, error) {
+	stored, err := reader.Spatial(ix)
+	if err != nil {
+		return nil, err
+	}
+	s := &Spatial{Index: ix, Stored: stored, scan: scan, own: slotsOf(scan)}
+	if stored.Index != nil {
+		s.Stats, err = stored.Index.Stats(stored.Bucket)
+	}
+	return s, table.Translate(err)
+}
+
+// MayServe reports whether any of exprs reads a key column of ix.
+func MayServe(scan *query.Scan, ix *catalog.Index, exprs []*expr.Expr) bool {
+	used := expr.Used(exprs...)
+	return slices.ContainsFunc(ix.Columns, func(column int) bool { return used.Has(scan.Slots[column]) })
+}
+
+func slotsOf(scan *query.Scan) expr.SlotSet {
+	own := expr.SetOf(scan.Slots...)
+	own.Add(scan.RowID)
+	return own
+}
+
+// isOuter reports whether e can be evaluated once, before any row is read.
+func isOuter(e *expr.Expr, own expr.SlotSet) bool { return !e.Reads(own) && !e.IsVolatile() }
+
+// isKnown reports whether all that exprs take from outside the scan is constant.
+func isKnown(own expr.SlotSet, exprs ...*expr.Expr) bool {
+	return !slices.ContainsFunc(exprs, func(e *expr.Expr) bool {
+		return !e.ReadsOnly(own) || e.Any(func(n *expr.Expr) bool { return n.Kind == expr.Subquery })
+	})
+}
+
+// position returns where among columns the one that e reads stands, or -1.
+func position(scan *query.Scan, columns []int, e *expr.Expr) int {
+	if e.Kind != expr.Column {
+		return -1
+	}
+	return slices.IndexFunc(columns, func(column int) bool { return scan.Slots[column] == e.Slot })
+}
+
+func isShape(t *types.Type) bool {
+	return t == types.Point || t == types.Box || t == types.Cube || t == types.Vector
+}
+
+// dimension returns the dimension that e is: a key column of a number or time
+// type, or p[0] or p[1] of a point.
+func (s *Spatial) dimension(e *expr.Expr) int {
+	if e.Kind == expr.Subscript && len(e.Args) == 2 {
+		point, i := e.Args[0], e.Args[1]
+		if point.Type == types.Point && position(s.scan, s.Index.Columns, point) == 0 &&
+			i.Kind == expr.Const && !i.Value.IsNull() && uint64(i.Value.Int()) < 2 {
+			return int(i.Value.Int())
+		}
+	}
+	if isShape(e.Type) {
+		return noDimension
+	}
+	return position(s.scan, s.Index.Columns, e)
+}
+
+// numberDimension returns the dimension whose coordinate e's value is.
+func (s *Spatial) numberDimension(e *expr.Expr) int {
+	if e.Kind == expr.Cast && e.Type == types.Float8 {
+		e = e.Args[0]
+	}
+	if e.Type.Category != types.CategoryNumeric {
+		return noDimension
+	}
+	return s.dimension(e)
+}
+
+// figure is a point, box, cube or vector that is made of a row's key.
+type figure struct {
+	kind *types.Type
+	// dims has the dimension of each coordinate. It is nil for the key column itself.
+	dims []int
+}
+
+// figure recognises the key column, point(x, y) and cube(ARRAY[x, y, ...]).
+func (s *Spatial) figure(e *expr.Expr) (figure, bool) {
+	f := figure{kind: e.Type}
+	if e.Kind == expr.Cast && e.Func == nil && e.Args[0].Type == e.Type {
+		e = e.Args[0]
+	}
+	if isShape(e.Type) && position(s.scan, s.Index.Columns, e) == 0 {
+		return f, true
+	}
+	for _, coordinate := range coordinatesOf(e) {
+		f.dims = append(f.dims, s.numberDimension(coordinate))
+	}
+	return f, slices.ContainsFunc(f.dims, func(dim int) bool { return dim != noDimension })
+}
+
+// coordinatesOf returns the coordinates of the point that e constructs, if any.
+func coordinatesOf(e *expr.Expr) []*expr.Expr {
+	switch {
+	case e.Kind != expr.Call:
+		return nil
+	case e.Func.Name == "point" && len(e.Args) == 2:
+		return e.Args
+	case e.Func.Name != "cube" || len(e.Args) != 1:
+		return nil
+	}
+	array := e.Args[0]
+	if array.Kind == expr.Cast && array.Type == types.Float8.Array {
+		array = array.Args[0]
+	}
+	if array.Kind != expr.Array {
+		return nil
+	}
+	return array.Args
+}
+
+// len returns the number of f's coordinates.
+func (f figure) len(spec indexes.Spec) int {
+	if f.dims == nil {
+		return spec.Dims
+	}
+	return len(f.dims)
+}
+
+// dim returns the dimension of f's i-th coordinate.
+func (f figure) dim(i int) int {
+	if f.dims == nil {
+		return i
+	}
+	return f.dims[i]
+}

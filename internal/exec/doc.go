@@ -1,0 +1,9 @@
+// Package exec runs a statement.
+//
+// Every column that a statement reads or computes has a slot in one array. An
+// operator makes a row by filling its slots, and expressions are closures that
+// read them, so nothing is copied or allocated on a row's way up the plan. Rows
+// are pulled one at a time: a cursor does only the work for what is fetched.
+//
+// Values may borrow the file mapping, and live as long as the statement's view.
+package exec

@@ -1,0 +1,108 @@
+package exec
+
+import (
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/access"
+	"pgmosaic/internal/plan"
+	"pgmosaic/internal/row"
+	"pgmosaic/internal/table"
+)
+
+// indexRead is what every scan of a multidimensional index has.
+type indexRead struct {
+	*tableRead
+	search *access.Search
+
+	index   *table.Spatial
+	unkeyed *table.Scanner
+	// Opening an index reads its header, which is no part of a query's pages.
+	readsBefore int64
+}
+
+func (r *run) newIndexRead(read *plan.Read, search *access.Search) *indexRead {
+	return &indexRead{tableRead: r.newTableRead(read), search: search}
+}
+
+func (x *indexRead) start() (err error) {
+	if err = x.begin(x.search.Index.OID); err != nil || x.index != nil {
+		return err
+	}
+	if x.index, err = x.reader.Spatial(x.search.Index); err == nil && x.index.Bucket != nil {
+		x.readsBefore = x.index.Bucket.Reads()
+	}
+	return err
+}
+
+// region starts a scan, and evaluates its conditions' outer values.
+func (x *indexRead) region() (*access.Region, error) {
+	if err := x.start(); err != nil {
+		return nil, err
+	}
+	x.unkeyed = x.index.UnkeyedRows()
+	return x.search.Region(&x.run.Machine)
+}
+
+func (x *indexRead) pages() (read, total int64) {
+	if x.index != nil && x.index.Bucket != nil {
+		read = x.index.Bucket.Reads() - x.readsBefore
+	}
+	return read, x.search.Stats.Pages
+}
+
+// A search gathers ids and fetches them in the order in which the rows are
+// stored. Its first batch is small for the sake of a LIMIT.
+const (
+	firstBatch   = 128
+	largestBatch = 1 << 18
+)
+
+type spatialScan struct {
+	*indexRead
+	cursor indexes.Cursor // nil once it has ended
+
+	batch     []row.ID
+	position  int
+	batchSize int
+}
+
+func (s *spatialScan) open() error {
+	s.cursor, s.batch, s.position, s.batchSize = nil, s.batch[:0], 0, firstBatch
+	region, err := s.region()
+	if err == nil && !region.Empty {
+		s.cursor = s.index.Index.Search(s.index.Bucket, region.Region)
+	}
+	return err
+}
+
+func (s *spatialScan) next() (ok bool, err error) {
+	for !ok && err == nil {
+		switch {
+		case s.position < len(s.batch):
+			ok, err = s.fetch(s.batch[s.position])
+			s.position++
+		case s.cursor != nil:
+			err = s.gather()
+		default:
+			return s.nextOf(s.unkeyed)
+		}
+	}
+	return ok, err
+}
+
+func (s *spatialScan) gather() error {
+	s.batch, s.position = s.batch[:0], 0
+	for s.cursor != nil && len(s.batch) < s.batchSize {
+		ids, err := s.cursor.Next(s.run.Context())
+		if err != nil {
+			return table.Translate(err)
+		}
+		if s.batch = append(s.batch, ids...); len(ids) == 0 {
+			s.cursor = nil
+		}
+	}
+	slices.Sort(s.batch)
+	s.batchSize = min(8*s.batchSize, largestBatch)
+	return nil
+}

@@ -1,0 +1,223 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/catalog"
+	"pgmosaic/internal/expr"
+	"pgmosaic/internal/plan"
+	"pgmosaic/internal/query"
+	"pgmosaic/internal/types"
+)
+
+func (w *writer) describe(node plan.Node) entry {
+	// As in PostgreSQL, computing columns is no node of its own.
+	if project, ok := node.(*plan.Project); ok {
+		e := w.describe(project.Input)
+		e.node = node
+		return e
+	}
+	e := described{w, entry{node: node}}
+	if !e.scan(node) {
+		e.operation(node)
+	}
+	return e.entry
+}
+
+// described is an entry being written.
+type described struct {
+	*writer
+	entry
+}
+
+func (e *described) is(title string, inputs ...plan.Node) {
+	e.title = title
+	for _, n := range inputs {
+		e.inputs = append(e.inputs, input{node: n})
+	}
+}
+
+func (e *described) detail(label, text string) {
+	if text != "" {
+		e.details = append(e.details, label+": "+text)
+	}
+}
+
+func (e *described) conditions(label string, conditions []*expr.Expr) {
+	if len(conditions) > 0 {
+		e.detail(label, e.format.Format(expr.Conjunction(conditions)))
+	}
+}
+
+func (e *described) sortKeys(label string, keys []query.SortKey) {
+	var parts []string
+	for _, key := range keys {
+		part := e.format.Format(key.Value)
+		if key.Descending {
+			part += " DESC"
+		}
+		if key.NullsFirst != key.Descending {
+			part += map[bool]string{true: " NULLS FIRST", false: " NULLS LAST"}[key.NullsFirst]
+		}
+		parts = append(parts, part)
+	}
+	e.detail(label, strings.Join(parts, ", "))
+}
+
+func (e *described) groupKeys(g *plan.Group) {
+	var keys []*expr.Expr
+	for _, key := range g.Keys {
+		keys = append(keys, key.Value)
+	}
+	e.detail("Group Key", e.format.List(keys))
+}
+
+// scan reports false if node reads no table.
+func (e *described) scan(node plan.Node) bool {
+	switch n := node.(type) {
+	case *plan.SeqScan:
+		kind := "Seq Scan"
+		if n.Scan.Sample != nil {
+			kind = "Sample Scan"
+		}
+		e.read(kind, &n.Read, nil, nil)
+	case *plan.TidScan:
+		e.conditions("TID Cond", []*expr.Expr{n.Condition})
+		e.read("Tid Scan", &n.Read, nil, []*expr.Expr{n.Condition})
+	case *plan.OrderedScan:
+		kind := "Index Scan"
+		if n.Lookup.Backward {
+			kind += " Backward"
+		}
+		e.read(kind, &n.Read, n.Lookup.Index, n.Lookup.Conditions)
+	case *plan.SpatialScan:
+		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+	case *plan.NearestScan:
+		e.sortKeys("Order By", n.Order)
+		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+	case *plan.MosaicScan:
+		e.groupKeys(n.Fallback)
+		e.read("Mosaic Scan", &n.Read, n.Mosaic.Index, n.Mosaic.Conditions)
+		if e.Actuals[n.Fallback.Input] != nil {
+			e.inputs = []input{{"Grouped row by row", n.Fallback.Input}}
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func (e *described) read(kind string, read *plan.Read, index *catalog.Index, served []*expr.Expr) {
+	if e.title = kind; index != nil {
+		e.title += " using " + types.QuoteIdent(index.Name)
+		e.conditions("Index Cond", served)
+	}
+	e.title += " on " + e.relation(read.Scan.Table, read.Scan.Alias)
+	filter := slices.DeleteFunc(slices.Clone(read.Filter), func(c *expr.Expr) bool { return slices.Contains(served, c) })
+	e.conditions("Filter", filter)
+	actual := e.Actuals[e.node]
+	if actual == nil || actual.Loops == 0 {
+		return
+	}
+	if label := "Rows Removed by Filter"; actual.Removed > 0 {
+		if len(filter) == 0 && index != nil {
+			label = "Rows Removed by Index Recheck"
+		}
+		e.detail(label, fmt.Sprint(actual.Removed/actual.Loops))
+	}
+	if index != nil {
+		e.detail("Index Pages", fmt.Sprintf("read=%d total=%d", actual.PagesRead, actual.Pages))
+	}
+}
+
+func (e *described) relation(t *catalog.Table, alias string) string {
+	if name := e.tableName(t.Schema, t.Name); alias == "" || alias == t.Name {
+		return name
+	}
+	return e.tableName(t.Schema, t.Name) + " " + types.QuoteIdent(alias)
+}
+
+var joinTitles = [...]string{query.InnerJoin: "Nested Loop", query.LeftJoin: "Nested Loop Left Join", query.FullJoin: "Nested Loop Full Join"}
+
+func (e *described) operation(node plan.Node) {
+	switch n := node.(type) {
+	case *plan.Source:
+		e.is(e.sourceTitle(n.Of))
+	case *plan.Filter:
+		e.is("Result", n.Input)
+		e.conditions(map[bool]string{true: "One-Time Filter", false: "Filter"}[n.Once], n.Conditions)
+	case *plan.Join:
+		e.is(joinTitles[n.Kind], n.Outer, n.Inner)
+	case *plan.HashProbe:
+		e.hashProbe(n)
+	case *plan.Group:
+		if e.is("Aggregate", n.Input); len(n.Keys) > 0 {
+			e.title = "HashAggregate"
+		}
+		e.groupKeys(n)
+	case *plan.Sort:
+		e.is("Sort", n.Input)
+		e.sortKeys("Sort Key", n.Keys)
+	case *plan.Window:
+		e.is("WindowAgg", n.Input)
+		e.sortKeys("Sort Key", n.Keys)
+	case *plan.Distinct:
+		e.is("Unique", n.Input)
+	case *plan.Limit:
+		e.is("Limit", n.Input)
+	case *plan.Lock:
+		e.is("LockRows", n.Input)
+	case *plan.SetOp:
+		e.is(setOpTitle(n.Of), n.Left, n.Right)
+	case *plan.With:
+		e.entry = e.describe(n.Input)
+		e.node = n
+		for i, cte := range n.CTEs {
+			e.inputs = slices.Insert(e.inputs, i, input{"CTE " + types.QuoteIdent(cte.Of.Name), cte.Root})
+		}
+	}
+}
+
+func (e *described) hashProbe(n *plan.HashProbe) {
+	if e.is("Materialize", n.Input); len(n.Keys) > 0 {
+		e.title = "Hash Lookup"
+	}
+	var equalities []*expr.Expr
+	for _, key := range n.Keys {
+		equalities = append(equalities, key.Condition)
+	}
+	e.conditions("Hash Cond", equalities)
+	e.conditions("Filter", n.Filter)
+}
+
+func (e *described) sourceTitle(of query.Node) string {
+	switch n := of.(type) {
+	case *query.Virtual:
+		return "Seq Scan on " + e.relation(n.Relation.Table, n.Alias)
+	case *query.Functions:
+		return "Function Scan"
+	case *query.CTEScan:
+		return "CTE Scan on " + types.QuoteIdent(n.CTE.Name)
+	case *query.Values:
+		if len(n.Rows) > 1 {
+			return "Values Scan"
+		}
+	}
+	return "Result"
+}
+
+func setOpTitle(of *query.SetOp) string {
+	title := [...]string{query.Union: "Union", query.Intersect: "Intersect", query.Except: "Except"}[of.Kind]
+	switch {
+	case of.Work != nil:
+		return "Recursive Union"
+	case of.All && of.Kind == query.Union:
+		return "Append"
+	case of.All:
+		return "HashSetOp " + title + " All"
+	default:
+		return "HashSetOp " + title
+	}
+}
