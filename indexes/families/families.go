@@ -9,13 +9,19 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
+	"pgmosaic/indexes/aba"
 	"pgmosaic/indexes/artree"
+	"pgmosaic/indexes/csp"
 	"pgmosaic/indexes/rtree"
+	"pgmosaic/indexes/spyramid"
 )
 
 var all = withRectangles(
 	artree.Family,
 	rtree.Family,
+	csp.Family,
+	aba.Family,
+	spyramid.Family,
 )
 
 // Lookup returns the family of the given name.

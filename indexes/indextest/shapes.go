@@ -130,3 +130,17 @@ func wild(r *rand.Rand, _ int) func([]float64) {
 func tiny(r *rand.Rand, _ int) func([]float64) {
 	return eachCoordinate(func(int) float64 { return r.NormFloat64() * 1e-162 })
 }
+
+// Normalised scales each point of a shape to unit length, as a cosine index does.
+func Normalised(shape Shape) Shape {
+	return func(r *rand.Rand, dims int) func([]float64) {
+		draw, origin := shape(r, dims), indexes.Target{Box: Point(make([]float64, dims))}
+		return func(point []float64) {
+			draw(point)
+			length := Distance(origin, Point(point))
+			for dim := range point {
+				point[dim] /= length
+			}
+		}
+	}
+}

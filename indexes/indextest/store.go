@@ -1,7 +1,10 @@
 package indextest
 
 import (
+	"context"
+	"math"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"pgmosaic/bolt"
@@ -68,7 +71,7 @@ func (s *Store) Update(change func(*bolt.Bucket) error) {
 }
 
 func (s *Store) attempt(change func(*bolt.Bucket) error) error {
-	return s.db.Update(s.tb.Context(), func(tx *bolt.Tx) error { return change(tx.Bucket(bucketName)) })
+	return s.db.Update(context.Background(), func(tx *bolt.Tx) error { return change(tx.Bucket(bucketName)) })
 }
 
 // Insert commits entries.
@@ -111,4 +114,25 @@ func (s *Store) Search(region indexes.Region) (rows []indexes.RowID, pages int64
 	})
 	must(s.tb, err)
 	return rows, pages
+}
+
+// Nearest reads neighbours as the executor does, until it is sure of the first k.
+// Entries must hold each row at the place of its id. It returns the distance of
+// the k'th, and how many rows were handed over and pages read.
+func (s *Store) Nearest(entries *indexes.Entries, target indexes.Target, k int) (reach float64, rows int, pages int64) {
+	s.tb.Helper()
+	best := slices.Repeat([]float64{math.Inf(1)}, k)
+	s.View(func(b *bolt.Bucket) {
+		for cursor := s.Index.Nearest(b, target, indexes.Region{}); ; {
+			n, ok, err := cursor.Next(s.tb.Context())
+			if must(s.tb, err); !ok || n.Bound >= best[k-1] {
+				break
+			}
+			distance := Distance(target, Key(entries, int(n.Row)))
+			at, _ := slices.BinarySearch(best, distance)
+			best, rows = slices.Insert(best, at, distance)[:k], rows+1
+		}
+		pages = b.Reads()
+	})
+	return best[k-1], rows, pages
 }

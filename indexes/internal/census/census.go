@@ -15,7 +15,6 @@ import (
 	"pgmosaic/indexes/internal/damage"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
-	"pgmosaic/indexes/kernel"
 )
 
 // The record under Keeper.Key is, little-endian:
@@ -56,13 +55,13 @@ func hash(row indexes.RowID) uint64 {
 }
 
 // Start writes the census of an index that was just built of e.
-func (k *Keeper) Start(b *bolt.Bucket, e *indexes.Entries) (*Census, error) {
+func (k *Keeper) Start(b *bolt.Bucket, e *indexes.Entries) error {
 	c := &Census{Built: int64(len(e.Rows)), Changes: -int64(len(e.Rows)), keeper: k, threshold: math.MaxUint64}
 	c.Bounds = partition.EmptyBox(k.Format.Dims)
 	if err := b.PutPage(k.Page, k.Format.Append(nil, e, nil)); err != nil {
-		return nil, err
+		return err
 	}
-	return c, c.Add(b, e)
+	return c.Add(b, e)
 }
 
 // Load reads the census.
@@ -76,7 +75,7 @@ func (k *Keeper) Load(b *bolt.Bucket) (*Census, error) {
 		return nil, damage.Errorf("the census of an index has %d bytes", len(record))
 	}
 	word := func(i int) uint64 { return binary.LittleEndian.Uint64(record[8*i:]) }
-	corners := leaf.Format{Dims: 2 * dims}.AppendCorners(nil, kernel.Columns{Data: record[countsSize:], Rows: 1})
+	corners := leaf.Floats(record[countsSize:])
 	return &Census{
 		Rows: int64(word(0)), Built: int64(word(1)), Changes: int64(word(2)), threshold: word(3),
 		Bounds: indexes.Box{Lo: corners[:dims:dims], Hi: corners[dims:]}, keeper: k,
@@ -89,10 +88,7 @@ func (c *Census) Save(b *bolt.Bucket) error {
 	for _, word := range []uint64{uint64(c.Rows), uint64(c.Built), uint64(c.Changes), c.threshold} {
 		record = binary.LittleEndian.AppendUint64(record, word)
 	}
-	for _, x := range slices.Concat(c.Bounds.Lo, c.Bounds.Hi) {
-		record = binary.LittleEndian.AppendUint64(record, math.Float64bits(x))
-	}
-	return b.Put(c.keeper.Key, record)
+	return b.Put(c.keeper.Key, leaf.AppendFloats(leaf.AppendFloats(record, c.Bounds.Lo...), c.Bounds.Hi...))
 }
 
 // Survey reads the census and its sample, for estimates.

@@ -13,6 +13,23 @@ import (
 // believed. Below that a model decides, within what the count allows.
 const enoughHits = 4
 
+// A Query predicts the region that a search covers, and the rows that it hands over.
+type Query func(c *Census, sample *leaf.Leaf) (region indexes.Region, rows float64)
+
+// Search returns the Query for a search of a region.
+func Search(region indexes.Region) Query {
+	return func(c *Census, sample *leaf.Leaf) (indexes.Region, float64) { return region, c.Within(sample, region) }
+}
+
+// Nearest returns the Query for k neighbours. A best-first search reads just what
+// a search of the ball around them would, and hands over one more row to show that
+// they are the nearest.
+func Nearest(target indexes.Target, k float64) Query {
+	return func(c *Census, sample *leaf.Leaf) (indexes.Region, float64) {
+		return indexes.Region{Ball: c.reach(sample, target, k)}, min(k+1, float64(c.Rows))
+	}
+}
+
 // Within predicts the number of rows in a region.
 func (c *Census) Within(sample *leaf.Leaf, region indexes.Region) float64 {
 	if sample.Len() == 0 {
@@ -53,8 +70,8 @@ func (c *Census) shareOfBounds(box *indexes.Box) float64 {
 	return share
 }
 
-// Reach predicts the ball around target that holds k rows.
-func (c *Census) Reach(sample *leaf.Leaf, target indexes.Target, k float64) *indexes.Ball {
+// reach predicts the ball around target that holds k rows.
+func (c *Census) reach(sample *leaf.Leaf, target indexes.Target, k float64) *indexes.Ball {
 	ball := &indexes.Ball{Target: target, Radius: math.Inf(1)}
 	if sample.Len() == 0 || k >= float64(c.Rows) {
 		return ball

@@ -98,6 +98,5 @@ func (p *Page) Row(i int) indexes.RowID {
 func (p *Page) dims() int { return len(p.lows) / 8 }
 
 func (p *Page) grid(dim int) (low, width float64) {
-	return math.Float64frombits(binary.LittleEndian.Uint64(p.lows[8*dim:])),
-		math.Float64frombits(binary.LittleEndian.Uint64(p.widths[8*dim:]))
+	return leaf.FloatAt(p.lows, dim), leaf.FloatAt(p.widths, dim)
 }

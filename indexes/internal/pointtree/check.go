@@ -20,7 +20,7 @@ import (
 //   - a leaf's codes are those of its rows;
 //   - the census agrees with the rows.
 func (t *Tree) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
-	h, err := t.Header(b)
+	h, err := t.header(b)
 	if err != nil {
 		return err
 	}
@@ -31,8 +31,8 @@ func (t *Tree) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
 				return err
 			}
 		}
-		if c.Leaves != 0 || c.Header.Inner != 0 {
-			return damage.Errorf("an index miscounts its leaves by %d and its inner nodes by %d", c.Leaves, c.Header.Inner)
+		if c.Leaves != 0 || c.Inner != 0 {
+			return damage.Errorf("an index miscounts its leaves by %d and its inner nodes by %d", c.Leaves, c.Inner)
 		}
 		return nil
 	})

@@ -4,7 +4,6 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/census"
-	"pgmosaic/indexes/internal/leaf"
 )
 
 const (
@@ -16,21 +15,16 @@ const (
 
 // EstimateSearch implements indexes.Index.
 func (t *Tree) EstimateSearch(b *bolt.Bucket, region indexes.Region) (indexes.Estimate, error) {
-	return t.estimate(b, func(c *census.Census, sample *leaf.Leaf) (indexes.Region, float64) {
-		return region, c.Within(sample, region)
-	})
+	return t.estimate(b, census.Search(region))
 }
 
-// EstimateNearest implements indexes.Index. A best-first search reads just the
-// nodes that a search of the ball around its k rows would.
+// EstimateNearest implements indexes.Index.
 func (t *Tree) EstimateNearest(b *bolt.Bucket, target indexes.Target, k float64) (indexes.Estimate, error) {
-	return t.estimate(b, func(c *census.Census, sample *leaf.Leaf) (indexes.Region, float64) {
-		return indexes.Region{Ball: c.Reach(sample, target, k)}, min(k+1, float64(c.Rows))
-	})
+	return t.estimate(b, census.Nearest(target, k))
 }
 
-func (t *Tree) estimate(b *bolt.Bucket, query func(*census.Census, *leaf.Leaf) (region indexes.Region, rows float64)) (indexes.Estimate, error) {
-	h, err := t.Header(b)
+func (t *Tree) estimate(b *bolt.Bucket, query census.Query) (indexes.Estimate, error) {
+	h, err := t.header(b)
 	if err != nil || h.Root == 0 {
 		return indexes.Estimate{}, err
 	}

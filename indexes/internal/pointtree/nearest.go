@@ -49,7 +49,7 @@ func (t *Tree) Nearest(b *bolt.Bucket, target indexes.Target, region indexes.Reg
 func (s *browser) open(q *nearest.Queue, n nearest.Node) error {
 	switch {
 	case n.Level == headerLevel:
-		h, err := s.tree.Header(s.bucket)
+		h, err := s.tree.header(s.bucket)
 		if err != nil || h.Root == 0 {
 			return err
 		}

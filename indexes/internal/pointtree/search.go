@@ -33,7 +33,7 @@ func (t *Tree) walk(b *bolt.Bucket, region indexes.Region) walker {
 
 func (w *walker) next(ctx context.Context) (n Node, ok bool, err error) {
 	if !w.started {
-		h, err := w.tree.Header(w.bucket)
+		h, err := w.tree.header(w.bucket)
 		if err != nil || h.Root == 0 {
 			return 0, false, err
 		}

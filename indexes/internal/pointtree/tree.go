@@ -108,8 +108,7 @@ type Header struct {
 	last          Node
 }
 
-// Header reads the state of the tree.
-func (t *Tree) Header(b *bolt.Bucket) (Header, error) {
+func (t *Tree) header(b *bolt.Bucket) (Header, error) {
 	record, _, err := b.Get([]byte{'h', t.number})
 	if err != nil {
 		return Header{}, err
@@ -125,9 +124,9 @@ func (t *Tree) Header(b *bolt.Bucket) (Header, error) {
 	return h, nil
 }
 
-// Inner returns the body of an inner node. Levels fall on the way down, so no
+// Body returns the body of an inner node. Levels fall on the way down, so no
 // walk can go round in a circle.
-func (t *Tree) Inner(b *bolt.Bucket, n Node, level int) ([]byte, error) {
+func (t *Tree) Body(b *bolt.Bucket, n Node, level int) ([]byte, error) {
 	page, err := b.Page(t.page(n))
 	if err != nil {
 		return nil, err
@@ -140,7 +139,7 @@ func (t *Tree) Inner(b *bolt.Bucket, n Node, level int) ([]byte, error) {
 
 // Children returns the boxes and the numbers of an inner node's children.
 func (t *Tree) Children(b *bolt.Bucket, n Node, level int, scratch *[]byte) (leaf.Leaf, error) {
-	body, err := t.Inner(b, n, level)
+	body, err := t.Body(b, n, level)
 	if err != nil {
 		return leaf.Leaf{}, err
 	}
@@ -178,7 +177,7 @@ func (t *Tree) patience() int { return 8 + min(t.Capacity*t.Format.Dims/4096, t.
 
 // Stats counts the pages that a search may read.
 func (t *Tree) Stats(b *bolt.Bucket) (indexes.Stats, error) {
-	h, err := t.Header(b)
+	h, err := t.header(b)
 	if err != nil {
 		return indexes.Stats{}, err
 	}

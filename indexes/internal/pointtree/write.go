@@ -27,14 +27,14 @@ func (t *Tree) Create(b *bolt.Bucket) *Writer { return &Writer{Tree: t, Bucket: 
 
 // Open returns a writer of the tree as it stands.
 func (t *Tree) Open(b *bolt.Bucket) (*Writer, error) {
-	h, err := t.Header(b)
+	h, err := t.header(b)
 	return &Writer{Tree: t, Header: h, Bucket: b}, err
 }
 
 // Save writes the header.
 func (w *Writer) Save() error {
 	record := make([]byte, 0, headerSize)
-	for _, word := range []int{int(w.Root), w.Height, w.Leaves, w.Header.Inner, int(w.last)} {
+	for _, word := range []int{int(w.Root), w.Height, w.Leaves, w.Inner, int(w.last)} {
 		record = binary.LittleEndian.AppendUint32(record, uint32(word))
 	}
 	return w.Bucket.Put([]byte{'h', w.number}, record)
@@ -44,7 +44,7 @@ func (w *Writer) count(level int) *int {
 	if level == 0 {
 		return &w.Leaves
 	}
-	return &w.Header.Inner
+	return &w.Inner
 }
 
 // NewNode returns the number for a new node of the level.
@@ -119,24 +119,29 @@ func (t *Tree) Load(b *bolt.Bucket, n Node, e *indexes.Entries) error {
 // Drain empties the bucket, and returns the rows of the tree followed by more.
 func (t *Tree) Drain(ctx context.Context, b *bolt.Bucket, more *indexes.Entries) (*indexes.Entries, error) {
 	var leaves []leaf.Leaf
-	rows := len(more.Rows)
 	err := t.EachLeaf(ctx, b, indexes.Region{}, func(n Node) error {
 		l, err := t.Leaf(b, n)
-		leaves, rows = append(leaves, l), rows+l.Len()
+		leaves = append(leaves, l)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	all := more
-	if len(leaves) > 0 {
-		all = &indexes.Entries{Rows: make([]indexes.RowID, 0, rows), Lo: make([]float64, 0, rows*t.Format.Dims)}
-		for i := range leaves {
-			if err := errors.Join(context.Cause(ctx), t.Format.DecodeFinite(all, &leaves[i])); err != nil {
-				return nil, err
-			}
-		}
-		all.Rows, all.Lo = append(all.Rows, more.Rows...), append(all.Lo, more.Lo...)
+	all, err := t.Format.Gather(ctx, leaves, more)
+	if err != nil {
+		return nil, err
 	}
 	return all, b.Clear()
+}
+
+// EachLoaded visits the rows of every leaf.
+func (t *Tree) EachLoaded(ctx context.Context, b *bolt.Bucket, visit func(*indexes.Entries) error) error {
+	var rows indexes.Entries
+	return t.EachLeaf(ctx, b, indexes.Region{}, func(n Node) error {
+		t.Format.Reset(&rows)
+		if err := t.Load(b, n, &rows); err != nil {
+			return err
+		}
+		return visit(&rows)
+	})
 }

@@ -1,0 +1,113 @@
+package aba
+
+import (
+	"context"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/internal/option"
+	"pgmosaic/indexes/internal/projection"
+)
+
+// Family is the adaptive-bit-allocation tree.
+var Family = indexes.Family{Name: "aba", New: newIndex}
+
+type options struct {
+	pageSize  int // 0 to suit the keys
+	threshold int // the paper's D, in percent
+}
+
+// index is a tree of the keys, and for long vectors maybe a shadow of it.
+type index struct {
+	keys    *tree
+	options options
+}
+
+// The numbers of the two trees in the bucket.
+const (
+	keysTree = iota
+	shadowTree
+)
+
+// settledRows is the size from which a projection is trusted to suit later rows.
+const settledRows = 100_000
+
+func newIndex(spec indexes.Spec) (indexes.Index, error) {
+	o := options{threshold: 30}
+	err := option.Parse(spec.Options, option.PageSize(&o.pageSize), option.Int{Name: "threshold", Value: &o.threshold, Min: 1, Max: 99})
+	if err != nil {
+		return nil, err
+	}
+	return &index{keys: newTree(keysTree, leaf.FormatOf(spec), o), options: o}, nil
+}
+
+func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+	if err := x.keys.build(ctx, b, e); err != nil {
+		return err
+	}
+	return x.buildShadow(ctx, b, e)
+}
+
+func (x *index) rebuild(ctx context.Context, b *bolt.Bucket, more *indexes.Entries) error {
+	all, err := x.keys.Drain(ctx, b, more)
+	if err != nil {
+		return err
+	}
+	return x.Build(ctx, b, all)
+}
+
+func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+	c, err := x.keys.Census.Load(b)
+	if err != nil || len(e.Rows) == 0 {
+		return err
+	}
+	added := int64(len(e.Rows))
+	rows := c.Rows + added
+	relearn := c.Built < settledRows && rows >= 2*c.Built && projection.MayPay(int(rows), x.keys.Format.Dims)
+	if 2*added >= c.Rows || relearn {
+		return x.rebuild(ctx, b, e)
+	}
+	return x.change(ctx, b, e, (*tree).insert)
+}
+
+func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+	if len(e.Rows) == 0 {
+		return nil
+	}
+	return x.change(ctx, b, e, (*tree).delete)
+}
+
+type treeChange func(*tree, context.Context, *bolt.Bucket, *indexes.Entries) (worn bool, err error)
+
+func (x *index) change(ctx context.Context, b *bolt.Bucket, e *indexes.Entries, change treeChange) error {
+	worn, err := change(x.keys, ctx, b, e)
+	if err == nil && !worn {
+		worn, err = x.changeShadow(ctx, b, e, change)
+	}
+	if err == nil && worn {
+		return x.rebuild(ctx, b, &indexes.Entries{})
+	}
+	return err
+}
+
+func (x *index) Stats(b *bolt.Bucket) (indexes.Stats, error) {
+	stats, err := x.keys.Stats(b)
+	if err != nil {
+		return stats, err
+	}
+	s, err := x.loadShadow(b)
+	if s == nil {
+		return stats, err
+	}
+	more, err := s.Stats(b)
+	stats.Pages += more.Pages + 1
+	return stats, err
+}
+
+func (x *index) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
+	if err := x.keys.check(b, visit); err != nil {
+		return err
+	}
+	return x.checkShadow(b)
+}

@@ -1,0 +1,158 @@
+package aba
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/kernel"
+)
+
+// The body of an inner node of n children is, little-endian:
+//
+//	bits      uint8
+//	n         uint16
+//	axes      for each dimension, low and width, float64
+//	children  n uint32
+//	boxes     for each dimension, the first cell of each child; then for each
+//	          dimension, the last cell of each. A cell takes so many bits,
+//	          packed from the lowest bit of each byte
+//	padding   8 zero bytes, so that any cell can be read as part of a uint64
+const (
+	directoryHeader = 3
+	padding         = 8
+	maxBits         = 16
+)
+
+func directorySize(children, dims, bits int) int {
+	return directoryHeader + 16*dims + 4*children + (2*dims*children*bits+7)/8 + padding
+}
+
+// axis cuts one side of a node's box into cells of equal width.
+type axis struct {
+	low, width float64
+	last       int // the number of the last cell
+}
+
+func newAxis(lo, hi float64, bits int) axis {
+	a := axis{low: lo, width: (hi - lo) / float64(int(1)<<bits), last: 1<<bits - 1}
+	for a.edge(a.last+1) < hi {
+		a.width = math.Nextafter(a.width, math.Inf(1))
+	}
+	return a
+}
+
+// edge returns where a cell starts. The conversion forbids a fused operation, so
+// that every machine finds the same edge.
+func (a axis) edge(cell int) float64 { return a.low + float64(float64(cell)*a.width) }
+
+// cover returns the first and the last of the cells that hold lo to hi.
+func (a axis) cover(lo, hi float64) (first, last int) {
+	if a.width == 0 {
+		return 0, 0
+	}
+	first = min(int((lo-a.low)/a.width), a.last)
+	for first > 0 && a.edge(first) > lo {
+		first--
+	}
+	last = min(max(int(math.Ceil((hi-a.low)/a.width))-1, first), a.last)
+	for last < a.last && a.edge(last+1) < hi {
+		last++
+	}
+	return first, last
+}
+
+func axesOf(frame indexes.Box, bits int) []axis {
+	axes := make([]axis, len(frame.Lo))
+	for dim := range axes {
+		axes[dim] = newAxis(frame.Lo[dim], frame.Hi[dim], bits)
+	}
+	return axes
+}
+
+// wastes is the paper's equation 1: it reports whether more than threshold
+// percent of the box's cells lie outside it. It multiplies ratios, as volumes
+// would underflow, and leaves out the dimensions in which the box is flat.
+func wastes(axes []axis, box indexes.Box, threshold int) bool {
+	filled := 100.0
+	for dim, a := range axes {
+		if lo, hi := box.Lo[dim], box.Hi[dim]; hi > lo {
+			first, last := a.cover(lo, hi)
+			if filled *= (hi - lo) / (a.edge(last+1) - a.edge(first)); filled < float64(100-threshold) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// allocateBits returns the fewest bits with which no child wastes too much.
+func allocateBits(frame indexes.Box, children []*region, threshold int) int {
+	for bits := 1; bits < maxBits; bits++ {
+		axes := axesOf(frame, bits)
+		if !slices.ContainsFunc(children, func(child *region) bool { return wastes(axes, child.Box, threshold) }) {
+			return bits
+		}
+	}
+	return maxBits
+}
+
+func encodeDirectory(frame indexes.Box, children []*region, bits int) []byte {
+	n, axes := len(children), axesOf(frame, bits)
+	size := directorySize(n, len(axes), bits)
+	body := binary.LittleEndian.AppendUint16(append(make([]byte, 0, size), byte(bits)), uint16(n))
+	for _, a := range axes {
+		body = leaf.AppendFloats(body, a.low, a.width)
+	}
+	for _, child := range children {
+		body = binary.LittleEndian.AppendUint32(body, uint32(child.Node))
+	}
+	packed := body[len(body):size]
+	put := func(slot, cell int) {
+		word := packed[slot*bits/8:]
+		binary.LittleEndian.PutUint32(word, binary.LittleEndian.Uint32(word)|uint32(cell)<<(slot*bits%8))
+	}
+	for dim, a := range axes {
+		for i, child := range children {
+			first, last := a.cover(child.Box.Lo[dim], child.Box.Hi[dim])
+			put(dim*n+i, first)
+			put((len(axes)+dim)*n+i, last)
+		}
+	}
+	return body[:size]
+}
+
+// decodeDirectory is a pointtree.Directory, once given the dimensions.
+func decodeDirectory(body []byte, dims int, scratch *[]byte) (leaf.Leaf, error) {
+	var bits, n int
+	if len(body) >= directoryHeader {
+		bits, n = int(body[0]), int(binary.LittleEndian.Uint16(body[1:]))
+	}
+	if n == 0 || bits < 1 || bits > maxBits || len(body) != directorySize(n, dims, bits) {
+		return leaf.Leaf{}, damage.Errorf("an index node of %d bytes claims %d children of %d bits", len(body), n, bits)
+	}
+	axes, children, packed := body[directoryHeader:], body[directoryHeader+16*dims:], body[directoryHeader+16*dims+4*n:]
+	corner := 8 * n * dims
+	out := slices.Grow((*scratch)[:0], 2*corner+8*n)[:2*corner+8*n]
+	*scratch = out
+	for run := range 2 * dims {
+		dim, past := run%dims, run/dims // a box ends at the edge past its last cell
+		a := axis{low: leaf.FloatAt(axes, 2*dim), width: leaf.FloatAt(axes, 2*dim+1)}
+		edges, at := out[8*n*run:8*n*(run+1)], run*n*bits
+		for ; len(edges) >= 8; edges, at = edges[8:], at+bits {
+			cell := int(binary.LittleEndian.Uint32(packed[at>>3:])>>(at&7)) & (1<<bits - 1)
+			binary.LittleEndian.PutUint64(edges, math.Float64bits(a.edge(cell+past)))
+		}
+	}
+	for i := range n {
+		binary.LittleEndian.PutUint64(out[2*corner+8*i:], uint64(binary.LittleEndian.Uint32(children[4*i:])))
+	}
+	return leaf.Leaf{
+		Lo:  kernel.Columns{Data: out[:corner], Rows: n},
+		Hi:  kernel.Columns{Data: out[corner : 2*corner], Rows: n},
+		IDs: out[2*corner:],
+	}, nil
+}

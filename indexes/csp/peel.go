@@ -1,0 +1,115 @@
+package csp
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"pgmosaic/indexes/internal/parallel"
+	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/indexes/internal/pointtree"
+)
+
+// slab is a leaf, and the face of the data that it was peeled from: twice the
+// dimension, plus one for the upper side.
+type slab struct {
+	pointtree.Draft
+	face int
+}
+
+// peel packs the points into full slabs, and a core of what is left. They come
+// face by face, each from the outside in, and the core last.
+func peel(ctx context.Context, points partition.Points, capacity int) ([]slab, error) {
+	n := len(points.Coords) / points.Dims
+	all := partition.Refs(nil, n)
+	peels := (n - 1) / capacity
+	if peels <= 0 {
+		return []slab{{Draft: pointtree.Draft{Picks: all}}}, nil
+	}
+	axes, err := sortAxes(ctx, points, all, peels)
+	if err != nil {
+		return nil, err
+	}
+	slabs, taken := make([]slab, peels, peels+1), make([]bool, n)
+	for i := range slabs {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		slabs[i] = axes[i%len(axes)].peel(points, taken, capacity)
+	}
+	slices.SortStableFunc(slabs, func(a, b slab) int { return cmp.Compare(a.face, b.face) })
+	core := slices.DeleteFunc(all, func(ref int32) bool { return taken[ref] })
+	return append(slabs, slab{Draft: pointtree.Draft{Picks: core}}), nil
+}
+
+// axis is the rows in the order of one dimension. It may still list rows that
+// were taken along another.
+type axis struct {
+	dim    int
+	lo, hi float64 // the boundaries of the data
+	order  []int32
+}
+
+// sortAxes returns the first dimensions in which the points differ: at least
+// one, and no more than will be peeled.
+func sortAxes(ctx context.Context, points partition.Points, all []int32, peels int) ([]axis, error) {
+	var axes []axis
+	bounds := points.Bounds(all)
+	for dim, lo := range bounds.Lo {
+		if hi := bounds.Hi[dim]; hi > lo && len(axes) < peels {
+			axes = append(axes, axis{dim: dim, lo: lo, hi: hi})
+		}
+	}
+	if len(axes) == 0 {
+		axes = []axis{{}}
+	}
+	sorters := make([]sorter, parallel.Workers())
+	return axes, parallel.Each(ctx, len(axes), func(worker, i int) error {
+		axes[i].order = sorters[worker].order(points, axes[i].dim)
+		return nil
+	})
+}
+
+// peel is the paper's Basic_Partition: of the lowest and the highest rows, it
+// takes those that end nearer their boundary.
+func (a *axis) peel(points partition.Points, taken []bool, capacity int) slab {
+	a.order = a.order[a.gather(taken, capacity, 0, 1):]
+	a.order = a.order[:len(a.order)-a.gather(taken, capacity, len(a.order)-1, -1)]
+	upper := len(a.order) - capacity
+	lowEnd, highStart := points.At(a.order[capacity-1])[a.dim], points.At(a.order[upper])[a.dim]
+
+	s := slab{face: 2 * a.dim}
+	if lowEnd-a.lo < a.hi-highStart {
+		s.Picks, a.order = a.order[:capacity], a.order[capacity:]
+	} else {
+		s.Picks, a.order = a.order[upper:], a.order[:upper]
+		s.face++
+	}
+	s.Picks = slices.Clone(s.Picks)
+	slices.Sort(s.Picks)
+	for _, ref := range s.Picks {
+		taken[ref] = true
+	}
+	return s
+}
+
+// gather goes inward from one end until it has passed so many rows that are not
+// taken, and closes those up inward. It returns how many places that frees at
+// the end, so a taken row is passed only once.
+func (a *axis) gather(taken []bool, count, end, inward int) (freed int) {
+	at := end
+	for ; count > 0; at += inward {
+		if taken[a.order[at]] {
+			freed++
+		} else {
+			count--
+		}
+	}
+	for to := at; at != end; {
+		if at -= inward; !taken[a.order[at]] {
+			to -= inward
+			a.order[to] = a.order[at]
+		}
+	}
+	return freed
+}

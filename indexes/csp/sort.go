@@ -1,0 +1,61 @@
+package csp
+
+import (
+	"math"
+	"math/bits"
+
+	"pgmosaic/indexes/internal/partition"
+)
+
+// sorter is a radix sort, with scratch space that serves for many dimensions.
+type sorter struct{ items, spare []sortItem }
+
+type sortItem struct {
+	low, high uint32 // of a key that orders as the coordinate does
+	ref       int32
+}
+
+func (it sortItem) digit(shift int) uint64 {
+	return (uint64(it.high)<<32 | uint64(it.low)) >> (shift & 63) % radix
+}
+
+const (
+	digitBits = 11
+	radix     = 1 << digitBits
+)
+
+func (s *sorter) order(points partition.Points, dim int) []int32 {
+	n := len(points.Coords) / points.Dims
+	if s.items == nil {
+		s.items, s.spare = make([]sortItem, n), make([]sortItem, n)
+	}
+	var used uint64
+	for i := range s.items {
+		key := math.Float64bits(points.Coords[i*points.Dims+dim])
+		used |= key
+		key ^= uint64(int64(key)>>63) | 1<<63
+		s.items[i] = sortItem{uint32(key), uint32(key >> 32), int32(i)}
+	}
+	// Coordinates that were float32, or small integers, have nothing in their low bits.
+	for shift := bits.TrailingZeros64(used); shift < 64; shift += digitBits {
+		var starts [radix]int32
+		for _, it := range s.items {
+			starts[it.digit(shift)]++
+		}
+		next := int32(0)
+		for digit, count := range starts {
+			starts[digit], next = next, next+count
+		}
+		for _, it := range s.items {
+			start := &starts[it.digit(shift)]
+			s.spare[*start] = it
+			*start++
+		}
+		s.items, s.spare = s.spare, s.items
+	}
+	order := make([]int32, n)
+	for i, it := range s.items {
+		order[i] = it.ref
+	}
+	return order
+}

@@ -1,0 +1,119 @@
+// Package projection maps long vectors to short ones that are never further
+// apart, so that a search among the short ones loses no row.
+//
+// A vector's image is its first principal components, followed by the length of
+// what they leave out. The components keep their part of a distance, and the two
+// lengths differ by no more than the rest of it.
+package projection
+
+import (
+	"context"
+	"math"
+
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/internal/parallel"
+	"pgmosaic/indexes/kernel"
+)
+
+// Projection is a view of a page, which is
+//
+//	mean   a little-endian float64 for each dimension
+//	basis  a kernel.Matrix with a row for each dimension and orthonormal columns
+type Projection struct {
+	mean  []float64
+	basis kernel.Matrix
+}
+
+// Read returns a view of page. It lives as long as the bytes do.
+func Read(page []byte, dims int) (Projection, error) {
+	if basis := len(page) - 8*dims; basis <= 0 || basis%(8*dims*kernel.PanelWidth) != 0 {
+		return Projection{}, damage.Errorf("a projection of %d dimensions has %d bytes", dims, len(page))
+	}
+	return Projection{
+		mean:  leaf.Floats(page[:8*dims]),
+		basis: kernel.Matrix{Data: page[8*dims:], Rows: dims},
+	}, nil
+}
+
+// Dims returns the dimensions of an image.
+func (p Projection) Dims() int { return p.basis.Columns() + 1 }
+
+// dot forbids fused operations: a key must have the same image on every machine,
+// or it could not be found again.
+func dot(a, b []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for b = b[:len(a)]; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		s0, s1 = s0+float64(a[0]*b[0]), s1+float64(a[1]*b[1])
+		s2, s3 = s2+float64(a[2]*b[2]), s3+float64(a[3]*b[3])
+	}
+	for i, x := range a {
+		s0 += float64(x * b[i])
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+// Length returns the Euclidean length of a vector.
+func Length(v []float64) float64 { return math.Sqrt(dot(v, v)) }
+
+// Images returns the image of each vector in turn.
+func (p Projection) Images(ctx context.Context, vectors []float64) ([]float64, error) {
+	const together = 32
+	dims, short := len(p.mean), p.Dims()
+	n := len(vectors) / dims
+	images, scratch := make([]float64, n*short), make([][]float64, parallel.Workers())
+	err := parallel.Each(ctx, (n+together-1)/together, func(worker, task int) error {
+		from, to := task*together, min((task+1)*together, n)
+		if scratch[worker] == nil {
+			scratch[worker] = make([]float64, min(n, together)*(dims+short))
+		}
+		p.project(images[from*short:to*short], vectors[from*dims:to*dims], scratch[worker])
+		return nil
+	})
+	for _, x := range images {
+		if !(math.Abs(x) < 1e150) {
+			return nil, damage.Errorf("a projection gives the coordinate %v", x)
+		}
+	}
+	return images, err
+}
+
+// project needs as much scratch space as images and vectors take together.
+func (p Projection) project(images, vectors, scratch []float64) {
+	dims, columns := len(p.mean), p.basis.Columns()
+	centred, components := scratch[:len(vectors)], scratch[len(vectors):]
+	for at := 0; at < len(vectors); at += dims {
+		to, from := centred[at:][:dims], vectors[at:][:dims]
+		for dim, mean := range p.mean {
+			to[dim] = from[dim] - mean
+		}
+	}
+	p.basis.Multiply(components, centred)
+	for i := range len(vectors) / dims {
+		whole, image := centred[i*dims:(i+1)*dims], images[i*(columns+1):(i+1)*(columns+1)]
+		kept := image[:copy(image[:columns], components[i*columns:])]
+		image[columns] = math.Sqrt(max(dot(whole, whole)-dot(kept, kept), 0))
+	}
+}
+
+// imageError bounds the distance from an image as computed to the true one, as a
+// share of the vector's distance from the mean. The length of the rest is the
+// root of a difference, whose own error is below 1e-10 at 16,000 dimensions.
+const imageError = 2e-5
+
+// Margin relates distances from a query to those from its image, as rounded.
+type Margin struct{ absolute float64 }
+
+// Query returns the image of a query, and its margin.
+func (p Projection) Query(point []float64) ([]float64, Margin) {
+	image := make([]float64, p.Dims())
+	p.project(image, point, make([]float64, len(point)+len(image)))
+	// A key is no further from the mean than the query is, plus their distance.
+	return image, Margin{absolute: 2*imageError*Length(image) + 1e-150}
+}
+
+// Widen returns the most that the images can be apart, given the distance.
+func (m Margin) Widen(distance float64) float64 { return distance*(1+imageError) + m.absolute }
+
+// Narrow returns the least that the distance can be, given that of the images.
+func (m Margin) Narrow(apart float64) float64 { return max(apart-m.absolute, 0) / (1 + imageError) }

@@ -1,0 +1,176 @@
+package spyramid
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/partition"
+)
+
+// keyed is an entry's key, and its place among the entries.
+type keyed struct {
+	key
+	ref int32
+}
+
+// sortedKeys also extends the header's reach to them.
+func (x *index) sortedKeys(h *header, e *indexes.Entries) []keyed {
+	keys, points := make([]keyed, len(e.Rows)), x.points(e)
+	for i, row := range e.Rows {
+		keys[i] = keyed{keyOf(h.centre, points.At(int32(i)), row), int32(i)}
+		h.reach = max(h.reach, keys[i].radius)
+	}
+	slices.SortFunc(keys, func(a, b keyed) int { return a.compare(b.key) })
+	return keys
+}
+
+// writer holds its writes back until the end, as they would unsettle its cursor.
+type writer struct {
+	*index
+	header  *header
+	batch   *indexes.Entries
+	scratch indexes.Entries // the rows of the slice at hand
+	writes  []write
+}
+
+type write struct {
+	fence key
+	slice []byte // nil to delete it
+}
+
+// A sliceChange applies the keys of the batch that belong under a fence. The
+// rows of its slice, if it has one yet, are in scratch.
+type sliceChange func(w *writer, fence key, keys []keyed) error
+
+func (x *index) apply(ctx context.Context, b *bolt.Bucket, h *header, e *indexes.Entries, change sliceChange) error {
+	w, c := &writer{index: x, header: h, batch: e}, newSliceCursor(b)
+	for keys := x.sortedKeys(h, e); len(keys) > 0; {
+		x.format.Reset(&w.scratch)
+		fence := key{pyramid: keys[0].pyramid, radius: math.Inf(1)}
+		if c.seek(keys[0].key) {
+			l, err := c.read(x.format)
+			if err == nil {
+				err = x.format.DecodeFinite(&w.scratch, &l)
+			}
+			if err != nil {
+				return err
+			}
+			fence = c.fence
+			h.slices--
+		}
+		n := 1
+		for n < len(keys) && keys[n].compare(fence) <= 0 {
+			n++
+		}
+		if err := errors.Join(c.Err(), context.Cause(ctx), change(w, fence, keys[:n])); err != nil {
+			return err
+		}
+		keys = keys[n:]
+	}
+	return w.flush(b)
+}
+
+func (w *writer) flush(b *bolt.Bucket) (err error) {
+	for i, write := range w.writes {
+		if write.slice == nil {
+			err = b.Delete(write.fence.bytes())
+		} else {
+			err = b.Put(write.fence.bytes(), write.slice)
+		}
+		if err != nil {
+			return err
+		}
+		w.writes[i].slice = nil
+	}
+	return w.header.save(b)
+}
+
+func (w *writer) put(fence key, e *indexes.Entries, picks []int32) {
+	w.header.slices++
+	w.writes = append(w.writes, write{fence, w.format.Append(nil, e, picks)})
+}
+
+func (w *writer) add(fence key, keys []keyed) error {
+	rows := w.batch
+	if len(w.scratch.Rows) > 0 {
+		for _, k := range keys {
+			w.format.Copy(&w.scratch, w.batch, k.ref)
+		}
+		if rows = &w.scratch; len(rows.Rows) <= w.capacity {
+			w.put(fence, rows, partition.Refs(nil, len(rows.Rows)))
+			return nil
+		}
+		keys = w.sortedKeys(w.header, rows)
+	}
+	picks := make([]int32, len(keys))
+	for i, k := range keys {
+		picks[i] = k.ref
+	}
+	parts, from := (len(keys)+w.capacity-1)/w.capacity, 0
+	for part := 1; part < parts; part++ {
+		to := part * len(keys) / parts
+		w.put(keys[to-1].key, rows, picks[from:to])
+		from = to
+	}
+	w.put(fence, rows, picks[from:])
+	return nil
+}
+
+func (w *writer) remove(fence key, keys []keyed) error {
+	gone := make(map[indexes.RowID]bool, len(keys))
+	for _, k := range keys {
+		gone[k.row] = true
+	}
+	switch kept := partition.Without(w.scratch.Rows, gone); {
+	case len(kept) != len(w.scratch.Rows)-len(keys):
+		return damage.Errorf("a slice of pyramid %d lacks a row that is being deleted", fence.pyramid)
+	case len(kept) == 0:
+		w.writes = append(w.writes, write{fence: fence})
+	default:
+		w.put(fence, &w.scratch, kept)
+	}
+	return nil
+}
+
+func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+	if err := x.apply(ctx, b, &header{centre: median(x.points(e))}, e, (*writer).add); err != nil {
+		return err
+	}
+	return x.census.Start(b, e)
+}
+
+func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+	h, c, err := x.load(b)
+	if err != nil || len(e.Rows) == 0 {
+		return err
+	}
+	if int64(len(e.Rows)) >= c.Rows {
+		return x.rebuild(ctx, b, e)
+	}
+	if err := x.apply(ctx, b, h, e, (*writer).add); err != nil {
+		return err
+	}
+	if err := c.Add(b, e); err != nil {
+		return err
+	}
+	return x.review(ctx, b, h, c)
+}
+
+func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+	h, c, err := x.load(b)
+	if err != nil {
+		return err
+	}
+	if err := x.apply(ctx, b, h, e, (*writer).remove); err != nil {
+		return err
+	}
+	if err := c.Remove(b, e); err != nil {
+		return err
+	}
+	return x.review(ctx, b, h, c)
+}
