@@ -8,7 +8,6 @@ import (
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/expr"
 	"pgmosaic/internal/parse"
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/sqltree"
 	"pgmosaic/internal/types"
 )
@@ -34,34 +33,7 @@ func (r *runner) exprText(n *pg.Node, check func(bind.Context) error) (string, e
 	if err := r.settleLiterals(n, binding.Trace); err != nil {
 		return "", err
 	}
-	return r.deparse(n)
-}
-
-// deparse returns the text of a tree, having made sure that it reads back alike.
-func (r *runner) deparse(n *pg.Node) (string, error) {
-	text, err := r.stmt.Deparse(n)
-	var again *pg.Node
-	if err == nil && n.GetSelectStmt() == nil {
-		again, err = parse.ParseExpr(text)
-	} else if err == nil {
-		again, err = parseQuery(text)
-	}
-	if err != nil || !sqltree.SameNesting(n, again) {
-		return "", sqlerr.Unsupported("storing this expression").
-			WithDetail("Its text would not read back with the same meaning.").WithHint("Write it in another way.")
-	}
-	return text, nil
-}
-
-func parseQuery(text string) (*pg.Node, error) {
-	statements, err := parse.Parse(text)
-	if err != nil {
-		return nil, err
-	}
-	if len(statements) != 1 {
-		return nil, sqlerr.New(sqlerr.DataCorrupted, "stored text %q is not one query", text)
-	}
-	return statements[0].Node, nil
+	return sqltree.Text(n)
 }
 
 // settleLiterals rewrites quoted literals as the values that they now have.

@@ -28,7 +28,7 @@ func (r *runner) traceQuery(tree *pg.Node, searchPath []string, c *catalog.Catal
 }
 
 func (r *runner) readView(view *catalog.Table, c *catalog.Catalog) (tracedQuery, error) {
-	tree, err := parseQuery(view.View.Query)
+	tree, err := sqltree.ParseQuery(view.View.Query)
 	if err != nil {
 		return tracedQuery{}, unlocated(err)
 	}
@@ -56,7 +56,7 @@ func (r *runner) viewText(q tracedQuery, view *catalog.Table, c *catalog.Catalog
 			return "", err
 		}
 		keepNames(names)
-		text, err := r.deparse(tree)
+		text, err := sqltree.Text(tree)
 		if err != nil {
 			return "", err
 		}

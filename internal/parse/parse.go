@@ -122,7 +122,7 @@ func byteOffset(text string, chars int) int32 {
 }
 
 // ParseExpr reads back an expression that Deparse wrote.
-func ParseExpr(sql string) (*pg.Node, error) { //nolint:revive // pairs with Parse
+func ParseExpr(sql string) (*pg.Node, error) {
 	statements, err := Parse("SELECT " + sql)
 	if err != nil {
 		return nil, err
@@ -148,8 +148,8 @@ func (s Statement) Locate(err error) error {
 	return s.source.locate(err)
 }
 
-// Deparse returns SQL text for a SELECT or an expression inside s.
-func (s Statement) Deparse(n *pg.Node) (string, error) {
+// Deparse returns SQL text for a SELECT or an expression.
+func Deparse(n *pg.Node) (string, error) {
 	if n.GetSelectStmt() != nil {
 		return deparse(n)
 	}
@@ -161,7 +161,12 @@ func (s Statement) Deparse(n *pg.Node) (string, error) {
 }
 
 func deparse(statement *pg.Node) (string, error) {
-	return pg.Deparse(&pg.ParseResult{Stmts: []*pg.RawStmt{{Stmt: statement}}})
+	tree, err := pg.Parse("") // for its Version, which the deparser checks
+	if err != nil {
+		return "", err
+	}
+	tree.Stmts = []*pg.RawStmt{{Stmt: statement}}
+	return pg.Deparse(tree)
 }
 
 // Names returns the parts of a qualified name.

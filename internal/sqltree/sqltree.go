@@ -1,4 +1,4 @@
-// Package sqltree searches and compares parse trees.
+// Package sqltree searches parse trees, and turns them back into text.
 package sqltree
 
 import (
@@ -65,37 +65,4 @@ func ColumnNames(root *pg.Node) (names []string) {
 		}
 	}
 	return names
-}
-
-// SameNesting reports whether two trees group their operations alike. Text that
-// has lost a pair of parentheses does not parse to the same nesting.
-func SameNesting(a, b *pg.Node) bool {
-	return slices.Equal(appendNesting(nil, a.ProtoReflect()), appendNesting(nil, b.ProtoReflect()))
-}
-
-// appendNesting appends the kind of each operation, its operands, and an empty name.
-func appendNesting(dst []protoreflect.Name, m protoreflect.Message) []protoreflect.Name {
-	counts := isOperation(m.Interface())
-	if counts {
-		dst = append(dst, m.Descriptor().Name())
-	}
-	for _, child := range children(m) {
-		dst = appendNesting(dst, child)
-	}
-	if counts {
-		dst = append(dst, "")
-	}
-	return dst
-}
-
-func isOperation(m proto.Message) bool {
-	switch n := m.(type) {
-	case *pg.TypeCast:
-		return n.Arg.GetAConst() == nil // 't'::boolean is written as true
-	case *pg.A_Expr, *pg.BoolExpr, *pg.NullTest, *pg.BooleanTest, *pg.CollateClause, *pg.A_Indirection,
-		*pg.FuncCall, *pg.SubLink, *pg.SelectStmt, *pg.JoinExpr, *pg.ColumnRef:
-		return true
-	default:
-		return false
-	}
 }
