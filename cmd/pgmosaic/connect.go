@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -19,14 +20,16 @@ const defaultSidecar = "host=127.0.0.1 port=5442 user=pgmosaic dbname=pgmosaic"
 // endpoint is a server that a flag names by a DSN, as libpq takes it: a URL,
 // keyword=value pairs or a database's name, completed from the PG* variables.
 type endpoint struct {
-	flag   string
-	advice string // for when nothing answers
-	dsn    string
+	flag     string
+	advice   string // for when nothing answers
+	dsn      string
+	password string // if there is one, it takes the place of PGPASSWORD
 }
 
 func sidecarFlag(cmd *cobra.Command) *endpoint {
 	e := &endpoint{flag: "sidecar", advice: `Start one with "pgmosaic serve --data DIR", or give its address in --sidecar.`}
-	cmd.Flags().StringVar(&e.dsn, e.flag, defaultSidecar, "`DSN` of the pgmosaic server")
+	e.password = os.Getenv(passwordVariable)
+	cmd.Flags().StringVar(&e.dsn, e.flag, defaultSidecar, "`DSN` of the pgmosaic server; "+passwordVariable+" may hold its password")
 	return e
 }
 
@@ -44,6 +47,9 @@ func (e *endpoint) connect(ctx context.Context) (*pgx.Conn, error) {
 	config, err := pgx.ParseConfig(dsn)
 	if err != nil {
 		return nil, usageError{fmt.Errorf("--%s: %w", e.flag, err)}
+	}
+	if e.password != "" && config.Password == os.Getenv("PGPASSWORD") {
+		config.Password = e.password
 	}
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err == nil {

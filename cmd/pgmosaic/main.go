@@ -41,11 +41,17 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return readVariables(cmd.Flags()) },
 	}
+	cobra.EnableCommandSorting = false // help lists them as a newcomer meets them
 	root.AddCommand(
+		demoCommand(),
+		serveCommand(),
 		attachCommand(),
+		loadCommand(),
 		heatmapCommand(),
 		checkCommand(),
-		serveCommand(),
+		backupCommand(),
+		restoreCommand(),
+		compactCommand(),
 		versionCommand(),
 	)
 	return root

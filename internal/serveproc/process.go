@@ -56,11 +56,12 @@ type Server struct {
 // Serve starts a server on dataDir and waits until it listens. Port 0 in listen
 // picks a free port. The server runs until Stop, whatever becomes of ctx.
 func (b Binary) Serve(ctx context.Context, dataDir, listen string, flags ...string) (*Server, error) {
-	s := &Server{
-		cmd:    b.Command(context.WithoutCancel(ctx), append([]string{"serve", "--data", dataDir, "--listen", listen}, flags...)...),
-		log:    serverLog{address: make(chan string, 1)},
-		exited: make(chan struct{}),
-	}
+	return Start(ctx, b.Command(context.WithoutCancel(ctx), append([]string{"serve", "--data", dataDir, "--listen", listen}, flags...)...))
+}
+
+// Start is Serve for a command that the caller has prepared.
+func Start(ctx context.Context, cmd *exec.Cmd) (*Server, error) {
+	s := &Server{cmd: cmd, log: serverLog{address: make(chan string, 1)}, exited: make(chan struct{})}
 	s.cmd.Stdout, s.cmd.Stderr = &s.log, &s.log
 	if err := s.cmd.Start(); err != nil {
 		return nil, err
@@ -86,6 +87,9 @@ func (b Binary) Serve(ctx context.Context, dataDir, listen string, flags ...stri
 func (s *Server) DSN() string {
 	return "postgres://pgmosaic@" + s.Address + "/pgmosaic?sslmode=disable"
 }
+
+// PID returns the id of the server's process.
+func (s *Server) PID() int { return s.cmd.Process.Pid }
 
 // Log returns all that the server has printed.
 func (s *Server) Log() string { return s.log.String() }

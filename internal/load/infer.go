@@ -1,0 +1,103 @@
+package load
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/load/source"
+	"pgmosaic/internal/load/spelling"
+	"pgmosaic/internal/types"
+)
+
+// inferType returns the narrowest SQL type that holds all of a column's values.
+func (l *loader) inferType(c *column) (string, error) {
+	notNumber, notTime := decimalMarks.obstacle(c, l.DecimalMark), dateOrders.obstacle(c, l.DateOrder)
+	switch {
+	case c.Type != "" || c.values == 0:
+		return cmp.Or(c.Type, "text"), nil
+	case c.lists.count == c.values && c.lists.notVector.exists():
+		l.note(c, "is an array and not a vector, for %v", c.lists.notVector)
+		return "float8[]", nil
+	case c.lists.count == c.values:
+		return fmt.Sprintf("vector(%d)", c.lists.dims), nil
+	case c.objects == c.values:
+		return "jsonb", nil
+	case c.isBoolean():
+		return "boolean", nil
+	case c.code:
+	case c.numbers.fits == c.values && !notNumber.exists():
+		err := l.settleNumbers(c)
+		return c.spans[c.decimalMark].sqlType(), err
+	case c.times.fits == c.values && !notTime.exists():
+		return c.timeType(), nil
+	case c.numbers.fits >= c.numbers.misfits && notNumber.exists():
+		l.note(c, "is text, as %v is not a number like the others; --null or --type changes that", notNumber)
+	case c.times.fits >= c.times.misfits && notTime.exists():
+		l.note(c, "is text, as %v is not a date like the others; --null or --type changes that", notTime)
+	}
+	return "text", nil
+}
+
+func (c *column) timeType() string {
+	switch {
+	case c.withOffset.exists():
+		return "timestamptz"
+	case c.hasClock:
+		return "timestamp"
+	}
+	return "date"
+}
+
+// settleNumbers takes 1.234 for a fraction, unless the delimiter speaks against it.
+func (l *loader) settleNumbers(c *column) (err error) {
+	c.decimalMark, err = decimalMarks.choose(c, l.DecimalMark, l.marksShown, func(split witness) (int, bool) {
+		return spelling.DecimalPoint, strings.Contains(split.text, ".") && !l.file.PrefersDecimalComma()
+	})
+	return err
+}
+
+// settleTimes takes 03.04.2026 to start with the day, as it does wherever dots are used.
+func (l *loader) settleTimes(c *column) (err error) {
+	c.dateOrder, err = dateOrders.choose(c, l.DateOrder, l.ordersShown, func(split witness) (int, bool) {
+		return spelling.DayMonthYear, strings.IndexAny(split.text, "./-") == strings.IndexByte(split.text, '.')
+	})
+	return err
+}
+
+// settle prepares to convert a column to a type, and notes what that assumes.
+func (l *loader) settle(c *column, t *types.Type) error {
+	switch {
+	case t.Category == types.CategoryNumeric:
+		return l.settleNumbers(c)
+	case isDateOrTimestamp(t):
+		if c.shortYear.exists() {
+			l.note(c, "has two-digit years, such as %v, which were taken to lie in 1970 to 2069", c.shortYear)
+		}
+		if t == types.Timestamptz && c.wallClock.exists() && l.Zone == nil {
+			l.note(c, "has times without an offset, such as %v, which were taken as UTC; --timezone changes that", c.wallClock)
+		}
+		return l.settleTimes(c)
+	case t == types.Vector && c.lists.rounded.exists():
+		l.note(c, "is a vector, which keeps 7 digits of %v; a cube or a float8[] keeps all", c.lists.rounded)
+	case t.Category == types.CategoryString && l.Null == nil:
+		for _, word := range slices.Sorted(maps.Keys(c.missing)) {
+			if missingWords(nil).inText(word, source.Cell, c) {
+				l.note(c, "had %q, which became NULL (rows: %d); --null '' keeps such words", word, c.missing[word])
+			} else if word != "" {
+				l.note(c, "keeps %q as text (rows: %d); --null makes it NULL", word, c.missing[word])
+			}
+		}
+	}
+	return nil
+}
+
+func isDateOrTimestamp(t *types.Type) bool {
+	return t == types.Date || t == types.Timestamp || t == types.Timestamptz
+}
+
+func (l *loader) note(c *column, format string, args ...any) {
+	l.notes = append(l.notes, "column "+c.Name+" "+fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,236 @@
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"golang.org/x/text/encoding"
+)
+
+// Format is a kind of file.
+type Format string
+
+const (
+	AnyFormat Format = "auto"
+	CSV       Format = "csv"
+	TSV       Format = "tsv"
+	JSONFile  Format = "json"
+	JSONLines Format = "jsonl"
+	GeoJSON   Format = "geojson"
+	Parquet   Format = "parquet"
+	NumPy     Format = "npy"
+	Fvecs     Format = "fvecs"
+)
+
+// Formats lists the formats, after AnyFormat.
+var Formats = []Format{AnyFormat, CSV, TSV, JSONFile, JSONLines, GeoJSON, Parquet, NumPy, Fvecs}
+
+// Header says whether a table of text starts with the names of its columns.
+type Header string
+
+const (
+	AnyHeader Header = "auto"
+	HasHeader Header = "yes"
+	NoHeader  Header = "no"
+)
+
+// Options settle what would otherwise be worked out from the file.
+type Options struct {
+	Format    Format
+	Encoding  string // a name of the WHATWG's Encoding Standard
+	Delimiter byte
+	Header    Header
+	Skip      int // lines above the header
+}
+
+// File is a file that can be read many times.
+type File struct {
+	// Notes tell what was assumed or left out.
+	Notes []string
+
+	options   Options
+	data      *os.File
+	size      int64
+	bytesRead atomic.Int64
+	encoding  encoding.Encoding // of a text format
+	layout    csvLayout
+	member    string // of the JSON object that wraps the records, if one does
+}
+
+// Open prepares to read input, whose name may hint at its format. A pipe and a
+// gzipped file are first copied, unpacked, to a temporary file.
+func Open(ctx context.Context, input *os.File, name string, options Options) (*File, error) {
+	data, err := seekable(ctx, input)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{options: options, data: data}
+	if err := f.examine(name); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// Close releases the file, which may be the input itself.
+func (f *File) Close() error { return f.data.Close() }
+
+func seekable(ctx context.Context, input *os.File) (*os.File, error) {
+	info, err := input.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		return nil, errors.New("this is a folder: load its files one by one")
+	}
+	start, _ := input.Seek(0, io.SeekCurrent) // a shell may have read some of it; a pipe cannot tell
+	buffered := bufio.NewReaderSize(cancellable{ctx, input}, bufferSize)
+	var content io.Reader = buffered
+	if magic, _ := buffered.Peek(3); string(magic) == "\x1f\x8b\x08" {
+		if content, err = gzip.NewReader(buffered); err != nil {
+			return nil, fmt.Errorf("unpack gzip: %w", err)
+		}
+	} else if info.Mode().IsRegular() && start == 0 {
+		return input, nil
+	}
+
+	spool, err := os.CreateTemp("", "pgmosaic-load-")
+	if err != nil {
+		return nil, err
+	}
+	if err = os.Remove(spool.Name()); err == nil {
+		_, err = io.Copy(spool, content)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("unpack to a temporary file: %w", err), spool.Close())
+	}
+	return spool, nil
+}
+
+type cancellable struct {
+	ctx context.Context
+	io.Reader
+}
+
+func (c cancellable) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.Reader.Read(p)
+}
+
+const bufferSize = 1 << 16
+
+// refusals are for files that are often offered, by their first bytes.
+var refusals = map[string]string{
+	"PK\x03\x04":       "this is a ZIP archive or a spreadsheet: unpack it, or save it as CSV",
+	"\xd0\xcf\x11\xe0": "this is a spreadsheet: save it as CSV",
+	"\x28\xb5\x2f\xfd": "this is compressed with zstd: unpack it into a pipe, with - as the file",
+	"\xfd7zXZ":         "this is compressed with xz: unpack it into a pipe, with - as the file",
+	"BZh91AY&SY":       "this is compressed with bzip2: unpack it into a pipe, with - as the file",
+}
+
+func (f *File) examine(name string) (err error) {
+	if f.size, err = f.data.Seek(0, io.SeekEnd); err != nil {
+		return err
+	}
+	head, err := io.ReadAll(io.LimitReader(f.bytes(), 4096))
+	if err != nil {
+		return err
+	}
+	if len(head) == 0 {
+		return errors.New("the file is empty")
+	}
+	for magic, refusal := range refusals {
+		if bytes.HasPrefix(head, []byte(magic)) {
+			return errors.New(refusal)
+		}
+	}
+	format := &f.options.Format
+	if *format == AnyFormat || *format == "" {
+		*format = formatOf(name, head)
+	}
+	if *format == Parquet || *format == NumPy || *format == Fvecs {
+		return nil
+	}
+
+	if err := f.findEncoding(head); err != nil {
+		return err
+	}
+	if *format == AnyFormat {
+		if *format = CSV; f.startsLikeJSON() {
+			*format = JSONFile
+		}
+	}
+	if *format == CSV || *format == TSV {
+		return f.findLayout()
+	}
+	return f.findRecords()
+}
+
+// formatOf leaves a table of text at CSV whatever its name, as the content tells
+// the delimiter better.
+func formatOf(name string, head []byte) Format {
+	extension := Format(strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")), "."))
+	switch {
+	case bytes.HasPrefix(head, []byte("PAR1")) && bytes.IndexByte(head, 0) >= 0:
+		return Parquet
+	case bytes.HasPrefix(head, []byte(npyMagic)):
+		return NumPy
+	case extension == TSV:
+		return CSV
+	case extension == "ndjson":
+		return JSONLines
+	case slices.Contains(Formats, extension):
+		return extension
+	}
+	return AnyFormat
+}
+
+// Read starts a pass over the records.
+func (f *File) Read() (Reader, error) {
+	f.bytesRead.Store(0)
+	switch f.options.Format {
+	case CSV, TSV:
+		return f.readCSV()
+	case Parquet:
+		return f.readParquet()
+	case NumPy:
+		return f.readNumPy()
+	case Fvecs:
+		return f.readFvecs(), nil
+	default:
+		return f.readJSON()
+	}
+}
+
+// Progress returns how many of the file's bytes the latest pass has read.
+func (f *File) Progress() (read, size int64) { return min(f.bytesRead.Load(), f.size), f.size }
+
+// PrefersDecimalComma reports whether the delimiter is that of a spreadsheet in
+// a country where 1.234 may be over a thousand.
+func (f *File) PrefersDecimalComma() bool { return f.layout.delimiter == ';' }
+
+func (f *File) note(format string, args ...any) {
+	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+}
+
+// bytes returns the content from its start. What is read counts as progress.
+func (f *File) bytes() *io.SectionReader { return io.NewSectionReader(counted{f}, 0, f.size) }
+
+type counted struct{ file *File }
+
+func (c counted) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := c.file.data.ReadAt(p, offset)
+	c.file.bytesRead.Add(int64(n))
+	return n, err
+}

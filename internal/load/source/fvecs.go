@@ -1,0 +1,80 @@
+package source
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+)
+
+// maxDims is the most that a vector has.
+const maxDims = 16_000
+
+// matrix is the part of a Reader whose records are a number, from zero as the
+// formats' own tools count, and one value.
+type matrix struct {
+	columns
+	rows   int64 // read so far
+	floats []float64
+	fields [2]Field
+}
+
+func newMatrix(name, sqlType string) matrix {
+	var m matrix
+	m.add("id", Column{Type: "bigint"})
+	m.add(name, Column{Type: sqlType})
+	return m
+}
+
+func (m *matrix) record(value Field) Record {
+	m.fields = [2]Field{{Kind: Number, Text: strconv.FormatInt(m.rows, 10)}, value}
+	m.rows++
+	return Record{row(m.rows), m.fields[:]}
+}
+
+func (m *matrix) explain(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the file ends within the row: is it cut off?")
+	}
+	return fmt.Errorf("%v: %w", row(m.rows+1), err)
+}
+
+// fvecsReader reads vectors that are each a count and so many floats, all
+// little-endian and of 32 bits.
+type fvecsReader struct {
+	matrix
+	content *bufio.Reader
+	raw     []byte
+}
+
+func (f *File) readFvecs() Reader {
+	return &fvecsReader{matrix: newMatrix("embedding", ""), content: bufio.NewReaderSize(f.bytes(), bufferSize)}
+}
+
+func (r *fvecsReader) Next() (Record, error) {
+	var dims int32
+	switch err := binary.Read(r.content, binary.LittleEndian, &dims); {
+	case errors.Is(err, io.EOF):
+		return Record{}, io.EOF
+	case err != nil:
+		return Record{}, r.explain(err)
+	case dims < 1 || dims > maxDims:
+		return Record{}, r.explain(fmt.Errorf("the vector claims %d dimensions: is this an fvecs file?", dims))
+	case r.rows > 0 && int(dims) != len(r.floats):
+		return Record{}, r.explain(fmt.Errorf("the vector has %d dimensions, and those before it have %d", dims, len(r.floats)))
+	case r.rows == 0:
+		r.raw = make([]byte, 4*dims)
+	}
+	if _, err := io.ReadFull(r.content, r.raw); err != nil {
+		return Record{}, r.explain(err)
+	}
+	r.floats = r.floats[:0]
+	for element := range slices.Chunk(r.raw, 4) {
+		r.floats = append(r.floats, float64(math.Float32frombits(binary.LittleEndian.Uint32(element))))
+	}
+	return r.record(Field{Kind: Floats, Floats: r.floats}), nil
+}
