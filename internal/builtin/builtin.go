@@ -18,6 +18,8 @@ import (
 	"pgmosaic/internal/funcs/vectorfuncs"
 )
 
+//go:generate go test -run TestReferenceIsCurrent . -update
+
 // NewRegistry returns a registry of everything that needs no catalog.
 func NewRegistry() *funcs.Registry {
 	r := funcs.NewRegistry()

@@ -39,7 +39,7 @@ func (d ArrayDim) Upper() int64 { return int64(d.Lower) + int64(d.Len) - 1 }
 // an error if there can be no such array.
 func CheckArrayDims(dims []ArrayDim) (int, error) {
 	if len(dims) > MaxArrayDims {
-		return 0, errArrayDepth(len(dims))
+		return 0, ErrArrayDepth(len(dims))
 	}
 	n := int64(min(len(dims), 1))
 	for _, d := range dims {
@@ -75,7 +75,8 @@ func NewCheckedArray(elem *Type, dims []ArrayDim, elems []Value) (Value, error) 
 	return NewShapedArray(elem, dims, elems), nil
 }
 
-func errArrayDepth(dims int) error {
+// ErrArrayDepth refuses more than MaxArrayDims dimensions.
+func ErrArrayDepth(dims int) error {
 	return sqlerr.New(sqlerr.ProgramLimitExceeded,
 		"number of array dimensions (%d) exceeds the maximum allowed (%d)", dims, MaxArrayDims)
 }

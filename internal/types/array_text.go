@@ -148,7 +148,7 @@ func (p *arrayParser) bounds() []ArrayDim {
 		case upper < lower:
 			p.err = sqlerr.New(sqlerr.ArraySubscriptError, "upper bound cannot be less than lower bound")
 		case len(dims) == MaxArrayDims:
-			p.err = errArrayDepth(MaxArrayDims + 1)
+			p.err = ErrArrayDepth(MaxArrayDims + 1)
 		}
 		dims = append(dims, ArrayDim{Len: int32(upper - lower + 1), Lower: int32(lower)})
 	}
@@ -186,7 +186,7 @@ func (p *arrayParser) shape(declared []ArrayDim) []ArrayDim {
 func (p *arrayParser) list(level int) {
 	const ragged = "Multidimensional arrays must have sub-arrays with matching dimensions."
 	if level == MaxArrayDims {
-		p.err = errArrayDepth(level + 1)
+		p.err = ErrArrayDepth(level + 1)
 		return
 	}
 	n := 0

@@ -182,7 +182,7 @@ func decodeArrayHeader(elem *Type, src []byte) (dims []ArrayDim, rest []byte, er
 	case ndims < 0:
 		return nil, nil, sqlerr.New(sqlerr.InvalidBinaryRepresentation, "invalid number of dimensions: %d", ndims)
 	case ndims > MaxArrayDims:
-		return nil, nil, errArrayDepth(ndims)
+		return nil, nil, ErrArrayDepth(ndims)
 	case word(1)&^1 != 0:
 		return nil, nil, sqlerr.New(sqlerr.InvalidBinaryRepresentation, "invalid array flags")
 	case OID(word(2)) != elem.OID && word(2) < firstExtensionOID:

@@ -3,9 +3,12 @@ package types
 import (
 	"cmp"
 	"encoding/binary"
+	"math/big"
 	"strconv"
+	"strings"
 
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types/decimal"
 )
 
 // The integers. Their key form is big-endian, in the type's own width, with the
@@ -22,6 +25,11 @@ func integerType(t Type) *Type {
 	t.Category = CategoryNumeric
 	t.parse = func(text string, _ *Env) (Value, error) {
 		i, err := parseInteger(text, t.SQLName, signBit, signBit-1)
+		if err != nil {
+			if plain, ok := plainNumber(text); ok {
+				i, err = parseInteger(plain, t.SQLName, signBit, signBit-1)
+			}
+		}
 		return NewInt(i), err
 	}
 	t.appendText = func(dst []byte, v Value, _ *Env) []byte { return strconv.AppendInt(dst, v.Int(), 10) }
@@ -58,6 +66,28 @@ func parseInteger(text, typeName string, below, above uint64) (int64, error) {
 		return -int64(magnitude), nil
 	}
 	return int64(magnitude), nil
+}
+
+// plainNumber rewrites the forms that PostgreSQL has read since version 16, such
+// as 1_000, 0x1f, 0o17 and 0b11, in plain decimal digits.
+func plainNumber(text string) (string, bool) {
+	text = trimBlanks(text)
+	unsigned := strings.TrimLeft(text, "+-")
+	if len(unsigned) > 1 && unsigned[0] == '0' && strings.IndexByte("xXoObB", unsigned[1]) >= 0 {
+		const longest = 4 * decimal.MaxMagnitude // more digits than any numeric has, in any base
+		if len(text) > longest {
+			return "", false
+		}
+		i, ok := new(big.Int).SetString(text, 0)
+		return i.String(), ok
+	}
+	isDigit := func(i int) bool { return i >= 0 && i < len(text) && text[i]-'0' <= 9 }
+	for i := range len(text) {
+		if text[i] == '_' && (!isDigit(i-1) || !isDigit(i+1)) {
+			return "", false
+		}
+	}
+	return strings.ReplaceAll(text, "_", ""), strings.Contains(text, "_")
 }
 
 // appendBigEndian appends the low size bytes of word.

@@ -13,6 +13,11 @@ var Numeric = register(&Type{
 	OID: 1700, Name: "numeric", Size: -1, Category: CategoryNumeric,
 	parse: func(text string, _ *Env) (Value, error) {
 		d, err := decimal.Parse(trimBlanks(text))
+		if err != nil {
+			if plain, ok := plainNumber(text); ok {
+				d, err = decimal.Parse(plain)
+			}
+		}
 		if errors.Is(err, decimal.ErrSyntax) {
 			return Null, errInputSyntax("numeric", text)
 		}

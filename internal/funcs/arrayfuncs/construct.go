@@ -79,6 +79,9 @@ func fill(c *funcs.Call, args []types.Value) (types.Value, error) {
 		return types.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "dimension array or low bound array cannot be null")
 	}
 	lengths, lowers := args[1].Array(types.Int4), args[len(args)-1].Array(types.Int4)
+	if lengths.Len() > types.MaxArrayDims {
+		return types.Null, types.ErrArrayDepth(lengths.Len())
+	}
 	errShape := sqlerr.New(sqlerr.ArraySubscriptError, "wrong number of array subscripts")
 	for _, list := range []types.ArrayView{lengths, lowers} {
 		switch {

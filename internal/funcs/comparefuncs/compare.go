@@ -35,6 +35,11 @@ func Register(r *funcs.Registry) {
 			r.AddOperator(typed.Beside(pair[0], typed.Direct(c.name, types.Bool, c.body(pair[0]), pair[0], pair[1])))
 		}
 		r.AddOperator(typed.Direct(c.name, types.Bool, c.arrays, types.AnyArray, types.AnyArray))
+		if c.holds[0] != c.holds[2] { // ~<~ and the like go by bytes, as all our strings do
+			for _, t := range []*types.Type{types.Text, types.Bpchar} {
+				r.AddOperator(typed.Direct("~"+c.name+"~", types.Bool, c.body(t), t, t))
+			}
+		}
 	}
 	r.AddFunction(counter("num_nulls", true))
 	r.AddFunction(counter("num_nonnulls", false))

@@ -26,13 +26,11 @@ func toBig(d number, precision uint) *big.Float {
 	return f
 }
 
-// fromBig rounds to the guard digits first, which restores a decimal tie.
 func fromBig(f *big.Float, scale int) (number, error) {
 	if f.MantExp(nil) < -int(bitsFor(scale)) {
 		return zero(scale), nil // printing it would cost as much as its exponent is large
 	}
-	d, err := decimal.Parse(f.Text('f', scale+guardDigits))
-	return d.Round(scale, decimal.HalfAway), err
+	return decimal.Parse(f.Text('f', scale))
 }
 
 // negligible reports whether adding term can no longer change a sum of about 1.

@@ -173,7 +173,9 @@ func wholePower(x number, n int64, operandScale int) (number, error) {
 	if size+1 < -float64(scale) {
 		return zero(scale), nil
 	}
-	return fromBig(bigPower(toBig(x, bitsFor(int(size)+scale)), n), scale)
+	// The power can be a tie, which rounding to the guard digits first restores.
+	guarded, err := fromBig(bigPower(toBig(x, bitsFor(int(size)+scale)), n), scale+guardDigits)
+	return guarded.Round(scale, decimal.HalfAway), err
 }
 
 func realPower(x, y number) (number, error) {
@@ -181,7 +183,7 @@ func realPower(x, y number) (number, error) {
 		return zero(decimal.InexactScale(0, 0)), nil
 	}
 	roughScale := max(8-logSize(x), 0)
-	roughLog, err := fromBig(bigLog(x, roughScale), min(roughScale, decimal.MaxScale-guardDigits))
+	roughLog, err := fromBig(bigLog(x, roughScale), min(roughScale, decimal.MaxScale))
 	if err != nil {
 		return x, err
 	}

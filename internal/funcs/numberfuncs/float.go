@@ -3,7 +3,6 @@ package numberfuncs
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/funcs/checked"
@@ -34,10 +33,6 @@ func registerFloats(r *funcs.Registry) {
 	r.AddFunction(floatStep("round", math.RoundToEven))
 	r.AddFunction(floatStep("trunc", math.Trunc))
 	r.AddFunction(floatStep("sign", floatSign))
-	r.AddFunction(funcs.Func{
-		Name: "random", Result: types.Float8, Volatility: funcs.Volatile,
-		Scalar: func(*funcs.Call, []types.Value) (types.Value, error) { return types.NewFloat(rand.Float64()), nil },
-	})
 }
 
 func floatOperator(name string, left, right *types.Type, op func(a, b float64) (float64, error)) funcs.Func {

@@ -13,6 +13,7 @@ func Register(r *funcs.Registry) {
 	registerCasts(r)
 	registerBuckets(r)
 	registerSeries(r)
+	registerRandom(r)
 }
 
 // addWithOperator adds f and the operator that stands for it.
