@@ -141,6 +141,9 @@ func (r *Reader) readHeader() (bool, error) {
 	if err != nil || r.header != matchedHeader {
 		return ok, err
 	}
+	if !ok {
+		r.line = []byte{}
+	}
 	if err := r.split(plain); err != nil {
 		return false, err
 	}

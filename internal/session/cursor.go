@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/query"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -23,19 +24,26 @@ const (
 	optionHold        = 0x20
 )
 
-func (s *session) declare(ctx context.Context, p *portal, n *pg.DeclareCursorStmt) error {
+func checkCursorOptions(n *pg.DeclareCursorStmt, bound *query.Statement) error {
 	has := func(options int32) bool { return n.Options&options == options }
-	bound, err := s.bind(p.prepared)
 	switch {
-	case err != nil:
-		return err
 	case has(optionScroll | optionNoScroll):
 		return sqlerr.New(sqlerr.InvalidCursorDefinition, "cannot specify both SCROLL and NO SCROLL")
 	case has(optionInsensitive | optionAsensitive):
 		return sqlerr.New(sqlerr.InvalidCursorDefinition, "cannot specify both ASENSITIVE and INSENSITIVE")
 	case bound.Locks && (has(optionHold) || has(optionScroll)):
 		return sqlerr.Unsupported("FOR UPDATE in a cursor that is declared SCROLL or WITH HOLD")
-	case !has(optionHold) && !s.tx.isBlock():
+	}
+	return nil
+}
+
+func (s *session) declare(ctx context.Context, p *portal, n *pg.DeclareCursorStmt) error {
+	has := func(option int32) bool { return n.Options&option != 0 }
+	bound, _, err := s.describe(p.prepared)
+	if err != nil {
+		return err
+	}
+	if !has(optionHold) && !s.tx.isBlock() {
 		return errNeedsBlock("DECLARE CURSOR")
 	}
 	c := &portal{prepared: p.prepared, created: time.Now(), declared: true, hold: has(optionHold), started: true}

@@ -94,11 +94,14 @@ func (s *session) bindPortal(ctx context.Context, p *portal, m *pgproto3.Bind) e
 	if err := p.formats.check(); err != nil {
 		return err
 	}
-	if p.isQuery && bound.Write == nil && !bound.Locks {
-		p.started, s.tx.used = true, true
-		return s.open(ctx, p, p.prepared, bound, p.args)
+	switch {
+	case !p.isQuery || bound.Write != nil:
+		return nil
+	case bound.Locks:
+		return s.authorize(bound, true)
 	}
-	return nil
+	p.started, s.tx.used = true, true
+	return s.open(ctx, p, p.prepared, bound, p.args)
 }
 
 func (f formats) check() error {

@@ -161,6 +161,8 @@ func (s *session) describe(pr *prepared) (bound *query.Statement, columns []quer
 		}
 	}
 	switch n := pr.Node.GetNode().(type) {
+	case *pg.Node_DeclareCursorStmt:
+		err = checkCursorOptions(n.DeclareCursorStmt, bound)
 	case *pg.Node_ExplainStmt:
 		columns = explainColumns
 	case *pg.Node_VariableShowStmt:
