@@ -78,7 +78,7 @@ func (iv Interval) Div(divisor float64) (Interval, error) {
 // into microseconds. Each spill is rounded to six places, so that a third of
 // three days is a day and not 23:59:59.999999.
 func fromFractions(months, days, micros float64) (Interval, error) {
-	if !(months >= math.MinInt32 && months <= math.MaxInt32 && days >= math.MinInt32 && days <= math.MaxInt32) {
+	if !(months >= math.MinInt32 && months < -math.MinInt32 && days >= math.MinInt32 && days < -math.MinInt32) {
 		return Interval{}, ErrIntervalRange
 	}
 	sixPlaces := func(f float64) float64 { return math.RoundToEven(f*1e6) / 1e6 }

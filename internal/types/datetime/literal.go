@@ -40,6 +40,7 @@ type literal struct {
 
 	shortYear, namedMonth bool
 	computedDate          bool // from "today" or a Julian day, so beyond doubt
+	standsAlone           bool // epoch or an infinity
 	bc, pm                bool
 	prefix                string // a "t" or "j" that awaits its token
 }
@@ -50,9 +51,8 @@ func decode(text string, c Context, timeOnly bool) (*literal, error) {
 	if err != nil {
 		return l, err
 	}
-	// A time is read as a timestamp if a date leads it.
-	if len(tokens) > 1 && tokens[0].kind == compoundToken && isDigit(tokens[0].text[0]) {
-		l.timeOnly = false
+	if leadsWithDate(tokens) {
+		l.timeOnly = false // the time is read as part of a timestamp
 	}
 	for _, t := range tokens {
 		if err := l.read(t); err != nil {
@@ -62,10 +62,18 @@ func decode(text string, c Context, timeOnly bool) (*literal, error) {
 	if err := l.finish(); err != nil {
 		return l, err
 	}
-	if timeOnly && !l.has(clockPart) || !timeOnly && !l.has(dateParts) {
+	switch {
+	case timeOnly && !l.has(clockPart), !timeOnly && !l.has(dateParts), l.standsAlone && len(tokens) > 1:
+		return l, errSyntax
+	case l.has(zonePart) && !l.has(dateParts) && !IsFixed(l.zone): // its offset depends on the date
 		return l, errSyntax
 	}
 	return l, nil
+}
+
+func leadsWithDate(tokens []token) bool {
+	return len(tokens) > 1 && tokens[0].kind == compoundToken && isDigit(tokens[0].text[0]) &&
+		(tokens[1].kind == clockToken || tokens[len(tokens)-1].kind == compoundToken)
 }
 
 func (l *literal) has(p part) bool { return l.given&p == p }
@@ -86,10 +94,10 @@ func (l *literal) read(t token) error {
 	switch {
 	case prefix == "j":
 		return l.readJulian(t.text)
+	case prefix == "t" && (!isDigit(t.text[0]) || !l.timeOnly && !l.has(dateParts)):
+		return errSyntax
 	case t.kind == clockToken:
 		return l.readClock(t.text)
-	case prefix == "t" && !isDigit(t.text[0]):
-		return errSyntax
 	case t.kind == signedToken:
 		return l.readOffset(t.text)
 	case t.kind == wordToken:

@@ -139,6 +139,7 @@ func (s *intervalSum) readClock(text string, minutesFirst bool) error {
 	} else if err != nil {
 		return err
 	}
+	s.micros = 0 // as in PostgreSQL, it replaces a fraction of a day that follows it
 	s.addTo(&s.micros, hours, sign*Hour)
 	s.addTo(&s.micros, micros, sign)
 	return s.give(Hours, Minutes, Seconds, Milliseconds, Microseconds)
@@ -232,7 +233,11 @@ func (s *intervalSum) readISOHalf(text string, half isoHalf) error {
 
 func (s *intervalSum) readISOPositional(text string, half isoHalf) error {
 	numbers := strings.Split(text, half.separator)
-	if n := len(text); len(numbers) == 1 && n == half.packedWidth {
+	whole, _, _ := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	if n := len(whole); len(numbers) == 1 && n == half.packedWidth {
+		if whole != text {
+			return errSyntax
+		}
 		numbers = []string{text[:n-4], text[n-4 : n-2], text[n-2:]}
 	}
 	if len(numbers) > len(half.positional) {

@@ -3,6 +3,7 @@ package datetime
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -171,8 +172,10 @@ func (c *cursor) alphabetic() tokenKind {
 	return wordToken
 }
 
+var keywords = strings.Fields("d h j m s t y ad bc am pm at on allballs epoch infinity now today tomorrow yesterday")
+
 func isKeyword(word string) bool {
-	return len(word) == 1 && strings.Contains("dhjmsty", word) || monthByName(word) != 0
+	return slices.Contains(keywords, word) || monthByName(word) != 0 || isWeekday(word)
 }
 
 // parseDigits reads a field of a date or a time.

@@ -73,13 +73,13 @@ var relativeDays = map[string]Date{"yesterday": -1, "today": 0, "tomorrow": 1}
 func (l *literal) readDateWord(word string) (known bool, err error) {
 	switch word {
 	case "infinity", "+infinity":
-		l.infinite = Infinity
+		l.infinite, l.standsAlone = Infinity, true
 		return true, l.setDate(0)
 	case "-infinity":
-		l.infinite = MinusInfinity
+		l.infinite, l.standsAlone = MinusInfinity, true
 		return true, l.setDate(0)
 	case "epoch":
-		l.zone = time.UTC
+		l.zone, l.standsAlone = time.UTC, true
 		return true, l.setDate(UnixEpoch)
 	}
 	if days, ok := relativeDays[word]; ok {

@@ -155,22 +155,3 @@ func ruleZone(name, abbreviation string, secondsEast int, rule string) *time.Loc
 	}
 	return zone
 }
-
-// abbreviations are those in common use that have always meant one offset.
-var abbreviations = func() map[string]*time.Location {
-	byMinutesEast := map[int]string{
-		-600: "hst", -540: "akst", -480: "pst akdt", -420: "mst pdt", -360: "cst mdt",
-		-300: "est cdt cot pet", -240: "ast edt bot", -210: "nst", -180: "adt brt uyt", -150: "ndt", -120: "brst",
-		0: "z zulu ut utc uct gmt wet", 60: "cet met mez bst wat wetdst",
-		120: "cest mest mesz metdst cetdst eet ist sast", 180: "eest eetdst eat idt", 240: "msd",
-		300: "pkt", 345: "npt", 420: "ict", 480: "awst hkt myt pht", 540: "jst kst",
-		570: "acst", 600: "aest", 630: "acdt", 660: "aedt", 720: "nzst nzt", 780: "nzdt",
-	}
-	zones := map[string]*time.Location{}
-	for minutes, names := range byMinutesEast {
-		for name := range strings.FieldsSeq(names) {
-			zones[name] = time.FixedZone(strings.ToUpper(name), minutes*60)
-		}
-	}
-	return zones
-}()

@@ -65,7 +65,11 @@ func Normalize(document string) (Node, error) {
 	if err := Validate(document); err != nil {
 		return "", err
 	}
-	text, err := appendNormalized(make([]byte, 0, len(document)+len(document)/4), Root(document))
+	root := Root(document)
+	if err := root.CheckStrings(); err != nil {
+		return "", err
+	}
+	text, err := appendNormalized(make([]byte, 0, len(document)+len(document)/4), root)
 	return Node(text), err
 }
 
@@ -75,8 +79,7 @@ func appendNormalized(dst []byte, n Node) ([]byte, error) {
 	}
 	switch n.Kind() {
 	case String:
-		text, err := n.unquote()
-		return AppendQuoted(dst, text), err
+		return AppendQuoted(dst, n.Text()), nil
 	case Number:
 		return appendNumber(dst, string(n))
 	case Array:
@@ -105,12 +108,8 @@ func appendObject(dst []byte, n Node) (_ []byte, err error) {
 		value Node
 	}
 	members := make([]member, 0, 8)
-	for quoted, value := range n.Members() {
-		key, err := quoted.unquote()
-		if err != nil {
-			return nil, err
-		}
-		members = append(members, member{key, value})
+	for key, value := range n.Members() {
+		members = append(members, member{key.Text(), value})
 	}
 	slices.SortStableFunc(members, func(a, b member) int {
 		return cmp.Or(cmp.Compare(len(a.key), len(b.key)), strings.Compare(a.key, b.key))
