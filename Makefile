@@ -9,7 +9,7 @@ LINT ?= $(LINT_DIR)/golangci-lint
 # Runs a command with PostgreSQL's binaries at hand, installing them if need be.
 WITH_POSTGRES := scripts/with-postgres '$(CACHE)'
 
-.PHONY: build test lint demo bench generate clean
+.PHONY: build test lint demo bench dist generate clean
 
 build:
 	$(GO) build -o bin/pgmosaic ./cmd/pgmosaic
@@ -31,10 +31,32 @@ demo: build
 
 # For example: make bench BENCHFLAGS='-run mosaic'
 bench:
+	@scripts/install-bench-peers
 	@$(WITH_POSTGRES) $(GO) run ./bench -cache '$(CACHE)' $(BENCHFLAGS)
+
+# Writes dist/pgmosaic-VERSION-OS-ARCH.tar.gz.
+DISTFLAGS ?= -trimpath
+dist:
+	@GO='$(GO)' scripts/dist $(DISTFLAGS)
 
 generate:
 	$(GO) generate ./...
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
+
+# Kills the server under load 500 times; make test does it 20 times.
+.PHONY: crash
+crash:
+	@$(WITH_POSTGRES) $(GO) test ./e2e -run KilledServer -v -timeout 1h -crashes 500
+
+# Repeats the papers' experiments. For example: make papers PAPERSFLAGS='-run artree'
+.PHONY: papers
+papers:
+	$(GO) run ./bench/papers -plots docs/plots $(PAPERSFLAGS)
+
+# Compares 100,000 generated statements with PostgreSQL.
+.PHONY: differential
+SEED ?= 1
+differential:
+	@$(WITH_POSTGRES) $(GO) test ./e2e -run Differential -timeout 1h -differential.count 100000 -differential.seed $(SEED)

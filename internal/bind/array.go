@@ -56,6 +56,9 @@ func (s *scope) subscript(n *pg.A_Indirection) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	if container.Type.Fields() != nil && len(n.Indirection) == 1 {
+		return selectField(container, n.Indirection[0].GetString_().GetSval())
+	}
 	if slices.ContainsFunc(n.Indirection, func(i *pg.Node) bool { return i.GetAIndices() == nil }) {
 		return nil, sqlerr.New(sqlerr.WrongObjectType,
 			"column notation applied to type %s, which is not a composite type", container.Type).At(container.Start())

@@ -155,7 +155,7 @@ func (s *scope) caseCondition(subject *expr.Expr, arm *pg.CaseWhen) (*expr.Expr,
 	if err != nil {
 		return nil, err
 	}
-	return s.apply(operator{name: "=", location: arm.Location}, expr.New(expr.Subject, subject.Type), value)
+	return s.apply(operator{name: "=", location: arm.Location}.impliedFor(subject), expr.New(expr.Subject, subject.Type), value)
 }
 
 func (s *scope) typedExpr(n *pg.Node) (*expr.Expr, error) {

@@ -111,6 +111,9 @@ func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
 	if err != nil {
 		return fromItem{}, err
 	}
+	if virtual := catalogFunction(calls[0]); virtual != nil && len(calls) == 1 && !n.Ordinality {
+		return s.virtualItem(virtual, n.Alias)
+	}
 	node, src := &query.Functions{}, &source{name: columnName(calls[0])}
 	for _, call := range calls {
 		inner := s.in("functions in FROM")

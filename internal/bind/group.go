@@ -89,7 +89,7 @@ func (sel *selection) groupKey(n *pg.Node) (*expr.Expr, error) {
 	if call := firstRead(key, sel.aggregates.slots); call != nil {
 		return nil, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
 	}
-	return key, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(key, "an equality operator"))
+	return key, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(mentionedBy(key, n), "an equality operator"))
 }
 
 func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {

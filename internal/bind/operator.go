@@ -23,6 +23,15 @@ func newOperator(names []*pg.Node, location int32) (operator, error) {
 
 func (op operator) named(name string) operator { return operator{op.schema, name, op.location} }
 
+// impliedFor returns an equality that syntax implies, looked for beside its
+// operand's type. postgres_fdw cannot qualify it, and has no such schema in its path.
+func (op operator) impliedFor(operand *expr.Expr) operator {
+	if operand.Type.Schema != systemSchema && operand.Type.Elem == nil {
+		op.schema = operand.Type.Schema
+	}
+	return op
+}
+
 func (b *binder) resolveOperator(op operator, args ...*types.Type) (funcs.Match, error) {
 	match, err := b.Registry.ResolveOperator(b.schemas(op.schema), op.name, args)
 	return match, at(err, op.location)
@@ -141,7 +150,7 @@ func (s *scope) isDistinct(op operator, n *pg.A_Expr) (*expr.Expr, error) {
 		case isNullLiteral(left[i]):
 			tests[i] = not(isNull(right[i]))
 		default:
-			if tests[i], err = s.apply(op, left[i], right[i]); err != nil {
+			if tests[i], err = s.apply(op.impliedFor(left[i]).impliedFor(right[i]), left[i], right[i]); err != nil {
 				return nil, err
 			}
 			tests[i].Kind = expr.IsDistinct

@@ -43,13 +43,22 @@ func (sel *selection) orderBy(list []*pg.Node) error {
 		if err != nil {
 			return err
 		}
-		key, err := sortKey(sel.targets[target].value, item.GetSortBy())
+		key, err := sortKey(mentionedBy(sel.targets[target].value, item.GetSortBy().Node), item.GetSortBy())
 		if err != nil {
 			return err
 		}
 		sel.order = append(sel.order, orderItem{target, key})
 	}
 	return nil
+}
+
+// mentionedBy returns what errors about a target should point at: the position
+// or alias that stands for it in a clause, or else its own text.
+func mentionedBy(target *expr.Expr, item *pg.Node) *expr.Expr {
+	if location := max(item.GetAConst().GetLocation(), item.GetColumnRef().GetLocation()); location > 0 {
+		return expr.NewColumn(0, target.Type, target.Mod).At(location)
+	}
+	return target
 }
 
 // findTarget returns the target that an item of clause stands for: one named by

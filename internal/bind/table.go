@@ -56,8 +56,7 @@ func (s *scope) namedItem(n *pg.RangeVar) (fromItem, error) {
 	case err != nil:
 		return fromItem{}, err
 	case virtual != nil:
-		src, slots := s.tableSource(t)
-		return s.aliased(&query.Virtual{Relation: virtual, Alias: n.Alias.GetAliasname(), Slots: slots}, src, n.Alias)
+		return s.virtualItem(virtual, n.Alias)
 	case t.View != nil:
 		s.depend(t)
 		rel, err := s.expandView(t)
@@ -68,6 +67,11 @@ func (s *scope) namedItem(n *pg.RangeVar) (fromItem, error) {
 	default:
 		return s.tableItem(t, n.Alias)
 	}
+}
+
+func (b *binder) virtualItem(virtual *pgcatalog.Relation, alias *pg.Alias) (fromItem, error) {
+	src, slots := b.tableSource(virtual.Table)
+	return b.aliased(&query.Virtual{Relation: virtual, Alias: alias.GetAliasname(), Slots: slots}, src, alias)
 }
 
 func (b *binder) depend(t *catalog.Table) {

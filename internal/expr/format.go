@@ -39,6 +39,9 @@ func (f Formatter) Format(e *Expr) string {
 	case Column:
 		return f.SlotName(e.Slot)
 	case Call:
+		if e.Func.Aggregate != nil && len(e.Args) == 0 {
+			return e.Func.Name + "(*)"
+		}
 		return e.Func.Name + "(" + f.List(e.Args) + ")"
 	case NullIf, Coalesce, Greatest, Least:
 		return functionLike[e.Kind] + "(" + f.List(e.Args) + ")"

@@ -98,7 +98,8 @@ func (r *mosaicRewriter) rewriteClause(at, end int) (int, error) {
 		}
 		next = whereEnd
 	}
-	before := "\nGROUP BY " // on a new line, since a comment may end the last
+	r.insert("\nGROUP BY", r.offset(next)) // on a new line, since a comment may end the last
+	before := " "
 	for _, a := range axes {
 		r.insert(before+`"`+AxisFunction+`"(`, r.offset(a.name))
 		r.copy(r.offset(a.name), r.offset(a.open))

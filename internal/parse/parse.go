@@ -32,7 +32,11 @@ func Parse(sql string) ([]Statement, error) {
 	}
 	tree, err := pg.Parse(src.rewritten)
 	if err != nil {
-		return nil, src.locate(syntaxError(err, src.rewritten))
+		e := syntaxError(err, src.rewritten)
+		if p, ok := src.pieceAt(e.Position - 1); ok && !p.copied {
+			e.Message = "syntax error" // the parser would quote words that the client never sent
+		}
+		return nil, src.locate(e)
 	}
 	statements := make([]Statement, len(tree.Stmts))
 	for i, raw := range tree.Stmts {

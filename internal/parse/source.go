@@ -22,10 +22,16 @@ type piece struct {
 	copied   bool // otherwise it is new text, and all of it maps to original
 }
 
-func (s *source) originalOffset(offset int) int {
+func (s *source) pieceAt(offset int) (piece, bool) {
 	i := sort.Search(len(s.pieces), func(i int) bool { return s.pieces[i].start > offset }) - 1
-	if i >= 0 {
-		p := s.pieces[i]
+	if i < 0 {
+		return piece{}, false
+	}
+	return s.pieces[i], true
+}
+
+func (s *source) originalOffset(offset int) int {
+	if p, ok := s.pieceAt(offset); ok {
 		if !p.copied {
 			return p.original
 		}

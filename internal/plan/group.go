@@ -23,7 +23,8 @@ func (p *planner) group(n *query.Group, r request) Node {
 		}
 	}
 
-	// A condition on the keys alone keeps or drops whole groups, so it can go first.
+	// A comparison of keys keeps or drops whole groups, so it can go first. Other
+	// conditions on them could too, but would keep a mosaic from answering.
 	var results expr.SlotSet
 	for _, a := range n.Aggregates {
 		results.Add(a.Slot)
@@ -32,7 +33,7 @@ func (p *planner) group(n *query.Group, r request) Node {
 		results.Add(a.Slot)
 	}
 	below := request{need: expr.Used(evaluated...), loops: r.loops, varying: r.varying}
-	onResults, onKeys := partition(r.filters, func(e *expr.Expr) bool { return e.Reads(results) })
+	onResults, onKeys := partition(r.filters, func(e *expr.Expr) bool { return e.Reads(results) || e.Comparison() == expr.NoComparison })
 	below.filters, onKeys = keys.inlineFilters(onKeys)
 	r.filters = append(onKeys, onResults...)
 

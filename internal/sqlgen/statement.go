@@ -1,0 +1,120 @@
+package sqlgen
+
+import "fmt"
+
+// Statement is a query, or a write to the table wide.
+type Statement struct {
+	SQL     string
+	Ordered bool // its rows have one right order
+	Writes  bool
+}
+
+// Next returns a statement.
+func (g *Generator) Next() Statement {
+	g.aliases = []string{"a"}
+	return pick(g, []func() Statement{
+		g.plain, g.plain, g.failing, g.limited, g.nearest, g.grouped, g.grouped, g.mosaic, g.joined, g.joined, g.combined, g.write,
+	})()
+}
+
+func (g *Generator) targets() string {
+	return g.list(4, func() string { return g.expr(g.anyKind(), 2) })
+}
+
+func (g *Generator) where() string {
+	if g.oneIn(5) {
+		return ""
+	}
+	return " WHERE " + g.condition()
+}
+
+func (g *Generator) plain() Statement {
+	return Statement{SQL: "SELECT a.id, " + g.targets() + " FROM wide a" + g.where()}
+}
+
+func (g *Generator) failing() Statement {
+	return Statement{SQL: fmt.Sprintf("SELECT %s FROM few a WHERE a.id = %d", g.fill(pick(g, failures), 0), g.random.IntN(9))}
+}
+
+func (g *Generator) limit() string {
+	return fmt.Sprint(" LIMIT ", g.random.IntN(20), g.oneOf("", "", " OFFSET 3"))
+}
+
+func (g *Generator) limited() Statement {
+	order := g.list(2, func() string {
+		k := g.comparable()
+		return g.oneOf(g.column(k), g.key(k)) + g.oneOf("", " DESC") + g.oneOf("", "", " NULLS FIRST", " NULLS LAST")
+	})
+	return Statement{SQL: "SELECT a.id, " + g.targets() + " FROM wide a" + g.where() + " ORDER BY " + order + ", a.id" + g.limit(), Ordered: true}
+}
+
+func (g *Generator) nearest() Statement {
+	distance := g.oneOf(
+		"a.p <-> "+g.literal(kindOf("p")), "a.bx <-> "+g.literal(kindOf("p")),
+		"a.c "+g.oneOf("<->", "<#>", "<=>")+" "+g.literal(kindOf("c")),
+	)
+	return Statement{SQL: "SELECT a.id FROM wide a" + g.where() + " ORDER BY " + distance + ", a.id" + g.limit(), Ordered: true}
+}
+
+func (g *Generator) grouped() Statement {
+	return Statement{SQL: g.groupedFrom("wide a" + g.where())}
+}
+
+func (g *Generator) groupedFrom(from string) string {
+	aggregates := g.list(3, g.aggregate)
+	if g.oneIn(4) {
+		return "SELECT " + aggregates + " FROM " + from
+	}
+	return "SELECT " + g.key(g.comparable()) + ", " + aggregates + " FROM " + from + " GROUP BY 1" + g.oneOf("", "", " HAVING count(*) > 2")
+}
+
+func (g *Generator) mosaic() Statement {
+	keys, measures, bounded := []string{"a.i / 4", "width_bucket(a.i::float8, -8, 24, 4)", "floor(a.f / 2) + 0", "a.f > 1"}, []string{"l", "s"}, []string{"i", "f"}
+	if g.oneIn(3) {
+		keys, measures, bounded = []string{"date_trunc('month', a.ts)", "a.ts::date", "a.s", "a.s * -2 + 1"}, []string{"i"}, []string{"ts", "s"}
+	}
+	k := kindOf(pick(g, bounded))
+	aggregates := g.list(3, func() string { return g.oneOf("count", "sum", "avg", "min", "max") + "(a." + pick(g, measures) + ")" })
+	return Statement{SQL: fmt.Sprintf("SELECT %s, %s, count(*), %s FROM wide a WHERE %s %s %s GROUP BY 1, 2",
+		pick(g, keys), pick(g, keys), aggregates, g.column(k), g.operator(), g.literal(k))}
+}
+
+func (g *Generator) joined() Statement {
+	k := g.kindWhere(func(k *kind) bool { return k.canonical != "" && k.column != "c" }) // PostgreSQL cannot hash cubes
+	on := g.oneOf("a."+k.column+" = b."+k.column, "a.id = b.i", "a.s = b.id", "a.l = b.f", "a.d = b.ts::date", "a.v = b.t")
+	g.aliases = []string{"a", "b"}
+	if g.oneIn(2) {
+		on += " AND " + g.expr(kindOf("b"), 2)
+	}
+	left, right := "wide", "few"
+	if g.oneIn(2) {
+		left, right = right, left
+	}
+	from := left + " a " + g.oneOf("JOIN", "JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN") + " " + right + " b ON " + on + g.where()
+	if g.oneIn(4) {
+		return Statement{SQL: g.groupedFrom(from)}
+	}
+	return Statement{SQL: "SELECT a.id, b.id, " + g.targets() + " FROM " + from}
+}
+
+func (g *Generator) combined() Statement {
+	k := g.comparable()
+	term := func() string {
+		return "SELECT " + g.oneOf("", "DISTINCT ") + g.key(k) + " FROM " + pick(g, tables).name + " a" + g.where()
+	}
+	query := term() + g.oneOf(" UNION ", " INTERSECT ", " EXCEPT ") + g.oneOf("", "ALL ") + term()
+	return Statement{SQL: g.oneOf(query, "WITH w (x) AS ("+query+") SELECT x, count(*) FROM w JOIN w again USING (x) GROUP BY x")}
+}
+
+func (g *Generator) write() Statement {
+	k := g.kindWhere(func(k *kind) bool { return k.column != "v" && k.column != "ch" })
+	returning := g.oneOf("", " RETURNING a.id, a."+k.column)
+	return Statement{Writes: true, SQL: g.oneOf(
+		"INSERT INTO wide AS a VALUES "+g.row(g.random.IntN(240))+g.oneOf("", " ON CONFLICT DO NOTHING"),
+		"INSERT INTO wide AS a (id, "+k.column+") SELECT a.id + 1000, "+g.expr(k, 2)+" FROM few a"+g.where(),
+		"UPDATE wide a SET "+k.column+" = "+g.expr(k, 2)+g.where(),
+		"UPDATE wide a SET "+k.column+" = b."+k.column+" FROM few b WHERE a.s = b.id",
+		"DELETE FROM wide a"+g.where(),
+		"DELETE FROM wide a USING few b WHERE a.i = b.i",
+	) + returning}
+}
