@@ -6,7 +6,9 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+	"time"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -44,14 +46,19 @@ func BenchmarkQuery(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			var pages int64
+			var times []time.Duration
 			for b.Loop() {
+				start := time.Now()
 				store.View(func(bucket *bolt.Bucket) {
 					if err := query(bucket); err != nil {
 						b.Fatal(err)
 					}
 					pages += bucket.Reads()
 				})
+				times = append(times, time.Since(start))
 			}
+			slices.Sort(times)
+			b.ReportMetric(float64(times[len(times)/2]), "median-ns")
 			b.ReportMetric(float64(pages)/float64(b.N), "pages/op")
 		})
 	}

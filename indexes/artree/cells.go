@@ -4,36 +4,40 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/summary"
 )
 
 // position is a cell's place along each axis.
 type position = [indexes.MaxAxes]int32
 
-// largestDense is the most cells of a grid that has a slot for each.
+// largestDense is the most cells of a span that has a slot for each.
 const largestDense = 1 << 16
 
-// cellSet holds the cells that have a row, in the order of their first.
+// span is the cells that a box reaches, from first to last along each axis.
+type span struct{ first, last position }
+
+// cellSet holds the cells of a span that have a row, in the order of their first.
 type cellSet struct {
-	cells    []indexes.Cell
-	measures int
-	spare    []indexes.Summary
+	cells []indexes.Cell
+	kinds []indexes.MeasureKind
+	spare []indexes.Summary
 
 	// One of these gives a cell's place in cells, plus one.
-	dense   []int32
-	strides position
-	sparse  map[position]int32
+	dense           []int32
+	origin, strides position
+	sparse          map[position]int32
 }
 
-func newCellSet(axes []indexes.Axis, measures int) cellSet {
-	s, size := cellSet{measures: measures}, 1
-	for a, axis := range slices.Backward(axes) {
+func newCellSet(of *span, kinds []indexes.MeasureKind) *cellSet {
+	s, size := &cellSet{kinds: kinds, origin: of.first}, 1
+	for a, first := range slices.Backward(of.first[:]) {
 		s.strides[a] = int32(size)
-		if size *= len(axis.Cuts) + 1; size > largestDense {
+		if size *= int(of.last[a]-first) + 1; size > largestDense {
 			s.sparse = make(map[position]int32)
 			return s
 		}
 	}
-	s.dense, s.cells = make([]int32, size), make([]indexes.Cell, 0, min(size, 256))
+	s.dense, s.cells = make([]int32, size), make([]indexes.Cell, 0, min(size, 1024))
 	return s
 }
 
@@ -47,7 +51,11 @@ func (s *cellSet) at(p *position) *indexes.Cell {
 		}
 		return &s.cells[n-1]
 	}
-	slot := &s.dense[p[0]*s.strides[0]+p[1]*s.strides[1]+p[2]*s.strides[2]+p[3]*s.strides[3]]
+	var offset int32
+	for a := range p {
+		offset += (p[a] - s.origin[a]) * s.strides[a]
+	}
+	slot := &s.dense[offset]
 	if *slot == 0 {
 		*slot = s.add(p)
 	}
@@ -55,12 +63,24 @@ func (s *cellSet) at(p *position) *indexes.Cell {
 }
 
 func (s *cellSet) add(p *position) int32 {
-	if len(s.spare) < s.measures {
-		s.spare = make([]indexes.Summary, s.measures*max(len(s.cells), 16))
+	measures := len(s.kinds)
+	if len(s.spare) < measures {
+		s.spare = make([]indexes.Summary, measures*max(cap(s.cells)-len(s.cells), len(s.cells), 1))
 	}
-	s.cells = append(s.cells, indexes.Cell{Position: *p, Measures: s.spare[:s.measures:s.measures]})
-	s.spare = s.spare[s.measures:]
+	s.cells = append(s.cells, indexes.Cell{Position: *p, Measures: s.spare[:measures:measures]})
+	s.spare = s.spare[measures:]
 	return int32(len(s.cells))
+}
+
+func (s *cellSet) merge(other *cellSet) {
+	for i := range other.cells {
+		from := &other.cells[i]
+		to := s.at(&from.Position)
+		to.Rows += from.Rows
+		for m, kind := range s.kinds {
+			summary.Merge(&to.Measures[m], kind, &from.Measures[m])
+		}
+	}
 }
 
 // sorted returns the cells in order of position.

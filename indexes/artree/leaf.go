@@ -3,10 +3,10 @@ package artree
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/leaf"
-	"pgmosaic/indexes/internal/rstar"
 	"pgmosaic/indexes/internal/summary"
 	"pgmosaic/indexes/kernel"
 )
@@ -15,96 +15,140 @@ import (
 // costs a pass over the leaf, so beyond it rows are placed one by one.
 const mostCellsByMask = 24
 
-// leafScan is the leaf being read, with scratch space that outlives it.
-type leafScan struct {
-	leaf.Leaf
-	masks    []uint64 // one for each depth of cutting
-	notNulls kernel.Mask
+// scanner adds the leaves of one twig after another. Each worker has its own.
+type scanner struct {
+	*mosaic
+	cells     *cellSet
+	crossings []crossing
+	leaves    []leaf.Leaf // one for each crossing
+	masks     []uint64    // one for each depth of cutting
+	notNulls  kernel.Mask
 }
 
-func (l *leafScan) mask(depth int) kernel.Mask {
-	words := kernel.MaskWords(l.Len())
-	return l.masks[depth*words : (depth+1)*words]
-}
-
-// addLeaf adds the rows of a leaf that crosses the edge of a cell or of the box.
-func (m *mosaic) addLeaf(parent *rstar.Branch, i int, s *span, inside bool) (err error) {
-	l := &m.leaf
-	if l.Leaf, err = m.reader.Leaf(parent.Child(i)); err != nil {
-		return err
+// addTwig returns the cells of the rows beneath a branch of level 1.
+func (s *scanner) addTwig(t *twig) (*cellSet, error) {
+	s.cells = newCellSet(&t.span, s.kinds)
+	s.crossings = s.addEntries(s.cells, &t.Branch, &t.span, slices.Grow(s.crossings[:0], t.Len()))
+	if err := s.readLeaves(t); err != nil {
+		return nil, err
 	}
-	if size := mostCellsByMask * kernel.MaskWords(l.Len()); len(l.masks) < size {
-		l.masks = make([]uint64, size)
-	}
-	mask := l.mask(0).Filled(l.Len())
-	for dim := 0; dim < len(m.Box.Lo) && !inside; dim++ {
-		if lo := m.Box.Lo[dim]; parent.Lo.At(dim, i) < lo {
-			kernel.SplitAt(l.mask(1), mask, l.Lo.From(dim), lo)
+	// Each leaf comes into the cache while the one before it is added.
+	for i := range len(s.leaves) + 1 {
+		if i < len(s.leaves) {
+			s.prefetch(&s.leaves[i], &s.crossings[i], t)
 		}
-		if hi := m.Box.Hi[dim]; parent.Hi.At(dim, i) > hi {
-			kernel.SplitAt(l.mask(1), mask, l.Lo.From(dim), math.Nextafter(hi, math.Inf(1)))
-			copy(mask, l.mask(1))
+		if i > 0 {
+			s.addLeaf(&s.leaves[i-1], &s.crossings[i-1], t)
+		}
+	}
+	return s.cells, nil
+}
+
+func (s *scanner) readLeaves(t *twig) (err error) {
+	s.leaves = slices.Grow(s.leaves[:0], len(s.crossings))[:len(s.crossings)]
+	s.readerLock.Lock()
+	defer s.readerLock.Unlock()
+	for i := 0; i < len(s.leaves) && err == nil; i++ {
+		s.leaves[i], err = s.reader.Leaf(t.Child(s.crossings[i].entry))
+	}
+	return err
+}
+
+// sticksOut reports on which sides a leaf passes the box, in one dimension.
+func (s *scanner) sticksOut(c *crossing, t *twig, dim int) (below, above bool) {
+	return t.Lo.At(dim, c.entry) < s.Box.Lo[dim], t.Hi.At(dim, c.entry) > s.Box.Hi[dim]
+}
+
+func (s *scanner) prefetch(l *leaf.Leaf, c *crossing, t *twig) {
+	for dim := 0; dim < len(s.Box.Lo) && !c.inside; dim++ {
+		if below, above := s.sticksOut(c, t, dim); below || above {
+			kernel.Prefetch(l.Lo.Column(dim))
+		}
+	}
+	for a := range s.Axes {
+		if c.first[a] < c.last[a] {
+			kernel.Prefetch(l.Lo.Column(s.Axes[a].Dim))
+		}
+	}
+	for measure, want := range s.Wants {
+		if present, values := l.Measure(measure); want != 0 {
+			if kernel.Prefetch(present); want != indexes.WantCount {
+				kernel.Prefetch(values)
+			}
+		}
+	}
+}
+
+func (s *scanner) addLeaf(l *leaf.Leaf, c *crossing, t *twig) {
+	words := kernel.MaskWords(l.Len())
+	s.masks = slices.Grow(s.masks[:0], mostCellsByMask*words)[:mostCellsByMask*words]
+	mask, lower := kernel.Mask(s.masks).Filled(l.Len()), s.masks[words:2*words]
+	for dim := 0; dim < len(s.Box.Lo) && !c.inside; dim++ {
+		below, above := s.sticksOut(c, t, dim)
+		if below {
+			kernel.SplitAt(lower, mask, l.Lo.From(dim), s.Box.Lo[dim])
+		}
+		if above {
+			kernel.SplitAt(lower, mask, l.Lo.From(dim), math.Nextafter(s.Box.Hi[dim], math.Inf(1)))
+			copy(mask, lower)
 		}
 	}
 	cells := 1
-	for a := range m.Axes {
-		if cells *= int(s.last[a]-s.first[a]) + 1; cells > mostCellsByMask {
-			m.addRows(mask, s)
-			return nil
+	for a := range s.Axes {
+		if cells *= int(c.last[a]-c.first[a]) + 1; cells > mostCellsByMask {
+			s.addRows(l, mask, &c.span)
+			return
 		}
 	}
-	m.addByMasks(0, *s)
-	return nil
+	s.addByMasks(l, s.masks, c.span)
 }
 
-// addByMasks halves the span, and with it the mask at depth, down to single cells.
-func (m *mosaic) addByMasks(depth int, s span) {
-	l := &m.leaf
-	mask := l.mask(depth)
-	for a := range m.Axes {
-		for s.first[a] < s.last[a] {
-			middle := (s.first[a] + s.last[a]) / 2
-			kernel.SplitAt(l.mask(depth+1), mask, l.Lo.From(m.Axes[a].Dim), m.Axes[a].Cuts[middle])
-			below := s
-			below.last[a], s.first[a] = middle, middle+1
-			m.addByMasks(depth+1, below)
+// addByMasks halves a span down to single cells, and with it the first of masks.
+func (s *scanner) addByMasks(l *leaf.Leaf, masks kernel.Mask, of span) {
+	mask, deeper := masks[:kernel.MaskWords(l.Len())], masks[kernel.MaskWords(l.Len()):]
+	for a := range s.Axes {
+		for of.first[a] < of.last[a] {
+			middle := (of.first[a] + of.last[a]) / 2
+			kernel.SplitAt(deeper[:len(mask)], mask, l.Lo.From(s.Axes[a].Dim), s.Axes[a].Cuts[middle])
+			below := of
+			below.last[a], of.first[a] = middle, middle+1
+			s.addByMasks(l, deeper, below)
 		}
 	}
 	rows := mask.Count()
 	if rows == 0 {
 		return
 	}
-	cell := m.cells.at(&s.first)
+	cell := s.cells.at(&of.first)
 	cell.Rows += int64(rows)
-	for measure, want := range m.Wants {
+	for measure, want := range s.Wants {
 		if want == 0 {
 			continue
 		}
 		var part indexes.Summary
 		present, values := l.Measure(measure)
-		l.notNulls = summary.WithoutNulls(l.notNulls, mask, present)
-		summary.Of(&part, m.kinds[measure], want, values, l.notNulls)
-		summary.Merge(&cell.Measures[measure], m.kinds[measure], &part)
+		s.notNulls = summary.WithoutNulls(s.notNulls, mask, present)
+		summary.Of(&part, s.kinds[measure], want, values, s.notNulls)
+		summary.Merge(&cell.Measures[measure], s.kinds[measure], &part)
 	}
 }
 
-func (m *mosaic) addRows(mask kernel.Mask, s *span) {
-	l := &m.leaf
+func (s *scanner) addRows(l *leaf.Leaf, mask kernel.Mask, within *span) {
 	for row := range mask.All() {
 		var p position
-		for a, axis := range m.Axes {
-			p[a] = positionOf(axis.Cuts, s.first[a], s.last[a], l.Lo.At(axis.Dim, row))
+		for a, axis := range s.Axes {
+			p[a] = positionOf(axis.Cuts, within.first[a], within.last[a], l.Lo.At(axis.Dim, row))
 		}
-		cell := m.cells.at(&p)
+		cell := s.cells.at(&p)
 		cell.Rows++
-		for measure, want := range m.Wants {
+		for measure, want := range s.Wants {
 			if want == 0 {
 				continue
 			}
 			if present, values := l.Measure(measure); present[row>>3]>>(row&7)&1 != 0 {
 				var one indexes.Summary
-				summary.OfOne(&one, m.kinds[measure], binary.LittleEndian.Uint64(values[8*row:]))
-				summary.Merge(&cell.Measures[measure], m.kinds[measure], &one)
+				summary.OfOne(&one, s.kinds[measure], binary.LittleEndian.Uint64(values[8*row:]))
+				summary.Merge(&cell.Measures[measure], s.kinds[measure], &one)
 			}
 		}
 	}

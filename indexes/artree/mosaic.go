@@ -3,44 +3,141 @@ package artree
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/rstar"
 	"pgmosaic/indexes/internal/summary"
 	"pgmosaic/indexes/kernel"
 )
 
+// mosaic is one traversal. It goes down to the twigs, and then shares those out.
+type mosaic struct {
+	indexes.Grid
+	kinds []indexes.MeasureKind
+	twigs []twig
+
+	readerLock sync.Mutex
+	reader     rstar.Reader
+}
+
+// twig is a branch whose children are leaves.
+type twig struct {
+	rstar.Branch
+	span
+}
+
+// crossing is an entry that crosses the edge of a cell or of the box.
+type crossing struct {
+	span
+	entry  int
+	inside bool // the box
+}
+
 // Mosaic implements indexes.Aggregator.
 func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([]indexes.Cell, error) {
-	m := &mosaic{Grid: grid, ctx: ctx, reader: x.Reader(b), kinds: x.kinds, cells: newCellSet(grid.Axes, len(x.kinds))}
-	top, err := m.reader.Top()
-	if err != nil {
-		return nil, err
-	}
+	m := &mosaic{Grid: grid, kinds: x.kinds, reader: x.Reader(b)}
 	var all span
 	for a, axis := range grid.Axes {
 		all.first[a] = positionOf(axis.Cuts, 0, int32(len(axis.Cuts)), grid.Box.Lo[axis.Dim])
 		all.last[a] = positionOf(axis.Cuts, all.first[a], int32(len(axis.Cuts)), grid.Box.Hi[axis.Dim])
 	}
-	if err := m.addBranch(&top, &all); err != nil {
+	top, err := m.reader.Top()
+	if err != nil {
 		return nil, err
 	}
-	return m.cells.sorted(), nil
+	cells := newCellSet(&all, m.kinds)
+	if err := m.descend(ctx, cells, &top, &all); err != nil {
+		return nil, err
+	}
+	if err := m.addTwigs(ctx, cells); err != nil {
+		return nil, err
+	}
+	return cells.sorted(), nil
 }
 
-// mosaic is one traversal.
-type mosaic struct {
-	indexes.Grid
-	ctx    context.Context
-	reader rstar.Reader
-	kinds  []indexes.MeasureKind
-	cells  cellSet
-	leaf   leafScan
+func (m *mosaic) descend(ctx context.Context, cells *cellSet, branch *rstar.Branch, within *span) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	if branch.Level == 1 {
+		m.twigs = append(m.twigs, twig{*branch, *within})
+		return nil
+	}
+	for _, c := range m.addEntries(cells, branch, within, nil) {
+		child, err := m.reader.Branch(branch.Child(c.entry), branch.Level-1)
+		if err == nil {
+			err = m.descend(ctx, cells, &child, &c.span)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// span is the cells that a box reaches, from first to last along each axis.
-type span struct{ first, last position }
+// addTwigs merges the twigs' cells in order, so that a float sum does not depend
+// on which worker came first.
+func (m *mosaic) addTwigs(ctx context.Context, cells *cellSet) error {
+	const (
+		fewestShared = 4  // or another processor would wake too late to help
+		mostAtOnce   = 64 // which bounds the cells that wait to be merged
+	)
+	scanners := slices.Repeat([]scanner{{mosaic: m}}, parallel.Workers())
+	for twigs := range slices.Chunk(m.twigs, mostAtOnce) {
+		parts, perTask := make([]*cellSet, len(twigs)), 1
+		if len(twigs) < fewestShared {
+			perTask = len(twigs)
+		}
+		err := parallel.Each(ctx, len(twigs)/perTask, func(worker, task int) (err error) {
+			for i := task * perTask; i < (task+1)*perTask && err == nil; i++ {
+				parts[i], err = scanners[worker].addTwig(&twigs[i])
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		for _, part := range parts {
+			cells.merge(part)
+		}
+	}
+	return nil
+}
+
+// addEntries adds the stored aggregates of each entry that lies in one cell, and
+// appends to crossings the others that meet the box.
+func (m *mosaic) addEntries(cells *cellSet, branch *rstar.Branch, within *span, crossings []crossing) []crossing {
+	meets := make(kernel.Mask, 0, kernel.MaskWords(branch.Len())).Filled(branch.Len())
+	kernel.KeepOverlapping(meets, branch.Lo, branch.Hi, m.Box.Lo, m.Box.Hi)
+	inside := slices.Clone(meets)
+	kernel.KeepOverlapping(inside, branch.Hi, branch.Lo, m.Box.Lo, m.Box.Hi)
+
+	for i := range meets.All() {
+		c := crossing{entry: i, inside: inside.Has(i)}
+		for a := range m.Axes {
+			axis := &m.Axes[a]
+			c.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], branch.Lo.At(axis.Dim, i))
+			c.last[a] = positionOf(axis.Cuts, c.first[a], within.last[a], branch.Hi.At(axis.Dim, i))
+		}
+		if !c.inside || c.first != c.last {
+			crossings = append(crossings, c)
+			continue
+		}
+		cell := cells.at(&c.first)
+		cell.Rows += branch.Count(i)
+		for measure, want := range m.Wants {
+			if want != 0 {
+				var stored indexes.Summary
+				branch.Summary(&stored, i, measure)
+				summary.Merge(&cell.Measures[measure], m.kinds[measure], &stored)
+			}
+		}
+	}
+	return crossings
+}
 
 // positionOf returns the number of cuts that are not above x, brought into the
 // range from first to last.
@@ -53,54 +150,4 @@ func positionOf(cuts []float64, first, last int32, x float64) int32 {
 		}
 	}
 	return first
-}
-
-// addBranch adds to the cells the rows beneath a branch, which lie in within.
-func (m *mosaic) addBranch(branch *rstar.Branch, within *span) error {
-	if m.ctx.Err() != nil {
-		return context.Cause(m.ctx)
-	}
-	meets := kernel.Mask(nil).Filled(branch.Len())
-	if !kernel.KeepOverlapping(meets, branch.Lo, branch.Hi, m.Box.Lo, m.Box.Hi) {
-		return nil
-	}
-	inside := slices.Clone(meets)
-	kernel.KeepOverlapping(inside, branch.Hi, branch.Lo, m.Box.Lo, m.Box.Hi)
-
-	for i := range meets.All() {
-		var s span
-		for a, axis := range m.Axes {
-			s.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], branch.Lo.At(axis.Dim, i))
-			s.last[a] = positionOf(axis.Cuts, s.first[a], within.last[a], branch.Hi.At(axis.Dim, i))
-		}
-		var err error
-		switch {
-		case inside.Has(i) && s.first == s.last:
-			m.addEntry(branch, i, &s.first)
-		case branch.Level == 1:
-			err = m.addLeaf(branch, i, &s, inside.Has(i))
-		default:
-			var child rstar.Branch
-			if child, err = m.reader.Branch(branch.Child(i), branch.Level-1); err == nil {
-				err = m.addBranch(&child, &s)
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// addEntry adds the stored aggregates of an entry that lies in one cell.
-func (m *mosaic) addEntry(branch *rstar.Branch, i int, p *position) {
-	cell := m.cells.at(p)
-	cell.Rows += branch.Count(i)
-	for measure, want := range m.Wants {
-		if want != 0 {
-			var stored indexes.Summary
-			branch.Summary(&stored, i, measure)
-			summary.Merge(&cell.Measures[measure], m.kinds[measure], &stored)
-		}
-	}
 }

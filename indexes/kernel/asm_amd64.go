@@ -33,10 +33,19 @@ func less64AVX2(dst []uint64, column *byte, cut float64)
 func argMinAVX2(values []float64) int
 
 //go:noescape
+func prefetchAMD64(data []byte)
+
+//go:noescape
+func less64AVX512(dst []uint64, column *byte, cut float64)
+
+//go:noescape
 func sumFloat64AVX2(run []byte, mask []uint64) float64
 
 //go:noescape
 func sumHalvesAVX2(run []byte, mask []uint64) (lows uint64, highs uint64, negatives uint64)
+
+//go:noescape
+func sumFloat64AVX512(run []byte, mask []uint64) float64
 
 //go:noescape
 func codeSumsAVX2(dst []float32, norm uint8, codes *byte, widths []float32, firsts *float32) float32
@@ -52,3 +61,6 @@ func atMostAVX2(mask []uint64, sums *float32, limit float32)
 
 //go:noescape
 func multiplyPanelAVX2(dst *float64, dstStride int, rows *float64, rowStride int, panel []byte)
+
+//go:noescape
+func unpackEdgesAVX2(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)

@@ -1332,6 +1332,55 @@ found:
 	VZEROUPPER
 	RET
 
+// func prefetchAMD64(data []byte)
+// Requires: MMX+
+TEXT ·prefetchAMD64(SB), NOSPLIT, $0-24
+	MOVQ data_base+0(FP), AX
+	MOVQ data_len+8(FP), CX
+	LEAQ -1(AX)(CX*1), CX
+	ANDQ $-64, AX
+
+line:
+	PREFETCHT0 (AX)
+	ADDQ       $0x40, AX
+	CMPQ       AX, CX
+	JLS        line
+	RET
+
+// func less64AVX512(dst []uint64, column *byte, cut float64)
+// Requires: AVX, AVX512BW, AVX512F, SSE2
+TEXT ·less64AVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         column+24(FP), DX
+	MOVSD        cut+32(FP), X0
+	VBROADCASTSD X0, Z0
+	XORQ         BX, BX
+
+word:
+	VCMPPD   $0x1e, (DX)(BX*8), Z0, K1
+	VCMPPD   $0x1e, 64(DX)(BX*8), Z0, K2
+	KUNPCKBW K1, K2, K2
+	VCMPPD   $0x1e, 128(DX)(BX*8), Z0, K1
+	VCMPPD   $0x1e, 192(DX)(BX*8), Z0, K3
+	KUNPCKBW K1, K3, K3
+	KUNPCKWD K2, K3, K3
+	VCMPPD   $0x1e, 256(DX)(BX*8), Z0, K1
+	VCMPPD   $0x1e, 320(DX)(BX*8), Z0, K2
+	KUNPCKBW K1, K2, K2
+	VCMPPD   $0x1e, 384(DX)(BX*8), Z0, K1
+	VCMPPD   $0x1e, 448(DX)(BX*8), Z0, K4
+	KUNPCKBW K1, K4, K4
+	KUNPCKWD K2, K4, K4
+	KUNPCKDQ K3, K4, K4
+	KMOVQ    K4, (AX)
+	ADDQ     $0x08, AX
+	ADDQ     $0x40, BX
+	DECQ     CX
+	JNZ      word
+	VZEROUPPER
+	RET
+
 DATA bitToSign<>+0(SB)/8, $0x000000000000003f
 DATA bitToSign<>+8(SB)/8, $0x000000000000003e
 DATA bitToSign<>+16(SB)/8, $0x000000000000003d
@@ -1487,6 +1536,53 @@ done:
 	VMOVQ        X3, AX
 	MOVQ         AX, negatives+64(FP)
 	VZEROUPPER
+	RET
+
+// func sumFloat64AVX512(run []byte, mask []uint64) float64
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, SSE2
+TEXT ·sumFloat64AVX512(SB), NOSPLIT, $0-56
+	MOVQ         run_base+0(FP), AX
+	MOVQ         mask_base+24(FP), CX
+	MOVQ         mask_len+32(FP), DX
+	MOVQ         $0x8000000000000000, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VPBROADCASTQ X0, Z0
+	VMOVAPD      Z0, Z1
+
+word:
+	DECQ   DX
+	JL     done
+	KMOVB  (CX), K1
+	VADDPD (AX), Z0, K1, Z0
+	KMOVB  1(CX), K1
+	VADDPD 64(AX), Z1, K1, Z1
+	KMOVB  2(CX), K1
+	VADDPD 128(AX), Z0, K1, Z0
+	KMOVB  3(CX), K1
+	VADDPD 192(AX), Z1, K1, Z1
+	KMOVB  4(CX), K1
+	VADDPD 256(AX), Z0, K1, Z0
+	KMOVB  5(CX), K1
+	VADDPD 320(AX), Z1, K1, Z1
+	KMOVB  6(CX), K1
+	VADDPD 384(AX), Z0, K1, Z0
+	KMOVB  7(CX), K1
+	VADDPD 448(AX), Z1, K1, Z1
+	ADDQ   $0x08, CX
+	ADDQ   $0x00000200, AX
+	JMP    word
+
+done:
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VZEROUPPER
+	MOVSD         X0, ret+48(FP)
 	RET
 
 // func codeSumsAVX2(dst []float32, norm uint8, codes *byte, widths []float32, firsts *float32) float32
@@ -2192,5 +2288,52 @@ term:
 	VMOVUPD      Y6, (AX)
 	VMOVUPD      Y7, 32(AX)
 	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func unpackEdgesAVX2(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)
+// Requires: AVX, AVX2
+TEXT ·unpackEdgesAVX2(SB), NOSPLIT, $0-64
+	MOVQ    dst+0(FP), AX
+	MOVQ    cells+8(FP), CX
+	MOVQ    packed+16(FP), DX
+	MOVQ    bits+24(FP), BX
+	MOVQ    axes_base+32(FP), SI
+	MOVQ    axes_len+40(FP), DI
+	MOVQ    control+56(FP), R8
+	VMOVDQU (R8), Y0
+	VMOVDQU 32(R8), Y1
+	VMOVDQU 64(R8), Y2
+	VMOVDQU 96(R8), Y3
+
+axis:
+	VBROADCASTSD (SI), Y4
+	VBROADCASTSD 8(SI), Y5
+	MOVQ         AX, R8
+	MOVQ         CX, R9
+
+group:
+	VBROADCASTI128 (DX), Y6
+	VPSHUFB        Y0, Y6, Y6
+	VPSRLVD        Y1, Y6, Y6
+	VPAND          Y2, Y6, Y6
+	VPADDD         Y3, Y6, Y6
+	VEXTRACTI128   $0x01, Y6, X7
+	VCVTDQ2PD      X6, Y6
+	VMULPD         Y5, Y6, Y6
+	VADDPD         Y4, Y6, Y6
+	VMOVUPD        Y6, (R8)
+	VCVTDQ2PD      X7, Y6
+	VMULPD         Y5, Y6, Y6
+	VADDPD         Y4, Y6, Y6
+	VMOVUPD        Y6, 32(R8)
+	ADDQ           BX, DX
+	ADDQ           $0x40, R8
+	SUBQ           $0x08, R9
+	JG             group
+	LEAQ           (AX)(CX*8), AX
+	ADDQ           $0x10, SI
+	SUBQ           $0x10, DI
+	JG             axis
 	VZEROUPPER
 	RET

@@ -111,3 +111,18 @@ func BenchmarkCodeSums(b *testing.B) {
 		})
 	}
 }
+
+func TestUnpackEdgesAgrees(t *testing.T) {
+	fence := fenced(t)
+	rapid.Check(t, func(t *rapid.T) {
+		cells, runs, bits := rapid.IntRange(1, 20).Draw(t, "cells"), rapid.IntRange(1, 4).Draw(t, "runs"), rapid.IntRange(1, 16).Draw(t, "bits")
+		size := runs*PackedRun(cells, bits) + PackedRoom
+		packed, axes := fence(rapid.SliceOfN(rapid.Byte(), size, size).Draw(t, "packed")), encode(drawValues(t, 2*runs, 1), false)
+		past := rapid.IntRange(0, 1).Draw(t, "past")
+		agree(t, func() []byte {
+			edges := make([]byte, 8*cells*runs+EdgesRoom)
+			UnpackEdges(edges, cells, packed, bits, axes, past)
+			return edges[:8*cells*runs]
+		})
+	})
+}

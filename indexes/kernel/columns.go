@@ -33,6 +33,20 @@ func (c Columns) From(dim int) Columns {
 	return c
 }
 
+// Column returns the bytes of one dimension.
+func (c Columns) Column(dim int) []byte {
+	size := c.Rows * c.width()
+	return c.Data[dim*size : (dim+1)*size]
+}
+
+// Prefetch starts to bring data into the cache, and does not wait for it. The
+// processor does so by itself only within a page of memory, and too late.
+func Prefetch(data []byte) {
+	if useAVX2 && len(data) > 0 {
+		prefetchAMD64(data)
+	}
+}
+
 // minVectorRows is the fewest rows that the assembly takes. It reads whole
 // registers, and ends a ragged run by going over the last four rows.
 const minVectorRows = 4

@@ -10,11 +10,14 @@ var (
 	overlap32AVX2, overlap64AVX2     func(lo, hi *byte, stride, rows int, boxLo []float64, boxHi *float64) uint64
 	distances32AVX2, distances64AVX2 func(dst []float64, norm uint8, lo, hi *byte, stride int, targetLo []float64, targetHi *float64)
 	less32AVX2, less64AVX2           func(dst []uint64, column *byte, cut float64)
+	less64AVX512                     func(dst []uint64, column *byte, cut float64)
+	prefetchAMD64                    func(data []byte)
 	argMinAVX2                       func(values []float64) int
-	sumFloat64AVX2                   func(run []byte, mask []uint64) float64
+	sumFloat64AVX2, sumFloat64AVX512 func(run []byte, mask []uint64) float64
 	sumHalvesAVX2                    func(run []byte, mask []uint64) (lows, highs, negatives uint64)
 	codeSumsAVX2, codeSumsAVX512     func(dst []float32, norm uint8, codes *byte, widths []float32, firsts *float32) float32
 	codesWithinAVX2                  func(mask []uint64, codes *byte, blockSize int, ranges *uint16, count int)
 	atMostAVX2                       func(mask []uint64, sums *float32, limit float32)
 	multiplyPanelAVX2                func(dst *float64, dstStride int, rows *float64, rowStride int, panel []byte)
+	unpackEdgesAVX2                  func(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)
 )

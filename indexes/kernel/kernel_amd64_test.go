@@ -11,15 +11,17 @@ import (
 	"pgregory.net/rapid"
 )
 
-// agree runs f with and without the assembly. Printing tells all floats apart but NaNs.
+// agree runs f with each set of instructions. Printing tells all floats apart but NaNs.
 func agree[T any](t *rapid.T, f func() T) {
 	t.Helper()
-	had := useAVX2
-	defer func() { useAVX2 = had }()
+	hadAVX2, hadAVX512 := useAVX2, useAVX512
+	defer func() { useAVX2, useAVX512 = hadAVX2, hadAVX512 }()
 	chosen := fmt.Sprint(f())
-	useAVX2 = false
-	if portable := fmt.Sprint(f()); chosen != portable {
-		t.Fatalf("assembly gives %s, portable code %s", chosen, portable)
+	for _, feature := range []*bool{&useAVX512, &useAVX2} {
+		*feature = false
+		if without := fmt.Sprint(f()); chosen != without {
+			t.Fatalf("got %s, but %s with fewer instructions", chosen, without)
+		}
 	}
 }
 
@@ -68,6 +70,12 @@ func TestColumnKernelsAgree(t *testing.T) {
 			agree(t, func() string {
 				mask := Mask(nil).Filled(rows)
 				return fmt.Sprint(KeepOverlapping(mask, lo, hi, boxLo, boxHi), mask)
+			})
+			agree(t, func() [2]Mask {
+				below, mask := Mask(nil).Filled(rows), Mask(nil).Filled(rows)
+				KeepOverlapping(mask, hi, hi, boxLo[:1], []float64{math.Inf(1)})
+				SplitAt(below, mask, lo.From(dims-1), values[rows*dims-min(rows, 1)])
+				return [2]Mask{below, mask}
 			})
 			agree(t, func() string {
 				dst := make([]float64, rows+1)

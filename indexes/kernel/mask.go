@@ -65,6 +65,9 @@ func (m Mask) checkCovered(run []byte) {
 func SumFloat64(run []byte, mask Mask) float64 {
 	if useAVX2 {
 		mask.checkCovered(run)
+		if useAVX512 {
+			return sumFloat64AVX512(run, mask)
+		}
 		return sumFloat64AVX2(run, mask)
 	}
 	var lanes [16]float64

@@ -12,6 +12,8 @@ func SplitAt(below, mask Mask, columns Columns, cut float64) {
 	less := less64AVX2
 	if columns.Float32 {
 		less = less32AVX2
+	} else if useAVX512 {
+		less = less64AVX512
 	}
 	data, _, size := checked(columns, columns, 1)
 	less(below[:whole], &data[0], cut)

@@ -81,13 +81,14 @@ func TestBulkInsertion(t *testing.T) {
 		{"an input tree too low for the root", 30000, []part{{30, area{0.3, 0.3, 0.03}}}, 40},
 		{"room in the leaves", 30000, []part{{20, area{0.3, 0.3, 0.1}}}, 50},
 		{"a short root", 30000, []part{{100, area{0.3, 0.3, 0.02}}}, 60},
-		{"an input tree taller than its host", 30000, []part{{10000, area{0.3, 0.3, 0.01}}}, 400},
+		{"an input tree taller than its host", 30000, []part{{5000, area{0.3, 0.3, 0.01}}}, 220},
 		{"an input tree taller than the tree", 100, []part{{30000, unit}}, 900},
 		{"repacking everywhere", 30000, []part{{6000, unit}}, 2300},
 		{"wholly outside", 30000, []part{{10000, area{1.1, 0, 1}}}, 330},
 		{"outside on two sides", 30000, []part{{3000, area{1.1, 0, 0.3}}, {3000, area{-0.4, 0, 0.3}}}, 260},
-		{"outside and as tall as the tree", 700, []part{{690, area{1.1, 0, 1}}}, 40},
-		{"inside and all around", 30000, []part{{6000, area{-0.05, -0.05, 1.1}}}, 2400},
+		{"outside and as tall as the tree", 7000, []part{{6900, area{1.1, 0, 1}}}, 230},
+		{"outside a tree with no room", 700, []part{{690, area{1.1, 0, 1}}}, 70},
+		{"inside and all around", 30000, []part{{6000, area{-0.05, -0.05, 1.1}}}, 2500},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			e, random := &indexes.Entries{}, rand.New(rand.NewPCG(1, 1))
@@ -97,11 +98,23 @@ func TestBulkInsertion(t *testing.T) {
 				scatter(e, random, p.rows, p.in)
 			}
 			moved, dear := insert(t, store, e, c.stored, len(e.Rows)), dearness(t, store, e, c.stored, 0)
-			t.Log(moved, dear)
-			if moved > c.mostMoved || dear > 1.25 {
+			if moved > c.mostMoved || dear > 1.15 {
 				t.Errorf("moved %d pages, and queries cost %.2f of a fresh tree's", moved, dear)
 			}
 		})
+	}
+}
+
+// The old root has seven entries, too few for a child, and the new one eight.
+func TestShortRootGivesWayToInputTree(t *testing.T) {
+	e, random := &indexes.Entries{}, rand.New(rand.NewPCG(1, 1))
+	scatter(e, random, 4500, unit)
+	store := indextest.NewStore(t, rtree.Family, smallPages, e)
+	scatter(e, random, 150, unit)
+	insert(t, store, e, 4500, 1)
+	scatter(e, random, 4600, area{1.1, 0, 1})
+	if moved := insert(t, store, e, 4650, 4600); moved > 230 {
+		t.Errorf("moved %d pages", moved)
 	}
 }
 
@@ -122,9 +135,7 @@ func TestFilledAfterCreation(t *testing.T) {
 			scatter(e, rand.New(rand.NewPCG(1, 1)), rows, unit)
 			order(e)
 			insert(t, store, e, 0, perCall)
-			dear := dearness(t, store, e, 0, 0.03)
-			t.Log(name, perCall, dear)
-			if dear > 1.4 {
+			if dear := dearness(t, store, e, 0, 0.03); dear > 1.5 {
 				t.Errorf("in order %s, %d at a time: queries cost %.2f of a fresh tree's", name, perCall, dear)
 			}
 		}

@@ -49,14 +49,19 @@ func (f Format) AppendColumns(dst []byte, corners []float64, picks []int32) []by
 func appendMeasure(dst []byte, column indexes.MeasureColumn, picks []int32) []byte {
 	dst, present := extend(dst, 8*kernel.MaskWords(len(picks)))
 	dst, values := extend(dst, 8*len(picks)) // Append has made room, so present stays in place
-	clear(present)
 	for i, pick := range picks {
-		var value uint64
-		if column.Null == nil || !column.Null[pick] {
-			value = column.Bits[pick]
-			present[i>>3] |= 1 << (i & 7)
+		binary.LittleEndian.PutUint64(values[8*i:], column.Bits[pick])
+	}
+	for w := range kernel.MaskWords(len(picks)) {
+		block := picks[64*w : min(64*w+64, len(picks))]
+		word := uint64(math.MaxUint64) >> (64 - len(block))
+		for i := 0; i < len(block) && column.Null != nil; i++ {
+			if column.Null[block[i]] {
+				word &^= 1 << i
+				clear(values[8*(64*w+i):][:8])
+			}
 		}
-		binary.LittleEndian.PutUint64(values[8*i:], value)
+		binary.LittleEndian.PutUint64(present[8*w:], word)
 	}
 	return dst
 }

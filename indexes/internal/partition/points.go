@@ -26,8 +26,15 @@ func (p *Points) at(ref int32, dim int) float64 {
 // their coordinates in keys, which must be as long as refs.
 func (p Points) Split(keys []float64, refs []int32, dim, k int) {
 	keys = keys[:len(refs)]
-	for i, ref := range refs {
-		keys[i] = p.at(ref, dim)
+	if p.Upper == nil { // the hottest loop of a build, so without the test in at
+		column, dims := p.Coords[dim:], p.Dims
+		for i, ref := range refs {
+			keys[i] = column[int(ref)*dims]
+		}
+	} else {
+		for i, ref := range refs {
+			keys[i] = p.at(ref, dim)
+		}
 	}
 	Select(keys, refs, k)
 }

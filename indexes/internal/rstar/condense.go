@@ -69,10 +69,7 @@ func (w *writer) adopt(n *node) error {
 	if err := w.open(old); err != nil {
 		return err
 	}
-	if w.root = n; old.size() >= w.limits(old.level).least {
-		if old.level < n.level {
-			return w.adopt(old)
-		}
+	if w.root = n; old.level == n.level && old.size() >= w.limits(old.level).least {
 		w.root = w.newBranch(old, n)
 		return nil
 	}

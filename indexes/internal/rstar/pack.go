@@ -48,7 +48,7 @@ func (p *packing) refsOf(s span) []int32 {
 
 // halve divides a span in two, unless it is a single node of the lowest level.
 func (p *packing) halve(s span) (halves [2]span, ok bool) {
-	for s.to-s.from == 1 {
+	if s.to-s.from == 1 {
 		if s.level == 0 {
 			return halves, false
 		}
@@ -66,10 +66,7 @@ func (p *packing) divide(s span, done func(int, []int32)) {
 		p.divide(halves[1], done)
 		return
 	}
-	for ; s.level > 0; s.level-- {
-		s.from = p.firstEntry(s.level, s.from)
-	}
-	done(s.from, p.refsOf(span{0, s.from, s.from + 1}))
+	done(s.from, p.refsOf(s))
 }
 
 // divideAll is divide for everything, on every processor.

@@ -184,29 +184,22 @@ func (s *seeding) packOutliers() error {
 	if err != nil {
 		return err
 	}
-	if err := s.dropScattered(input); err != nil {
-		return err
-	}
-	s.condense(input)
-	s.setAside(input)
-	return nil
+	return s.sift(input)
 }
 
-func (s *seeding) dropScattered(n *node) error {
+// sift sets aside the largest parts of an input tree that lie clear of the tree.
+func (s *seeding) sift(input *node) error {
 	const tolerated = 4 // leaves overlapped
-	for _, child := range n.children {
-		if err := s.dropScattered(child); err != nil {
-			return err
-		}
+	left, err := s.countDownOverlaps(s.root, input, tolerated)
+	if left >= 0 {
+		s.setAside(input)
+		return err
 	}
-	if n.level == 0 {
-		if left, err := s.countDownOverlaps(s.root, n, tolerated); left >= 0 || err != nil {
-			return err
-		}
-		s.strays, n.rows = append(s.strays, n.rows...), nil
+	s.strays = append(s.strays, input.rows...)
+	for i := 0; i < len(input.children) && err == nil; i++ {
+		err = s.sift(input.children[i])
 	}
-	s.refit(n)
-	return nil
+	return err
 }
 
 // countDownOverlaps takes from left one for each leaf beneath n that overlaps

@@ -35,6 +35,7 @@ const (
 	lessThan       = U8(0x11)
 	lessOrEqual    = U8(0x12)
 	greaterOrEqual = U8(0x1d)
+	greaterThan    = U8(0x1e)
 )
 
 // overlap tests 4 to 64 rows, a dimension at a time, until none is left.

@@ -16,9 +16,13 @@ func main() {
 		less(f)
 	}
 	argMin()
+	prefetch()
+	less64Wide()
 	maskedSums()
+	maskedSumWide()
 	codeKernels()
 	multiplyPanel()
+	unpackEdges()
 	Generate()
 }
 

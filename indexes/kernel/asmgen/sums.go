@@ -46,6 +46,38 @@ func maskedSums() {
 	leave()
 }
 
+// maskedSumWide has the 16 lanes of sumFloat64AVX2 in two registers.
+func maskedSumWide() {
+	function("sumFloat64AVX512", "func(run []byte, mask []uint64) float64")
+	run := Load(Param("run").Base(), GP64())
+	mask, words := Load(Param("mask").Base(), GP64()), Load(Param("mask").Len(), GP64())
+	sums := []VecVirtual{ZMM(), ZMM()}
+	VPBROADCASTQ(broadcast(1<<63).AsX(), sums[0])
+	VMOVAPD(sums[0], sums[1])
+
+	Label("word")
+	DECQ(words)
+	JL(LabelRef("done"))
+	for i := range 8 {
+		chosen := K()
+		KMOVB(Mem{Base: mask, Disp: i}, chosen)
+		VADDPD(Mem{Base: run, Disp: 64 * i}, sums[i%2], chosen, sums[i%2])
+	}
+	ADDQ(U8(8), mask)
+	ADDQ(U32(64*8), run)
+	JMP(LabelRef("word"))
+
+	Label("done")
+	low, high := YMM(), YMM()
+	VADDPD(sums[1], sums[0], sums[0])
+	VEXTRACTF64X4(U8(1), sums[0], high)
+	VADDPD(high, sums[0].AsY(), low)
+	total := fold(VADDPD, low)
+	VZEROUPPER()
+	Store(total, ReturnIndex(0))
+	RET()
+}
+
 // eachMasked goes through the parameters run and mask 16 rows at a time, and
 // gives add each of the four registers. Rows outside the mask are not read:
 // their values are zero, and their lanes of chosen have no sign bit.
