@@ -26,6 +26,9 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	case *pg.Node_FuncCall:
 		return lastName(n.FuncCall.Funcname), true
 	case *pg.Node_AIndirection:
+		if field := lastName(n.AIndirection.Indirection); field != "" {
+			return field, true
+		}
 		return suggestName(n.AIndirection.Arg)
 	case *pg.Node_CollateClause:
 		return suggestName(n.CollateClause.Arg)

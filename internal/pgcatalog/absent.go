@@ -7,11 +7,6 @@ type (
 		OID, Roleid, Member, Grantor          oid
 		AdminOption, InheritOption, SetOption bool
 	}
-	pgDescription struct {
-		Objoid, Classoid oid
-		Objsubid         int32
-		Description      string
-	}
 	pgShdescription struct {
 		Objoid, Classoid oid
 		Description      string

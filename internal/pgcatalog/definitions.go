@@ -22,6 +22,7 @@ func (r registrar) addDefinitions() {
 		}
 		return textOrNull(viewDefinition(o.Table))
 	}, signature{types.Text}, signature{types.Text, types.Bool})
+	r.add("obj_description", types.Text, objectDescription, signature{types.Oid}, signature{types.Oid, types.Name})
 
 	arguments := ofRoutine(r.Functions, func(c call, f *funcs.Func) types.Value { return types.NewText(c.argumentList(f)) })
 	r.add("pg_get_function_arguments", types.Text, arguments, signature{types.Oid})

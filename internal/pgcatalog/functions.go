@@ -18,6 +18,7 @@ func Register(registry *funcs.Registry) {
 	r.addSizes()
 	r.addPrivileges()
 	r.addAbsent()
+	r.addExpandArray()
 }
 
 type registrar struct{ *funcs.Registry }
@@ -153,10 +154,10 @@ func ofRoutine(all func() []*funcs.Func, f func(call, *funcs.Func) types.Value) 
 }
 
 // addAbsent adds the functions about things that cannot exist here, such as
-// comments and triggers. They answer as PostgreSQL does for an unknown OID.
+// sequences and triggers. They answer as PostgreSQL does for an unknown OID.
 func (r registrar) addAbsent() {
 	null := func(call) (types.Value, error) { return types.Null, nil }
-	r.add("obj_description", types.Text, null, signature{types.Oid}, signature{types.Oid, types.Name})
+	r.add("pg_get_serial_sequence", types.Text, null, signature{types.Text, types.Text})
 	r.add("shobj_description", types.Text, null, signature{types.Oid, types.Name})
 	r.add("col_description", types.Text, null, signature{types.Oid, types.Int4})
 	r.add("pg_get_triggerdef", types.Text, null, signature{types.Oid}, signature{types.Oid, types.Bool})

@@ -30,15 +30,44 @@ func (r registrar) addPrivileges() {
 			r.add(kind.function, types.Bool, func(c call) (types.Value, error) { return check(c, currentRole(c.session)) },
 				signature{object, types.Text})
 			r.add(kind.function, types.Bool, func(c call) (types.Value, error) {
-				role, ok := roleNamed(c.session, c.args[0].Text())
-				if !ok && c.args[0].Text() != c.session.User() {
-					return types.Null, sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, c.args[0].Text())
+				role, err := c.role(c.args[0].Text())
+				if err != nil {
+					return types.Null, err
 				}
 				c.args = c.args[1:]
-				return check(c, choose(ok, role, currentRole(c.session)))
+				return check(c, role)
 			}, signature{types.Name, object, types.Text})
 		}
 	}
+	r.add("pg_has_role", types.Bool, hasRole, signature{types.Name, types.Text})
+}
+
+func (c call) role(name string) (Role, error) {
+	if name == c.session.User() {
+		return currentRole(c.session), nil
+	}
+	if role, ok := roleNamed(c.session, name); ok {
+		return role, nil
+	}
+	return Role{}, sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, name)
+}
+
+// hasRole holds for a role itself and for a superuser: roles have no members.
+// Nor have PostgreSQL's predefined ones, about which psql asks.
+func hasRole(c call) (types.Value, error) {
+	asked, current := c.args[0].Text(), currentRole(c.session)
+	if !slices.Contains([]string{"USAGE", "MEMBER", "SET"}, strings.ToUpper(c.args[1].Text())) {
+		return types.Null, errNoSuchPrivilege(c.args[1].Text())
+	}
+	if strings.HasPrefix(asked, "pg_") {
+		return types.NewBool(current.Superuser), nil
+	}
+	role, err := c.role(asked)
+	return types.NewBool(current.Superuser || role == current), err
+}
+
+func errNoSuchPrivilege(name string) error {
+	return sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized privilege type: "%s"`, name)
 }
 
 // check takes an object, given as objectType, and a list of privileges of which
@@ -64,7 +93,7 @@ func (k securable) check(c call, role Role, objectType *types.Type) (types.Value
 		privilege, toGrant := strings.CutSuffix(strings.ToUpper(strings.TrimSpace(written)), " WITH GRANT OPTION")
 		reads := slices.Contains(k.reading, privilege)
 		if !reads && !slices.Contains(k.writing, privilege) {
-			return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized privilege type: "%s"`, strings.TrimSpace(written))
+			return types.Null, errNoSuchPrivilege(strings.TrimSpace(written))
 		}
 		granted = granted || role.Superuser || !toGrant && (reads || !role.ReadOnly)
 	}

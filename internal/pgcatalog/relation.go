@@ -47,14 +47,29 @@ var (
 	systemTables []*catalog.Table
 	byName       = map[qualifiedName]*Relation{}
 	byOID        = map[types.OID]*catalog.Table{}
+
+	tableFunctions = map[string]*Relation{}
 )
 
 // Lookup returns the relation of pg_catalog or information_schema, or nil.
 func Lookup(schema, name string) *Relation { return byName[qualifiedName{schema, name}] }
 
-// define adds a relation whose rows are structs. Each field is a column: its Go
-// type gives the SQL type, and TableName is called table_name.
+// LookupFunction returns the result of a function of pg_catalog that takes no
+// arguments and gives several columns, or nil.
+func LookupFunction(name string) *Relation { return tableFunctions[name] }
+
 func define[Row any](schema, name string, oid types.OID, rows func(Context) ([]Row, error)) {
+	r := newRelation(schema, name, oid, rows)
+	systemTables, byOID[oid], byName[qualifiedName{schema, name}] = append(systemTables, r.Table), r.Table, r
+}
+
+func defineFunction[Row any](name string, rows func(Context) ([]Row, error)) {
+	tableFunctions[name] = newRelation(systemSchema, name, 0, rows)
+}
+
+// newRelation returns a relation whose rows are structs. Each field is a column:
+// its Go type gives the SQL type, and TableName is called table_name.
+func newRelation[Row any](schema, name string, oid types.OID, rows func(Context) ([]Row, error)) *Relation {
 	t := &catalog.Table{OID: oid, Schema: schema, Name: name}
 	var encoders []encoder
 	for field := range reflect.TypeFor[Row]().Fields() {
@@ -62,8 +77,7 @@ func define[Row any](schema, name string, oid types.OID, rows func(Context) ([]R
 		column := strings.ToLower(wordBoundary.ReplaceAllString(field.Name, "${1}_$2"))
 		t.Columns, encoders = append(t.Columns, catalog.Column{Name: column, Type: e.sqlType, Mod: types.NoMod}), append(encoders, e)
 	}
-	systemTables, byOID[oid] = append(systemTables, t), t
-	byName[qualifiedName{schema, name}] = &Relation{Table: t, Rows: func(c Context) ([][]types.Value, error) {
+	return &Relation{Table: t, Rows: func(c Context) ([][]types.Value, error) {
 		structs, err := rows(c)
 		encoded := make([][]types.Value, len(structs))
 		for i := range structs {

@@ -18,7 +18,11 @@ import (
 // differs, every operation is put in parentheses.
 func Text(n *pg.Node) (string, error) {
 	for _, write := range []func(*pg.Node) (string, error){parse.Deparse, parenthesized} {
-		if text, err := write(n); err == nil && readsBack(text, n) {
+		text, err := write(n)
+		if err == nil {
+			text, err = respell(text)
+		}
+		if err == nil && readsBack(text, n) {
 			return text, nil
 		}
 	}
@@ -79,6 +83,8 @@ func isOperation(m proto.Message) bool {
 	switch n := m.(type) {
 	case *pg.TypeCast:
 		return n.Arg.GetAConst() == nil // 't'::boolean is written as true
+	case *pg.TypeName:
+		return len(n.Typmods) > 0 // bpchar written as char would gain a length
 	case *pg.A_Expr, *pg.BoolExpr, *pg.NullTest, *pg.BooleanTest, *pg.CollateClause, *pg.A_Indirection,
 		*pg.FuncCall, *pg.SubLink, *pg.SelectStmt, *pg.JoinExpr, *pg.ColumnRef:
 		return true
