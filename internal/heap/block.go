@@ -22,23 +22,27 @@ func idAt(page bolt.PageID, slot int) row.ID { return row.ID(page)<<slotBits + r
 
 // block is a page of rows, read in place. All numbers are little-endian.
 //
-//	first   uint16, the first slot that holds a row
-//	count   uint16, the slots from there to the last that holds one
-//	starts  count uint16s: where in data each slot's row starts
-//	data    the rows; each ends where the next starts, and a deleted one is empty
+//	previous  uint64, the page of the block before it, or 0
+//	first     uint16, the first slot that holds a row
+//	count     uint16, the slots from there to the last that holds one
+//	starts    count uint16s: where in data each slot's row starts
+//	data      the rows; each ends where the next starts, and a deleted one is empty
+//
+// A block goes when its last row does. The links tell such a gap from a loss.
 type block struct {
-	page         bolt.PageID
-	first, end   int // slots
-	starts, data []byte
+	page, previous bolt.PageID
+	first, end     int // slots
+	starts, data   []byte
 }
 
-const blockHeaderSize = 4
+const blockHeaderSize = 12
 
 func parseBlock(id bolt.PageID, page []byte) (block, error) {
 	if len(page) >= blockHeaderSize {
-		first, count := int(binary.LittleEndian.Uint16(page)), int(binary.LittleEndian.Uint16(page[2:]))
+		first, count := int(binary.LittleEndian.Uint16(page[8:])), int(binary.LittleEndian.Uint16(page[10:]))
 		if dataAt := blockHeaderSize + 2*count; first+count <= slotsPerBlock && dataAt <= len(page) {
-			return block{id, first, first + count, page[blockHeaderSize:dataAt], page[dataAt:]}, nil
+			previous := bolt.PageID(binary.LittleEndian.Uint64(page))
+			return block{id, previous, first, first + count, page[blockHeaderSize:dataAt], page[dataAt:]}, nil
 		}
 	}
 	return block{}, fmt.Errorf("%w: heap block %d is malformed", bolt.ErrCorrupt, id)
@@ -68,6 +72,7 @@ const (
 
 // builder puts a block together from rows in rising slots.
 type builder struct {
+	previous     bolt.PageID
 	first        int
 	starts, data []byte
 	page         []byte
@@ -97,9 +102,22 @@ func (b *builder) add(slot int, r row.Row) {
 	b.data = append(b.data, r...)
 }
 
+// refill starts again with those rows of a block that keep accepts, or
+// with all if that is nil.
+func (b *builder) refill(from *block, keep func(row.ID, row.Row) bool) {
+	b.reset()
+	b.previous = from.previous
+	for slot := from.first; slot < from.end; slot++ {
+		if r := from.row(slot); len(r) > 0 && (keep == nil || keep(idAt(from.page, slot), r)) {
+			b.add(slot, r)
+		}
+	}
+}
+
 // finish returns the page, which is valid until the next call.
 func (b *builder) finish() []byte {
-	b.page = binary.LittleEndian.AppendUint16(b.page[:0], uint16(b.first))
+	b.page = binary.LittleEndian.AppendUint64(b.page[:0], uint64(b.previous))
+	b.page = binary.LittleEndian.AppendUint16(b.page, uint16(b.first))
 	b.page = binary.LittleEndian.AppendUint16(b.page, uint16(len(b.starts)/2))
 	b.page = append(append(b.page, b.starts...), b.data...)
 	return b.page

@@ -19,13 +19,14 @@ type Header struct {
 	// IdentityEpoch changes when the identity counters are restarted.
 	IdentityEpoch uint64
 	nextID        row.ID        // its block exists, unless it would be the first in it
+	lastPage      bolt.PageID   // of the last block, or 0
 	Identities    map[int]int64 // the last value that a commit drew, by column
 }
 
 var headerKey = []byte("header")
 
 const (
-	headerSize   = 5 * 8
+	headerSize   = 6 * 8
 	identitySize = 2 * 8
 )
 
@@ -38,7 +39,10 @@ func parseHeader(data []byte) (Header, error) {
 		data = data[8:]
 		return word
 	}
-	h := Header{Rows: int64(next()), Bytes: int64(next()), Changes: next(), IdentityEpoch: next(), nextID: row.ID(next())}
+	h := Header{
+		Rows: int64(next()), Bytes: int64(next()), Changes: next(), IdentityEpoch: next(),
+		nextID: row.ID(next()), lastPage: bolt.PageID(next()),
+	}
 	for len(data) > 0 {
 		column := int(next())
 		h.RaiseIdentity(column, int64(next()))
@@ -47,7 +51,7 @@ func parseHeader(data []byte) (Header, error) {
 }
 
 func (h *Header) encode() []byte {
-	words := []uint64{uint64(h.Rows), uint64(h.Bytes), h.Changes, h.IdentityEpoch, uint64(h.nextID)}
+	words := []uint64{uint64(h.Rows), uint64(h.Bytes), h.Changes, h.IdentityEpoch, uint64(h.nextID), uint64(h.lastPage)}
 	for _, column := range slices.Sorted(maps.Keys(h.Identities)) {
 		words = append(words, uint64(column), uint64(h.Identities[column]))
 	}

@@ -32,13 +32,13 @@ func Open(b *bolt.Bucket) (Heap, error) {
 
 // Fetch returns a row, or an empty one if there is none with that id.
 func (h *Heap) Fetch(id row.ID) (row.Row, error) {
-	if id >= h.nextID {
+	page, slot := locate(id)
+	if page == 0 || page > h.lastPage {
 		return nil, nil
 	}
-	page, slot := locate(id)
 	if page != h.recent.page {
-		b, found, err := h.findBlock(page)
-		if !found || b.page != page {
+		b, err := h.findBlock(page)
+		if b.page != page {
 			return nil, err
 		}
 		h.recent = b
@@ -46,13 +46,18 @@ func (h *Heap) Fetch(id row.ID) (row.Row, error) {
 	return h.recent.row(slot), nil
 }
 
-func (h *Heap) findBlock(from bolt.PageID) (b block, found bool, err error) {
+// findBlock returns the first block from a page that is not beyond the last.
+func (h *Heap) findBlock(from bolt.PageID) (block, error) {
 	id, page, found, err := h.bucket.FindPage(from)
-	if !found {
-		return block{}, false, err
+	if err != nil {
+		return block{}, err
 	}
-	b, err = parseBlock(id, page)
-	return b, err == nil, err
+	if found {
+		if b, err := parseBlock(id, page); err != nil || b.previous < from {
+			return b, err
+		}
+	}
+	return block{}, fmt.Errorf("%w: a block of rows is missing, from page %d on", bolt.ErrCorrupt, from)
 }
 
 // Scanner walks rows in the order of their ids.
@@ -90,12 +95,9 @@ func (s *Scanner) nextBlock(ctx context.Context) error {
 		return context.Cause(ctx)
 	}
 	page, slot := locate(s.from)
-	b, found, err := s.heap.findBlock(page)
+	b, err := s.heap.findBlock(page)
 	if err != nil {
 		return err
-	}
-	if !found {
-		return fmt.Errorf("%w: %d rows of a table are missing", bolt.ErrCorrupt, s.left)
 	}
 	s.block, s.slot, s.from = b, slot, idAt(b.page+1, 0)
 	return nil
@@ -129,9 +131,8 @@ func (h *Heap) Check(ctx context.Context, wellFormed func(row.Row) bool) error {
 		}
 		bytes += int64(len(r))
 	}
-	_, more, err := h.findBlock(s.block.page + 1)
-	if err == nil && (more || s.slot < s.block.end || bytes != h.Bytes) {
+	if s.block.page != h.lastPage || s.slot < s.block.end || bytes != h.Bytes {
 		return fmt.Errorf("%w: the rows are not the %d of %d bytes that the header counts", bolt.ErrCorrupt, h.Rows, h.Bytes)
 	}
-	return err
+	return nil
 }

@@ -2,6 +2,7 @@ package heap
 
 import (
 	"context"
+	"fmt"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/row"
@@ -12,7 +13,7 @@ func (h *Heap) Save() error { return h.bucket.Put(headerKey, h.encode()) }
 
 // MoveTo leaves every row behind, and goes on in an empty bucket.
 func (h *Heap) MoveTo(b *bolt.Bucket) {
-	h.Rows, h.Bytes, h.bucket, h.recent = 0, 0, b, block{}
+	h.Rows, h.Bytes, h.lastPage, h.bucket, h.recent = 0, 0, 0, b, block{}
 	h.nextID = max(h.nextID, idAt(1, 0))
 	h.closeBlock()
 }
@@ -21,41 +22,89 @@ func (h *Heap) MoveTo(b *bolt.Bucket) {
 // them, valid until the transaction ends.
 func (h *Heap) Delete(ctx context.Context, ids []row.ID) (row.Source, error) {
 	h.recent = block{}
-	gone := make([]row.Row, 0, len(ids))
-	var kept builder
-	for len(gone) < len(ids) {
+	d := deletion{Heap: h, ids: ids, gone: make([]row.Row, 0, len(ids))}
+	for len(d.gone) < len(ids) {
 		if ctx.Err() != nil {
 			return row.Source{}, context.Cause(ctx)
 		}
-		page, _ := locate(ids[len(gone)])
-		before := len(gone)
-		err := h.reload(&kept, page, func(id row.ID, r row.Row) bool {
-			if len(gone) == len(ids) || id != ids[len(gone)] {
-				return true
-			}
-			gone = append(gone, r)
-			h.Rows--
-			h.Bytes -= int64(len(r))
-			return false
-		})
-		if err != nil {
-			return row.Source{}, err
-		}
-		if len(gone) == before {
-			panic("heap: deleting a row that does not exist")
-		}
-		if err := h.store(&kept, page); err != nil {
+		if err := d.nextBlock(); err != nil {
 			return row.Source{}, err
 		}
 	}
 	return row.Source{Count: len(ids), Each: func(visit func(row.ID, row.Row) error) error {
-		for i, r := range gone {
+		for i, r := range d.gone {
 			if err := visit(ids[i], r); err != nil {
 				return err
 			}
 		}
 		return nil
-	}}, nil
+	}}, d.relink()
+}
+
+type deletion struct {
+	*Heap
+	ids  []row.ID
+	gone []row.Row // of the first so many ids
+	kept builder
+	// If emptied is not 0, that block has gone, and the next is yet to be
+	// linked to the one before it.
+	emptied, before bolt.PageID
+}
+
+func (d *deletion) nextBlock() error {
+	done := len(d.gone)
+	page, _ := locate(d.ids[done])
+	stored, err := d.bucket.Page(page)
+	if err != nil {
+		return err
+	}
+	b, err := parseBlock(page, stored)
+	if err != nil {
+		return err
+	}
+	if d.emptied != 0 && b.previous == d.emptied {
+		b.previous, d.emptied = d.before, 0
+	}
+	if err := d.relink(); err != nil {
+		return err
+	}
+	if d.kept.refill(&b, d.keeps); len(d.gone) == done {
+		return fmt.Errorf("there is no row %d to delete", d.ids[done])
+	}
+	if !d.kept.empty() {
+		return d.bucket.PutPage(b.page, d.kept.finish())
+	}
+	d.emptied, d.before = b.page, b.previous
+	return d.bucket.DeletePage(b.page)
+}
+
+func (d *deletion) keeps(id row.ID, r row.Row) bool {
+	if len(d.gone) == len(d.ids) || id != d.ids[len(d.gone)] {
+		return true
+	}
+	d.gone = append(d.gone, r)
+	d.Rows--
+	d.Bytes -= int64(len(r))
+	return false
+}
+
+func (d *deletion) relink() error {
+	emptied := d.emptied
+	switch d.emptied = 0; emptied {
+	case 0:
+		return nil
+	case d.lastPage:
+		d.lastPage = d.before
+		d.closeBlock()
+		return nil
+	}
+	next, err := d.findBlock(emptied + 1)
+	if err != nil {
+		return err
+	}
+	next.previous = d.before
+	d.kept.refill(&next, nil)
+	return d.bucket.PutPage(next.page, d.kept.finish())
 }
 
 // Append adds rows, and returns them with the ids that they were given.
@@ -65,24 +114,28 @@ func (h *Heap) Append(ctx context.Context, rows row.Source) (row.Source, error) 
 	if rows.Count == 0 {
 		return added.source(ctx), nil
 	}
-	var tail builder
-	page, slot := locate(h.nextID) // of tail
-	if slot > 0 {
-		if err := h.reload(&tail, page, func(row.ID, row.Row) bool { return true }); err != nil {
+	tail := builder{previous: h.lastPage}
+	if page, slot := locate(h.nextID); slot > 0 {
+		last, err := h.findBlock(page)
+		if err != nil {
 			return row.Source{}, err
 		}
+		tail.refill(&last, nil)
 	}
 	err := rows.Each(func(_ row.ID, r row.Row) error {
 		if !tail.empty() && (h.nextID%slotsPerBlock == 0 || !tail.takes(r)) {
-			if err := h.store(&tail, page); err != nil {
+			if err := h.bucket.PutPage(h.lastPage, tail.finish()); err != nil {
 				return err
 			}
+			tail.reset()
+			tail.previous = h.lastPage
 			h.closeBlock()
 		}
 		if added.from == 0 {
 			added.from = h.nextID
 		}
-		page, slot = locate(h.nextID)
+		var slot int
+		h.lastPage, slot = locate(h.nextID)
 		tail.add(slot, r)
 		h.nextID++
 		h.Rows++
@@ -92,32 +145,5 @@ func (h *Heap) Append(ctx context.Context, rows row.Source) (row.Source, error) 
 	if err != nil {
 		return row.Source{}, err
 	}
-	return added.source(ctx), h.store(&tail, page)
-}
-
-// reload fills an empty builder with those rows of a block that keep accepts.
-func (h *Heap) reload(into *builder, id bolt.PageID, keep func(row.ID, row.Row) bool) error {
-	page, err := h.bucket.Page(id)
-	if err != nil {
-		return err
-	}
-	b, err := parseBlock(id, page)
-	for slot := b.first; slot < b.end; slot++ {
-		if r := b.row(slot); len(r) > 0 && keep(idAt(id, slot), r) {
-			into.add(slot, r)
-		}
-	}
-	return err
-}
-
-// store writes a builder's rows as a block, and empties it.
-func (h *Heap) store(b *builder, page bolt.PageID) error {
-	if !b.empty() {
-		defer b.reset()
-		return h.bucket.PutPage(page, b.finish())
-	}
-	if last, _ := locate(h.nextID); page == last {
-		h.closeBlock()
-	}
-	return h.bucket.DeletePage(page)
+	return added.source(ctx), h.bucket.PutPage(h.lastPage, tail.finish())
 }

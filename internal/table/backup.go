@@ -50,24 +50,43 @@ func Restore(ctx context.Context, dir string, backup io.Reader) error {
 	return err
 }
 
-// Compact gives the free space of the store in dir back to the file system.
-// Nobody may have the store open. It builds any damaged index again, and
-// returns the names of those.
-func Compact(ctx context.Context, dir string) (rebuilt []string, err error) {
+// Compaction is what Compact has done.
+type Compaction struct {
+	Before, After int64    // the size of the file
+	Rebuilt       []string // the indexes that were damaged
+}
+
+// Compact gives the free space of the store in dir back to the file system, and
+// builds any damaged index again. Nobody may have the store open.
+func Compact(ctx context.Context, dir string) (done Compaction, err error) {
 	path := filepath.Join(dir, FileName)
+	if done.Before, err = fileSize(path); err != nil {
+		return done, err
+	}
 	lost, err := bolt.Compact(ctx, path, migrations.Accept, spatial.IsIndexBucket)
 	if err != nil {
-		return nil, Translate(fmt.Errorf("%s: %w", path, err))
+		return done, Translate(fmt.Errorf("%s: %w", path, err))
 	}
-	if len(lost) == 0 {
-		return nil, nil
+	if len(lost) > 0 {
+		s, err := Open(dir)
+		if err != nil {
+			return done, err
+		}
+		done.Rebuilt, err = s.rebuild(ctx, lost)
+		if err := errors.Join(err, s.Close()); err != nil {
+			return done, err
+		}
 	}
-	s, err := Open(dir)
+	done.After, err = fileSize(path)
+	return done, err
+}
+
+func fileSize(path string) (int64, error) {
+	info, err := os.Stat(path)
 	if err != nil {
-		return nil, err
+		return 0, Translate(err)
 	}
-	rebuilt, err = s.rebuild(ctx, lost)
-	return rebuilt, errors.Join(err, s.Close())
+	return info.Size(), nil
 }
 
 // rebuild builds the indexes that own any of the buckets.

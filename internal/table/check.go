@@ -14,24 +14,14 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// Check verifies the whole store, while others may use it. It fails with XX001
-// if there are Faults, and lists them.
+// Check verifies the whole store, while others may use it. Its XX001 lists the
+// first fault of each table, of each index and of the file beneath them.
 func (s *Store) Check(ctx context.Context) error {
-	faults, err := s.Faults(ctx)
-	if err != nil || len(faults) == 0 {
-		return err
-	}
-	return sqlerr.New(sqlerr.DataCorrupted, "%s", strings.Join(faults, "\n"))
-}
-
-// Faults describes the first damage that it finds in each table, in each index
-// and in the file beneath them.
-func (s *Store) Faults(ctx context.Context) ([]string, error) {
 	var c checker
 	c.note("the file", func() error { return s.db.Check(ctx) })
 	now, err := s.snapshot()
 	if err != nil {
-		return nil, Translate(err)
+		return Translate(err)
 	}
 	defer now.Close()
 	for _, t := range now.catalog.Tables() {
@@ -39,7 +29,11 @@ func (s *Store) Faults(ctx context.Context) ([]string, error) {
 			c.checkTable(ctx, now, t)
 		}
 	}
-	return c.faults, Translate(c.err)
+	if c.err != nil || len(c.faults) == 0 {
+		return Translate(c.err)
+	}
+	return sqlerr.New(sqlerr.DataCorrupted, "%v", bolt.ErrCorrupt).WithDetail("%s", strings.Join(c.faults, "\n")).
+		WithHint("REINDEX mends an index. A damaged table must come from a backup.")
 }
 
 type checker struct {
@@ -54,7 +48,7 @@ func (c *checker) note(subject string, check func() error) bool {
 	}
 	err := check()
 	if errors.Is(err, bolt.ErrCorrupt) {
-		c.faults = append(c.faults, fmt.Sprintf("%s: %v", subject, err))
+		c.faults = append(c.faults, fmt.Sprintf("In %s, %s.", subject, damageOf(err)))
 	} else {
 		c.err = err
 	}

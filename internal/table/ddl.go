@@ -136,7 +136,7 @@ func (tx *Tx) excludeWriters(w *tableWrites) error {
 }
 
 func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Index) error {
-	view, err := tx.view()
+	view, err := tx.Step()
 	if err != nil {
 		return err
 	}

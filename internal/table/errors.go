@@ -70,7 +70,13 @@ func translateFor(ix *catalog.Index, err error) error {
 	if !errors.Is(err, bolt.ErrCorrupt) {
 		return Translate(err)
 	}
-	return sqlerr.New(sqlerr.DataCorrupted, "index %q: %v", ix.Name, err).WithHint("REINDEX builds it again from the table's rows.")
+	return sqlerr.New(sqlerr.DataCorrupted, "index %q is damaged: %s", ix.Name, damageOf(err)).
+		WithHint("REINDEX builds it again from the table's rows.")
+}
+
+// damageOf returns what an error adds to bolt.ErrCorrupt.
+func damageOf(err error) string {
+	return strings.Replace(err.Error(), bolt.ErrCorrupt.Error()+": ", "", 1)
 }
 
 func errDuplicate(t *catalog.Table, ix *catalog.Index, r row.Row) error {

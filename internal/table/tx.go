@@ -67,11 +67,11 @@ func (tx *Tx) View() (*View, error) {
 			tx.started = time.Now()
 		}
 	}
-	return tx.view()
+	return tx.Step()
 }
 
-// view is View on the snapshot that the transaction has.
-func (tx *Tx) view() (*View, error) {
+// Step is View for a later step of one statement: it keeps the last snapshot.
+func (tx *Tx) Step() (*View, error) {
 	if tx.snapshot.Snapshot == nil {
 		return nil, errEnded
 	}

@@ -1,0 +1,210 @@
+package bolt
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+)
+
+// bucketModel is what a bucket should hold.
+type bucketModel struct {
+	pages map[PageID]string
+	keys  map[string]string
+}
+
+func (m *bucketModel) change(b *Bucket, random *rand.Rand) error {
+	id, key := PageID(random.IntN(60)), fmt.Sprint(random.IntN(300))
+	value := strings.Repeat(key, random.IntN(700))
+	switch random.IntN(5) {
+	case 0:
+		m.pages[id] = value
+		return b.PutPage(id, []byte(value))
+	case 1:
+		delete(m.pages, id)
+		return b.DeletePage(id)
+	case 2, 3:
+		m.keys[key] = value
+		return b.Put([]byte(key), []byte(value))
+	default:
+		delete(m.keys, key)
+		return b.Delete([]byte(key))
+	}
+}
+
+func (m *bucketModel) compare(b *Bucket) error {
+	for key, want := range m.keys {
+		if got, _, err := b.Get([]byte(key)); string(got) != want || err != nil {
+			return errors.Join(errWrongData, err)
+		}
+	}
+	pages := map[PageID]string{}
+	for from := PageID(0); ; {
+		id, page, found, err := b.FindPage(from)
+		if err != nil {
+			return err
+		} else if !found {
+			break
+		}
+		pages[id], from = string(page), id+1
+	}
+	var rising, falling []string
+	c := b.Cursor()
+	for more := c.Seek(nil); more; more = c.Next() {
+		rising = append(rising, string(c.Key()))
+	}
+	for more := c.Last(); more; more = c.Prev() {
+		falling = append(falling, string(c.Key()))
+	}
+	slices.Reverse(falling)
+	if keys := slices.Sorted(maps.Keys(m.keys)); !maps.Equal(pages, m.pages) || !slices.Equal(rising, keys) || !slices.Equal(falling, keys) {
+		return errWrongData
+	}
+	return c.Err()
+}
+
+func (m *bucketModel) exercise(b *Bucket, random *rand.Rand) error {
+	for range 4 {
+		for range random.IntN(200) {
+			if err := m.change(b, random); err != nil {
+				return err
+			}
+		}
+		if random.IntN(12) == 0 {
+			clear(m.pages)
+			clear(m.keys)
+			if err := b.Clear(); err != nil {
+				return err
+			}
+		}
+		if err := m.compare(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func TestBucketAgainstModel(t *testing.T) {
+	db, random := newDB(t), rand.New(rand.NewPCG(1, 1))
+	for range 6 {
+		m := bucketModel{map[PageID]string{}, map[string]string{}}
+		db.view(func(s *Snapshot) {
+			d := s.Draft(t.Context())
+			defer d.Close()
+			b, err := d.ReplaceBucket("b")
+			must(t, err)
+			must(t, errors.Join(m.exercise(b, random), d.Finish()))
+			db.update(func(tx *Tx) error { return tx.Adopt(d) })
+		})
+		for range 5 {
+			db.update(func(tx *Tx) error { return m.exercise(tx.Bucket("b"), random) })
+			db.view(func(s *Snapshot) { must(t, m.compare(s.Bucket("b"))) })
+		}
+	}
+}
+
+func TestSnapshotNeitherChangesNorHoldsUpGrowth(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 10)
+	db.view(func(old *Snapshot) {
+		db.fill("b", 0)
+		db.fill("large", 8000)
+		must(t, verify(old, "b", 10))
+		wantError(t, old.Bucket("b").PutPage(1, nil), errReadOnly)
+	})
+}
+
+func TestOldSnapshotMakesTheFileGrowOnlySteadily(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 4*longestStoredFreeList)
+	db.view(func(*Snapshot) {
+		db.fill("b", 1)
+		const commits = 50
+		before := db.used()
+		for range commits {
+			db.fill("b", 1)
+		}
+		if pages := (db.used() - before) / filePageSize / commits; pages > 4 {
+			t.Errorf("each commit takes %d new pages", pages)
+		}
+	})
+	db.whileClosed(func() {})
+	if stored, err := hasFreeList(db.file.handle, db.version()); !stored {
+		t.Errorf("closing has not stored the free list: %v", err)
+	}
+}
+
+func TestFailedUpdateSparesItsGroup(t *testing.T) {
+	db, refusal := newDB(t), errors.New("refused")
+	var clients sync.WaitGroup
+	for i := range 40 {
+		clients.Go(func() {
+			err := db.Update(t.Context(), func(tx *Tx) error {
+				err := fill(tx, fmt.Sprint(i), 2)
+				switch i % 4 {
+				case 1:
+					return refusal
+				case 2:
+					panic("a fault of the caller's")
+				}
+				return err
+			})
+			if fails := i%4 == 1 || i%4 == 2; fails != (err != nil) || errors.Is(err, ErrCorrupt) {
+				t.Errorf("update %d gave %v", i, err)
+			}
+		})
+	}
+	clients.Wait()
+	db.view(func(s *Snapshot) {
+		for i := range 40 {
+			if kept := verify(s, fmt.Sprint(i), 2) == nil; kept != (i%4 == 0 || i%4 == 3) {
+				t.Errorf("update %d is kept: %t", i, kept)
+			}
+		}
+	})
+}
+
+func TestDraftIsUnseenUntilAdopted(t *testing.T) {
+	const pages = draftBatch/3000 + 100
+	db := newDB(t)
+	db.fill("replaced", 3)
+	db.fill("deleted", 3)
+	db.fill("kept", 3)
+	db.view(func(s *Snapshot) {
+		d := s.Draft(t.Context())
+		defer d.Close()
+		must(t, errors.Join(fill(d, "replaced", pages), d.DeleteBucket("deleted"), verify(d, "replaced", pages), verify(d, "kept", 3), d.Finish()))
+		wantError(t, d.Bucket("kept").PutPage(1, nil), errReadOnly)
+		db.want("replaced", 3)
+		must(t, db.Check(t.Context()))
+		db.update(func(tx *Tx) error { return tx.Adopt(d) })
+	})
+	db.want("replaced", pages)
+	db.view(func(s *Snapshot) {
+		if names, err := s.Buckets(); !slices.Equal(names, []string{"kept", "replaced"}) {
+			t.Errorf("the buckets are %v, error %v", names, err)
+		}
+	})
+}
+
+func TestAbandonedDraftIsFreed(t *testing.T) {
+	db := newDB(t)
+	for round := range 6 {
+		db.view(func(s *Snapshot) {
+			d := s.Draft(t.Context())
+			must(t, errors.Join(fill(d, "b", 400), d.Finish()))
+			if round%2 == 0 {
+				d.name = "forgotten, as in a crash"
+			}
+			d.Close()
+		})
+		db.whileClosed(func() {})
+	}
+	if size := db.used(); size > 3*400*filePageSize {
+		t.Errorf("the file has grown to %d bytes", size)
+	}
+}

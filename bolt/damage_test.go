@@ -1,0 +1,171 @@
+package bolt
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"go.etcd.io/bbolt"
+	"golang.org/x/sys/unix"
+)
+
+func TestOpenSaysWhatIsWrong(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 20)
+	_, err := Open(db.path)
+	wantError(t, err, ErrLocked)
+
+	whole, err := os.ReadFile(db.path)
+	must(t, err)
+	badMeta := bytes.Clone(whole)
+	badMeta[freeListOffset]++
+	badMeta[filePageSize+freeListOffset]++
+	for name, c := range map[string]struct {
+		file []byte
+		want error
+	}{
+		"empty":    {nil, ErrTruncated},
+		"cut":      {whole[:db.used()/2], ErrTruncated},
+		"text":     {bytes.Repeat([]byte("text\n"), 9000), ErrForeign},
+		"bad meta": {badMeta, ErrCorrupt},
+	} {
+		path := filepath.Join(t.TempDir(), name)
+		must(t, os.WriteFile(path, c.file, 0o600))
+		_, err := Open(path)
+		wantError(t, err, c.want)
+		if after, err := os.ReadFile(path); err != nil || !bytes.Equal(after, c.file) {
+			t.Errorf("opening has changed the file %q; error %v", name, err)
+		}
+	}
+}
+
+func TestAnotherProgramsBucketsAreForeign(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "store")
+	other, err := bbolt.Open(path, 0o600, &bbolt.Options{PageSize: filePageSize})
+	must(t, err)
+	must(t, errors.Join(other.Update(func(tx *bbolt.Tx) error {
+		_, err := tx.CreateBucket([]byte("users"))
+		return err
+	}), other.Close()))
+	db, err := Open(path)
+	must(t, err)
+	defer db.Close()
+	wantError(t, db.Check(t.Context()), ErrForeign)
+}
+
+// bucketPages returns where the file pages of a bucket's pages start.
+func (db *testDB) bucketPages(name string) (offsets []int64) {
+	file, err := os.ReadFile(db.path)
+	must(db.t, err)
+	db.view(func(s *Snapshot) {
+		w := treeWalk{data: file, reached: make([]bool, len(file)/filePageSize)}
+		must(db.t, w.page(uint64(s.Bucket(name).pages.Root()), nil, nil))
+		for id, reached := range w.reached {
+			if reached {
+				offsets = append(offsets, int64(id)*filePageSize)
+			}
+		}
+	})
+	return offsets
+}
+
+func (db *testDB) overwrite(offset int64, data []byte) {
+	_, err := db.file.handle.WriteAt(data, offset)
+	must(db.t, err)
+	db.verified.forget()
+}
+
+func TestDamageIsNeverReadAndCanBeDeleted(t *testing.T) {
+	db, random := newDB(t), rand.NewChaCha8([32]byte{})
+	pick := rand.New(random)
+	db.fill("bystander", 5)
+	found := 0
+	for range 100 {
+		db.fill("b", 12)
+		must(t, db.Check(t.Context()))
+		// Most of the damage goes to bbolt's headers and elements.
+		offsets, garbage := db.bucketPages("b"), make([]byte, []int{1, 1, 8, 600}[pick.IntN(4)])
+		if pick.IntN(4) > 0 {
+			_, _ = random.Read(garbage)
+		}
+		db.overwrite(offsets[pick.IntN(len(offsets))]+pick.Int64N([]int64{16, 64, 3000}[pick.IntN(3)]), garbage)
+		db.view(func(s *Snapshot) {
+			if err := verify(s, "b", 12); err != nil {
+				wantError(t, err, ErrCorrupt)
+				// Only those who know which pages there should be can miss one.
+				if err := db.Check(t.Context()); err != nil {
+					wantError(t, err, ErrCorrupt)
+					found++
+				}
+			}
+		})
+	}
+	db.fill("b", 0)
+	db.want("bystander", 5)
+	if found < 30 {
+		t.Errorf("only %d rounds damaged anything", found)
+	}
+}
+
+func TestDamageAfterCrashIsLeftToCompact(t *testing.T) {
+	db := newDB(t)
+	db.fill("table", 5)
+	db.fill("index", 5)
+	db.fill("freed", 2*longestStoredFreeList)
+	db.fill("freed", 0)
+	db.fill("freed", 0)
+	crashed := filepath.Join(t.TempDir(), "store")
+	file, err := os.ReadFile(db.path)
+	must(t, err)
+	clear(file[db.bucketPages("index")[0]:][:filePageSize])
+	must(t, os.WriteFile(crashed, file, 0o600))
+	_, err = Open(crashed)
+	wantError(t, err, ErrCorrupt)
+
+	accept := func(*Snapshot) error { return nil }
+	_, err = Compact(t.Context(), crashed, accept, func(string) bool { return false })
+	wantError(t, err, ErrCorrupt)
+	lost, err := Compact(t.Context(), crashed, accept, func(name string) bool { return name == "index" })
+	if err != nil || len(lost) != 1 {
+		t.Fatalf("lost %v, error %v", lost, err)
+	}
+	db.whileClosed(func() { db.path = crashed })
+	db.want("table", 5)
+}
+
+// The store's descriptor is pointed at a device for one commit: writes to
+// /dev/full fail for lack of space, and those to /dev/null cannot be synced.
+func TestFailedWriteOrSyncKeepsNothing(t *testing.T) {
+	for _, device := range []string{"/dev/full", "/dev/null"} {
+		db := newDB(t)
+		db.fill("spare", 50)
+		db.fill("spare", 0)
+		db.fill("b", 3)
+		broken, err := os.OpenFile(device, os.O_RDWR, 0)
+		must(t, err)
+		descriptor := int(db.file.handle.Fd())
+		saved, err := unix.Dup(descriptor)
+		must(t, err)
+		must(t, unix.Dup2(int(broken.Fd()), descriptor))
+		err = db.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, []byte("lost")) })
+		must(t, errors.Join(unix.Dup2(saved, descriptor), unix.Close(saved), broken.Close()))
+		wantError(t, err, ErrWrite)
+		db.want("b", 3)
+		db.fill("b", 4)
+	}
+}
+
+func TestWithdrawnCommitIsGoneAndStopsWrites(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 3)
+	db.fill("b", 0)
+	wantError(t, db.withdraw(db.version(), unix.EIO), unix.EIO)
+	db.want("b", 3)
+	wantError(t, db.Update(t.Context(), func(tx *Tx) error { return fill(tx, "b", 0) }), ErrWrite)
+	db.whileClosed(func() {})
+	db.want("b", 3)
+	db.fill("b", 4)
+}
