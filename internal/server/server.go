@@ -12,6 +12,7 @@ import (
 	"net"
 
 	"pgmosaic/internal/builtin"
+	"pgmosaic/internal/funcs/storefuncs"
 	"pgmosaic/internal/pgcatalog"
 	"pgmosaic/internal/roles"
 	"pgmosaic/internal/session"
@@ -91,6 +92,7 @@ func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.V
 	}
 	registry := builtin.NewRegistry()
 	pgcatalog.Register(registry)
+	storefuncs.Register(registry)
 	s.address = listener.Addr()
 	s.wire = pgwire.Serve(listener, pgwire.Config{
 		Handler: &session.Engine{Store: s.store, Registry: registry, Roles: users, Defaults: defaults, Log: s.log, Metrics: metrics},
