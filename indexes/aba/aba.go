@@ -7,6 +7,7 @@ import (
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/option"
+	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/projection"
 )
 
@@ -42,11 +43,20 @@ func newIndex(spec indexes.Spec) (indexes.Index, error) {
 	return &index{keys: newTree(keysTree, leaf.FormatOf(spec), o), options: o}, nil
 }
 
+// Build works out the shadow while the keys are being stored.
 func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	if err := x.keys.build(ctx, b, e); err != nil {
+	var plan *shadowPlan
+	err := parallel.Each(ctx, 2, func(_, task int) (err error) {
+		if task == 0 {
+			return x.keys.build(ctx, b, e)
+		}
+		plan, err = x.planShadow(ctx, e)
+		return err
+	})
+	if err != nil || plan == nil {
 		return err
 	}
-	return x.buildShadow(ctx, b, e)
+	return plan.store(ctx, b)
 }
 
 func (x *index) rebuild(ctx context.Context, b *bolt.Bucket, more *indexes.Entries) error {

@@ -17,18 +17,16 @@ import (
 //	n         uint16
 //	axes      for each dimension, low and width, float64
 //	children  n uint32
-//	boxes     for each dimension, the first cell of each child; then for each
-//	          dimension, the last cell of each. A cell takes so many bits,
-//	          packed from the lowest bit of each byte
-//	padding   8 zero bytes, so that any cell can be read as part of a uint64
+//	firsts    for each dimension, a kernel.PackedRun of each child's first cell
+//	lasts     the same, of each child's last cell
+//	padding   kernel.PackedRoom zero bytes
 const (
 	directoryHeader = 3
-	padding         = 8
 	maxBits         = 16
 )
 
 func directorySize(children, dims, bits int) int {
-	return directoryHeader + 16*dims + 4*children + (2*dims*children*bits+7)/8 + padding
+	return directoryHeader + 16*dims + 4*children + 2*dims*kernel.PackedRun(children, bits) + kernel.PackedRoom
 }
 
 // axis cuts one side of a node's box into cells of equal width.
@@ -111,15 +109,15 @@ func encodeDirectory(frame indexes.Box, children []*region, bits int) []byte {
 		body = binary.LittleEndian.AppendUint32(body, uint32(child.Node))
 	}
 	packed := body[len(body):size]
-	put := func(slot, cell int) {
-		word := packed[slot*bits/8:]
-		binary.LittleEndian.PutUint32(word, binary.LittleEndian.Uint32(word)|uint32(cell)<<(slot*bits%8))
+	put := func(run, i, cell int) {
+		word := packed[run*kernel.PackedRun(n, bits)+i*bits/8:]
+		binary.LittleEndian.PutUint32(word, binary.LittleEndian.Uint32(word)|uint32(cell)<<(i*bits%8))
 	}
 	for dim, a := range axes {
 		for i, child := range children {
 			first, last := a.cover(child.Box.Lo[dim], child.Box.Hi[dim])
-			put(dim*n+i, first)
-			put((len(axes)+dim)*n+i, last)
+			put(dim, i, first)
+			put(len(axes)+dim, i, last)
 		}
 	}
 	return body[:size]
@@ -134,25 +132,19 @@ func decodeDirectory(body []byte, dims int, scratch *[]byte) (leaf.Leaf, error) 
 	if n == 0 || bits < 1 || bits > maxBits || len(body) != directorySize(n, dims, bits) {
 		return leaf.Leaf{}, damage.Errorf("an index node of %d bytes claims %d children of %d bits", len(body), n, bits)
 	}
-	axes, children, packed := body[directoryHeader:], body[directoryHeader+16*dims:], body[directoryHeader+16*dims+4*n:]
-	corner := 8 * n * dims
-	out := slices.Grow((*scratch)[:0], 2*corner+8*n)[:2*corner+8*n]
+	axes, children := body[directoryHeader:][:16*dims], body[directoryHeader+16*dims:]
+	firsts, corner := children[4*n:], 8*n*dims
+	size := 2*corner + 8*n + kernel.EdgesRoom
+	out := slices.Grow((*scratch)[:0], size)[:size]
 	*scratch = out
-	for run := range 2 * dims {
-		dim, past := run%dims, run/dims // a box ends at the edge past its last cell
-		a := axis{low: leaf.FloatAt(axes, 2*dim), width: leaf.FloatAt(axes, 2*dim+1)}
-		edges, at := out[8*n*run:8*n*(run+1)], run*n*bits
-		for ; len(edges) >= 8; edges, at = edges[8:], at+bits {
-			cell := int(binary.LittleEndian.Uint32(packed[at>>3:])>>(at&7)) & (1<<bits - 1)
-			binary.LittleEndian.PutUint64(edges, math.Float64bits(a.edge(cell+past)))
-		}
-	}
+	kernel.UnpackEdges(out, n, firsts, bits, axes, 0)
+	kernel.UnpackEdges(out[corner:], n, firsts[dims*kernel.PackedRun(n, bits):], bits, axes, 1)
 	for i := range n {
 		binary.LittleEndian.PutUint64(out[2*corner+8*i:], uint64(binary.LittleEndian.Uint32(children[4*i:])))
 	}
 	return leaf.Leaf{
 		Lo:  kernel.Columns{Data: out[:corner], Rows: n},
 		Hi:  kernel.Columns{Data: out[corner : 2*corner], Rows: n},
-		IDs: out[2*corner:],
+		IDs: out[2*corner:][:8*n],
 	}, nil
 }

@@ -31,42 +31,52 @@ type shadow struct {
 }
 
 func (x *index) newShadow(p projection.Projection) *shadow {
-	return &shadow{tree: newTree(shadowTree, leaf.Format{Dims: p.Dims()}, x.options), projection: p}
+	return &shadow{tree: newTree(shadowTree, leaf.Format{Dims: p.Dims(), Float32: true}, x.options), projection: p}
 }
 
-func (x *index) buildShadow(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
+// shadowPlan is a shadow that is ready to be stored.
+type shadowPlan struct {
+	*shadow
+	page   []byte
+	images *indexes.Entries
+}
+
+// planShadow returns nil if a shadow of e would not pay.
+func (x *index) planShadow(ctx context.Context, e *indexes.Entries) (*shadowPlan, error) {
 	page, slip, err := projection.Learn(ctx, x.points(e))
 	if page == nil {
-		return err
+		return nil, err
 	}
 	p, err := projection.Read(page, x.keys.Format.Dims)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s := x.newShadow(p)
 	s.slip, s.shortest = slip, math.Inf(1)
-	projected, err := s.take(ctx, b, x.points(e), e.Rows)
-	if err != nil {
-		return err
-	}
-	return errors.Join(b.PutPage(projectionPage, page), s.build(ctx, b, projected))
+	images, err := s.project(ctx, x.points(e), e.Rows)
+	return &shadowPlan{s, page, images}, err
+}
+
+func (p *shadowPlan) store(ctx context.Context, b *bolt.Bucket) error {
+	return errors.Join(b.PutPage(projectionPage, p.page), p.save(b), p.build(ctx, b, p.images))
 }
 
 func (x *index) points(e *indexes.Entries) partition.Points {
 	return partition.Points{Coords: e.Lo, Dims: x.keys.Format.Dims}
 }
 
-// take projects entries that are to be written, and saves the shadow's figures.
-func (s *shadow) take(ctx context.Context, b *bolt.Bucket, points partition.Points, rows []indexes.RowID) (*indexes.Entries, error) {
+// project also extends the bounds on the lengths to the points.
+func (s *shadow) project(ctx context.Context, points partition.Points, rows []indexes.RowID) (*indexes.Entries, error) {
 	for i := range rows {
 		length := projection.Length(points.At(int32(i)))
 		s.shortest, s.longest = min(s.shortest, length), max(s.longest, length)
 	}
 	images, err := s.projection.Images(ctx, points.Coords)
-	if err != nil {
-		return nil, err
-	}
-	return &indexes.Entries{Rows: rows, Lo: images}, b.Put([]byte(shadowKey), leaf.AppendFloats(nil, s.slip, s.shortest, s.longest))
+	return &indexes.Entries{Rows: rows, Lo: images}, err
+}
+
+func (s *shadow) save(b *bolt.Bucket) error {
+	return b.Put([]byte(shadowKey), leaf.AppendFloats(nil, s.slip, s.shortest, s.longest))
 }
 
 // loadShadow returns nil if there is none.
@@ -99,11 +109,11 @@ func (x *index) changeShadow(ctx context.Context, b *bolt.Bucket, e *indexes.Ent
 	if s == nil {
 		return false, err
 	}
-	projected, err := s.take(ctx, b, x.points(e), e.Rows)
-	if err != nil {
+	images, err := s.project(ctx, x.points(e), e.Rows)
+	if err := errors.Join(err, s.save(b)); err != nil {
 		return false, err
 	}
-	return change(s.tree, ctx, b, projected)
+	return change(s.tree, ctx, b, images)
 }
 
 // checkShadow verifies that the shadow is a sound tree of just the projections

@@ -52,51 +52,58 @@ func Append(dst []byte, l *leaf.Leaf, box indexes.Box) []byte {
 	start := len(dst)
 	dst = slices.Grow(dst, size(rows, dims))[:start+size(rows, dims)]
 	binary.LittleEndian.PutUint32(dst[start:], uint32(rows))
-	p := view(dst[start:], rows, dims)
+	p := Page{dst[start+countSize:], int32(rows), int32(dims)}
+	lows, widths := p.grid()
 	for dim, low := range box.Lo {
 		width := max((box.Hi[dim]-low)/cells, leastWidth)
-		binary.LittleEndian.PutUint64(p.lows[8*dim:], math.Float64bits(low))
-		binary.LittleEndian.PutUint64(p.widths[8*dim:], math.Float64bits(width))
+		binary.LittleEndian.PutUint64(lows[8*dim:], math.Float64bits(low))
+		binary.LittleEndian.PutUint64(widths[8*dim:], math.Float64bits(width))
 		column, perWidth := l.Lo.From(dim), 1/width
 		for first := 0; first < rows; first += kernel.CodeBlock {
-			run := p.codes[first*dims+dim*kernel.CodeBlock:][:kernel.CodeBlock]
+			run := p.codes()[first*dims+dim*kernel.CodeBlock:][:kernel.CodeBlock]
 			for i := range run {
 				run[i] = cellOf(column.At(0, min(first+i, rows-1)), low, perWidth)
 			}
 		}
 	}
-	copy(p.ids, l.IDs)
+	copy(p.ids(), l.IDs)
 	return dst
 }
 
 // Page is a view of a stored page. It lives as long as the bytes do.
-type Page struct{ lows, widths, codes, ids []byte }
+type Page struct {
+	body       []byte // from lows on
+	rows, dims int32
+}
 
 // Read returns a view of data, which must be one whole page.
 func Read(data []byte, dims int) (Page, error) {
 	if len(data) >= countSize {
 		if rows := int(binary.LittleEndian.Uint32(data)); rows <= len(data) && size(rows, dims) == len(data) {
-			return view(data, rows, dims), nil
+			return Page{data[countSize:], int32(rows), int32(dims)}, nil
 		}
 	}
 	return Page{}, damage.Errorf("a page of index codes has the wrong length, %d bytes", len(data))
 }
 
-func view(data []byte, rows, dims int) Page {
-	grid, ids := data[countSize:], len(data)-8*rows
-	return Page{lows: grid[:8*dims], widths: grid[8*dims : 16*dims], codes: data[countSize+16*dims : ids], ids: data[ids:]}
-}
-
 // Len returns the number of rows.
-func (p *Page) Len() int { return len(p.ids) / 8 }
+func (p *Page) Len() int { return int(p.rows) }
 
 // Row returns the id of one row.
 func (p *Page) Row(i int) indexes.RowID {
-	return indexes.RowID(binary.LittleEndian.Uint64(p.ids[8*i:]))
+	return indexes.RowID(binary.LittleEndian.Uint64(p.ids()[8*i:]))
 }
 
-func (p *Page) dims() int { return len(p.lows) / 8 }
-
-func (p *Page) grid(dim int) (low, width float64) {
-	return leaf.FloatAt(p.lows, dim), leaf.FloatAt(p.widths, dim)
+// Prefetch readies the page for a scan that is to come soon. It asks for the
+// first bytes, and has the addresses of those that follow translated.
+func (p *Page) Prefetch() {
+	const start, memoryPage = 1024, 4096
+	kernel.Prefetch(p.body[:min(len(p.body), start)])
+	for at := memoryPage; at < min(len(p.body), 5*memoryPage); at += memoryPage {
+		kernel.Prefetch(p.body[at : at+1])
+	}
 }
+
+func (p *Page) grid() (lows, widths []byte) { return p.body[:8*p.dims], p.body[8*p.dims : 16*p.dims] }
+func (p *Page) codes() []byte               { return p.body[16*p.dims : len(p.body)-8*p.Len()] }
+func (p *Page) ids() []byte                 { return p.body[len(p.body)-8*p.Len():] }

@@ -6,6 +6,7 @@ import (
 
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/filter"
+	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/kernel"
 )
 
@@ -27,7 +28,7 @@ func (s *Scanner) Match(p *Page, region indexes.Region) (mask kernel.Mask, sure 
 		if !s.findRanges(p, region.Box) {
 			return nil, true
 		}
-		kernel.KeepCodesWithin(s.mask, p.codes, p.dims(), s.ranges)
+		kernel.KeepCodesWithin(s.mask, p.codes(), int(p.dims), s.ranges)
 		sure = sure && len(s.ranges) == 0
 	}
 	if ball := region.Ball; ball != nil && s.mask.Count() > 0 {
@@ -45,9 +46,10 @@ func (s *Scanner) Match(p *Page, region indexes.Region) (mask kernel.Mask, sure 
 // false if the box can hold no point.
 func (s *Scanner) findRanges(p *Page, box *indexes.Box) bool {
 	s.ranges = s.ranges[:0]
+	lows, steps := p.grid()
 	for dim, lo := range box.Lo {
 		hi := box.Hi[dim]
-		low, width := p.grid(dim)
+		low, width := leaf.FloatAt(lows, dim), leaf.FloatAt(steps, dim)
 		if lo > hi {
 			return false
 		}
@@ -79,7 +81,7 @@ func (s *Scanner) Scores(p *Page, target *indexes.Target) []float64 {
 // measure leaves in s.sums the distance from the target to the middle of each
 // row's cell, in the terms of the gauge.
 func (s *Scanner) measure(p *Page, target *indexes.Target) (g gauge, least float32) {
-	dims, rows := p.dims(), padded(p.Len())
+	dims, rows := int(p.dims), padded(p.Len())
 	s.widths, s.firsts = slices.Grow(s.widths[:0], dims)[:dims], slices.Grow(s.firsts[:0], dims)[:dims]
 	s.sums = slices.Grow(s.sums[:0], rows)[:rows]
 	prepare := s.prepareGaps
@@ -91,7 +93,7 @@ func (s *Scanner) measure(p *Page, target *indexes.Target) (g gauge, least float
 		_, exponent := math.Frexp(max(reach, 1e-300))
 		g, _ = prepare(p, target, math.Ldexp(1, -exponent))
 	}
-	return g, kernel.CodeSums(s.sums, filter.Norm(target.Metric), p.codes, s.widths, s.firsts)
+	return g, kernel.CodeSums(s.sums, filter.Norm(target.Metric), p.codes(), s.widths, s.firsts)
 }
 
 // halfCell is how far a coordinate may be from the middle of its cell, with
@@ -105,8 +107,9 @@ func sumError(terms int) float64 { return float64(terms+8) * 0x1p-23 }
 func (s *Scanner) prepareGaps(p *Page, target *indexes.Target, scale float64) (g gauge, reach float64) {
 	var squares, total, widest float64
 	widths, firsts, his := s.widths[:len(target.Lo)], s.firsts[:len(target.Lo)], target.Hi[:len(target.Lo)]
+	lows, steps := p.grid()
 	for dim, from := range target.Lo {
-		low, width := p.grid(dim)
+		low, width := leaf.FloatAt(lows, dim), leaf.FloatAt(steps, dim)
 		if hi := his[dim]; hi <= low {
 			from = hi
 		} else if from != hi && from-low <= (cells+1)*width {
@@ -137,8 +140,9 @@ func (s *Scanner) prepareGaps(p *Page, target *indexes.Target, scale float64) (g
 
 func (s *Scanner) prepareProducts(p *Page, target *indexes.Target, scale float64) (g gauge, reach float64) {
 	var base, magnitude float64
+	lows, steps := p.grid()
 	for dim, weight := range target.Lo {
-		low, width := p.grid(dim)
+		low, width := leaf.FloatAt(lows, dim), leaf.FloatAt(steps, dim)
 		s.widths[dim], s.firsts[dim] = float32(weight*width*scale), 0
 		term := weight * (low + width/2)
 		base, magnitude, reach = base-term, magnitude+math.Abs(term), reach+math.Abs(weight*width)

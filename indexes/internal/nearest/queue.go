@@ -62,6 +62,18 @@ func (q *Queue) PushRow(row indexes.RowID, score float64) {
 	q.Push(Node{Ref: uint64(row), Level: rowLevel}, score)
 }
 
+// TakeFront removes the first node if it is of the level and was pushed by
+// itself, so that open may do it together with the one that it was given. No
+// bound rises by that.
+func (q *Queue) TakeFront(level int32) (Node, bool) {
+	if len(q.heap) == 0 || q.heap[0].node.Level != level || q.heap[0].run != nil {
+		return Node{}, false
+	}
+	n := q.heap[0].node
+	q.heap.dropFront()
+	return n, true
+}
+
 // PushLeaf adds the rows of l that are in the region.
 func (q *Queue) PushLeaf(l *leaf.Leaf) { q.PushBoxes(l.Lo, l.Hi, l.IDs, rowLevel) }
 

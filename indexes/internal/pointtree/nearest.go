@@ -2,6 +2,7 @@ package pointtree
 
 import (
 	"math"
+	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -20,11 +21,12 @@ const (
 
 // browser opens the nodes of one nearest-neighbour search.
 type browser struct {
-	tree    *Tree
-	bucket  *bolt.Bucket
-	target  indexes.Target
-	filter  filter.Filter
-	scanner codes.Scanner
+	tree   *Tree
+	bucket *bolt.Bucket
+	target indexes.Target
+	filter filter.Filter
+	sweeper
+	batched []Node
 	scratch []byte
 	scores  []float64
 	scanned []scannedLeaf
@@ -33,8 +35,13 @@ type browser struct {
 // scannedLeaf is a leaf that waits in the queue under the least bound that its
 // codes give. Few come to the front, and only those get a score for each row.
 type scannedLeaf struct {
-	node   Node
-	page   codes.Page
+	node     Node
+	page     codes.Page
+	least    float64
+	*ranking // nil until then
+}
+
+type ranking struct {
 	scores []float64 // infinite for a row that is gone, or outside the region
 	best   int
 	handed int
@@ -42,7 +49,7 @@ type scannedLeaf struct {
 
 // Nearest implements indexes.Index.
 func (t *Tree) Nearest(b *bolt.Bucket, target indexes.Target, region indexes.Region) indexes.NearestCursor {
-	s := &browser{tree: t, bucket: b, target: target, filter: filter.Filter{Region: region}}
+	s := &browser{tree: t, bucket: b, target: target, filter: filter.Filter{Region: region}, sweeper: t.newSweeper()}
 	return nearest.New(target, region, nearest.Node{Level: headerLevel}, s.open)
 }
 
@@ -80,14 +87,32 @@ func (s *browser) openInner(q *nearest.Queue, n Node, level int) error {
 	return nil
 }
 
-func (s *browser) scan(q *nearest.Queue, n Node) error {
-	page, err := s.tree.codes(s.bucket, n)
+// scan takes the leaves that follow in the queue too, in the order of the file.
+func (s *browser) scan(q *nearest.Queue, first Node) error {
+	for s.batched = append(s.batched[:0], first); len(s.batched) < s.batch(); {
+		n, ok := q.TakeFront(leafLevel)
+		if !ok {
+			break
+		}
+		s.batched = append(s.batched, Node(n.Ref))
+	}
+	slices.Sort(s.batched)
+	from := len(s.scanned)
+	s.scanned = slices.Grow(s.scanned, len(s.batched))[:from+len(s.batched)]
+	err := s.sweep(s.bucket, s.batched, func(scanner *codes.Scanner, i int) {
+		l := &s.scanned[from+i]
+		*l = scannedLeaf{node: s.batched[i], page: s.pages[i], least: math.Inf(1)}
+		if mask, _ := scanner.Match(&l.page, s.filter.Region); mask.Count() > 0 {
+			l.least = scanner.Least(&l.page, &s.target)
+		}
+	})
 	if err != nil {
 		return err
 	}
-	if mask, _ := s.scanner.Match(&page, s.filter.Region); mask.Count() > 0 {
-		q.Push(nearest.Node{Ref: uint64(len(s.scanned)), Level: scannedLevel}, s.scanner.Least(&page, &s.target))
-		s.scanned = append(s.scanned, scannedLeaf{node: n, page: page})
+	for i := from; i < len(s.scanned); i++ {
+		if least := s.scanned[i].least; least < math.Inf(1) {
+			q.Push(nearest.Node{Ref: uint64(i), Level: scannedLevel}, least)
+		}
 	}
 	return nil
 }
@@ -95,9 +120,9 @@ func (s *browser) scan(q *nearest.Queue, n Node) error {
 // handOver queues the nearest row of a scanned leaf, and the leaf again.
 func (s *browser) handOver(q *nearest.Queue, n nearest.Node) error {
 	l := &s.scanned[n.Ref]
-	if l.scores == nil {
-		l.scores = s.scanner.Scores(&l.page, &s.target)
-		mask, _ := s.scanner.Match(&l.page, s.filter.Region)
+	if l.ranking == nil {
+		l.ranking = &ranking{scores: s.scanner().Scores(&l.page, &s.target)}
+		mask, _ := s.scanner().Match(&l.page, s.filter.Region)
 		l.keep(mask)
 		l.best = kernel.ArgMin(l.scores)
 	}

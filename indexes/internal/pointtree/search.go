@@ -2,6 +2,7 @@ package pointtree
 
 import (
 	"context"
+	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -9,6 +10,7 @@ import (
 	"pgmosaic/indexes/internal/damage"
 	"pgmosaic/indexes/internal/filter"
 	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/kernel"
 )
 
 // walker finds the leaves whose boxes meet a region, depth first.
@@ -84,42 +86,72 @@ func (t *Tree) EachLeaf(ctx context.Context, b *bolt.Bucket, region indexes.Regi
 
 // Search implements indexes.Index.
 func (t *Tree) Search(b *bolt.Bucket, region indexes.Region) indexes.Cursor {
-	return &cursor{walker: t.walk(b, region)}
+	return &cursor{walker: t.walk(b, region), sweeper: t.newSweeper()}
 }
 
 type cursor struct {
 	walker
-	scanner codes.Scanner
-	rows    []indexes.RowID
+	sweeper
+	leaves   []Node    // the last batch
+	verdicts []verdict // of their codes, if they have any
+	masks    []uint64  // room for those
+	handed   int       // how many of the leaves
+	rows     []indexes.RowID
+}
+
+// verdict is what codes.Scanner.Match returns.
+type verdict struct {
+	mask kernel.Mask
+	sure bool
 }
 
 func (c *cursor) Next(ctx context.Context) ([]indexes.RowID, error) {
-	for c.rows = c.rows[:0]; len(c.rows) == 0; {
-		n, ok, err := c.next(ctx)
-		if !ok {
-			return nil, err
+	for c.rows = c.rows[:0]; len(c.rows) == 0; c.handed++ {
+		if c.handed == len(c.leaves) {
+			if err := c.nextBatch(ctx); err != nil || len(c.leaves) == 0 {
+				c.leaves = nil
+				return nil, err
+			}
 		}
-		if err := c.scan(n); err != nil {
+		if err := c.collect(c.handed); err != nil {
 			return nil, err
 		}
 	}
 	return c.rows, nil
 }
 
-func (c *cursor) scan(n Node) error {
-	if c.tree.coded {
-		page, err := c.tree.codes(c.bucket, n)
+func (c *cursor) nextBatch(ctx context.Context) error {
+	for c.leaves, c.handed = c.leaves[:0], 0; len(c.leaves) < c.batch(); {
+		n, ok, err := c.next(ctx)
 		if err != nil {
 			return err
 		}
-		if mask, sure := c.scanner.Match(&page, c.filter.Region); sure || mask.Count() <= c.tree.patience() {
-			for row := range mask.All() {
-				c.rows = append(c.rows, page.Row(row))
+		if !ok {
+			break
+		}
+		c.leaves = append(c.leaves, n)
+	}
+	if !c.tree.coded {
+		return nil
+	}
+	n, words := len(c.leaves), kernel.MaskWords(c.tree.Capacity)
+	c.verdicts, c.masks = slices.Grow(c.verdicts[:0], n)[:n], slices.Grow(c.masks[:0], n*words)
+	return c.sweep(c.bucket, c.leaves, func(scanner *codes.Scanner, i int) {
+		mask, sure := scanner.Match(&c.pages[i], c.filter.Region)
+		c.verdicts[i] = verdict{append(c.masks[i*words:i*words:(i+1)*words], mask...), sure}
+	})
+}
+
+func (c *cursor) collect(i int) error {
+	if c.tree.coded {
+		if v := c.verdicts[i]; v.sure || v.mask.Count() <= c.tree.patience() {
+			for row := range v.mask.All() {
+				c.rows = append(c.rows, c.pages[i].Row(row))
 			}
 			return nil
 		}
 	}
-	l, err := c.tree.Leaf(c.bucket, n)
+	l, err := c.tree.Leaf(c.bucket, c.leaves[i])
 	if err == nil {
 		c.rows = l.AppendRows(c.rows, c.filter.Match(l.Lo, l.Hi))
 	}

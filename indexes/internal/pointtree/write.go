@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
+	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -20,7 +21,11 @@ type Writer struct {
 	*Tree
 	Header
 	Bucket *bolt.Bucket
+
+	encoded []encodedLeaf // scratch space for each worker
 }
+
+type encodedLeaf struct{ exact, codes []byte }
 
 // Create returns a writer of a tree that has no pages yet.
 func (t *Tree) Create(b *bolt.Bucket) *Writer { return &Writer{Tree: t, Bucket: b} }
@@ -72,39 +77,36 @@ type Draft struct {
 	Box   indexes.Box // set by PutLeaves
 }
 
-// PutLeaves writes leaves of the entries, encoding them on every processor.
+// PutLeaves writes leaves of the entries. While one processor stores a leaf, the
+// others encode the next.
 func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, drafts ...*Draft) error {
-	const together = 16
-	type encoded struct{ exact, codes []byte }
-	pages := make([]encoded, min(len(drafts), together*parallel.Workers()))
-	points := partition.Points{Coords: e.Lo, Dims: w.Format.Dims}
-	for batch := range slices.Chunk(drafts, max(len(pages), 1)) {
-		err := parallel.Each(ctx, len(batch), func(_, i int) error {
-			d, p := batch[i], &pages[i]
-			d.Box, p.exact = points.Bounds(d.Picks), w.Format.Append(p.exact[:0], e, d.Picks)
-			if !w.coded {
-				return nil
-			}
-			l, err := w.Format.Read(p.exact)
-			p.codes = codes.Append(p.codes[:0], &l, d.Box)
-			return err
-		})
-		if err != nil {
-			return err
+	for _, d := range drafts {
+		if d.Node == 0 {
+			d.Node = w.NewNode(0)
 		}
-		for i, d := range batch {
-			if d.Node == 0 {
-				d.Node = w.NewNode(0)
-			}
-			if err = w.Bucket.PutPage(w.exactPage(d.Node), pages[i].exact); err == nil && w.coded {
-				err = w.Bucket.PutPage(w.page(d.Node), pages[i].codes)
-			}
+	}
+	if w.encoded == nil {
+		w.encoded = make([]encodedLeaf, parallel.Workers())
+	}
+	var storing sync.Mutex
+	points := partition.Points{Coords: e.Lo, Dims: w.Format.Dims}
+	return parallel.Each(ctx, len(drafts), func(worker, i int) error {
+		d, pages := drafts[i], &w.encoded[worker]
+		d.Box, pages.exact = points.Bounds(d.Picks), w.Format.Append(pages.exact[:0], e, d.Picks)
+		if w.coded {
+			l, err := w.Format.Read(pages.exact)
 			if err != nil {
 				return err
 			}
+			pages.codes = codes.Append(pages.codes[:0], &l, d.Box)
 		}
-	}
-	return nil
+		storing.Lock()
+		defer storing.Unlock()
+		if err := w.Bucket.PutPage(w.exactPage(d.Node), pages.exact); err != nil || !w.coded {
+			return err
+		}
+		return w.Bucket.PutPage(w.page(d.Node), pages.codes)
+	})
 }
 
 // Load appends the rows of a leaf to e.

@@ -56,7 +56,12 @@ func dot(a, b []float64) float64 {
 // Length returns the Euclidean length of a vector.
 func Length(v []float64) float64 { return math.Sqrt(dot(v, v)) }
 
-// Images returns the image of each vector in turn.
+// narrow makes x exact in float32. Clipping brings no two images further apart.
+func narrow(x float64) float64 {
+	return float64(float32(min(max(x, -math.MaxFloat32), math.MaxFloat32)))
+}
+
+// Images returns the image of each vector in turn, exact in float32.
 func (p Projection) Images(ctx context.Context, vectors []float64) ([]float64, error) {
 	const together = 32
 	dims, short := len(p.mean), p.Dims()
@@ -70,10 +75,11 @@ func (p Projection) Images(ctx context.Context, vectors []float64) ([]float64, e
 		p.project(images[from*short:to*short], vectors[from*dims:to*dims], scratch[worker])
 		return nil
 	})
-	for _, x := range images {
-		if !(math.Abs(x) < 1e150) {
-			return nil, damage.Errorf("a projection gives the coordinate %v", x)
+	for i, x := range images {
+		if math.IsNaN(x) {
+			return nil, damage.Errorf("a projection is not a number")
 		}
+		images[i] = narrow(x)
 	}
 	return images, err
 }
@@ -101,6 +107,9 @@ func (p Projection) project(images, vectors, scratch []float64) {
 // root of a difference, whose own error is below 1e-10 at 16,000 dimensions.
 const imageError = 2e-5
 
+// underflow bounds what the images lose where they are too small for float32.
+const underflow = 1e-42
+
 // Margin relates distances from a query to those from its image, as rounded.
 type Margin struct{ absolute float64 }
 
@@ -109,7 +118,11 @@ func (p Projection) Query(point []float64) ([]float64, Margin) {
 	image := make([]float64, p.Dims())
 	p.project(image, point, make([]float64, len(point)+len(image)))
 	// A key is no further from the mean than the query is, plus their distance.
-	return image, Margin{absolute: 2*imageError*Length(image) + 1e-150}
+	margin := Margin{absolute: 2*imageError*Length(image) + underflow}
+	for i, x := range image {
+		image[i] = narrow(x)
+	}
+	return image, margin
 }
 
 // Widen returns the most that the images can be apart, given the distance.

@@ -11,7 +11,7 @@ import (
 const (
 	codeBlock = 64
 	// The hardware does not prefetch across the pages of the file mapping.
-	prefetchDistance = 2048
+	prefetchDistance = 4096
 )
 
 func codeKernels() {
