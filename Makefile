@@ -60,3 +60,8 @@ papers:
 SEED ?= 1
 differential:
 	@$(WITH_POSTGRES) $(GO) test ./e2e -run Differential -timeout 1h -differential.count 100000 -differential.seed $(SEED)
+
+# Only until format 1 is released: the fixture then stays as it is.
+.PHONY: fixture
+fixture:
+	$(GO) run ./migrations/fixture migrations/testdata/format1.sql migrations/testdata/format1.db.gz

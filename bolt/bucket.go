@@ -43,11 +43,12 @@ type bucketState struct {
 
 // open reports whether the bucket exists. One that is too damaged to tell
 // does, and every use of it fails.
-func (b *bucketState) open() (exists bool) {
-	exists = true
-	defer guard(trapFaults(), &b.broken)
-	b.pages = b.parent.Bucket([]byte(pagesPrefix + b.name))
-	return b.pages != nil
+func (b *bucketState) open() bool {
+	func() {
+		defer guard(trapFaults(), &b.broken)
+		b.pages = b.parent.Bucket([]byte(pagesPrefix + b.name))
+	}()
+	return b.pages != nil || b.broken != nil
 }
 
 // reset makes the bucket exist, and be empty.

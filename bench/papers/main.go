@@ -21,6 +21,9 @@ var experiments = []struct {
 }{
 	{"artree", rangeMosaics},
 	{"rtree", bulkInsertion},
+	{"csp", cyclicSlices},
+	{"aba", adaptiveBits},
+	{"spyramid", sphericalPyramids},
 }
 
 func main() {

@@ -3,6 +3,7 @@ package btree
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/binary"
 	"slices"
 	"sort"
@@ -37,9 +38,9 @@ func (b *Batch) Add(key []byte, distinct bool, id row.ID) {
 	b.refer(start)
 }
 
-func (b *Batch) addEntry(prefix, rest []byte) {
+func (b *Batch) addEntry(entry Entry) {
 	start := len(b.data)
-	b.data = append(append(b.data, prefix...), rest...)
+	b.data = append(b.data, entry...)
 	b.refer(start)
 }
 
@@ -57,14 +58,23 @@ func (b *Batch) At(i int) Entry { return b.entry(b.refs[i]) }
 
 func (b *Batch) entry(r ref) Entry { return b.data[r.place>>16:][:uint16(r.place)] }
 
-// Sort puts the entries in order.
-func (b *Batch) Sort() {
+// Sort puts the entries in order, unless it is cancelled.
+func (b *Batch) Sort(ctx context.Context) (err error) {
+	var comparisons uint16
 	slices.SortFunc(b.refs, func(x, y ref) int {
-		if x.head != y.head {
-			return cmp.Compare(x.head, y.head)
+		if comparisons++; comparisons == 0 {
+			err = context.Cause(ctx)
 		}
-		return bytes.Compare(b.entry(x), b.entry(y))
+		switch {
+		case err != nil:
+			return 0 // which ends the sort in one more pass
+		case x.head != y.head:
+			return cmp.Compare(x.head, y.head)
+		default:
+			return bytes.Compare(b.entry(x), b.entry(y))
+		}
 	})
+	return err
 }
 
 // CheckUnique returns a *DuplicateError if a unique index could not hold b.
@@ -82,10 +92,10 @@ func (b *Batch) Merged(other *Batch) *Batch {
 	merged := &Batch{data: make([]byte, 0, len(b.data)+len(other.data)), refs: make([]ref, 0, b.Len()+other.Len())}
 	for i, j := 0, 0; i < b.Len() || j < other.Len(); {
 		if j == other.Len() || i < b.Len() && bytes.Compare(b.At(i), other.At(j)) < 0 {
-			merged.addEntry(nil, b.At(i))
+			merged.addEntry(b.At(i))
 			i++
 		} else {
-			merged.addEntry(nil, other.At(j))
+			merged.addEntry(other.At(j))
 			j++
 		}
 	}

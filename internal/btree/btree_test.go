@@ -2,6 +2,7 @@ package btree
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -22,7 +23,7 @@ func (m model) batch() *Batch {
 	for id, key := range m {
 		b.Add([]byte(key), false, id)
 	}
-	b.Sort()
+	_ = b.Sort(context.Background())
 	return b
 }
 
@@ -150,5 +151,17 @@ func TestCheckComparesEntries(t *testing.T) {
 		if !errors.Is(err, bolt.ErrCorrupt) || !strings.Contains(err.Error(), message) {
 			t.Errorf("got %v, want %q", err, message)
 		}
+	}
+}
+
+func TestSortCanBeCancelled(t *testing.T) {
+	var b Batch
+	for id := range row.ID(100_000) {
+		b.Add([]byte{byte(id * 7)}, false, id)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := b.Sort(ctx); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -166,7 +166,7 @@ func (w *rewriter) keep(entry Entry) error {
 	if w.unique && n > 0 && entry.clashes(w.unwritten.At(n-1)) {
 		return &DuplicateError{w.unwritten.At(n - 1).ID(), entry.ID()}
 	}
-	w.unwritten.addEntry(nil, entry)
+	w.unwritten.addEntry(entry)
 	if len(w.unwritten.data) < maxUnwritten {
 		return nil
 	}
@@ -194,7 +194,7 @@ func (w *rewriter) writeFullBlocks() error {
 	}
 	w.spare.reset()
 	for i := start; i < w.unwritten.Len(); i++ {
-		w.spare.addEntry(nil, w.unwritten.At(i))
+		w.spare.addEntry(w.unwritten.At(i))
 	}
 	w.unwritten, w.spare = w.spare, w.unwritten
 	return nil

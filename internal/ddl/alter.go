@@ -50,11 +50,7 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 		return cmp.Compare(actions[a.Subtype].pass, actions[b.Subtype].pass)
 	})
 	for _, command := range commands {
-		t := r.catalog().TableByOID(rel.Table.OID)
-		if t == nil {
-			return sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, rel.Name())
-		}
-		if err := actions[command.Subtype].run(r, t, command); err != nil {
+		if err := actions[command.Subtype].run(r, r.catalog().TableByOID(rel.Table.OID), command); err != nil {
 			return err
 		}
 	}

@@ -24,7 +24,7 @@ func (r *runner) execution(view *table.View) exec.Context {
 // firstValue runs a statement on the tables as they now stand. It returns the
 // first value of the first row, or NULL.
 func (r *runner) firstValue(statement *query.Statement) (types.Value, error) {
-	view, err := r.Tx.View()
+	view, err := r.Tx.Step()
 	if err != nil {
 		return types.Null, err
 	}

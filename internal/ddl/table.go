@@ -147,7 +147,7 @@ func (r *runner) fill(t *catalog.Table, source *query.Statement) (count int64, e
 		return 0, err
 	}
 	defer rows.Close()
-	view, err := r.Tx.View()
+	view, err := r.Tx.Step()
 	if err != nil {
 		return 0, err
 	}

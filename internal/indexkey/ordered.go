@@ -1,6 +1,7 @@
 package indexkey
 
 import (
+	"context"
 	"slices"
 
 	"pgmosaic/internal/btree"
@@ -75,7 +76,7 @@ func (e *Encoder) CheckSize(key []byte) error {
 }
 
 // Batch returns the entries of some rows, sorted.
-func (e *Encoder) Batch(rows row.Source) (*btree.Batch, error) {
+func (e *Encoder) Batch(ctx context.Context, rows row.Source) (*btree.Batch, error) {
 	batch := &btree.Batch{Expect: rows.Count}
 	var key []byte
 	err := rows.Each(func(id row.ID, r row.Row) error {
@@ -90,8 +91,7 @@ func (e *Encoder) Batch(rows row.Source) (*btree.Batch, error) {
 	if err != nil {
 		return nil, err
 	}
-	batch.Sort()
-	return batch, nil
+	return batch, batch.Sort(ctx)
 }
 
 // Describe writes a row's key, which has no NULL, as messages do: (a, b)=(1, 2).

@@ -59,6 +59,9 @@ func prepare(sql string) (*source, error) {
 	if len(sql) <= maxDepth && !strings.Contains(strings.ToLower(sql), mosaicKeyword) {
 		return src, nil
 	}
+	if err := checkLength(sql); err != nil {
+		return nil, err
+	}
 	tokens, err := scan(sql)
 	if err != nil {
 		return nil, src.locate(syntaxError(err, sql))

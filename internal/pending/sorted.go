@@ -30,8 +30,9 @@ func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, e
 		start = runs[len(runs)-1].end
 	}
 	if end := min(v.inserted, v.log.inserted); start < end {
-		entries, err := indexkey.NewEncoder(t, ix).Batch(row.Source{Count: end - start, Each: func(visit func(row.ID, row.Row) error) error {
-			return v.each(context.Background(), start, end, visit)
+		ctx := context.Background()
+		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, row.Source{Count: end - start, Each: func(visit func(row.ID, row.Row) error) error {
+			return v.each(ctx, start, end, visit)
 		}})
 		if err != nil {
 			return nil, err

@@ -88,7 +88,7 @@ func descriptionRows(Context) (rows []pgDescription) {
 
 func objectDescription(c call) (types.Value, error) {
 	for _, row := range descriptionRows(Context{}) {
-		if row.Objoid == c.oid(0) && (len(c.args) == 1 || c.args[1].Text() == "pg_extension") {
+		if row.Objoid == c.oid() && (len(c.args) == 1 || c.args[1].Text() == "pg_extension") {
 			return types.NewText(row.Description), nil
 		}
 	}

@@ -30,7 +30,8 @@ type call struct {
 	args    []types.Value
 }
 
-func (c call) oid(i int) oid { return oid(c.args[i].Int()) }
+// oid returns the first argument.
+func (c call) oid() oid { return oid(c.args[0].Int()) }
 
 type (
 	signature = []*types.Type
@@ -57,7 +58,7 @@ func (r registrar) add(name string, result *types.Type, run body, signatures ...
 // ofObject makes a body of f. It gives NULL if the first argument is no relation's OID.
 func ofObject(f func(call, Object) (types.Value, error)) body {
 	return func(c call) (types.Value, error) {
-		if o, ok := c.object(c.oid(0)); ok {
+		if o, ok := c.object(c.oid()); ok {
 			return f(c, o)
 		}
 		return types.Null, nil
@@ -104,7 +105,7 @@ func (r registrar) addNames() {
 		return types.NewArray(types.Name, schemas), nil
 	}, signature{types.Bool})
 	r.add("pg_get_userbyid", types.Name, func(c call) (types.Value, error) {
-		return types.NewText(string(roleName(c.session, c.oid(0)))), nil
+		return types.NewText(string(roleName(c.session, c.oid()))), nil
 	}, signature{types.Oid})
 	r.add("pg_encoding_to_char", types.Name, func(c call) (types.Value, error) {
 		return types.NewText(choose(c.args[0].Int() == encodingUTF8, "UTF8", "")), nil
@@ -112,11 +113,11 @@ func (r registrar) addNames() {
 }
 
 func formatType(c call) (types.Value, error) {
-	switch t, mod := types.ByOID(c.oid(0)), c.args[1]; {
+	switch t, mod := types.ByOID(c.oid()), c.args[1]; {
 	case c.args[0].IsNull():
 		return types.Null, nil
 	case t == nil:
-		return types.NewText(choose(c.oid(0) == 0, "-", "???")), nil
+		return types.NewText(choose(c.oid() == 0, "-", "???")), nil
 	case mod.IsNull():
 		return types.NewText(c.typeName(t, types.NoMod)), nil
 	case t.Schema == systemSchema: // a modifier of -1 tells bpchar from character
@@ -131,7 +132,7 @@ func (r registrar) addVisibility() {
 		return types.NewBool(c.isVisible(o)), nil
 	}), signature{types.Oid})
 	r.add("pg_type_is_visible", types.Bool, func(c call) (types.Value, error) {
-		if t := types.ByOID(c.oid(0)); t != nil {
+		if t := types.ByOID(c.oid()); t != nil {
 			return types.NewBool(slices.Contains(c.path(), t.Schema)), nil
 		}
 		return types.Null, nil
@@ -146,7 +147,7 @@ func (r registrar) addVisibility() {
 // ofRoutine is ofObject for the functions or the operators.
 func ofRoutine(all func() []*funcs.Func, f func(call, *funcs.Func) types.Value) body {
 	return func(c call) (types.Value, error) {
-		if found := routine(all(), c.oid(0)); found != nil {
+		if found := routine(all(), c.oid()); found != nil {
 			return f(c, found), nil
 		}
 		return types.Null, nil

@@ -76,7 +76,7 @@ func (k securable) check(c call, role Role, objectType *types.Type) (types.Value
 	switch {
 	case k.alias == nil:
 	case objectType == types.Oid:
-		if _, exists := (names{c.session}).NameOf(k.alias, c.oid(0)); !exists {
+		if _, exists := (names{c.session}).NameOf(k.alias, c.oid()); !exists {
 			return types.Null, nil
 		}
 	case k.alias == types.Regnamespace: // a schema's name comes without quotes

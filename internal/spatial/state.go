@@ -13,10 +13,9 @@ import (
 // The side bucket is an ordered index whose entries all have sideKey. Its page
 // statePage holds, as little-endian uint64s, the dimensions, 1 for rectangles
 // or else 0, and then the counts of state in order.
-const (
-	statePage  bolt.PageID = 1
-	stateWords             = 6
-)
+const statePage bolt.PageID = 1
+
+const stateWords = 6
 
 var sideKey = []byte{0}
 

@@ -79,7 +79,7 @@ func checkIndex(ctx context.Context, now snapshot, t *catalog.Table, ix *catalog
 		}
 		return stored.Check(ctx, t, ix, all)
 	}
-	want, err := indexkey.NewEncoder(t, ix).Batch(all)
+	want, err := indexkey.NewEncoder(t, ix).Batch(ctx, all)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/heap"
+	"pgmosaic/internal/row"
 	"pgmosaic/internal/types"
 )
 
@@ -56,11 +57,11 @@ func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *cat
 	case c.exclusive && h.Changes != c.sawChanges:
 		return errConcurrentUpdate
 	}
-	return c.validateRows(ctx, &h)
+	return requireRows(ctx, &h, slices.Concat(c.removed, c.locked))
 }
 
-func (c *tableCommit) validateRows(ctx context.Context, h *heap.Heap) error {
-	for _, id := range slices.Concat(c.removed, c.locked) {
+func requireRows(ctx context.Context, h *heap.Heap, ids []row.ID) error {
+	for _, id := range ids {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}

@@ -145,7 +145,7 @@ func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Ind
 	if err != nil {
 		return err
 	}
-	entries, err := indexkey.NewEncoder(t, ix).Batch(reader.all(ctx))
+	entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, reader.all(ctx))
 	if err != nil {
 		return err
 	}

@@ -29,26 +29,26 @@ func TestDefinitionsAreTransactional(t *testing.T) {
 	must(t, tx.CreateSchema(catalog.Schema{OID: tx.oid(), Name: "s"}))
 	must(t, tx.DropTable(tx.table("t").OID))
 	tx.createPairs("t")
-	tx.want("t", "")
+	tx.want("")
 	tx.RollbackTo(start)
 	if tx.Catalog().HasSchema("s") {
 		t.Error("the schema has outlived the rollback")
 	}
 
-	tx.put("t", 3, 30)
+	tx.put(3, 30)
 	addColumn(tx)
 	_, err := tx.insert("t", types.NewInt(4), types.Null, types.NewText("new"))
 	must(t, err)
-	other.want("t", "1=10 2=20")
+	other.want("1=10 2=20")
 	must(t, tx.commit())
 	const want = "1=10=old 2=20=old 3=30=old 4==new"
-	other.want("t", want)
+	other.want(want)
 	other.Rollback()
 
 	used := tx.oid()
 	s.do(func(tx testTx) { tx.createPairs("u") })
 	s.reopen()
-	s.want("t", want)
+	s.want(want)
 	if oid := s.begin(ReadCommitted).oid(); oid <= used {
 		t.Errorf("OID %d follows %d", oid, used)
 	}
@@ -69,14 +69,14 @@ func TestDroppingFreesEveryBucket(t *testing.T) {
 func TestUniqueIndexHoldsFromItsCreation(t *testing.T) {
 	s := newPairs(t)
 	tx := s.begin(RepeatableRead)
-	tx.put("t", 3, 10)
+	tx.put(3, 10)
 	err := tx.addIndex("t", uniqueValues)
 	if e := sqlerr.From(err); e.Code != sqlerr.UniqueViolation || e.Detail != "Key (v)=(10) is duplicated." {
 		t.Fatalf("got %#v", e)
 	}
-	tx.put("t", 3, 30)
-	tx.put("t", 4, 30)
-	tx.remove("t", 4)
+	tx.put(3, 30)
+	tx.put(4, 30)
+	tx.remove(4)
 	must(t, tx.addIndex("t", uniqueValues))
 	for _, v := range []int64{10, 30} {
 		_, err := tx.insert("t", ints(5, v)...)
@@ -88,7 +88,7 @@ func TestUniqueIndexHoldsFromItsCreation(t *testing.T) {
 // Each case ends with Check, which finds any row that an index lacks.
 func TestCommitAfterAnothersDefinitions(t *testing.T) {
 	type step = func(testTx)
-	insert := func(v int64) step { return func(tx testTx) { tx.put("t", 3, v) } }
+	insert := func(v int64) step { return func(tx testTx) { tx.put(3, v) } }
 	index := func(ix catalog.Index) step { return func(tx testTx) { must(tx.t, tx.addIndex("t", ix)) } }
 	alter := func(change func(*catalog.Table)) step { return func(tx testTx) { must(tx.t, tx.alter("t", change)) } }
 	check := alter(func(t *catalog.Table) { t.Checks = []catalog.Check{{Name: "c", Expr: "v < 30"}} })
@@ -145,7 +145,7 @@ func TestCommitAfterAnothersDefinitions(t *testing.T) {
 func TestOwnRowsAreNotReadUnderAnothersColumns(t *testing.T) {
 	s := newPairs(t)
 	tx := s.begin(ReadCommitted)
-	tx.put("t", 3, 30)
+	tx.put(3, 30)
 	s.do(addColumn)
 	tx.statement(func(view *View) {
 		_, err := view.Reader(tx.table("t"))
@@ -181,7 +181,7 @@ func TestBulkyCommits(t *testing.T) {
 
 	tx, late := s.begin(RepeatableRead), s.begin(RepeatableRead)
 	loadBulk(tx)
-	late.put("t", 1, 10)
+	late.put(1, 10)
 	must(t, tx.commit())
 	s.do(func(tx testTx) { must(t, tx.addIndex("t", plane)) })
 	must(t, late.commit())

@@ -94,13 +94,13 @@ func TestDamagedIndexCanBeMended(t *testing.T) {
 				s.wantFault(`In index "public.t_plane"`)
 				tx := s.begin(RepeatableRead)
 				for k := int64(0); k < 3000; k += 60 {
-					tx.remove("t", k)
+					tx.remove(k)
 				}
 				if err := sqlerr.From(tx.commit()); err.Code != sqlerr.DataCorrupted || !strings.Contains(err.Hint, "REINDEX") {
 					t.Errorf("a commit gave %#v", err)
 				}
 				mend(s)
-				s.do(func(tx testTx) { tx.put("t", 0, 1) })
+				s.do(func(tx testTx) { tx.put(0, 1) })
 			})
 		}
 	}
@@ -110,8 +110,8 @@ func TestDamagedIndexCanBeMended(t *testing.T) {
 // upkeep would leave.
 func TestCheckComparesIndexesWithRows(t *testing.T) {
 	for message, stale := range map[string]func(tx testTx){
-		"has no entry": func(tx testTx) { tx.put("t", 5000, 1) },
-		"stray entry":  func(tx testTx) { tx.remove("t", 7) },
+		"has no entry": func(tx testTx) { tx.put(5000, 1) },
+		"stray entry":  func(tx testTx) { tx.remove(7) },
 		"side list": func(tx testTx) {
 			_, err := tx.insert("t", types.NewInt(5000), types.Null)
 			must(t, err)
@@ -183,7 +183,7 @@ func TestFullDiskFailsOnlyThatCommit(t *testing.T) {
 	}
 	wantCode(t, load("t"), sqlerr.DiskFull)
 	wantCode(t, load("empty"), sqlerr.DiskFull)
-	s.do(func(tx testTx) { tx.put("t", 4000, 1) })
+	s.do(func(tx testTx) { tx.put(4000, 1) })
 	s.reopen()
 	if must(t, s.Check(t.Context())); s.count("t") != 3001 || s.count("empty") != 0 {
 		t.Errorf("the tables have %d and %d rows", s.count("t"), s.count("empty"))
@@ -233,14 +233,14 @@ func updateSome(tx testTx, random *rand.Rand, count int) {
 func TestOpenTransactionHoldsNobodyUp(t *testing.T) {
 	s := newPairs(t)
 	idle := s.begin(Serializable)
-	idle.put("t", 1, 11)
+	idle.put(1, 11)
 	before := s.fileSize()
 	s.do(func(tx testTx) {
-		tx.put("t", 1, 12)
+		tx.put(1, 12)
 		loadBulk(tx)
 	})
 	if s.fileSize() < 2*before {
 		t.Errorf("the file has only grown from %d to %d bytes", before, s.fileSize())
 	}
-	idle.want("t", "1=11 2=20")
+	idle.want("1=11 2=20")
 }

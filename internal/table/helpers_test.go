@@ -169,8 +169,8 @@ func newPairs(t testing.TB) *testStore {
 	s := newStore(t)
 	s.do(func(tx testTx) {
 		tx.createPairs("t")
-		tx.put("t", 1, 10)
-		tx.put("t", 2, 20)
+		tx.put(1, 10)
+		tx.put(2, 20)
 	})
 	return s
 }
@@ -202,18 +202,18 @@ func (tx testTx) load(name string, count int, values func(i int) []types.Value) 
 	})
 }
 
-// put sets the value of a key in a table of pairs.
-func (tx testTx) put(name string, k, v int64) {
+// put sets the value of a key in the table t of pairs.
+func (tx testTx) put(k, v int64) {
 	tx.t.Helper()
-	tx.remove(name, k)
-	_, err := tx.insert(name, ints(k, v)...)
+	tx.remove(k)
+	_, err := tx.insert("t", ints(k, v)...)
 	must(tx.t, err)
 }
 
 // find returns the id of the row whose first column is k, or 0.
-func (tx testTx) find(name string, k int64) (found row.ID) {
+func (tx testTx) find(k int64) (found row.ID) {
 	tx.t.Helper()
-	tx.read(name, func(r *Reader) {
+	tx.read("t", func(r *Reader) {
 		each(tx.t, r, r.Scan(), func(id row.ID, values []types.Value) {
 			if values[0].Int() == k {
 				found = id
@@ -223,10 +223,10 @@ func (tx testTx) find(name string, k int64) (found row.ID) {
 	return found
 }
 
-func (tx testTx) remove(name string, k int64) {
+func (tx testTx) remove(k int64) {
 	tx.t.Helper()
-	id := tx.find(name, k)
-	tx.write(name, func(w *Writer) {
+	id := tx.find(k)
+	tx.write("t", func(w *Writer) {
 		if deleted, err := w.Delete(id); err != nil || deleted != (id != 0) {
 			tx.t.Fatalf("deleting row %d: %t, %v", id, deleted, err)
 		}
@@ -272,18 +272,18 @@ func contents(t testing.TB, r *Reader) string {
 	return strings.Join(rows, " ")
 }
 
-func (tx testTx) want(name, want string) {
+func (tx testTx) want(want string) {
 	tx.t.Helper()
-	tx.read(name, func(r *Reader) {
+	tx.read("t", func(r *Reader) {
 		if got := contents(tx.t, r); got != want {
-			tx.t.Fatalf("table %s has %q, want %q", name, got, want)
+			tx.t.Fatalf("the table has %q, want %q", got, want)
 		}
 	})
 }
 
-func (s *testStore) want(name, want string) {
+func (s *testStore) want(want string) {
 	s.t.Helper()
-	s.do(func(tx testTx) { tx.want(name, want) })
+	s.do(func(tx testTx) { tx.want(want) })
 }
 
 func (s *testStore) count(name string) (rows int64) {

@@ -111,6 +111,15 @@ func TestTransactionsAgainstModel(t *testing.T) {
 func (m *model) step(tx *modelTx) (ended bool) {
 	if tx.isolation == ReadCommitted {
 		tx.snapshot = m.committed
+		if m.lostRow(tx) {
+			tx.statement(func(view *View) {
+				_, err := view.Reader(tx.table("t"))
+				wantCode(m.t, err, sqlerr.SerializationFailure)
+			})
+			m.commit(tx)
+			tx.dropMarks(0)
+			return true
+		}
 	}
 	m.compare(tx)
 	switch n := m.random.IntN(100); {
@@ -162,7 +171,7 @@ func (tx *modelTx) dropMarks(from int) {
 func (m *model) compare(tx *modelTx) {
 	want := tx.over(tx.snapshot.rows)
 	tx.readStored = tx.readStored || !tx.truncated
-	tx.want("t", want.String())
+	tx.want(want.String())
 
 	lo, hi := m.random.Int64N(modelKeys), m.random.Int64N(2*modelKeys)
 	bounds := btree.Range{
@@ -178,7 +187,7 @@ func (m *model) compare(tx *modelTx) {
 		if got := orderedKeys(m.t, r, r.table.Indexes[0], bounds); !slices.Equal(got, keys) {
 			m.t.Fatalf("the index gives %v, want %v", got, keys)
 		}
-		if rows, _ := r.Size(); tx.isolation != ReadCommitted && rows != int64(len(want)) {
+		if rows, _ := r.Size(); rows != int64(len(want)) {
 			m.t.Fatalf("the size is %d, want %d", rows, len(want))
 		}
 	})
@@ -225,7 +234,7 @@ func (m *model) delete(tx *modelTx) {
 			value = v
 		}
 	}
-	tx.remove("t", k)
+	tx.remove(k)
 	if _, own := tx.added[value]; own {
 		delete(tx.added, value)
 	} else {
@@ -233,13 +242,18 @@ func (m *model) delete(tx *modelTx) {
 	}
 }
 
-func (m *model) commit(tx *modelTx) {
-	lost := tx.truncated && tx.sawChanges != m.committed.changes ||
-		tx.isolation == Serializable && tx.readStored && tx.snapshot.changes != m.committed.changes
+func (m *model) lostRow(tx *modelTx) bool {
 	for v := range tx.removed {
-		_, there := m.committed.rows[v]
-		lost = lost || !there
+		if _, there := m.committed.rows[v]; !there {
+			return true
+		}
 	}
+	return false
+}
+
+func (m *model) commit(tx *modelTx) {
+	lost := m.lostRow(tx) || tx.truncated && tx.sawChanges != m.committed.changes ||
+		tx.isolation == Serializable && tx.readStored && tx.snapshot.changes != m.committed.changes
 	next := tx.over(m.committed.rows)
 	switch err := tx.commit(); {
 	case !tx.truncated && len(tx.added)+len(tx.removed) == 0:
@@ -252,5 +266,5 @@ func (m *model) commit(tx *modelTx) {
 		must(m.t, err)
 		m.committed = modelState{next, m.committed.changes + 1}
 	}
-	m.want("t", m.committed.rows.String())
+	m.want(m.committed.rows.String())
 }

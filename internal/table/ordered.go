@@ -53,7 +53,7 @@ func (r *Reader) draft(ctx context.Context, ix *catalog.Index) (*btree.Batch, er
 	if d, ok := tx.drafts[ix]; ok && d.changes == r.heap.Changes {
 		return d.entries, nil
 	}
-	entries, err := indexkey.NewEncoder(r.table, ix).Batch(r.heap.All(ctx))
+	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, r.heap.All(ctx))
 	if err != nil {
 		return nil, err
 	}

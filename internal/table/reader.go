@@ -25,10 +25,33 @@ type Reader struct {
 // Reader returns a new reader of t. Under Serializable, t then counts as read.
 func (v *View) Reader(t *catalog.Table) (*Reader, error) {
 	r, err := v.open(t, v.mark.find(t.OID))
-	if err == nil {
-		r.countAsRead()
+	if err != nil {
+		return nil, err
 	}
-	return r, err
+	r.countAsRead()
+	return r, Translate(r.checkRemoved())
+}
+
+// maxRechecked bounds the work of checkRemoved for each statement. A
+// transaction that has removed more rows learns of a conflict at its commit.
+const maxRechecked = 1024
+
+// checkRemoved fails if another has changed a row that this transaction has
+// changed too. A newer snapshot would show both of the new rows.
+func (r *Reader) checkRemoved() error {
+	removed := r.writes.rows.Removed()
+	if r.view.tx.isolation != ReadCommitted || removed == 0 || removed > maxRechecked {
+		return nil
+	}
+	w := r.view.tx.find(r.table.OID)
+	if w == nil || w.checkedAt == r.heap.Changes {
+		return nil
+	}
+	err := requireRows(context.Background(), &r.heap, r.writes.rows.RemovedIDs())
+	if err == nil {
+		w.checkedAt = r.heap.Changes
+	}
+	return err
 }
 
 func (v *View) open(t *catalog.Table, writes *tableMark) (r *Reader, err error) {

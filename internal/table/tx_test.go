@@ -18,8 +18,8 @@ func TestIsolationDecidesWhatLaterStatementsSee(t *testing.T) {
 	for isolation, want := range map[Isolation]string{ReadCommitted: "1=11 2=20", RepeatableRead: "1=10 2=20", Serializable: "1=10 2=20"} {
 		s := newPairs(t)
 		tx := s.begin(isolation)
-		s.do(func(other testTx) { other.put("t", 1, 11) })
-		tx.want("t", want)
+		s.do(func(other testTx) { other.put(1, 11) })
+		tx.want(want)
 		if tx.SetIsolation((isolation+1)%3) || !tx.SetIsolation(isolation) {
 			t.Error("the level changed after a snapshot, or could not be set to itself")
 		}
@@ -30,12 +30,12 @@ func TestIsolationDecidesWhatLaterStatementsSee(t *testing.T) {
 func TestViewOutlivesWritesAndItsTransaction(t *testing.T) {
 	s := newPairs(t)
 	tx := s.begin(ReadCommitted)
-	tx.put("t", 3, 30)
+	tx.put(3, 30)
 	view, err := tx.View()
 	must(t, err)
 	defer view.Close()
-	tx.remove("t", 1)
-	tx.put("t", 3, 31)
+	tx.remove(1)
+	tx.put(3, 31)
 	must(t, tx.Truncate(tx.table("t"), false))
 	tx.load("t", bulkBytes/16, func(i int) []types.Value { return ints(int64(i), 0) })
 	must(t, tx.commit())
@@ -55,24 +55,24 @@ func TestOwnRowKeepsItsID(t *testing.T) {
 	tx := s.begin(ReadCommitted)
 	id, err := tx.insert("t", ints(3, 30)...)
 	must(t, err)
-	s.do(func(other testTx) { other.put("t", 4, 40) })
+	s.do(func(other testTx) { other.put(4, 40) })
 	mark := tx.Savepoint()
-	tx.put("t", 3, 31)
+	tx.put(3, 31)
 	tx.RollbackTo(mark)
-	if found := tx.find("t", 3); found != id || id >= 1<<48 {
+	if found := tx.find(3); found != id || id >= 1<<48 {
 		t.Errorf("the row was given id %d, and now has %d", id, found)
 	}
 }
 
 func lock(tx testTx, k int64) {
-	id := tx.find("t", k)
+	id := tx.find(k)
 	tx.write("t", func(w *Writer) { must(tx.t, w.Lock(id)) })
 }
 
 func TestConflictingWrites(t *testing.T) {
 	type step = func(testTx)
-	put := func(k int64) step { return func(tx testTx) { tx.put("t", k, 0) } }
-	remove := func(tx testTx) { tx.remove("t", 1) }
+	put := func(k int64) step { return func(tx testTx) { tx.put(k, 0) } }
+	remove := func(tx testTx) { tx.remove(1) }
 	locks := func(tx testTx) { lock(tx, 1) }
 	truncate := func(tx testTx) { must(tx.t, tx.Truncate(tx.table("t"), false)) }
 	upsert := func(tx testTx) {
@@ -81,7 +81,7 @@ func TestConflictingWrites(t *testing.T) {
 				tx.t.Fatalf("found %v, %v", r, err)
 			}
 		})
-		tx.put("t", 3, 0)
+		tx.put(3, 0)
 	}
 	for name, c := range map[string]struct {
 		isolation     Isolation
@@ -129,7 +129,7 @@ func TestDuplicateIsWordedAsInPostgreSQL(t *testing.T) {
 
 func TestConflictTellsWhoseRowItIs(t *testing.T) {
 	tx := newPairs(t).begin(RepeatableRead)
-	tx.put("t", 3, 30)
+	tx.put(3, 30)
 	tx.write("t", func(w *Writer) {
 		_, err := w.Insert(t.Context(), ints(4, 40))
 		must(t, err)
@@ -164,9 +164,9 @@ func TestMemoryLimit(t *testing.T) {
 	}
 	wantCode(t, err, sqlerr.OutOfMemory)
 	tx.RollbackTo(mark)
-	tx.put("t", 3, 30)
+	tx.put(3, 30)
 	must(t, tx.commit())
-	s.want("t", "1=10 2=20 3=30")
+	s.want("1=10 2=20 3=30")
 }
 
 // increment adds one to the value of key 1, as an autocommit UPDATE does.
@@ -213,14 +213,14 @@ func TestRetriedIncrementsAllSucceed(t *testing.T) {
 		})
 	}
 	clients.Wait()
-	s.want("t", "1=90 2=20")
+	s.want("1=90 2=20")
 }
 
 func TestStalledRetryLosesItsTurn(t *testing.T) {
 	t.Parallel()
 	s := newPairs(t)
 	tx := s.begin(ReadCommitted)
-	tx.put("t", 1, 11)
+	tx.put(1, 11)
 	stalled, err := tx.Retry(t.Context())
 	must(t, err)
 	defer stalled.Rollback()
@@ -231,7 +231,7 @@ func TestStalledRetryLosesItsTurn(t *testing.T) {
 		t.Errorf("a cancelled commit gave %v", err)
 	}
 	must(t, increment(t.Context(), s.Begin(ReadCommitted)))
-	s.want("t", "1=11 2=20")
+	s.want("1=11 2=20")
 }
 
 func draw(tx testTx) (value int64) {
@@ -263,7 +263,7 @@ func TestIdentityCounters(t *testing.T) {
 	abandoned.Rollback()
 	s.reopen()
 	s.do(func(tx testTx) { draw(tx) })
-	s.want("t", "1 3 4")
+	s.want("1 3 4")
 
 	s.do(func(tx testTx) { must(t, tx.Truncate(tx.table("t"), false)) })
 	late := s.begin(RepeatableRead)
@@ -274,7 +274,7 @@ func TestIdentityCounters(t *testing.T) {
 	wantCode(t, late.commit(), sqlerr.SerializationFailure)
 	s.reopen()
 	s.do(func(tx testTx) { draw(tx) })
-	s.want("t", "1")
+	s.want("1")
 
 	s.begin(RepeatableRead).write("t", func(w *Writer) {
 		for want := int64(2); want <= math.MaxInt16; want++ {

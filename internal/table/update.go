@@ -135,7 +135,7 @@ func (u *update) updateIndex(ctx context.Context, ix *catalog.Index) error {
 }
 
 func (u *update) buildOrdered(ctx context.Context, ix *catalog.Index) error {
-	entries, err := indexkey.NewEncoder(u.after, ix).Batch(u.heap.All(ctx))
+	entries, err := indexkey.NewEncoder(u.after, ix).Batch(ctx, u.heap.All(ctx))
 	if err != nil {
 		return err
 	}
@@ -148,11 +148,11 @@ func (u *update) buildOrdered(ctx context.Context, ix *catalog.Index) error {
 
 func (u *update) updateOrdered(ctx context.Context, ix *catalog.Index) error {
 	encoder := indexkey.NewEncoder(u.after, ix)
-	out, err := encoder.Batch(u.out)
+	out, err := encoder.Batch(ctx, u.out)
 	if err != nil {
 		return err
 	}
-	in, err := encoder.Batch(u.in)
+	in, err := encoder.Batch(ctx, u.in)
 	if err != nil {
 		return err
 	}

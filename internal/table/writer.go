@@ -98,7 +98,7 @@ func (w *Writer) Conflict(ix *catalog.Index, values []types.Value) (id row.ID, r
 // of the given values.
 func (w *Writer) findRival(ctx context.Context, k *orderedKey, values []types.Value) (_ row.ID, _ row.Row, err error) {
 	key, hasNull := k.encoder.AppendValues(k.buffer[:0], values)
-	k.buffer = append(key, btree.Top)
+	k.buffer = key
 	if err := k.encoder.CheckSize(key); err != nil || hasNull || !k.index.Unique {
 		return 0, nil, err
 	}
@@ -112,6 +112,7 @@ func (w *Writer) findRival(ctx context.Context, k *orderedKey, values []types.Va
 	if id, r := k.own.Find(key); len(r) > 0 || w.reader.heap.Rows == 0 {
 		return id, r, nil
 	}
+	k.buffer = append(k.buffer, btree.Top)
 	for entries := k.stored.scanStored(btree.Range{Lo: key, Hi: k.buffer}); ; {
 		entry, err := entries.Next()
 		if entry == nil {

@@ -38,6 +38,8 @@ type tableWrites struct {
 	exclusive  bool
 	sawChanges uint64
 
+	checkedAt uint64 // the count of changes at which its removed rows were all there
+
 	identityEpoch uint64 // of the counters that it has restarted or drawn from
 	restarted     bool
 	drawn         []int // the columns drawn from

@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"pgmosaic/internal/sqlcheck"
+)
+
+// statement writes a query as SQL on a table.
+type statement func(table string, q query) string
+
+// approach is a statement on a table, served by the index of a method or, in
+// PostgreSQL, by a scan if the method is empty.
+type approach struct {
+	table, method string
+	sql           statement
+}
+
+func (a approach) index() string { return indexName(a.table, a.method) }
+
+func (a approach) by(method string) approach {
+	a.method = method
+	return a
+}
+
+// answer times queries until the budget is spent.
+func (t *trial) answer(conn *pgx.Conn, table string, sql statement, warmUp, queries []query) (o outcome) {
+	for _, q := range warmUp {
+		t.exec(conn, sql(table, q))
+	}
+	var spent time.Duration
+	for i, q := range queries {
+		if i >= minQueries && spent > t.budget() {
+			break
+		}
+		result, took := t.ask(conn, sql(table, q))
+		o.results, o.times, spent = append(o.results, result), append(o.times, took), spent+took
+	}
+	return o
+}
+
+// direct asks pgmosaic, which must use the index.
+func (t *trial) direct(name string, a approach) contender {
+	return contender{name + ", " + a.method, direct, func(warmUp, queries []query) outcome {
+		_, err := sqlcheck.IndexNode(t.ctx, t.sidecar, a.sql(a.table, warmUp[0]), a.index(), a.table)
+		t.check(err)
+		o := t.answer(t.sidecar, a.table, a.sql, warmUp, queries)
+		o.build = t.buildTimes[a.index()]
+		return o
+	}}
+}
+
+// viaFDW asks PostgreSQL, which must ship the whole query.
+func (t *trial) viaFDW(name string, a approach) contender {
+	return contender{name + " through postgres_fdw", viaFDW, func(warmUp, queries []query) outcome {
+		foreign := "mosaic." + a.table
+		_, err := sqlcheck.PushedToIndex(t.ctx, t.postgres, t.sidecar, a.sql(foreign, warmUp[0]), a.index(), a.table)
+		t.check(err)
+		return t.answer(t.postgres, foreign, a.sql, warmUp, queries)
+	}}
+}
+
+// local asks PostgreSQL about its own table, by the fastest plan of the approach.
+// The other indexes are dropped meanwhile, in a transaction that is rolled back.
+func (t *trial) local(name string, a approach) contender {
+	c := contender{name: name + ", " + a.method, side: local}
+	switch a.method {
+	case "":
+		c.name += "scan"
+	case "hnsw":
+		c.side = approximate
+	}
+	c.answer = func(warmUp, queries []query) outcome {
+		t.exec(t.postgres, "BEGIN")
+		defer t.exec(t.postgres, "ROLLBACK")
+		others, _ := t.ask(t.postgres, fmt.Sprintf(`SELECT indexrelid::regclass FROM pg_index
+			WHERE indrelid = '%s'::regclass AND NOT indisprimary AND indexrelid::regclass::text <> '%s'`, a.table, a.index()))
+		for _, other := range others.Rows {
+			t.exec(t.postgres, "DROP INDEX "+other[0])
+		}
+		note := t.choosePlan(a, warmUp)
+		o := t.answer(t.postgres, a.table, a.sql, nil, queries)
+		o.note, o.build = note, t.buildTimes[a.index()]
+		return o
+	}
+	return c
+}
+
+// choosePlan tries each plan that the settings can coax out of PostgreSQL, leaves
+// those of the fastest in force, and describes it.
+func (t *trial) choosePlan(a approach, warmUp []query) (description string) {
+	t.exec(t.postgres, fmt.Sprintf(`SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0;
+		SET LOCAL min_parallel_table_scan_size = 0; SET LOCAL min_parallel_index_scan_size = 0;
+		ALTER TABLE %s SET (parallel_workers = %d); SET LOCAL enable_seqscan = %t`, a.table, runtime.NumCPU(), a.method == ""))
+	var tried []string
+	fastest, winner := time.Duration(math.MaxInt64), ""
+	for _, workers := range []int{runtime.NumCPU(), runtime.NumCPU() - 1, 0} {
+		for _, bitmap := range []bool{false, true} {
+			settings := fmt.Sprintf("SET LOCAL max_parallel_workers_per_gather = %d; SET LOCAL enable_bitmapscan = %t; SET LOCAL enable_indexscan = %t", workers, bitmap, !bitmap)
+			t.exec(t.postgres, settings)
+			explained, _ := t.ask(t.postgres, "EXPLAIN (COSTS OFF) "+a.sql(a.table, warmUp[0]))
+			plan := strings.Join(explained.Lines(), "\n")
+			if slices.Contains(tried, plan) || a.method != "" && !strings.Contains(plan, a.index()) {
+				continue
+			}
+			if len(tried) == 0 {
+				t.exec(t.postgres, a.sql(a.table, warmUp[0])) // fills the cache
+			}
+			tried = append(tried, plan)
+			if took := t.timeWithin(fastest, a, warmUp); took < fastest {
+				fastest, winner, description = took, settings, describePlan(plan, workers)
+			}
+		}
+	}
+	if winner == "" {
+		t.check(fmt.Errorf("PostgreSQL has no plan that uses %s", a.index()))
+	}
+	t.exec(t.postgres, winner)
+	return description
+}
+
+// timeWithin gives up once the queries have taken longer than limit.
+func (t *trial) timeWithin(limit time.Duration, a approach, queries []query) (took time.Duration) {
+	for _, q := range queries {
+		if took += t.exec(t.postgres, a.sql(a.table, q)); took > limit {
+			break
+		}
+	}
+	return took
+}
+
+func describePlan(plan string, workers int) string {
+	var traits []string
+	if strings.Contains(plan, "Bitmap") {
+		traits = append(traits, "bitmap")
+	}
+	if strings.Contains(plan, "Index Only") {
+		traits = append(traits, "index only")
+	}
+	if strings.Contains(plan, "Gather") {
+		traits = append(traits, fmt.Sprint(workers+1, " processes"))
+	}
+	return strings.Join(traits, ", ")
+}
+
+// withPgvector stands a contender down where PostgreSQL lacks pgvector.
+func (t *trial) withPgvector(c contender) contender {
+	if !t.pgvector {
+		c.answer = nil
+	}
+	return c
+}

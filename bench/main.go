@@ -1,0 +1,114 @@
+// Bench measures pgmosaic beside its peers, in one run, and prints Markdown.
+//
+// Every server is reached over the wire with the same fresh random queries, and
+// their rows must agree. PostgreSQL gets ample memory, VACUUM ANALYZE, and the
+// fastest of the plans that a short trial finds. pgvector, SciPy's cKDTree and
+// FAISS take part where they are installed; the libraries run in their own
+// process, with no wire to cross. Run it by "make bench".
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"math/rand/v2"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// suite is a set of measurements that share a sidecar and a database.
+type suite struct {
+	name, title string
+	run         func(*trial)
+}
+
+var suites = []suite{
+	{"points", "Uniform points in 2 dimensions", pointsSuite},
+	{"geonames", "The GeoNames places", geonamesSuite},
+	{"uniform16", "Uniform points in 16 dimensions", uniformSuite},
+	{"fashion", "Fashion-MNIST, 784 dimensions", fashionSuite},
+	{"gaussian", "Isotropic Gaussian vectors, 768 dimensions", gaussianSuite},
+	{"cosine", "Clustered vectors by cosine, 384 dimensions", cosineSuite},
+	{"load", "Loading", loadSuite},
+	{"growth", "Growth and memory", growthSuite},
+	{"throughput", "Throughput", throughputSuite},
+	{"kernels", "Kernels beside the memory's bandwidth", kernelsSuite},
+}
+
+type options struct {
+	filter *regexp.Regexp
+	scale  float64
+	seed   uint64
+	cache  string
+	python string
+}
+
+func main() {
+	log.SetFlags(0)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, os.Stdout, parseFlags())
+	stop()
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func parseFlags() options {
+	o := options{filter: regexp.MustCompile("")}
+	var names []string
+	for _, s := range suites {
+		names = append(names, s.name)
+	}
+	userCache, _ := os.UserCacheDir() // else the working directory
+	flag.TextVar(o.filter, "run", o.filter, "run the suites that match this `regexp`: "+strings.Join(names, ", "))
+	flag.Float64Var(&o.scale, "scale", 1, "multiply the number of rows; below 1, also the time given to queries")
+	flag.Uint64Var(&o.seed, "seed", rand.Uint64N(1e9), "seed of the data and the queries, new for each run")
+	flag.StringVar(&o.cache, "cache", filepath.Join(userCache, "pgmosaic"), "`folder` for downloaded data sets")
+	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the `interpreter` that has SciPy and FAISS")
+	flag.Parse()
+	if flag.NArg() > 0 || o.scale <= 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	return o
+}
+
+// run goes on after a suite fails, so that one fault does not cost the whole run.
+func run(ctx context.Context, out io.Writer, o options) (err error) {
+	var chosen []suite
+	for _, s := range suites {
+		if o.filter.MatchString(s.name) {
+			chosen = append(chosen, s)
+		}
+	}
+	if len(chosen) == 0 {
+		return fmt.Errorf("no suite matches %q: see -help", o.filter)
+	}
+	l, err := openLab(ctx, out, o)
+	if err != nil {
+		return err
+	}
+	defer l.close()
+
+	start := time.Now()
+	for _, s := range chosen {
+		l.printf("## %s\n\n", s.title)
+		if suiteErr := l.try(ctx, s); suiteErr != nil {
+			l.printf("**Failed:** %v\n\n", suiteErr)
+			err = errors.Join(err, fmt.Errorf("%s: %w", s.name, suiteErr))
+		}
+		if ctx.Err() != nil {
+			return err
+		}
+	}
+	l.printf("The run took %s.\n", time.Since(start).Round(time.Second))
+	return err
+}

@@ -1,0 +1,92 @@
+CREATE TABLE t (id int PRIMARY KEY, a int CHECK (t.a > 0), b text)
+INSERT INTO t VALUES (1, 1, 'x'), (2, 1, NULL)
+
+-- Columns are added.
+ALTER TABLE t ADD c int, ADD COLUMN d numeric(4, 1) NOT NULL DEFAULT 1.25
+ALTER TABLE t ADD n serial UNIQUE, ADD g int GENERATED ALWAYS AS IDENTITY
+ALTER TABLE t ADD r float8 DEFAULT random()
+SELECT id, c, d, n, g FROM t ORDER BY id
+SELECT count(DISTINCT r) FROM t
+ALTER TABLE t ALTER d SET DEFAULT 7, DROP r
+INSERT INTO t (id) VALUES (3)
+SELECT * FROM t ORDER BY id
+ALTER TABLE t ADD c int
+ALTER TABLE t ADD IF NOT EXISTS c int
+ALTER TABLE t ADD z int NOT NULL
+ALTER TABLE t ADD z int DEFAULT 0 CHECK (z > 0)
+ALTER TABLE t ADD z int DEFAULT 0 UNIQUE
+ALTER TABLE t ADD z int DEFAULT 1 / 0
+ALTER TABLE t ADD z varchar(1) DEFAULT 'long'
+ALTER TABLE t ADD z serial PRIMARY KEY
+ALTER TABLE t ADD xmin int
+
+-- Constraints.
+ALTER TABLE t ALTER b SET NOT NULL
+ALTER TABLE t ALTER id DROP NOT NULL
+ALTER TABLE t ALTER g DROP NOT NULL
+~ALTER TABLE t ALTER g SET DEFAULT 1
+ALTER TABLE t ALTER nothing DROP DEFAULT
+ALTER TABLE t ALTER a SET DEFAULT 'one'
+ALTER TABLE t ADD UNIQUE (a)
+ALTER TABLE t ADD CHECK (id < 3)
+ALTER TABLE t ADD CONSTRAINT t_a_check CHECK (true)
+~ALTER TABLE t ADD UNIQUE (nothing)
+ALTER TABLE t ADD PRIMARY KEY (n)
+ALTER TABLE t ADD PRIMARY KEY (b), DROP CONSTRAINT t_pkey
+ALTER TABLE t ADD PRIMARY KEY (n, id), DROP CONSTRAINT t_pkey, ADD CHECK (a < 5), ADD CHECK (a <= n)
+ALTER TABLE t DROP CONSTRAINT nothing
+ALTER TABLE t DROP CONSTRAINT IF EXISTS nothing
+ALTER TABLE t ALTER d DROP NOT NULL, ALTER d DROP DEFAULT, ALTER n DROP DEFAULT
+INSERT INTO t (id, n) VALUES (1, 9) RETURNING *
+INSERT INTO t (id) VALUES (9)
+
+-- Renaming.
+ALTER TABLE t RENAME a TO "select"
+ALTER TABLE t RENAME b TO a
+ALTER TABLE t RENAME TO u
+ALTER TABLE u RENAME CONSTRAINT t_a_check TO positive
+ALTER TABLE u RENAME CONSTRAINT t_n_key TO n_key
+ALTER INDEX t_pkey RENAME TO u_pkey
+INSERT INTO u (id, n, "select") VALUES (5, 5, 0)
+INSERT INTO u (id, n) VALUES (6, 9)
+SELECT conname, conkey, pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = 'u'::regclass AND contype <> 'n' ORDER BY 1
+ALTER TABLE u RENAME a TO id
+ALTER TABLE u RENAME nothing TO z
+ALTER TABLE u RENAME TO u_pkey
+ALTER TABLE u RENAME CONSTRAINT nothing TO z
+ALTER TABLE u RENAME CONSTRAINT positive TO n_key
+ALTER VIEW u RENAME TO z
+ALTER TABLE t RENAME TO z
+ALTER TABLE IF EXISTS t RENAME TO z
+ALTER TABLE IF EXISTS t ADD z int
+ALTER TABLE pg_class ADD z int
+
+-- Dropping a column takes its indexes and checks along.
+ALTER TABLE u DROP n
+ALTER TABLE u DROP n
+ALTER TABLE u DROP IF EXISTS n
+ALTER TABLE u DROP ctid
+ALTER TABLE u ADD n text
+SELECT * FROM u ORDER BY g
+SELECT conname FROM pg_constraint WHERE conrelid = 'u'::regclass AND contype <> 'n' ORDER BY 1
+SELECT attnum, attname, atttypid, attisdropped, attnotnull FROM pg_attribute WHERE attrelid = 'u'::regclass AND attnum > 0 ORDER BY 1
+
+-- Schemas.
+CREATE SCHEMA s
+CREATE SCHEMA s
+CREATE SCHEMA IF NOT EXISTS s
+CREATE SCHEMA pg_mine
+ALTER TABLE u SET SCHEMA nowhere
+ALTER TABLE u SET SCHEMA s
+CREATE TABLE u (other int)
+ALTER TABLE u SET SCHEMA s
+SET search_path = s, public
+CREATE TABLE w ()
+SELECT 'w'::regclass, 'u'::regclass, 'public.u'::regclass, current_schema(), current_schemas(true)
+SET search_path = nowhere
+CREATE TABLE w ()
+RESET search_path
+DROP SCHEMA s
+DROP SCHEMA nowhere
+DROP SCHEMA IF EXISTS nowhere, s CASCADE
+SELECT * FROM s.u

@@ -1,0 +1,77 @@
+-- A rollback undoes DDL.
+BEGIN
+CREATE SCHEMA s
+CREATE TABLE s.t (id serial PRIMARY KEY, a int)
+INSERT INTO s.t (a) VALUES (1), (2)
+CREATE UNIQUE INDEX ON s.t (a)
+CREATE VIEW s.v AS SELECT * FROM s.t
+SELECT * FROM s.v ORDER BY 1
+SELECT 's.t_a_idx'::regclass
+ROLLBACK
+SELECT to_regnamespace('s'), to_regclass('s.t')
+
+-- So does a savepoint, step by step.
+CREATE TABLE t (id int PRIMARY KEY, a int)
+INSERT INTO t VALUES (1, 1), (2, 2)
+BEGIN
+ALTER TABLE t ADD b text DEFAULT 'b'
+SAVEPOINT added
+ALTER TABLE t DROP a, ADD c serial
+INSERT INTO t VALUES (3)
+SAVEPOINT changed
+TRUNCATE t
+DROP TABLE t
+CREATE TABLE t (other text)
+SELECT * FROM t
+ROLLBACK TO changed
+SELECT * FROM t ORDER BY 1
+ROLLBACK TO added
+SELECT * FROM t ORDER BY 1
+ALTER TABLE t ADD UNIQUE (b)
+SELECT 1
+ROLLBACK TO added
+ALTER TABLE t ADD UNIQUE (a)
+SAVEPOINT keyed
+INSERT INTO t VALUES (3, 1)
+ROLLBACK TO keyed
+COMMIT
+SELECT * FROM t ORDER BY 1
+INSERT INTO t VALUES (3, 1)
+
+-- A statement that fails half-way leaves nothing.
+ALTER TABLE t ADD c int, ADD CHECK (a > 1)
+CREATE TABLE x (a int); CREATE TABLE x (a int)
+SELECT * FROM t, x
+SELECT * FROM t ORDER BY 1
+
+-- Names are swapped and reused within one transaction.
+BEGIN
+CREATE TABLE fresh AS SELECT id * 10 AS id FROM t
+ALTER TABLE t RENAME TO old
+ALTER TABLE fresh RENAME TO t
+DROP TABLE old
+ALTER TABLE t ADD PRIMARY KEY (id)
+REINDEX TABLE t
+CREATE SCHEMA again
+DROP SCHEMA again
+CREATE SCHEMA again
+CREATE TABLE again.t AS TABLE t
+COMMIT
+SELECT * FROM t WHERE id = 20 UNION ALL TABLE again.t
+
+-- A prepared statement follows its table.
+PREPARE total AS SELECT sum(id) FROM t
+EXECUTE total
+DROP TABLE t; CREATE TABLE t (z int, id int); INSERT INTO t VALUES (1, 7)
+EXECUTE total
+
+BEGIN
+VACUUM t
+ROLLBACK
+BEGIN READ ONLY
+ANALYZE t
+CREATE TABLE x ()
+ROLLBACK
+BEGIN READ ONLY
+TRUNCATE t
+ROLLBACK
