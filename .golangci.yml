@@ -72,12 +72,15 @@ linters:
               desc: end-of-life; only an independent client for tests
     errcheck:
       exclude-functions:
+        - pgmosaic/e2e.refusal
         - (*github.com/jackc/pgx/v5.Conn).Close
         - (*github.com/jackc/pgx/v5/pgconn.PgConn).Close
     gocognit:
       min-complexity: 40
     govet:
       enable: [nilness, unusedwrite]
+    misspell:
+      ignore-rules: [taht] # Tahiti's time zone
     nolintlint:
       require-explanation: true
       require-specific: true

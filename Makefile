@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 # Tools and data sets are kept outside the work tree.
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/pgmosaic
 LINT_DIR := $(CACHE)/golangci-lint-$(LINT_VERSION)
-LINT ?= $(LINT_DIR)/golangci-lint
+GOLANGCI_LINT := $(LINT_DIR)/golangci-lint
 
 # Runs a command with PostgreSQL's binaries at hand, installing them if need be.
 WITH_POSTGRES := scripts/with-postgres '$(CACHE)'
@@ -19,9 +19,9 @@ PKG ?= ./...
 test:
 	@$(WITH_POSTGRES) $(GO) test $(TESTFLAGS) $(PKG)
 
-lint: $(LINT)
+lint: $(GOLANGCI_LINT)
 	$(GO) vet ./...
-	$(LINT) run ./...
+	$(GOLANGCI_LINT) run ./...
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN='$(LINT_DIR)' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -36,6 +36,7 @@ func TestNumberFunctions(t *testing.T) {
 			t.Errorf("%s on the foreign table: %v", query, err)
 		}
 	}
+	p.sameInOrder(t, `SELECT id FROM t ORDER BY x, id`, `SELECT id FROM t ORDER BY n DESC, a, id`)
 	p.sameError(t, `SELECT g * 32767::int2 FROM t`, `SELECT 1 / x FROM t`, `SELECT ln(x) FROM t`, `SELECT x % 2 FROM t`,
 		`SELECT percentile_disc(2) WITHIN GROUP (ORDER BY x) FROM t`)
 }

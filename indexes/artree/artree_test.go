@@ -83,8 +83,8 @@ func evenGrid(box indexes.Box, cells int, wants ...indexes.Want) indexes.Grid {
 }
 
 // measured returns uniform points with one measure.
-func measured(seed uint64, rows, dims int, value func(*rand.Rand) (bits uint64, null bool)) *indexes.Entries {
-	e, random := indextest.Points(indextest.Uniform, seed, rows, dims), rand.New(rand.NewPCG(seed, 1))
+func measured(rows, dims int, value func(*rand.Rand) (bits uint64, null bool)) *indexes.Entries {
+	e, random := indextest.Points(indextest.Uniform, 1, rows, dims), rand.New(rand.NewPCG(1, 1))
 	column := indexes.MeasureColumn{Bits: make([]uint64, rows), Null: make([]bool, rows)}
 	for i := range rows {
 		column.Bits[i], column.Null[i] = value(random)
@@ -124,7 +124,7 @@ func TestUnusualMeasures(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			const rows = 6000
-			e := measured(1, rows, 2, c.value)
+			e := measured(rows, 2, c.value)
 			store := indextest.NewStore(t, artree.Family, specOf(2, c.kind, "4096"), e)
 			for _, live := range []*indexes.Entries{e, indextest.Slice(e, rows/10, rows)} {
 				if live != e { // no NaN or extreme may linger after its row has gone
@@ -146,7 +146,7 @@ func TestUnusualMeasures(t *testing.T) {
 }
 
 func TestGridFarLargerThanItsData(t *testing.T) {
-	e := measured(1, 3000, 4, constant(1))
+	e := measured(3000, 4, constant(1))
 	store := indextest.NewStore(t, artree.Family, specOf(4, indexes.IntMeasure, "4096"), e)
 	store.View(func(b *bolt.Bucket) {
 		if err := compareMosaic(store.Index, b, store.Spec.Measures, e, evenGrid(cube(4, 0, 1), 100_000, everything)); err != nil {
@@ -156,7 +156,7 @@ func TestGridFarLargerThanItsData(t *testing.T) {
 }
 
 func TestPagesReadAndPredicted(t *testing.T) {
-	store := indextest.NewStore(t, artree.Family, specOf(2, indexes.IntMeasure, "1024"), measured(1, 100_000, 2, constant(1)))
+	store := indextest.NewStore(t, artree.Family, specOf(2, indexes.IntMeasure, "1024"), measured(100_000, 2, constant(1)))
 	index, box := store.Index.(indexes.Aggregator), cube(2, 0.1, 0.8)
 	_, searchPages := store.Search(indexes.Region{Box: &box})
 	for _, c := range []struct {
@@ -181,7 +181,7 @@ func TestPagesReadAndPredicted(t *testing.T) {
 }
 
 func TestMosaicIsCancelled(t *testing.T) {
-	store := indextest.NewStore(t, artree.Family, specOf(2, indexes.IntMeasure, "1024"), measured(1, 100, 2, constant(1)))
+	store := indextest.NewStore(t, artree.Family, specOf(2, indexes.IntMeasure, "1024"), measured(100, 2, constant(1)))
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	store.View(func(b *bolt.Bucket) {

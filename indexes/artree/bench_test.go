@@ -22,7 +22,7 @@ var (
 )
 
 func benchEntries(rows int) *indexes.Entries {
-	return measured(1, rows, 2, func(r *rand.Rand) (uint64, bool) { return math.Float64bits(r.Float64()), false })
+	return measured(rows, 2, func(r *rand.Rand) (uint64, bool) { return math.Float64bits(r.Float64()), false })
 }
 
 func benchStore(b *testing.B, e *indexes.Entries) *indextest.Store {

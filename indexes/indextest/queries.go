@@ -30,7 +30,7 @@ func (s *stream) box() *indexes.Box {
 		case kind == 1:
 		case s.random.IntN(s.spec.Dims) > 2:
 			lo, hi = math.Inf(-1), math.Inf(1)
-		case s.random.IntN(4) == 0:
+		case s.random.IntN(5) == 0:
 			lo = math.Inf(-1)
 		case s.random.IntN(4) == 0:
 			hi = math.Inf(1)

@@ -189,7 +189,8 @@ func (l *Layout) force(option *pg.DefElem, rightDirection bool, mark func(*colum
 
 // checkCharacters refuses the choices that would make the data ambiguous.
 func (l *Layout) checkCharacters() error {
-	csv, problem := l.format == csvFormat, ""
+	csv := l.format == csvFormat
+	var problem string
 	switch {
 	case l.delimiter == '\r' || l.delimiter == '\n':
 		problem = "COPY delimiter cannot be newline or carriage return"

@@ -35,7 +35,7 @@ func (p *planner) group(n *query.Group, r request) Node {
 	below := request{need: expr.Used(evaluated...), loops: r.loops, varying: r.varying}
 	onResults, onKeys := partition(r.filters, func(e *expr.Expr) bool { return e.Reads(results) || e.Comparison() == expr.NoComparison })
 	below.filters, onKeys = keys.inlineFilters(onKeys)
-	r.filters = append(onKeys, onResults...)
+	r.filters = slices.Concat(onKeys, onResults)
 
 	g.Input = p.plan(n.Input, below)
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
@@ -107,7 +107,8 @@ func readOf(node Node) *Read {
 
 func (p *planner) mosaicScan(g *Group, read Read, mosaic *access.Mosaic) Node {
 	scan := &MosaicScan{Read: read, Mosaic: mosaic, Fallback: g}
-	box, sizes, cells := mosaic.Stats.Bounds, []float64(nil), g.Rows
+	box, cells := mosaic.Stats.Bounds, g.Rows
+	var sizes []float64
 	if mosaic.Known() {
 		var err error
 		if scan.Grid, err = mosaic.Grid(p.Machine); scan.Grid == nil {

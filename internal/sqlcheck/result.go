@@ -99,7 +99,7 @@ func (m Match) Compare(got, want Result) error {
 }
 
 func sorted(rows []Row) []Row {
-	return slices.SortedFunc(slices.Values(rows), func(a, b Row) int { return slices.Compare(a, b) })
+	return slices.SortedFunc(slices.Values(rows), slices.Compare)
 }
 
 func (m Match) sameRow(got, want Row, columns []pgconn.FieldDescription) bool {

@@ -1,38 +1,39 @@
-package sqlcheck
+package sqlcheck_test
 
 import (
 	"fmt"
 	"testing"
 
 	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/sqlcheck"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
 
 func TestMatch(t *testing.T) {
 	conn := pgtest.Connect(t)
-	loose := Match{Tolerance: SumTolerance}
+	loose := sqlcheck.Match{Tolerance: sqlcheck.SumTolerance}
 	for _, c := range []struct {
 		got, want string
-		match     Match
+		match     sqlcheck.Match
 		same      bool
 	}{
-		{"VALUES (1), (2)", "VALUES (2), (1)", Match{}, true},
-		{"VALUES (1), (2)", "VALUES (2), (1)", Match{InOrder: true}, false},
-		{"VALUES (1), (1)", "VALUES (1)", Match{}, false},
-		{"VALUES (1), (1), (2)", "VALUES (1), (2), (2)", Match{}, false},
-		{"SELECT 1, 2", "SELECT 1", Match{}, false},
-		{"SELECT NULL", "SELECT 'NULL'", Match{}, false},
-		{"SELECT NULL", "SELECT ''", Match{}, false},
-		{"SELECT '-0'::float8", "SELECT 0::float8", Match{}, false},
-		{"SELECT 0.1::float8 + 0.2", "SELECT 0.3::float8", Match{}, false},
+		{"VALUES (1), (2)", "VALUES (2), (1)", sqlcheck.Match{}, true},
+		{"VALUES (1), (2)", "VALUES (2), (1)", sqlcheck.Match{InOrder: true}, false},
+		{"VALUES (1), (1)", "VALUES (1)", sqlcheck.Match{}, false},
+		{"VALUES (1), (1), (2)", "VALUES (1), (2), (2)", sqlcheck.Match{}, false},
+		{"SELECT 1, 2", "SELECT 1", sqlcheck.Match{}, false},
+		{"SELECT NULL", "SELECT 'NULL'", sqlcheck.Match{}, false},
+		{"SELECT NULL", "SELECT ''", sqlcheck.Match{}, false},
+		{"SELECT '-0'::float8", "SELECT 0::float8", sqlcheck.Match{}, false},
+		{"SELECT 0.1::float8 + 0.2", "SELECT 0.3::float8", sqlcheck.Match{}, false},
 		{"SELECT 0.1::float8 + 0.2", "SELECT 0.3::float8", loose, true},
 		{"SELECT 0.3001::float8", "SELECT 0.3::float8", loose, false},
 		{"SELECT 1::float8", "SELECT 'Infinity'::float8", loose, false},
 		{"SELECT 1000000000001", "SELECT 1000000000000", loose, false},
 	} {
-		got, gotErr := Run(t.Context(), conn, c.got)
-		want, wantErr := Run(t.Context(), conn, c.want)
+		got, gotErr := sqlcheck.Run(t.Context(), conn, c.got)
+		want, wantErr := sqlcheck.Run(t.Context(), conn, c.want)
 		if gotErr != nil || wantErr != nil {
 			t.Fatal(gotErr, wantErr)
 		}
@@ -60,7 +61,7 @@ func TestPlans(t *testing.T) {
 		"SELECT x FROM f WHERE id = (SELECT id FROM t)":   false,
 		"SELECT x FROM t WHERE id = 1 /* local table */ ": false,
 	} {
-		if got, err := PushedToIndex(t.Context(), conn, conn, query, "t_pkey", "t"); (err == nil) != pushed {
+		if got, err := sqlcheck.PushedToIndex(t.Context(), conn, conn, query, "t_pkey", "t"); (err == nil) != pushed {
 			t.Errorf("%s: got %+v, %v; want pushed = %t", query, got, err, pushed)
 		}
 	}

@@ -37,7 +37,7 @@ func TestDefinitionsAreTransactional(t *testing.T) {
 
 	tx.put(3, 30)
 	addColumn(tx)
-	_, err := tx.insert("t", types.NewInt(4), types.Null, types.NewText("new"))
+	_, err := tx.insert(types.NewInt(4), types.Null, types.NewText("new"))
 	must(t, err)
 	other.want("1=10 2=20")
 	must(t, tx.commit())
@@ -79,7 +79,7 @@ func TestUniqueIndexHoldsFromItsCreation(t *testing.T) {
 	tx.remove(4)
 	must(t, tx.addIndex("t", uniqueValues))
 	for _, v := range []int64{10, 30} {
-		_, err := tx.insert("t", ints(5, v)...)
+		_, err := tx.insert(ints(5, v)...)
 		wantCode(t, err, sqlerr.UniqueViolation)
 	}
 	must(t, tx.commit())

@@ -113,7 +113,7 @@ func TestCheckComparesIndexesWithRows(t *testing.T) {
 		"has no entry": func(tx testTx) { tx.put(5000, 1) },
 		"stray entry":  func(tx testTx) { tx.remove(7) },
 		"side list": func(tx testTx) {
-			_, err := tx.insert("t", types.NewInt(5000), types.Null)
+			_, err := tx.insert(types.NewInt(5000), types.Null)
 			must(t, err)
 		},
 	} {

@@ -183,9 +183,9 @@ func ints(numbers ...int64) []types.Value {
 	return values
 }
 
-func (tx testTx) insert(name string, values ...types.Value) (id row.ID, err error) {
+func (tx testTx) insert(values ...types.Value) (id row.ID, err error) {
 	tx.t.Helper()
-	tx.write(name, func(w *Writer) { id, err = w.Insert(tx.t.Context(), values) })
+	tx.write("t", func(w *Writer) { id, err = w.Insert(tx.t.Context(), values) })
 	return id, err
 }
 
@@ -206,7 +206,7 @@ func (tx testTx) load(name string, count int, values func(i int) []types.Value) 
 func (tx testTx) put(k, v int64) {
 	tx.t.Helper()
 	tx.remove(k)
-	_, err := tx.insert("t", ints(k, v)...)
+	_, err := tx.insert(ints(k, v)...)
 	must(tx.t, err)
 }
 

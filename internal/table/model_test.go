@@ -213,7 +213,7 @@ func orderedKeys(t testing.TB, r *Reader, ix *catalog.Index, bounds btree.Range)
 func (m *model) insert(tx *modelTx) {
 	k := m.random.Int64N(modelKeys)
 	m.lastValue++
-	_, err := tx.insert("t", ints(k, m.lastValue)...)
+	_, err := tx.insert(ints(k, m.lastValue)...)
 	if slices.Contains(tx.over(tx.snapshot.rows).keys(), k) {
 		wantCode(m.t, err, sqlerr.UniqueViolation)
 		return

@@ -53,7 +53,7 @@ func TestViewOutlivesWritesAndItsTransaction(t *testing.T) {
 func TestOwnRowKeepsItsID(t *testing.T) {
 	s := newPairs(t)
 	tx := s.begin(ReadCommitted)
-	id, err := tx.insert("t", ints(3, 30)...)
+	id, err := tx.insert(ints(3, 30)...)
 	must(t, err)
 	s.do(func(other testTx) { other.put(4, 40) })
 	mark := tx.Savepoint()
@@ -112,7 +112,7 @@ func TestConflictingWrites(t *testing.T) {
 
 func TestDuplicateIsWordedAsInPostgreSQL(t *testing.T) {
 	tx := newPairs(t).begin(RepeatableRead)
-	_, err := tx.insert("t", ints(2, 0)...)
+	_, err := tx.insert(ints(2, 0)...)
 	want := sqlerr.Error{
 		Code: sqlerr.UniqueViolation, Message: `duplicate key value violates unique constraint "t_pkey"`,
 		Detail: "Key (k)=(2) already exists.", Schema: "public", Table: "t", Constraint: "t_pkey",
@@ -121,7 +121,7 @@ func TestDuplicateIsWordedAsInPostgreSQL(t *testing.T) {
 		t.Errorf("got %#v", got)
 	}
 	for range 2 {
-		_, err := tx.insert("t", types.Null, types.Null)
+		_, err := tx.insert(types.Null, types.Null)
 		must(t, err)
 	}
 	must(t, tx.commit())
@@ -146,9 +146,9 @@ func TestLongKeyIsRefusedAtOnce(t *testing.T) {
 	newStore(t).do(func(tx testTx) {
 		tx.create("t", column("s", types.Text))
 		must(t, tx.addIndex("t", catalog.Index{Name: "i", Method: catalog.Btree, Columns: []int{0}}))
-		_, err := tx.insert("t", types.NewText(strings.Repeat("x", 9000)))
+		_, err := tx.insert(types.NewText(strings.Repeat("x", 9000)))
 		wantCode(t, err, sqlerr.ProgramLimitExceeded)
-		_, err = tx.insert("t", types.NewText(strings.Repeat("x", 8000)))
+		_, err = tx.insert(types.NewText(strings.Repeat("x", 8000)))
 		must(t, err)
 	})
 }
@@ -160,7 +160,7 @@ func TestMemoryLimit(t *testing.T) {
 	mark := tx.Savepoint()
 	var err error
 	for k := int64(100); err == nil && k < 200; k++ {
-		_, err = tx.insert("t", ints(k, 0)...)
+		_, err = tx.insert(ints(k, 0)...)
 	}
 	wantCode(t, err, sqlerr.OutOfMemory)
 	tx.RollbackTo(mark)

@@ -23,7 +23,7 @@ func checkAnswers(t *testing.T, of *types.Type, answers map[string]string) {
 // PostgreSQL has read these since version 16.
 func TestUnderscoresAndOtherBases(t *testing.T) {
 	checkAnswers(t, types.Int4, map[string]string{
-		"1_000": "1000", " -0x1F ": "-31", "0o17": "15", "0b_1_01": "5", "0_10": "10", "-0x80000000": "-2147483648",
+		"1_000": "1000", "\t-0x1F\t": "-31", "0o17": "15", "0b_1_01": "5", "0_10": "10", "-0x80000000": "-2147483648",
 		"0x80000000": "ERROR 22003", "0xg": "ERROR 22P02", "0x1_": "ERROR 22P02", "-+0x1": "ERROR 22P02", "1_0.5": "ERROR 22P02",
 	})
 	checkAnswers(t, types.Numeric, map[string]string{

@@ -132,10 +132,11 @@ func appendElements(dst []byte, layout Layout, elems []Value) []byte {
 	var end uint64
 	for _, e := range elems {
 		word := e.word
-		if layout == LayoutBytes {
+		switch layout {
+		case LayoutBytes:
 			end += e.word
 			word = end
-		} else if layout == LayoutFloat32 {
+		case LayoutFloat32:
 			word = uint64(math.Float32bits(float32(e.Float())))
 		}
 		binary.LittleEndian.PutUint64(slot[:], word)

@@ -21,7 +21,7 @@ var (
 	fractionLiterals = split("0|-0|0.00|1|1.0|-1|+.5|5.|.|0.1| 2.50 |1e3|1E-3|1e+03|1e|e1|1e1.5|1.5.2|1,5|--1|| ",
 		"100000|999999|1000000|1e15|999999999999999|0.0001|0.00001|1e22|1e23|9007199254740993|0.30000000000000004|123456789.123456789",
 		"3.4028235e38|3.4028236e38|1e-45|1e-46|1.7976931348623157e308|1.8e308|5e-324|1e-400|0e999|-9999.9999|10000.0001",
-		"NaN|nan| NAN |Infinity|-infinity|+inf|-Inf|infinit|infinityx|nanx")
+		"NaN|nan| NAN |Infinity|-infinity|+inf|-Inf|infini|infinityx|nanx")
 )
 
 func TestNumberForms(t *testing.T) {

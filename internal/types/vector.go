@@ -133,9 +133,10 @@ func parseVector(text string, _ *Env) (Value, error) {
 		}
 		l.rest = skipBlanks(l.rest)
 		f, n, status := floattext.Parse(l.rest, 32)
-		if status == floattext.NotANumber {
+		switch status {
+		case floattext.NotANumber:
 			return Null, errInputSyntax("vector", text)
-		} else if status == floattext.Overflow { // unlike a real, an element may underflow to zero
+		case floattext.Overflow: // unlike a real, an element may underflow to zero
 			return Null, sqlerr.New(sqlerr.NumericValueOutOfRange, `"%s" is out of range for type vector`, l.rest[:n])
 		}
 		if err := checkVectorElement(f); err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -144,7 +145,7 @@ func ruleZone(name, abbreviation string, secondsEast int, rule string) *time.Loc
 	const headerSize, lastTwoCounts = 44, 8
 	header := make([]byte, headerSize)
 	copy(header, "TZif2")
-	file := append(header[:headerSize:headerSize], header[:headerSize-lastTwoCounts]...)
+	file := slices.Concat(header, header[:headerSize-lastTwoCounts])
 	for _, n := range []int{1, len(abbreviation) + 1, secondsEast} {
 		file = binary.BigEndian.AppendUint32(file, uint32(n))
 	}
