@@ -1,6 +1,8 @@
 package bolt
 
 import (
+	"cmp"
+
 	"go.etcd.io/bbolt"
 )
 
@@ -27,7 +29,8 @@ type bucketState struct {
 	name   string
 	writer *Tx    // if it belongs to one
 	draft  *Draft // likewise
-	broken error  // why the bucket could not be opened
+	broken error  // why the bucket cannot be used
+	spoilt error  // why it can only be read
 
 	dirtyBytes int // counted only in a Draft
 
@@ -76,7 +79,7 @@ func (b *bucketState) writable() error {
 	if b.writer == nil && b.draft == nil {
 		return errReadOnly
 	}
-	return b.broken
+	return cmp.Or(b.broken, b.spoilt)
 }
 
 // wrote follows each write of so many bytes.

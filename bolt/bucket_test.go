@@ -133,7 +133,7 @@ func TestOldSnapshotMakesTheFileGrowOnlySteadily(t *testing.T) {
 		}
 	})
 	db.whileClosed(func() {})
-	if stored, err := hasFreeList(db.file.handle, db.version()); !stored {
+	if page, err := freeListPage(db.file.handle, db.version()); page == noFreeList || err != nil {
 		t.Errorf("closing has not stored the free list: %v", err)
 	}
 }

@@ -71,7 +71,7 @@ func (g *group) commit() {
 	for errors.Is(err, errAbandon) && len(g.members) > 0 {
 		err = g.attempt()
 	}
-	if err != nil && len(g.members) > 1 && g.db.halted == nil {
+	if err != nil && len(g.members) > 1 && g.db.Halted() == nil {
 		// The fault may lie with one member: a damaged bucket, or the sheer size.
 		for _, r := range g.members {
 			alone := group{db: g.db, members: []*request{r}}

@@ -24,7 +24,7 @@ type DB struct {
 	lastDraft atomic.Uint64
 
 	requests chan *request
-	halted   error // the committer's: why it writes no more
+	halted   atomic.Pointer[error]
 	closing  chan struct{}
 	stopped  chan struct{}
 	close    func() error
@@ -70,7 +70,7 @@ func (db *DB) shutDown() error {
 
 // storeFreeList only saves the next Open some time, so it may fail.
 func (db *DB) storeFreeList() {
-	if stored, err := hasFreeList(db.file.handle, db.version()); !stored && err == nil {
+	if page, err := freeListPage(db.file.handle, db.version()); page == noFreeList && err == nil {
 		_ = db.write(func(*bbolt.Tx) error {
 			db.file.NoFreelistSync = false
 			return nil
@@ -89,8 +89,8 @@ func (db *DB) version() (version int) {
 // write runs one bbolt transaction. Unlike bbolt's Update it does not answer a
 // panic by walking the file, where it would meet the same damage unguarded.
 func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
-	if db.halted != nil {
-		return db.halted
+	if err := db.Halted(); err != nil {
+		return err
 	}
 	defer guard(trapFaults(), &err)
 	tx, err := db.file.Begin(true)
@@ -114,9 +114,18 @@ func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
 // in place already. Wiping that brings the version before it back, but bbolt's
 // idea of the free pages is now wrong, so nothing more may be written.
 func (db *DB) withdraw(version int, cause error) error {
-	db.halted = fmt.Errorf("%w; it can only be read until it is opened again", cause)
+	halted := fmt.Errorf("%w; it can only be read until it is opened again", cause)
+	db.halted.Store(&halted)
 	if _, err := db.file.handle.WriteAt(make([]byte, filePageSize), metaOffset(version)); err != nil || db.file.Sync() != nil {
-		return fmt.Errorf("%w, and this commit may then prove to have been kept", db.halted)
+		return fmt.Errorf("%w, and this commit may then prove to have been kept", halted)
 	}
-	return db.halted
+	return halted
+}
+
+// Halted returns why every Update will fail until the store is opened again, or nil.
+func (db *DB) Halted() error {
+	if reason := db.halted.Load(); reason != nil {
+		return *reason
+	}
+	return nil
 }

@@ -4,7 +4,9 @@
 // A bucket holds numbered pages and, apart from them, ordered keys. Each value
 // carries a checksum that also covers its page number or key. Damage, whether
 // it shows as a wrong checksum, a panic inside bbolt or a fault in the mapping,
-// comes back as an error that wraps ErrCorrupt.
+// comes back as an error that wraps ErrCorrupt. Open also verifies bbolt's own
+// structure, which has no checksums, and a bucket that is damaged there can be
+// deleted or replaced but not written.
 //
 // Bytes that are read lie in the file mapping. They are unaligned, must not be
 // changed, and live as long as their Snapshot or Tx.

@@ -3,6 +3,7 @@ package bolt
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"hash/crc32"
@@ -31,6 +32,11 @@ func (s *Snapshot) Dump(ctx context.Context, w io.Writer) error {
 	names, err := s.Buckets()
 	if err != nil {
 		return err
+	}
+	for _, name := range names {
+		if b := s.Bucket(name); b != nil && cmp.Or(b.broken, b.spoilt) != nil {
+			return cmp.Or(b.broken, b.spoilt)
+		}
 	}
 	return dump(ctx, s.root, names, w)
 }

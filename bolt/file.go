@@ -29,19 +29,22 @@ const (
 type file struct {
 	*bbolt.DB
 	handle *os.File
+	flaws  flaws
 }
 
 func openToWrite(path string) (file, error) {
 	if err := create(path, func(file) error { return nil }); err != nil && !errors.Is(err, fs.ErrExist) {
 		return file{}, err
 	}
-	if err := inspect(path); err != nil {
+	found, err := inspect(path)
+	if err != nil {
 		return file{}, err
 	}
 	for size := largestMapping; ; size /= 4 {
 		f, err := openBolt(path, bbolt.Options{InitialMmapSize: size})
 		refused := errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.EINVAL)
 		if !refused || size <= smallestMapping {
+			f.flaws = found
 			return f, err
 		}
 	}
@@ -53,28 +56,26 @@ func openToRead(path string) (file, error) {
 	if err != nil {
 		return file{}, err
 	}
-	if info.Size() < 2*filePageSize {
+	if info.Size() < metaPages*filePageSize {
 		return file{}, fmt.Errorf("%w, or %w: it has only %d bytes", ErrTruncated, ErrForeign, info.Size())
 	}
 	return openBolt(path, bbolt.Options{ReadOnly: true})
 }
 
 // inspect finds the damage that bbolt could not bear on opening a file to write.
-func inspect(path string) error {
+func inspect(path string) (found flaws, err error) {
 	f, err := openToRead(path)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer f.Close()
-	return f.View(func(tx *bbolt.Tx) error {
-		if err := f.checkLength(tx); err != nil {
-			return err
+	err = f.View(func(tx *bbolt.Tx) (err error) {
+		if err = f.checkLength(tx); err == nil {
+			found, err = f.survey(tx)
 		}
-		if stored, err := hasFreeList(f.handle, tx.ID()); stored || err != nil {
-			return err
-		}
-		return f.checkBucket(rootOf(tx)) // which bbolt will walk, to find the free pages
+		return err
 	})
+	return found, err
 }
 
 func (f file) checkLength(tx *bbolt.Tx) error {
@@ -94,7 +95,7 @@ func rootOf(tx *bbolt.Tx) *bbolt.Bucket { return tx.Cursor().Bucket() }
 
 // checkBucket checks the structure of a bucket, as last committed.
 func (f file) checkBucket(b *bbolt.Bucket) error {
-	return checkTree(f.handle, b.Tx().Size(), uint64(b.Root()))
+	return walkFile(f.handle, b.Tx().Size(), func(w *treeWalk) error { return w.tree(uint64(b.Root())) })
 }
 
 // create makes a file at path, where there must be none.

@@ -55,6 +55,7 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 	if !h.state.open() {
 		return nil
 	}
+	s.db.file.flaws.restrict(&h.state)
 	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: s.db.verified.epoch()}
 	return &h.handle
 }

@@ -2,108 +2,140 @@ package bolt
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
+	"errors"
+	"fmt"
 	"os"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
 
-// bbolt trusts its pages. Where it follows them on a goroutine of its own, or
-// frees them, damage would end the process or spread; so this file reads them
-// first. Their layout, in the machine's byte order:
+// bbolt trusts its pages. Where it follows them in a circle or on a goroutine of
+// its own, or frees them, damage would end the process or spread; so this file
+// reads them first. Their layout, in the machine's byte order:
 //
 //	header          id uint64, flags uint16, count uint16, overflow uint32
+//	node            header, count elements, then their keys and values with no gap
 //	branch element  offset uint32, key size uint32, child uint64
 //	leaf element    flags uint32, offset uint32, key size uint32, value size uint32
 //	bucket value    root uint64, sequence uint64, and if root is 0 a leaf
+//	free list       header, count uint64s; for longList the true count comes first
 //	meta            header, 32 bytes, free list page uint64, ...
 const (
 	headerSize     = 16
 	elementSize    = 16
 	branchFlag     = 1
 	leafFlag       = 2
+	freeListFlag   = 16
 	bucketFlag     = 1
 	bucketHeadSize = 16
 	freeListOffset = headerSize + 32
 	noFreeList     = 1<<64 - 1
+	longList       = 1<<16 - 1
+	metaPages      = 2
 )
 
 var native = binary.NativeEndian
 
-// hasFreeList reports whether the commit of a version stored its free list.
-func hasFreeList(file *os.File, version int) (bool, error) {
+var errUsedTwice = errors.New("is used twice")
+
+// freeListPage returns where the commit of a version stored its free list, or noFreeList.
+func freeListPage(file *os.File, version int) (uint64, error) {
 	var field [8]byte
 	_, err := file.ReadAt(field[:], metaOffset(version)+freeListOffset)
-	return native.Uint64(field[:]) != noFreeList, err
+	return native.Uint64(field[:]), err
 }
 
-func metaOffset(version int) int64 { return int64(version%2) * filePageSize }
+func metaOffset(version int) int64 { return int64(version%metaPages) * filePageSize }
 
-// checkTree verifies that the pages under root lie within size bytes, are
-// reached once, and have their keys in order.
-func checkTree(file *os.File, size int64, root uint64) (err error) {
+// walkFile calls check with a walk over the first size bytes of a file.
+func walkFile(file *os.File, size int64, check func(*treeWalk) error) (err error) {
 	data, err := unix.Mmap(int(file.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = unix.Munmap(data) }() // fails only for what is not a mapping
 	defer guard(trapFaults(), &err)
-	w := treeWalk{data: data, reached: make([]bool, size/filePageSize)}
-	return w.page(root, nil, nil)
+	return check(&treeWalk{data: data, reached: make([]bool, size/filePageSize)})
 }
 
 type treeWalk struct {
 	data    []byte
 	reached []bool
+	// spoilt is the first page that is damaged in such a way that its readers
+	// will notice. The walk goes on past those.
+	spoilt error
+	flaws  flaws // if not nil, the damage of each bucket goes here and ends nothing
+}
+
+// tree verifies that the pages under root are well formed, are reached once, and
+// have their keys in order.
+func (w *treeWalk) tree(root uint64) error {
+	err := w.page(root, nil, nil)
+	return cmp.Or(err, w.spoilt)
+}
+
+func (w *treeWalk) pageAt(id uint64) ([]byte, error) {
+	if id < metaPages || id >= uint64(len(w.reached)) {
+		return nil, corrupt("there is a reference to file page %d, of %d", id, len(w.reached))
+	}
+	return w.data[id*filePageSize:], nil
+}
+
+func flagsOf(page []byte) uint16  { return native.Uint16(page[8:]) }
+func countOf(page []byte) uint64  { return uint64(native.Uint16(page[10:])) }
+func lengthOf(page []byte) uint64 { return 1 + uint64(native.Uint32(page[12:])) } // in file pages
+
+// reach records the use of a run of pages.
+func (w *treeWalk) reach(first, length uint64) error {
+	for id := first; id-first < length; id++ {
+		if _, err := w.pageAt(id); err != nil {
+			return err
+		}
+		if w.reached[id] {
+			return fmt.Errorf("%w: file page %d %w", ErrCorrupt, id, errUsedTwice)
+		}
+		w.reached[id] = true
+	}
+	return nil
 }
 
 // page checks a subtree whose keys are from low, up to but without high.
 func (w *treeWalk) page(id uint64, low, high []byte) error {
-	if id < 2 || id >= uint64(len(w.reached)) {
-		return corrupt("there is a reference to file page %d, of %d", id, len(w.reached))
+	page, err := w.pageAt(id)
+	if err != nil {
+		return err
 	}
-	page := w.data[id*filePageSize:]
-	end := id + 1 + uint64(native.Uint32(page[12:]))
-	if native.Uint64(page) != id || end > uint64(len(w.reached)) {
-		return corrupt("file page %d has a wrong header", id)
+	if native.Uint64(page) != id {
+		w.spoilt = cmp.Or(w.spoilt, corrupt("file page %d has a wrong header", id))
+		return nil
 	}
-	for i := id; i < end; i++ {
-		if w.reached[i] {
-			return corrupt("file page %d is used twice", i)
+	elements, size := parseNode(page)
+	if (size+filePageSize-1)/filePageSize != lengthOf(page) {
+		if err = corrupt("file page %d is malformed", id); flagsOf(page) != leafFlag {
+			return err
 		}
-		w.reached[i] = true
+		w.spoilt = cmp.Or(w.spoilt, err)
+		return nil
 	}
-	return w.node(id, page[:(end-id)*filePageSize], low, high)
-}
-
-type element struct {
-	key, value []byte
-	child      uint64 // of a branch
-	isBucket   bool
-}
-
-func (w *treeWalk) node(id uint64, page, low, high []byte) error {
-	elements, ok := parseNode(page)
-	if !ok {
-		return corrupt("file page %d is malformed", id)
+	if !inOrder(elements, low, high) {
+		return corrupt("the keys of file page %d are out of order", id)
 	}
+	if err := w.reach(id, lengthOf(page)); err != nil {
+		return err
+	}
+
 	for i, e := range elements {
-		next := high
-		if i+1 < len(elements) {
-			next = elements[i+1].key
-		}
-		if bytes.Compare(e.key, low) < 0 || next != nil && bytes.Compare(e.key, next) >= 0 {
-			return corrupt("the keys of file page %d are out of order", id)
-		}
-		var err error
 		switch {
-		case native.Uint16(page[8:]) == branchFlag:
-			err = w.page(e.child, e.key, next)
-		case !e.isBucket:
-		case native.Uint64(e.value) == 0:
-			err = w.node(id, e.value[bucketHeadSize:], nil, nil)
+		case e.isBucket:
+			err = w.bucket(string(e.key), e.value)
+		case flagsOf(page) == leafFlag:
+		case i+1 < len(elements):
+			err = w.page(e.child, e.key, elements[i+1].key)
 		default:
-			err = w.page(native.Uint64(e.value), nil, nil)
+			err = w.page(e.child, e.key, high)
 		}
 		if err != nil {
 			return err
@@ -112,26 +144,93 @@ func (w *treeWalk) node(id uint64, page, low, high []byte) error {
 	return nil
 }
 
-func parseNode(page []byte) (_ []element, ok bool) {
-	if len(page) < headerSize {
-		return nil, false
-	}
-	flags, count := native.Uint16(page[8:]), int(native.Uint16(page[10:]))
-	if flags != leafFlag && (flags != branchFlag || count == 0) || headerSize+count*elementSize > len(page) {
-		return nil, false
-	}
-	elements := make([]element, count)
-	for i := range elements {
-		e, raw := &elements[i], page[headerSize+i*elementSize:]
-		field := func(n int) uint64 { return uint64(native.Uint32(raw[4*n:])) }
-		start, keySize, valueSize := field(0), field(1), uint64(0)
-		if e.child = native.Uint64(raw[8:]); flags == leafFlag {
-			e.isBucket, start, keySize, valueSize = field(0)&bucketFlag != 0, field(1), field(2), field(3)
+func (w *treeWalk) bucket(name string, value []byte) error {
+	root, inline := native.Uint64(value), value[bucketHeadSize:]
+	if root == 0 {
+		elements, size := parseNode(inline)
+		if size == 0 || size != uint64(len(inline)) || flagsOf(inline) != leafFlag || !inOrder(elements, nil, nil) {
+			return corrupt("bucket %q is malformed", name)
 		}
-		if keySize == 0 || start+keySize+valueSize > uint64(len(raw)) || e.isBucket && valueSize < bucketHeadSize {
-			return nil, false
-		}
-		e.key, e.value = raw[start:][:keySize], raw[start+keySize:][:valueSize]
+		return nil
 	}
-	return elements, true
+	if w.flaws == nil {
+		return w.page(root, nil, nil)
+	}
+	inner := treeWalk{data: w.data, reached: w.reached}
+	err := inner.page(root, nil, nil)
+	if errors.Is(err, errUsedTwice) { // and there is no telling whose page it is
+		return err
+	}
+	if damage := cmp.Or(err, inner.spoilt); damage != nil {
+		// A page that is lost is missed by its reader. A key that is lost is not.
+		w.flaws[part{name, root}] = flaw{damage, err == nil && strings.HasPrefix(name, pagesPrefix)}
+	}
+	return nil
+}
+
+// freeList verifies that neither a list nor the pages on it have been reached.
+func (w *treeWalk) freeList(id uint64) error {
+	page, err := w.pageAt(id)
+	if err != nil {
+		return err
+	}
+	if err := w.reach(id, lengthOf(page)); err != nil {
+		return err
+	}
+	count, ids := countOf(page), page[headerSize:lengthOf(page)*filePageSize]
+	if count == longList {
+		count, ids = native.Uint64(ids), ids[8:]
+	}
+	if native.Uint64(page) != id || flagsOf(page) != freeListFlag || count > uint64(len(ids)/8) {
+		return corrupt("the list of free pages is malformed")
+	}
+	for i := range count {
+		if err := w.reach(native.Uint64(ids[8*i:]), 1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type element struct {
+	key, value []byte
+	child      uint64 // of a branch
+	isBucket   bool
+}
+
+func inOrder(elements []element, low, high []byte) bool {
+	for i := len(elements) - 1; i >= 0; i-- {
+		key := elements[i].key
+		if bytes.Compare(key, low) < 0 || high != nil && bytes.Compare(key, high) >= 0 {
+			return false
+		}
+		high = key
+	}
+	return true
+}
+
+// parseNode reads the node at the start of data. Its size is 0 if it is malformed.
+func parseNode(data []byte) (elements []element, size uint64) {
+	if len(data) < headerSize {
+		return nil, 0
+	}
+	flags, count := flagsOf(data), countOf(data)
+	if size = headerSize + count*elementSize; size > uint64(len(data)) || flags != leafFlag && (flags != branchFlag || count == 0) {
+		return nil, 0
+	}
+	elements = make([]element, count)
+	for i := range count {
+		e, at := &elements[i], headerSize+i*elementSize
+		field := func(n uint64) uint64 { return uint64(native.Uint32(data[at+4*n:])) }
+		offset, keySize, valueSize := field(0), field(1), uint64(0)
+		if e.child = native.Uint64(data[at+8:]); flags == leafFlag {
+			e.isBucket, offset, keySize, valueSize = field(0)&bucketFlag != 0, field(1), field(2), field(3)
+		}
+		start := at + offset
+		if start != size || keySize == 0 || start+keySize+valueSize > uint64(len(data)) || e.isBucket && valueSize < bucketHeadSize {
+			return nil, 0
+		}
+		e.key, e.value, size = data[start:][:keySize], data[start+keySize:][:valueSize], start+keySize+valueSize
+	}
+	return elements, size
 }

@@ -57,6 +57,7 @@ func (tx *Tx) Bucket(name string) *Bucket {
 		if !state.open() {
 			return nil
 		}
+		tx.file.flaws.restrict(state)
 		tx.buckets[name] = state
 	}
 	return &Bucket{bucketState: state}

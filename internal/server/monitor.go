@@ -44,10 +44,15 @@ func startMonitor(address string, metrics *metrics, store *table.Store, log *slo
 	return m, nil
 }
 
-// health succeeds while the server takes clients and can read its catalog.
+// health succeeds while the server takes clients, can read its catalog and has
+// not given up writing.
 func (m *monitor) health(w http.ResponseWriter, _ *http.Request) {
 	if m.draining.Load() {
 		http.Error(w, "shutting down", http.StatusServiceUnavailable)
+		return
+	}
+	if m.store.DB().Halted() != nil {
+		http.Error(w, "the store cannot be written until the server is restarted", http.StatusServiceUnavailable)
 		return
 	}
 	tx := m.store.Begin(table.ReadCommitted)

@@ -1,0 +1,73 @@
+package bolt
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// openChanged opens a copy of the store's file that has been changed.
+func (db *testDB) openChanged(change func(file []byte)) (*DB, error) {
+	file, err := os.ReadFile(db.path)
+	must(db.t, err)
+	change(file)
+	path := filepath.Join(db.t.TempDir(), "changed")
+	must(db.t, os.WriteFile(path, file, 0o600))
+	return Open(path)
+}
+
+// Left to bbolt, the circle would overflow the stack, and writing the leaf would
+// free the pages of other buckets.
+func TestBucketWithAFlawIsOnlyReplaced(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 12)
+	db.fill("bystander", 12)
+	var root uint64
+	db.view(func(s *Snapshot) { root = uint64(s.Bucket("b").pages.Root()) })
+	firstChild := func(file []byte) []byte { return file[root*filePageSize+headerSize+8:] }
+	firstLeaf := func(file []byte) []byte { return file[native.Uint64(firstChild(file))*filePageSize:] }
+
+	for name, c := range map[string]struct {
+		damage   func(file []byte)
+		readable bool
+	}{
+		"a circle":           {func(file []byte) { native.PutUint64(firstChild(file), root) }, false},
+		"a link to a meta":   {func(file []byte) { native.PutUint64(firstChild(file), 0) }, false},
+		"a leaf too long":    {func(file []byte) { native.PutUint32(firstLeaf(file)[12:], 20) }, true},
+		"a leaf that is cut": {func(file []byte) { native.PutUint16(firstLeaf(file)[10:], 1) }, true},
+		"a leaf of zeros":    {func(file []byte) { clear(firstLeaf(file)[:filePageSize]) }, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			opened, err := db.openChanged(c.damage)
+			must(t, err)
+			flawed := testDB{DB: opened, t: t}
+			flawed.view(func(s *Snapshot) {
+				if _, err := s.Bucket("b").Page(12); c.readable {
+					must(t, err)
+				} else {
+					wantError(t, err, ErrCorrupt)
+				}
+				wantError(t, s.Dump(t.Context(), io.Discard), ErrCorrupt)
+			})
+			wantError(t, flawed.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, nil) }), ErrCorrupt)
+			wantError(t, flawed.Check(t.Context()), ErrCorrupt)
+
+			flawed.fill("b", 40)
+			flawed.want("b", 40)
+			flawed.want("bystander", 12)
+			must(t, errors.Join(flawed.Check(t.Context()), flawed.Close()))
+		})
+	}
+}
+
+func TestPageThatIsBothUsedAndFreeIsRefused(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 12)
+	list, err := freeListPage(db.file.handle, db.version())
+	must(t, err)
+	used := uint64(db.bucketPages("b")[0]) / filePageSize
+	_, err = db.openChanged(func(file []byte) { native.PutUint64(file[list*filePageSize+headerSize:], used) })
+	wantError(t, err, errUsedTwice)
+}
