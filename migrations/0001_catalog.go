@@ -6,8 +6,17 @@ import (
 	"pgmosaic/bolt"
 )
 
-// createCatalog makes format 1: a catalog that holds only the schema public.
+// createCatalog makes format 1: no roles, and a catalog that holds only the
+// schema public.
 func createCatalog(tx *bolt.Tx) error {
+	roles, err := tx.CreateBucket("roles")
+	if err != nil {
+		return err
+	}
+	if err := roles.PutPage(0, []byte(`{"next_oid":16384,"roles":[]}`)); err != nil {
+		return err
+	}
+
 	b, err := tx.CreateBucket("catalog")
 	if err != nil {
 		return err

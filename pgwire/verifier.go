@@ -1,6 +1,7 @@
 package pgwire
 
 import (
+	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
@@ -24,16 +25,26 @@ type Verifier struct{ credentials scram.StoredCredentials }
 
 // NewVerifier returns the verifier of a password, with a fresh salt.
 func NewVerifier(password string) (*Verifier, error) {
+	salt := make([]byte, saltSize)
+	fillRandom(salt)
+	credentials, err := derive(password, scram.KeyFactors{Salt: string(salt), Iters: iterations})
+	return &Verifier{credentials}, err
+}
+
+func derive(password string, factors scram.KeyFactors) (scram.StoredCredentials, error) {
 	client, err := scram.SHA256.NewClient("", password, "")
 	if err != nil { // clients use a password as it is where SASLprep refuses it
 		if client, err = scram.SHA256.NewClientUnprepped("", password, ""); err != nil {
-			return nil, err
+			return scram.StoredCredentials{}, err
 		}
 	}
-	salt := make([]byte, saltSize)
-	fillRandom(salt)
-	credentials, err := client.GetStoredCredentialsWithError(scram.KeyFactors{Salt: string(salt), Iters: iterations})
-	return &Verifier{credentials}, err
+	return client.GetStoredCredentialsWithError(factors)
+}
+
+// Matches reports whether v was made from a password.
+func (v *Verifier) Matches(password string) bool {
+	derived, err := derive(password, v.credentials.KeyFactors)
+	return err == nil && hmac.Equal(derived.StoredKey, v.credentials.StoredKey)
 }
 
 // MarshalText returns the text form.

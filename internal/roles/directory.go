@@ -23,7 +23,8 @@ import (
 // Page 0 of this bucket is a roster, in JSON.
 const bucketName = "roles"
 
-const firstCreatedOID types.OID = 16384
+// Were a lost roster taken for an empty one, damage would let everybody in.
+var errNoRoster = fmt.Errorf("%w: its roles are missing", bolt.ErrCorrupt)
 
 // Role is a user. The JSON names are part of the on-disk format.
 type Role struct {
@@ -41,6 +42,8 @@ func (r Role) CanRead() bool { return r.Reader || r.CanWrite() }
 
 // CanWrite reports whether the role may change the rows of tables.
 func (r Role) CanWrite() bool { return r.Writer || r.Superuser }
+
+func (r Role) canAdminister() bool { return r.Superuser && r.Login && r.Verifier != nil }
 
 type roster struct {
 	NextOID types.OID `json:"next_oid"`
@@ -67,7 +70,7 @@ func (r *roster) add(name string) *Role {
 }
 
 func (r *roster) protected() bool {
-	return slices.ContainsFunc(r.Roles, func(role Role) bool { return role.Superuser && role.Login && role.Verifier != nil })
+	return slices.ContainsFunc(r.Roles, Role.canAdminister)
 }
 
 // Directory is the roles of a store. It is safe for concurrent use.
@@ -87,6 +90,10 @@ func Open(ctx context.Context, db *bolt.DB, administrator, password string) (*Di
 	d := &Directory{db: db}
 	d.current.Store(stored)
 	if len(stored.Roles) > 0 && password == "" {
+		return d, nil
+	}
+	// An ordinary start writes nothing, so that it succeeds on a full disk.
+	if role := stored.find(administrator); role != nil && role.canAdminister() && role.Verifier.Matches(password) {
 		return d, nil
 	}
 	verifier, err := verifierOf(password)
@@ -109,10 +116,10 @@ func load(db *bolt.DB) (*roster, error) {
 		return nil, err
 	}
 	defer snapshot.Close()
-	stored := &roster{NextOID: firstCreatedOID}
+	stored := new(roster)
 	b := snapshot.Bucket(bucketName)
 	if b == nil {
-		return stored, nil
+		return nil, errNoRoster
 	}
 	page, err := b.Page(0)
 	if err != nil {
@@ -155,12 +162,10 @@ func (d *Directory) change(ctx context.Context, edit func(*roster) error) error 
 	if err != nil {
 		return err
 	}
-	err = d.db.Update(ctx, func(tx *bolt.Tx) (err error) {
+	err = d.db.Update(ctx, func(tx *bolt.Tx) error {
 		b := tx.Bucket(bucketName)
 		if b == nil {
-			if b, err = tx.CreateBucket(bucketName); err != nil {
-				return err
-			}
+			return errNoRoster
 		}
 		return b.PutPage(0, page)
 	})

@@ -61,7 +61,7 @@ func TestDroppingFreesEveryBucket(t *testing.T) {
 	now, err := s.DB().Snapshot()
 	must(t, err)
 	defer now.Close()
-	if names, err := now.Buckets(); strings.Join(names, " ") != "catalog format" {
+	if names, err := now.Buckets(); strings.Join(names, " ") != "catalog format roles" {
 		t.Errorf("the buckets are %v, error %v", names, err)
 	}
 }
