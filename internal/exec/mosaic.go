@@ -5,7 +5,6 @@ import (
 	"pgmosaic/internal/access"
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/plan"
-	"pgmosaic/internal/table"
 )
 
 // mosaicScan fills a table of groups from an index's cells, and then from the
@@ -65,7 +64,7 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 	}
 	cells, err := m.read.index.Index.(indexes.Aggregator).Mosaic(m.run.Context(), m.read.index.Bucket, grid.Grid)
 	if err != nil || !grid.HasFiniteSums(cells) {
-		return false, table.Translate(err)
+		return false, m.read.index.Translate(err)
 	}
 	for i := 0; i < len(cells) && err == nil; i++ {
 		err = m.addCell(grid, &cells[i])

@@ -80,7 +80,7 @@ func (s *nearestScan) advance() error {
 	if s.ahead = ahead; !ok {
 		s.cursor = nil
 	}
-	return table.Translate(err)
+	return s.index.Translate(err)
 }
 
 func (s *nearestScan) next() (bool, error) {

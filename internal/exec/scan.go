@@ -156,7 +156,7 @@ func (s *orderedScan) next() (ok bool, err error) {
 		}
 		var entry btree.Entry
 		if entry, err = s.entries.Next(); entry == nil {
-			s.entries, err = nil, table.Translate(err)
+			s.entries, err = nil, s.index.Translate(err)
 		} else {
 			ok, err = s.fetch(entry.ID())
 		}

@@ -96,7 +96,7 @@ func (s *spatialScan) gather() error {
 	for s.cursor != nil && len(s.batch) < s.batchSize {
 		ids, err := s.cursor.Next(s.run.Context())
 		if err != nil {
-			return table.Translate(err)
+			return s.index.Translate(err)
 		}
 		if s.batch = append(s.batch, ids...); len(ids) == 0 {
 			s.cursor = nil

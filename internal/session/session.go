@@ -126,6 +126,9 @@ func (s *session) Ready() pgwire.Status {
 	} else if s.tx.explicit {
 		status = pgwire.InTransaction
 	}
+	if s.tx.store != nil {
+		s.tx.store.Rest()
+	}
 	s.noteIdle(status)
 	return status
 }

@@ -65,7 +65,13 @@ func isOutOfSpace(err error) bool {
 	return false
 }
 
-// translateFor is Translate for an error that arose in an index.
+// Translate is the function of that name, for an error that arose in the index.
+func (s *Spatial) Translate(err error) error { return translateFor(s.definition, err) }
+
+// Translate is the function of that name, for an error that arose in the index.
+func (o *Ordered) Translate(err error) error { return translateFor(o.index, err) }
+
+// translateFor names a damaged index, and says how to mend it.
 func translateFor(ix *catalog.Index, err error) error {
 	if !errors.Is(err, bolt.ErrCorrupt) {
 		return Translate(err)

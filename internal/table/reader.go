@@ -168,12 +168,13 @@ type Spatial struct {
 	Stale   bool  // the transaction has deleted rows that Index may hold
 	Unkeyed int64 // at least as many rows as UnkeyedRows gives
 
-	reader *Reader
+	reader     *Reader
+	definition *catalog.Index
 }
 
 // Spatial opens one of the table's indexes that is not a catalog.Btree.
 func (r *Reader) Spatial(ix *catalog.Index) (*Spatial, error) {
-	s := &Spatial{reader: r}
+	s := &Spatial{reader: r, definition: ix}
 	if r.writes.builds(r.stored, r.table, ix) {
 		s.Unkeyed, _ = r.Size()
 		return s, nil

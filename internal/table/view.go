@@ -33,6 +33,14 @@ func (v *View) Close() {
 	}
 }
 
+// Rest lets go of a snapshot that no later statement will read, so that the space
+// which others free meanwhile can be used again. Open Views keep their own.
+func (tx *Tx) Rest() {
+	if tx.isolation == ReadCommitted {
+		tx.releaseSnapshot()
+	}
+}
+
 // RelationSize returns the bytes that a table or an index takes in the file.
 // For a table that includes the rows that the transaction has added.
 func (v *View) RelationSize(oid types.OID) (int64, error) {
