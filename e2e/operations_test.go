@@ -4,16 +4,13 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
 	"testing"
 
 	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/serveproc"
 )
 
 // monitored returns the status and the body of one of a server's HTTP routes.
@@ -41,7 +38,7 @@ func TestMonitoring(t *testing.T) {
 	server := startSidecar(t, "--metrics-listen", "127.0.0.1:0", "--log-min-duration-statement", "20ms")
 	conn, observer := pgtest.Dial(t, server.DSN()+"&application_name=report"), server.connect(t)
 	pgtest.Exec(t, conn, "BEGIN; DECLARE c CURSOR FOR SELECT pg_sleep(0.03), 'private'; FETCH c")
-	refusal(t, conn, "SELECT 1/0")
+	wantState(t, refusal(t, conn, "SELECT 1/0"), "22012")
 	wantRows(t, observer, "SELECT application_name, state, query FROM pg_stat_activity WHERE pid <> pg_backend_pid()",
 		"report|idle in transaction (aborted)|SELECT 1/0")
 	wantText(t, server.monitored(t, "/healthz"), "200 ok")
@@ -94,9 +91,7 @@ func TestShutdownEndsWhatIsOverdue(t *testing.T) {
 // TestRefusalsUnderAMemoryCap runs a server that the kernel would stop at 1 GiB.
 func TestRefusalsUnderAMemoryCap(t *testing.T) {
 	t.Parallel()
-	capped := filepath.Join(t.TempDir(), "capped")
-	must(t, os.WriteFile(capped, fmt.Appendf(nil, "#!/bin/sh\nulimit -d 1048576 && exec '%s' \"$@\"\n", binary), 0o700))
-	server, err := serveproc.Binary(capped).Serve(t.Context(), t.TempDir(), "127.0.0.1:0",
+	server, err := underLimit(t, "-d 1048576").Serve(t.Context(), t.TempDir(), "127.0.0.1:0",
 		"--max-query-memory", "16MB", "--max-transaction-memory", "16MB", "--statement-timeout", "30s")
 	must(t, err)
 	defer func() { must(t, server.Stop(syscall.SIGTERM)) }()

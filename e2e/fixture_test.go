@@ -1,0 +1,104 @@
+package e2e
+
+import (
+	"compress/gzip"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/table"
+)
+
+const fixtureStem = "../migrations/testdata/format1"
+
+// fixtureSearches has queries that each family's index in the fixture serves.
+var fixtureSearches = map[string][]string{
+	"artree": {
+		"SELECT id FROM keys_artree WHERE x BETWEEN 2 AND 9 AND y < 30",
+		"SELECT floor(x / 8), count(*), sum(m), max(x) FROM keys_artree WHERE x >= 0 AND x < 40 GROUP BY 1",
+	},
+	"rtree":    {"SELECT id FROM keys_rtree WHERE b && box '(3,0),(9,30)'"},
+	"csp":      {"SELECT id FROM keys_csp WHERE x BETWEEN 2 AND 9 AND y < 30"},
+	"aba":      {"SELECT e <-> " + fixtureVector + " FROM keys_aba ORDER BY 1 LIMIT 200"},
+	"spyramid": {"SELECT id FROM keys_spyramid WHERE c <-> '(1,2,3)'::cube < 4"},
+}
+
+var fixtureVector = "'[" + strings.Repeat("7,", 39) + "7]'"
+
+func readFixture(t *testing.T) []byte {
+	t.Helper()
+	file, err := os.Open(fixtureStem + ".db.gz")
+	must(t, err)
+	defer file.Close()
+	unpacked, err := gzip.NewReader(file)
+	must(t, err)
+	store, err := io.ReadAll(unpacked)
+	must(t, err)
+	return store
+}
+
+func (s *sidecar) storePath() string { return filepath.Join(s.dataDir, table.FileName) }
+
+// replaceStore serves other bytes as the store's file.
+func (s *sidecar) replaceStore(t *testing.T, store []byte) {
+	t.Helper()
+	s.stop(t)
+	must(t, os.WriteFile(s.storePath(), store, 0o600))
+	s.serve(t, "127.0.0.1:0")
+}
+
+// connectForIndexes returns a session that uses an index wherever it can.
+func (s *sidecar) connectForIndexes(t *testing.T) *pgx.Conn {
+	t.Helper()
+	return pgtest.Dial(t, s.DSN()+"&enable_seqscan=off")
+}
+
+// The fixture must answer as a new store does on which its script has just run,
+// and go on doing so after writes.
+func TestFormat1StoreOpens(t *testing.T) {
+	t.Parallel()
+	old, fresh := startSidecar(t), startSidecar(t)
+	old.replaceStore(t, readFixture(t))
+	if out := psql(t, fresh.DSN(), "", "--file", fixtureStem+".sql", "--set", "ON_ERROR_STOP=1"); out.status != 0 {
+		t.Fatal(out.stderr)
+	}
+	indexed, scanned := old.connectForIndexes(t), pgtest.Dial(t, fresh.DSN()+"&enable_indexscan=off")
+	same := func(sql string) {
+		t.Helper()
+		want := run(t, scanned, sql)
+		if err := (sqlcheck.Match{}).Compare(run(t, indexed, sql), want); err != nil || len(want.Rows) == 0 {
+			t.Errorf("%s: %d rows are wanted: %v", sql, len(want.Rows), err)
+		}
+	}
+	wantRows(t, indexed, "SELECT pgmosaic_check()", "ok")
+	wantRows(t, indexed, "SELECT i8, n, t, jb, tz, iv, cu, ia, added FROM other.every_type WHERE id = 1",
+		`9007199254740993|-12.345|naïve|{"b": [1.50, null]}|2026-01-01 21:04:05+00|1 year -2 days +00:00:03|(1, 2),(3, 0)|[0:1]={1,NULL}|later`)
+	same("INSERT INTO other.every_type DEFAULT VALUES RETURNING id, t")
+	for _, relation := range []string{"other.every_type", "other.texts", "keys", "pg_indexes"} {
+		same("TABLE " + relation)
+	}
+	wantState(t, refusal(t, indexed, "UPDATE other.every_type SET n = 1e7"), "23514")
+	wantState(t, refusal(t, indexed, "UPDATE keys SET id = 1 WHERE id = 2"), "23505")
+
+	for family, searches := range fixtureSearches {
+		name := "keys_" + family
+		for _, sql := range searches {
+			if _, err := sqlcheck.IndexNode(t.Context(), indexed, sql, "by_"+family, name); err != nil {
+				t.Error(err)
+			}
+			same(sql)
+			same("UPDATE " + name + " SET id = id + 7000 WHERE id % 70 = 1 RETURNING *")
+			same(sql)
+		}
+		same("TABLE " + name)
+	}
+
+	wantRows(t, pgtest.Dial(t, old.dsnWith("reader", "fixture", "")), "SELECT current_user", "reader")
+	wantLoginRefused(t, old.dsnWith("reader", "wrong", ""), "28P01")
+}
