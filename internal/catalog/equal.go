@@ -10,7 +10,7 @@ func (t *Table) Equal(u *Table) bool {
 	if t == nil || u == nil {
 		return t == u
 	}
-	return t.OID == u.OID && t.Schema == u.Schema && t.Name == u.Name && t.SameRows(u) &&
+	return t.OID == u.OID && t.Schema == u.Schema && t.Name == u.Name && t.SameRows(u) && t.Following == u.Following &&
 		slices.EqualFunc(t.Indexes, u.Indexes, (*Index).equal) && t.View.equal(u.View)
 }
 

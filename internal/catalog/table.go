@@ -16,6 +16,15 @@ type Table struct {
 	Indexes []*Index `json:"indexes,omitempty"`
 	Checks  []Check  `json:"checks,omitempty"`
 	View    *View    `json:"view,omitempty"` // nil for a table
+
+	Following Following `json:"following,omitzero"`
+}
+
+// Following ties a table to the subscription that alone may change its rows.
+type Following struct {
+	Subscription types.OID `json:"subscription"`
+	// Copying says that the rows are not yet those of any moment of the source.
+	Copying bool `json:"copying,omitempty"`
 }
 
 // Column is a column of a table or a view.

@@ -29,7 +29,7 @@ func (p *planner) factsOf(scan *query.Scan) *tableFacts {
 	facts = &tableFacts{rows: 1, spatial: map[*catalog.Index]*access.Spatial{}}
 	p.tables[scan] = facts
 	var err error
-	if facts.reader, err = p.View.Reader(scan.Table); err != nil {
+	if facts.reader, err = p.View.QueryReader(scan.Table); err != nil {
 		p.fail(err)
 		return facts
 	}

@@ -25,6 +25,8 @@ type Engine struct {
 	Log      *slog.Logger
 	Metrics  Metrics
 
+	Subscriptions Subscriptions // nil refuses them
+
 	cache    cache
 	sessions sync.Map // of process ID to *session
 }

@@ -52,6 +52,12 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 		err = s.explain(ctx, p, n.ExplainStmt)
 	case *pg.Node_CopyStmt:
 		err = s.copy(ctx, p, n.CopyStmt)
+	case *pg.Node_CreateSubscriptionStmt:
+		err = s.manageSubscriptions(ctx, p, "CREATE SUBSCRIPTION")
+	case *pg.Node_AlterSubscriptionStmt:
+		err = s.manageSubscriptions(ctx, p, "ALTER SUBSCRIPTION")
+	case *pg.Node_DropSubscriptionStmt:
+		err = s.manageSubscriptions(ctx, p, "DROP SUBSCRIPTION")
 	case *pg.Node_GrantStmt:
 		err = sqlerr.Unsupported("a privilege on a single object").WithHint(roles.GrantHint)
 	default:

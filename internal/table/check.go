@@ -29,6 +29,7 @@ func (s *Store) Check(ctx context.Context) error {
 			c.checkTable(ctx, now, t)
 		}
 	}
+	c.note("the subscriptions", func() error { return checkSubscriptions(now) })
 	if c.err != nil || len(c.faults) == 0 {
 		return Translate(c.err)
 	}

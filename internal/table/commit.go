@@ -39,7 +39,7 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	}
 	defer tx.Rollback()
 	tx.releaseSnapshot()
-	c := commit{Tx: tx, redefines: len(tx.schemas) > 0}
+	c := commit{Tx: tx, redefines: len(tx.schemas) > 0 || tx.definesSubscription()}
 	for _, m := range tx.Savepoint().tables {
 		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs(), locked: m.rows.LockedIDs()}
 		if table.changesStore() || len(table.locked) > 0 {
@@ -49,7 +49,7 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		}
 	}
 	switch {
-	case c.redefines || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.changesStore() }):
+	case c.redefines || len(c.subscriptions) > 0 || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.changesStore() }):
 		return Translate(c.write(ctx))
 	case len(c.work) > 0:
 		return Translate(c.checkLocks(ctx))
@@ -137,8 +137,8 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 			return err
 		}
 	}
-	if !c.redefines {
-		return nil
+	if err := c.storeSubscriptions(file); err != nil || !c.redefines {
+		return err
 	}
 	return writeDefinitions(file, &definitions{
 		generation: stored.generation + 1, nextOID: c.store.nextOID.Load(), catalog: c.overlay(stored.catalog),

@@ -55,6 +55,9 @@ func (tx *Tx) writeSchema(w schemaWrite) error {
 // may change its type only once the table is truncated.
 func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 	old := tx.Catalog().TableByOID(t.OID)
+	if err := tx.mayRedefine(old, t); err != nil {
+		return err
+	}
 	w, err := tx.writes(tx.snapshot, t.OID)
 	if err != nil {
 		return err
@@ -77,6 +80,9 @@ func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 
 // DropTable removes a table or a view.
 func (tx *Tx) DropTable(oid types.OID) error {
+	if err := tx.mayRedefine(tx.Catalog().TableByOID(oid), nil); err != nil {
+		return err
+	}
 	w, err := tx.writes(tx.snapshot, oid)
 	if err != nil {
 		return err
@@ -95,6 +101,9 @@ func (tx *Tx) define(w *tableWrites, t *catalog.Table) {
 
 // Truncate removes all of a table's rows.
 func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
+	if err := tx.mayWrite(t); err != nil {
+		return err
+	}
 	w, err := tx.writes(tx.snapshot, t.OID)
 	if err != nil {
 		return err

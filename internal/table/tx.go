@@ -21,6 +21,7 @@ type Tx struct {
 	store       *Store
 	isolation   Isolation
 	memoryLimit int64
+	follows     bool // it may change followed tables
 	ended       bool
 	openViews   int
 

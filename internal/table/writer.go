@@ -39,6 +39,9 @@ type orderedKey struct {
 
 // Writer returns a new writer of t.
 func (v *View) Writer(t *catalog.Table) (*Writer, error) {
+	if err := v.tx.mayWrite(t); err != nil {
+		return nil, err
+	}
 	writes, err := v.tx.writes(v.snapshot, t.OID)
 	if err != nil {
 		return nil, err

@@ -12,6 +12,8 @@ import (
 type writeSet struct {
 	tables  []*tableWrites // in the order of their first writes
 	schemas []schemaWrite
+	// subscriptions are the records to be stored, which no Mark covers.
+	subscriptions []subscriptionWrite
 	// overlaid is the snapshot's catalog with these writes, or nil if not known.
 	overlaid *catalog.Catalog
 }
@@ -55,7 +57,7 @@ func (w *tableWrites) builds(stored, t *catalog.Table, ix *catalog.Index) bool {
 
 // holdsFor reports whether the writes still suit the committed definition.
 func (w *tableWrites) holdsFor(stored *catalog.Table) bool {
-	return w.base == nil || stored != nil && stored.SameRows(w.base)
+	return w.base == nil || stored != nil && stored.SameRows(w.base) && stored.Following.Subscription == w.base.Following.Subscription
 }
 
 func (s *writeSet) find(oid types.OID) *tableWrites {

@@ -1,0 +1,169 @@
+package table
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/internal/catalog"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// This bucket, which the first subscription creates, has two pages for each:
+//
+//	2 * OID      its definition
+//	2 * OID + 1  its position, a little-endian uint64
+const subscriptionsBucket = "subscriptions"
+
+// Subscription is the record of one who fills followed tables. It is committed
+// together with their rows.
+type Subscription struct {
+	OID        types.OID
+	Position   uint64
+	Definition []byte
+}
+
+type subscriptionWrite struct {
+	Subscription
+	dropped bool
+}
+
+// BeginFollowing starts a transaction that may change followed tables.
+func (s *Store) BeginFollowing() *Tx { return &Tx{store: s, follows: true} }
+
+// PutSubscription has the commit store a record. A nil Definition leaves the
+// stored one as it is.
+func (tx *Tx) PutSubscription(s Subscription) {
+	tx.subscriptions = append(tx.subscriptions, subscriptionWrite{Subscription: s})
+}
+
+// DropSubscription has the commit remove a record.
+func (tx *Tx) DropSubscription(oid types.OID) {
+	tx.subscriptions = append(tx.subscriptions, subscriptionWrite{Subscription{OID: oid}, true})
+}
+
+// definesSubscription is true if an OID may be new, which the catalog's header must pass.
+func (s *writeSet) definesSubscription() bool {
+	return slices.ContainsFunc(s.subscriptions, func(w subscriptionWrite) bool { return w.Definition != nil })
+}
+
+func (s *writeSet) storeSubscriptions(file *bolt.Tx) (err error) {
+	for _, w := range s.subscriptions {
+		b := file.Bucket(subscriptionsBucket)
+		if b == nil {
+			if b, err = file.CreateBucket(subscriptionsBucket); err != nil {
+				return err
+			}
+		}
+		if err := w.store(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w subscriptionWrite) store(b *bolt.Bucket) error {
+	first := 2 * bolt.PageID(w.OID)
+	if w.dropped {
+		return errors.Join(b.DeletePage(first), b.DeletePage(first+1))
+	}
+	if w.Definition != nil {
+		if err := b.PutPage(first, w.Definition); err != nil {
+			return err
+		}
+	}
+	return b.PutPage(first+1, binary.LittleEndian.AppendUint64(nil, w.Position))
+}
+
+// Subscriptions returns the records as last committed.
+func (s *Store) Subscriptions() ([]Subscription, error) {
+	now, err := s.db.Snapshot()
+	if err != nil {
+		return nil, Translate(err)
+	}
+	defer now.Close()
+	list, err := readSubscriptions(now)
+	return list, Translate(err)
+}
+
+func readSubscriptions(from bolt.Reader) (list []Subscription, err error) {
+	b := from.Bucket(subscriptionsBucket)
+	if b == nil {
+		return nil, nil
+	}
+	for next := bolt.PageID(0); ; {
+		first, definition, found, err := b.FindPage(next)
+		if !found || err != nil {
+			return list, err
+		}
+		position, err := b.Page(first + 1)
+		if err != nil {
+			return nil, err
+		}
+		if first%2 != 0 || len(position) != 8 {
+			return nil, fmt.Errorf("%w: subscription %d is malformed", bolt.ErrCorrupt, first/2)
+		}
+		list = append(list, Subscription{types.OID(first / 2), binary.LittleEndian.Uint64(position), bytes.Clone(definition)})
+		next = first + 2
+	}
+}
+
+func checkSubscriptions(now snapshot) error {
+	list, err := readSubscriptions(now)
+	if err != nil {
+		return err
+	}
+	for _, t := range now.catalog.Tables() {
+		oid := t.Following.Subscription
+		if oid != 0 && !slices.ContainsFunc(list, func(s Subscription) bool { return s.OID == oid }) {
+			return fmt.Errorf("%w: the one that table %q follows is missing", bolt.ErrCorrupt, t.Schema+"."+t.Name)
+		}
+	}
+	return nil
+}
+
+// QueryReader is Reader for a query, which must not see half a copy.
+func (v *View) QueryReader(t *catalog.Table) (*Reader, error) {
+	if t.Following.Copying {
+		return nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" is still being copied from its source`, t.Name).
+			WithHint("pg_stat_subscription shows the progress, and pgmosaic_wait_for_lsn waits for the end.")
+	}
+	return v.Reader(t)
+}
+
+func (tx *Tx) mayChange(t *catalog.Table) bool {
+	return tx.follows || t == nil || t.Following.Subscription == 0
+}
+
+func (tx *Tx) mayWrite(t *catalog.Table) error {
+	if tx.mayChange(t) {
+		return nil
+	}
+	return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `cannot change the rows of followed table "%s"`, t.Name).
+		WithHint("Change the table that it follows, or drop its subscription.")
+}
+
+// mayRedefine lets a followed table take another name, and gain and lose the
+// indexes that forbid no row. A nil t drops the table.
+func (tx *Tx) mayRedefine(old, t *catalog.Table) error {
+	switch {
+	case tx.mayChange(old):
+		return nil
+	case t == nil:
+		return sqlerr.New(sqlerr.DependentObjectsStillExist, `cannot drop table "%s" because a subscription fills it`, old.Name).
+			WithHint("Drop the subscription first.")
+	case !t.SameRows(old) || !keepsKeys(t, old) || !keepsKeys(old, t):
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `cannot change the columns or constraints of followed table "%s"`, old.Name).
+			WithHint("Change the table that it follows, or drop its subscription.")
+	}
+	return nil
+}
+
+// keepsKeys reports whether t has every unique index of u.
+func keepsKeys(t, u *catalog.Table) bool {
+	return !slices.ContainsFunc(u.Indexes, func(ix *catalog.Index) bool { return ix.Unique && !t.SharesIndex(u, ix) })
+}
