@@ -61,7 +61,7 @@ var predicates = []struct{ table, key, sql string }{
 	{"places", "(x, y)", "SELECT id FROM %s WHERE point(x, y) <@ circle '<(10,20),2.5>'"},
 	{"places", "(x, y)", "SELECT id FROM %s ORDER BY point(x, y) <-> point(1.003, 2.0007) LIMIT 10"},
 	{"places", "(x, y)", "SELECT id FROM %s WHERE v > 90 ORDER BY point(x, y) <-> point(1.003, 2.0007) LIMIT 10"},
-	{"places", "(x, y, z)", "SELECT id FROM %s ORDER BY cube(ARRAY[x, y, z]) <-> '(1.003,2.0007,3.01)'::cube LIMIT 10"},
+	{"places", "(x, y, z)", "SELECT id FROM %s WHERE x IS NOT NULL ORDER BY cube(ARRAY[x, y, z]) <-> '(1.003,2.0007,3.01)'::cube LIMIT 10"},
 	{"places", "(b)", "SELECT id FROM %s WHERE b && box '(10,10),(12,12)'"},
 	{"items", "(c)", "SELECT id FROM %s WHERE c <@ cube('{0,0,0}'::float8[], '{2,2,2}'::float8[])"},
 	{"items", "(c)", "SELECT id, c FROM %s WHERE c <-> '(1,2,3)'::cube < 0.75"},

@@ -82,14 +82,14 @@ func afterLine(s string) string {
 }
 
 // afterEscapeString ends E'...', which goes on at a doubled quote or at a quote
-// on a later line.
+// on a later line. In this scanner, unlike PostgreSQL's, a comment between them ends it.
 func afterEscapeString(s string) string {
 	for s != "" {
 		c := s[0]
 		if s = s[1:]; c == '\\' && s != "" {
 			s = s[1:]
 		} else if c == '\'' {
-			next := afterGap(s)
+			next := strings.TrimLeft(s, blanks)
 			gap := s[:len(s)-len(next)]
 			if !strings.HasPrefix(next, "'") || gap != "" && !strings.ContainsAny(gap, "\n\r") {
 				break
@@ -98,16 +98,6 @@ func afterEscapeString(s string) string {
 		}
 	}
 	return s
-}
-
-// afterGap skips blanks and line comments.
-func afterGap(s string) string {
-	for {
-		if s = strings.TrimLeft(s, blanks); !strings.HasPrefix(s, "--") {
-			return s
-		}
-		s = afterLine(s)
-	}
 }
 
 func afterComment(s string) string {

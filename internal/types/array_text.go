@@ -84,8 +84,9 @@ func appendArrayElement(dst []byte, t *Type, v Value, env *Env) []byte {
 type arrayParser struct {
 	literal
 	delimiter byte
-	lengths   [MaxArrayDims]int // of each level, once one of its lists has closed
-	depth     int               // at which the elements stand, once that is known
+	closed    [MaxArrayDims]bool // one of the level's lists has ended
+	lengths   [MaxArrayDims]int  // of that list
+	depth     int                // at which the elements stand, once that is known
 	elems     []Value
 }
 
@@ -207,10 +208,10 @@ func (p *arrayParser) list(level int) {
 	}
 	if p.depth == 0 {
 		p.depth = level + 1
-	} else if known := p.lengths[level]; n == 0 && len(p.elems) > 0 || known != 0 && known != n {
+	} else if p.closed[level] && p.lengths[level] != n {
 		p.malformed(ragged)
 	}
-	p.lengths[level] = n
+	p.lengths[level], p.closed[level] = n, true
 }
 
 // element reads one element, quoted or bare, and undoes its escapes.
