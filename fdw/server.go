@@ -23,9 +23,10 @@ var tuning = options{
 	// postgres_fdw lowers it by itself for tables so wide that a batch would
 	// pass 65,535 parameters.
 	"batch_size": "1000",
-	// The default from PostgreSQL 17 on. With the older 0.01, moving a row
-	// looks so cheap that PostgreSQL fetches rows to group or sort them itself.
-	"fdw_tuple_cost": "0.2",
+	// Between the defaults before and from PostgreSQL 17. At 0.01 rows look cheap
+	// to fetch. At 0.2 a sorted mosaic, which is expected to have as many cells
+	// as rows, costs about the same wherever it runs, and a wide one stays local.
+	"fdw_tuple_cost": "0.05",
 }
 
 // planExtensions returns the extensions whose operators may ship.

@@ -87,7 +87,7 @@ func (h home) command(ctx context.Context, program string, args ...string) *exec
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Dir = h.dir
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PG") })
-	cmd.Env = append(cmd.Env, "LC_ALL=C")
+	cmd.Env = append(cmd.Env, "LC_ALL=C", "HOME="+h.dir) // libpq looks there for certificates
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: h.owner, Setpgid: true}
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
 	return cmd

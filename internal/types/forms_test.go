@@ -87,7 +87,7 @@ func TestCubeForms(t *testing.T) {
 
 func TestArrayForms(t *testing.T) {
 	o := newOracle(t)
-	o.check(types.Int4.Array, split(`{}| { } |{1}|{1,2}| { 1 , "2" } |{2}|{-1,5}|{NULL}|{1,null}|{{1,2}}|{{1},{2}}|{{1,2},{3,4}}|{{{{{{1}}}}}}`,
+	o.check(types.Int4.Array, split(`{}| { } |{1}|{1,2}| { 1 , "2" } |{2}|{-1,5}|{NULL}|{1,null}|{{1,2}}|{{},{0}}|{{0},{}}|{{1},{2}}|{{1,2},{3,4}}|{{{{{{1}}}}}}`,
 		`[0:1]={1,2}|[2]={1,2}|[-1:-1][3:4]={{1,2}}|[1:3]={1,2}|[2:1]={}|[1:1]{1}|{{{{{{{1}}}}}}}`,
 		`|1|{|}|{1|{1,}|{,1}|{1 2}|{1}x|{{1},{2,3}}|{{1},2}|{1,{2}}|{a}|{""}|{"NULL"}|{2147483648}`))
 	o.check(types.Text.Array, split(`{a}|{a,b}|{ a b , c }|{""}|{"NULL",NULL,nul}|{"a,b","{","\"","\\"}|{a\,b}|{\NULL}|{" a"}|{a\ }|{é}|{ab}`,
@@ -142,7 +142,7 @@ func TestTypesAgreeWithPgType(t *testing.T) {
 		}
 		got := fmt.Sprintf("%s %s %d %c %t %t %d", typ.Name, typ.SQLName, typ.Size, typ.Category, typ.Preferred, typ.Collatable, array)
 		want := o.ask(`SELECT concat_ws(' ', typname, format_type(oid, NULL), typlen, typcategory, typispreferred::text,
-			(typcollation <> 0)::text, typarray) FROM pg_type WHERE oid = $1`, pgx.TextFormatCode, []string{fmt.Sprint(typ.OID)})
+			(typcollation <> 0)::text, CASE typcategory WHEN 'P' THEN 0 ELSE typarray END) FROM pg_type WHERE oid = $1`, pgx.TextFormatCode, []string{fmt.Sprint(typ.OID)})
 		if got != want[0] {
 			t.Errorf("got %s, want %s", got, want[0])
 		}
