@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 	_ "time/tzdata" // --timezone must work where the system has no zones
@@ -21,8 +23,8 @@ type loadFlags struct {
 	file    source.Options
 	options load.Options
 
-	table, delimiter, zone      string
-	types, vectors, cubes, null []string
+	table, delimiter, zone string
+	types, vectors, cubes  []string
 }
 
 func loadCommand() *cobra.Command {
@@ -73,11 +75,18 @@ func (f *loadFlags) declare(cmd *cobra.Command) {
 	flags.StringVar(&f.file.Encoding, "encoding", "", "`name` of the text's encoding, such as windows-1251")
 	flags.StringVar(&f.delimiter, "delimiter", "", "the `character` between cells, or tab or space")
 	choiceFlag(cmd, &f.file.Header, "header", "whether the first row names the columns", source.AnyHeader, source.HasHeader, source.NoHeader)
-	flags.IntVar(&f.file.Skip, "skip", 0, "number of `lines` above the header")
+	flags.Func("skip", "number of `lines` above the header", func(text string) error {
+		lines, err := strconv.ParseUint(text, 10, 63)
+		if f.file.Skip = new(int64(lines)); err != nil {
+			return errors.New("give a number of lines")
+		}
+		return nil
+	})
+	flags.Int64SliceVar(&f.file.IgnoreLines, "ignore-line", nil, "`numbers` of lines to leave out")
 	choiceFlag(cmd, &f.options.DecimalMark, "decimal", "the decimal mark", "auto", "point", "comma")
 	choiceFlag(cmd, &f.options.DateOrder, "date-order", "the order of day, month and year", "auto", "dmy", "mdy", "ymd")
 	flags.StringVar(&f.zone, "timezone", "", "`zone` of times that have no offset, such as Europe/Paris (default UTC)")
-	flags.StringArrayVar(&f.null, "null", nil, "`text` that stands for a missing value, in place of the usual words; repeatable")
+	flags.StringArrayVar(&f.options.Null, "null", nil, "`text` that stands for a missing value, in place of the usual words; repeatable")
 	require(flags, "table")
 }
 
@@ -85,9 +94,8 @@ func (f *loadFlags) parse() (err error) {
 	if f.options.Table, err = parseName("table", f.table); err != nil {
 		return err
 	}
-	f.options.Null = f.null
-	if f.file.Skip < 0 {
-		return errors.New("--skip cannot be negative")
+	if slices.ContainsFunc(f.file.IgnoreLines, func(line int64) bool { return line < 1 }) {
+		return errors.New("--ignore-line: lines are counted from 1")
 	}
 	if delimiter := strings.NewReplacer("tab", "\t", `\t`, "\t", "space", " ").Replace(f.delimiter); len(delimiter) > 1 || strings.ContainsAny(delimiter, "\"\r\n") {
 		return fmt.Errorf("--delimiter: %q is not one ASCII character that can part cells", f.delimiter)

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -22,7 +23,11 @@ type column struct {
 
 	numbers evidence
 	spans   [2]numberSpan // by convention
-	code    bool          // a number would lose a leading zero or plus sign
+	code    witness       // a number that would lose a leading zero or plus sign
+	unit    string        // of the first number; one with another is no number
+
+	accounting      witness // a negative number in brackets, or with its minus last
+	accountingCount int64
 
 	times                 evidence
 	hasClock              bool
@@ -96,12 +101,24 @@ func numbersOf(f source.Field) [2]spelling.Number {
 
 func (c *column) observeNumber(f source.Field, w witness) {
 	readings := numbersOf(f)
+	number := cmp.Or(readings[:]...)
+	if c.numbers.fits == 0 {
+		c.unit = number.Unit
+	} else if number.Unit != c.unit {
+		number, readings = spelling.Number{}, [2]spelling.Number{}
+	}
 	observe(&c.numbers, readings[:], w)
 	for i, n := range readings {
 		if n.Text != "" {
 			c.spans[i].observe(n)
-			c.code = c.code || n.Code
 		}
+	}
+	if number.Code {
+		c.code.keep(w)
+	}
+	if number.Accounting {
+		c.accounting.keep(w)
+		c.accountingCount++
 	}
 }
 
@@ -162,7 +179,7 @@ type listSpan struct {
 	count     int64
 	dims      int
 	notVector witness // its length differs, or a float32 is no place for one of its numbers
-	rounded   witness // a number that a float32 does not hold exactly
+	rounded   witness // a number that a float32 prints otherwise
 }
 
 func (s *listSpan) observe(f source.Field, place source.Place) {
@@ -185,8 +202,15 @@ func (s *listSpan) observe(f source.Field, place source.Place) {
 		if n == math.Trunc(n) || math.IsNaN(n) {
 			w = &s.notVector
 		}
-		if !w.exists() {
+		if !w.exists() && (w == &s.notVector || !printsAsFloat32(n)) {
 			*w = witness{strconv.FormatFloat(n, 'g', -1, 64), place}
 		}
 	}
+}
+
+// printsAsFloat32 is true of 0.1, which no float32 equals but one is printed as.
+func printsAsFloat32(n float64) bool {
+	var buffer [32]byte
+	printed, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], n, 'g', -1, 32)), 64)
+	return printed == n
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math/big"
+	"regexp"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -61,7 +63,7 @@ func (l *loader) gather(t *target, record source.Record) (types.Value, *column, 
 // wording of most errors, to the type's own input function.
 func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value, error) {
 	isText := t.Category == types.CategoryString
-	if word, ok := l.Null.match(f); f.Kind == source.Null || ok && (!isText || l.Null.inText(word, f.Kind, c)) {
+	if word, ok := l.missing.match(f); f.Kind == source.Null || ok && (!isText || l.missing.inText(word, f.Kind, c)) {
 		return types.Null, nil
 	}
 	if holdsLists(t) {
@@ -74,16 +76,33 @@ func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value,
 	case strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text):
 		return types.Null, errors.New("the text holds a zero byte or is not UTF-8, so it cannot be stored")
 	case t.Category == types.CategoryNumeric:
-		text = cmp.Or(numbersOf(f)[c.decimalMark].Text, text)
-		if whole, fraction, _ := strings.Cut(text, "."); isInteger(t) && strings.Trim(fraction, "0") == "" {
-			text = whole // as pandas writes an integer in a column with gaps
-		}
+		return l.numberValue(c, f, t)
 	case isDateOrTimestamp(t) && !strings.HasSuffix(strings.ToLower(text), "infinity"):
 		return l.timeValue(spelling.Times(strings.TrimSpace(text))[c.dateOrder], text, t)
 	case (t == types.JSON || t == types.JSONB) && f.Kind == source.String:
 		text = source.QuoteJSON(text)
 	}
 	return t.Parse(text, l.env)
+}
+
+func (l *loader) numberValue(c *column, f source.Field, t *types.Type) (types.Value, error) {
+	readings := numbersOf(f)
+	switch n := readings[c.decimalMark]; {
+	case readings == [2]spelling.Number{}:
+		return t.Parse(f.String(), l.env)
+	case n.Text == "":
+		return types.Null, fmt.Errorf("%q is not a number with a decimal %s, as the others are", f.Text, decimalMarks.words[c.decimalMark])
+	case n.Unit != c.unit:
+		return types.Null, fmt.Errorf("%q has another unit than the first number of its column", f.Text)
+	case isInteger(t) && !n.Whole:
+		// pandas writes 12.0 in a column with gaps, and R writes 1e+05.
+		if exact, ok := new(big.Rat).SetString(n.Text); ok && exact.IsInt() {
+			return t.Parse(exact.RatString(), l.env)
+		}
+		return types.Null, fmt.Errorf("%q is not a whole number, which the table's type %s needs", f.Text, t.FormatMod(-1))
+	default:
+		return t.Parse(n.Text, l.env)
+	}
 }
 
 func isInteger(t *types.Type) bool { return t == types.Int2 || t == types.Int4 || t == types.Int8 }
@@ -108,10 +127,20 @@ func (l *loader) listValue(numbers []float64, t *types.Type) (types.Value, error
 	return t.Parse(brackets[:1]+list[1:len(list)-1]+brackets[1:], l.env)
 }
 
+// SQL's input reads these without a guess, whatever zone is named after the second.
+var (
+	compactDate = regexp.MustCompile(`^\d{8}$`)
+	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
+)
+
 // timeValue refuses to drop an offset or a time of day, as SQL's input would.
 func (l *loader) timeValue(reading spelling.Time, text string, t *types.Type) (types.Value, error) {
 	const layout = "2006-01-02 15:04:05.999999999"
 	switch wall := reading.Wall; {
+	case !reading.Valid && (compactDate.MatchString(text) || t == types.Timestamptz && isoDate.MatchString(text)):
+		return t.Parse(text, l.env)
+	case !reading.Valid && spelling.Numbers(text) != [2]spelling.Number{}:
+		return types.Null, fmt.Errorf("%q is a number and not a date: save it as a date, or load it as a number and convert it in SQL", text)
 	case !reading.Valid:
 		return types.Null, fmt.Errorf("%.60q is not a date, or not in the order of the others", text)
 	case t == types.Date && !wall.Equal(wall.Truncate(24*time.Hour)):

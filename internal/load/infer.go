@@ -27,16 +27,16 @@ func (l *loader) inferType(c *column) (string, error) {
 		return "jsonb", nil
 	case c.isBoolean():
 		return "boolean", nil
-	case c.code:
+	case c.code.exists() || c.accountingCount == c.values: // (415) is an area code
 	case c.numbers.fits == c.values && !notNumber.exists():
 		err := l.settleNumbers(c)
 		return c.spans[c.decimalMark].sqlType(), err
 	case c.times.fits == c.values && !notTime.exists():
 		return c.timeType(), nil
 	case c.numbers.fits >= c.numbers.misfits && notNumber.exists():
-		l.note(c, "is text, as %v is not a number like the others; --null or --type changes that", notNumber)
+		l.note(c, "is text, as %v is not a number like the others; --null, --type or --ignore-line changes that", notNumber)
 	case c.times.fits >= c.times.misfits && notTime.exists():
-		l.note(c, "is text, as %v is not a date like the others; --null or --type changes that", notTime)
+		l.note(c, "is text, as %v is not a date like the others; --null, --type or --ignore-line changes that", notTime)
 	}
 	return "text", nil
 }
@@ -69,8 +69,18 @@ func (l *loader) settleTimes(c *column) (err error) {
 
 // settle prepares to convert a column to a type, and notes what that assumes.
 func (l *loader) settle(c *column, t *types.Type) error {
+	l.noteMissing(c, t)
 	switch {
 	case t.Category == types.CategoryNumeric:
+		if c.code.exists() {
+			l.note(c, "is a number in the table, which drops the leading zero or plus of %v", c.code)
+		}
+		if c.unit != "" {
+			l.note(c, "had the unit %q, which was dropped; the type text keeps it", c.unit)
+		}
+		if c.accounting.exists() {
+			l.note(c, "has numbers such as %v, which were taken as negative", c.accounting)
+		}
 		return l.settleNumbers(c)
 	case isDateOrTimestamp(t):
 		if c.shortYear.exists() {
@@ -82,16 +92,21 @@ func (l *loader) settle(c *column, t *types.Type) error {
 		return l.settleTimes(c)
 	case t == types.Vector && c.lists.rounded.exists():
 		l.note(c, "is a vector, which keeps 7 digits of %v; a cube or a float8[] keeps all", c.lists.rounded)
-	case t.Category == types.CategoryString && l.Null == nil:
-		for _, word := range slices.Sorted(maps.Keys(c.missing)) {
-			if missingWords(nil).inText(word, source.Cell, c) {
-				l.note(c, "had %q, which became NULL (rows: %d); --null '' keeps such words", word, c.missing[word])
-			} else if word != "" {
-				l.note(c, "keeps %q as text (rows: %d); --null makes it NULL", word, c.missing[word])
-			}
-		}
 	}
 	return nil
+}
+
+// noteMissing tells what became of the usual words for a missing value.
+func (l *loader) noteMissing(c *column, t *types.Type) {
+	for _, word := range slices.Sorted(maps.Keys(c.missing)) {
+		switch {
+		case l.missing != nil || word == "":
+		case t.Category != types.CategoryString || l.missing.inText(word, source.Cell, c):
+			l.note(c, "had %q, which became NULL (rows: %d); --null '' keeps such words", word, c.missing[word])
+		default:
+			l.note(c, "keeps %q as text (rows: %d); --null makes it NULL", word, c.missing[word])
+		}
+	}
 }
 
 func isDateOrTimestamp(t *types.Type) bool {

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -27,7 +29,7 @@ type Options struct {
 	DecimalMark string         // point or comma; anything else leaves it open
 	DateOrder   string         // dmy, mdy or ymd; anything else leaves it open
 	Zone        *time.Location // of times without an offset; nil is UTC, with a note
-	Null        missingWords
+	Null        []string       // the spellings of a missing value; nil is the usual ones
 
 	// Progress is told now and then how many bytes of how many a stage has done.
 	Progress func(stage string, done, total int64)
@@ -46,6 +48,8 @@ type loader struct {
 	file *source.File
 	env  *types.Env
 
+	missing                 missingWords
+	totals                  source.Place // of a row that is left out
 	columns                 []*column
 	marksShown, ordersShown []int
 	targets                 []*target
@@ -54,7 +58,7 @@ type loader struct {
 
 // Run loads all of the file, or nothing. The report has its notes even on failure.
 func Run(ctx context.Context, conn *pgx.Conn, file *source.File, options Options) (report Report, err error) {
-	l := &loader{Options: options, conn: conn, file: file, env: types.DefaultEnv(), notes: file.Notes}
+	l := &loader{Options: options, conn: conn, file: file, env: types.DefaultEnv(), missing: options.Null}
 	l.env.Zone = cmp.Or(l.Zone, time.UTC)
 	if l.Progress == nil {
 		l.Progress = func(string, int64, int64) {}
@@ -62,20 +66,34 @@ func Run(ctx context.Context, conn *pgx.Conn, file *source.File, options Options
 	if err = l.survey(ctx); err == nil {
 		err = pgx.BeginFunc(ctx, conn, func(pgx.Tx) error { return l.store(ctx, &report) })
 	}
-	report.Notes = l.notes
+	report.Notes = slices.Concat(file.Notes, l.notes)
 	return report, err
 }
 
 // survey is the first pass.
 func (l *loader) survey(ctx context.Context) error {
+	var last witness
 	err := l.pass(ctx, "reading", func(record source.Record) error {
 		for _, c := range l.columns {
-			c.observe(record.Field(c.index), record.Place, l.Null)
+			c.observe(record.Field(c.index), record.Place, l.missing)
 		}
+		last = witness{totalsLabel(record, len(l.columns)), record.Place}
 		return nil
 	})
 	if err != nil {
 		return err
+	}
+	if last.text != "" && l.totals == (source.Place{}) {
+		isTotals, err := l.addsUp(ctx, last.place)
+		if err != nil {
+			return err
+		}
+		if isTotals {
+			l.notes = append(l.notes, fmt.Sprintf("left out %v, which holds the totals of the rows above it", last.place))
+			l.totals, l.columns = last.place, nil
+			return l.survey(ctx)
+		}
+		l.notes = append(l.notes, fmt.Sprintf("took the row of %v for data, as it is not the sum of the others; --ignore-line leaves it out", last))
 	}
 	l.marksShown, l.ordersShown = decimalMarks.shown(l.columns), dateOrders.shown(l.columns)
 	return l.planTargets()
@@ -121,7 +139,7 @@ func (l *loader) pass(ctx context.Context, stage string, visit func(source.Recor
 		if errors.Is(err, io.EOF) {
 			return ctx.Err()
 		}
-		if err == nil {
+		if err == nil && record.Place != l.totals {
 			err = cmp.Or(ctx.Err(), visit(record))
 		}
 	}

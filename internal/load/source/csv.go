@@ -8,17 +8,17 @@ import (
 type csvReader struct {
 	columns
 	csvLayout
+	file    *File
 	scanner rowScanner
 	needed  int // cells that a row must have
 	fields  []Field
 }
 
 func (f *File) readCSV() (Reader, error) {
-	r := &csvReader{csvLayout: f.layout, scanner: rowScanner{text: f.text(), delimiter: f.layout.delimiter}, needed: f.layout.width}
+	r := &csvReader{csvLayout: f.layout, file: f, scanner: f.scanRows(f.layout.delimiter, f.layout.linesAbove), needed: f.layout.width}
 	if r.width > maxColumns {
 		return nil, fmt.Errorf("line %d has %d columns, and the most is %d", r.linesAbove+1, r.width, maxColumns)
 	}
-	r.scanner.skipLines(r.linesAbove)
 	headings := make([]string, r.width)
 	if r.header != nil {
 		if _, err := r.scanner.next(); err != nil {
@@ -36,13 +36,14 @@ func (r *csvReader) Next() (Record, error) {
 	row, err := r.scanner.next()
 	// Joining files, or printing pages, repeats the header.
 	for err == nil && r.width > 1 && slices.Equal(row.cells, r.header) {
+		r.file.note("left out the lines that repeat the header")
 		row, err = r.scanner.next()
 	}
 	if err != nil {
 		return Record{}, err
 	}
 	if got := len(row.cells); got < r.needed {
-		return Record{}, fmt.Errorf("line %d, column %d (%s): the row ends after %d of %d columns: mend or remove it",
+		return Record{}, fmt.Errorf("line %d, column %d (%s): the row ends after %d of %d columns: mend it, or give --ignore-line %[1]d",
 			row.line, got+1, r.list[got].Name, got, r.needed)
 	}
 	if got := len(trimBlanks(row.cells)); got > r.width {

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +33,7 @@ type sample struct {
 }
 
 func (f *File) findLayout() error {
-	skip, delimiter := int64(f.options.Skip), f.options.Delimiter
+	skip, delimiter := *cmp.Or(f.options.Skip, new(int64)), f.options.Delimiter
 	if delimiter == 0 && f.options.Format == TSV {
 		delimiter = '\t'
 	}
@@ -52,7 +53,7 @@ func (f *File) findLayout() error {
 	}
 
 	first := 0
-	if f.options.Skip == 0 {
+	if f.options.Skip == nil {
 		first = s.firstRow(f.options.Header)
 	}
 	top := s.rows[first]
@@ -63,7 +64,12 @@ func (f *File) findLayout() error {
 	switch data := countData(top.cells); {
 	case f.options.Header == NoHeader:
 		f.layout.header = nil
-	case f.options.Header == HasHeader || data == 0:
+	case f.options.Header == HasHeader:
+	case data == 0 && headsNumbers(s.rows[first+1:]):
+		next := s.rows[first+1].line
+		return fmt.Errorf("lines %d and %d both look like headers: give --ignore-line %[1]d or --ignore-line %[2]d for the one "+
+			"that does not name the columns, or --header yes if line %[2]d is data", top.line, next)
+	case data == 0:
 	case data == filled(top.cells) && !countsUp(top.cells):
 		f.layout.header = nil
 		f.note("line %d holds no names, so the columns are c1, c2 and so on; --header yes takes it for the header", top.line)
@@ -75,8 +81,7 @@ func (f *File) findLayout() error {
 
 func (f *File) takeSample(delimiter byte, skip int64) sample {
 	s := sample{delimiter: delimiter, width: 1}
-	scanner := rowScanner{text: f.text(), delimiter: delimiter}
-	scanner.skipLines(skip)
+	scanner := f.scanRows(delimiter, skip)
 	votes := map[int]int{}
 	for len(s.rows) < sampleRows {
 		var r textRow
@@ -146,6 +151,34 @@ func (s sample) firstRow(header Header) int {
 	return first
 }
 
+// headsNumbers reports whether the first of some rows has no number or date, and
+// has words above several columns of nothing else, as a row of units does.
+func headsNumbers(rows []textRow) bool {
+	if len(rows) < 3 || countData(rows[0].cells) > 0 {
+		return false
+	}
+	headed := 0
+	for i, cell := range rows[0].cells {
+		data, words := 0, 0
+		for _, r := range rows[1:] {
+			if i < len(r.cells) && isData(r.cells[i]) {
+				data++
+			} else if i < len(r.cells) && isWord(r.cells[i]) {
+				words++
+			}
+		}
+		if isWord(cell) && data > 0 && words == 0 {
+			headed++
+		}
+	}
+	return headed > 1
+}
+
+func isWord(cell string) bool {
+	missing, _ := spelling.Missing(cell)
+	return !missing
+}
+
 // isComment is false of "#" and "#id", which head columns.
 func isComment(r textRow) bool { return strings.HasPrefix(r.cells[0], "# ") && filled(r.cells) == 1 }
 
@@ -165,10 +198,17 @@ func filled(cells []string) (n int) {
 	return n
 }
 
-// countData counts the cells that spell a number, a date or a list.
+// isData is true of a number, a date and a list. "10 km" may well be a heading.
+func isData(cell string) bool {
+	readings := spelling.Numbers(cell)
+	number := cmp.Or(readings[:]...)
+	_, isList := spelling.List(cell)
+	return number.Text != "" && number.Unit == "" || isList || spelling.Times(cell) != [3]spelling.Time{}
+}
+
 func countData(cells []string) (n int) {
 	for _, cell := range cells {
-		if _, isList := spelling.List(cell); isList || spelling.Numbers(cell) != [2]spelling.Number{} || spelling.Times(cell) != [3]spelling.Time{} {
+		if isData(cell) {
 			n++
 		}
 	}

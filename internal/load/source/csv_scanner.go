@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -18,13 +19,20 @@ const maxRowSize = 64 << 20
 // while it still refuses a quote that is never closed.
 type rowScanner struct {
 	text      *bufio.Reader
-	delimiter byte  // a space stands for any run of spaces; zero for none at all
-	linesRead int64 // whole ones
-	size      int   // of the row so far
+	delimiter byte    // a space stands for any run of spaces; zero for none at all
+	ignored   []int64 // lines
+	linesRead int64   // whole ones
+	size      int     // of the row so far
 	err       error
 
 	cell  []byte
 	cells []string
+}
+
+func (f *File) scanRows(delimiter byte, skip int64) rowScanner {
+	s := rowScanner{text: f.text(), delimiter: delimiter, ignored: f.options.IgnoreLines}
+	s.skipLines(skip)
+	return s
 }
 
 // textRow is a row that is not blank.
@@ -71,6 +79,10 @@ func (s *rowScanner) skipLines(count int64) {
 // next skips blank rows, and returns io.EOF at the end. The row's slice is reused.
 func (s *rowScanner) next() (textRow, error) {
 	for s.err == nil {
+		if slices.Contains(s.ignored, s.linesRead+1) {
+			s.skipLines(s.linesRead + 1)
+			continue
+		}
 		r, blank := textRow{line: s.linesRead + 1, cells: s.cells[:0]}, true
 		s.size = 0
 		for more := true; more; {

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"syscall"
 
 	"golang.org/x/text/encoding"
 )
@@ -50,12 +51,14 @@ type Options struct {
 	Encoding  string // a name of the WHATWG's Encoding Standard
 	Delimiter byte
 	Header    Header
-	Skip      int // lines above the header
+	Skip      *int64 // lines above the header; nil leaves it open
+
+	IgnoreLines []int64 // counted from 1
 }
 
 // File is a file that can be read many times.
 type File struct {
-	// Notes tell what was assumed or left out.
+	// Notes tell what was assumed or left out. A pass may add to them.
 	Notes []string
 
 	options   Options
@@ -110,10 +113,17 @@ func seekable(ctx context.Context, input *os.File) (*os.File, error) {
 	if err = os.Remove(spool.Name()); err == nil {
 		_, err = io.Copy(spool, content)
 	}
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("unpack to a temporary file: %w", err), spool.Close())
+	switch {
+	case err == nil:
+		return spool, nil
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		err = errors.New("the gzip data ends too soon: is the file cut off?")
+	case errors.Is(err, syscall.ENOSPC):
+		err = fmt.Errorf("%w: set TMPDIR to a folder with room for the unpacked file", err)
+	default:
+		err = fmt.Errorf("unpack to a temporary file: %w", err)
 	}
-	return spool, nil
+	return nil, errors.Join(err, spool.Close())
 }
 
 type cancellable struct {
@@ -159,20 +169,24 @@ func (f *File) examine(name string) (err error) {
 	if *format == AnyFormat || *format == "" {
 		*format = formatOf(name, head)
 	}
-	if *format == Parquet || *format == NumPy || *format == Fvecs {
-		return nil
-	}
-
-	if err := f.findEncoding(head); err != nil {
-		return err
+	isBinary := *format == Parquet || *format == NumPy || *format == Fvecs
+	if !isBinary {
+		if err := f.findEncoding(head); err != nil {
+			return err
+		}
 	}
 	if *format == AnyFormat {
 		if *format = CSV; f.startsLikeJSON() {
 			*format = JSONFile
 		}
 	}
-	if *format == CSV || *format == TSV {
+	switch o := f.options; {
+	case *format == CSV || *format == TSV:
 		return f.findLayout()
+	case o.Delimiter != 0 || o.Header == HasHeader || o.Header == NoHeader || o.Skip != nil || len(o.IgnoreLines) > 0:
+		return fmt.Errorf("--delimiter, --header, --skip and --ignore-line are for tables of text, and this is %s: leave them out, or give --format csv", *format)
+	case isBinary:
+		return nil
 	}
 	return f.findRecords()
 }
@@ -220,8 +234,11 @@ func (f *File) Progress() (read, size int64) { return min(f.bytesRead.Load(), f.
 // a country where 1.234 may be over a thousand.
 func (f *File) PrefersDecimalComma() bool { return f.layout.delimiter == ';' }
 
+// note keeps one of what every pass finds again.
 func (f *File) note(format string, args ...any) {
-	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); !slices.Contains(f.Notes, note) {
+		f.Notes = append(f.Notes, note)
+	}
 }
 
 // bytes returns the content from its start. What is read counts as progress.

@@ -29,7 +29,7 @@ type member struct {
 }
 
 func (f *File) readJSON() (Reader, error) {
-	r := &jsonReader{lines: &lineCounter{Reader: f.text()}, member: f.member, byKey: map[string]int{}, byName: map[string]int{}}
+	r := &jsonReader{lines: &lineCounter{Reader: &pythonJSON{text: f.text()}}, member: f.member, byKey: map[string]int{}, byName: map[string]int{}}
 	r.decoder = json.NewDecoder(r.lines)
 	r.decoder.UseNumber()
 	if r.member == "" {

@@ -15,7 +15,7 @@ func (f *File) startsLikeJSON() bool {
 // findRecords tells a file that is one object around an array of records, such
 // as GeoJSON's FeatureCollection, from a file whose first record that object is.
 func (f *File) findRecords() error {
-	d := json.NewDecoder(f.text())
+	d := json.NewDecoder(&pythonJSON{text: f.text()})
 	d.UseNumber()
 	if token, _ := d.Token(); token != json.Delim('{') || f.options.Format == JSONLines {
 		return nil

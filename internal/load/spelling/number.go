@@ -19,10 +19,28 @@ type Number struct {
 	Whole  bool   // it has no fraction and no exponent
 	Digits int    // significant ones
 	Code   bool   // it is more likely a code: 01234, or +4915112345678
+
+	Unit       string // the currency or other unit beside it
+	Accounting bool   // it is negative by brackets, or by a minus at its end
 }
 
 // Numbers returns the reading of text under each convention for numbers.
 func Numbers(text string) [2]Number {
+	readings := bareNumbers(text)
+	if readings != [2]Number{} || !strings.ContainsFunc(text, unicode.IsDigit) {
+		return readings
+	}
+	bare, unit, accounting := undress(strings.Map(narrow, text))
+	readings = bareNumbers(bare)
+	for i := range readings {
+		if readings[i].Text != "" {
+			readings[i].Unit, readings[i].Accounting = unit, accounting
+		}
+	}
+	return readings
+}
+
+func bareNumbers(text string) [2]Number {
 	point := readNumber(text, '.', ',')
 	if !strings.ContainsAny(text, ".,") {
 		return [2]Number{point, point}
@@ -46,7 +64,7 @@ func readNumber(text string, mark byte, thousands rune) Number {
 	}
 
 	n.Text = sign + whole
-	if !n.Whole && mark == '.' && len(n.Text)+1+len(fraction)+len(rest) == len(text) && text[0] != '+' {
+	if !n.Whole && mark == '.' && len(n.Text)+1+len(fraction)+len(rest) == len(text) && strings.HasPrefix(text, n.Text) {
 		n.Text = text // the usual case, without a copy
 	} else if !n.Whole {
 		n.Text += "." + fraction + rest
@@ -122,9 +140,10 @@ func List(text string) (numbers []float64, ok bool) {
 	numbers = []float64{}
 	for item := range items {
 		const exactDigits = 15
-		n := readNumber(strings.TrimFunc(item, unicode.IsSpace), '.', ',')
-		number, err := strconv.ParseFloat(n.Text, 64)
-		if err != nil || n.Whole && n.Digits > exactDigits {
+		item = strings.TrimSpace(item)
+		n := readNumber(item, '.', ',')
+		number, err := strconv.ParseFloat(item, 64)
+		if err != nil || n.Text == "" || n.Whole && n.Digits > exactDigits {
 			return nil, false
 		}
 		numbers = append(numbers, number)

@@ -1,0 +1,47 @@
+package spelling
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// unitForm wants a space before letters, as 12b is a house and 10k no 10.
+var unitForm = regexp.MustCompile(`^(?:\p{Zs}?(?:\p{Sc}|%|°[CF]?)|\p{Zs}\pL{1,3})$`)
+
+// undress strips what a spreadsheet's formats put around a number: a currency or
+// another unit, and an accountant's way to write a minus, which it reports.
+func undress(text string) (bare, unit string, accounting bool) {
+	text, outer := cutAccountingMinus(text)
+	sign, rest := cutSign(text)
+	if symbol, size := utf8.DecodeRuneInString(rest); unicode.Is(unicode.Sc, symbol) {
+		unit, rest = rest[:size], strings.TrimSpace(rest[size:])
+	} else if end := strings.LastIndexAny(rest, "0123456789)") + 1; end > 0 && unitForm.MatchString(rest[end:]) {
+		unit, rest = strings.TrimSpace(rest[end:]), rest[:end]
+	}
+	if monthNamed(unit) > 0 {
+		return "", "", false
+	}
+	rest, inner := cutAccountingMinus(rest)
+	return outer + sign + inner + rest, unit, outer+inner != ""
+}
+
+// cutAccountingMinus takes (12) and 12- for -12.
+func cutAccountingMinus(text string) (rest, minus string) {
+	if len(text) > 2 && text[0] == '(' && text[len(text)-1] == ')' {
+		return text[1 : len(text)-1], "-"
+	}
+	if rest, ok := strings.CutSuffix(text, "-"); ok {
+		return rest, "-"
+	}
+	return text, ""
+}
+
+// narrow turns the full-width digits and signs of East Asian keyboards into ASCII.
+func narrow(r rune) rune {
+	if '！' <= r && r <= '～' {
+		return r - '！' + '!'
+	}
+	return r
+}
