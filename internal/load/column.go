@@ -17,7 +17,8 @@ type column struct {
 	source.Column
 	index int
 
-	values  int64            // that are not missing by any account
+	values  int64 // that are not missing by any account
+	first   witness
 	missing map[string]int64 // the words that may stand for a missing value
 	isCodes bool             // it has values like FR, so NA is one too
 
@@ -69,6 +70,7 @@ func (c *column) observe(f source.Field, place source.Place, blanks missingWords
 	}
 
 	w := witness{strings.TrimSpace(f.Text), place}
+	c.first.keep(w)
 	c.isCodes = c.isCodes || len(w.text) == 2 && strings.Trim(w.text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
 	if len(c.truths) < len(notTruths) && !slices.ContainsFunc(c.truths, func(t string) bool { return strings.EqualFold(t, w.text) }) {
 		c.truths = append(c.truths, strings.ToLower(w.text))

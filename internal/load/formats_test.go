@@ -41,14 +41,18 @@ func TestJSON(t *testing.T) {
 			columns: "id bigint, e vector(2), o jsonb, s text, late double precision",
 			rows:    []string{`1|[0.5,2]|{"a": [1]}|NaN \|NULL`, "2|NULL|NULL|null|-Infinity"},
 		},
-		"a large integer": {content: `{"n":9007199254740993}`, columns: "n bigint", rows: []string{"9007199254740993"}},
-		"broken":          {content: "{\"a\":1}\n{\"a\":1,}\n", failure: []string{"line 2, column 8"}},
-		"cut off":         {content: "[{\"a\":1},\n{\"a\":2}", failure: []string{"line 2", "cut off"}},
-		"no objects":      {content: "[[1,2]]", failure: []string{"line 1", "must be a JSON object"}},
-		"a key twice":     {content: `{"a":1,"A":2}`, failure: []string{"two keys for column a"}},
-		"two arrays":      {content: `{"a":[{"x":1}],"b":[{"x":2}]}`, failure: []string{`["a" "b"]`, "--format jsonl"}},
-		"a bad value":     {content: "{\"a\":1}\n\n{\"a\":\"x\"}", table: "a int", failure: []string{"line 3, column 1 (a)"}},
-		"a flag for CSV":  {content: `{"a":1}`, file: source.Options{Delimiter: ';'}, failure: []string{"for tables of text"}},
+		"a large integer":    {content: `{"n":9007199254740993}`, columns: "n bigint", rows: []string{"9007199254740993"}},
+		"broken":             {content: "{\"a\":1}\n{\"a\":1,}\n", failure: []string{"line 2, column 8"}},
+		"broken in an array": {content: "[{\"a\":1},\n {\"a\":2},\n {\n  \"a\": x}]", failure: []string{"line 4, column 8", "not JSON"}},
+		"a comma too few":    {content: "[{\"a\":1}\n {\"a\":2}]", failure: []string{"line 2, column 2"}},
+		"a comma too many":   {content: "[{\"a\":1},\n]", failure: []string{"line 2, column 1", "comma after the last"}},
+		"escapes":            {content: `{"a":"\ud83d\ude00\n\/"}`, columns: "a text", rows: []string{"😀\n/"}},
+		"cut off":            {content: "[{\"a\":1},\n{\"a\":2}", failure: []string{"line 2", "cut off"}},
+		"no objects":         {content: "[[1,2]]", failure: []string{"line 1", "must be a JSON object"}},
+		"a key twice":        {content: `{"a":1,"A":2}`, failure: []string{"two keys for column a"}},
+		"two arrays":         {content: `{"a":[{"x":1}],"b":[{"x":2}]}`, failure: []string{`["a" "b"]`, "--format jsonl"}},
+		"a bad value":        {content: "{\"a\":1}\n\n{\"a\":\"x\"}", table: "a int", failure: []string{"line 3, column 1 (a)"}},
+		"a flag for CSV":     {content: `{"a":1}`, file: source.Options{Delimiter: ';'}, failure: []string{"for tables of text"}},
 	})
 }
 
@@ -64,6 +68,7 @@ func TestGeoJSON(t *testing.T) {
 	for name, content := range map[string]string{
 		"a collection": `{"bbox":[0,0,9,49],"features":[` + first + "," + second + `],"type":"FeatureCollection"}`,
 		"lines":        first + "\n" + second,
+		"lower case":   replace(first, "Feature", "feature", "Point", "point") + second,
 	} {
 		want.content = content
 		t.Run(name, want.run)

@@ -95,7 +95,7 @@ func (tr trial) run(t *testing.T) {
 
 func newTableName() string { return fmt.Sprint("t", tables.Add(1)) }
 
-func (tr trial) load(t *testing.T, conn *pgx.Conn, table string) (load.Report, error) {
+func (tr trial) load(t testing.TB, conn *pgx.Conn, table string) (load.Report, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "file"+tr.extension)
 	if err := os.WriteFile(path, []byte(tr.content), 0o600); err != nil {

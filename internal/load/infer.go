@@ -4,12 +4,18 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
 	"pgmosaic/internal/load/source"
 	"pgmosaic/internal/load/spelling"
 	"pgmosaic/internal/types"
+)
+
+var (
+	dateHeading = regexp.MustCompile(`(^|_)(date|day|time|datetime|timestamp|at|on)(_|$)`)
+	dayNumber   = regexp.MustCompile(`^[2-5]\d{4}([.,]\d+)?$`) // 1954 to 2064
 )
 
 // inferType returns the narrowest SQL type that holds all of a column's values.
@@ -29,6 +35,9 @@ func (l *loader) inferType(c *column) (string, error) {
 		return "boolean", nil
 	case c.code.exists() || c.accountingCount == c.values: // (415) is an area code
 	case c.numbers.fits == c.values && !notNumber.exists():
+		if dateHeading.MatchString(c.Name) && dayNumber.MatchString(c.first.text) {
+			l.note(c, "keeps numbers such as %v, which may be a spreadsheet's dates: they count days from 1899-12-30", c.first)
+		}
 		err := l.settleNumbers(c)
 		return c.spans[c.decimalMark].sqlType(), err
 	case c.times.fits == c.values && !notTime.exists():

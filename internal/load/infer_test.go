@@ -49,13 +49,14 @@ func TestALateValueWidensTheType(t *testing.T) {
 
 func TestTextThatOnlyLooksLikeSomethingElse(t *testing.T) {
 	runTrials(t, map[string]trial{
-		"Namibia":       {content: "country\nFR\nNA\nNO\n", columns: "country text", rows: []string{"FR", "NA", "NO"}, notes: []string{`keeps "NA" as text`}},
-		"Norway":        {content: "country\nNO\n", columns: "country text", rows: []string{"NO"}},
-		"a name":        {content: "name\nNone\nSmith\n", columns: "name text", rows: []string{"None", "Smith"}, notes: []string{`keeps "None"`}},
-		"no name":       {content: "name\nN/A\nSmith\n", columns: "name text", rows: []string{"Smith", "NULL"}, notes: []string{`"N/A", which became NULL`}},
-		"--null ''":     {content: "name\nN/A\nSmith\n", options: load.Options{Null: []string{""}}, columns: "name text", rows: []string{"N/A", "Smith"}},
-		"phone numbers": {content: "area,phone\n(415),+4915112345678\n", columns: "area text, phone text", rows: []string{"(415)|+4915112345678"}},
-		"versions":      {content: "version,house\n1.2.10,12b\n", columns: "version text, house text", rows: []string{"1.2.10|12b"}},
+		"Namibia":         {content: "country\nFR\nNA\nNO\n", columns: "country text", rows: []string{"FR", "NA", "NO"}, notes: []string{`keeps "NA" as text`}},
+		"Norway":          {content: "country\nNO\n", columns: "country text", rows: []string{"NO"}},
+		"a name":          {content: "name\nNone\nSmith\n", columns: "name text", rows: []string{"None", "Smith"}, notes: []string{`keeps "None"`}},
+		"no name":         {content: "name\nN/A\nSmith\n", columns: "name text", rows: []string{"Smith", "NULL"}, notes: []string{`"N/A", which became NULL`}},
+		"--null ''":       {content: "name\nN/A\nSmith\n", options: load.Options{Null: []string{""}}, columns: "name text", rows: []string{"N/A", "Smith"}},
+		"phone numbers":   {content: "area,phone\n(415),+4915112345678\n", columns: "area text, phone text", rows: []string{"(415)|+4915112345678"}},
+		"days as numbers": {content: "start_date,n\n46085,46085\n", columns: "start_date bigint, n bigint", rows: []string{"46085|46085"}, notes: []string{"a spreadsheet's dates"}},
+		"versions":        {content: "version,house\n1.2.10,12b\n", columns: "version text, house text", rows: []string{"1.2.10|12b"}},
 		"a company": {
 			content: "name,n\nEni,1\nShell,2\nTotal,4\n", columns: "name text, n bigint", rows: []string{"Eni|1", "Shell|2", "Total|4"},
 			notes: []string{`"Total" on line 4 for data`},

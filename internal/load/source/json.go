@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/tidwall/gjson"
+
 	"pgmosaic/internal/load/spelling"
 )
 
@@ -18,6 +20,8 @@ type jsonReader struct {
 	inArray bool
 
 	byKey, byName map[string]int
+	raw           json.RawMessage
+	members       []member
 	fields        []Field
 	present       []bool
 }
@@ -25,7 +29,7 @@ type jsonReader struct {
 // member is a key and its value, in the order of the file.
 type member struct {
 	key   string
-	value json.RawMessage
+	value gjson.Result
 }
 
 func (f *File) readJSON() (Reader, error) {
@@ -39,7 +43,7 @@ func (f *File) readJSON() (Reader, error) {
 	if err == nil {
 		err = r.skipMembers()
 	}
-	return r, r.explain(err)
+	return r, r.explain(err, r.decoder.InputOffset())
 }
 
 // skipMembers passes the wrapping object's members, up to the records or its end.
@@ -65,69 +69,75 @@ func (r *jsonReader) skipMembers() error {
 
 func (r *jsonReader) Next() (Record, error) {
 	for {
-		token, err := r.decoder.Token()
-		switch {
-		case errors.Is(err, io.EOF) && !r.inArray:
-			return Record{}, io.EOF
-		case err != nil:
-		case token == json.Delim('{'):
+		if r.decoder.More() && (r.inArray || nextByte(r.decoder) != '[') {
 			return r.readRecord()
-		case token == json.Delim('[') && !r.inArray:
-			r.inArray = true
-		case token == json.Delim(']'):
-			if r.inArray = false; r.member != "" {
-				err = r.skipMembers()
-			}
-		default:
-			err = fmt.Errorf("found %v where a record should start: each must be a JSON object", token)
+		}
+		token, err := r.decoder.Token()
+		if errors.Is(err, io.EOF) && !r.inArray {
+			return Record{}, io.EOF
+		}
+		if r.inArray = token == json.Delim('['); err == nil && !r.inArray && r.member != "" {
+			err = r.skipMembers()
 		}
 		if err != nil {
-			return Record{}, r.explain(err)
+			return Record{}, r.explain(err, r.decoder.InputOffset())
 		}
 	}
 }
 
-func (r *jsonReader) explain(err error) error {
-	if err == nil {
+func (r *jsonReader) explain(err error, offset int64) error {
+	switch _, invalid := errors.AsType[*json.SyntaxError](err); {
+	case err == nil:
 		return nil
-	}
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		err = errors.New("the JSON ends too soon: is the file cut off?")
+	case invalid:
+		err = fmt.Errorf("this is not JSON, which allows no comments and no comma after the last item: %w", err)
 	}
-	number, column := r.lines.locate(r.decoder.InputOffset())
+	number, column := r.lines.locate(offset)
 	return fmt.Errorf("line %d, column %d: %w", number, column, err)
 }
 
+// faultOffset finds what the decoder has refused. It stays at the start of the
+// value, and the offset in its error leaves out the bytes that Token has read.
+func (r *jsonReader) faultOffset() int64 {
+	offset := r.decoder.InputOffset()
+	if fault, ok := errors.AsType[*json.SyntaxError](json.NewDecoder(r.decoder.Buffered()).Decode(&r.raw)); ok {
+		offset += fault.Offset - 1
+	}
+	return offset
+}
+
+// readRecord has encoding/json check a record, and gjson take it apart, which is
+// several times as fast as reading it by tokens.
 func (r *jsonReader) readRecord() (Record, error) {
-	number, _ := r.lines.locate(r.decoder.InputOffset() - 1)
-	members, err := readMembers(r.decoder)
-	if err == nil && isFeature(members) {
-		members, err = flattenFeature(members)
+	if err := r.decoder.Decode(&r.raw); err != nil {
+		return Record{}, r.explain(err, r.faultOffset())
+	}
+	start := r.decoder.InputOffset() - int64(len(r.raw))
+	number, _ := r.lines.locate(start)
+	var err error
+	record := gjson.ParseBytes(r.raw)
+	switch r.members = appendMembers(r.members[:0], record); {
+	case !record.IsObject():
+		err = fmt.Errorf("found %.40s where a record should start: each must be a JSON object", r.raw)
+	case isFeature(r.members):
+		r.members, err = flattenFeature(r.members)
 	}
 	clear(r.fields)
 	clear(r.present)
-	for i := 0; i < len(members) && err == nil; i++ {
-		err = r.set(members[i])
+	for i := 0; i < len(r.members) && err == nil; i++ {
+		err = r.set(r.members[i])
 	}
-	return Record{line(number), r.fields}, r.explain(err)
+	return Record{line(number), r.fields}, r.explain(err, start)
 }
 
-// readMembers reads the rest of the object that was just opened.
-func readMembers(d *json.Decoder) (members []member, err error) {
-	for d.More() {
-		token, err := d.Token()
-		if err != nil {
-			return nil, err
-		}
-		var m member
-		m.key, _ = token.(string)
-		if err := d.Decode(&m.value); err != nil {
-			return nil, fmt.Errorf("the value of %q: %w", m.key, err)
-		}
-		members = append(members, m)
-	}
-	_, err = d.Token()
-	return members, err
+func appendMembers(members []member, object gjson.Result) []member {
+	object.ForEach(func(key, value gjson.Result) bool {
+		members = append(members, member{key.Str, value})
+		return true
+	})
+	return members
 }
 
 func (r *jsonReader) set(m member) error {
@@ -149,18 +159,16 @@ func (r *jsonReader) set(m member) error {
 	}
 	r.present[i] = true
 
-	field := &r.fields[i]
-	switch m.value[0] {
-	case 'n':
-	case '"':
-		field.Kind = String
-		return json.Unmarshal(m.value, &field.Text)
-	case '{', '[':
-		*field = Field{Kind: JSON, Text: string(m.value)}
-	case 't', 'f':
-		*field = Field{Kind: Literal, Text: string(m.value)}
-	default:
-		*field = Field{Kind: Number, Text: string(m.value)}
+	switch m.value.Type {
+	case gjson.Null:
+	case gjson.String:
+		r.fields[i] = Field{Kind: String, Text: m.value.Str}
+	case gjson.JSON:
+		r.fields[i] = Field{Kind: JSON, Text: m.value.Raw}
+	case gjson.True, gjson.False:
+		r.fields[i] = Field{Kind: Literal, Text: m.value.Raw}
+	case gjson.Number:
+		r.fields[i] = Field{Kind: Number, Text: m.value.Raw}
 	}
 	return nil
 }

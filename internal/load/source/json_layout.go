@@ -25,11 +25,11 @@ func (f *File) findRecords() error {
 		key, _ := d.Token()
 		name, _ := key.(string)
 		opening, err := d.Token()
-		if opening == json.Delim('[') && name == "features" && (holdsObjects(d) || !d.More()) {
+		if opening == json.Delim('[') && name == "features" && (nextByte(d) == '{' || !d.More()) {
 			f.member = name
 			return nil
 		}
-		if opening == json.Delim('[') && holdsObjects(d) {
+		if opening == json.Delim('[') && nextByte(d) == '{' {
 			candidates = append(candidates, name)
 		}
 		if err != nil || skipValue(d, opening) != nil {
@@ -47,13 +47,14 @@ func (f *File) findRecords() error {
 	return nil
 }
 
-// holdsObjects looks at the first element of the array that was just opened.
-func holdsObjects(d *json.Decoder) bool {
+// nextByte looks at the start of a first element or of a top-level value. It is
+// zero if there is none.
+func nextByte(d *json.Decoder) byte {
 	var first [1]byte
 	if d.More() { // which skips the space before it
 		_, _ = d.Buffered().Read(first[:])
 	}
-	return first[0] == '{'
+	return first[0]
 }
 
 // skipValue passes the rest of the value that began with opening, an element at a time.

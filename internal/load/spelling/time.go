@@ -38,6 +38,9 @@ func Times(text string) (readings [3]Time) {
 	if len(text) < shortest || len(text) > longest || !strings.ContainsAny(text, "0123456789") {
 		return readings
 	}
+	if iso := readISO(text); iso.Valid {
+		return [3]Time{iso, iso, iso}
+	}
 	text = strings.ToLower(text)
 	match := dateForm.FindStringSubmatch(text)
 	if match == nil {
@@ -66,6 +69,27 @@ func Times(text string) (readings [3]Time) {
 		return readings
 	}
 	return [3]Time{alike, alike, alike}
+}
+
+// readISO spares the commonest spellings the patterns, which are far slower.
+func readISO(text string) Time {
+	if len(text) < len(time.DateOnly) || text[4] != '-' {
+		return Time{}
+	}
+	layout := time.DateTime
+	switch {
+	case len(text) == len(time.DateOnly):
+		layout = time.DateOnly
+	case text[len(text)-1] == 'Z':
+		layout = time.RFC3339
+	case text[len(time.DateOnly)] == 'T':
+		layout = "2006-01-02T15:04:05"
+	}
+	wall, err := time.Parse(layout, text)
+	if err != nil || wall.Year() == 0 {
+		return Time{}
+	}
+	return Time{Valid: true, Wall: wall, HasClock: layout != time.DateOnly, HasOffset: layout == time.RFC3339}
 }
 
 // clock is a Time that still lacks its date.
