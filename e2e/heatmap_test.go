@@ -57,6 +57,8 @@ func TestHeatmap(t *testing.T) {
 
 	wantFailure(t, 1, command("--x", "name"), "cannot be an axis")
 	wantFailure(t, 1, command("--x", "x; DROP TABLE t"), `column "x; drop table t" does not exist`)
+	wantFailure(t, 1, command("--y", "lon"), "the table has x, y, at, day, v, name")
+	wantFailure(t, 1, command("--value", "v"), "such as avg(v)")
 	wantFailure(t, 1, command("--where", "y > 9"), "nothing to draw")
 	wantFailure(t, 1, command("--value", "min(v)", "--scale", "log"), "needs positive values")
 }

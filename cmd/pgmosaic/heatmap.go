@@ -20,8 +20,8 @@ func heatmapCommand() *cobra.Command {
 		Long: `Heatmap cuts two columns of numbers or times into a grid and colours each cell by an
 aggregate of its rows. An artree index on the two columns makes it fast.`,
 		Example: `  pgmosaic heatmap --table places --x lon --y lat
-  pgmosaic heatmap --table places --x lon --y lat --where "country = 'FR'" --grid 60x60
-  pgmosaic heatmap --table readings --x at --y depth --value 'avg(celsius)' --out readings.png`,
+  pgmosaic heatmap --table places --x lon --y lat --where "country = 'FR'"
+  pgmosaic heatmap --table readings --x at --y depth --value 'avg(celsius)' --grid 120x60 --out readings.png`,
 		Args: cobra.NoArgs,
 	}
 	sidecarAt := sidecarFlag(cmd)
@@ -32,7 +32,7 @@ aggregate of its rows. An artree index on the two columns makes it fast.`,
 	y := flags.String("y", "", "`column` along the vertical axis")
 	flags.StringVar(&request.Value, "value", "count(*)", "SQL `aggregate` that colours a cell")
 	flags.StringVar(&request.Where, "where", "", "SQL `condition` that picks the rows")
-	size := flags.String("grid", "", "cells as `COLUMNSxROWS` (default: what fits the terminal, or 360x180 for a PNG)")
+	size := flags.String("grid", "", "cells as `COLUMNSxROWS` (default: what fits the terminal, or the number of rows for a PNG)")
 	choiceFlag(cmd, &request.Scale, "scale", "colour scale", heatmap.Auto, heatmap.Linear, heatmap.Log)
 	out := flags.String("out", "", "write a PNG to this `file`")
 	require(flags, "table", "x", "y")
@@ -47,9 +47,9 @@ aggregate of its rows. An artree index on the two columns makes it fast.`,
 		case *size != "":
 			request.Columns, request.Rows, sizeErr = parseGrid(*size)
 		case *out != "":
-			request.Columns, request.Rows = 360, 180
+			request.FitPNG()
 		default:
-			request.Columns, request.Rows = terminal.Fit()
+			request.FitTerminal(terminal)
 		}
 		if err := errors.Join(tableErr, xErr, yErr, sizeErr); err != nil {
 			return err

@@ -117,7 +117,7 @@ func (d *demo) showExamples(ctx context.Context, show func(context.Context, exam
 func (d *demo) drawHeatmap(ctx context.Context) error {
 	terminal := heatmap.DetectTerminal(d.out)
 	request := heatmap.Request{Table: pgx.Identifier{"places"}, X: "x", Y: "y"}
-	request.Columns, request.Rows = terminal.Fit()
+	request.FitTerminal(terminal)
 	grid, err := heatmap.Fetch(ctx, d.sidecar, request)
 	if err != nil {
 		return err

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
@@ -19,6 +21,17 @@ type axis struct {
 
 	low, high float64
 	cells     int
+}
+
+func (a *axis) findType(columns []pgconn.FieldDescription) error {
+	var names []string
+	for _, column := range columns {
+		if column.Name == a.name {
+			return a.setType(column.DataTypeOID)
+		}
+		names = append(names, column.Name)
+	}
+	return fmt.Errorf("column %s does not exist: the table has %s", a.column(), strings.Join(names, ", "))
 }
 
 func (a *axis) setType(oid uint32) error {
@@ -77,7 +90,7 @@ func (a *axis) number(sql string) string {
 // isFinite also rules out NaN, which sorts above infinity.
 func (a *axis) isFinite() string {
 	if a.unit > 0 && !a.isTime {
-		return a.column() + " IS NOT NULL"
+		return fmt.Sprintf("%s <= %d", a.column(), int64(math.MaxInt64)) // IS NOT NULL, as a range that an index takes
 	}
 	return fmt.Sprintf("%s > '-infinity' AND %[1]s < 'infinity'", a.column())
 }

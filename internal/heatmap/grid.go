@@ -6,28 +6,21 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
+
+	"pgmosaic/internal/sqlerr"
 )
-
-// MaxCells bounds each side of a grid.
-const MaxCells = 4000
-
-// Request says what to draw. Value and Where are SQL; the rest are names.
-type Request struct {
-	Table         pgx.Identifier
-	X, Y          string
-	Value         string // an aggregate; count(*) if empty
-	Where         string
-	Columns, Rows int // at most: an axis of whole numbers may take fewer
-	Scale         Scale
-}
 
 // Grid is a mosaic that is ready to be drawn.
 type Grid struct {
 	title  string
 	x, y   axis
+	shape  float64   // width over height of the picture
+	isMap  bool      // so the shape matters
 	values []float64 // row by row from the bottom; NaN where there is none
 	legend legend
 }
@@ -61,6 +54,7 @@ func Fetch(ctx context.Context, conn *pgx.Conn, r Request) (*Grid, error) {
 	if err != nil {
 		return nil, err
 	}
+	g.title = strings.Join(strings.Fields(g.title), " ")
 	g.legend, err = newLegend(g.values, r.Scale)
 	return g, err
 }
@@ -70,23 +64,27 @@ func parenthesize(sql string) string { return "(" + sql + "\n)" }
 
 func (g *Grid) describeAxes(ctx context.Context, conn *pgx.Conn, r Request) error {
 	g.x.name, g.y.name = r.X, r.Y
-	described, err := conn.PgConn().Prepare(ctx, "", fmt.Sprintf("SELECT %s, %s FROM %s", g.x.column(), g.y.column(), r.Table.Sanitize()), nil)
+	described, err := conn.PgConn().Prepare(ctx, "", "SELECT * FROM "+r.Table.Sanitize(), nil)
 	if err != nil {
 		return err
 	}
-	return cmp.Or(g.x.setType(described.Fields[0].DataTypeOID), g.y.setType(described.Fields[1].DataTypeOID))
+	return cmp.Or(g.x.findType(described.Fields), g.y.findType(described.Fields))
 }
 
 func (g *Grid) fetchExtent(ctx context.Context, conn *pgx.Conn, source string, r Request) error {
+	var count int64
 	var left, right, bottom, top pgtype.Float8
-	err := conn.QueryRow(ctx, fmt.Sprintf("SELECT %s, %s %s", g.x.extent(), g.y.extent(), source)).Scan(&left, &right, &bottom, &top)
+	err := conn.QueryRow(ctx, fmt.Sprintf("SELECT count(*), %s, %s %s", g.x.extent(), g.y.extent(), source)).Scan(&count, &left, &right, &bottom, &top)
 	if err != nil {
 		return err
 	}
-	if !left.Valid {
+	if count == 0 {
 		return errors.New("there is nothing to draw: no row with both coordinates was found")
 	}
-	return cmp.Or(g.x.divide(left.Float64, right.Float64, r.Columns), g.y.divide(bottom.Float64, top.Float64, r.Rows))
+	e := extent{count, left.Float64, right.Float64, bottom.Float64, top.Float64}
+	columns, rows := r.size(e)
+	g.shape, g.isMap = float64(columns)/float64(rows), r.drawsMap(e)
+	return cmp.Or(g.x.divide(e.left, e.right, columns), g.y.divide(e.bottom, e.top, rows))
 }
 
 func (g *Grid) fetchCells(ctx context.Context, conn *pgx.Conn, source, aggregate string) error {
@@ -106,5 +104,8 @@ func (g *Grid) fetchCells(ctx context.Context, conn *pgx.Conn, source, aggregate
 		}
 		return nil
 	})
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == string(sqlerr.GroupingError) {
+		return fmt.Errorf("the value of a cell must be an aggregate, such as avg(%s): %w", aggregate, err)
+	}
 	return err
 }

@@ -25,6 +25,7 @@ const dwarfing = 10
 // legend maps values to levels from 0 to 1.
 type legend struct {
 	least, most float64
+	unit        float64 // 1 if all values are whole, as counts are
 	logarithmic bool
 }
 
@@ -35,6 +36,9 @@ func newLegend(cells []float64, scale Scale) (legend, error) {
 	}
 	slices.Sort(values)
 	l := legend{least: values[0], most: values[len(values)-1]}
+	if !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
+		l.unit = 1
+	}
 	if scale == Log && l.least <= 0 {
 		return legend{}, fmt.Errorf("a log scale needs positive values, and one cell has %g: use the linear scale", l.least)
 	}
@@ -65,7 +69,7 @@ func (l legend) ticks(most int) (ticks []tick) {
 		return []tick{{1, formatNumber(l.most)}}
 	}
 	if !l.logarithmic || l.most < 10*l.least {
-		ticks = numberTicks(l.least, l.most, 0, most)
+		ticks = numberTicks(l.least, l.most, l.unit, most)
 		for i, t := range ticks {
 			ticks[i].position = l.level(l.least + t.position*(l.most-l.least))
 		}
@@ -90,7 +94,13 @@ func (l legend) ticks(most int) (ticks []tick) {
 // It starts well above black, which is left to empty cells.
 var ramp = [][3]float64{{52, 58, 140}, {36, 112, 168}, {38, 162, 158}, {118, 202, 110}, {236, 226, 82}, {255, 252, 220}}
 
+var emptyCell = color.RGBA{R: 12, G: 14, B: 26, A: math.MaxUint8}
+
+// colorOf takes NaN for an empty cell.
 func colorOf(level float64) color.RGBA {
+	if math.IsNaN(level) {
+		return emptyCell
+	}
 	along := level * float64(len(ramp)-1)
 	i := min(int(along), len(ramp)-2)
 	mix := func(channel int) uint8 {

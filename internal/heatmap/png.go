@@ -16,7 +16,8 @@ import (
 
 // Sizes in pixels.
 const (
-	plotWidth, plotHeight = 1080, 540 // roughly: a cell is a whole number of pixels
+	plotWidth, plotHeight = 1080, 720 // the room for the cells, each a whole number of pixels
+	leastSide             = 240
 	fontSize              = 15
 	gap                   = 10
 	lineHeight            = fontSize + gap
@@ -24,10 +25,7 @@ const (
 	barWidth              = 16
 )
 
-var (
-	ink       = color.RGBA{R: 40, G: 44, B: 52, A: 255}
-	emptyCell = color.RGBA{R: 12, G: 14, B: 26, A: 255}
-)
+var ink = color.RGBA{R: 40, G: 44, B: 52, A: 255}
 
 // WritePNG draws the grid with its axes and its legend.
 func (g *Grid) WritePNG(w io.Writer) error {
@@ -42,20 +40,17 @@ func (g *Grid) WritePNG(w io.Writer) error {
 	defer face.Close()
 
 	c := canvas{face: face}
-	cell := image.Pt(max(plotWidth/g.x.cells, 1), max(plotHeight/g.y.cells, 1))
+	cell := g.cellSize()
 	yTicks, legendTicks := g.y.ticks(8), g.legend.ticks(8)
 	plot := image.Rect(0, 0, cell.X*g.x.cells, cell.Y*g.y.cells).Add(image.Pt(max(c.widest(yTicks), c.width(g.y.name))+3*gap, 2*lineHeight))
 	bar := image.Rect(plot.Max.X+2*gap, plot.Min.Y, plot.Max.X+2*gap+barWidth, plot.Max.Y)
 	c.RGBA = image.NewRGBA(image.Rect(0, 0, bar.Max.X+c.widest(legendTicks)+3*gap, plot.Max.Y+2*lineHeight+gap))
 	c.fill(c.Bounds(), color.White)
 
-	c.fill(plot, emptyCell)
 	for row := range g.y.cells {
 		for column := range g.x.cells {
-			if level := g.level(column, row); !math.IsNaN(level) {
-				corner := image.Pt(plot.Min.X+column*cell.X, plot.Max.Y-(row+1)*cell.Y)
-				c.fill(image.Rectangle{Min: corner, Max: corner.Add(cell)}, colorOf(level))
-			}
+			corner := image.Pt(plot.Min.X+column*cell.X, plot.Max.Y-(row+1)*cell.Y)
+			c.fill(image.Rectangle{Min: corner, Max: corner.Add(cell)}, colorOf(g.level(column, row)))
 		}
 	}
 	for i := range bar.Dy() {
@@ -63,11 +58,11 @@ func (g *Grid) WritePNG(w io.Writer) error {
 	}
 
 	middle := (plot.Min.X + plot.Max.X) / 2
-	c.text(g.title, middle, lineHeight, alignCenter)
+	c.text(c.shorten(g.title, plot.Dx()-2*gap), middle, lineHeight, alignCenter)
 	c.text(g.x.name, middle, plot.Max.Y+2*lineHeight-gap, alignCenter)
 	c.text(g.y.name, plot.Min.X-gap, lineHeight, alignRight)
 	c.text(g.legend.caption(), c.Bounds().Max.X-gap, lineHeight, alignRight)
-	for _, t := range g.x.ticks(10) {
+	for _, t := range c.fittingTicks(&g.x, plot.Dx()) {
 		x := plot.Min.X + slot(t.position, plot.Dx())
 		c.fill(image.Rect(x, plot.Max.Y, x+1, plot.Max.Y+tickLength), ink)
 		c.text(t.label, x, plot.Max.Y+fontSize+2, alignCenter)
@@ -75,6 +70,12 @@ func (g *Grid) WritePNG(w io.Writer) error {
 	c.sideTicks(yTicks, plot, plot.Min.X, -1, alignRight)
 	c.sideTicks(legendTicks, bar, bar.Max.X, +1, alignLeft)
 	return (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(w, c.RGBA)
+}
+
+func (g *Grid) cellSize() image.Point {
+	width := min(plotWidth, plotHeight*g.shape)
+	pixels := func(side float64, cells int) int { return max(int(math.Round(side))/cells, (leastSide+cells-1)/cells) }
+	return image.Pt(pixels(width, g.x.cells), pixels(width/g.shape, g.y.cells))
 }
 
 type canvas struct {
@@ -96,6 +97,21 @@ func (c canvas) fill(r image.Rectangle, with color.Color) {
 }
 
 func (c canvas) width(text string) int { return font.MeasureString(c.face, text).Ceil() }
+
+func (c canvas) fittingTicks(a *axis, width int) []tick {
+	for most := 12; ; most-- {
+		if ticks := a.ticks(most); most == 1 || (len(ticks)+1)*(c.widest(ticks)+2*gap) <= width {
+			return ticks
+		}
+	}
+}
+
+func (c canvas) shorten(text string, width int) string {
+	for runes := []rune(text); c.width(text) > width && len(runes) > 0; text = string(runes) + "…" {
+		runes = runes[:len(runes)-1]
+	}
+	return text
+}
 
 func (c canvas) widest(ticks []tick) (widest int) {
 	for _, t := range ticks {

@@ -4,97 +4,27 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"strings"
-
-	"golang.org/x/term"
+	"unicode/utf8"
 )
 
-// Terminal describes where text is drawn. The zero Terminal is a file or a pipe.
-type Terminal struct {
-	Colors Colors
-	Width  int // in characters; zero if unknown
-}
-
-// Colors says how many colours a terminal shows.
-type Colors int
-
-const (
-	NoColors Colors = iota
-	Colors256
-	TrueColors
-)
-
-// DetectTerminal looks at w and at the variables NO_COLOR, TERM and COLORTERM.
-func DetectTerminal(w io.Writer) (t Terminal) {
-	file, ok := w.(*os.File)
-	if !ok || !term.IsTerminal(int(file.Fd())) {
-		return t
-	}
-	t.Width, _, _ = term.GetSize(int(file.Fd())) // zero on failure
-	switch depth := os.Getenv("COLORTERM"); {
-	case os.Getenv("NO_COLOR") != "" || os.Getenv("TERM") == "dumb":
-	case depth == "truecolor" || depth == "24bit":
-		t.Colors = TrueColors
-	default:
-		t.Colors = Colors256
-	}
-	return t
-}
-
-// Fit returns the size of a grid that fits the terminal and is twice as wide as high.
-func (t Terminal) Fit() (columns, rows int) {
-	const labels = 14
-	columns = 64
-	if t.Width > 0 {
-		columns = min(max(t.Width-labels, 20), 120)
-	}
-	return columns, columns / 4 * t.rowsPerLine()
-}
-
-// With colours, a half block shows two cells in one character.
-func (t Terminal) rowsPerLine() int {
-	if t.Colors == NoColors {
-		return 1
-	}
-	return 2
-}
-
-// paint returns the character for two levels, either of which may be NaN.
-func (t Terminal) paint(upper, lower float64) string {
-	const shades, foreground, background, reset = ".:-=+*#%@", 38, 48, "\x1b[0m"
-	switch noUpper, noLower := math.IsNaN(upper), math.IsNaN(lower); {
-	case noUpper && noLower:
-		return " "
-	case t.Colors == NoColors:
-		return string(shades[min(int(upper*float64(len(shades))), len(shades)-1)])
-	case noUpper:
-		return t.escape(foreground, lower) + "▄" + reset
-	case noLower:
-		return t.escape(foreground, upper) + "▀" + reset
-	default:
-		return t.escape(foreground, upper) + t.escape(background, lower) + "▀" + reset
-	}
-}
-
-func (t Terminal) escape(layer int, level float64) string {
-	c := colorOf(level)
-	if t.Colors == TrueColors {
-		return fmt.Sprintf("\x1b[%d;2;%d;%d;%dm", layer, c.R, c.G, c.B)
-	}
-	// The palette's cube has the intensities 0, 95, 135, 175, 215 and 255.
-	step := func(intensity uint8) int { return max(int(intensity)-35, 0) / 40 }
-	return fmt.Sprintf("\x1b[%d;5;%dm", layer, 16+36*step(c.R)+6*step(c.G)+step(c.B))
-}
+// The room around the cells, in characters.
+const labelColumns, labelLines = 14, 7
 
 // WriteText draws the grid with its axes and its legend.
 func (g *Grid) WriteText(w io.Writer, t Terminal) error {
-	const leastWidth = 48
-	repeat := max(leastWidth/g.x.cells, 1)
+	legendWidth := 48
+	if t.Width > 0 {
+		legendWidth = min(legendWidth, max(t.Width-labelColumns-len(" linear scale"), 10))
+	}
+	repeat := 1
+	if !g.isMap {
+		repeat = max(legendWidth/g.x.cells, 1)
+	}
 	width, perLine := g.x.cells*repeat, t.rowsPerLine()
 	lines := (g.y.cells + perLine - 1) / perLine
 
-	labels, margin := make([]string, lines), len(g.y.name)
+	labels, margin := make([]string, lines), min(utf8.RuneCountInString(g.y.name), labelColumns-2)
 	for _, tick := range g.y.ticks(max(lines/3, 2)) {
 		labels[(g.y.cells-1-slot(tick.position, g.y.cells))/perLine] = tick.label
 		margin = max(margin, len(tick.label))
@@ -110,19 +40,19 @@ func (g *Grid) WriteText(w io.Writer, t Terminal) error {
 		}
 		fmt.Fprintf(&out, "%*s %s", margin, label, edge)
 		row := g.y.cells - 1 - line*perLine
-		for column := range g.x.cells {
-			out.WriteString(strings.Repeat(t.paint(g.level(column, row), g.level(column, row+1-perLine)), repeat))
-		}
-		out.WriteString("\n")
+		fmt.Fprintln(&out, t.paint(width, func(at int) (upper, lower float64) {
+			return g.level(at/repeat, row), g.level(at/repeat, row+1-perLine)
+		}))
 	}
 	rule, numbers := ruler(g.x.ticks(max(width/11, 2)), width)
-	fmt.Fprintf(&out, "%s└%s %s\n%[1]s%[4]s\n\n%[1]s ", indent, rule, g.x.name, numbers)
+	fmt.Fprintf(&out, "%s└%s\n%[1]s%[3]s\n", indent, rule, numbers)
+	fmt.Fprintf(&out, "%s%*s\n%[1]s ", indent, 1+(width+utf8.RuneCountInString(g.x.name))/2, g.x.name)
 
-	for i := range leastWidth {
-		level := (float64(i) + 0.5) / leastWidth
-		out.WriteString(t.paint(level, level))
-	}
-	_, numbers = ruler(g.legend.ticks(7), leastWidth)
+	out.WriteString(t.paint(legendWidth, func(at int) (upper, lower float64) {
+		level := (float64(at) + 0.5) / float64(legendWidth)
+		return level, level
+	}))
+	_, numbers = ruler(g.legend.ticks(7), legendWidth)
 	fmt.Fprintf(&out, " %s\n%s%s\n", g.legend.caption(), indent, numbers)
 	_, err := io.WriteString(w, out.String())
 	return err
@@ -146,7 +76,7 @@ func ruler(ticks []tick, width int) (rule, labels string) {
 	marks := []rune(strings.Repeat("─", width))
 	for _, tick := range ticks {
 		at := slot(tick.position, width)
-		if gap := max(at+1-len(tick.label)/2, 0) - len(labels); gap > 0 || labels == "" {
+		if gap := max(min(at+1-len(tick.label)/2, width+1-len(tick.label)), 0) - len(labels); gap > 0 || labels == "" {
 			marks[at] = '┬'
 			labels += strings.Repeat(" ", gap) + tick.label
 		}
