@@ -22,10 +22,14 @@ func wantFailure(t *testing.T, status int, args []string, parts ...string) {
 
 func TestEveryCommandHasExamplesAndIsInTheManual(t *testing.T) {
 	t.Parallel()
-	manual, err := os.ReadFile("../docs/cli.md")
-	if err != nil {
-		t.Fatal(err)
+	page := func(name string) string {
+		text, err := os.ReadFile("../docs/" + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(text)
 	}
+	pageOfFlags := map[string]string{"demo": "cli.md", "load": "loading.md", "heatmap": "loading.md"}
 	_, list, _ := strings.Cut(pgmosaic(t, "--help").stdout, "Available Commands:")
 	commands := regexp.MustCompile(`(?m)^  ([a-z]+) `).FindAllStringSubmatch(list, -1)
 	if len(commands) < 8 {
@@ -38,10 +42,10 @@ func TestEveryCommandHasExamplesAndIsInTheManual(t *testing.T) {
 		}
 		help := pgmosaic(t, name, "--help").stdout
 		wantText(t, help, "Examples:", "pgmosaic "+name)
-		wantText(t, string(manual), "`"+name+"`")
-		if name == "load" || name == "heatmap" || name == "attach" {
+		wantText(t, page("cli.md"), "`"+name+"`")
+		if pageOfFlags[name] != "" {
 			for _, flag := range regexp.MustCompile(`(?m)^ {6}(--[a-z-]+)`).FindAllStringSubmatch(help, -1) {
-				wantText(t, string(manual), "`"+flag[1])
+				wantText(t, page(pageOfFlags[name]), "`"+flag[1])
 			}
 		}
 	}
@@ -67,6 +71,7 @@ func TestWrongUsage(t *testing.T) {
 		"load f --table a.b.c":                       "is not a name",
 		"load f --table t --date-order dym":          "choose one of",
 		"load f --table t --vector e":                "NAME=COLUMNS",
+		"load f --table t --skip -1":                 "number of lines",
 		"load f --table t --timezone Mars":           "--timezone",
 		"heatmap --table t --x x --y y --grid 0x5":   "120x60",
 		"attach --postgres postgres://u:secret@[::1": "--postgres",
