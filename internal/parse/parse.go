@@ -2,7 +2,8 @@
 //
 // Two things happen on the token stream first: statements that would nest
 // deeply enough to overflow the C parser's stack are refused, and MOSAIC BY is
-// rewritten into a GROUP BY that the grammar accepts.
+// rewritten into a GROUP BY that the grammar accepts. A [Parser] spares the
+// grammar the queries that differ from an earlier one only in their literals.
 package parse
 
 import (
@@ -26,9 +27,17 @@ type Statement struct {
 // Parse returns the statements in sql: none if it holds only comments and
 // semicolons. The positions in its errors count characters.
 func Parse(sql string) ([]Statement, error) {
-	src, err := prepare(sql)
+	src, tree, err := parseTree(sql)
 	if err != nil {
 		return nil, err
+	}
+	return src.statements(tree), nil
+}
+
+func parseTree(sql string) (*source, *pg.ParseResult, error) {
+	src, err := prepare(sql)
+	if err != nil {
+		return nil, nil, err
 	}
 	tree, err := pg.Parse(src.rewritten)
 	if err != nil {
@@ -36,17 +45,26 @@ func Parse(sql string) ([]Statement, error) {
 		if p, ok := src.pieceAt(e.Position - 1); ok && !p.copied {
 			e.Message = "syntax error" // the parser would quote words that the client never sent
 		}
-		return nil, src.locate(e)
+		return nil, nil, src.locate(e)
 	}
+	return src, tree, nil
+}
+
+func (s *source) statements(tree *pg.ParseResult) []Statement {
 	statements := make([]Statement, len(tree.Stmts))
 	for i, raw := range tree.Stmts {
-		start, end := src.originalOffset(int(raw.StmtLocation)), len(sql)
-		if raw.StmtLen > 0 {
-			end = src.originalOffset(int(raw.StmtLocation + raw.StmtLen))
-		}
-		statements[i] = Statement{Node: raw.Stmt, Text: strings.TrimSpace(sql[start:end]), source: src}
+		statements[i] = s.statement(raw, raw.Stmt)
 	}
-	return statements, nil
+	return statements
+}
+
+// statement returns node with the text that raw spans.
+func (s *source) statement(raw *pg.RawStmt, node *pg.Node) Statement {
+	start, end := s.originalOffset(int(raw.StmtLocation)), len(s.original)
+	if raw.StmtLen > 0 {
+		end = s.originalOffset(int(raw.StmtLocation + raw.StmtLen))
+	}
+	return Statement{Node: node, Text: strings.TrimSpace(s.original[start:end]), source: s}
 }
 
 // prepare does the work on the token stream. Scanning costs as much as a small

@@ -9,7 +9,8 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// source is a query string and the text that the parser was given for it.
+// source is a query string and the text that the parser was given for it, which
+// is empty if a template made the tree.
 type source struct {
 	original, rewritten string
 	pieces              []piece // of rewritten, in order; none if it is the original

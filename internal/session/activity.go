@@ -17,6 +17,9 @@ import (
 // maxShownText is how many bytes of a statement go to the log and to pg_stat_activity.
 const maxShownText = 2048
 
+// maxScannedText is how much of a statement is searched for those bytes.
+const maxScannedText = 128 << 10
+
 // activity is a session's row of pg_stat_activity.
 type activity struct {
 	mu      sync.Mutex
@@ -90,7 +93,7 @@ func (s *session) account(p *portal, began time.Time) time.Time {
 // where secrets and users' data would be.
 func loggedText(st *statement) string {
 	text := st.publicText()
-	scanned, err := pg.Scan(text[:min(len(text), longestCached)])
+	scanned, err := pg.Scan(text[:min(len(text), maxScannedText)])
 	if err != nil { // the cut fell within a constant
 		return "<too long>"
 	}

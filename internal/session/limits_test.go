@@ -1,7 +1,6 @@
 package session
 
 import (
-	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -142,16 +141,5 @@ func TestLimitsBeforeAuthentication(t *testing.T) {
 		c := dial(t, server.address)
 		c.send(startup(version3, "user", "admin"), message)
 		wantEnding(t, c.until(closed), want, closed)
-	}
-}
-
-func TestCacheIsBounded(t *testing.T) {
-	var c cache
-	c.put("in use", nil)
-	for i := range 3 * cacheEntries {
-		c.put(fmt.Sprint(i, strings.Repeat(" ", i)), nil)
-		if _, ok := c.get("in use"); !ok || c.bytes > cacheBytes || len(c.entries) > cacheEntries {
-			t.Fatalf("after %d texts: kept the one in use: %t; %d bytes in %d entries", i, ok, c.bytes, len(c.entries))
-		}
 	}
 }
