@@ -33,9 +33,24 @@ type Report struct {
 // entry is one node of the text.
 type entry struct {
 	node    plan.Node // whose figures it shows
-	title   string
-	details []string
+	kind    string
+	subject string     // what follows kind in the title: " using i on t"
+	names   []property // the same, for JSON
+	details []property
 	inputs  []input
+}
+
+// property is a line of the text, or a member of a node in JSON.
+type property struct {
+	label string
+	value any // a number, a string or a list of strings
+}
+
+func (p property) String() string {
+	if list, ok := p.value.([]string); ok {
+		return p.label + ": " + strings.Join(list, ", ")
+	}
+	return fmt.Sprint(p.label, ": ", p.value)
 }
 
 // input is a node below another, under a heading if it is a CTE or a subquery.
@@ -50,23 +65,28 @@ type writer struct {
 	lines  []string
 }
 
-// Lines returns the text.
+// Lines returns the rows of the result. In JSON there is one.
 func (r *Report) Lines() []string {
 	w := &writer{Report: r}
 	w.format = expr.Formatter{Env: r.Env, SlotName: w.slotName, Subquery: w.subqueryName}
 	root := w.describe(r.Plan.Root)
 	if write := r.Plan.Write; write != nil {
 		command := r.Statement.Command.String()
-		title := command[:1] + strings.ToLower(command[1:]) + " on " + w.tableName(write.Table.Schema, write.Table.Name)
-		root = entry{node: r.Plan.Root, title: title, inputs: []input{{node: r.Plan.Root}}}
+		e := described{w, entry{node: r.Plan.Root}}
+		e.is(command[:1]+strings.ToLower(command[1:]), r.Plan.Root)
+		e.on(write.Table, "")
+		root = e.entry
 	}
 	if r.Verbose && len(r.Plan.Output) > 0 {
-		root.details = append([]string{"Output: " + w.format.List(r.Plan.Output)}, root.details...)
+		root.details = append([]property{{"Output", w.formatAll(r.Plan.Output)}}, root.details...)
 	}
 	for number, subquery := range r.Plan.Subqueries {
 		if subquery != nil {
 			root.inputs = append(root.inputs, input{w.subqueryName(number), subquery.Root})
 		}
+	}
+	if r.JSON {
+		return []string{w.document(root)}
 	}
 	w.write(root, "", "  ")
 	if r.Summary {
@@ -79,9 +99,9 @@ func (r *Report) Lines() []string {
 }
 
 func (w *writer) write(e entry, lead, indent string) {
-	w.lines = append(w.lines, lead+e.title+w.figures(e.node))
+	w.lines = append(w.lines, lead+e.kind+e.subject+w.figures(e.node))
 	for _, detail := range e.details {
-		w.lines = append(w.lines, indent+detail)
+		w.lines = append(w.lines, indent+detail.String())
 	}
 	for _, in := range e.inputs {
 		below := indent
@@ -107,6 +127,14 @@ func (w *writer) figures(n plan.Node) (text string) {
 	default:
 		return text + fmt.Sprintf(" (actual rows=%d loops=%d)", a.Rows/a.Loops, a.Loops)
 	}
+}
+
+func (w *writer) formatAll(exprs []*expr.Expr) []string {
+	texts := make([]string, len(exprs))
+	for i, e := range exprs {
+		texts[i] = w.format.Format(e)
+	}
+	return texts
 }
 
 func milliseconds(d time.Duration, loops int64) float64 { return d.Seconds() * 1000 / float64(loops) }

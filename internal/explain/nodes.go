@@ -1,9 +1,9 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/expr"
@@ -32,16 +32,16 @@ type described struct {
 	entry
 }
 
-func (e *described) is(title string, inputs ...plan.Node) {
-	e.title = title
+func (e *described) is(kind string, inputs ...plan.Node) {
+	e.kind = kind
 	for _, n := range inputs {
 		e.inputs = append(e.inputs, input{node: n})
 	}
 }
 
-func (e *described) detail(label, text string) {
-	if text != "" {
-		e.details = append(e.details, label+": "+text)
+func (e *described) detail(label string, value any) {
+	if list, ok := value.([]string); !ok || len(list) > 0 {
+		e.details = append(e.details, property{label, value})
 	}
 }
 
@@ -63,7 +63,7 @@ func (e *described) sortKeys(label string, keys []query.SortKey) {
 		}
 		parts = append(parts, part)
 	}
-	e.detail(label, strings.Join(parts, ", "))
+	e.detail(label, parts)
 }
 
 func (e *described) groupKeys(g *plan.Group) {
@@ -71,7 +71,7 @@ func (e *described) groupKeys(g *plan.Group) {
 	for _, key := range g.Keys {
 		keys = append(keys, key.Value)
 	}
-	e.detail("Group Key", e.format.List(keys))
+	e.detail("Group Key", e.formatAll(keys))
 }
 
 // scan reports false if node reads no table.
@@ -110,11 +110,11 @@ func (e *described) scan(node plan.Node) bool {
 }
 
 func (e *described) read(kind string, read *plan.Read, index *catalog.Index, served []*expr.Expr) {
-	if e.title = kind; index != nil {
-		e.title += " using " + types.QuoteIdent(index.Name)
+	if e.kind = kind; index != nil {
+		e.subject, e.names = " using "+types.QuoteIdent(index.Name), []property{{"Index Name", index.Name}}
 		e.conditions("Index Cond", served)
 	}
-	e.title += " on " + e.relation(read.Scan.Table, read.Scan.Alias)
+	e.on(read.Scan.Table, read.Scan.Alias)
 	filter := slices.DeleteFunc(slices.Clone(read.Filter), func(c *expr.Expr) bool { return slices.Contains(served, c) })
 	e.conditions("Filter", filter)
 	actual := e.Actuals[e.node]
@@ -125,18 +125,21 @@ func (e *described) read(kind string, read *plan.Read, index *catalog.Index, ser
 		if len(filter) == 0 && index != nil {
 			label = "Rows Removed by Index Recheck"
 		}
-		e.detail(label, fmt.Sprint(actual.Removed/actual.Loops))
+		e.detail(label, actual.Removed/actual.Loops)
 	}
 	if index != nil {
 		e.detail("Index Pages", fmt.Sprintf("read=%d total=%d", actual.PagesRead, actual.Pages))
 	}
 }
 
-func (e *described) relation(t *catalog.Table, alias string) string {
-	if name := e.tableName(t.Schema, t.Name); alias == "" || alias == t.Name {
-		return name
+func (e *described) on(t *catalog.Table, alias string) {
+	if e.subject += " on " + e.tableName(t.Schema, t.Name); alias != "" && alias != t.Name {
+		e.subject += " " + types.QuoteIdent(alias)
 	}
-	return e.tableName(t.Schema, t.Name) + " " + types.QuoteIdent(alias)
+	if e.names = append(e.names, property{"Relation Name", t.Name}); e.Verbose {
+		e.names = append(e.names, property{"Schema", t.Schema})
+	}
+	e.names = append(e.names, property{"Alias", cmp.Or(alias, t.Name)})
 }
 
 var joinTitles = [...]string{query.InnerJoin: "Nested Loop", query.LeftJoin: "Nested Loop Left Join", query.FullJoin: "Nested Loop Full Join"}
@@ -144,7 +147,7 @@ var joinTitles = [...]string{query.InnerJoin: "Nested Loop", query.LeftJoin: "Ne
 func (e *described) operation(node plan.Node) {
 	switch n := node.(type) {
 	case *plan.Source:
-		e.is(e.sourceTitle(n.Of))
+		e.source(n.Of)
 	case *plan.Filter:
 		e.is("Result", n.Input)
 		e.conditions(map[bool]string{true: "One-Time Filter", false: "Filter"}[n.Once], n.Conditions)
@@ -154,7 +157,7 @@ func (e *described) operation(node plan.Node) {
 		e.hashProbe(n)
 	case *plan.Group:
 		if e.is("Aggregate", n.Input); len(n.Keys) > 0 {
-			e.title = "HashAggregate"
+			e.kind = "HashAggregate"
 		}
 		e.groupKeys(n)
 	case *plan.Sort:
@@ -182,7 +185,7 @@ func (e *described) operation(node plan.Node) {
 
 func (e *described) hashProbe(n *plan.HashProbe) {
 	if e.is("Materialize", n.Input); len(n.Keys) > 0 {
-		e.title = "Hash Lookup"
+		e.kind = "Hash Lookup"
 	}
 	var equalities []*expr.Expr
 	for _, key := range n.Keys {
@@ -192,20 +195,21 @@ func (e *described) hashProbe(n *plan.HashProbe) {
 	e.conditions("Filter", n.Filter)
 }
 
-func (e *described) sourceTitle(of query.Node) string {
+func (e *described) source(of query.Node) {
+	e.kind = "Result"
 	switch n := of.(type) {
 	case *query.Virtual:
-		return "Seq Scan on " + e.relation(n.Relation.Table, n.Alias)
+		e.kind = "Seq Scan"
+		e.on(n.Relation.Table, n.Alias)
 	case *query.Functions:
-		return "Function Scan"
+		e.kind = "Function Scan"
 	case *query.CTEScan:
-		return "CTE Scan on " + types.QuoteIdent(n.CTE.Name)
+		e.kind, e.subject, e.names = "CTE Scan", " on "+types.QuoteIdent(n.CTE.Name), []property{{"CTE Name", n.CTE.Name}}
 	case *query.Values:
 		if len(n.Rows) > 1 {
-			return "Values Scan"
+			e.kind = "Values Scan"
 		}
 	}
-	return "Result"
 }
 
 func setOpTitle(of *query.SetOp) string {

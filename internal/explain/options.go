@@ -10,7 +10,7 @@ import (
 )
 
 // Options are those of EXPLAIN.
-type Options struct{ Analyze, Verbose, Costs, Timing, Summary bool }
+type Options struct{ Analyze, Verbose, Costs, Timing, Summary, JSON bool }
 
 // ParseOptions reads the options of an EXPLAIN statement.
 func ParseOptions(list []*pg.Node) (Options, error) {
@@ -24,7 +24,7 @@ func ParseOptions(list []*pg.Node) (Options, error) {
 		var err error
 		switch name {
 		case "format":
-			err = checkFormat(text)
+			set["json"], err = text == "json", checkFormat(text)
 		case "analyze", "verbose", "costs", "timing", "summary":
 			set[name], err = boolean(option, text)
 		case "buffers", "wal", "settings", "generic_plan", "memory", "serialize":
@@ -46,7 +46,7 @@ func ParseOptions(list []*pg.Node) (Options, error) {
 		return on || !given && otherwise
 	}
 	analyze := set["analyze"]
-	return Options{analyze, set["verbose"], or("costs", true), or("timing", analyze), or("summary", analyze)}, nil
+	return Options{analyze, set["verbose"], or("costs", true), or("timing", analyze), or("summary", analyze), set["json"]}, nil
 }
 
 func boolean(option *pg.DefElem, text string) (bool, error) {
@@ -62,9 +62,9 @@ func boolean(option *pg.DefElem, text string) (bool, error) {
 
 func checkFormat(format string) error {
 	switch format {
-	case "text":
+	case "text", "json":
 		return nil
-	case "json", "xml", "yaml":
+	case "xml", "yaml":
 		return sqlerr.Unsupported("EXPLAIN format %s", strings.ToUpper(format))
 	default:
 		return sqlerr.New(sqlerr.InvalidParameterValue, "unrecognized value for EXPLAIN option \"format\": \"%s\"", format)

@@ -11,7 +11,14 @@ import (
 	"pgmosaic/internal/types"
 )
 
-var explainColumns = textColumns("QUERY PLAN")
+// explainColumns leaves wrong options to be reported when the statement runs.
+func explainColumns(n *pg.ExplainStmt) []query.Field {
+	columns := textColumns("QUERY PLAN")
+	if options, _ := explain.ParseOptions(n.Options); options.JSON {
+		columns[0].Type = types.JSON
+	}
+	return columns
+}
 
 func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) error {
 	options, err := explain.ParseOptions(n.Options)
@@ -30,7 +37,9 @@ func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) err
 		if err := s.authorize(bound, options.Analyze); err != nil {
 			return err
 		}
-		lines, err = exec.Explain(ctx, bound, s.execContext(args), n.Options)
+		c := s.execContext(args)
+		c.Cursor = n.Query.GetDeclareCursorStmt() != nil
+		lines, err = exec.Explain(ctx, bound, c, n.Options)
 		return err
 	})
 	if execute != nil {
@@ -40,6 +49,6 @@ func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) err
 	for i, line := range lines {
 		rows[i] = []types.Value{types.NewText(line)}
 	}
-	p.command, p.columns, p.rows.source = "EXPLAIN", explainColumns, &rows
+	p.command, p.columns, p.rows.source = "EXPLAIN", explainColumns(n), &rows
 	return err
 }

@@ -33,7 +33,9 @@ func newStatement(parsed parse.Statement) *statement {
 	case *pg.Node_DeclareCursorStmt:
 		st.body = n.DeclareCursorStmt.Query
 	case *pg.Node_ExplainStmt:
-		if n.ExplainStmt.Query.GetExecuteStmt() == nil {
+		if declare := n.ExplainStmt.Query.GetDeclareCursorStmt(); declare != nil {
+			st.body = declare.Query
+		} else if n.ExplainStmt.Query.GetExecuteStmt() == nil {
 			st.body = n.ExplainStmt.Query
 		}
 	default:
@@ -164,7 +166,7 @@ func (s *session) describe(pr *prepared) (bound *query.Statement, columns []quer
 	case *pg.Node_DeclareCursorStmt:
 		err = checkCursorOptions(n.DeclareCursorStmt, bound)
 	case *pg.Node_ExplainStmt:
-		columns = explainColumns
+		columns = explainColumns(n.ExplainStmt)
 	case *pg.Node_VariableShowStmt:
 		columns, _, err = s.show(n.VariableShowStmt.Name)
 	case *pg.Node_FetchStmt:
