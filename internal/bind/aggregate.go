@@ -16,6 +16,8 @@ type aggregation struct {
 	calls []*query.Aggregate
 	slots expr.SlotSet
 	axes  []mosaicAxis
+
+	groupings []groupingCall
 }
 
 func (s *scope) aggregate(call *expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {

@@ -51,19 +51,29 @@ func (s *scope) array(n *pg.A_ArrayExpr, castTo *types.Type) (*expr.Expr, error)
 	return e, nil
 }
 
-func (s *scope) subscript(n *pg.A_Indirection) (*expr.Expr, error) {
-	container, err := s.typedExpr(n.Arg)
-	if err != nil {
-		return nil, err
+// indirection binds a value that is followed by subscripts and names of fields.
+func (s *scope) indirection(arg *pg.Node, steps []*pg.Node) (*expr.Expr, error) {
+	e, err := s.typedExpr(arg)
+	for len(steps) > 0 && err == nil {
+		taken := slices.IndexFunc(steps, func(n *pg.Node) bool { return n.GetAIndices() == nil })
+		switch {
+		case steps[0].GetAStar() != nil:
+			return nil, sqlerr.New(sqlerr.FeatureNotSupported, `row expansion via "*" is not supported here`).At(e.Start())
+		case taken == 0:
+			e, err = selectField(e, steps[0].GetString_().Sval)
+			steps = steps[1:]
+			continue
+		case taken < 0:
+			taken = len(steps)
+		}
+		e, err = s.subscript(e, steps[:taken])
+		steps = steps[taken:]
 	}
-	if container.Type.Fields() != nil && len(n.Indirection) == 1 {
-		return selectField(container, n.Indirection[0].GetString_().GetSval())
-	}
-	if slices.ContainsFunc(n.Indirection, func(i *pg.Node) bool { return i.GetAIndices() == nil }) {
-		return nil, sqlerr.New(sqlerr.WrongObjectType,
-			"column notation applied to type %s, which is not a composite type", container.Type).At(container.Start())
-	}
-	isSlice := slices.ContainsFunc(n.Indirection, func(i *pg.Node) bool { return i.GetAIndices().IsSlice })
+	return e, err
+}
+
+func (s *scope) subscript(container *expr.Expr, subscripts []*pg.Node) (*expr.Expr, error) {
+	isSlice := slices.ContainsFunc(subscripts, func(i *pg.Node) bool { return i.GetAIndices().IsSlice })
 	e := expr.New(expr.Subscript, container.Type.Elem, container)
 	switch t := container.Type; {
 	case t.Elem != nil && isSlice:
@@ -74,13 +84,15 @@ func (s *scope) subscript(n *pg.A_Indirection) (*expr.Expr, error) {
 		e.Type = types.Float8
 	case t == types.Box && !isSlice:
 		e.Type = types.Point
+	case t == types.JSONB && !isSlice:
+		return s.jsonSubscript(container, subscripts)
 	case t == types.Point, t == types.Box, t == types.JSONB, t == types.Name:
 		return nil, sqlerr.Unsupported("this subscript of type %s", t).At(container.Start())
 	default:
 		return nil, sqlerr.New(sqlerr.DatatypeMismatch,
 			"cannot subscript type %s because it does not support subscripting", t).At(container.Start())
 	}
-	for _, item := range n.Indirection {
+	for _, item := range subscripts {
 		indices, leftOut := item.GetAIndices(), int64(math.MinInt64)
 		if !indices.IsSlice {
 			leftOut = 1 // among slices, [n] means [1:n]
@@ -111,4 +123,24 @@ func (s *scope) index(n *pg.Node, leftOut int64) (*expr.Expr, error) {
 	}
 	index, err := s.convert(e, types.Int4, funcs.Assignment)
 	return index, orMismatch(err, sqlerr.New(sqlerr.DatatypeMismatch, "array subscript must have type integer").At(e.Start()))
+}
+
+// jsonSubscript binds document[key][index]..., which reads as a path does.
+func (s *scope) jsonSubscript(document *expr.Expr, subscripts []*pg.Node) (*expr.Expr, error) {
+	args := []*expr.Expr{document}
+	for _, item := range subscripts {
+		step, err := s.typedExpr(item.GetAIndices().Uidx)
+		if err != nil {
+			return nil, err
+		}
+		if step.Type != types.Int2 && step.Type != types.Int4 && step.Type.Category != types.CategoryString {
+			return nil, sqlerr.New(sqlerr.DatatypeMismatch, "subscript type %s is not supported", step.Type).
+				WithHint("jsonb subscript must be coercible to either integer or text.").At(step.Start())
+		}
+		if step, err = s.convert(step, types.Text, funcs.Explicit); err != nil {
+			return nil, err
+		}
+		args = append(args, step)
+	}
+	return s.builtin("jsonb_extract_path", args...)
 }

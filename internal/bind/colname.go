@@ -1,6 +1,8 @@
 package bind
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/parse"
@@ -22,12 +24,17 @@ func lastName(list []*pg.Node) string { return parse.Names(list)[len(list)-1] }
 func suggestName(node *pg.Node) (name string, firm bool) {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ColumnRef:
+		if fields := n.ColumnRef.Fields; isStar(n.ColumnRef) && len(fields) > 1 {
+			return lastName(fields[:len(fields)-1]), true
+		}
 		return lastName(n.ColumnRef.Fields), true
 	case *pg.Node_FuncCall:
 		return lastName(n.FuncCall.Funcname), true
 	case *pg.Node_AIndirection:
-		if field := lastName(n.AIndirection.Indirection); field != "" {
-			return field, true
+		for _, field := range slices.Backward(parse.Names(n.AIndirection.Indirection)) {
+			if field != "" {
+				return field, true
+			}
 		}
 		return suggestName(n.AIndirection.Arg)
 	case *pg.Node_CollateClause:
@@ -42,6 +49,8 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 		return valueFunctions[n.SqlvalueFunction.Op].keyword, true
 	case *pg.Node_AArrayExpr:
 		return "array", true
+	case *pg.Node_GroupingFunc:
+		return "grouping", true
 	case *pg.Node_RowExpr:
 		return "row", true
 	case *pg.Node_CoalesceExpr:

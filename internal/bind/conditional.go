@@ -45,6 +45,9 @@ func (s *scope) nullTest(n *pg.NullTest) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	if n.Arg.GetRowExpr() == nil && len(tests[0].Type.Fields()) > 0 {
+		tests = columnValues(recordColumns(tests[0]))
+	}
 	for i, field := range tests {
 		if tests[i] = isNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {
 			tests[i] = not(tests[i])

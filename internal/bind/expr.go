@@ -47,7 +47,7 @@ func (s *scope) expr(node *pg.Node) (*expr.Expr, error) {
 	case *pg.Node_AArrayExpr:
 		return s.array(n.AArrayExpr, nil)
 	case *pg.Node_AIndirection:
-		return s.subscript(n.AIndirection)
+		return s.indirection(n.AIndirection.Arg, n.AIndirection.Indirection)
 	case *pg.Node_SubLink:
 		return s.subLink(n.SubLink)
 	case *pg.Node_SqlvalueFunction:
@@ -56,8 +56,10 @@ func (s *scope) expr(node *pg.Node) (*expr.Expr, error) {
 		return s.collate(n.CollateClause)
 	case *pg.Node_SetToDefault:
 		return nil, sqlerr.New(sqlerr.SyntaxError, "DEFAULT is not allowed in this context").At(n.SetToDefault.Location)
+	case *pg.Node_GroupingFunc:
+		return s.groupingFunc(n.GroupingFunc)
 	case *pg.Node_RowExpr:
-		return nil, errWholeRow().At(n.RowExpr.Location)
+		return s.rowValue(n.RowExpr)
 	default:
 		return nil, unsupportedSyntax(node)
 	}
@@ -117,6 +119,8 @@ func number(text string) (*types.Type, types.Value, error) {
 }
 
 func integer(i int) *expr.Expr { return expr.NewConst(types.Int4, types.NewInt(int64(i))) }
+
+func boolean(b bool) *expr.Expr { return expr.NewConst(types.Bool, types.NewBool(b)) }
 
 func (s *scope) param(n *pg.ParamRef) (*expr.Expr, error) {
 	params, number := &s.statement.Params, int(n.Number)

@@ -115,30 +115,48 @@ func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
 		return s.virtualItem(virtual, n.Alias)
 	}
 	node, src := &query.Functions{}, &source{name: columnName(calls[0])}
+	var fields []query.Assignment // of the calls that return records
 	for _, call := range calls {
-		inner := s.in("functions in FROM")
-		inner.sets = &setCalls{}
-		value, err := inner.typedExpr(call)
+		value, err := s.tableFunction(call)
 		if err != nil {
 			return fromItem{}, err
 		}
-		if sets := inner.sets.calls; len(sets) == 1 && value.Kind == expr.Column {
-			value = sets[0].Value
-		} else if len(sets) > 0 {
-			return fromItem{}, sqlerr.New(sqlerr.FeatureNotSupported,
-				"set-returning functions must appear at top level of FROM").At(sets[0].Value.Location)
-		}
 		c := column{name: columnName(call), value: s.newSlot(query.SlotInfo{Type: value.Type}, value.Mod)}
-		if n.Alias != nil && len(calls) == 1 {
+		node.Calls = append(node.Calls, query.Assignment{Slot: c.value.Slot, Value: value})
+		for _, field := range recordColumns(c.value) {
+			assignment, read := s.compute(field.value)
+			fields, src.columns = append(fields, assignment), append(src.columns, column{name: field.name, value: read})
+		}
+		if value.Type.IsRecord() {
+			continue
+		}
+		if src.isScalar = len(calls) == 1 && !n.Ordinality; n.Alias != nil && len(calls) == 1 {
 			c.name = n.Alias.Aliasname
 		}
-		node.Calls, src.columns = append(node.Calls, query.Assignment{Slot: c.value.Slot, Value: value}), append(src.columns, c)
+		src.columns = append(src.columns, c)
 	}
 	if n.Ordinality {
 		number := s.newSlot(query.SlotInfo{Type: types.Int8}, types.NoMod)
 		node.Ordinality, src.columns = []expr.Slot{number.Slot}, append(src.columns, column{name: "ordinality", value: number})
 	}
+	if len(fields) > 0 {
+		return s.aliased(&query.Project{Input: node, Columns: fields}, src, n.Alias)
+	}
 	return s.aliased(node, src, n.Alias)
+}
+
+func (s *scope) tableFunction(call *pg.Node) (*expr.Expr, error) {
+	s = s.in("functions in FROM")
+	s.sets = &setCalls{}
+	value, err := s.typedExpr(call)
+	switch sets := s.sets.calls; {
+	case err != nil || len(sets) == 0:
+		return value, err
+	case len(sets) == 1 && value.Kind == expr.Column:
+		return sets[0].Value, nil
+	default:
+		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "set-returning functions must appear at top level of FROM").At(sets[0].Value.Location)
+	}
 }
 
 // functionCalls lists an item's calls. unnest(a, b) is short for two of them.

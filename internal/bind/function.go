@@ -49,6 +49,9 @@ func (s *scope) resolveCall(n *pg.FuncCall) (*expr.Expr, error) {
 	case s.aggregates != nil && s.aggregates.isCellEdge(name, n):
 		return s.cellEdge(name, n.Args[0])
 	}
+	if _, ok := findWindowFunction(schema, name, len(n.Args)); ok && !n.AggWithinGroup {
+		return nil, sqlerr.New(sqlerr.WrongObjectType, "window function %s requires an OVER clause", name)
+	}
 	args, err := s.exprs(slices.Concat(n.Args, withinGroup(n)))
 	if err != nil {
 		return nil, err

@@ -14,33 +14,34 @@ import (
 
 // grouping rewrites expressions over the rows of FROM into ones over groups.
 type grouping struct {
-	*scope
+	*selection
 	node      *query.Group
 	keys      []*expr.Expr
-	ungrouped expr.SlotSet // the columns of FROM that a group has no one value of
-	dependent expr.SlotSet // those that the keys determine
+	keySets   []groupingSet
+	setRows   *query.Values // one for each set, if there are several
+	ungrouped expr.SlotSet  // the columns of FROM that a group has no one value of
+	dependent expr.SlotSet  // those that the keys determine
 	err       error
 }
 
 // group binds GROUP BY and applies it, with HAVING, if the query has groups.
 func (sel *selection) group(n *pg.SelectStmt) error {
-	g := grouping{scope: sel.scope, node: &query.Group{Input: sel.node}}
-	for _, axis := range sel.aggregates.axes {
-		g.addKey(axis.cell)
+	g := grouping{selection: sel, node: &query.Group{Input: sel.node}}
+	if err := g.bindKeys(n); err != nil {
+		return err
 	}
-	for _, item := range groupItems(n.GroupClause) {
-		key, err := sel.groupKey(item)
-		if err != nil {
-			return err
-		}
-		g.addKey(key)
-	}
-	if len(n.GroupClause) == 0 && len(sel.aggregates.calls) == 0 && sel.having == nil {
+	if len(n.GroupClause) == 0 && sel.aggregates.slots.IsEmpty() && sel.having == nil {
 		return nil
 	}
 	g.node.Aggregates = sel.aggregates.calls
 	g.findDependent()
 	sel.expandSetsBeforeGrouping(&g)
+	if err := g.answerGroupingCalls(); err != nil {
+		return err
+	}
+	if len(g.keySets) > 1 {
+		g.groupByEachSet()
+	}
 	for i, target := range sel.targets {
 		sel.targets[i].value = g.rewrite(target.value)
 	}
@@ -54,25 +55,21 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 	return g.err
 }
 
-// groupItems flattens the parentheses of GROUP BY, and leaves out mosaic axes.
-func groupItems(list []*pg.Node) []*pg.Node {
-	var items []*pg.Node
-	for _, n := range list {
-		switch {
-		case n.GetRowExpr().GetRowFormat() == pg.CoercionForm_COERCE_IMPLICIT_CAST:
-			items = append(items, groupItems(n.GetRowExpr().Args)...)
-		case n.GetGroupingSet().GetKind() != pg.GroupingSetKind_GROUPING_SET_EMPTY && !isAxis(n):
-			items = append(items, n)
-		}
+func (g *grouping) bindKeys(n *pg.SelectStmt) error {
+	var cells groupingSet
+	for _, axis := range g.aggregates.axes {
+		cells = append(cells, g.addKey(axis.cell))
 	}
-	return items
+	sets, err := g.product(n.GroupClause)
+	if g.keySets = crossSets([]groupingSet{cells}, sets); n.GroupDistinct {
+		g.keySets = distinctSets(g.keySets)
+	}
+	g.setRows = &query.Values{Rows: make([][]*expr.Expr, len(g.keySets))}
+	return err
 }
 
 // groupKey binds one item. Unlike in ORDER BY, a column of FROM hides an alias.
 func (sel *selection) groupKey(n *pg.Node) (*expr.Expr, error) {
-	if set := n.GetGroupingSet(); set != nil {
-		return nil, sqlerr.Unsupported("GROUPING SETS, ROLLUP or CUBE").At(set.Location)
-	}
 	var key *expr.Expr
 	var err error
 	if sel.namesOwnColumn(n.GetColumnRef()) {
@@ -116,18 +113,21 @@ func (sel *selection) expandSetsBeforeGrouping(g *grouping) {
 	}
 }
 
-func (g *grouping) addKey(key *expr.Expr) {
-	if indexOf(g.keys, key) < 0 {
-		assignment, _ := g.compute(key)
-		g.keys, g.node.Keys = append(g.keys, key), append(g.node.Keys, assignment)
+// addKey returns the position of a key, which is added if it is new.
+func (g *grouping) addKey(key *expr.Expr) int {
+	if i := indexOf(g.keys, key); i >= 0 {
+		return i
 	}
+	assignment, _ := g.compute(key)
+	g.keys, g.node.Keys = append(g.keys, key), append(g.node.Keys, assignment)
+	return len(g.keys) - 1
 }
 
-// findDependent notes the columns of tables whose whole primary key is grouped.
+// findDependent notes the columns of tables whose whole primary key is in every set.
 func (g *grouping) findDependent() {
 	var grouped expr.SlotSet
-	for _, key := range g.keys {
-		if key.Kind == expr.Column {
+	for i, key := range g.keys {
+		if key.Kind == expr.Column && !slices.ContainsFunc(g.keySets, func(set groupingSet) bool { return !slices.Contains(set, i) }) {
 			grouped.Add(key.Slot)
 		}
 	}

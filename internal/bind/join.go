@@ -37,6 +37,7 @@ func (s *scope) join(n *pg.JoinExpr, outer []*source) (fromItem, error) {
 	if err != nil {
 		return right, err
 	}
+	s.markAbsentSides(n.Jointype, node, left, right)
 	joined := &source{columns: slices.Concat(columns.merged, columns.left, columns.right)}
 	if n.Alias != nil {
 		joined.isQuery = true
@@ -53,6 +54,19 @@ func (s *scope) join(n *pg.JoinExpr, outer []*source) (fromItem, error) {
 	}
 	item.sources = append(item.sources, joined)
 	return item, nil
+}
+
+func (b *binder) markAbsentSides(kind pg.JoinType, node *query.Join, left, right fromItem) {
+	switch kind {
+	case pg.JoinType_JOIN_LEFT:
+		b.mayBeAbsent(&node.Right, right.sources)
+	case pg.JoinType_JOIN_RIGHT:
+		b.mayBeAbsent(&node.Right, left.sources)
+	case pg.JoinType_JOIN_FULL:
+		b.mayBeAbsent(&node.Left, left.sources)
+		b.mayBeAbsent(&node.Right, right.sources)
+	default:
+	}
 }
 
 func joinNode(kind pg.JoinType, left, right query.Node) (*query.Join, error) {

@@ -69,12 +69,13 @@ func (s *scope) operation(n *pg.A_Expr) (*expr.Expr, error) {
 	case pg.A_Expr_Kind_AEXPR_OP_ALL:
 		return s.quantified(expr.AllOf, op, n)
 	case pg.A_Expr_Kind_AEXPR_NULLIF:
-		e, err := s.binary(op, n.Lexpr, n.Rexpr)
+		args, err := s.exprs([]*pg.Node{n.Lexpr, n.Rexpr})
 		if err != nil {
 			return nil, err
 		}
-		if e.Kind != expr.Operator {
-			return nil, errWholeRow().At(n.Location)
+		e, err := s.apply(op, args...)
+		if err != nil {
+			return nil, err
 		}
 		e.Kind, e.Type, e.Mod = expr.NullIf, e.Args[0].Type, e.Args[0].Mod
 		return e, nil
@@ -87,7 +88,7 @@ func (s *scope) operation(n *pg.A_Expr) (*expr.Expr, error) {
 // has no left side.
 func (s *scope) binary(op operator, left, right *pg.Node) (*expr.Expr, error) {
 	if left.GetRowExpr() != nil && right.GetSubLink().GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
-		return nil, sqlerr.Unsupported("comparing a row with a subquery").WithHint("Use IN or ANY.").At(op.location)
+		return s.compareWithSubquery(op, left, right.GetSubLink())
 	}
 	if left.GetRowExpr() != nil && right.GetRowExpr() != nil {
 		l, r, err := s.fieldPairs(left, right)

@@ -14,13 +14,22 @@ func (s *scope) fields(n *pg.Node) ([]*expr.Expr, error) {
 	if row == nil {
 		return s.exprs([]*pg.Node{n})
 	}
-	if len(row.Args) == 0 {
+	fields, err := s.rowFields(row)
+	if len(fields) == 0 && err == nil {
 		return nil, sqlerr.Unsupported("a row of no fields").At(row.Location)
 	}
-	return s.exprs(row.Args)
+	return fields, err
 }
 
+// fieldPairs binds two operands: field by field if both are row constructors.
 func (s *scope) fieldPairs(left, right *pg.Node) (l, r []*expr.Expr, err error) {
+	if left.GetRowExpr() == nil || right.GetRowExpr() == nil {
+		both, err := s.exprs([]*pg.Node{left, right})
+		if err != nil {
+			return nil, nil, err
+		}
+		return both[:1], both[1:], nil
+	}
 	if l, err = s.fields(left); err != nil {
 		return nil, nil, err
 	}
@@ -75,4 +84,16 @@ func (b *binder) compareFields(op operator, left, right []*expr.Expr) (tests []*
 		}
 	}
 	return tests, nil
+}
+
+func (s *scope) compareWithSubquery(op operator, row *pg.Node, n *pg.SubLink) (*expr.Expr, error) {
+	left, err := s.fields(row)
+	if err != nil {
+		return nil, err
+	}
+	right, err := s.subqueryRow(n)
+	if err != nil {
+		return nil, err
+	}
+	return s.compareRows(op, left, right)
 }

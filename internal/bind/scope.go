@@ -35,6 +35,8 @@ type source struct {
 	qualified    bool        // its columns need its name: a join stands for them
 	scan         *query.Scan // if it is a stored table
 	isQuery      bool        // a subquery or a view
+	isScalar     bool        // a function that returns no record
+	presence     *presence   // if an outer join may leave it without a row
 }
 
 // column is a named expression: a column of a source or of a query's result.
@@ -188,10 +190,14 @@ func (s *scope) columnRef(n *pg.ColumnRef) (column, error) {
 	if s.stored && len(s.sources) == 0 {
 		return column{}, sqlerr.New(sqlerr.FeatureNotSupported, "cannot use column reference in DEFAULT expression").At(n.Location)
 	}
+	names := parse.Names(n.Fields)
 	if isStar(n) {
-		return column{}, errWholeRow().At(n.Location)
+		return s.wholeRow(names[:len(names)-1], n.Location)
 	}
-	found, owner, err := s.resolveColumn(parse.Names(n.Fields))
+	found, owner, err := s.resolveColumn(names)
+	if found == nil && err == nil {
+		return s.wholeRow(names, n.Location)
+	}
 	if err != nil {
 		return column{}, at(err, n.Location)
 	}
@@ -204,8 +210,7 @@ func (s *scope) reference(c column, owner *scope, location int32) column {
 	return c
 }
 
-func errWholeRow() *sqlerr.Error { return sqlerr.Unsupported("a whole row as a value") }
-
+// resolveColumn finds none, and no error, for the name of an item of FROM.
 func (s *scope) resolveColumn(names []string) (*column, *scope, error) {
 	qualifier, name := names[:len(names)-1], names[len(names)-1]
 	if len(qualifier) > 0 {
@@ -225,7 +230,7 @@ func (s *scope) resolveColumn(names []string) (*column, *scope, error) {
 		}
 	}
 	if _, _, err := s.findSource(names); err == nil {
-		return nil, nil, errWholeRow()
+		return nil, nil, nil
 	}
 	return nil, nil, sqlerr.New(sqlerr.UndefinedColumn, "column \"%s\" does not exist", name)
 }

@@ -167,8 +167,8 @@ func (s *scope) resultColumns(list []*pg.Node) ([]column, error) {
 		var c column
 		var err error
 		switch ref := target.Val.GetColumnRef(); {
-		case isStar(ref):
-			expanded, err := s.expandStar(ref)
+		case isStar(ref), isRecordStar(target.Val.GetAIndirection()):
+			expanded, err := s.expand(target.Val)
 			if err != nil {
 				return nil, err
 			}
@@ -191,6 +191,13 @@ func (s *scope) resultColumns(list []*pg.Node) ([]column, error) {
 		return nil, sqlerr.New(sqlerr.TooManyColumns, "target lists can have at most %d entries", maxTargets)
 	}
 	return columns, nil
+}
+
+func (s *scope) expand(star *pg.Node) ([]column, error) {
+	if ref := star.GetColumnRef(); ref != nil {
+		return s.expandStar(ref)
+	}
+	return s.expandRecord(star.GetAIndirection())
 }
 
 // finish stacks what follows grouping: windows, sets, the select list, ORDER BY,

@@ -11,17 +11,41 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
+// subquery binds the query of n, and returns the outer columns that it reads.
+func (s *scope) subquery(n *pg.SubLink) (relation, *crossing, error) {
 	if s.stored {
-		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "cannot use subquery in %s", s.clause).At(n.Location)
+		return relation{}, nil, sqlerr.New(sqlerr.FeatureNotSupported, "cannot use subquery in %s", s.clause).At(n.Location)
 	}
 	inner := s.child()
 	inner.crossing = &crossing{}
 	rel, err := inner.typedQuery(n.Subselect.GetSelectStmt())
+	return rel, inner.crossing, err
+}
+
+// subqueryRow returns the columns of a subquery that gives one row at most.
+func (s *scope) subqueryRow(n *pg.SubLink) ([]*expr.Expr, error) {
+	rel, crossed, err := s.subquery(n)
 	if err != nil {
 		return nil, err
 	}
-	sub := &query.Subquery{Root: rel.node, Output: columnSlots(rel.columns), Outer: inner.crossing.inner}
+	if len(crossed.inner) > 0 && query.IsVolatile(rel.node) { // it would run again for each column
+		return nil, sqlerr.Unsupported("a volatile, correlated subquery as a row").At(n.Location)
+	}
+	packed, read := s.compute(newRecord(rel.columns))
+	e := expr.New(expr.Subquery, read.Type, crossed.outer...).At(n.Location)
+	e.Number = len(s.statement.Subqueries)
+	s.statement.Subqueries = append(s.statement.Subqueries, &query.Subquery{
+		Root: &query.Project{Input: rel.node, Columns: []query.Assignment{packed}}, Output: []expr.Slot{read.Slot}, Outer: crossed.inner,
+	})
+	return columnValues(recordColumns(e)), nil
+}
+
+func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
+	rel, crossed, err := s.subquery(n)
+	if err != nil {
+		return nil, err
+	}
+	sub := &query.Subquery{Root: rel.node, Output: columnSlots(rel.columns), Outer: crossed.inner}
 	e := expr.New(expr.Subquery, types.Bool).At(n.Location)
 	switch n.SubLinkType {
 	case pg.SubLinkType_EXISTS_SUBLINK:
@@ -45,7 +69,7 @@ func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
 	if err != nil {
 		return nil, at(err, n.Location)
 	}
-	e.Number, e.Args = len(s.statement.Subqueries), slices.Concat(e.Args, inner.crossing.outer)
+	e.Number, e.Args = len(s.statement.Subqueries), slices.Concat(e.Args, crossed.outer)
 	s.statement.Subqueries = append(s.statement.Subqueries, sub)
 	return e, nil
 }

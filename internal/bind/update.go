@@ -72,6 +72,7 @@ func (s *scope) update(n *pg.UpdateStmt) error {
 func (s *scope) updatedRow(old *query.Scan, list []*pg.Node) ([]*expr.Expr, error) {
 	s = s.in("UPDATE")
 	t, row := old.Table, make([]*expr.Expr, len(old.Slots))
+	var selected []*expr.Expr
 	for _, item := range list {
 		target := item.GetResTarget()
 		position, err := columnPosition(t, target)
@@ -88,7 +89,12 @@ func (s *scope) updatedRow(old *query.Scan, list []*pg.Node) ([]*expr.Expr, erro
 		if t.Columns[position].Identity == catalog.IdentityAlways && value.GetSetToDefault() == nil {
 			return nil, errGeneratedAlways("column \"%s\" can only be updated to DEFAULT", target.Name)
 		}
-		if row[position], err = s.assigned(value, t, position); err != nil {
+		if multiple := value.GetMultiAssignRef(); multiple != nil {
+			row[position], err = s.assignedFromSubquery(multiple, &selected, &t.Columns[position])
+		} else {
+			row[position], err = s.assigned(value, t, position)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -106,15 +112,32 @@ func (s *scope) updatedRow(old *query.Scan, list []*pg.Node) ([]*expr.Expr, erro
 // assignedValue picks one column's expression out of SET (a, b) = (x, y).
 func assignedValue(target *pg.ResTarget) (*pg.Node, error) {
 	multiple := target.Val.GetMultiAssignRef()
-	if multiple == nil {
+	if multiple == nil || multiple.Source.GetSubLink().GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
 		return target.Val, nil
 	}
 	row := multiple.Source.GetRowExpr()
 	if row == nil {
-		return nil, sqlerr.Unsupported("assigning several columns from anything but a row constructor").At(target.Location)
+		return nil, sqlerr.Unsupported("assigning several columns from anything but a row constructor or a subquery").At(target.Location)
 	}
 	if len(row.Args) != int(multiple.Ncolumns) {
-		return nil, sqlerr.New(sqlerr.SyntaxError, "number of columns does not match number of values").At(row.Location)
+		return nil, errAssignedWidth.At(row.Location)
 	}
 	return row.Args[multiple.Colno-1], nil
+}
+
+var errAssignedWidth = sqlerr.New(sqlerr.SyntaxError, "number of columns does not match number of values")
+
+// assignedFromSubquery binds one column of SET (a, b) = (SELECT ...). The first
+// leaves the subquery's columns in selected for the others.
+func (s *scope) assignedFromSubquery(n *pg.MultiAssignRef, selected *[]*expr.Expr, c *catalog.Column) (_ *expr.Expr, err error) {
+	subquery := n.Source.GetSubLink()
+	if n.Colno == 1 {
+		if *selected, err = s.subqueryRow(subquery); err != nil {
+			return nil, err
+		}
+	}
+	if len(*selected) != int(n.Ncolumns) {
+		return nil, errAssignedWidth.At(subquery.Location)
+	}
+	return s.assign((*selected)[n.Colno-1], c)
 }

@@ -1,11 +1,13 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/expr"
+	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/parse"
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/sqlerr"
@@ -20,26 +22,23 @@ type windowCalls struct {
 	slots expr.SlotSet
 }
 
-var rankings = map[string]query.Ranking{"row_number": query.RowNumber, "rank": query.Rank, "dense_rank": query.DenseRank}
+// windowFunction is a function that is called only with OVER.
+type windowFunction struct {
+	id          query.WindowFunc
+	least, most int         // arguments
+	result      *types.Type // nil for that of the first argument
+}
 
-var unsupportedWindowFunctions = []string{"percent_rank", "cume_dist", "ntile", "lag", "lead", "first_value", "last_value", "nth_value"}
+var windowFunctions = map[string]windowFunction{
+	"row_number": {query.RowNumber, 0, 0, types.Int8}, "rank": {query.Rank, 0, 0, types.Int8}, "dense_rank": {query.DenseRank, 0, 0, types.Int8},
+	"percent_rank": {query.PercentRank, 0, 0, types.Float8}, "cume_dist": {query.CumeDist, 0, 0, types.Float8},
+	"ntile": {query.Ntile, 1, 1, types.Int4}, "lag": {query.Lag, 1, 3, nil}, "lead": {query.Lead, 1, 3, nil},
+	"first_value": {query.FirstValue, 1, 1, nil}, "last_value": {query.LastValue, 1, 1, nil}, "nth_value": {query.NthValue, 2, 2, nil},
+}
 
-// The parser's bits for the parts of a frame clause.
-const (
-	frameNonDefault     = 0x1
-	frameRange          = 0x2
-	frameRows           = 0x4
-	frameBetween        = 0x10
-	frameStartUnbounded = 0x20
-	frameEndUnbounded   = 0x100
-	frameEndCurrentRow  = 0x400
-)
-
-var frames = map[int32]query.Frame{
-	frameRange | frameStartUnbounded | frameEndCurrentRow: query.UpToLastPeer,
-	frameRows | frameStartUnbounded | frameEndCurrentRow:  query.UpToRow,
-	frameRange | frameStartUnbounded | frameEndUnbounded:  query.WholePartition,
-	frameRows | frameStartUnbounded | frameEndUnbounded:   query.WholePartition,
+func findWindowFunction(schema, name string, args int) (windowFunction, bool) {
+	f, ok := windowFunctions[name]
+	return f, ok && args >= f.least && args <= f.most && (schema == "" || schema == systemSchema)
 }
 
 func (s *scope) windowCall(n *pg.FuncCall) (*expr.Expr, error) {
@@ -79,20 +78,22 @@ func (c *windowCalls) refuse(e *expr.Expr, clause string) error {
 // windowFunction fills in what w computes, and returns its type.
 func (s *scope) windowFunction(w *query.Window, n *pg.FuncCall) (*types.Type, error) {
 	schema, name, err := splitName(parse.Names(n.Funcname))
-	switch ranking, isRanking := rankings[name]; {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case n.AggDistinct || len(n.AggOrder) > 0:
+	}
+	if n.AggDistinct || len(n.AggOrder) > 0 {
 		return nil, sqlerr.Unsupported("DISTINCT or ORDER BY in a window function's arguments")
-	case slices.Contains(unsupportedWindowFunctions, name):
-		return nil, sqlerr.Unsupported("window function %s", name)
-	case isRanking && len(n.Args) == 0 && n.AggFilter == nil && (schema == "" || schema == systemSchema):
-		w.Ranking = ranking
-		return types.Int8, nil
 	}
 	args, err := s.exprs(n.Args)
 	if err != nil {
 		return nil, err
+	}
+	if f, ok := findWindowFunction(schema, name, len(args)); ok {
+		if n.AggFilter != nil {
+			return nil, sqlerr.Unsupported("FILTER with a window function that is not an aggregate")
+		}
+		result, err := s.windowArgs(w, f, args)
+		return result, orMismatch(err, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not take arguments of these types", name))
 	}
 	match, err := s.Registry.ResolveFunction(s.schemas(schema), name, typesOf(args))
 	if err != nil {
@@ -108,20 +109,63 @@ func (s *scope) windowFunction(w *query.Window, n *pg.FuncCall) (*types.Type, er
 	return match.Result, err
 }
 
-func (s *scope) windowSpec(w *query.Window, def *pg.WindowDef, named []*pg.Node) error {
-	if def.Name != "" {
-		i := slices.IndexFunc(named, func(n *pg.Node) bool { return n.GetWindowDef().Name == def.Name })
-		if i < 0 {
-			return sqlerr.New(sqlerr.UndefinedObject, "window \"%s\" does not exist", def.Name).At(def.Location)
+// windowArgs gives w the arguments of f, and returns the type of its result.
+func (s *scope) windowArgs(w *query.Window, f windowFunction, args []*expr.Expr) (result *types.Type, err error) {
+	w.Func, w.Args = f.id, args
+	if f.id == query.Lag || f.id == query.Lead {
+		w.Args = append(args, []*expr.Expr{integer(1), expr.NewConst(types.Unknown, types.Null)}[len(args)-1:]...)
+		values := []*expr.Expr{w.Args[0], w.Args[2]}
+		if _, err := s.Registry.CommonType("", typesOf(values)); err != nil {
+			return nil, noCastError{sqlerr.From(err)}
 		}
-		def = named[i].GetWindowDef()
+		if _, _, err = s.unify("", values); err != nil {
+			return nil, err
+		}
+		w.Args[0], w.Args[2] = values[0], values[1]
 	}
-	var ok bool
-	if w.Frame, ok = frames[def.FrameOptions&^(frameNonDefault|frameBetween)]; !ok {
-		return sqlerr.Unsupported("a window frame other than from UNBOUNDED PRECEDING to CURRENT ROW or UNBOUNDED FOLLOWING").At(def.Location)
+	count := 0 // the argument that is an integer
+	if result = f.result; result == nil {
+		if w.Args[0], err = s.typed(w.Args[0]); err != nil {
+			return nil, err
+		}
+		result, count = w.Args[0].Type, 1
 	}
-	if def.Refname != "" {
-		return sqlerr.Unsupported("a window that extends another").At(def.Location)
+	if count < len(w.Args) {
+		w.Args[count], err = s.convert(w.Args[count], types.Int4, funcs.Implicit)
+	}
+	return result, err
+}
+
+// resolveWindow returns a window's definition with what it takes from named ones.
+func resolveWindow(def *pg.WindowDef, name string, named []*pg.Node) (*pg.WindowDef, error) {
+	if name = cmp.Or(name, def.Refname); name == "" {
+		return def, nil
+	}
+	i := slices.IndexFunc(named, func(n *pg.Node) bool { return n.GetWindowDef().Name == name })
+	if i < 0 {
+		return nil, sqlerr.New(sqlerr.UndefinedObject, "window \"%s\" does not exist", name).At(def.Location)
+	}
+	base, err := resolveWindow(named[i].GetWindowDef(), "", named[:i])
+	switch {
+	case err != nil || def.Refname == "":
+		return base, err
+	case len(def.PartitionClause) > 0:
+		return nil, sqlerr.New(sqlerr.WindowingError, "cannot override PARTITION BY clause of window \"%s\"", name).At(def.Location)
+	case len(def.OrderClause) > 0 && len(base.OrderClause) > 0:
+		return nil, sqlerr.New(sqlerr.WindowingError, "cannot override ORDER BY clause of window \"%s\"", name).At(def.Location)
+	case base.FrameOptions&frameNonDefault != 0:
+		return nil, sqlerr.New(sqlerr.WindowingError, "cannot copy window \"%s\" because it has a frame clause", name).At(def.Location)
+	}
+	return &pg.WindowDef{
+		PartitionClause: base.PartitionClause, OrderClause: slices.Concat(base.OrderClause, def.OrderClause),
+		FrameOptions: def.FrameOptions, StartOffset: def.StartOffset, EndOffset: def.EndOffset, Location: def.Location,
+	}, nil
+}
+
+func (s *scope) windowSpec(w *query.Window, over *pg.WindowDef, named []*pg.Node) error {
+	def, err := resolveWindow(over, over.Name, named)
+	if err != nil {
+		return err
 	}
 	w.Partitioned = len(def.PartitionClause)
 	for _, item := range slices.Concat(def.PartitionClause, def.OrderClause) {
@@ -139,24 +183,13 @@ func (s *scope) windowSpec(w *query.Window, def *pg.WindowDef, named []*pg.Node)
 		}
 		w.Keys = append(w.Keys, key)
 	}
-	return nil
+	return s.frame(w, def)
 }
 
 // rewrite applies a change to every expression of the calls.
 func (c *windowCalls) rewrite(change func(*expr.Expr) *expr.Expr) {
 	for _, w := range c.calls {
-		for i := range w.Keys {
-			w.Keys[i].Value = change(w.Keys[i].Value)
-		}
-		if w.Aggregate == nil {
-			continue
-		}
-		for i, arg := range w.Aggregate.Args {
-			w.Aggregate.Args[i] = change(arg)
-		}
-		if w.Aggregate.Filter != nil {
-			w.Aggregate.Filter = change(w.Aggregate.Filter)
-		}
+		*w = w.Rewritten(change)
 	}
 }
 

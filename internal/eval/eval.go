@@ -110,6 +110,10 @@ func (m *Machine) combine(e *expr.Expr, args []Func) Func {
 		return array(e, args)
 	case expr.Subscript, expr.Slice:
 		return subscript(e, args)
+	case expr.Record:
+		return record(e, args)
+	case expr.Field:
+		return field(e, args[0])
 	default:
 		return m.External(e, args)
 	}

@@ -1,28 +1,42 @@
 package exec
 
 import (
+	"pgmosaic/internal/eval"
 	"pgmosaic/internal/plan"
 	"pgmosaic/internal/query"
+	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
 
-// window adds one window function's result to the rows of a sort.
+// window adds one window function's result to the rows of a sort. Rows are
+// numbered in their sorted order.
 type window struct {
 	*sort
-	of        *query.Window
-	aggregate *aggregate // nil for a ranking
+	of         *query.Window
+	args       []eval.Func
+	start, end frameBound
 
-	all      []int // the positions of the sorted rows
-	position int
-	first    int // of the current partition
-	peers    int // where the current row's peers begin
-	ranks    int // how many sets of peers the partition has had
-	added    int // the rows before this one are in the aggregate
-	result   types.Value
+	at        int   // the current row
+	partition span  // its partition
+	groups    []int // where each set of peers begins there, and then the partition's end
+	group     int   // the current row's
+
+	buckets  int64 // of ntile, from the first row where its argument is not NULL
+	bucketed int   // that row
+
+	aggregate *aggregate
+	added     span // the rows that it holds, if it can go on from them
+	result    types.Value
 }
 
+// span is the rows from lo up to, but without, hi.
+type span struct{ lo, hi int }
+
+func (s span) len() int { return max(s.hi-s.lo, 0) }
+
 func (r *run) newWindow(n *plan.Window) *window {
-	w := &window{sort: r.newSort(&n.Sort), of: n.Of}
+	w := &window{sort: r.newSort(&n.Sort), of: n.Of, args: r.CompileAll(n.Of.Args)}
+	w.start, w.end = r.newFrameBound(n.Of.Frame.Start, 0), r.newFrameBound(n.Of.Frame.End, 1)
 	if n.Of.Aggregate != nil {
 		w.aggregate = r.newAggregate(n.Of.Aggregate)
 	}
@@ -30,68 +44,167 @@ func (r *run) newWindow(n *plan.Window) *window {
 }
 
 func (w *window) open() error {
-	err := w.sort.open()
-	w.all, w.position = w.positions, 0
-	return err
+	w.at, w.partition = -1, span{}
+	if err := w.start.open("starting"); err != nil {
+		return err
+	}
+	if err := w.end.open("ending"); err != nil {
+		return err
+	}
+	return w.sort.open()
 }
 
-// agree reports whether two of the sorted rows are equal in so many keys.
-func (w *window) agree(i, j, keys int) bool {
-	return w.order[:keys].compare(w.store.row(w.all[i]), w.store.row(w.all[j])) == 0
-}
+func (w *window) row(i int) []types.Value { return w.store.row(w.positions[i]) }
 
 func (w *window) next() (bool, error) {
-	at := w.position
-	if at == len(w.all) {
+	if w.at++; w.at == len(w.positions) {
 		return false, nil
 	}
-	if at == 0 || !w.agree(at, at-1, w.of.Partitioned) {
-		w.first, w.added, w.ranks = at, at, 0
+	if w.at == w.partition.hi {
+		w.beginPartition()
+	} else if w.at == w.peers().hi {
+		w.group++
 	}
-	if at == w.first || !w.agree(at, at-1, len(w.order)) {
-		w.peers, w.ranks = at, w.ranks+1
-	}
-	switch w.of.Ranking {
-	case query.RowNumber:
-		w.result = types.NewInt(int64(at - w.first + 1))
-	case query.Rank:
-		w.result = types.NewInt(int64(w.peers - w.first + 1))
-	case query.DenseRank:
-		w.result = types.NewInt(int64(w.ranks))
-	default:
-		if err := w.extendFrame(at); err != nil {
-			return false, err
-		}
-	}
-	w.load(w.all[at])
-	w.run.Slots[w.of.Slot] = w.result
-	w.position++
-	return true, nil
+	w.load(w.positions[w.at])
+	result, err := w.compute()
+	w.load(w.positions[w.at])
+	w.run.Slots[w.of.Slot] = result
+	return err == nil, err
 }
 
-// extendFrame adds the rows up to the end of one row's frame. No frame's start moves.
-func (w *window) extendFrame(at int) (err error) {
-	if at < w.added {
-		return nil
-	}
-	a, keys := w.aggregate, w.of.Partitioned
-	if w.of.Frame == query.UpToLastPeer {
-		keys = len(w.order)
-	}
-	if at == w.first {
-		a.reset()
-		a.addGroup()
-	}
-	for ; w.added == at || w.of.Frame != query.UpToRow && w.added < len(w.all) && w.agree(w.added, at, keys); w.added++ {
-		w.load(w.all[w.added])
-		if err := a.add(0); err != nil {
-			return err
-		}
-		if err := w.run.tick(); err != nil {
-			return err
+func (w *window) beginPartition() {
+	w.groups, w.group, w.buckets, w.added = append(w.groups[:0], w.at), 0, 0, span{-1, -1}
+	end := w.at + 1
+	for ; end < len(w.positions) && w.order[:w.of.Partitioned].compare(w.row(end), w.row(w.at)) == 0; end++ {
+		if w.order.compare(w.row(end), w.row(end-1)) != 0 {
+			w.groups = append(w.groups, end)
 		}
 	}
-	w.result, err = a.accumulators[0].Result()
-	w.result = w.result.Clone() // the accumulator goes on
-	return err
+	w.partition, w.groups = span{w.at, end}, append(w.groups, end)
+}
+
+func (w *window) peers() span { return span{w.groups[w.group], w.groups[w.group+1]} }
+
+// compute finds the current row in the slots, and may leave another there.
+func (w *window) compute() (types.Value, error) {
+	first, rows := w.partition.lo, float64(w.partition.len())
+	switch w.of.Func {
+	case query.RowNumber:
+		return types.NewInt(int64(w.at - first + 1)), nil
+	case query.Rank:
+		return types.NewInt(int64(w.peers().lo - first + 1)), nil
+	case query.DenseRank:
+		return types.NewInt(int64(w.group + 1)), nil
+	case query.PercentRank:
+		return types.NewFloat(float64(w.peers().lo-first) / max(rows-1, 1)), nil
+	case query.CumeDist:
+		return types.NewFloat(float64(w.peers().hi-first) / rows), nil
+	case query.Ntile:
+		return w.ntile()
+	case query.Lag:
+		return w.neighbour(-1)
+	case query.Lead:
+		return w.neighbour(1)
+	case query.Aggregating:
+		return w.aggregateFrame()
+	default:
+		return w.valueInFrame()
+	}
+}
+
+// ntile gives the rows that are left over to the first buckets.
+func (w *window) ntile() (types.Value, error) {
+	if w.buckets == 0 {
+		n, err := w.args[0]()
+		if err != nil || n.IsNull() {
+			return types.Null, err
+		}
+		if n.Int() <= 0 {
+			return types.Null, sqlerr.New(sqlerr.InvalidArgumentForNtile, "argument of ntile must be greater than zero")
+		}
+		w.buckets, w.bucketed = n.Int(), w.at
+	}
+	before, rows := int64(w.at-w.bucketed), int64(w.partition.len())
+	size, larger := rows/w.buckets, rows%w.buckets
+	if before < larger*(size+1) {
+		return types.NewInt(before/(size+1) + 1), nil
+	}
+	return types.NewInt((before-larger)/size + 1), nil
+}
+
+func (w *window) neighbour(direction int) (types.Value, error) {
+	offset, err := w.args[1]()
+	if err != nil || offset.IsNull() {
+		return types.Null, err
+	}
+	i := w.at + direction*int(offset.Int())
+	if i < w.partition.lo || i >= w.partition.hi {
+		return w.args[2]()
+	}
+	return w.valueAt(i)
+}
+
+func (w *window) valueAt(i int) (types.Value, error) {
+	w.load(w.positions[i])
+	return w.args[0]()
+}
+
+func (w *window) valueInFrame() (types.Value, error) {
+	frame, err := w.frame()
+	if err != nil {
+		return types.Null, err
+	}
+	skipped := 0
+	switch w.of.Func {
+	case query.LastValue:
+		skipped = max(frame[0].len()+frame[1].len()+frame[2].len()-1, 0)
+	case query.NthValue:
+		n, err := w.args[1]()
+		if err != nil || n.IsNull() {
+			return types.Null, err
+		}
+		if skipped = int(n.Int()) - 1; skipped < 0 {
+			return types.Null, sqlerr.New(sqlerr.InvalidArgumentForNthValue, "argument of nth_value must be greater than zero")
+		}
+	default:
+	}
+	for _, part := range frame {
+		if skipped < part.len() {
+			return w.valueAt(part.lo + skipped)
+		}
+		skipped -= part.len()
+	}
+	return types.Null, nil
+}
+
+// aggregateFrame goes on from the row before if the frame has only grown.
+func (w *window) aggregateFrame() (types.Value, error) {
+	frame, err := w.frame()
+	if err != nil {
+		return types.Null, err
+	}
+	whole := frame[0]
+	switch excludes := w.of.Frame.ExcludeRow || w.of.Frame.ExcludeTies; {
+	case excludes || whole.lo != w.added.lo || whole.hi < w.added.hi:
+		w.aggregate.reset()
+		w.aggregate.addGroup()
+	case whole == w.added:
+		return w.result, nil
+	default:
+		frame[0].lo = w.added.hi
+	}
+	w.added = whole
+	for _, part := range frame {
+		for i := part.lo; i < part.hi && err == nil; i++ {
+			w.load(w.positions[i])
+			if err = w.run.tick(); err == nil {
+				err = w.aggregate.add(0)
+			}
+		}
+	}
+	if err == nil {
+		w.result, err = w.aggregate.accumulators[0].Result()
+		w.result = w.result.Clone() // the accumulator goes on
+	}
+	return w.result, err
 }

@@ -40,6 +40,8 @@ const (
 	Array                    // ARRAY[Args]
 	Subscript                // $0[$1][$2]...
 	Slice                    // $0[$1:$2][$3:$4]...
+	Record                   // ROW(Args)
+	Field                    // the field Number of the record $0, from zero
 	Subquery                 // the statement's subquery Number, with Args for its parameters; an ANY typed as an array is its rows
 	NextIdentity             // the next value for column Number of the table being written
 )

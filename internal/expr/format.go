@@ -27,7 +27,7 @@ func (f Formatter) join(exprs []*Expr, separator string) string {
 	return strings.Join(parts, separator)
 }
 
-var functionLike = map[Kind]string{NullIf: "NULLIF", Coalesce: "COALESCE", Greatest: "GREATEST", Least: "LEAST"}
+var functionLike = map[Kind]string{NullIf: "NULLIF", Coalesce: "COALESCE", Greatest: "GREATEST", Least: "LEAST", Record: "ROW"}
 
 // Format writes one expression.
 func (f Formatter) Format(e *Expr) string {
@@ -43,7 +43,7 @@ func (f Formatter) Format(e *Expr) string {
 			return e.Func.Name + "(*)"
 		}
 		return e.Func.Name + "(" + f.List(e.Args) + ")"
-	case NullIf, Coalesce, Greatest, Least:
+	case NullIf, Coalesce, Greatest, Least, Record:
 		return functionLike[e.Kind] + "(" + f.List(e.Args) + ")"
 	case Operator:
 		if len(e.Args) == 1 {
@@ -85,6 +85,8 @@ func (f Formatter) Format(e *Expr) string {
 			text += "[" + f.join(e.Args[i:i+2], ":") + "]"
 		}
 		return text
+	case Field:
+		return "(" + f.Format(e.Args[0]) + ")." + types.QuoteIdent(e.Args[0].Type.Fields()[e.Number].Name)
 	case Subquery:
 		return "(" + f.Subquery(e.Number) + ")"
 	default:

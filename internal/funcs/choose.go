@@ -73,7 +73,7 @@ func (r *Registry) accepts(f *Func, args []*types.Type, targets [][]*types.Type)
 		switch param := f.param(i); {
 		case isPolymorphic(param):
 			polymorphic = true
-		case arg == param, arg == types.Unknown, param == types.Any, slices.Contains(targets[i], param):
+		case arg == param, arg == types.Unknown, param == types.Any, param == types.Record && arg.IsRecord(), slices.Contains(targets[i], param):
 		case arg.Elem == nil || param.Elem == nil || !r.coercible(arg, param):
 			return false
 		}

@@ -95,7 +95,7 @@ func (r *Registry) instantiate(f *Func, args []*types.Type) (Match, error) {
 		switch param := f.param(i); {
 		case param == types.Any && arg == types.Unknown:
 			m.Args[i] = types.Text
-		case param == types.Any:
+		case param == types.Any, param == types.Record && arg != types.Unknown:
 			m.Args[i] = arg
 		default:
 			if m.Args[i], err = d.concrete(param); err != nil {

@@ -5,7 +5,6 @@ import (
 
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/funcs"
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
 
@@ -106,22 +105,21 @@ func keyColumns(database name, t *catalog.Table, key *catalog.Index) (rows []inf
 	return rows
 }
 
+// keyPart is a column number x of a key, and its place n.
+var keyPart = types.RecordOf(types.Field{Name: "x", Type: types.Int2}, types.Field{Name: "n", Type: types.Int4})
+
 // addExpandArray adds the function by which JDBC takes indkey and conkey apart.
 func (r registrar) addExpandArray() {
 	for _, list := range []*types.Type{types.Int2Vector, types.Int2.Array} {
-		r.AddFunction(funcs.Func{Schema: informationSchema, Name: "_pg_expandarray", Args: signature{list}, Result: types.KeyPart, Set: expandKey})
+		r.AddFunction(funcs.Func{Schema: informationSchema, Name: "_pg_expandarray", Args: signature{list}, Result: keyPart, Set: expandKey})
 	}
 }
 
 func expandKey(_ *funcs.Call, args []types.Value) iter.Seq2[types.Value, error] {
 	key := args[0].Array(types.Int2)
 	return func(yield func(types.Value, error) bool) {
-		if key.HasNulls() {
-			yield(types.Null, sqlerr.Unsupported("expanding an array that holds NULL"))
-			return
-		}
 		for i := range key.Len() {
-			if !yield(types.NewKeyPart(int16(key.At(i).Int()), int32(i+1)), nil) {
+			if !yield(keyPart.NewRecord(key.At(i), types.NewInt(int64(i+1))), nil) {
 				return
 			}
 		}

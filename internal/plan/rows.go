@@ -56,13 +56,8 @@ func (p *planner) distinct(n *query.Distinct, r request) Node {
 }
 
 func (p *planner) window(n *query.Window, r request) Node {
-	folded := *n
-	folded.Keys = p.foldKeys(n.Keys)
-	var inputs []*expr.Expr
-	if n.Aggregate != nil {
-		folded.Aggregate = p.foldAggregate(n.Aggregate)
-		inputs = folded.Aggregate.Exprs()
-	}
+	folded := n.Rewritten(p.fold)
+	inputs := folded.Exprs()
 	carried := p.carried(n.Input, r.forInput(inputs...).need)
 	input := p.plan(n.Input, r.forInput(append(inputs, query.SortValues(folded.Keys)...)...))
 	estimate := blocking(input, sortCost(input.Estimated().Rows, 0)+rowCost, 1)

@@ -106,38 +106,6 @@ type Aggregate struct {
 	Filter   *expr.Expr // may be nil
 }
 
-// Ranking is a window function that numbers rows.
-type Ranking uint8
-
-// The rankings.
-const (
-	NoRanking Ranking = iota
-	RowNumber
-	Rank
-	DenseRank
-)
-
-// Frame says where the rows that a window aggregates end. They begin with the partition.
-type Frame uint8
-
-// The frames.
-const (
-	UpToLastPeer Frame = iota
-	UpToRow
-	WholePartition
-)
-
-// Window puts the result of a Ranking or an Aggregate in Slot, for each row.
-type Window struct {
-	Input       Node
-	Slot        expr.Slot
-	Keys        []SortKey // of PARTITION BY, and then of ORDER BY
-	Partitioned int       // how many are the former
-	Ranking     Ranking
-	Aggregate   *Aggregate
-	Frame       Frame
-}
-
 // SortKey is one element of an ORDER BY.
 type SortKey struct {
 	Value                  *expr.Expr

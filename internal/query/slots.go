@@ -114,14 +114,6 @@ func (n *Group) describe() parts {
 	return p
 }
 
-func (n *Window) describe() parts {
-	p := parts{inputs: []Node{n.Input}, exprs: SortValues(n.Keys), fills: []expr.Slot{n.Slot}}
-	if n.Aggregate != nil {
-		p.exprs = append(p.exprs, n.Aggregate.Exprs()...)
-	}
-	return p
-}
-
 func (n *SetOp) describe() parts {
 	p := parts{
 		inputs: []Node{n.Left.Root, n.Right.Root},

@@ -81,16 +81,8 @@ func catalogListType(elem *Type, oid OID, name string) *Type {
 // compare goes by the elements, with NULL above all values, and then by the shape.
 func (a ArrayView) compare(b ArrayView) int {
 	for i := range min(a.n, b.n) {
-		switch x, y := a.At(i), b.At(i); {
-		case x.IsNull() && y.IsNull():
-		case x.IsNull():
-			return 1
-		case y.IsNull():
-			return -1
-		default:
-			if c := a.elem.Compare(x, y); c != 0 {
-				return c
-			}
+		if c := a.elem.compareNullsLast(a.At(i), b.At(i)); c != 0 {
+			return c
 		}
 	}
 	c := cmp.Or(cmp.Compare(a.n, b.n), cmp.Compare(a.NumDims(), b.NumDims()))
@@ -107,11 +99,7 @@ func (a ArrayView) compare(b ArrayView) int {
 // number of dimensions, their lengths and their lower bounds as keys of int4.
 func (a ArrayView) appendKey(dst []byte) []byte {
 	for e := range a.All() {
-		if e.IsNull() {
-			dst = append(dst, 2)
-		} else {
-			dst = a.elem.AppendKey(append(dst, 1), e)
-		}
+		dst = a.elem.appendKeyNullsLast(dst, e)
 	}
 	dst = append(dst, 0, byte(a.NumDims()))
 	for i := range a.NumDims() {
@@ -133,11 +121,7 @@ func (a ArrayView) appendBinary(dst []byte) []byte {
 	dst = binary.BigEndian.AppendUint32(dst, uint32(a.elem.OID))
 	dst = appendSwapped32(dst, a.dims)
 	for e := range a.All() {
-		dst = append(dst, 0xff, 0xff, 0xff, 0xff)
-		if start := len(dst); !e.IsNull() {
-			dst = a.elem.AppendBinary(dst, e)
-			binary.BigEndian.PutUint32(dst[start-4:], uint32(len(dst)-start))
-		}
+		dst = a.elem.appendSized(dst, e)
 	}
 	return dst
 }

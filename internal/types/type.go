@@ -64,6 +64,9 @@ type Type struct {
 	compare      func(a, b Value) int
 	appendKey    func(dst []byte, v Value) []byte
 	modifier     *modifier
+
+	fields  []Field
+	nesting int
 }
 
 // modifier is the behaviour of a type that takes arguments.

@@ -57,7 +57,3 @@ SELECT rank() OVER (ORDER BY id) FROM t GROUP BY a;
 SELECT abs(a) OVER () FROM t;
 -- fails
 SELECT rank() OVER nope FROM t;
--- refused 0A000
-SELECT sum(a) OVER (ORDER BY id ROWS 2 PRECEDING) FROM t;
--- refused 0A000
-SELECT lag(a) OVER (ORDER BY id) FROM t;

@@ -125,7 +125,3 @@ SELECT * FROM t TABLESAMPLE BERNOULLI (101);
 SELECT id FROM t WHERE generate_series(1, 2) = 1;
 -- fails
 SELECT 2147483647 + id FROM t;
--- refused 0A000
-SELECT t FROM t;
--- refused 0A000
-SELECT a FROM t GROUP BY ROLLUP (a);

@@ -7,6 +7,7 @@ import (
 
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/funcs/typed"
+	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
 
@@ -34,7 +35,8 @@ func Register(r *funcs.Registry) {
 		for _, pair := range pairs {
 			r.AddOperator(typed.Beside(pair[0], typed.Direct(c.name, types.Bool, c.body(pair[0]), pair[0], pair[1])))
 		}
-		r.AddOperator(typed.Direct(c.name, types.Bool, c.arrays, types.AnyArray, types.AnyArray))
+		r.AddOperator(typed.Direct(c.name, types.Bool, c.containers, types.AnyArray, types.AnyArray))
+		r.AddOperator(typed.Direct(c.name, types.Bool, c.records, types.Record, types.Record))
 		if c.holds[0] != c.holds[2] { // ~<~ and the like go by bytes, as all our strings do
 			for _, t := range []*types.Type{types.Text, types.Bpchar} {
 				r.AddOperator(typed.Direct("~"+c.name+"~", types.Bool, c.body(t), t, t))
@@ -83,12 +85,26 @@ func (c *comparison) of(order int) types.Value {
 	return types.NewBool(c.holds[1+max(-1, min(order, 1))])
 }
 
-func (c comparison) arrays(call *funcs.Call, args []types.Value) (types.Value, error) {
+func (c comparison) containers(call *funcs.Call, args []types.Value) (types.Value, error) {
 	t := call.Args[0]
 	if err := t.RequireOrder(); err != nil {
 		return types.Null, err
 	}
 	return c.of(t.Compare(args[0], args[1])), nil
+}
+
+func (c comparison) records(call *funcs.Call, args []types.Value) (types.Value, error) {
+	left, right := call.Args[0].Fields(), call.Args[1].Fields()
+	if len(left) != len(right) {
+		return types.Null, sqlerr.New(sqlerr.DatatypeMismatch, "cannot compare record types with different numbers of columns")
+	}
+	for i, field := range left {
+		if field.Type != right[i].Type {
+			return types.Null, sqlerr.New(sqlerr.DatatypeMismatch,
+				"cannot compare dissimilar column types %s and %s at record column %d", field.Type, right[i].Type, i+1)
+		}
+	}
+	return c.containers(call, args)
 }
 
 func intsEqual(_ *funcs.Call, args []types.Value) (types.Value, error) {

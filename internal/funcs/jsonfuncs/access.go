@@ -35,6 +35,7 @@ func (f flavour) registerAccess(r *funcs.Registry) {
 			document = f.decoded
 		}
 		r.AddFunction(children(f.Name+"_array_elements"+form.suffix, document, jsontext.Array, form.result))
+		r.AddFunction(members(f.Name+"_each"+form.suffix, f.decoded, form.result))
 	}
 	r.AddFunction(children(f.Name+"_object_keys", f.decoded, jsontext.Object, asText))
 }
@@ -97,4 +98,25 @@ func children(name string, document typed.Kind[jsontext.Node], kind jsontext.Kin
 		return nil
 	}
 	return funcs.Func{Name: name, Args: []*types.Type{document.Type}, Result: result.Type, Set: typed.Producer(produce).Rows}
+}
+
+// members defines a function that returns the keys and values of an object.
+func members(name string, document, value typed.Kind[jsontext.Node]) funcs.Func {
+	member := types.RecordOf(types.Field{Name: "key", Type: types.Text}, types.Field{Name: "value", Type: value.Type})
+	produce := func(c *funcs.Call, args []types.Value, emit func(types.Value) bool) error {
+		n, err := document.Read(c, args[0])
+		if err != nil {
+			return err
+		}
+		if n.Kind() != jsontext.Object {
+			return invalidArgument("cannot call %s on a non-object", name)
+		}
+		for key, child := range n.Members() {
+			if !emit(member.NewRecord(nodeText(key), value.Make(child))) {
+				break
+			}
+		}
+		return nil
+	}
+	return funcs.Func{Name: name, Args: []*types.Type{document.Type}, Result: member, Set: typed.Producer(produce).Rows}
 }

@@ -32,8 +32,8 @@ type arrayAgg struct {
 }
 
 func (a *arrayAgg) Add(args []types.Value) error {
-	if a.separate(); len(a.text) > 0 && a.elem.Elem != nil && !args[0].IsNull() {
-		a.text = append(a.text, "\n "...) // each array has a line
+	if a.separate(); len(a.text) > 0 && (a.elem.Elem != nil || a.elem.IsRecord()) && !args[0].IsNull() {
+		a.text = append(a.text, "\n "...) // each array or record has a line
 	}
 	return a.value(a.elem, args[0])
 }

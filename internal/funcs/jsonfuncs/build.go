@@ -21,6 +21,8 @@ func (f flavour) registerBuilders(r *funcs.Registry) {
 	if f.Type == types.JSON {
 		conversion.Name, conversion.Args = "array_to_json", []*types.Type{types.AnyArray}
 		r.AddFunction(conversion)
+		conversion.Name, conversion.Args = "row_to_json", []*types.Type{types.Record}
+		r.AddFunction(conversion)
 	}
 	for _, params := range [][]*types.Type{nil, {types.Any}} {
 		variadic := funcs.Func{Args: params, Variadic: params != nil, Result: f.Type, Volatility: funcs.Stable, TakesNulls: true}
@@ -55,7 +57,7 @@ func (b *builder) member(keyType, valueType *types.Type, key, value types.Value)
 	switch {
 	case key.IsNull():
 		return invalidArgument("object key must not be null")
-	case keyType.Elem != nil || keyType == types.JSON || keyType == types.JSONB:
+	case keyType.Elem != nil || keyType.IsRecord() || keyType == types.JSON || keyType == types.JSONB:
 		return invalidArgument("key value must be scalar, not array, composite, or json")
 	}
 	b.separate()

@@ -52,6 +52,8 @@ func appendValue(dst []byte, t *types.Type, v types.Value, env *types.Env) []byt
 		return append(dst, "null"...)
 	case t == types.JSON || t == types.JSONB:
 		return append(dst, v.Text()...)
+	case t.IsRecord():
+		return appendRecord(dst, t, v, env)
 	case t.Elem != nil:
 		return appendArray(dst, t.Elem, v.Array(t.Elem), env)
 	}
@@ -61,6 +63,18 @@ func appendValue(dst []byte, t *types.Type, v types.Value, env *types.Env) []byt
 		return append(dst, text...)
 	}
 	return jsontext.AppendQuoted(dst, text)
+}
+
+func appendRecord(dst []byte, t *types.Type, record types.Value, env *types.Env) []byte {
+	dst = append(dst, '{')
+	for i, v := range t.FieldValues(record) {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		field := t.Fields()[i]
+		dst = appendValue(append(jsontext.AppendQuoted(dst, field.Name), ':'), field.Type, v, env)
+	}
+	return append(dst, '}')
 }
 
 // scalarText is the text form, but for booleans and timestamps.
