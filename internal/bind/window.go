@@ -113,7 +113,7 @@ func (s *scope) windowFunction(w *query.Window, n *pg.FuncCall) (*types.Type, er
 func (s *scope) windowArgs(w *query.Window, f windowFunction, args []*expr.Expr) (result *types.Type, err error) {
 	w.Func, w.Args = f.id, args
 	if f.id == query.Lag || f.id == query.Lead {
-		w.Args = append(args, []*expr.Expr{integer(1), expr.NewConst(types.Unknown, types.Null)}[len(args)-1:]...)
+		w.Args = append(w.Args, []*expr.Expr{integer(1), expr.NewConst(types.Unknown, types.Null)}[len(args)-1:]...)
 		values := []*expr.Expr{w.Args[0], w.Args[2]}
 		if _, err := s.Registry.CommonType("", typesOf(values)); err != nil {
 			return nil, noCastError{sqlerr.From(err)}
