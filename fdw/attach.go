@@ -26,15 +26,27 @@ const (
 // a second sidecar never redirects the tables of the first.
 func (s Schemas) server() string { return serverPrefix + s.Local }
 
+// checkLength takes the length of the longest name that is made from the local schema's.
+func (s Schemas) checkLength(longest int) error {
+	if s.Local == "" || longest > maxNameLength {
+		return fmt.Errorf("the schema's name must be 1 to %d bytes long", maxNameLength-longest+len(s.Local))
+	}
+	return nil
+}
+
 // Plan is the way from PostgreSQL's present state to an attached sidecar.
 type Plan struct {
-	// Tables are the foreign tables that then mirror the sidecar, by name.
+	// Tables are the foreign or partitioned tables that then mirror the
+	// sidecar's, by name.
 	Tables []string
+	// Functions are those that then run a mosaic on all shards, by name.
+	Functions []string
 	// Warnings say what cannot be attached or refreshed, and what to do about it.
 	Warnings []string
 
-	schemas Schemas
-	changes []change
+	schemas  Schemas
+	changes  []change
+	analyzed []string // qualified names
 }
 
 // change is a statement, and its purpose for errors, which must not quote a password.
@@ -44,16 +56,12 @@ type change struct{ purpose, sql string }
 // PostgreSQL will reach the sidecar at the address, and as the user, of the
 // connection given here.
 func PlanAttach(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schemas) (*Plan, error) {
-	if schemas.Local == "" || len(schemas.server()) > maxNameLength {
-		return nil, fmt.Errorf("the schema's name must be 1 to %d bytes long", maxNameLength-len(serverPrefix))
+	if err := schemas.checkLength(len(schemas.server())); err != nil {
+		return nil, err
 	}
-	remote, err := readSidecar(ctx, sidecar, schemas.Remote)
+	local, remote, err := readBoth(ctx, postgres, sidecar, schemas)
 	if err != nil {
-		return nil, fmt.Errorf("read the sidecar's catalog: %w", err)
-	}
-	local, err := readPostgres(ctx, postgres, schemas, remote)
-	if err != nil {
-		return nil, fmt.Errorf("read PostgreSQL's catalog: %w", err)
+		return nil, err
 	}
 
 	p := &Plan{schemas: schemas}
@@ -61,9 +69,10 @@ func PlanAttach(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schema
 	if err != nil {
 		return nil, err
 	}
-	p.planServer(local, &sidecar.Config().Config, shippable)
+	p.planServer(local, &sidecar.Config().Config, shippable, tuning)
+	p.planSchema(local.hasSchema)
 	p.planTables(local, remote, shippable)
-	slices.Sort(p.Tables)
+	p.analyzeTables()
 	return p, nil
 }
 
@@ -78,9 +87,14 @@ func (p *Plan) warn(format string, args ...any) {
 func (p *Plan) qualified(table string) string { return quoteName(p.schemas.Local, table) }
 
 // Without statistics PostgreSQL keeps a mosaic with ORDER BY to itself.
-func (p *Plan) analyze(table string) change {
-	return change{"analyze " + p.qualified(table), "ANALYZE " + p.qualified(table)}
+func (p *Plan) analyzeTables() {
+	slices.Sort(p.Tables)
+	for _, table := range p.Tables {
+		p.analyzed = append(p.analyzed, p.qualified(table))
+	}
 }
+
+func analyze(table string) change { return change{"analyze " + table, "ANALYZE " + table} }
 
 // Script returns the SQL that Apply runs, the sidecar's password included.
 func (p *Plan) Script() string {
@@ -90,8 +104,8 @@ func (p *Plan) Script() string {
 		script.WriteString(c.sql + ";\n")
 	}
 	script.WriteString("COMMIT;\n")
-	for _, table := range p.Tables {
-		script.WriteString(p.analyze(table).sql + ";\n")
+	for _, table := range p.analyzed {
+		script.WriteString(analyze(table).sql + ";\n")
 	}
 	return script.String()
 }
@@ -110,8 +124,8 @@ func (p *Plan) Apply(ctx context.Context, postgres *pgx.Conn) error {
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was changed", err)
 	}
-	for _, table := range p.Tables {
-		err = errors.Join(err, p.analyze(table).run(ctx, postgres))
+	for _, table := range p.analyzed {
+		err = errors.Join(err, analyze(table).run(ctx, postgres))
 	}
 	if err != nil {
 		return fmt.Errorf("the tables are attached, but some lack statistics: %w", err)
@@ -151,4 +165,13 @@ func quoteText(text string) string {
 		return "E" + strings.ReplaceAll(quoted, `\`, `\\`)
 	}
 	return quoted
+}
+
+// quoteBody puts code between dollar quotes that nothing in it can close.
+func quoteBody(code string) string {
+	tag := "$$"
+	for strings.Contains(code+"$", tag) {
+		tag = tag[:len(tag)-1] + "_$"
+	}
+	return tag + code + tag
 }

@@ -3,6 +3,7 @@ package fdw
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -12,10 +13,27 @@ import (
 type table struct {
 	name    string
 	columns []column
+	view    bool
 
-	// For foreign tables only.
-	remoteName string
-	dependents string // the objects that stand in the way of a drop; "" if none
+	// For PostgreSQL's tables only.
+	partitioned bool
+	remoteName  string
+	dependents  string // the objects that stand in the way of a drop; "" if none
+	parent      string // describes the table of which it is a partition; "" if none
+}
+
+func findTable(tables []table, name string) (table, bool) {
+	if i := slices.IndexFunc(tables, func(t table) bool { return t.name == name }); i >= 0 {
+		return tables[i], true
+	}
+	return table{}, false
+}
+
+func (t table) column(name string) (column, bool) {
+	if i := slices.IndexFunc(t.columns, func(c column) bool { return c.name == name }); i >= 0 {
+		return t.columns[i], true
+	}
+	return column{}, false
 }
 
 type column struct {
@@ -24,7 +42,7 @@ type column struct {
 	collation string // "" for the type's default
 	notNull   bool
 
-	// For foreign tables only.
+	// For PostgreSQL's tables only.
 	remoteName string
 	dependents string
 }
@@ -44,6 +62,7 @@ type postgresState struct {
 	namesInUse    map[string]bool // of relations and types in the local schema
 	knownTypes    map[string]bool // among the types of the sidecar's columns
 	foreignTables []table         // those that mirror the remote schema
+	partitioned   []table
 }
 
 // inspect runs read in a transaction in which every type that is not built in
@@ -81,6 +100,16 @@ const (
 	schemaExists = `SELECT count(*) > 0 FROM pg_namespace WHERE nspname = $1`
 )
 
+func readBoth(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schemas) (local *postgresState, remote []table, err error) {
+	if remote, err = readSidecar(ctx, sidecar, schemas.Remote); err != nil {
+		return nil, nil, fmt.Errorf("read the sidecar's catalog: %w", err)
+	}
+	if local, err = readPostgres(ctx, postgres, schemas, remote); err != nil {
+		return nil, nil, fmt.Errorf("read PostgreSQL's catalog: %w", err)
+	}
+	return local, remote, nil
+}
+
 func readSidecar(ctx context.Context, sidecar *pgx.Conn, schema string) (tables []table, err error) {
 	err = inspect(ctx, sidecar, func(tx pgx.Tx) error {
 		var exists bool
@@ -92,10 +121,10 @@ func readSidecar(ctx context.Context, sidecar *pgx.Conn, schema string) (tables 
 		}
 		var t table
 		var c column
-		rows, _ := tx.Query(ctx, `SELECT `+columnFields+` FROM `+columnSources+`
+		rows, _ := tx.Query(ctx, `SELECT `+columnFields+`, c.relkind = 'v' FROM `+columnSources+`
 			WHERE n.nspname = $1 AND c.relkind IN ('r', 'v')
 			ORDER BY c.relname, a.attnum`, schema)
-		_, err := pgx.ForEachRow(rows, []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull}, func() error {
+		_, err := pgx.ForEachRow(rows, []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull, &t.view}, func() error {
 			tables = appendColumn(tables, t, c)
 			return nil
 		})
@@ -116,7 +145,7 @@ func readPostgres(ctx context.Context, postgres *pgx.Conn, schemas Schemas, remo
 		if err := s.readNames(ctx, tx, schemas.Local, remote); err != nil {
 			return err
 		}
-		return s.readForeignTables(ctx, tx, schemas)
+		return s.readTables(ctx, tx, schemas)
 	})
 }
 
@@ -184,17 +213,19 @@ func setOf(names []string) map[string]bool {
 	return set
 }
 
-// foreignColumns lists the foreign tables of server $2 in schema $1 that mirror
-// schema $3. A user may have renamed a table or a column; its option still names
-// the original. An obstacle is an object that needs the table, one of its
-// columns or its row type, and would not go by itself as a constraint does.
-const foreignColumns = `
+// localColumns lists the partitioned tables in schema $1, and its foreign tables
+// of server $2 that mirror schema $3. A user may have renamed a table or a column;
+// its option still names the original. An obstacle is an object that needs the
+// table, one of its columns or its row type, and would not go by itself as a
+// constraint does.
+const localColumns = `
 	WITH obstacle AS NOT MATERIALIZED (
 		SELECT d.refclassid, d.refobjid, d.refobjsubid,
 		       coalesce(pg_describe_object('pg_class'::regclass, r.ev_class, 0), pg_describe_object(d.classid, d.objid, d.objsubid)) AS name
 		FROM pg_depend d
 		LEFT JOIN pg_rewrite r ON d.classid = 'pg_rewrite'::regclass AND r.oid = d.objid
-		WHERE d.deptype = 'n' AND NOT EXISTS (
+		LEFT JOIN pg_trigger g ON d.classid = 'pg_trigger'::regclass AND g.oid = d.objid
+		WHERE d.deptype = 'n' AND g.tgname IS DISTINCT FROM '` + guardName + `' AND NOT EXISTS (
 			SELECT FROM pg_depend own
 			WHERE (own.classid, own.objid, own.refclassid, own.refobjid) = (d.classid, d.objid, d.refclassid, d.refobjid)
 			  AND own.deptype IN ('a', 'i') AND d.refobjsubid IN (0, own.refobjsubid)))
@@ -204,21 +235,27 @@ const foreignColumns = `
 		(SELECT coalesce(string_agg(DISTINCT name, ', '), '') FROM obstacle
 		 WHERE (refclassid, refobjid) IN (('pg_class'::regclass, c.oid), ('pg_type'::regclass, c.reltype))),
 		(SELECT coalesce(string_agg(DISTINCT name, ', '), '') FROM obstacle
-		 WHERE (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, c.oid, a.attnum))
+		 WHERE (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, c.oid, a.attnum)),
+		c.relkind = 'p',
+		coalesce((SELECT pg_describe_object('pg_class'::regclass, inhparent, 0) FROM pg_inherits WHERE inhrelid = c.oid AND c.relispartition), '')
 	FROM ` + columnSources + `
-	JOIN pg_foreign_table f ON f.ftrelid = c.oid
-	JOIN pg_foreign_server s ON s.oid = f.ftserver
-	WHERE n.nspname = $1 AND s.srvname = $2
-	  AND coalesce((SELECT option_value FROM pg_options_to_table(f.ftoptions) WHERE option_name = 'schema_name'), n.nspname) = $3
+	LEFT JOIN pg_foreign_table f ON f.ftrelid = c.oid
+	LEFT JOIN pg_foreign_server s ON s.oid = f.ftserver
+	WHERE n.nspname = $1 AND (c.relkind = 'p' OR s.srvname = $2
+	  AND coalesce((SELECT option_value FROM pg_options_to_table(f.ftoptions) WHERE option_name = 'schema_name'), n.nspname) = $3)
 	ORDER BY c.relname, a.attnum`
 
-func (s *postgresState) readForeignTables(ctx context.Context, tx pgx.Tx, schemas Schemas) error {
+func (s *postgresState) readTables(ctx context.Context, tx pgx.Tx, schemas Schemas) error {
 	var t table
 	var c column
-	rows, _ := tx.Query(ctx, foreignColumns, schemas.Local, schemas.server(), schemas.Remote)
-	fields := []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull, &t.remoteName, &c.remoteName, &t.dependents, &c.dependents}
+	rows, _ := tx.Query(ctx, localColumns, schemas.Local, schemas.server(), schemas.Remote)
+	fields := []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull, &t.remoteName, &c.remoteName, &t.dependents, &c.dependents, &t.partitioned, &t.parent}
 	_, err := pgx.ForEachRow(rows, fields, func() error {
-		s.foreignTables = appendColumn(s.foreignTables, t, c)
+		if t.partitioned {
+			s.partitioned = appendColumn(s.partitioned, t, c)
+		} else {
+			s.foreignTables = appendColumn(s.foreignTables, t, c)
+		}
 		return nil
 	})
 	return err

@@ -6,4 +6,8 @@
 // A foreign table that exists is altered in place and never made anew, so its
 // grants, defaults and dependent views stay. Nothing is dropped with CASCADE:
 // what a user's object depends on is kept, with a warning.
+//
+// [PlanShards] attaches each of several sidecars in the same way, and makes their
+// tables the partitions of one. PostgreSQL is the distributed engine: it routes
+// writes, skips shards and merges their rows.
 package fdw

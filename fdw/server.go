@@ -51,7 +51,7 @@ func (p *Plan) planExtensions(local *postgresState) (shippable []string, err err
 	return shippable, nil
 }
 
-func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippable []string) {
+func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippable []string, defaults options) {
 	server := quoteName(p.schemas.server())
 	wanted := options{
 		"host":       sidecar.Host,
@@ -60,7 +60,7 @@ func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippabl
 		"sslmode":    sslMode(sidecar),
 		"extensions": strings.Join(shippable, ","),
 	}
-	for name, value := range tuning {
+	for name, value := range defaults {
 		if _, chosen := local.server[name]; !chosen {
 			wanted[name] = value
 		}
@@ -107,11 +107,11 @@ func (o options) clauseFor(wanted options) string {
 	var edits []string
 	for _, name := range slices.Sorted(maps.Keys(wanted)) {
 		value := wanted[name]
-		switch present, has := o[name]; {
+		switch present, set := o[name]; {
 		case present == value:
 		case value == "":
 			edits = append(edits, "DROP "+name)
-		case has:
+		case set:
 			edits = append(edits, "SET "+name+" "+quoteText(value))
 		default:
 			edits = append(edits, name+" "+quoteText(value))

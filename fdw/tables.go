@@ -1,19 +1,22 @@
 package fdw
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
 
+func (p *Plan) planSchema(exists bool) {
+	if !exists {
+		p.add("create the schema", "CREATE SCHEMA %s", quoteName(p.schemas.Local))
+	}
+}
+
 // planTables drops the foreign tables whose originals are gone, alters those
 // that differ, and imports the rest.
 func (p *Plan) planTables(local *postgresState, remote []table, shippable []string) {
-	if !local.hasSchema {
-		p.add("create the schema", "CREATE SCHEMA %s", quoteName(p.schemas.Local))
-	}
 	for _, foreign := range local.foreignTables {
-		gone := !slices.ContainsFunc(remote, func(t table) bool { return t.name == foreign.remoteName })
-		if gone && p.dropTable(foreign) {
+		if _, there := findTable(remote, foreign.remoteName); !there && p.dropTable(foreign) {
 			delete(local.namesInUse, foreign.name)
 		}
 	}
@@ -65,12 +68,10 @@ func (p *Plan) planTable(local *postgresState, original table, whole bool) (impo
 // withoutUnknownTypes leaves out the columns whose types PostgreSQL will not have.
 func (p *Plan) withoutUnknownTypes(t table, local *postgresState, shippable []string) table {
 	t.columns = slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool {
-		base, _, _ := strings.Cut(strings.TrimSuffix(c.typeName, "[]"), "(")
-		extension, inPublic := strings.CutPrefix(base, "public.")
-		if local.knownTypes[c.typeName] || inPublic && slices.Contains(shippable, extension) {
+		if local.willKnow(c, shippable) {
 			return false
 		}
-		remedy := "create that type"
+		base, remedy := c.elementType(), "create that type"
 		if base == "public.vector" {
 			remedy = "install pgvector"
 		}
@@ -81,10 +82,26 @@ func (p *Plan) withoutUnknownTypes(t table, local *postgresState, shippable []st
 	return t
 }
 
+func (s *postgresState) willKnow(c column, shippable []string) bool {
+	extension, inPublic := strings.CutPrefix(c.elementType(), "public.")
+	return s.knownTypes[c.typeName] || inPublic && slices.Contains(shippable, extension)
+}
+
+// elementType is the column's type without a modifier or array brackets.
+func (c column) elementType() string { return strings.TrimSuffix(c.plainType(), "[]") }
+
+// plainType is the column's type without a modifier.
+func (c column) plainType() string {
+	before, rest, _ := strings.Cut(c.typeName, "(")
+	_, after, _ := strings.Cut(rest, ")")
+	return before + after
+}
+
 func (p *Plan) dropTable(foreign table) (dropped bool) {
 	name := p.qualified(foreign.name)
-	if foreign.dependents != "" {
-		p.warn("%s is gone from the sidecar, but is kept for %s: drop or change that and attach again", name, foreign.dependents)
+	// Without one of its partitions, a table would answer with some of its rows.
+	if needed := cmp.Or(foreign.parent, foreign.dependents); needed != "" {
+		p.warn("%s is gone from the sidecar, but is kept for %s: drop or change that and attach again", name, needed)
 		return false
 	}
 	p.add("drop "+name, "DROP FOREIGN TABLE %s", name)
@@ -114,11 +131,16 @@ func (p *Plan) refreshTable(foreign, original table) {
 	}
 	for _, want := range original.columns {
 		if !slices.ContainsFunc(foreign.columns, func(c column) bool { return c.remoteName == want.name }) {
-			actions = append(actions, addColumn(want))
+			actions = append(actions, addColumn(want, !foreign.partitioned))
 		}
 	}
-	if len(actions) > 0 {
-		p.add("alter "+name, "ALTER FOREIGN TABLE %s %s", name, strings.Join(actions, ", "))
+	switch {
+	case len(actions) == 0:
+	case foreign.parent != "":
+		stale = true
+		p.warn("%s has other columns in the sidecar, but is a partition of %s: attach all its shards together", name, foreign.parent)
+	default:
+		p.add("alter "+name, "ALTER TABLE %s %s", name, strings.Join(actions, ", "))
 	}
 	if !stale {
 		p.Tables = append(p.Tables, foreign.name)
@@ -132,8 +154,11 @@ func (c column) definition() string {
 	return c.typeName + " COLLATE " + quoteName("pg_catalog", c.collation)
 }
 
-func addColumn(c column) string {
-	action := "ADD COLUMN " + quoteName(c.name) + " " + c.definition() + " OPTIONS (column_name " + quoteText(c.name) + ")"
+func addColumn(c column, foreign bool) string {
+	action := "ADD COLUMN " + quoteName(c.name) + " " + c.definition()
+	if foreign {
+		action += " OPTIONS (column_name " + quoteText(c.name) + ")"
+	}
 	if c.notNull {
 		action += " NOT NULL"
 	}

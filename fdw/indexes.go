@@ -1,0 +1,65 @@
+package fdw
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+	pg "github.com/pganalyze/pg_query_go/v6"
+)
+
+// index is one of the sidecar's.
+type index struct {
+	name, table, method string
+	unique              bool
+	key, include        []string
+	class               string // the operator class, unless it is the default
+}
+
+func readIndexes(ctx context.Context, sidecar *pgx.Conn, schema string) ([]index, error) {
+	rows, _ := sidecar.Query(ctx, "SELECT indexdef FROM pg_catalog.pg_indexes WHERE schemaname = $1 ORDER BY indexname", schema)
+	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (index, error) {
+		var definition string
+		if err := row.Scan(&definition); err != nil {
+			return index{}, err
+		}
+		create := parseOne(definition).GetIndexStmt()
+		if create == nil {
+			return index{}, fmt.Errorf("cannot read the index definition %q", definition)
+		}
+		ix := index{
+			name: create.Idxname, table: create.Relation.Relname, method: create.AccessMethod, unique: create.Unique,
+			key: indexColumns(create.IndexParams), include: indexColumns(create.IndexIncludingParams),
+		}
+		if class := lastName(create.IndexParams[0].GetIndexElem().Opclass); class != "vector_l2_ops" {
+			ix.class = class
+		}
+		return ix, nil
+	})
+}
+
+func indexColumns(elements []*pg.Node) (names []string) {
+	for _, element := range elements {
+		names = append(names, element.GetIndexElem().Name)
+	}
+	return names
+}
+
+// lastName returns a qualified name without its qualifiers.
+func lastName(name []*pg.Node) string {
+	if len(name) == 0 {
+		return ""
+	}
+	return name[len(name)-1].GetString_().GetSval()
+}
+
+// isCoveredBy reports whether other serves all that ix does.
+func (ix index) isCoveredBy(other index) bool {
+	return ix.table == other.table && ix.method == other.method && ix.class == other.class &&
+		containsAll(other.key, ix.key) && containsAll(other.include, ix.include)
+}
+
+func containsAll(list, wanted []string) bool {
+	return !slices.ContainsFunc(wanted, func(name string) bool { return !slices.Contains(list, name) })
+}
