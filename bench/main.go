@@ -40,6 +40,7 @@ var suites = []suite{
 	{"load", "Loading", loadSuite},
 	{"growth", "Growth and memory", growthSuite},
 	{"throughput", "Throughput", throughputSuite},
+	{"shards", "The cost of each added shard", shardsSuite},
 	{"kernels", "Kernels beside the memory's bandwidth", kernelsSuite},
 }
 
