@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 )
 
 // bucketModel is what a bucket should hold.
@@ -187,6 +189,28 @@ func TestDraftIsUnseenUntilAdopted(t *testing.T) {
 	db.view(func(s *Snapshot) {
 		if names, err := s.Buckets(); !slices.Equal(names, []string{"kept", "replaced"}) {
 			t.Errorf("the buckets are %v, error %v", names, err)
+		}
+	})
+}
+
+func TestCancelledDraftWaitsForNoCommit(t *testing.T) {
+	db := newDB(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	db.view(func(s *Snapshot) {
+		d := s.Draft(ctx)
+		must(t, fill(d, "b", 400))
+		writer, err := db.file.Begin(true) // as slow as a disk can be
+		must(t, err)
+		time.AfterFunc(10*time.Millisecond, cancel)
+		wantError(t, d.Finish(), context.Canceled)
+		wantError(t, d.Bucket("b").PutPage(1, nil), context.Canceled)
+		d.Close()
+		must(t, writer.Rollback())
+	})
+	db.tidying.Wait()
+	db.view(func(s *Snapshot) {
+		if name, _ := s.root.Cursor().First(); name != nil {
+			t.Errorf("%s is left", name)
 		}
 	})
 }

@@ -34,15 +34,24 @@ var errAbandon = errors.New("group abandoned")
 // When one of them fails half way the others are run again, so change must
 // have no effects but through tx, or only ones that it can repeat.
 func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
+	r, err := db.submit(ctx, change)
+	if err != nil {
+		return err
+	}
+	<-r.done
+	return r.err
+}
+
+// submit returns once the committer has taken a change.
+func (db *DB) submit(ctx context.Context, change func(*Tx) error) (*request, error) {
 	r := &request{ctx: ctx, change: change, done: make(chan struct{})}
 	select {
 	case db.requests <- r:
-		<-r.done
-		return r.err
+		return r, nil
 	case <-ctx.Done():
-		return context.Cause(ctx)
+		return nil, context.Cause(ctx)
 	case <-db.closing:
-		return ErrClosed
+		return nil, ErrClosed
 	}
 }
 

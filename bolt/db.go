@@ -22,6 +22,7 @@ type DB struct {
 	file      file
 	verified  *verifiedPages
 	lastDraft atomic.Uint64
+	tidying   sync.WaitGroup // after cancelled drafts
 
 	requests chan *request
 	halted   atomic.Pointer[error]
@@ -55,6 +56,7 @@ func Open(path string) (*DB, error) {
 func (db *DB) Close() error { return db.close() }
 
 func (db *DB) shutDown() error {
+	db.tidying.Wait()
 	close(db.closing)
 	<-db.stopped
 	db.storeFreeList()

@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"strconv"
@@ -27,6 +28,7 @@ type Draft struct {
 	name      string
 	buckets   map[string]*bucketState // nil for one that is deleted
 	snapshots []*Snapshot             // through which its own buckets were read
+	lastWrite *request                // still under way if ctx has ended
 }
 
 // Draft starts a draft on top of s. It must be closed, and before s is.
@@ -60,10 +62,10 @@ func (d *Draft) DeleteBucket(name string) error {
 	return nil
 }
 
-// store commits the writes to one of the draft's buckets, and reads it anew.
-func (d *Draft) store(b *bucketState) (err error) {
-	db := d.base.db
-	err = db.Update(d.ctx, func(tx *Tx) error {
+// write commits a bucket's writes. Nobody else can see them, so unlike Update it
+// need not learn their fate once it is cancelled.
+func (d *Draft) write(b bucketState) error {
+	r, err := d.base.db.submit(d.ctx, func(tx *Tx) error {
 		tx.reachedFile = true
 		parent, err := tx.root.CreateBucketIfNotExists([]byte(d.name))
 		if err != nil {
@@ -81,7 +83,22 @@ func (d *Draft) store(b *bucketState) (err error) {
 	if err != nil {
 		return err
 	}
-	s, err := db.Snapshot()
+	d.lastWrite = r
+	select {
+	case <-r.done:
+		return r.err
+	case <-d.ctx.Done():
+		return context.Cause(d.ctx)
+	}
+}
+
+// store commits the writes to one of the draft's buckets, and reads it anew.
+func (d *Draft) store(b *bucketState) (err error) {
+	if err := d.write(*b); err != nil {
+		*b = bucketState{name: b.name, draft: d, broken: err} // the committer may still be reading its writes
+		return err
+	}
+	s, err := d.base.db.Snapshot()
 	if err != nil {
 		return err
 	}
@@ -102,7 +119,7 @@ func (d *Draft) store(b *bucketState) (err error) {
 func (d *Draft) Finish() error {
 	for _, b := range d.buckets {
 		if b != nil {
-			if err := b.flush(); err != nil {
+			if err := cmp.Or(b.broken, b.flush()); err != nil {
 				return err
 			}
 		}
@@ -135,12 +152,21 @@ func (tx *Tx) Adopt(d *Draft) (err error) {
 	return tx.root.DeleteBucket([]byte(d.name))
 }
 
-// Close ends the draft, and frees its buckets unless they were adopted.
+// Close ends the draft, and frees its buckets unless they were adopted. If it was
+// cancelled, nobody waits for that.
 func (d *Draft) Close() {
 	for _, s := range d.snapshots {
 		s.Close()
 	}
-	d.base.db.dropDrafts(d.name)
+	db := d.base.db
+	if d.ctx.Err() == nil || d.lastWrite == nil {
+		db.dropDrafts(d.name)
+		return
+	}
+	db.tidying.Go(func() {
+		<-d.lastWrite.done
+		db.dropDrafts(d.name)
+	})
 }
 
 // dropDrafts frees the drafts whose names have a prefix. If it cannot, they take
