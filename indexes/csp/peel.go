@@ -64,9 +64,9 @@ func sortAxes(ctx context.Context, points partition.Points, all []int32, peels i
 		axes = []axis{{}}
 	}
 	sorters := make([]sorter, parallel.Workers())
-	return axes, parallel.Each(ctx, len(axes), func(worker, i int) error {
-		axes[i].order = sorters[worker].order(points, axes[i].dim)
-		return nil
+	return axes, parallel.Each(ctx, len(axes), func(worker, i int) (err error) {
+		axes[i].order, err = sorters[worker].order(ctx, points, axes[i].dim)
+		return err
 	})
 }
 

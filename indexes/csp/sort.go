@@ -1,6 +1,7 @@
 package csp
 
 import (
+	"context"
 	"math"
 	"math/bits"
 
@@ -24,7 +25,7 @@ const (
 	radix     = 1 << digitBits
 )
 
-func (s *sorter) order(points partition.Points, dim int) []int32 {
+func (s *sorter) order(ctx context.Context, points partition.Points, dim int) ([]int32, error) {
 	n := len(points.Coords) / points.Dims
 	if s.items == nil {
 		s.items, s.spare = make([]sortItem, n), make([]sortItem, n)
@@ -38,6 +39,9 @@ func (s *sorter) order(points partition.Points, dim int) []int32 {
 	}
 	// Coordinates that were float32, or small integers, have nothing in their low bits.
 	for shift := bits.TrailingZeros64(used); shift < 64; shift += digitBits {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		var starts [radix]int32
 		for _, it := range s.items {
 			starts[it.digit(shift)]++
@@ -57,5 +61,5 @@ func (s *sorter) order(points partition.Points, dim int) []int32 {
 	for i, it := range s.items {
 		order[i] = it.ref
 	}
-	return order
+	return order, nil
 }

@@ -19,19 +19,32 @@ type keyed struct {
 }
 
 // sortedKeys also extends the header's reach to them.
-func (x *index) sortedKeys(h *header, e *indexes.Entries) []keyed {
+func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) (_ []keyed, err error) {
 	keys, points := make([]keyed, len(e.Rows)), x.points(e)
 	for i, row := range e.Rows {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		keys[i] = keyed{keyOf(h.centre, points.At(int32(i)), row), int32(i)}
 		h.reach = max(h.reach, keys[i].radius)
 	}
-	slices.SortFunc(keys, func(a, b keyed) int { return a.compare(b.key) })
-	return keys
+	var comparisons uint16
+	slices.SortFunc(keys, func(a, b keyed) int {
+		if comparisons++; comparisons == 0 {
+			err = context.Cause(ctx)
+		}
+		if err != nil {
+			return 0 // which ends the sort in one more pass
+		}
+		return a.compare(b.key)
+	})
+	return keys, err
 }
 
 // writer holds its writes back until the end, as they would unsettle its cursor.
 type writer struct {
 	*index
+	ctx     context.Context
 	header  *header
 	batch   *indexes.Entries
 	scratch indexes.Entries // the rows of the slice at hand
@@ -48,8 +61,12 @@ type write struct {
 type sliceChange func(w *writer, fence key, keys []keyed) error
 
 func (x *index) apply(ctx context.Context, b *bolt.Bucket, h *header, e *indexes.Entries, change sliceChange) error {
-	w, c := &writer{index: x, header: h, batch: e}, newSliceCursor(b)
-	for keys := x.sortedKeys(h, e); len(keys) > 0; {
+	keys, err := x.sortedKeys(ctx, h, e)
+	if err != nil {
+		return err
+	}
+	w, c := &writer{index: x, ctx: ctx, header: h, batch: e}, newSliceCursor(b)
+	for len(keys) > 0 {
 		x.format.Reset(&w.scratch)
 		fence := key{pyramid: keys[0].pyramid, radius: math.Inf(1)}
 		if c.seek(keys[0].key) {
@@ -95,7 +112,7 @@ func (w *writer) put(fence key, e *indexes.Entries, picks []int32) {
 	w.writes = append(w.writes, write{fence, w.format.Append(nil, e, picks)})
 }
 
-func (w *writer) add(fence key, keys []keyed) error {
+func (w *writer) add(fence key, keys []keyed) (err error) {
 	rows := w.batch
 	if len(w.scratch.Rows) > 0 {
 		for _, k := range keys {
@@ -105,7 +122,9 @@ func (w *writer) add(fence key, keys []keyed) error {
 			w.put(fence, rows, partition.Refs(nil, len(rows.Rows)))
 			return nil
 		}
-		keys = w.sortedKeys(w.header, rows)
+		if keys, err = w.sortedKeys(w.ctx, w.header, rows); err != nil {
+			return err
+		}
 	}
 	picks := make([]int32, len(keys))
 	for i, k := range keys {
@@ -113,6 +132,9 @@ func (w *writer) add(fence key, keys []keyed) error {
 	}
 	parts, from := (len(keys)+w.capacity-1)/w.capacity, 0
 	for part := 1; part < parts; part++ {
+		if w.ctx.Err() != nil {
+			return context.Cause(w.ctx)
+		}
 		to := part * len(keys) / parts
 		w.put(keys[to-1].key, rows, picks[from:to])
 		from = to
