@@ -28,6 +28,9 @@ func (db *DB) Check(ctx context.Context) error {
 			return err
 		}
 	}
+	if db.Halted() != nil { // the list is known to be wrong, and is never used again
+		return nil
+	}
 	return db.checkFreeList()
 }
 

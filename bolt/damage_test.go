@@ -22,15 +22,17 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 	must(t, err)
 	badMeta := bytes.Clone(whole)
 	badMeta[freeListOffset]++
+	oneBadMeta := bytes.Clone(badMeta)
 	badMeta[filePageSize+freeListOffset]++
 	for name, c := range map[string]struct {
 		file []byte
 		want error
 	}{
-		"empty":    {nil, ErrTruncated},
-		"cut":      {whole[:db.used()/2], ErrTruncated},
-		"text":     {bytes.Repeat([]byte("text\n"), 9000), ErrForeign},
-		"bad meta": {badMeta, ErrCorrupt},
+		"empty":        {nil, ErrTruncated},
+		"cut":          {whole[:db.used()/2], ErrTruncated},
+		"text":         {bytes.Repeat([]byte("text\n"), 9000), ErrForeign},
+		"bad meta":     {badMeta, ErrCorrupt},
+		"one bad meta": {oneBadMeta, ErrCorrupt},
 	} {
 		path := filepath.Join(t.TempDir(), name)
 		must(t, os.WriteFile(path, c.file, 0o600))
@@ -167,7 +169,9 @@ func TestWithdrawnCommitIsGoneAndStopsWrites(t *testing.T) {
 	wantError(t, db.Halted(), unix.EIO)
 	db.want("b", 3)
 	wantError(t, db.Update(t.Context(), func(tx *Tx) error { return fill(tx, "b", 0) }), ErrWrite)
+	must(t, db.Check(t.Context()))
 	db.whileClosed(func() {})
+	must(t, db.Check(t.Context()))
 	db.want("b", 3)
 	db.fill("b", 4)
 }

@@ -113,12 +113,12 @@ func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
 }
 
 // withdraw deals with a failure of a commit's last sync, when its meta page is
-// in place already. Wiping that brings the version before it back, but bbolt's
-// idea of the free pages is now wrong, so nothing more may be written.
+// in place already. The version before it comes back, but bbolt's idea of the
+// free pages is now wrong, so nothing more may be written.
 func (db *DB) withdraw(version int, cause error) error {
 	halted := fmt.Errorf("%w; it can only be read until it is opened again", cause)
 	db.halted.Store(&halted)
-	if _, err := db.file.handle.WriteAt(make([]byte, filePageSize), metaOffset(version)); err != nil || db.file.Sync() != nil {
+	if undoMeta(db.file.handle, version) != nil || db.file.Sync() != nil {
 		return fmt.Errorf("%w, and this commit may then prove to have been kept", halted)
 	}
 	return halted

@@ -25,6 +25,9 @@ type flaw struct {
 // survey reads the head of every node, and the list of free pages. It fails on
 // damage that is not confined to a bucket.
 func (f file) survey(tx *bbolt.Tx) (flaws, error) {
+	if err := checkMetas(f.handle); err != nil {
+		return nil, err
+	}
 	freeList, err := freeListPage(f.handle, tx.ID())
 	if err != nil {
 		return nil, err

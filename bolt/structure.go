@@ -22,7 +22,6 @@ import (
 //	leaf element    flags uint32, offset uint32, key size uint32, value size uint32
 //	bucket value    root uint64, sequence uint64, and if root is 0 a leaf
 //	free list       header, count uint64s; for longList the true count comes first
-//	meta            header, 32 bytes, free list page uint64, ...
 const (
 	headerSize     = 16
 	elementSize    = 16
@@ -31,24 +30,12 @@ const (
 	freeListFlag   = 16
 	bucketFlag     = 1
 	bucketHeadSize = 16
-	freeListOffset = headerSize + 32
-	noFreeList     = 1<<64 - 1
 	longList       = 1<<16 - 1
-	metaPages      = 2
 )
 
 var native = binary.NativeEndian
 
 var errUsedTwice = errors.New("is used twice")
-
-// freeListPage returns where the commit of a version stored its free list, or noFreeList.
-func freeListPage(file *os.File, version int) (uint64, error) {
-	var field [8]byte
-	_, err := file.ReadAt(field[:], metaOffset(version)+freeListOffset)
-	return native.Uint64(field[:]), err
-}
-
-func metaOffset(version int) int64 { return int64(version%metaPages) * filePageSize }
 
 // walkFile calls check with a walk over the first size bytes of a file.
 func walkFile(file *os.File, size int64, check func(*treeWalk) error) (err error) {

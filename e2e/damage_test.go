@@ -77,14 +77,14 @@ func TestReindexMendsEveryFamily(t *testing.T) {
 	}
 }
 
-// damageAnywhere changes a page as a disk might, but neither of the two that
-// name the last commits. It favours the bytes that say where the others are.
+// damageAnywhere changes a page as a disk might. It favours the bytes that say
+// where the others are.
 func damageAnywhere(store []byte, random *rand.Rand) (description string) {
 	const pageSize = 4096
 	pages := len(bytes.TrimRight(store, "\x00")) / pageSize
 	pick := func() int {
 		for { // a page that starts a node of bbolt's has its own number there
-			if n := 2 + random.IntN(pages-2); store[n*pageSize] == byte(n) || random.IntN(4) == 0 {
+			if n := random.IntN(pages); store[n*pageSize] == byte(n) || random.IntN(4) == 0 {
 				return n
 			}
 		}
