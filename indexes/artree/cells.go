@@ -1,9 +1,11 @@
 package artree
 
 import (
+	"context"
 	"slices"
 
 	"pgmosaic/indexes"
+	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/summary"
 )
 
@@ -84,10 +86,9 @@ func (s *cellSet) merge(other *cellSet) {
 }
 
 // sorted returns the cells in order of position.
-func (s *cellSet) sorted() []indexes.Cell {
+func (s *cellSet) sorted(ctx context.Context) ([]indexes.Cell, error) {
 	if s.dense == nil {
-		slices.SortFunc(s.cells, func(a, b indexes.Cell) int { return slices.Compare(a.Position[:], b.Position[:]) })
-		return s.cells
+		return s.cells, partition.SortFunc(ctx, s.cells, func(a, b indexes.Cell) int { return slices.Compare(a.Position[:], b.Position[:]) })
 	}
 	cells := make([]indexes.Cell, 0, len(s.cells))
 	for _, n := range s.dense {
@@ -95,5 +96,5 @@ func (s *cellSet) sorted() []indexes.Cell {
 			cells = append(cells, s.cells[n-1])
 		}
 	}
-	return cells
+	return cells, nil
 }

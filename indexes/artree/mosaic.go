@@ -55,7 +55,7 @@ func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([
 	if err := m.addTwigs(ctx, cells); err != nil {
 		return nil, err
 	}
-	return cells.sorted(), nil
+	return cells.sorted(ctx)
 }
 
 func (m *mosaic) descend(ctx context.Context, cells *cellSet, branch *rstar.Branch, within *span) error {
@@ -101,6 +101,9 @@ func (m *mosaic) addTwigs(ctx context.Context, cells *cellSet) error {
 			return err
 		}
 		for _, part := range parts {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
 			cells.merge(part)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -19,7 +18,7 @@ type keyed struct {
 }
 
 // sortedKeys also extends the header's reach to them.
-func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) (_ []keyed, err error) {
+func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) ([]keyed, error) {
 	keys, points := make([]keyed, len(e.Rows)), x.points(e)
 	for i, row := range e.Rows {
 		if i%1024 == 0 && ctx.Err() != nil {
@@ -28,17 +27,7 @@ func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) (
 		keys[i] = keyed{keyOf(h.centre, points.At(int32(i)), row), int32(i)}
 		h.reach = max(h.reach, keys[i].radius)
 	}
-	var comparisons uint16
-	slices.SortFunc(keys, func(a, b keyed) int {
-		if comparisons++; comparisons == 0 {
-			err = context.Cause(ctx)
-		}
-		if err != nil {
-			return 0 // which ends the sort in one more pass
-		}
-		return a.compare(b.key)
-	})
-	return keys, err
+	return keys, partition.SortFunc(ctx, keys, func(a, b keyed) int { return a.compare(b.key) })
 }
 
 // writer holds its writes back until the end, as they would unsettle its cursor.
