@@ -46,6 +46,8 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 		demoCommand(),
 		serveCommand(),
 		attachCommand(),
+		followCommand(),
+		unfollowCommand(),
 		loadCommand(),
 		heatmapCommand(),
 		checkCommand(),

@@ -66,7 +66,11 @@ func (p *planner) mosaic(g *Group) Node {
 		if ix.Method == catalog.Btree {
 			continue
 		}
-		if mosaic := p.spatial(read.Scan, ix).Mosaic(read.Filter, exprs, aggregates, p.Machine); mosaic != nil {
+		index := p.spatial(read.Scan, ix)
+		if index == nil {
+			break // planning has failed
+		}
+		if mosaic := index.Mosaic(read.Filter, exprs, aggregates, p.Machine); mosaic != nil {
 			best = cheaper(best, p.mosaicScan(g, *read, mosaic), 0)
 		}
 	}

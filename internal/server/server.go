@@ -12,6 +12,7 @@ import (
 	"net"
 
 	"pgmosaic/internal/builtin"
+	"pgmosaic/internal/follow"
 	"pgmosaic/internal/funcs/storefuncs"
 	"pgmosaic/internal/pgcatalog"
 	"pgmosaic/internal/roles"
@@ -48,6 +49,8 @@ type Server struct {
 	address net.Addr
 	wire    *pgwire.Server
 	monitor *monitor
+
+	subscriptions *follow.Manager
 }
 
 // Start opens the store and serves it until Shutdown.
@@ -84,19 +87,27 @@ func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.V
 	if err != nil {
 		return err
 	}
-	metrics := newMetrics(config.DataDir)
-	if config.MetricsListen != "" {
-		if s.monitor, err = startMonitor(config.MetricsListen, metrics, s.store, s.log); err != nil {
-			return errors.Join(err, listener.Close())
-		}
-	}
 	registry := builtin.NewRegistry()
 	pgcatalog.Register(registry)
 	storefuncs.Register(registry)
+	s.subscriptions, err = follow.Start(follow.Config{Store: s.store, Registry: registry, Log: s.log, MemoryLimit: defaults.MaxTransactionMemory})
+	if err != nil {
+		return errors.Join(err, listener.Close())
+	}
+	metrics := newMetrics(config.DataDir)
+	metrics.registry.MustRegister(subscriptionMetrics{s.subscriptions})
+	if config.MetricsListen != "" {
+		if s.monitor, err = startMonitor(config.MetricsListen, metrics, s.store, s.log); err != nil {
+			s.subscriptions.Close()
+			return errors.Join(err, listener.Close())
+		}
+	}
 	s.address = listener.Addr()
 	s.wire = pgwire.Serve(listener, pgwire.Config{
-		Handler: &session.Engine{Store: s.store, Registry: registry, Roles: users, Defaults: defaults, Log: s.log, Metrics: metrics},
-		Log:     s.log, Certificate: config.Certificate, RequireTLS: config.RequireTLS,
+		Handler: &session.Engine{
+			Store: s.store, Registry: registry, Roles: users, Defaults: defaults, Log: s.log, Metrics: metrics, Subscriptions: s.subscriptions,
+		},
+		Log: s.log, Certificate: config.Certificate, RequireTLS: config.RequireTLS,
 		MaxSessions: defaults.MaxConnections, MaxMessageSize: int(defaults.MaxMessageSize), AuthTimeout: defaults.AuthenticationTimeout,
 	})
 	s.log.Info("listening", "address", s.address.String(), "data", config.DataDir,
@@ -116,6 +127,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 		defer s.monitor.Close()
 	}
 	s.wire.Shutdown(ctx)
+	s.subscriptions.Close()
 	if err := s.store.Close(); err != nil {
 		return err
 	}

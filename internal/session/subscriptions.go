@@ -14,6 +14,7 @@ type Subscriptions interface {
 	// Run runs CREATE, ALTER or DROP SUBSCRIPTION, and commits it.
 	Run(ctx context.Context, n *pg.Node, notice func(*sqlerr.Error)) error
 	List() []pgcatalog.Subscription
+	Wait(ctx context.Context, subscription, lsn string) (reached string, err error)
 }
 
 func (s *session) manageSubscriptions(ctx context.Context, p *portal, command string) error {
@@ -39,4 +40,11 @@ func (s *session) Subscriptions() []pgcatalog.Subscription {
 		return nil
 	}
 	return s.engine.Subscriptions.List()
+}
+
+func (s *session) WaitForLSN(ctx context.Context, subscription, lsn string) (string, error) {
+	if s.engine.Subscriptions == nil {
+		return "", sqlerr.Unsupported("waiting for a subscription")
+	}
+	return s.engine.Subscriptions.Wait(ctx, subscription, lsn)
 }

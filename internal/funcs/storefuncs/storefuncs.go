@@ -1,5 +1,5 @@
 // Package storefuncs has the functions by which an administrator checks and
-// backs up the store of a running server.
+// backs up the store of a running server, and by which a client waits for it.
 package storefuncs
 
 import (
@@ -29,6 +29,7 @@ const (
 func Register(r *funcs.Registry) {
 	r.AddFunction(funcs.Func{Name: checkName, Result: types.Text, Volatility: funcs.Volatile, Scalar: check})
 	r.AddFunction(funcs.Func{Name: backupName, Result: types.Bytea, Volatility: funcs.Volatile, Set: backup})
+	r.AddFunction(waitForLSN)
 }
 
 func storeFor(c *funcs.Call, function string) (*table.Store, error) {
