@@ -141,7 +141,7 @@ func TestSubscriptionKeepsItsPassword(t *testing.T) {
 		}
 	}
 	run(t, f.sidecar, create(address+" password = '"+password+"'"))
-	shown.WriteString(fmt.Sprint(run(t, f.server.connect(t), "SELECT query FROM pg_stat_activity").Lines()))
+	fmt.Fprint(&shown, run(t, f.server.connect(t), "SELECT query FROM pg_stat_activity").Lines())
 	f.sameTables(t, "t")
 	wantRows(t, f.sidecar, "SELECT subconninfo FROM pg_subscription", fmt.Sprintf("dbname=%s host=127.0.0.1 port=%d user=postgres", f.name, f.cluster.Port))
 
@@ -216,4 +216,11 @@ func TestRemoteApplyReadsItsWrites(t *testing.T) {
 		wantRows(t, f.sidecar, "SELECT count(*) FROM t", fmt.Sprint(i+1))
 		f.source(t, "INSERT INTO unpublished VALUES (1)")
 	}
+
+	// A new copy waits for these transactions, and they wait for the subscription.
+	f.source(t, "ALTER TABLE t ADD drawn float8 DEFAULT random(); INSERT INTO t DEFAULT VALUES")
+	for range 5 {
+		f.source(t, "INSERT INTO t DEFAULT VALUES")
+	}
+	f.sameTables(t, "t")
 }

@@ -45,10 +45,28 @@ type relation struct {
 	target  *target // of the present change, if it has been opened
 }
 
-func (f *follower) apply(ctx context.Context, s *stream) error {
-	a := &applier{follower: f, ctx: ctx, stream: s, relations: map[uint32]*relation{}, now: progress{subscription: f.sub}}
-	a.whole = a.now
-	defer a.discard()
+// newApplier starts a stream at the stored position. The applier must be closed.
+func (f *follower) newApplier(ctx context.Context, src *source) (*applier, error) {
+	s, err := f.openStream(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// Only now can nobody else move the slot.
+	if err := src.checkSlot(ctx, f.sub); err != nil {
+		s.close()
+		return nil, err
+	}
+	start := progress{subscription: f.sub}
+	return &applier{follower: f, ctx: ctx, stream: s, relations: map[uint32]*relation{}, now: start, whole: start}, nil
+}
+
+func (a *applier) close() {
+	a.discard()
+	a.stream.close()
+}
+
+// run applies batches until something fails.
+func (a *applier) run() error {
 	if err := a.commit(); err != nil { // a copy may be complete already
 		return err
 	}
@@ -56,12 +74,12 @@ func (f *follower) apply(ctx context.Context, s *stream) error {
 	defer idle.Stop()
 	for spent := (batch{}); ; {
 		select {
-		case <-s.ready:
+		case <-a.stream.ready:
 		case <-idle.C:
-		case <-ctx.Done():
-			return ctx.Err()
+		case <-a.ctx.Done():
+			return a.ctx.Err()
 		}
-		next, streamErr := s.take(spent)
+		next, streamErr := a.stream.take(spent)
 		if err := a.applyBatch(next); err != nil {
 			return err
 		}
@@ -241,7 +259,7 @@ func (a *applier) write(id uint32, apply func(*target) error) error {
 		return nil
 	}
 	m := &a.now.Members[r.member]
-	if a.current.FinalLSN < max(m.CopiedAt, a.now.Position) {
+	if m.needsCopy() || a.current.FinalLSN < max(m.CopiedAt, a.now.Position) {
 		return nil
 	}
 	if r.target == nil {
@@ -302,11 +320,13 @@ func (a *applier) checkRelation(r *relation) error {
 		return err
 	}
 	defer src.Close(a.ctx)
-	if _, err := src.Exec(a.ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"); err != nil {
+	if _, err := src.Exec(a.ctx, beginReading); err != nil {
 		return fromSource(err)
 	}
 	tables, err := src.readPublished(a.ctx, a.sub.Publications)
-	if err != nil {
+	if sqlerr.Is(err, lockNotAvailable) {
+		return errStartOver
+	} else if err != nil {
 		return err
 	}
 	now, err := m.current(tables)

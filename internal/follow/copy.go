@@ -4,12 +4,10 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"math"
 	"slices"
 
-	"github.com/jackc/pglogrepl"
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -57,39 +55,6 @@ func (f *follower) copyTables(ctx context.Context, src *source) error {
 	}
 	_, err = src.Exec(ctx, "COMMIT")
 	return fromSource(err)
-}
-
-// importSnapshot begins a transaction on src that sees exactly the commits before
-// the position returned. The subscription's slot then has all that follow.
-func (f *follower) importSnapshot(ctx context.Context, src *source) (lsn, error) {
-	exporter, system, err := f.sub.connectReplication(ctx)
-	if err != nil {
-		return 0, err
-	}
-	defer exporter.Close(ctx)
-	if f.sub.Position == 0 {
-		start, err := src.claimSlot(ctx, f.sub.Slot)
-		if err != nil {
-			return 0, err
-		}
-		err = f.amend(ctx, func(_ *change, sub *subscription) error {
-			sub.System, sub.Position = system, start
-			return nil
-		})
-		if err != nil {
-			return 0, err
-		}
-	}
-	// The snapshot lasts until the exporter's next command, and the slot until it leaves.
-	slot, err := pglogrepl.CreateReplicationSlot(ctx, exporter.PgConn(), fmt.Sprint("pgmosaic_copy_", exporter.PgConn().PID()), outputPlugin,
-		pglogrepl.CreateReplicationSlotOptions{Temporary: true, SnapshotAction: "EXPORT_SNAPSHOT"})
-	if err == nil {
-		_, err = src.Exec(ctx, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT "+quoteText(slot.SnapshotName))
-	}
-	if err != nil {
-		return 0, fromSource(err)
-	}
-	return pglogrepl.ParseLSN(slot.ConsistentPoint)
 }
 
 func (f *follower) copyTable(ctx context.Context, src *source, i int, tables []published, position lsn) error {
@@ -151,29 +116,29 @@ func (p published) copyStatement() string {
 func (s *source) copyOut(ctx context.Context, statement string) (data io.Reader, finish func() error) {
 	ctx, cancel := context.WithCancel(ctx)
 	reader, writer := io.Pipe()
-	outcome := make(chan error, 1)
+	var outcome error
+	ended := make(chan struct{})
 	go func() {
 		buffered := bufio.NewWriterSize(writer, pipeBuffer)
 		_, err := s.PgConn().CopyTo(ctx, buffered, statement)
 		if err == nil {
 			err = buffered.Flush()
 		}
-		if ctx.Err() != nil {
-			err = ctx.Err()
-		}
-		outcome <- err
+		outcome = fromSource(err)
+		close(ended)
 		writer.CloseWithError(err)
 	}()
-	return reader, func() (err error) {
+	return reader, func() error {
 		defer cancel()
 		select {
-		case err = <-outcome:
+		case <-ended:
+			return outcome
 		default: // the reader has given up, and knows why
 			cancel()
 			reader.Close()
-			<-outcome
+			<-ended
+			return nil
 		}
-		return fromSource(err)
 	}
 }
 

@@ -140,17 +140,13 @@ func (f *follower) attempt(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	s, err := f.openStream(ctx)
+	a, err := f.newApplier(ctx, src)
 	if err != nil {
 		return err
 	}
-	defer s.close()
-	// Only now can nobody else move the slot.
-	if err := src.checkSlot(ctx, f.sub); err != nil {
-		return err
-	}
+	defer a.close()
 	src.Close(ctx)
 	f.enter(following, nil)
 	f.log.Info("following", "position", f.sub.Position.String())
-	return f.apply(ctx, s)
+	return a.run()
 }

@@ -44,7 +44,7 @@ func (t *Table) checkServer(ctx context.Context, o Options) error {
 	}
 	need(s.level == "logical", "wal_level is %s. Run ALTER SYSTEM SET wal_level = logical; and restart PostgreSQL.", s.level)
 	need(s.freeSlots >= 2, "Two replication slots must be free, one only for the copy. Drop unused ones, or raise max_replication_slots and restart.")
-	need(s.freeSenders >= 1, "No WAL sender is free. Raise max_wal_senders and restart.")
+	need(s.freeSenders >= 2, "Two WAL senders must be free, one only for the copy. Raise max_wal_senders and restart.")
 	need(s.version >= 150000 || o.Columns == nil && o.Where == "", "--columns and --where need PostgreSQL 15.")
 	need(s.replicates || o.Connection != "", "Role %s may not replicate. Have a superuser run ALTER ROLE %[1]s REPLICATION;", s.user)
 	need(s.creates || t.published, "Role %s may not create a publication. Have a superuser run GRANT CREATE ON DATABASE %s TO %[1]s;", s.user, s.database)
