@@ -126,6 +126,8 @@ func (g *Generator) subquery() string {
 	return g.oneOf(
 		operand+g.oneOf(" IN", " NOT IN")+" (SELECT "+inner+from+filter+")",
 		g.oneOf("", "NOT ")+"EXISTS (SELECT"+from+inner+" = "+operand+" AND "+filter+")",
+		operand+" "+g.operator()+g.oneOf(" ANY", " ALL")+" (SELECT "+inner+from+filter+")",
+		"("+operand+", "+outer[0]+".id % 3)"+g.oneOf(" IN", " NOT IN")+" (SELECT "+inner+", "+alias+".s"+from+filter+")",
 		"(SELECT count(*)"+from+inner+" "+g.operator()+" "+operand+") % 2 = 0",
 	)
 }
@@ -140,6 +142,8 @@ func (g *Generator) aggregate() string {
 		"count(*)", "count("+g.expr(g.anyKind(), 1)+")", "count(DISTINCT "+g.key(g.comparable())+")",
 		"sum("+number+")", "avg("+number+")", "var_samp("+number+")", g.oneOf("min(", "max(")+g.key(ranged)+")",
 		"bool_or("+g.expr(kindOf("b"), 1)+")", "array_agg(DISTINCT "+g.key(kindOf("i"))+")",
+		"stddev_pop("+number+")", "bit_or("+g.expr(kindOf("i"), 1)+")", "string_agg(DISTINCT "+g.key(kindOf("t"))+", ',')",
+		"mode() WITHIN GROUP (ORDER BY "+g.key(g.comparable())+")", "count("+pick(g, g.aliases)+")",
 		"percentile_disc(0.5) WITHIN GROUP (ORDER BY "+g.key(kindOf("l"))+")",
 	)
 	if g.oneIn(6) {

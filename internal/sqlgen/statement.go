@@ -14,6 +14,7 @@ func (g *Generator) Next() Statement {
 	g.aliases = []string{"a"}
 	return pick(g, []func() Statement{
 		g.plain, g.plain, g.failing, g.limited, g.nearest, g.grouped, g.grouped, g.mosaic, g.joined, g.joined, g.combined, g.write,
+		g.windowed, g.rolledUp, g.nested, g.chained,
 	})()
 }
 
@@ -106,6 +107,54 @@ func (g *Generator) combined() Statement {
 	return Statement{SQL: g.oneOf(query, "WITH w (x) AS ("+query+") SELECT x, count(*) FROM w JOIN w again USING (x) GROUP BY x")}
 }
 
+func (g *Generator) windowed() Statement {
+	key := g.key(g.comparable()) + g.oneOf("", " DESC")
+	value, bounds := g.expr(g.anyKind(), 1), g.oneOf("UNBOUNDED PRECEDING", "2 PRECEDING", "CURRENT ROW")+" AND "+g.oneOf("CURRENT ROW", "1 FOLLOWING", "UNBOUNDED FOLLOWING")
+	over := " OVER (" + g.oneOf("", "PARTITION BY "+g.key(g.comparable())) + " ORDER BY "
+	total := g.oneOf("sum(a.l)", "count(a.t)", "avg(a.s)", "min(a.d)")
+	exclusion := g.oneOf("", "", " EXCLUDE CURRENT ROW", " EXCLUDE GROUP", " EXCLUDE TIES")
+	call := g.oneOf(
+		g.oneOf("rank()", "dense_rank()", "percent_rank()", "cume_dist()", total)+over+key,
+		g.oneOf("row_number()", "ntile(7)", "lag("+value+")", "lead("+value+", a.s)")+over+key+", a.id",
+		g.oneOf(total, "first_value("+value+")", "last_value("+value+")", "nth_value("+value+", 2)")+over+key+", a.id ROWS BETWEEN "+bounds+exclusion,
+		total+over+key+" GROUPS BETWEEN "+bounds+exclusion,
+		total+over+g.oneOf("a.i", "a.f", "a.n", "a.r")+g.oneOf("", " DESC")+" RANGE BETWEEN "+bounds+exclusion,
+	)
+	return Statement{SQL: "SELECT a.id, " + call + ") FROM wide a" + g.where()}
+}
+
+func (g *Generator) rolledUp() Statement {
+	keys := g.key(g.comparable()) + " AS x, " + g.key(g.comparable()) + " AS y"
+	sets := g.oneOf("ROLLUP (x, y)", "CUBE (x, y)", "x, ROLLUP (y)", "GROUPING SETS (x, (y), ())")
+	return Statement{SQL: "SELECT x, y, grouping(x, y), count(*), sum(l) FROM (SELECT " + keys + ", a.l FROM wide a" + g.where() + " OFFSET 0) q GROUP BY " + sets}
+}
+
+// nested reads a subquery, which has the columns of a table.
+func (g *Generator) nested() Statement {
+	key := g.key(g.comparable())
+	inner := g.oneOf(
+		"SELECT * FROM wide a"+g.where()+" ORDER BY "+key+", a.id"+g.limit(),
+		"SELECT DISTINCT ON ("+key+") * FROM wide a"+g.where()+" ORDER BY "+key+", a.id",
+		"SELECT * FROM wide a"+g.where()+" UNION ALL SELECT * FROM few",
+		"SELECT a.* FROM wide a, unnest(a.ia)"+g.where(),
+	)
+	outer := "SELECT a.id, " + g.targets() + " FROM "
+	return Statement{SQL: g.oneOf(outer+"("+inner+") a", "WITH w AS "+g.oneOf("", "MATERIALIZED ")+"("+inner+") "+outer+"w a") + g.where()}
+}
+
+// chained joins three tables, the last of them perhaps laterally.
+func (g *Generator) chained() Statement {
+	join := func() string { return g.oneOf(" JOIN ", " LEFT JOIN ", " RIGHT JOIN ", " FULL JOIN ") }
+	filtered := "(SELECT * FROM few a" + g.where() + ")"
+	from := g.oneOf("few", filtered) + " a" + join() + "wide b ON " + g.oneOf("a.id = b.i", "a.s = b.id", "a.i = b.id")
+	g.aliases = []string{"a", "b", "c"}
+	from += g.oneOf(
+		join()+g.oneOf("few", filtered)+" c ON c.id = "+g.oneOf("a.s", "b.s", "coalesce(a.i, b.i)"),
+		g.oneOf(" JOIN", " LEFT JOIN")+" LATERAL (SELECT * FROM wide w WHERE w.i >= b.s ORDER BY w.p <-> a.p, w.id LIMIT 2) c ON "+g.expr(kindOf("b"), 1),
+	)
+	return Statement{SQL: "SELECT a.id, b.id, " + g.oneOf("c.id", "c::text", "c IS NULL") + ", " + g.targets() + " FROM " + from + g.where()}
+}
+
 func (g *Generator) write() Statement {
 	k := g.kindWhere(func(k *kind) bool { return k.column != "v" && k.column != "ch" })
 	returning := g.oneOf("", " RETURNING a.id, a."+k.column)
@@ -114,6 +163,8 @@ func (g *Generator) write() Statement {
 		"INSERT INTO wide AS a (id, "+k.column+") SELECT a.id + 1000, "+g.expr(k, 2)+" FROM few a"+g.where(),
 		"UPDATE wide a SET "+k.column+" = "+g.expr(k, 2)+g.where(),
 		"UPDATE wide a SET "+k.column+" = b."+k.column+" FROM few b WHERE a.s = b.id",
+		"UPDATE wide a SET "+k.column+" = b."+k.column+" FROM few b WHERE a.s = b.id AND random() < 2",
+		"UPDATE wide a SET (i, "+g.oneOf("f", "l", "n")+") = (SELECT b.s, b.i FROM few b WHERE b.id = a.i)"+g.where(),
 		"DELETE FROM wide a"+g.where(),
 		"DELETE FROM wide a USING few b WHERE a.i = b.i",
 	) + returning}
