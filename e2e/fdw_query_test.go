@@ -34,6 +34,7 @@ func TestFDWJoins(t *testing.T) {
 		{"SELECT count(c), count(*) FROM orders o LEFT JOIN customers c ON c.id = o.customer", "ROW("},
 		{"SELECT o.id, c.name FROM orders o JOIN customers c ON c.id = o.customer WHERE o.id < 60 FOR UPDATE OF o", "ROW(", "FOR UPDATE OF"},
 		{"SELECT o.id, c.name FROM orders o JOIN customers c ON c.id = o.customer WHERE o.id < 60 FOR SHARE", "ROW(", "FOR SHARE OF"},
+		{"UPDATE orders o SET total = length(c.name) + floor(random()) FROM customers c WHERE c.id = o.customer AND o.id < 60", "ROW(", "ctid = $1"},
 		{"SELECT count(orders), percentile_cont(0.5) WITHIN GROUP (ORDER BY total), string_agg(id::text, ',' ORDER BY id DESC) FROM orders", "SELECT"},
 		{"SELECT percentile_disc(0.9) WITHIN GROUP (ORDER BY total), array_agg(id ORDER BY at DESC) FROM orders", "WITHIN GROUP"},
 	} {
@@ -97,8 +98,13 @@ func TestFDWParameters(t *testing.T) {
 	}
 	a.ships(t, "SELECT date_bin('1 day', at, '2026-01-01Z'), avg(v) FROM places GROUP BY 1", "date_bin")
 	a.ships(t, "SELECT count(*) FROM places WHERE at > (SELECT now() - interval '100 years')", "count(*)", "$1")
-	if sql := "SELECT count(*) FROM places WHERE at > now() - interval '100 years'"; strings.Contains(a.plan(t, sql), "Remote SQL: SELECT count") {
-		t.Errorf("%s was shipped, though the manual says that now() is not", sql)
+	for _, sql := range []string{
+		"SELECT count(*) FROM places WHERE at > now() - interval '100 years'",
+		"SELECT count(*) FROM places GROUP BY date_trunc('day', at, 'UTC')",
+	} {
+		if strings.Contains(a.plan(t, sql), "Remote SQL: SELECT count") {
+			t.Errorf("%s was shipped, though the manual says that it is not", sql)
+		}
 	}
 }
 
@@ -128,6 +134,25 @@ func TestFDWViewOverMosaic(t *testing.T) {
 	a.served(t, "xy", queries...)
 	a.agree(t, "ROLLBACK")
 	wantCode(t, "a write to a view", refusal(t, a.foreign, "DELETE FROM cells"), "0A000")
+}
+
+// postgres_fdw writes some expressions quite unlike their author.
+func TestFDWDeparsedExpressions(t *testing.T) {
+	t.Parallel()
+	a := newAttached(t, `CREATE TABLE d (id int, j jsonb, at timestamp, s text COLLATE "C", a int[]);
+		INSERT INTO d VALUES (1, '{"a": ["x", 2]}', '2026-03-04', 'abc', '{1,2}'), (2, '[]', NULL, '', '{}')`, "")
+	for condition, shipped := range map[string]string{
+		"jsonb_extract_path(j, left(s, 1), '1') = '2'": "VARIADIC",
+		"j['a'][1] = '2'": "j['a'",
+		"at < timestamp '2026-03-01' + make_interval(days => id * 9)":   "make_interval(0, 0, 0,",
+		"substring(s FROM 2 FOR id) = 'b'":                              `"substring"(`,
+		"(at, interval '1 day') OVERLAPS (at, interval '1 hour')":       `"overlaps"(`,
+		"trim(LEADING 'a' FROM s) LIKE 'b_' AND position('c' IN s) > 0": `"position"(`,
+		"a[1:id] = '{1}' AND id <> ALL (a[2:])":                         "ALL",
+		"CAST(id AS numeric(3,1)) / 3 < 0.5":                            "numeric(3,1)",
+	} {
+		a.ships(t, "SELECT id FROM d WHERE "+condition, shipped)
+	}
 }
 
 func TestFDWTextSortsAlike(t *testing.T) {

@@ -48,6 +48,8 @@ type binder struct {
 	Context
 	statement *query.Statement
 	views     []*catalog.Table // being expanded, outermost first
+	spreaders map[*funcs.Func]*funcs.Func
+	terms     int // of expressions, each counted as often as it is used
 }
 
 func newScope(c Context) *scope {
@@ -74,26 +76,28 @@ func Handles(n *pg.Node) bool {
 // long as the catalog and the search path stay the same.
 func Statement(stmt parse.Statement, c Context) (*query.Statement, error) {
 	s := newScope(c)
-	var err error
-	switch n := stmt.Node.Node.(type) {
-	case *pg.Node_SelectStmt:
-		err = s.selectStatement(n.SelectStmt)
-	case *pg.Node_InsertStmt:
-		err = s.insert(n.InsertStmt)
-	case *pg.Node_UpdateStmt:
-		err = s.update(n.UpdateStmt)
-	case *pg.Node_DeleteStmt:
-		err = s.delete(n.DeleteStmt)
-	default:
-		err = sqlerr.Unsupported("a statement other than SELECT, INSERT, UPDATE or DELETE in this place")
-	}
-	if err != nil {
+	if err := s.anyStatement(stmt.Node); err != nil {
 		return nil, err
 	}
 	if i := slices.Index(s.statement.Params, nil); i >= 0 {
 		return nil, sqlerr.New(sqlerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1)
 	}
 	return s.statement, nil
+}
+
+func (s *scope) anyStatement(node *pg.Node) error {
+	switch n := node.Node.(type) {
+	case *pg.Node_SelectStmt:
+		return s.selectStatement(n.SelectStmt)
+	case *pg.Node_InsertStmt:
+		return s.insert(n.InsertStmt)
+	case *pg.Node_UpdateStmt:
+		return s.update(n.UpdateStmt)
+	case *pg.Node_DeleteStmt:
+		return s.delete(n.DeleteStmt)
+	default:
+		return sqlerr.Unsupported("a statement other than SELECT, INSERT, UPDATE or DELETE in this place")
+	}
 }
 
 func (s *scope) selectStatement(n *pg.SelectStmt) error {

@@ -46,7 +46,11 @@ func (s *scope) nullTest(n *pg.NullTest) (*expr.Expr, error) {
 		return nil, err
 	}
 	if n.Arg.GetRowExpr() == nil && len(tests[0].Type.Fields()) > 0 {
-		tests = columnValues(recordColumns(tests[0]))
+		fields, err := s.takeApart(tests[0])
+		if err != nil {
+			return nil, err
+		}
+		tests = columnValues(fields)
 	}
 	for i, field := range tests {
 		if tests[i] = isNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {

@@ -22,6 +22,7 @@ type commonTable struct {
 
 // with returns the scope in which the CTEs of a WITH clause, if any, are visible.
 func (s *scope) with(n *pg.WithClause) (*scope, error) {
+	isTop := s.parent == nil
 	s = s.child()
 	for _, item := range n.GetCtes() {
 		def := item.GetCommonTableExpr()
@@ -29,16 +30,12 @@ func (s *scope) with(n *pg.WithClause) (*scope, error) {
 		switch {
 		case slices.ContainsFunc(s.ctes, func(c *commonTable) bool { return c.cte.Name == def.Ctename }):
 			return nil, sqlerr.New(sqlerr.DuplicateAlias, "WITH query name \"%s\" specified more than once", def.Ctename).At(def.Location)
-		case body == nil:
-			return nil, sqlerr.Unsupported("a data-modifying statement in WITH").At(def.Location)
+		case body == nil && !isTop:
+			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "WITH clause containing a data-modifying statement must be at the top level").At(def.Location)
 		case def.SearchClause != nil || def.CycleClause != nil:
 			return nil, sqlerr.Unsupported("SEARCH or CYCLE").At(def.Location)
 		}
-		bindBody := s.typedQuery
-		if n.Recursive {
-			bindBody = func(*pg.SelectStmt) (relation, error) { return s.recursiveQuery(def) }
-		}
-		rel, err := bindBody(body)
+		rel, err := s.cteBody(def, n.Recursive)
 		if err == nil {
 			err = at(renameColumns(rel.columns, def.Aliascolnames, "WITH query", def.Ctename), def.Location)
 		}
@@ -49,10 +46,21 @@ func (s *scope) with(n *pg.WithClause) (*scope, error) {
 		if _, free := query.Slots(rel.node); !free.IsEmpty() {
 			cte.Marker = s.newMarker()
 		}
-		inline := def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !query.IsVolatile(rel.node)
+		inline := body != nil && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !query.IsVolatile(rel.node)
 		s.ctes = append(s.ctes, &commonTable{cte: cte, columns: rel.columns, inline: inline})
 	}
 	return s, nil
+}
+
+func (s *scope) cteBody(def *pg.CommonTableExpr, recursive bool) (relation, error) {
+	switch body := def.Ctequery.GetSelectStmt(); {
+	case body == nil:
+		return s.modifyingCTE(def)
+	case recursive:
+		return s.recursiveQuery(def)
+	default:
+		return s.typedQuery(body)
+	}
 }
 
 func (b *binder) newMarker() []expr.Slot {
@@ -116,6 +124,9 @@ func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromI
 		return fromItem{}, sqlerr.New(sqlerr.InvalidRecursion,
 			"recursive query \"%s\" does not have the form non-recursive-term UNION [ALL] recursive-term", n.Relname).At(n.Location)
 	}
+	if err := table.requireReturning(n); err != nil {
+		return fromItem{}, err
+	}
 	for between := s; between != owner; between = between.parent {
 		table.crossed = table.crossed || between.crossing != nil
 	}
@@ -147,7 +158,7 @@ func (s *scope) sharingCTEs(node query.Node) query.Node {
 				}
 			}
 			scan.Input = table.cte.Root
-		case len(table.scans) > 0:
+		case len(table.scans) > 0, table.modifies():
 			with.CTEs = append(with.CTEs, table.cte)
 		}
 	}

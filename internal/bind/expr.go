@@ -17,7 +17,33 @@ import (
 // maxParams is the most parameters that a Bind message can carry.
 const maxParams = math.MaxUint16
 
+// maxTerms bounds a statement once BETWEEN, IN and rows have repeated their
+// operands, which can double it at each level of nesting.
+const maxTerms = 2_000_000
+
+func (b *binder) countTerms(n int) error {
+	if b.terms += n; b.terms > maxTerms {
+		return sqlerr.New(sqlerr.StatementTooComplex, "statement is too complex").
+			WithDetail("A statement is limited to %d terms, with BETWEEN, IN and rows written out.", maxTerms)
+	}
+	return nil
+}
+
+// repeat is called before expressions are used so many times more.
+func (b *binder) repeat(times int, exprs ...*expr.Expr) (err error) {
+	for i := 0; i < len(exprs) && times > 0 && err == nil; i++ {
+		exprs[i].Any(func(*expr.Expr) bool {
+			err = b.countTerms(times)
+			return err != nil
+		})
+	}
+	return err
+}
+
 func (s *scope) expr(node *pg.Node) (*expr.Expr, error) {
+	if err := s.countTerms(1); err != nil {
+		return nil, err
+	}
 	switch n := node.Node.(type) {
 	case *pg.Node_AConst:
 		return literal(n.AConst)

@@ -29,6 +29,8 @@ func (s *scope) withoutSets(construct string) *scope {
 	return &c
 }
 
+var errVariadicAggregate = sqlerr.Unsupported("VARIADIC in a call of an aggregate or window function")
+
 func (s *scope) funcCall(n *pg.FuncCall) (*expr.Expr, error) {
 	e, err := s.resolveCall(n)
 	if err != nil {
@@ -44,17 +46,25 @@ func (s *scope) resolveCall(n *pg.FuncCall) (*expr.Expr, error) {
 		return nil, err
 	case n.Over != nil:
 		return s.windowCall(n)
-	case n.FuncVariadic:
-		return nil, sqlerr.Unsupported("VARIADIC")
 	case s.aggregates != nil && s.aggregates.isCellEdge(name, n):
 		return s.cellEdge(name, n.Args[0])
 	}
 	if _, ok := findWindowFunction(schema, name, len(n.Args)); ok && !n.AggWithinGroup {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "window function %s requires an OVER clause", name)
 	}
-	args, err := s.exprs(slices.Concat(n.Args, withinGroup(n)))
+	args, err := s.arguments(name, n)
 	if err != nil {
 		return nil, err
+	}
+	if n.FuncVariadic && len(args) > 0 && aggregateSyntax(name, n) == "" {
+		return s.variadicCall(schema, name, args)
+	}
+	return s.plainCall(schema, name, args, n)
+}
+
+func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
+	if n.FuncVariadic {
+		return nil, errVariadicAggregate
 	}
 	match, err := s.Registry.ResolveFunction(s.schemas(schema), name, typesOf(args))
 	if cast := s.functionalCast(schema, name, args, match); cast != nil && aggregateSyntax(name, n) == "" {

@@ -191,6 +191,9 @@ func (s *scope) inList(op operator, left *pg.Node, items []*pg.Node) (*expr.Expr
 	}
 	operand := values[0]
 	list, singles, err := s.gatherConstants(operand, values[1:])
+	if err == nil {
+		err = s.repeat(len(singles), operand)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -146,7 +147,15 @@ func (s *scope) expandRecord(n *pg.A_Indirection) ([]column, error) {
 	if err != nil {
 		return nil, err
 	}
-	return recordColumns(record), requireRecord(record)
+	return s.takeApart(record)
+}
+
+func (b *binder) takeApart(record *expr.Expr) ([]column, error) {
+	copies := len(record.Type.Fields()) - 1
+	if record.Kind == expr.Record {
+		copies = 0
+	}
+	return recordColumns(record), cmp.Or(requireRecord(record), b.repeat(copies, record))
 }
 
 // catalogFunction returns the relation that a call in FROM stands for, or nil.

@@ -60,6 +60,9 @@ func (b *binder) compareRows(op operator, left, right []*expr.Expr) (*expr.Expr,
 			"could not determine interpretation of row comparison operator %s", op.name).At(op.location)
 	}
 	// The first pair that is unequal, or holds a NULL, decides.
+	if err := b.repeat(1, tests...); err != nil {
+		return nil, err
+	}
 	equal, err := b.compareFields(op.named("="), left, right)
 	if err != nil {
 		return nil, err

@@ -37,7 +37,8 @@ func (s *scope) subqueryRow(n *pg.SubLink) ([]*expr.Expr, error) {
 	s.statement.Subqueries = append(s.statement.Subqueries, &query.Subquery{
 		Root: &query.Project{Input: rel.node, Columns: []query.Assignment{packed}}, Output: []expr.Slot{read.Slot}, Outer: crossed.inner,
 	})
-	return columnValues(recordColumns(e)), nil
+	fields, err := s.takeApart(e)
+	return columnValues(fields), err
 }
 
 func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {

@@ -81,6 +81,9 @@ func (s *scope) windowFunction(w *query.Window, n *pg.FuncCall) (*types.Type, er
 	if err != nil {
 		return nil, err
 	}
+	if n.FuncVariadic {
+		return nil, errVariadicAggregate
+	}
 	if n.AggDistinct || len(n.AggOrder) > 0 {
 		return nil, sqlerr.Unsupported("DISTINCT or ORDER BY in a window function's arguments")
 	}

@@ -23,7 +23,7 @@ func (b *binder) beginWrite(command query.Command, n *pg.RangeVar) (*query.Write
 	if t.View != nil {
 		return nil, sqlerr.Unsupported("%s on a view", command).At(n.Location)
 	}
-	b.statement.Command, b.statement.Write = command, &query.Write{Table: t}
+	b.statement.Command, b.statement.Write = command, &query.Write{Command: command, Table: t}
 	return b.statement.Write, nil
 }
 

@@ -110,6 +110,9 @@ func (r *runner) createTableAs(n *pg.CreateTableAsStmt) (tag string, err error) 
 	if err != nil {
 		return "", err
 	}
+	if source.Write != nil {
+		return "", sqlerr.Unsupported("a data-modifying statement in the WITH of CREATE TABLE AS")
+	}
 	t, err := r.newTable(into.Rel, n.IfNotExists)
 	if t == nil {
 		return tagWithoutRows, err

@@ -24,6 +24,9 @@ func (r *runner) createView(n *pg.ViewStmt) error {
 	if err != nil {
 		return err
 	}
+	if q.bound.Write != nil {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "views must not contain data-modifying statements in WITH")
+	}
 	if len(n.Aliases) > len(q.bound.Columns) {
 		return sqlerr.New(sqlerr.SyntaxError, "CREATE VIEW specifies more column names than columns")
 	}

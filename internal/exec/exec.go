@@ -56,7 +56,7 @@ func (r *run) open() (*Rows, error) {
 		rows.output = r.CompileAll(r.plan.Output)
 		return rows, nil
 	}
-	w, err := r.write(rows.root)
+	w, err := r.write(r.plan.Write, rows.root, r.plan.Output, r.statement.ReturnsRows)
 	if err != nil {
 		rows.Close()
 		return nil, err

@@ -141,6 +141,8 @@ func (r *run) buildKind(node plan.Node) operator {
 		return &lock{operator: r.build(n.Input), run: r, scans: n.Scans}
 	case *plan.SetOp:
 		return r.newSetOp(n)
+	case *plan.Modify:
+		return r.newModify(n)
 	case *plan.With:
 		return r.newWith(n)
 	default:

@@ -10,6 +10,7 @@ import (
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/row"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/table"
 	"pgmosaic/internal/types"
 )
 
@@ -32,16 +33,21 @@ type write struct {
 	shouldSet  conditions
 	updatedRow []eval.Func
 
-	affected int64
-	returned rowStore
+	returnsRows bool
+	affected    int64
+	returned    rowStore
 }
 
-func (r *run) write(input operator) (*write, error) {
-	of := *r.plan.Write
+func (r *run) write(planned *query.Write, input operator, returning []*expr.Expr, returnsRows bool) (*write, error) {
+	of := *planned
 	w := &write{
-		Write: &of, run: r, row: r.CompileAll(of.Row), values: make([]types.Value, len(of.Row)),
-		returning: r.CompileAll(r.plan.Output), output: make([]types.Value, len(r.plan.Output)), returned: r.newRowStore(len(r.plan.Output)),
+		Write: &of, run: r, row: r.CompileAll(of.Row), values: make([]types.Value, len(of.Row)), returnsRows: returnsRows,
+		returning: r.CompileAll(returning), output: make([]types.Value, len(returning)), returned: r.newRowStore(len(returning)),
 	}
+	if of.Command == query.Select {
+		return w, r.drain(input, w.report)
+	}
+	defer func(outer *table.Writer) { r.writer = outer }(r.writer)
 	// PostgreSQL reports the first broken constraint by name.
 	w.Checks = slices.SortedFunc(slices.Values(of.Checks), func(a, b query.Check) int { return cmp.Compare(a.Name, b.Name) })
 	for _, check := range w.Checks {
@@ -77,7 +83,7 @@ func (w *write) change() error {
 		if deleted, err := w.run.writer.Delete(row.ID(w.run.Slots[w.Old.RowID].Int())); !deleted {
 			return err
 		}
-		if w.run.statement.Command == query.Delete {
+		if w.Command == query.Delete {
 			return w.report()
 		}
 	}
@@ -175,7 +181,7 @@ func (w *write) violation(code sqlerr.Code, format, first, second string) *sqler
 
 // report counts a changed row, and keeps what RETURNING asks of it.
 func (w *write) report() error {
-	if w.affected++; !w.run.statement.ReturnsRows {
+	if w.affected++; !w.returnsRows {
 		return nil
 	}
 	if err := eval.Into(w.output, w.returning); err != nil {

@@ -70,11 +70,9 @@ func (r *Report) Lines() []string {
 	w := &writer{Report: r}
 	w.format = expr.Formatter{Env: r.Env, SlotName: w.slotName, Subquery: w.subqueryName}
 	root := w.describe(r.Plan.Root)
-	if write := r.Plan.Write; write != nil {
-		command := r.Statement.Command.String()
+	if write := r.Plan.Write; write != nil && write.Command != query.Select {
 		e := described{w, entry{node: r.Plan.Root}}
-		e.is(command[:1]+strings.ToLower(command[1:]), r.Plan.Root)
-		e.on(write.Table, "")
+		e.modify(write, r.Plan.Root)
 		root = e.entry
 	}
 	if r.Verbose && len(r.Plan.Output) > 0 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/expr"
@@ -174,6 +175,8 @@ func (e *described) operation(node plan.Node) {
 		e.is("LockRows", n.Input)
 	case *plan.SetOp:
 		e.is(setOpTitle(n.Of), n.Left, n.Right)
+	case *plan.Modify:
+		e.modify(n.Write, n.Input)
 	case *plan.With:
 		e.entry = e.describe(n.Input)
 		e.node = n
@@ -181,6 +184,12 @@ func (e *described) operation(node plan.Node) {
 			e.inputs = slices.Insert(e.inputs, i, input{"CTE " + types.QuoteIdent(cte.Of.Name), cte.Root})
 		}
 	}
+}
+
+func (e *described) modify(write *query.Write, input plan.Node) {
+	command := write.Command.String()
+	e.is(command[:1]+strings.ToLower(command[1:]), input)
+	e.on(write.Table, "")
 }
 
 func (e *described) hashProbe(n *plan.HashProbe) {

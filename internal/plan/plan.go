@@ -146,6 +146,8 @@ func (p *planner) planKind(node query.Node, r request) Node {
 		return p.group(n, r)
 	case *query.With:
 		return p.with(n, r)
+	case *query.Modify:
+		return p.modify(n)
 	case *query.SetOp:
 		return p.setOp(n, r)
 	case *query.Lock:

@@ -138,6 +138,14 @@ type Lock struct {
 	Scans []*Scan
 }
 
+// Modify is a data-modifying CTE. It does Write for each row of Input, whether
+// or not its own rows are read.
+type Modify struct {
+	Input     Node
+	Write     *Write
+	Returning []Assignment
+}
+
 // SetKind is a set operation.
 type SetKind uint8
 

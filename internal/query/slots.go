@@ -114,6 +114,14 @@ func (n *Group) describe() parts {
 	return p
 }
 
+// It runs once, at the top of its statement, so it has nothing free to tell of.
+func (n *Modify) describe() (p parts) {
+	for _, a := range n.Returning {
+		p.fills = append(p.fills, a.Slot)
+	}
+	return p
+}
+
 func (n *SetOp) describe() parts {
 	p := parts{
 		inputs: []Node{n.Left.Root, n.Right.Root},

@@ -34,7 +34,7 @@ type Statement struct {
 	ReadsClock  bool          // it has a literal such as 'now', so must not be kept
 
 	Root       Node
-	Write      *Write       // done for each row of Root; nil for a SELECT
+	Write      *Write       // done for each row of Root; nil if nothing is changed
 	Output     []*expr.Expr // one for each of Columns
 	Subqueries []*Subquery
 	Slots      []SlotInfo
@@ -85,6 +85,10 @@ type Subquery struct {
 
 // Write is the change that a statement makes to its table for one row.
 type Write struct {
+	// Command is Select for a query whose WITH changes Table. Its Write does
+	// nothing itself, but has it authorised and run to its end as others are.
+	Command Command
+
 	Table *catalog.Table
 	Old   *Scan // the row to delete; nil for INSERT
 

@@ -31,6 +31,8 @@ func checkCursorOptions(n *pg.DeclareCursorStmt, bound *query.Statement) error {
 		return sqlerr.New(sqlerr.InvalidCursorDefinition, "cannot specify both SCROLL and NO SCROLL")
 	case has(optionInsensitive | optionAsensitive):
 		return sqlerr.New(sqlerr.InvalidCursorDefinition, "cannot specify both ASENSITIVE and INSENSITIVE")
+	case bound.Write != nil:
+		return sqlerr.New(sqlerr.FeatureNotSupported, "DECLARE CURSOR must not contain data-modifying statements in WITH")
 	case bound.Locks && (has(optionHold) || has(optionScroll)):
 		return sqlerr.Unsupported("FOR UPDATE in a cursor that is declared SCROLL or WITH HOLD")
 	}

@@ -1,0 +1,36 @@
+CREATE TABLE t (id serial PRIMARY KEY, v int CHECK (v < 100));
+CREATE TABLE log (n serial, id int, what text);
+INSERT INTO t (v) SELECT generate_series(1, 10);
+
+WITH gone AS (DELETE FROM t WHERE id < 3 RETURNING *) SELECT count(*), (SELECT count(*) FROM t) FROM gone;
+WITH gone AS (DELETE FROM t WHERE id = 3 RETURNING id) INSERT INTO log (id, what) SELECT id, 'moved' FROM gone RETURNING *;
+WITH new AS (INSERT INTO t VALUES (DEFAULT, 50), (DEFAULT, 51) RETURNING id, v) INSERT INTO log VALUES (DEFAULT, (SELECT max(id) FROM new), 'last');
+WITH unread AS (UPDATE t SET v = v + 1) SELECT 'nothing' WHERE false;
+WITH partly (n) AS (UPDATE t SET v = v + 1 RETURNING 7) SELECT n FROM partly LIMIT 1;
+WITH few AS (SELECT id FROM t WHERE id > 9), a AS (UPDATE t SET v = -v FROM few WHERE few.id = t.id RETURNING t.*),
+  b AS (INSERT INTO log (id, what) SELECT id, v::text FROM a ORDER BY id RETURNING n) SELECT * FROM a, b, few;
+WITH old AS (DELETE FROM t WHERE id = 4 RETURNING *) INSERT INTO t SELECT id, 0 FROM old;
+WITH changed AS (UPDATE t SET v = 1 WHERE id = 40 RETURNING id) INSERT INTO t SELECT 40, 1 WHERE NOT EXISTS (SELECT FROM changed);
+WITH put AS (INSERT INTO t VALUES (5, 5), (41, 5) ON CONFLICT (id) DO UPDATE SET v = t.v + excluded.v RETURNING *) DELETE FROM log WHERE id IN (SELECT v - 2 FROM put);
+WITH a AS (DELETE FROM t WHERE id = 6 RETURNING id) SELECT id FROM a UNION ALL SELECT id + 1 FROM a ORDER BY 1;
+-- fails
+WITH lost AS (DELETE FROM t RETURNING id) SELECT 1 / (id - 7) FROM lost;
+-- fails
+WITH lost AS (DELETE FROM log), wrong AS (UPDATE t SET v = 100) SELECT 1;
+-- plan: Delete on log
+WITH a AS (DELETE FROM log WHERE id < 0) SELECT * FROM t;
+TABLE log;
+
+-- fails
+WITH a AS (DELETE FROM t) SELECT * FROM a;
+-- fails
+SELECT * FROM (WITH a AS (DELETE FROM t RETURNING *) SELECT * FROM a) q;
+-- fails
+CREATE VIEW v AS WITH a AS (DELETE FROM t RETURNING *) SELECT * FROM a;
+-- fails
+DECLARE c CURSOR WITH HOLD FOR WITH a AS (DELETE FROM t RETURNING *) SELECT * FROM a;
+-- fails
+SET TRANSACTION READ ONLY; WITH a AS (DELETE FROM t) SELECT 1;
+-- refused 0A000
+CREATE TABLE u AS WITH a AS (DELETE FROM t RETURNING *) SELECT * FROM a;
+TABLE t;
