@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -70,6 +71,20 @@ func TestAnInterruptedLoadLeavesNothing(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 	wantRows(t, pgtest.Dial(t, sidecarDSN), "SELECT to_regclass('"+table+"')", "NULL")
+}
+
+func TestAStalledPipeCanBeInterrupted(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer reader.Close()
+	defer writer.Close()
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+	defer cancel()
+	if _, err := source.Open(ctx, reader, "", source.Options{}); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("the error is %v", err)
+	}
 }
 
 func TestTheSameCommandAddsRowsAndKeepsOneIndex(t *testing.T) {

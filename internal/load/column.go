@@ -48,7 +48,8 @@ func (c *column) fault(place source.Place, err error) error {
 }
 
 func (c *column) observe(f source.Field, place source.Place, blanks missingWords) {
-	if f.Kind == source.Null || c.Type != "" {
+	// Declared text may still go into a column of numbers or dates.
+	if f.Kind == source.Null || c.Type != "" && c.Type != "text" {
 		return
 	}
 	if word, ok := blanks.match(f); ok {
@@ -179,7 +180,8 @@ func (s numberSpan) sqlType() string {
 // listSpan finds the type that holds some lists of numbers.
 type listSpan struct {
 	count     int64
-	dims      int
+	dims      int // of the first
+	numbers   int64
 	notVector witness // its length differs, or a float32 is no place for one of its numbers
 	rounded   witness // a number that a float32 prints otherwise
 }
@@ -192,6 +194,7 @@ func (s *listSpan) observe(f source.Field, place source.Place) {
 	if s.count++; s.count == 1 {
 		s.dims = len(numbers)
 	}
+	s.numbers += int64(len(numbers))
 	if len(numbers) != s.dims || s.dims == 0 {
 		s.notVector.keep(witness{fmt.Sprintf("a length of %d", len(numbers)), place})
 	}

@@ -75,6 +75,7 @@ func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value,
 	switch {
 	case strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text):
 		return types.Null, errors.New("the text holds a zero byte or is not UTF-8, so it cannot be stored")
+	case c.Type == t.Name: // the file declares the very type
 	case t.Category == types.CategoryNumeric:
 		return l.numberValue(c, f, t)
 	case isDateOrTimestamp(t) && !strings.HasSuffix(strings.ToLower(text), "infinity"):

@@ -124,11 +124,18 @@ func TestParquet(t *testing.T) {
 		Grid [][]int32 `parquet:"grid,list"`
 	}
 	nested := parquetOf(t, []deep{{1, [][]int32{{1}}}})
+	type dated struct {
+		Text string `parquet:"text"`
+		Day  int32  `parquet:"day,date"`
+	}
+	dates := parquetOf(t, []dated{{"03/04/2026", 3_000_000}})
 	runTrials(t, map[string]trial{
-		"cut off":        {content: file[:len(file)-20], failure: []string{"not a whole Parquet file"}},
-		"lists in lists": {content: nested, failure: []string{"--ignore grid"}},
-		"--ignore":       {content: nested, options: load.Options{Ignore: []string{"grid"}}, columns: "id bigint", rows: []string{"1"}},
-		"a bad value":    {content: parquetOf(t, []deep{{ID: 1}, {ID: 1 << 40}}), table: "id int", options: load.Options{Ignore: []string{"grid"}}, failure: []string{"row 2, column 1 (id)"}},
+		"dates as declared": {content: dates, columns: "text text, day date", rows: []string{"03/04/2026|10183-09-21"}},
+		"text into a date":  {content: dates, table: "text date, day date", failure: []string{"row 1, column 1 (text)", "--date-order"}},
+		"cut off":           {content: file[:len(file)-20], failure: []string{"not a whole Parquet file"}},
+		"lists in lists":    {content: nested, failure: []string{"--ignore grid"}},
+		"--ignore":          {content: nested, options: load.Options{Ignore: []string{"grid"}}, columns: "id bigint", rows: []string{"1"}},
+		"a bad value":       {content: parquetOf(t, []deep{{ID: 1}, {ID: 1 << 40}}), table: "id int", options: load.Options{Ignore: []string{"grid"}}, failure: []string{"row 2, column 1 (id)"}},
 	})
 }
 

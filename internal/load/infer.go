@@ -14,8 +14,9 @@ import (
 )
 
 var (
-	dateHeading = regexp.MustCompile(`(^|_)(date|day|time|datetime|timestamp|at|on)(_|$)`)
-	dayNumber   = regexp.MustCompile(`^[2-5]\d{4}([.,]\d+)?$`) // 1954 to 2064
+	postalHeading = regexp.MustCompile(`(^|_)(zip|(zip|post|postal)_?code|plz)$`)
+	dateHeading   = regexp.MustCompile(`(^|_)(date|day|time|datetime|timestamp|at|on)(_|$)`)
+	dayNumber     = regexp.MustCompile(`^[2-5]\d{4}([.,]\d+)?$`) // 1954 to 2064
 )
 
 // inferType returns the narrowest SQL type that holds all of a column's values.
@@ -24,6 +25,8 @@ func (l *loader) inferType(c *column) (string, error) {
 	switch {
 	case c.Type != "" || c.values == 0:
 		return cmp.Or(c.Type, "text"), nil
+	case c.lists.count == c.values && c.lists.numbers == 0:
+		return "jsonb", nil
 	case c.lists.count == c.values && c.lists.notVector.exists():
 		l.note(c, "is an array and not a vector, for %v", c.lists.notVector)
 		return "float8[]", nil
@@ -33,6 +36,7 @@ func (l *loader) inferType(c *column) (string, error) {
 		return "jsonb", nil
 	case c.isBoolean():
 		return "boolean", nil
+	case postalHeading.MatchString(c.Name): // the next file may have leading zeros
 	case c.code.exists() || c.accountingCount == c.values: // (415) is an area code
 	case c.numbers.fits == c.values && !notNumber.exists():
 		if dateHeading.MatchString(c.Name) && dayNumber.MatchString(c.first.text) {
@@ -81,16 +85,9 @@ func (l *loader) settle(c *column, t *types.Type) error {
 	l.noteMissing(c, t)
 	switch {
 	case t.Category == types.CategoryNumeric:
-		if c.code.exists() {
-			l.note(c, "is a number in the table, which drops the leading zero or plus of %v", c.code)
-		}
-		if c.unit != "" {
-			l.note(c, "had the unit %q, which was dropped; the type text keeps it", c.unit)
-		}
-		if c.accounting.exists() {
-			l.note(c, "has numbers such as %v, which were taken as negative", c.accounting)
-		}
-		return l.settleNumbers(c)
+		err := l.settleNumbers(c)
+		l.noteNumbers(c)
+		return err
 	case isDateOrTimestamp(t):
 		if c.shortYear.exists() {
 			l.note(c, "has two-digit years, such as %v, which were taken to lie in 1970 to 2069", c.shortYear)
@@ -103,6 +100,24 @@ func (l *loader) settle(c *column, t *types.Type) error {
 		l.note(c, "is a vector, which keeps 7 digits of %v; a cube or a float8[] keeps all", c.lists.rounded)
 	}
 	return nil
+}
+
+func (l *loader) noteNumbers(c *column) {
+	if c.code.exists() {
+		l.note(c, "is a number in the table, which drops the leading zero or plus of %v", c.code)
+	}
+	if c.unit != "" {
+		l.note(c, "had the unit %q, which was dropped; the type text keeps it", c.unit)
+	}
+	if c.accounting.exists() {
+		l.note(c, "has numbers such as %v, which were taken as negative", c.accounting)
+	}
+	// Without semicolons to speak for it, 1,2 may as well be a list.
+	const point, comma = spelling.DecimalPoint, spelling.DecimalComma
+	assumed := !slices.Contains(decimalMarks.words, l.DecimalMark) && !l.file.PrefersDecimalComma()
+	if w := cmp.Or(c.numbers.against[point], c.numbers.splits[point][comma]); assumed && c.decimalMark == comma && w.exists() {
+		l.note(c, "has numbers such as %v, which were read with a decimal comma; --decimal or --type changes that", w)
+	}
 }
 
 // noteMissing tells what became of the usual words for a missing value.

@@ -23,7 +23,7 @@ func TestALateValueWidensTheType(t *testing.T) {
 		{"75001", "02108", "text", "75001", "02108", ""},
 		{"7.50", "about 8", "text", "7.50", "about 8", `"about 8" on line 3002 is not a number`},
 		{"$7", "€8", "text", "$7", "€8", `"€8" on line 3002 is not a number`},
-		{`"1,234"`, `"0,5"`, "double precision", "1.234", "0.5", ""},
+		{`"1,234"`, `"0,5"`, "double precision", "1.234", "0.5", `"0,5" on line 3002, which were read with a decimal comma`},
 		{"03/04/2026", "25/04/2026", "date", "2026-04-03", "2026-04-25", ""},
 		{"2026-03-04", "2026-03-04 12:00", "timestamp without time zone", "2026-03-04 00:00:00", "2026-03-04 12:00:00", ""},
 		{"2026-03-04 12:00", "2026-03-04 12:00+02", "timestamp with time zone", "2026-03-04 12:00:00+00", "2026-03-04 10:00:00+00", "taken as UTC"},
@@ -56,6 +56,8 @@ func TestTextThatOnlyLooksLikeSomethingElse(t *testing.T) {
 		"--null ''":       {content: "name\nN/A\nSmith\n", options: load.Options{Null: []string{""}}, columns: "name text", rows: []string{"N/A", "Smith"}},
 		"phone numbers":   {content: "area,phone\n(415),+4915112345678\n", columns: "area text, phone text", rows: []string{"(415)|+4915112345678"}},
 		"days as numbers": {content: "start_date,n\n46085,46085\n", columns: "start_date bigint, n bigint", rows: []string{"46085|46085"}, notes: []string{"a spreadsheet's dates"}},
+		"postal codes":    {content: "Post Code,zip_size\n75001,3\n", columns: "post_code text, zip_size bigint", rows: []string{"75001|3"}},
+		"empty lists":     {content: "tags\n[]\n", columns: "tags jsonb", rows: []string{"[]"}},
 		"versions":        {content: "version,house\n1.2.10,12b\n", columns: "version text, house text", rows: []string{"1.2.10|12b"}},
 		"a company": {
 			content: "name,n\nEni,1\nShell,2\nTotal,4\n", columns: "name text, n bigint", rows: []string{"Eni|1", "Shell|2", "Total|4"},

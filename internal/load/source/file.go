@@ -95,17 +95,22 @@ func seekable(ctx context.Context, input *os.File) (*os.File, error) {
 	if info.IsDir() {
 		return nil, errors.New("this is a folder: load its files one by one")
 	}
+	const gzipMagic = "\x1f\x8b\x08"
 	start, _ := input.Seek(0, io.SeekCurrent) // a shell may have read some of it; a pipe cannot tell
-	buffered := bufio.NewReaderSize(cancellable{ctx, input}, bufferSize)
-	var content io.Reader = buffered
-	if magic, _ := buffered.Peek(3); string(magic) == "\x1f\x8b\x08" {
-		if content, err = gzip.NewReader(buffered); err != nil {
-			return nil, fmt.Errorf("unpack gzip: %w", err)
-		}
-	} else if info.Mode().IsRegular() && start == 0 {
+	magic := make([]byte, len(gzipMagic))
+	if _, err := input.ReadAt(magic, 0); err == nil && info.Mode().IsRegular() && start == 0 && string(magic) != gzipMagic {
 		return input, nil
 	}
 
+	piped := interruptible(ctx, input)
+	defer piped.Close()
+	buffered := bufio.NewReaderSize(piped, bufferSize)
+	var content io.Reader = buffered
+	if magic, _ := buffered.Peek(len(gzipMagic)); string(magic) == gzipMagic {
+		if content, err = gzip.NewReader(buffered); err != nil {
+			return nil, fmt.Errorf("unpack gzip: %w", err)
+		}
+	}
 	spool, err := os.CreateTemp("", "pgmosaic-load-")
 	if err != nil {
 		return nil, err
@@ -126,16 +131,16 @@ func seekable(ctx context.Context, input *os.File) (*os.File, error) {
 	return nil, errors.Join(err, spool.Close())
 }
 
-type cancellable struct {
-	ctx context.Context
-	io.Reader
-}
-
-func (c cancellable) Read(p []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return c.Reader.Read(p)
+// interruptible fails as soon as ctx ends, even if input is a pipe that has stalled.
+func interruptible(ctx context.Context, input io.Reader) io.ReadCloser {
+	reader, writer := io.Pipe()
+	stop := context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+	go func() {
+		defer stop()
+		_, err := io.Copy(writer, input)
+		writer.CloseWithError(err)
+	}()
+	return reader
 }
 
 const bufferSize = 1 << 16
