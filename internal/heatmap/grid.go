@@ -25,11 +25,19 @@ type Grid struct {
 	legend legend
 }
 
-func (g *Grid) at(column, row int) float64 {
+// outside is the level below the last row, where an odd number of rows leaves half a line.
+const outside = -1
+
+// level is from 0 to 1, or NaN for an empty cell.
+func (g *Grid) level(column, row int) float64 {
 	if row < 0 {
-		return math.NaN()
+		return outside
 	}
-	return g.values[row*g.x.cells+column]
+	value := g.values[row*g.x.cells+column]
+	if math.IsNaN(value) {
+		return value
+	}
+	return g.legend.level(value)
 }
 
 // Fetch computes the mosaic of the rows whose coordinates are both finite.

@@ -220,6 +220,14 @@ func TestText(t *testing.T) {
 	}
 }
 
+func TestAnOddRowLeavesHalfALineUnpainted(t *testing.T) {
+	g := staircase(t)
+	g.y.cells = 1
+	if got := text(t, g, Terminal{Colors: Colors256}); !strings.Contains(got, "\x1b[38;5;18m\x1b[49m▀") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestTextFitsTheTerminal(t *testing.T) {
 	conn, escapes := pgtest.Connect(t), regexp.MustCompile("\x1b[^m]*m")
 	pgtest.Exec(t, conn, `CREATE TABLE t AS SELECT i * 1.5 AS a_rather_long_name, timestamp '2026-01-01' + i * interval '1 min' AS at FROM generate_series(1, 500) AS i`)

@@ -77,6 +77,9 @@ func (t Terminal) paint(width int, levels func(at int) (upper, lower float64)) s
 }
 
 func (t Terminal) escape(layer int, level float64) string {
+	if level == outside {
+		return "\x1b[49m" // the terminal's own background
+	}
 	if t.Colors == TrueColors {
 		c := colorOf(level)
 		return fmt.Sprintf("\x1b[%d;2;%d;%d;%dm", layer, c.R, c.G, c.B)

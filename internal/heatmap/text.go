@@ -3,7 +3,6 @@ package heatmap
 import (
 	"fmt"
 	"io"
-	"math"
 	"strings"
 	"unicode/utf8"
 )
@@ -56,15 +55,6 @@ func (g *Grid) WriteText(w io.Writer, t Terminal) error {
 	fmt.Fprintf(&out, " %s\n%s%s\n", g.legend.caption(), indent, numbers)
 	_, err := io.WriteString(w, out.String())
 	return err
-}
-
-// level is NaN for an empty cell.
-func (g *Grid) level(column, row int) float64 {
-	value := g.at(column, row)
-	if math.IsNaN(value) {
-		return value
-	}
-	return g.legend.level(value)
 }
 
 // slot is the one of n equal parts that holds a position.
