@@ -92,6 +92,7 @@ func TestFailures(t *testing.T) {
 	wantFailure(t, 1, []string{"check", "--data", s.dataDir}, "locked")
 	wrongPassword := strings.Replace(pgtest.Database(t), "@", "wrong@", 1)
 	wantFailure(t, 3, []string{"attach", "--postgres", wrongPassword, "--sidecar", s.DSN()}, "28P01", "Check the user, password and database in --postgres")
+	wantFailure(t, 3, []string{"load", "-", "--table", "t", "--sidecar", strings.Replace(s.DSN(), "disable", "require", 1)}, "TLS settings")
 	wantFailure(t, 3, []string{"heatmap", "--table", "t", "--x", "x", "--y", "y", "--sidecar", "host=" + empty}, `Start one with "pgmosaic serve`)
 }
 

@@ -28,3 +28,20 @@ func TestDemoWithoutPostgres(t *testing.T) {
 		t.Errorf("status %d, left %v, %v\n%s", out.status, left, err, out.stderr)
 	}
 }
+
+func TestDemoCleansUpWhenNobodyReads(t *testing.T) {
+	t.Parallel()
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer writer.Close()
+	reader.Close()
+	scratch := t.TempDir()
+	cmd := binary.Command(t.Context(), "demo", "--rows", "10000")
+	cmd.Stdout, cmd.Env = writer, append(cmd.Env, "TMPDIR="+scratch)
+	err = cmd.Run()
+	if left, _ := os.ReadDir(scratch); cmd.ProcessState.ExitCode() != 1 || len(left) > 0 {
+		t.Errorf("%v, and left %v", err, left)
+	}
+}

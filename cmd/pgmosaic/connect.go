@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"strings"
 
@@ -58,6 +59,8 @@ func (e *endpoint) connect(ctx context.Context) (*pgx.Conn, error) {
 	advice := e.advice
 	if _, answered := errors.AsType[*pgconn.PgError](err); answered {
 		advice = fmt.Sprintf("Check the user, password and database in --%s. PGPASSWORD and ~/.pgpass are read too.", e.flag)
+	} else if _, unreachable := errors.AsType[net.Error](err); !unreachable {
+		advice = fmt.Sprintf("Check the address and the TLS settings in --%s. PGSSLMODE and the like are read too.", e.flag)
 	}
 	return nil, fmt.Errorf("%w\n%s", err, advice)
 }

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -26,6 +28,7 @@ server, the queries run on pgmosaic directly.`,
 		if *rows < demo.MinRows {
 			return usageError{fmt.Errorf("--rows must be at least %d", demo.MinRows)}
 		}
+		signal.Ignore(syscall.SIGPIPE) // "pgmosaic demo | head" must clean up too
 		return demo.Run(cmd.Context(), cmd.OutOrStdout(), *rows)
 	}
 	return cmd

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"strings"
 
@@ -33,6 +34,9 @@ func exitStatus(err error) int {
 
 // describe adds the detail and the hint of a server's error to its message.
 func describe(err error) string {
+	if errors.Is(err, context.Canceled) {
+		return "interrupted"
+	}
 	var more []string
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		more = []string{refusal.Detail, refusal.Hint}

@@ -4,6 +4,7 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,6 +29,7 @@ var schemas = fdw.Schemas{Local: "mosaic", Remote: "public"}
 
 type demo struct {
 	out      io.Writer
+	abandon  context.CancelCauseFunc // once nobody reads out
 	tables   []table
 	sidecar  *pgx.Conn
 	postgres *pgx.Conn
@@ -46,7 +48,14 @@ func Run(ctx context.Context, out io.Writer, rows int) (err error) {
 	}
 	defer func() { err = errors.Join(err, sidecar.Shutdown(context.WithoutCancel(ctx))) }()
 
-	d := &demo{out: out, tables: generateTables(rows)}
+	ctx, abandon := context.WithCancelCause(ctx)
+	defer func() {
+		if err != nil {
+			err = cmp.Or(context.Cause(ctx), err)
+		}
+		abandon(nil)
+	}()
+	d := &demo{out: out, abandon: abandon, tables: generateTables(rows)}
 	if d.sidecar, err = pgx.Connect(ctx, fmt.Sprintf("postgres://pgmosaic@%s/pgmosaic?sslmode=disable", sidecar.Addr())); err != nil {
 		return err
 	}
@@ -126,7 +135,11 @@ func (d *demo) drawHeatmap(ctx context.Context) error {
 	return grid.WriteText(d.out, terminal)
 }
 
-func (d *demo) printf(format string, args ...any) { fmt.Fprintf(d.out, format, args...) }
+func (d *demo) printf(format string, args ...any) {
+	if _, err := fmt.Fprintf(d.out, format, args...); err != nil {
+		d.abandon(err)
+	}
+}
 
 func (d *demo) printBlock(heading, text string) {
 	d.printf("  %s\n      %s\n", heading, strings.ReplaceAll(strings.TrimSpace(text), "\n", "\n      "))
