@@ -28,7 +28,7 @@ func CopyFrom(rel *pg.RangeVar, columns []string, c Context) (*query.Statement, 
 		supplied.Slots = append(supplied.Slots, values[i].Slot)
 		s.statement.Input = append(s.statement.Input, column{name: target.Name, value: values[i]}.field())
 	}
-	w := &query.Write{Table: t}
+	w := &query.Write{Command: query.Insert, Table: t}
 	s.statement.Command, s.statement.Root, s.statement.Write = query.Insert, supplied, w
 	if w.Row, err = s.completeRow(t, positions, values); err != nil {
 		return nil, err
