@@ -10,4 +10,6 @@
 // [PlanShards] attaches each of several sidecars in the same way, and makes their
 // tables the partitions of one. PostgreSQL is the distributed engine: it routes
 // writes, skips shards and merges their rows.
+//
+// [Explain] says which parts of a query ship, and why the others do not.
 package fdw

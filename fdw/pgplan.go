@@ -2,11 +2,12 @@ package fdw
 
 import (
 	"context"
+	"encoding/json"
 
 	"github.com/jackc/pgx/v5"
 )
 
-// planNode is a node of PostgreSQL's EXPLAIN (VERBOSE, FORMAT JSON).
+// planNode is a node of EXPLAIN (VERBOSE, FORMAT JSON), from PostgreSQL or the sidecar.
 type planNode struct {
 	Type      string `json:"Node Type"`
 	Subplan   string `json:"Subplan Name"`
@@ -18,6 +19,9 @@ type planNode struct {
 	Relation      string `json:"Relation Name"`
 	Relations     string // those of a shipped join or aggregate
 	RemoteSQL     string `json:"Remote SQL"`
+
+	Index   string          `json:"Index Name"`
+	OrderBy json.RawMessage `json:"Order By"`
 
 	Output       []string
 	Filter       string
@@ -34,8 +38,8 @@ type planNode struct {
 
 // explainPlan plans a statement and does not run it. The extended protocol takes
 // no second statement after it.
-func explainPlan(ctx context.Context, postgres *pgx.Conn, statement string) (*planNode, error) {
+func explainPlan(ctx context.Context, conn *pgx.Conn, statement string) (*planNode, error) {
 	var plans [1]struct{ Plan *planNode }
-	err := postgres.QueryRow(ctx, "EXPLAIN (VERBOSE, FORMAT JSON) "+statement, pgx.QueryExecModeDescribeExec).Scan(&plans)
+	err := conn.QueryRow(ctx, "EXPLAIN (VERBOSE, FORMAT JSON) "+statement, pgx.QueryExecModeDescribeExec).Scan(&plans)
 	return plans[0].Plan, err
 }

@@ -1,0 +1,165 @@
+package fdw
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/sqltree"
+	"pgmosaic/internal/types"
+)
+
+// shipment is a statement that PostgreSQL sends, and the sidecar's plan for it.
+type shipment struct {
+	server, sql string
+	plan        sidecarPlan
+	failure     error // why there is no plan
+}
+
+func (s shipment) String() string {
+	text := fmt.Sprintf("Sent to server %s:\n  %s\n", quoteName(s.server), s.sql)
+	switch indexes := s.plan.indexes(); {
+	case s.failure != nil:
+		text += "  The sidecar's plan is unknown: " + strings.ReplaceAll(s.failure.Error(), "\n", "\n    ") + "\n"
+	case len(indexes) > 0:
+		text += "  Served by index " + strings.Join(indexes, ", ") + ":\n"
+	case s.plan.lines != nil:
+		text += "  Served by no index:\n"
+	}
+	for _, line := range s.plan.lines {
+		text += "    " + line + "\n"
+	}
+	return text
+}
+
+// sidecarPlan is the sidecar's EXPLAIN.
+type sidecarPlan struct {
+	nodes []*planNode
+	lines []string
+}
+
+func (p sidecarPlan) indexes() (names []string) {
+	for _, n := range p.nodes {
+		if n.Index != "" {
+			names = appendNew(names, []string{types.QuoteIdent(n.Index)})
+		}
+	}
+	return names
+}
+
+func (p sidecarPlan) hasMosaic() bool {
+	return slices.ContainsFunc(p.nodes, func(n *planNode) bool { return n.Type == "Mosaic Scan" })
+}
+
+func (p sidecarPlan) hasNearest() bool {
+	return slices.ContainsFunc(p.nodes, func(n *planNode) bool { return n.OrderBy != nil })
+}
+
+// askSidecars returns what is sent, and reports the indexes that are lacking.
+// A sidecar that is out of reach costs only its part of the report.
+func (e *explainer) askSidecars(ctx context.Context, given *pgx.Conn) (shipments []shipment, err error) {
+	conns, failures := map[string]*pgx.Conn{}, map[string]error{}
+	for _, t := range e.tables {
+		if _, tried := conns[t.server]; tried {
+			continue
+		}
+		if conns[t.server] = given; given != nil {
+			continue
+		}
+		if conns[t.server], failures[t.server] = t.connect(ctx); failures[t.server] == nil {
+			defer conns[t.server].Close(ctx)
+		}
+	}
+	if given != nil && len(conns) > 1 {
+		return nil, errors.New("one sidecar is given, but the statement reads several foreign servers: give none")
+	}
+	for n := range e.plan.all() {
+		if n.RemoteSQL == "" {
+			continue
+		}
+		s := shipment{server: e.tablesOf(n)[0].server, sql: n.RemoteSQL}
+		if n.Type == "Foreign Scan" {
+			if s.failure = failures[s.server]; s.failure == nil {
+				s.failure = e.askSidecar(ctx, conns[s.server], &s)
+			}
+		}
+		shipments = append(shipments, s)
+	}
+	return shipments, ctx.Err()
+}
+
+func (t *foreignTable) connect(ctx context.Context) (*pgx.Conn, error) {
+	// The empty password keeps PGPASSWORD, which is PostgreSQL's, from being sent.
+	dsn := "connect_timeout=5 password=''"
+	for _, name := range []string{"host", "port", "dbname", "sslmode", "user", "password"} {
+		for _, from := range []options{t.serverOptions, t.mapping} {
+			if value, set := from[name]; set {
+				dsn += " " + name + "='" + strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(value) + "'"
+			}
+		}
+	}
+	conn, err := pgx.Connect(ctx, dsn)
+	if err != nil {
+		return nil, fmt.Errorf("%w\nIf it has another address from here, or its password is hidden from you, give its DSN", err)
+	}
+	return conn, nil
+}
+
+func (e *explainer) askSidecar(ctx context.Context, sidecar *pgx.Conn, s *shipment) error {
+	sql := withUnknownValues(s.sql)
+	if parseOne(sql).GetSelectStmt() != nil { // postgres_fdw reads by a cursor, which is planned to start fast
+		sql = "DECLARE c CURSOR FOR " + sql
+	}
+	err := inspect(ctx, sidecar, func(tx pgx.Tx) error {
+		plan, err := explainPlan(ctx, sidecar, sql)
+		if err != nil {
+			return err
+		}
+		s.plan.nodes = slices.Collect(plan.all())
+		rows, _ := tx.Query(ctx, "EXPLAIN (COSTS OFF) "+sql, pgx.QueryExecModeDescribeExec)
+		s.plan.lines, err = pgx.CollectRows(rows, pgx.RowTo[string])
+		return err
+	})
+	if err != nil {
+		return e.reportRefusal(s, err)
+	}
+	return e.adviseIndex(ctx, sidecar, s)
+}
+
+// reportRefusal explains why the sidecar will refuse a statement, and returns err.
+func (e *explainer) reportRefusal(s *shipment, err error) error {
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		c := cause{why: refusal.Message + ".", mend: refusal.Hint}
+		if code := sqlerr.Code(refusal.Code); code == sqlerr.UndefinedTable || code == sqlerr.UndefinedColumn {
+			c.mend = "The sidecar's tables have changed: attach again."
+		}
+		e.report("Refused by server "+quoteName(s.server), c)
+	}
+	return err
+}
+
+// withUnknownValues puts a subquery in the place of each parameter, as postgres_fdw
+// does when it asks for estimates. Each parameter comes with a cast.
+func withUnknownValues(sql string) string {
+	casts := slices.Collect(sqltree.All[*pg.TypeCast](parseOne(sql)))
+	values := map[string]string{}
+	for _, cast := range casts {
+		if parameter := cast.Arg.GetParamRef(); parameter != nil {
+			cast.Arg = parsePlanExpression("NULL")
+			values[fmt.Sprint("$", parameter.Number)] = "(SELECT " + spellNode(&pg.Node{Node: &pg.Node_TypeCast{TypeCast: cast}}) + ")"
+		}
+	}
+	words := tokenize(sql)
+	for i, word := range words {
+		words[i] = cmp.Or(values[word], word)
+	}
+	return strings.Join(words, " ")
+}
