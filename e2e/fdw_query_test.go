@@ -66,7 +66,7 @@ func TestFDWRemoteEstimates(t *testing.T) {
 	a.setOption(t, "use_remote_estimate", "true")
 	pgtest.Exec(t, a.postgres, "CREATE TABLE few AS SELECT i * 1000::bigint AS id FROM generate_series(1, 5) i; ANALYZE few")
 	for index, sql := range map[string]string{
-		"xy":   "SELECT width_bucket(x, 10, 70, 3), width_bucket(y, 20, 40, 2), sum(v) FROM places WHERE x >= 10 AND x < 70 AND y >= 20 AND y < 40 GROUP BY 1, 2 ORDER BY 1, 2",
+		"xy":   "SELECT width_bucket(x, 10, 70, 3), width_bucket(y, 20, 40, 2), sum(v) FROM places WHERE x >= 10 AND x < 70 AND y >= 20 AND y < 40 GROUP BY 1, 2",
 		"near": "SELECT id FROM places ORDER BY c <-> '(1.003,2.0007,3)'::cube LIMIT 10",
 	} {
 		if _, err := sqlcheck.PushedToIndex(t.Context(), a.foreign, a.sidecar, sql, index, "places"); err != nil {

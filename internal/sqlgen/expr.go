@@ -11,6 +11,7 @@ import (
 type Generator struct {
 	random  *rand.Rand
 	aliases []string // of the tables whose columns are in sight
+	writing bool     // the statement changes the table wide
 }
 
 // New returns a generator.
@@ -117,7 +118,11 @@ func (g *Generator) condition() string {
 func (g *Generator) subquery() string {
 	outer, k := g.aliases, g.comparable()
 	operand, alias := g.column(k), fmt.Sprint("q", len(outer))
-	from := " FROM " + pick(g, tables).name + " " + alias + " WHERE "
+	table := pick(g, tables).name
+	if g.writing { // through postgres_fdw, with any server, a subquery would see the statement's own changes
+		table = "few"
+	}
+	from := " FROM " + table + " " + alias + " WHERE "
 	defer func() { g.aliases = outer }()
 	if g.aliases = []string{alias}; g.oneIn(2) {
 		g.aliases = append([]string{alias}, outer...)

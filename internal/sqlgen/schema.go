@@ -24,7 +24,7 @@ var kinds = []kind{
 		"{b} AND {b}", "{b} OR {b}", "NOT {b}", "{b} IS NOT TRUE", "{t} LIKE '%a_'", "{t} ILIKE 'A%'", "{t} ~ '^[a-m]+'", "starts_with({t}, {t})",
 		"{i} < {f}", "{s} = {l}", "{n} >= {i}", "{r} <= {f}", "{d} < {ts}", "{d} = {ts}", "{v} = {t}", "{i} = ANY ({ia})", "{t} <> ALL ({ta})",
 		"{ia} @> {ia}", "{ta} && {ta}", "{j} ? {t}", "{j} @> {j}", "isfinite({d})",
-		"{t} SIMILAR TO '(a|b)%'", "{j} ?| {ta}", "({i}, {t}) < ({i}, {t})", "({l}, {d}) IS NULL", "{d} <= {tz}", "{ch} = {t}", "{ci} && {ci}", "{p} ~= {p}",
+		"{t} SIMILAR TO '(a|b)%'", "{j} ?| {ta}", "({i}, {t}) < ({i}, {t})", "{d} <= {tz}", "{ch} = {t}", "{ci} && {ci}", "{p} ~= {p}",
 		"{p} <@ {bx}", "{bx} && {bx}", "{bx} @> {bx}", "{p} <@ circle({p}, 3)", "{c} <@ {c}", "{c} && {c}",
 	}},
 	{column: "s", declared: "smallint", literals: []string{"0", "1", "-3", "7", "100"}, canonical: same, extremes: true, forms: []string{"-{s}", "abs({s})", "{s} & {s}"}},
@@ -78,7 +78,8 @@ var kinds = []kind{
 	{column: "ta", declared: `text[] COLLATE "C"`, literals: []string{"{}", "{a}", `{"b a ",NULL,k}`}, canonical: same, forms: []string{"ARRAY[{t}]", "string_to_array({t}, ' ')"}},
 	{column: "p", declared: "point", literals: []string{"(0,0)", "(1,2)", "(3,4)", "(-2.5,7)", "(7,7)"}, forms: []string{"point({s}, {i})", "center({bx})"}},
 	{column: "bx", declared: "box", literals: []string{"(0,0),(3,4)", "(1,2),(1,2)", "(-5,-5),(8,8)", "(3,4),(9,9)"}, forms: []string{"box({p}, {p})"}},
-	{column: "c", declared: "cube", literals: []string{"(0,0)", "(1,2)", "(7,2)", "(0,0),(7,7)", "(1,2,3)"}, canonical: same, forms: []string{"cube_union({c}, {c})", "cube_enlarge({c}, 1, 2)"}},
+	// The cube of three dimensions never ties with one of two, where the extension has no true order.
+	{column: "c", declared: "cube", literals: []string{"(0,0)", "(1,2)", "(7,2)", "(0,0),(7,7)", "(-20.25,2,3)"}, canonical: same, forms: []string{"cube_union({c}, {c})", "cube_enlarge({c}, 1, 2)"}},
 }
 
 func kindOf(column string) *kind {

@@ -11,7 +11,7 @@ type Statement struct {
 
 // Next returns a statement.
 func (g *Generator) Next() Statement {
-	g.aliases = []string{"a"}
+	g.aliases, g.writing = []string{"a"}, false
 	return pick(g, []func() Statement{
 		g.plain, g.plain, g.failing, g.limited, g.nearest, g.grouped, g.grouped, g.mosaic, g.joined, g.joined, g.combined, g.write,
 		g.windowed, g.rolledUp, g.nested, g.chained,
@@ -156,6 +156,7 @@ func (g *Generator) chained() Statement {
 }
 
 func (g *Generator) write() Statement {
+	g.writing = true
 	k := g.kindWhere(func(k *kind) bool { return k.column != "v" && k.column != "ch" })
 	returning := g.oneOf("", " RETURNING a.id, a."+k.column)
 	return Statement{Writes: true, SQL: g.oneOf(
