@@ -21,6 +21,7 @@ type Bucket struct {
 
 	verified *verifiedPages // nil in a Tx
 	epoch    uint64
+	places   places
 }
 
 // bucketState is what the handles on one bucket share within a Tx or a Draft.

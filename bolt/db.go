@@ -3,6 +3,7 @@ package bolt
 import (
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,6 +22,7 @@ const longestStoredFreeList = 2048
 type DB struct {
 	file      file
 	verified  *verifiedPages
+	places    *placeTable
 	lastDraft atomic.Uint64
 	tidying   sync.WaitGroup // after cancelled drafts
 
@@ -40,6 +42,7 @@ func Open(path string) (*DB, error) {
 	db := &DB{
 		file:     f,
 		verified: newVerifiedPages(),
+		places:   &placeTable{seed: maphash.MakeSeed()},
 		requests: make(chan *request),
 		closing:  make(chan struct{}),
 		stopped:  make(chan struct{}),

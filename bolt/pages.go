@@ -39,6 +39,9 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	if b.broken != nil {
 		return nil, b.broken
 	}
+	if payload := b.places.recall(id); payload != nil {
+		return payload, nil
+	}
 	defer guard(trapFaults(), &err)
 	key, stored := b.seekPage(id)
 	if len(key) != pageKeySize || binary.BigEndian.Uint64(key) != uint64(id) {
@@ -48,6 +51,7 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 		return nil, corrupt("page %d of %q fails its checksum", id, b.name)
 	}
 	b.found = id
+	b.places.remember(id, payloadOf(stored))
 	return payloadOf(stored), nil
 }
 
@@ -61,6 +65,9 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	if err := cmp.Or(b.broken, b.flushPages()); err != nil {
 		return 0, nil, false, err
 	}
+	if payload := b.places.recall(from); payload != nil {
+		return from, payload, true, nil
+	}
 	defer guard(trapFaults(), &err)
 	key, stored := b.seekPage(from)
 	if key != nil {
@@ -70,6 +77,7 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 		}
 		if payload = payloadOf(stored); id == from {
 			b.found = id
+			b.places.remember(id, payload)
 			return id, payload, true, nil
 		}
 	}

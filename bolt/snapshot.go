@@ -56,7 +56,8 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 		return nil
 	}
 	s.db.file.flaws.restrict(&h.state)
-	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: s.db.verified.epoch()}
+	epoch := s.db.verified.epoch()
+	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: epoch, places: s.db.places.of(h.state.pages, epoch)}
 	return &h.handle
 }
 

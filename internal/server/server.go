@@ -51,7 +51,14 @@ type Server struct {
 	monitor *monitor
 
 	subscriptions *follow.Manager
+
+	// The data lies in the file's mapping and the heap is tiny, so a collection
+	// would start every few queries. The collector counts this too, though it is
+	// never touched and takes no memory.
+	ballast []byte
 }
+
+const ballastSize = 24 << 20
 
 // Start opens the store and serves it until Shutdown.
 func Start(config Config) (*Server, error) {
@@ -67,7 +74,7 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{log: config.Log, store: store}
+	s := &Server{log: config.Log, store: store, ballast: make([]byte, ballastSize)}
 	if err := s.serve(config, address, defaults); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}

@@ -1,6 +1,9 @@
 package session
 
 import (
+	"hash/maphash"
+	"sync/atomic"
+
 	"pgmosaic/internal/lru"
 	"pgmosaic/internal/parse"
 	"pgmosaic/internal/sqlerr"
@@ -12,6 +15,15 @@ import (
 type cache struct {
 	byText lru.Cache[[]*statement]
 	parser parse.Parser
+	seen   [1024]atomic.Uint64 // hashes of texts
+}
+
+var textSeed = maphash.MakeSeed()
+
+// isRepeated keeps out of the cache the many texts that come only once.
+func (c *cache) isRepeated(text string) bool {
+	hash := maphash.String(textSeed, text)
+	return c.seen[hash%uint64(len(c.seen))].Swap(hash) == hash
 }
 
 // parse returns the statements of a query string.
@@ -34,6 +46,8 @@ func (s *session) parse(text string) ([]*statement, error) {
 	for i := range parsed {
 		statements[i] = newStatement(parsed[i])
 	}
-	s.engine.cache.byText.Put(text, statements, len(text))
+	if s.engine.cache.isRepeated(text) {
+		s.engine.cache.byText.Put(text, statements, len(text))
+	}
 	return statements, nil
 }
