@@ -55,6 +55,10 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	return payloadOf(stored), nil
 }
 
+// Peek returns a page's payload if it is known where that lies, and else nil. It
+// neither touches the page nor counts as a read: it is for prefetching.
+func (b *Bucket) Peek(id PageID) []byte { return b.places.recall(id) }
+
 // FindPage returns the first page whose number is not below from, for a bucket
 // in which gaps are normal.
 func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, err error) {

@@ -6,6 +6,7 @@ import (
 	"sort"
 	"strconv"
 
+	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/indextest"
 	"pgmosaic/indexes/spyramid"
@@ -23,7 +24,12 @@ func sphericalPyramids(l *lab) error {
 		if err != nil {
 			return err
 		}
-		points, capacity := pointsOf(rows), leafCapacity(page, dims)
+		var stats indexes.Stats
+		if err := l.try(func(b *bolt.Bucket) (err error) { stats, err = index.Stats(b); return err }); err != nil {
+			return err
+		}
+		// The baseline gets as many points to a page.
+		points, capacity := pointsOf(rows), int(math.Ceil(float64(stats.Rows)/float64(stats.Pages)))
 		balls := ballsHolding(held, points, centres)
 		spherical, err := l.searchBalls(index, balls, held)
 		if err != nil {
@@ -33,7 +39,7 @@ func sphericalPyramids(l *lab) error {
 		for _, ball := range balls {
 			flat += float64(pyramidPages(values, capacity, ball)) / queries
 		}
-		t.add(strconv.Itoa(dims), spherical, flat, math.Ceil(float64(len(points))/float64(capacity)))
+		t.add(strconv.Itoa(dims), spherical, flat, math.Ceil(float64(len(points))/float64(leafCapacity(page, dims))))
 		saved.add(strconv.Itoa(dims), 100*(1-spherical/flat))
 	}
 	l.print(saved)
@@ -59,7 +65,7 @@ func pyramidValues(points [][]float64) []float64 {
 	return values
 }
 
-// pyramidPages counts the full leaves that the cube around a ball covers.
+// pyramidPages counts the leaves that the cube around a ball covers.
 func pyramidPages(values []float64, capacity int, ball *indexes.Ball) (pages int) {
 	lowest := 0.0 // no point of the cube is lower in any pyramid
 	for _, x := range ball.Lo {

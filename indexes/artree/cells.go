@@ -39,7 +39,7 @@ func newCellSet(of *span, kinds []indexes.MeasureKind) *cellSet {
 			return s
 		}
 	}
-	s.dense, s.cells = make([]int32, size), make([]indexes.Cell, 0, min(size, 1024))
+	s.dense, s.cells = make([]int32, size), make([]indexes.Cell, 0, min(size, 16))
 	return s
 }
 

@@ -25,10 +25,10 @@ type scanner struct {
 	notNulls  kernel.Mask
 }
 
-// addTwig returns the cells of the rows beneath a branch of level 1.
+// addTwig returns the cells of the rows beneath a twig of level 1.
 func (s *scanner) addTwig(t *twig) (*cellSet, error) {
 	s.cells = newCellSet(&t.span, s.kinds)
-	s.crossings = s.addEntries(s.cells, &t.Branch, &t.span, slices.Grow(s.crossings[:0], t.Len()))
+	s.crossings = s.addEntries(s.cells, t, slices.Grow(s.crossings[:0], 64))
 	if err := s.readLeaves(t); err != nil {
 		return nil, err
 	}
@@ -45,7 +45,10 @@ func (s *scanner) addTwig(t *twig) (*cellSet, error) {
 }
 
 func (s *scanner) readLeaves(t *twig) (err error) {
-	s.leaves = slices.Grow(s.leaves[:0], len(s.crossings))[:len(s.crossings)]
+	s.leaves = slices.Grow(s.leaves[:0], 64)[:len(s.crossings)]
+	for i := range s.crossings {
+		s.reader.Expect(t.Child(s.crossings[i].entry))
+	}
 	s.readerLock.Lock()
 	defer s.readerLock.Unlock()
 	for i := 0; i < len(s.leaves) && err == nil; i++ {

@@ -2,6 +2,7 @@ package artree
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -13,7 +14,8 @@ import (
 	"pgmosaic/indexes/kernel"
 )
 
-// mosaic is one traversal. It goes down to the twigs, and then shares those out.
+// mosaic is one traversal. It goes down to the twigs that bear leaves, and then
+// shares those out.
 type mosaic struct {
 	indexes.Grid
 	kinds []indexes.MeasureKind
@@ -23,10 +25,12 @@ type mosaic struct {
 	reader     rstar.Reader
 }
 
-// twig is a branch whose children are leaves.
+// twig is up to 64 entries of a branch.
 type twig struct {
-	rstar.Branch
+	*rstar.Branch
 	span
+	offset        int    // of the first entry
+	meets, inside uint64 // a bit for each entry that meets the box, or lies in it
 }
 
 // crossing is an entry that crosses the edge of a cell or of the box.
@@ -62,11 +66,23 @@ func (m *mosaic) descend(ctx context.Context, cells *cellSet, branch *rstar.Bran
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	if branch.Level == 1 {
-		m.twigs = append(m.twigs, twig{*branch, *within})
-		return nil
+	words := kernel.MaskWords(branch.Len())
+	meets := make(kernel.Mask, 0, words).Filled(branch.Len())
+	kernel.KeepOverlapping(meets, branch.Lo, branch.Hi, m.Box.Lo, m.Box.Hi)
+	inside := slices.Clone(meets)
+	kernel.KeepOverlapping(inside, branch.Hi, branch.Lo, m.Box.Lo, m.Box.Hi)
+
+	var crossings []crossing
+	for word := range words {
+		switch t := (twig{branch, *within, 64 * word, meets[word], inside[word]}); {
+		case t.meets == 0:
+		case branch.Level == 1:
+			m.twigs = append(m.twigs, t)
+		default:
+			crossings = m.addEntries(cells, &t, crossings)
+		}
 	}
-	for _, c := range m.addEntries(cells, branch, within, nil) {
+	for _, c := range crossings {
 		child, err := m.reader.Branch(branch.Child(c.entry), branch.Level-1)
 		if err == nil {
 			err = m.descend(ctx, cells, &child, &c.span)
@@ -82,8 +98,8 @@ func (m *mosaic) descend(ctx context.Context, cells *cellSet, branch *rstar.Bran
 // on which worker came first.
 func (m *mosaic) addTwigs(ctx context.Context, cells *cellSet) error {
 	const (
-		fewestShared = 4  // or another processor would wake too late to help
-		mostAtOnce   = 64 // which bounds the cells that wait to be merged
+		fewestShared = 6   // or another processor would wake too late to help
+		mostAtOnce   = 256 // which bounds the cells that wait to be merged
 	)
 	scanners := slices.Repeat([]scanner{{mosaic: m}}, parallel.Workers())
 	for twigs := range slices.Chunk(m.twigs, mostAtOnce) {
@@ -112,29 +128,26 @@ func (m *mosaic) addTwigs(ctx context.Context, cells *cellSet) error {
 
 // addEntries adds the stored aggregates of each entry that lies in one cell, and
 // appends to crossings the others that meet the box.
-func (m *mosaic) addEntries(cells *cellSet, branch *rstar.Branch, within *span, crossings []crossing) []crossing {
-	meets := make(kernel.Mask, 0, kernel.MaskWords(branch.Len())).Filled(branch.Len())
-	kernel.KeepOverlapping(meets, branch.Lo, branch.Hi, m.Box.Lo, m.Box.Hi)
-	inside := slices.Clone(meets)
-	kernel.KeepOverlapping(inside, branch.Hi, branch.Lo, m.Box.Lo, m.Box.Hi)
-
-	for i := range meets.All() {
-		c := crossing{entry: i, inside: inside.Has(i)}
+func (m *mosaic) addEntries(cells *cellSet, t *twig, crossings []crossing) []crossing {
+	for left := t.meets; left != 0; left &= left - 1 {
+		bit := bits.TrailingZeros64(left)
+		i := t.offset + bit
+		c := crossing{entry: i, inside: t.inside>>bit&1 != 0}
 		for a := range m.Axes {
 			axis := &m.Axes[a]
-			c.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], branch.Lo.At(axis.Dim, i))
-			c.last[a] = positionOf(axis.Cuts, c.first[a], within.last[a], branch.Hi.At(axis.Dim, i))
+			c.first[a] = positionOf(axis.Cuts, t.first[a], t.last[a], t.Lo.At(axis.Dim, i))
+			c.last[a] = positionOf(axis.Cuts, c.first[a], t.last[a], t.Hi.At(axis.Dim, i))
 		}
 		if !c.inside || c.first != c.last {
 			crossings = append(crossings, c)
 			continue
 		}
 		cell := cells.at(&c.first)
-		cell.Rows += branch.Count(i)
+		cell.Rows += t.Count(i)
 		for measure, want := range m.Wants {
 			if want != 0 {
 				var stored indexes.Summary
-				branch.Summary(&stored, i, measure)
+				t.Summary(&stored, i, measure)
 				summary.Merge(&cell.Measures[measure], m.kinds[measure], &stored)
 			}
 		}

@@ -100,3 +100,6 @@ rows:
 	}
 	return word
 }
+
+// PrefetchStart is Prefetch for the first cache line of data, if it has any.
+func PrefetchStart(data []byte) { Prefetch(data[:min(len(data), 1)]) }

@@ -101,3 +101,14 @@ func (d domain) ordinals(lo, hi float64) (first, last int64, ok bool) {
 	}
 	return first, last, true
 }
+
+// continuing returns two ordinals close around the coordinate that would follow
+// evenly on some others. It is only a guess.
+func (d domain) continuing(coordinates []float64) (around [2]int64) {
+	const roundings = 8
+	if n := len(coordinates); n >= 2 {
+		next := d.nearest(2*coordinates[n-1] - coordinates[n-2])
+		around = [2]int64{next - roundings, next + roundings}
+	}
+	return around
+}

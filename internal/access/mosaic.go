@@ -134,6 +134,7 @@ func (g *Grid) addAxis(c curve, region *Region, machine *eval.Machine) ([]types.
 	}
 	maxEdges := max(fewEdges, int(g.mosaic.Stats.Rows/rowsPerEdge))
 	axis, labels := indexes.Axis{Dim: c.dim}, []types.Value{p.at(p.first)}
+	var likely [2]int64 // the ordinals between which the next cut is expected
 	var cut func(lo, hi int64, atLo, atHi types.Value)
 	cut = func(lo, hi int64, atLo, atHi types.Value) {
 		switch {
@@ -141,8 +142,12 @@ func (g *Grid) addAxis(c curve, region *Region, machine *eval.Machine) ([]types.
 		case lo+1 == hi:
 			axis.Cuts, labels = append(axis.Cuts, p.domain.coordinate(hi)), append(labels, atHi)
 			p.failed = len(axis.Cuts) > maxEdges || machine.Context().Err() != nil
+			likely = p.domain.continuing(axis.Cuts)
 		default:
 			mid := midpoint(lo, hi)
+			if i := slices.IndexFunc(likely[:], func(o int64) bool { return lo < o && o < hi }); i >= 0 {
+				mid = likely[i]
+			}
 			atMid := p.at(mid)
 			cut(lo, mid, atLo, atMid)
 			cut(mid, hi, atMid, atHi)

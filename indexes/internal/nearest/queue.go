@@ -10,6 +10,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/filter"
@@ -52,6 +53,13 @@ func New(target indexes.Target, region indexes.Region, root Node, open func(*Que
 	q.heap = make(heap, 0, 16)
 	q.Push(root, q.floor)
 	return q
+}
+
+// Grow makes room for so many more nodes, and doubles that if it must move them.
+func (q *Queue) Grow(nodes int) {
+	if len(q.heap)+nodes > cap(q.heap) {
+		q.heap = slices.Grow(q.heap, len(q.heap)+2*nodes)
+	}
 }
 
 // Push adds a node, none of whose rows has a lower score.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 )
 
@@ -24,7 +23,7 @@ func Each(ctx context.Context, tasks int, do func(worker, task int) error) error
 	var (
 		next     atomic.Int64
 		panicked atomic.Pointer[any]
-		helpers  sync.WaitGroup
+		helpers  crew
 	)
 	work := func(worker int) {
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -40,11 +39,9 @@ func Each(ctx context.Context, tasks int, do func(worker, task int) error) error
 			}
 		}
 	}
-	for worker := 1; worker < min(workers, tasks); worker++ {
-		helpers.Go(func() { work(worker) })
-	}
+	helpers.start(min(workers, tasks)-1, work)
 	work(0)
-	helpers.Wait()
+	helpers.finish()
 	if r := panicked.Load(); r != nil {
 		panic(*r)
 	}

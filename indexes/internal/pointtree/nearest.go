@@ -27,7 +27,6 @@ type browser struct {
 	filter filter.Filter
 	sweeper
 	batched []Node
-	scratch []byte
 	scores  []float64
 	scanned []scannedLeaf
 }
@@ -76,11 +75,14 @@ func (s *browser) open(q *nearest.Queue, n nearest.Node) error {
 }
 
 func (s *browser) openInner(q *nearest.Queue, n Node, level int) error {
-	children, err := s.tree.Children(s.bucket, n, level, &s.scratch)
+	scratch := scratches.Get().(*[]byte)
+	defer scratches.Put(scratch)
+	children, err := s.tree.Children(s.bucket, n, level, scratch)
 	if err != nil {
 		return err
 	}
 	s.scores = filter.Scores(s.scores, &s.target, children.Lo, children.Hi)
+	q.Grow(children.Len())
 	for i := range s.filter.Match(children.Lo, children.Hi).All() {
 		q.Push(nearest.Node{Ref: uint64(children.Row(i)), Level: int32(leafLevel + level - 1)}, s.scores[i])
 	}

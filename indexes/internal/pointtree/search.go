@@ -21,7 +21,6 @@ type walker struct {
 	started bool
 	pending []place // the next is last
 	matches []indexes.RowID
-	scratch []byte
 }
 
 type place struct {
@@ -63,7 +62,9 @@ func (w *walker) next(ctx context.Context) (n Node, ok bool, err error) {
 // matching returns the children that meet the region, until the next call, and
 // how many were tested.
 func (w *walker) matching(at place) (matches []indexes.RowID, tested int, err error) {
-	children, err := w.tree.Children(w.bucket, at.node, at.level, &w.scratch)
+	scratch := scratches.Get().(*[]byte)
+	defer scratches.Put(scratch)
+	children, err := w.tree.Children(w.bucket, at.node, at.level, scratch)
 	if err != nil {
 		return nil, 0, err
 	}

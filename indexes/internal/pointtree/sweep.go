@@ -9,15 +9,19 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes/internal/codes"
 	"pgmosaic/indexes/internal/parallel"
+	"pgmosaic/indexes/kernel"
 )
 
 // Sizes in bytes of codes.
 const (
 	largestSweep = 16 << 20
 	// sharedSweep is the least that repays waking another processor.
-	sharedSweep = 6 << 20
-	sweepTask   = 256 << 10
+	sharedSweep = 768 << 10
+	sweepTask   = 96 << 10
 )
+
+// expectedAtOnce is how many pages have their cache misses overlapped.
+const expectedAtOnce = 32
 
 // sweeper scans pages of codes in batches, on several processors if a batch is
 // large. One processor cannot draw the codes from memory as fast as it can
@@ -56,6 +60,11 @@ func (s *sweeper) sweep(b *bolt.Bucket, leaves []Node, scan func(scanner *codes.
 	s.pages = slices.Grow(s.pages[:0], len(leaves))[:len(leaves)]
 	pages := s.pages
 	for i, n := range leaves {
+		if i%expectedAtOnce == 0 {
+			for _, n := range leaves[i:min(i+expectedAtOnce, len(leaves))] {
+				kernel.PrefetchStart(b.Peek(s.shape.page(n)))
+			}
+		}
 		var err error
 		if pages[i], err = s.shape.codes(b, n); err != nil {
 			return err

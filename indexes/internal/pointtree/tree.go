@@ -11,6 +11,7 @@ package pointtree
 
 import (
 	"encoding/binary"
+	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -136,6 +137,9 @@ func (t *Tree) Body(b *bolt.Bucket, n Node, level int) ([]byte, error) {
 	}
 	return page[1:], nil
 }
+
+// scratches are for Children. An unpacked node is too large to allocate for each query.
+var scratches = sync.Pool{New: func() any { return new([]byte) }}
 
 // Children returns the boxes and the numbers of an inner node's children.
 func (t *Tree) Children(b *bolt.Bucket, n Node, level int, scratch *[]byte) (leaf.Leaf, error) {

@@ -10,6 +10,7 @@ import (
 	"pgmosaic/indexes/internal/filter"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/nearest"
+	"pgmosaic/indexes/kernel"
 )
 
 // Reader reads the nodes of one traversal, which visits none twice.
@@ -37,6 +38,10 @@ func (r *Reader) Branch(id bolt.PageID, level int) (Branch, error) {
 	}
 	return r.tree.readBranch(r.bucket, id, level)
 }
+
+// Expect says that a node will be read soon. The cache misses of many such calls
+// overlap, as those of reading do not.
+func (r *Reader) Expect(id bolt.PageID) { kernel.PrefetchStart(r.bucket.Peek(id)) }
 
 // Leaf reads a node of level 0.
 func (r *Reader) Leaf(id bolt.PageID) (leaf.Leaf, error) {
