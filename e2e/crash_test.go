@@ -99,10 +99,14 @@ func TestKilledServerKeepsEveryCommitAndNothingElse(t *testing.T) {
 		}
 	}
 	for round := 0; round < *crashRounds && !t.Failed(); round++ {
-		var running sync.WaitGroup
+		var running, begun sync.WaitGroup
 		for _, w := range writers {
 			conn := s.connect(t)
-			running.Go(func() { w.run(t, conn) })
+			begun.Add(1)
+			running.Go(func() { w.run(t, conn, sync.OnceFunc(begun.Done)) })
+		}
+		if round%10 == 0 { // or on a slow machine the longest steps would never be committed
+			begun.Wait()
 		}
 		time.Sleep(rand.N(300 * time.Millisecond))
 		if err := s.Stop(os.Kill); err == nil || !strings.Contains(err.Error(), "signal: killed") {
@@ -125,11 +129,12 @@ func TestKilledServerKeepsEveryCommitAndNothingElse(t *testing.T) {
 	}
 }
 
-// run goes on until the connection is lost.
-func (w *crashWriter) run(t *testing.T, conn *pgx.Conn) {
+// run goes on until the connection is lost, and calls stepped after each attempt.
+func (w *crashWriter) run(t *testing.T, conn *pgx.Conn, stepped func()) {
 	defer conn.Close(t.Context())
 	for {
 		err := w.step(t.Context(), conn, w.done+1)
+		stepped()
 		if _, refused := errors.AsType[*pgconn.PgError](err); refused {
 			t.Errorf("%s, step %d: %v", w.name, w.done+1, err)
 		}
