@@ -81,6 +81,7 @@ func FuzzReader(f *testing.F) {
 		f.Add(uint8(i), bytes.ReplaceAll(data, []byte("\n"), []byte("\r\n")))
 	}
 	f.Add(uint8(0), []byte("\\101\t\\x31\t\\xff\n\\.\n"))
+	f.Add(uint8(4), []byte(`||\`))
 	f.Fuzz(func(t *testing.T, choice uint8, data []byte) {
 		l := layouts[int(choice)%len(layouts)]
 		rows, err := readAll(l, bytes.NewReader(data))

@@ -23,7 +23,11 @@ const (
 // split sets r.fields from r.line. It stops at one field too many.
 func (r *Reader) split(plain bool) (err error) {
 	r.fields = r.fields[:0]
-	for rest := r.line; len(r.fields) <= len(r.columns); {
+	rest := r.line
+	if !plain && r.format != csvFormat { // a backslash that ends the data escapes nothing, and is dropped
+		rest = rest[:len(rest)-(len(rest)-len(bytes.TrimRight(rest, `\`)))%2]
+	}
+	for len(r.fields) <= len(r.columns) {
 		end := bytes.IndexByte(rest, r.delimiter)
 		if end < 0 {
 			end = len(rest)
@@ -62,9 +66,6 @@ func (r *Reader) unescape(dst, src []byte) ([]byte, int) {
 	for i < len(src) && src[i] != r.delimiter {
 		c := src[i]
 		if i++; c == '\\' {
-			if i == len(src) {
-				break
-			}
 			var size int
 			c, size = escaped(src[i:])
 			i += size

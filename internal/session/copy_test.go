@@ -31,7 +31,7 @@ func TestCopyFrom(t *testing.T) {
 	for options, inputs := range map[string][]string{
 		"": {
 			"", "1\ta\tb\n2\t\t\\N\n", "1\ta\tb", "1\ta\tb\r\n2\tc\td\r\n", "1\ta\tb\r2\tc\td\r", "1\ta\tb\n\\.\nignored", "\\.\n",
-			"1\t\\b\\f\\n\\r\\t\\v\t\\\\N\\q\\\t\\\n\\101\\1011\\x41\\x4g\\xg\\303\\251\n", "1\ta\tb\\",
+			"1\t\\b\\f\\n\\r\\t\\v\t\\\\N\\q\\\t\\\n\\101\\1011\\x41\\x4g\\xg\\303\\251\n", "1\ta\tb\\", "1\ta\t\\N\\", "1\ta\t\\\\",
 			"1\ta\tb\n2\ta\tb\r\n", "1\ta\tb\r\n2\ta\tb\n", "1\ta\tb\n2\ta\rb\n", "1\ta\tb\n\\.x\n", "1\ta\tb\n\n",
 			"1\ta\n", "1\ta\tb\tc\n", "1\ta\tb\nx\ta\tb\n", "1\ttoo long a text\tb\n", "1\ta\tb\n1\ta\tb\n", "\\N\ta\tb\n", "1\ta\tbad\n",
 			"1\ta\t\\000\n", "1\ta\t\\xff\n", "1\ta\t\xff\n", "1\ta\t\x00\n", strings.Repeat("é", 80) + "\ta\tb\n", "1\t" + strings.Repeat("é", 80) + "\n",
