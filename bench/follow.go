@@ -12,8 +12,6 @@ import (
 	"pgmosaic/internal/pgcluster"
 )
 
-func init() { suites = append(suites, suite{"follow", "Following a table", followSuite}) }
-
 const (
 	steadyRate      = 5000 // changed rows a second
 	steadyBatch     = 10   // of them in a transaction

@@ -41,6 +41,7 @@ var suites = []suite{
 	{"growth", "Growth and memory", growthSuite},
 	{"throughput", "Throughput", throughputSuite},
 	{"shards", "The cost of each added shard", shardsSuite},
+	{"follow", "Following a table", followSuite},
 	{"kernels", "Kernels beside the memory's bandwidth", kernelsSuite},
 }
 

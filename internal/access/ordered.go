@@ -204,7 +204,7 @@ func (l *Lookup) Count(m *eval.Machine, reader *table.Reader, most int) (count i
 			}
 		}
 		if err != nil {
-			return 0, table.Translate(err)
+			return 0, index.Translate(err)
 		}
 	}
 	return count, nil

@@ -34,7 +34,7 @@ func NewSpatial(scan *query.Scan, ix *catalog.Index, reader *table.Reader) (*Spa
 	if stored.Index != nil {
 		s.Stats, err = stored.Index.Stats(stored.Bucket)
 	}
-	return s, table.Translate(err)
+	return s, stored.Translate(err)
 }
 
 // MayServe reports whether any of exprs reads a key column of ix.

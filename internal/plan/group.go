@@ -9,7 +9,6 @@ import (
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/expr"
 	"pgmosaic/internal/query"
-	"pgmosaic/internal/table"
 )
 
 func (p *planner) group(n *query.Group, r request) Node {
@@ -130,7 +129,7 @@ func (p *planner) mosaicScan(g *Group, read Read, mosaic *access.Mosaic) Node {
 	if mosaic.Stats.Rows > 0 && (scan.Grid == nil || !scan.Grid.Empty) {
 		var err error
 		work, err = mosaic.Stored.Index.(indexes.Aggregator).EstimateMosaic(mosaic.Stored.Bucket, box, sizes)
-		p.fail(table.Translate(err))
+		p.fail(mosaic.Stored.Translate(err))
 	}
 	if scan.Grid == nil {
 		work.Pages, work.Tested = work.Pages*boundSelectivity, work.Tested*boundSelectivity

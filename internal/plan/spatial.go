@@ -7,7 +7,6 @@ import (
 	"pgmosaic/internal/access"
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/query"
-	"pgmosaic/internal/table"
 )
 
 // spatial opens a multidimensional index. After a failure it gives an empty one.
@@ -57,7 +56,7 @@ func (p *planner) estimateSearch(search *access.Search) (work indexes.Estimate, 
 	if err == nil && !region.Empty {
 		work, err = stored.Index.EstimateSearch(stored.Bucket, region.Region)
 	}
-	p.fail(table.Translate(err))
+	p.fail(stored.Translate(err))
 	return work, true
 }
 
@@ -90,7 +89,7 @@ func (p *planner) costNearest(scan *NearestScan, region indexes.Estimate, goal f
 	wanted := goal / max(p.selectivity(without(scan.Filter, scan.Search.Conditions)), unknownSelectivity)
 	inRegion := min(1, region.Rows/float64(index.Stats.Rows))
 	work, err := index.Stored.Index.EstimateNearest(index.Stored.Bucket, target.Target, min(wanted/inRegion, float64(index.Stats.Rows)))
-	p.fail(table.Translate(err))
+	p.fail(index.Stored.Translate(err))
 	scan.Startup = min(scan.Total, p.unkeyedCost(scan.Read, index)+min(indexCost(work), indexCost(region))+work.Rows*inRegion*perRow)
 	scan.Total = scan.Startup
 }
