@@ -66,7 +66,7 @@ func (b *block) row(slot int) row.Row {
 // a page.
 const (
 	sizeUnit      = 2048
-	smallestBlock = 4 * sizeUnit
+	smallestBlock = 2 * sizeUnit
 	largestBlock  = 10 * sizeUnit // but for its last row, which may have any size
 )
 

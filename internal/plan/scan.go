@@ -12,7 +12,7 @@ import (
 )
 
 // heapBlockSize is about how many bytes of rows one look-up finds.
-const heapBlockSize = 8192
+const heapBlockSize = 4096
 
 // tableFacts is what the planner has found out about a scanned table.
 type tableFacts struct {

@@ -16,7 +16,7 @@ import (
 const (
 	largestSweep = 16 << 20
 	// sharedSweep is the least that repays waking another processor.
-	sharedSweep = 768 << 10
+	sharedSweep = 2 << 20
 	sweepTask   = 96 << 10
 )
 

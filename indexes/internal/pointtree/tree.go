@@ -85,7 +85,8 @@ func New(number byte, format leaf.Format, pageSize int, directory Directory) *Tr
 }
 
 // defaultPageSize grows with the dimensions, since a query reads ever more of
-// the leaves and gains ever less from their being small.
+// the leaves and gains ever less from their being small. An index does not record
+// its default, so this is part of the on-disk format.
 func defaultPageSize(format leaf.Format) int {
 	if format.Dims <= 3 {
 		return SmallPage

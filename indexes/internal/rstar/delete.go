@@ -20,7 +20,7 @@ func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 	if err != nil {
 		return err
 	}
-	d := deletion{writer: w, keys: w.keysOf(entries), wanted: make(map[indexes.RowID]struct{}, len(entries.Rows))}
+	d := deletion{writer: w, keys: w.keysOf(entries), ids: entries.Rows, wanted: make(map[indexes.RowID]struct{}, len(entries.Rows))}
 	for _, row := range entries.Rows {
 		d.wanted[row] = struct{}{}
 	}
@@ -46,6 +46,7 @@ func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 type deletion struct {
 	*writer
 	keys    partition.Points
+	ids     []indexes.RowID // of the keys
 	wanted  map[indexes.RowID]struct{}
 	missing int // how many of them are still to be found
 }
@@ -54,7 +55,7 @@ type deletion struct {
 // unless it is nil.
 func (d *deletion) remove(n *node, refs []int32) error {
 	if n.level == 0 {
-		return d.removeFromLeaf(n)
+		return d.removeFromLeaf(n, refs)
 	}
 	if err := d.open(n); err != nil {
 		return err
@@ -71,7 +72,7 @@ func (d *deletion) remove(n *node, refs []int32) error {
 			}
 		}
 	}
-	before := d.missing
+	before, held := d.missing, len(d.rows.Rows)
 	for i := 0; i < len(n.children) && d.missing > 0; i++ {
 		var err error
 		if shares == nil {
@@ -83,20 +84,37 @@ func (d *deletion) remove(n *node, refs []int32) error {
 			return err
 		}
 	}
-	if d.missing != before {
-		d.refit(n)
+	if d.missing == before {
+		return nil
 	}
-	return nil
+	if d.refit(n); n.level > 1 || slices.ContainsFunc(n.children, func(leaf *node) bool { return leaf.open && leaf.size() < d.leaves.least }) {
+		return nil
+	}
+	// These leaves are done with. To hold all that a scattered batch opens would
+	// be to hold most of the tree.
+	err := d.storeLeaves(n)
+	d.format.Truncate(&d.rows, held)
+	return err
 }
 
-func (d *deletion) removeFromLeaf(n *node) error {
+// wants reports whether a row is to go. If refs is not nil, only those can be.
+func (d *deletion) wants(row indexes.RowID, refs []int32) bool {
+	const few = 16
+	if refs != nil && len(refs) <= few {
+		return slices.ContainsFunc(refs, func(ref int32) bool { return d.ids[ref] == row })
+	}
+	_, wanted := d.wanted[row]
+	return wanted
+}
+
+func (d *deletion) removeFromLeaf(n *node, refs []int32) error {
 	l, err := d.peek(n)
 	if err != nil {
 		return err
 	}
 	const gone = -1
 	for i := range l.Len() {
-		if _, wanted := d.wanted[l.Row(i)]; wanted {
+		if d.wants(l.Row(i), refs) {
 			if !n.open {
 				d.decode(n, &l)
 			}

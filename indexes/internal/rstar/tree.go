@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	// The default page has so many bytes for every 16 dimensions.
-	defaultPageSize = 16 << 10
+	// The default page has so many bytes for every 16 dimensions. An index does not
+	// record its default, so this is part of the on-disk format.
+	defaultPageSize = 8 << 10
 	// leastCapacity is what a node holds even if it then exceeds its page size.
 	leastCapacity = 8
 )
