@@ -94,7 +94,7 @@ func TestSystemCatalogsAreShapedLikePostgres(t *testing.T) {
 		theirs[row[0]] = row[1]
 	}
 	// The types that stand in for those that only PostgreSQL's catalogs have.
-	standIns := map[string]string{"aclitem[]": "text[]", "pg_node_tree": "text", "inet": "text"}
+	standIns := map[string]string{"aclitem[]": "text[]", "pg_node_tree": "text", "inet": "text", "pg_lsn": "text"}
 	shared := 0
 	for _, row := range run(t, p.sidecar, columns).Rows {
 		want, ok := theirs[row[0]]
@@ -102,8 +102,8 @@ func TestSystemCatalogsAreShapedLikePostgres(t *testing.T) {
 			continue
 		}
 		shared++
-		narrowedIn16 := want == "integer" && row[1] == "smallint"
-		if row[1] != want && row[1] != standIns[want] && !narrowedIn16 && !strings.HasPrefix(want, "information_schema.") {
+		changedIn16 := want == "integer" && row[1] == "smallint" || row[0] == "pg_subscription.substream"
+		if row[1] != want && row[1] != standIns[want] && !changedIn16 && !strings.HasPrefix(want, "information_schema.") {
 			t.Errorf("%s is of type %s, want %s", row[0], row[1], want)
 		}
 	}

@@ -63,7 +63,7 @@ func (p *planner) estimateSearch(search *access.Search) (work indexes.Estimate, 
 // sortedFetchCost is for rows that are fetched in the order in which they are stored.
 func (p *planner) sortedFetchCost(read Read, rows float64) float64 {
 	blocks := p.factsOf(read.Scan).bytes/heapBlockSize + 1
-	return min(rows, blocks)*fetchCost + rows*(rowCost+p.perRowCost(read))
+	return min(rows, blocks)*fetchCost/2 + rows*(rowCost+p.perRowCost(read))
 }
 
 func (p *planner) unkeyedCost(read Read, index *access.Spatial) float64 {
