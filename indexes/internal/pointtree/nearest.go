@@ -91,7 +91,7 @@ func (s *browser) openInner(q *nearest.Queue, n Node, level int) error {
 
 // scan takes the leaves that follow in the queue too, in the order of the file.
 func (s *browser) scan(q *nearest.Queue, first Node) error {
-	for s.batched = append(s.batched[:0], first); len(s.batched) < s.batch(); {
+	for s.batched = append(s.batched[:0], first); len(s.batched) < s.batch(nearestGrowth); {
 		n, ok := q.TakeFront(leafLevel)
 		if !ok {
 			break

@@ -122,7 +122,7 @@ func (c *cursor) Next(ctx context.Context) ([]indexes.RowID, error) {
 }
 
 func (c *cursor) nextBatch(ctx context.Context) error {
-	for c.leaves, c.handed = c.leaves[:0], 0; len(c.leaves) < c.batch(); {
+	for c.leaves, c.handed = c.leaves[:0], 0; len(c.leaves) < c.batch(searchGrowth); {
 		n, ok, err := c.next(ctx)
 		if err != nil {
 			return err

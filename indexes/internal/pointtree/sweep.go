@@ -16,8 +16,14 @@ import (
 const (
 	largestSweep = 16 << 20
 	// sharedSweep is the least that repays waking another processor.
-	sharedSweep = 2 << 20
+	sharedSweep = 1 << 20
 	sweepTask   = 96 << 10
+)
+
+// Most searches of a region are read to their end, but none for neighbours is.
+const (
+	searchGrowth  = 24
+	nearestGrowth = 1
 )
 
 // expectedAtOnce is how many pages have their cache misses overlapped.
@@ -42,9 +48,9 @@ type paddedScanner struct {
 
 func (t *Tree) newSweeper() sweeper { return sweeper{shape: t, pageSize: t.Capacity * t.Format.Dims} }
 
-// batch returns how many pages to take next. It grows with the work done, so a
-// query that ends early has wasted little.
-func (s *sweeper) batch() int { return max(min(s.swept, largestSweep/s.pageSize), 1) }
+// batch returns how many pages to take next. It is a multiple of the work done, so
+// a query that ends early has wasted little.
+func (s *sweeper) batch(growth int) int { return max(min(growth*s.swept, largestSweep/s.pageSize), 1) }
 
 // scanner is for use between sweeps.
 func (s *sweeper) scanner() *codes.Scanner {
