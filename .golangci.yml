@@ -65,6 +65,30 @@ linters:
               desc: pgwire reaches the engine through its own interfaces
             - pkg: github.com/pganalyze/
               desc: pgwire knows no SQL
+        tables-know-no-statements:
+          files: ["**/internal/table/*.go", "**/internal/heap/*.go", "**/internal/btree/*.go", "**/internal/spatial/*.go", "**/internal/pending/*.go", "**/internal/indexkey/*.go", "**/internal/row/*.go", "**/internal/catalog/*.go", "!$test"]
+          deny:
+            - {pkg: pgmosaic/internal/parse, desc: tables know no statements}
+            - {pkg: pgmosaic/internal/expr, desc: tables know no statements}
+            - {pkg: pgmosaic/internal/query, desc: tables know no statements}
+            - {pkg: pgmosaic/internal/pgcatalog, desc: tables know no statements}
+        binding-comes-before-planning:
+          files: ["**/internal/parse/*.go", "**/internal/bind/*.go", "**/internal/query/*.go", "**/internal/expr/*.go", "**/internal/eval/*.go", "!$test"]
+          deny:
+            - {pkg: pgmosaic/internal/access, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/plan, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/exec, desc: a query flows one way}
+        planning-reads-no-parse-trees:
+          files: ["**/internal/access/*.go", "**/internal/plan/*.go", "**/internal/exec/*.go", "!$test"]
+          deny:
+            - {pkg: pgmosaic/internal/parse, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/bind, desc: a query flows one way}
+            - {pkg: github.com/pganalyze/, desc: a query flows one way}
+        only-sessions-know-the-protocol:
+          files: ["**/internal/**/*.go", "!**/internal/session/*.go", "!**/internal/server/*.go", "!**/internal/roles/*.go", "!$test"]
+          deny:
+            - {pkg: pgmosaic/pgwire, desc: the engine knows no protocol}
+            - {pkg: pgmosaic/internal/session, desc: a query flows one way}
         test-only-modules:
           files: ["!$test"]
           deny:

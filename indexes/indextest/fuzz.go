@@ -16,7 +16,7 @@ var errRollBack = errors.New("roll back")
 // a valid checksum. Every method must then succeed or fail with bolt.ErrCorrupt.
 // Its seeds alone make a test of some hundreds of cases.
 func Fuzz(f *testing.F, family indexes.Family, spec indexes.Spec) {
-	s := loaded(f, family, Config{}, spec, Correlated, 600)
+	s := loaded(f, family, Config{}, spec, correlated, 600)
 	s.store.Insert(s.add(5, s.draws[0]))
 	present, absent := Slice(s.live, 0, 60), s.add(60, s.draws[0])
 	region, target := indexes.Region{Box: s.box(), Ball: s.ball()}, indexes.Target{Box: Point(s.someKey().Lo)}

@@ -53,8 +53,8 @@ var scenarios = []struct {
 	{"flat", 7, 1000, []Shape{flat}},
 	{"clusters", 16, 1500, []Shape{Clusters(5, 1e-6), Uniform}},
 	{"gaussian", 33, 600, []Shape{Gaussian}},
-	{"correlated", 128, 600, []Shape{Correlated}},
-	{"correlated, then far outside", 100, 600, []Shape{Correlated, wild}},
+	{"correlated", 128, 600, []Shape{correlated}},
+	{"correlated, then far outside", 100, 600, []Shape{correlated, wild}},
 }
 
 // Run tests a family against a plain scan: with points, and with rectangles too

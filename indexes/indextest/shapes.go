@@ -60,8 +60,8 @@ func Clusters(count int, spread float64) Shape {
 	}
 }
 
-// Correlated lies near a tilted plane of a few dimensions, as real features do.
-func Correlated(r *rand.Rand, dims int) func([]float64) {
+// correlated lies near a tilted plane of a few dimensions, as real features do.
+func correlated(r *rand.Rand, dims int) func([]float64) {
 	const directions = 6
 	basis := make([]float64, directions*dims)
 	Gaussian(r, dims)(basis)

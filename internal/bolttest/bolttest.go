@@ -1,4 +1,3 @@
-// Package bolttest gives tests a store with one bucket.
 package bolttest
 
 import (

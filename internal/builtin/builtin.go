@@ -1,4 +1,3 @@
-// Package builtin gathers the functions, operators and casts of every subject.
 package builtin
 
 import (

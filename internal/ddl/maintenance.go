@@ -136,6 +136,6 @@ func refuseOptions(command string, options []*pg.Node, allowed ...string) error 
 
 // isOn counts an option that is no boolean as switched on.
 func isOn(option *pg.DefElem) bool {
-	value, err := types.Bool.Parse(optionText(option), nil)
+	value, err := types.Bool.Parse(parse.OptionText(option), nil)
 	return err != nil || value.Bool()
 }

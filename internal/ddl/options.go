@@ -1,10 +1,9 @@
 package ddl
 
 import (
-	"strconv"
-
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -22,24 +21,7 @@ func optionValues(list []*pg.Node) (map[string]string, error) {
 		if _, repeated := values[option.Defname]; repeated {
 			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `parameter "%s" specified more than once`, option.Defname)
 		}
-		values[option.Defname] = optionText(option)
+		values[option.Defname] = parse.OptionText(option)
 	}
 	return values, nil
-}
-
-func optionText(option *pg.DefElem) string {
-	switch v := option.Arg.GetNode().(type) {
-	case nil:
-		return "true"
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(v.Boolean.Boolval)
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(v.Integer.Ival))
-	case *pg.Node_Float:
-		return v.Float.Fval
-	case *pg.Node_TypeName: // how the grammar reads a bare word
-		return lastName(v.TypeName.Names)
-	default:
-		return option.Arg.GetString_().GetSval()
-	}
 }

@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/catalog"
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 )
@@ -46,8 +47,8 @@ func (r *runner) createExtension(n *pg.CreateExtensionStmt) error {
 	for _, item := range n.Options {
 		option := item.GetDefElem()
 		if err := cmp.Or(
-			refuseIf(option.Defname == "schema" && optionText(option) != catalog.PublicSchema, "an extension in a schema other than public"),
-			refuseIf(option.Defname == "new_version" && optionText(option) != extension.Version, "a version other than "+extension.Version),
+			refuseIf(option.Defname == "schema" && parse.OptionText(option) != catalog.PublicSchema, "an extension in a schema other than public"),
+			refuseIf(option.Defname == "new_version" && parse.OptionText(option) != extension.Version, "a version other than "+extension.Version),
 		); err != nil {
 			return err
 		}

@@ -1,4 +1,3 @@
-// Package eval compiles expressions into closures over a statement's slots.
 package eval
 
 import (

@@ -1,4 +1,3 @@
-// Package explain writes a plan in the shape of PostgreSQL's EXPLAIN.
 package explain
 
 import (

@@ -30,7 +30,7 @@ func readOptions(list []*pg.Node, names ...string) *options {
 	o := &options{values: map[string]string{}}
 	for _, item := range list {
 		option := item.GetDefElem()
-		name, value := option.Defname, optionText(option)
+		name, value := option.Defname, parse.OptionText(option)
 		only, fixed := fixedOptions[name]
 		if _, repeated := o.values[name]; repeated {
 			o.fail(sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options").At(option.Location))
@@ -43,21 +43,6 @@ func readOptions(list []*pg.Node, names ...string) *options {
 		}
 	}
 	return o
-}
-
-func optionText(option *pg.DefElem) string {
-	switch v := option.Arg.GetNode().(type) {
-	case nil:
-		return "true"
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(v.Boolean.Boolval)
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(v.Integer.Ival))
-	case *pg.Node_TypeName: // how the grammar reads a bare word
-		return parse.Names(v.TypeName.Names)[len(v.TypeName.Names)-1]
-	default:
-		return option.Arg.GetString_().GetSval()
-	}
 }
 
 // asBoolean spells a boolean as true or false, and leaves other text alone.

@@ -1,7 +1,3 @@
-// Package roles keeps the server's users: who may connect, and what each may do.
-//
-// Roles are not part of any transaction. A change is synced before it is
-// answered, and holds for open sessions from their next statement.
 package roles
 
 import (

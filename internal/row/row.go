@@ -1,4 +1,3 @@
-// Package row is the stored form of a table's row.
 package row
 
 import (

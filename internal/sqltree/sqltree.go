@@ -1,4 +1,3 @@
-// Package sqltree searches parse trees, and turns them back into text.
 package sqltree
 
 import (

@@ -1,4 +1,3 @@
-// Package damage reports a page that passes its checksum but makes no sense.
 package damage
 
 import (

@@ -1,6 +1,3 @@
-// Package filter tests runs of points or boxes against a query's region.
-//
-// Distances are compared as scores, which order alike but need no square root.
 package filter
 
 import (

@@ -1,4 +1,3 @@
-// Package option reads the WITH (...) options of an index.
 package option
 
 import (

@@ -1,4 +1,3 @@
-// Package parallel spreads the work of one call over the processors.
 package parallel
 
 import (

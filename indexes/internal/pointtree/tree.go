@@ -1,12 +1,3 @@
-// Package pointtree stores and searches a balanced tree of boxes over leaves of
-// points. A family decides what goes in each leaf and how its inner nodes are
-// laid out, and leaves the rest to this package.
-//
-// A large leaf is two pages: its codes, which searches read, and its exact
-// coordinates. A search reads those only once the codes have let so many rows
-// through that fetching them would cost the caller more. So a search touches a
-// quarter or an eighth of the bytes, and outliers that blunt a leaf's codes do
-// little harm.
 package pointtree
 
 import (

@@ -1,4 +1,3 @@
-// Package summary computes, merges and stores the aggregates of a measure.
 package summary
 
 import (

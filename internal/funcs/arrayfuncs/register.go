@@ -1,5 +1,3 @@
-// Package arrayfuncs holds the operators and functions of arrays, other than
-// their comparisons.
 package arrayfuncs
 
 import (

@@ -95,7 +95,7 @@ func extreme(p, q point, side int) point {
 
 func (b box) bounding(o box) box { return box{extreme(b.low, o.low, -1), extreme(b.high, o.high, 1)} }
 
-// intersection leaves the corners crossed where the boxes overlap only by Epsilon.
+// intersection leaves the corners crossed where the boxes overlap only by epsilon.
 func (b box) intersection(o box) types.Value {
 	if !b.overlaps(o) {
 		return types.Null
@@ -119,7 +119,7 @@ func (c *calculator) closestInBox(p point, b box) (closest point, distance float
 }
 
 // closestOnEdge drops a perpendicular from p to a side of a box. A foot that is
-// within Epsilon of a corner moves there.
+// within epsilon of a corner moves there.
 func (c *calculator) closestOnEdge(p, from, to point) point {
 	foot, gapFrom, gapTo := point{p.x, from.y}, p.x-from.x, p.x-to.x
 	if vertical(from, to) {

@@ -9,13 +9,13 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Epsilon is the difference up to which two coordinates count as equal.
-const Epsilon = 1e-6
+// epsilon is the difference up to which two coordinates count as equal.
+const epsilon = 1e-6
 
-func near(a, b float64) bool    { return a == b || math.Abs(a-b) <= Epsilon }
-func apart(a, b float64) bool   { return math.Abs(a-b) > Epsilon }
-func below(a, b float64) bool   { return a+Epsilon < b }
-func atMost(a, b float64) bool  { return a <= b+Epsilon }
+func near(a, b float64) bool    { return a == b || math.Abs(a-b) <= epsilon }
+func apart(a, b float64) bool   { return math.Abs(a-b) > epsilon }
+func below(a, b float64) bool   { return a+epsilon < b }
+func atMost(a, b float64) bool  { return a <= b+epsilon }
 func above(a, b float64) bool   { return below(b, a) }
 func atLeast(a, b float64) bool { return atMost(b, a) }
 

@@ -1,8 +1,3 @@
-// Package geometryfuncs holds the operators, casts and functions of points,
-// boxes and circles.
-//
-// As in PostgreSQL, most comparisons allow for an error of Epsilon. Whether a
-// point lies in a box or in a circle is decided exactly.
 package geometryfuncs
 
 import (

@@ -1,5 +1,3 @@
-// Package storefuncs has the functions by which an administrator checks and
-// backs up the store of a running server, and by which a client waits for it.
 package storefuncs
 
 import (

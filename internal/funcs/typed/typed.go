@@ -1,5 +1,3 @@
-// Package typed makes a funcs.Func of an ordinary Go function, so that the SQL
-// signature and the Go one are checked against each other by the compiler.
 package typed
 
 import (
@@ -130,11 +128,6 @@ func Total1[A, R any](name string, a Kind[A], r Kind[R], f func(A) R) funcs.Func
 // Total2 is Func2 for a function that cannot fail.
 func Total2[A, B, R any](name string, a Kind[A], b Kind[B], r Kind[R], f func(A, B) R) funcs.Func {
 	return Func2(name, a, b, r, func(x A, y B) (R, error) { return f(x, y), nil })
-}
-
-// Total3 is Func3 for a function that cannot fail.
-func Total3[A, B, C, R any](name string, a Kind[A], b Kind[B], c Kind[C], r Kind[R], f func(A, B, C) R) funcs.Func {
-	return Func3(name, a, b, c, r, func(x A, y B, z C) (R, error) { return f(x, y, z), nil })
 }
 
 // Commuted returns the operator f with its two arguments exchanged.

@@ -143,9 +143,9 @@ func (t Time) Clock() (hour, minute, micros int64) {
 	return int64(t) / Hour, int64(t) % Hour / Minute, int64(t) % Minute
 }
 
-// NewTimestamp adds up to a day or two of microseconds, of either sign, to the
+// newTimestamp adds up to a day or two of microseconds, of either sign, to the
 // start of a day, and checks that the result is a finite timestamp.
-func NewTimestamp(days, micros int64) (Timestamp, error) {
+func newTimestamp(days, micros int64) (Timestamp, error) {
 	carry, micros := FloorDiv(micros, Day)
 	if days += carry; days < int64(JulianEpoch) || days >= timestampEndDay {
 		return 0, ErrTimestampRange

@@ -128,7 +128,7 @@ func At(day int64, clock Time, zone *time.Location) (Timestamp, error) {
 	if day < int64(JulianEpoch)-1 || day > timestampEndDay {
 		return 0, ErrTimestampRange
 	}
-	return NewTimestamp(day, int64(clock)-Timestamp(day*Day+int64(clock)).wallOffset(zone))
+	return newTimestamp(day, int64(clock)-Timestamp(day*Day+int64(clock)).wallOffset(zone))
 }
 
 // Sub returns t - u in days of 24 hours and microseconds.

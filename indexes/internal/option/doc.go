@@ -1,0 +1,2 @@
+// Package option reads the WITH (...) options of an index.
+package option

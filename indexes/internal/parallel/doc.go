@@ -1,0 +1,2 @@
+// Package parallel spreads the work of one call over the processors.
+package parallel

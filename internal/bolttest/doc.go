@@ -1,0 +1,2 @@
+// Package bolttest gives tests a store with one bucket.
+package bolttest

@@ -1,0 +1,2 @@
+// Package builtin gathers the functions, operators and casts of every subject.
+package builtin

@@ -1,0 +1,6 @@
+// Package geometryfuncs holds the operators, casts and functions of points,
+// boxes and circles.
+//
+// As in PostgreSQL, most comparisons allow for an error of epsilon. Whether a
+// point lies in a box or in a circle is decided exactly.
+package geometryfuncs

@@ -1,0 +1,2 @@
+// Package lru keeps what was made of the query strings that were used last.
+package lru

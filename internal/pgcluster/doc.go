@@ -1,0 +1,7 @@
+// Package pgcluster runs private, throwaway PostgreSQL clusters for the demo,
+// the tests and the benchmarks.
+//
+// A cluster listens on a free loopback port, asks for a random password, holds
+// UTF8 text in the C collation and keeps nothing safe from a crash. It ends,
+// and its files go, when it is stopped or when this process ends in any way.
+package pgcluster

@@ -1,0 +1,2 @@
+// Package row is the stored form of a table's row.
+package row
