@@ -9,7 +9,7 @@ GOLANGCI_LINT := $(LINT_DIR)/golangci-lint
 # Runs a command with PostgreSQL's binaries at hand, installing them if need be.
 WITH_POSTGRES := scripts/with-postgres '$(CACHE)'
 
-.PHONY: build test race lint demo bench dist generate clean
+.PHONY: build test race lint linter demo bench dist generate clean
 
 build:
 	$(GO) build -o bin/pgmosaic ./cmd/pgmosaic
@@ -24,7 +24,9 @@ race:
 	@CGO_CFLAGS=-O0 $(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) -run 'Group|Draft|Snapshot|Retr|Each|Concurrent|Cancel|Shutdown' \
 		./bolt ./indexes/internal/parallel ./internal/table ./internal/session
 
-lint: $(GOLANGCI_LINT)
+linter: $(GOLANGCI_LINT)
+
+lint: linter
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run ./...
 
