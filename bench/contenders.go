@@ -57,6 +57,20 @@ func (t *trial) direct(name string, a approach) contender {
 	}}
 }
 
+// rested is direct for a server that is seldom asked. Its caches have cooled, and
+// it verifies the checksum of every page again.
+func (t *trial) rested(name string, a approach) contender {
+	const count = 7
+	return contender{name + ", after a pause of a second", direct, func(_, queries []query) (o outcome) {
+		for _, q := range queries[:count] {
+			time.Sleep(t.budget() * 11 / 20)
+			result, took := t.ask(t.sidecar, a.sql(a.table, q))
+			o.results, o.times = append(o.results, result), append(o.times, took)
+		}
+		return o
+	}}
+}
+
 // viaFDW asks PostgreSQL, which must ship the whole query.
 func (t *trial) viaFDW(name string, a approach) contender {
 	return contender{name + " through postgres_fdw", viaFDW, func(warmUp, queries []query) outcome {

@@ -47,7 +47,10 @@ func (t *trial) raceEmbeddings(e embeddings) {
 	t.settle()
 
 	a := approach{"vectors", "aba", vectorNearestSQL(operator)}
-	contenders := []contender{t.direct("pgmosaic", a), t.withPgvector(t.viaFDW("pgmosaic", a)), t.withPgvector(t.local("pgvector", a.by("")))}
+	contenders := []contender{
+		t.direct("pgmosaic", a), t.withPgvector(t.viaFDW("pgmosaic", a)), t.rested("pgmosaic", a),
+		t.withPgvector(t.local("pgvector", a.by(""))),
+	}
 	if e.hnsw {
 		contenders = append(contenders, t.withPgvector(t.local("pgvector", a.by("hnsw"))))
 	}

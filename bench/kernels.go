@@ -28,6 +28,7 @@ func kernelsSuite(t *trial) {
 
 	var mask kernel.Mask
 	distances, low, high := make([]float64, rows), make([]float64, dims), slices.Repeat([]float64{1}, dims)
+	sums, widths := make([]float32, blockSize/dims), slices.Repeat([]float32{1}, dims)
 	eachVector := func(distance func(a, b []byte) float32) func([]byte) {
 		return func(data []byte) {
 			for vector := range slices.Chunk(data, vectorSize) {
@@ -52,6 +53,9 @@ func kernelsSuite(t *trial) {
 		{"Sum of float64", func(data []byte) {
 			mask = mask.Filled(blockSize / 8)
 			kernel.SumFloat64(data, mask)
+		}},
+		{"Distances, 16 columns of one-byte codes", func(data []byte) {
+			kernel.CodeSums(sums, kernel.SumOfSquares, data, widths, widths)
 		}},
 		{"Euclidean distance, float32 vectors", eachVector(kernel.SquaredL2Float32)},
 		{"Inner product, float32 vectors", eachVector(kernel.DotFloat32)},

@@ -79,7 +79,7 @@ func (t *trial) fillPoints(rows []byte) {
 func (t *trial) raceMosaics(title string, next func() query) {
 	a := approach{"points", "artree", mosaicSQL}
 	t.race(title, next,
-		t.direct("pgmosaic", a), t.viaFDW("pgmosaic", a),
+		t.direct("pgmosaic", a), t.viaFDW("pgmosaic", a), t.rested("pgmosaic", a),
 		t.local("PostgreSQL", a.by("")), t.local("PostgreSQL", a.by("btree")),
 		t.local("PostgreSQL", approach{"points", "gist", gistMosaicSQL}))
 }
