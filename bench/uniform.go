@@ -29,13 +29,12 @@ func uniformSuite(t *trial) {
 
 	t.exec(t.sidecar, "DROP INDEX "+box.index())
 	t.index(t.sidecar, "cubes", "aba", "(e)")
+	// The types race apart: a vector's distances are float32, and may tie where a cube's do not.
 	race := func(title string, s search, cube, vector approach, gist statement) {
-		t.race(title, point,
-			t.direct("pgmosaic, cube", cube), t.viaFDW("pgmosaic, cube", cube),
-			t.direct("pgmosaic, vector", vector), t.withPgvector(t.viaFDW("pgmosaic, vector", vector)),
-			t.local("PostgreSQL, cube", cube.by("")), t.local("PostgreSQL, cube", approach{"cubes", "gist", gist}),
-			t.withPgvector(t.local("pgvector", vector.by(""))),
-			t.library(kdTree, data, s), t.library(faissFlat, data, s))
+		t.race(title+", cube", point, t.direct("pgmosaic", cube), t.viaFDW("pgmosaic", cube),
+			t.local("PostgreSQL", cube.by("")), t.local("PostgreSQL", approach{"cubes", "gist", gist}))
+		t.race(title+", vector", point, t.direct("pgmosaic", vector), t.withPgvector(t.viaFDW("pgmosaic", vector)),
+			t.withPgvector(t.local("pgvector", vector.by(""))), t.library(kdTree, data, s), t.library(faissFlat, data, s))
 	}
 	race(fmt.Sprint("Radius ", radius), search{Radius: radius},
 		approach{"cubes", "aba", cubeRadiusSQL}, approach{"vectors", "aba", vectorRadiusSQL}, gistRadiusSQL)
