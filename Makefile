@@ -76,8 +76,3 @@ fdw:
 		echo "From PostgreSQL $$major:"; \
 		scripts/with-postgres-major '$(CACHE)' $$major $(GO) test ./e2e -count=1 -run '^Test(FDW|Pushdown)' $(TESTFLAGS); \
 	done
-
-# Only until format 1 is released: the fixture then stays as it is.
-.PHONY: fixture
-fixture:
-	$(GO) run ./migrations/fixture migrations/testdata/format1.sql migrations/testdata/format1.db.gz
