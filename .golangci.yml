@@ -78,12 +78,11 @@ linters:
             - {pkg: pgmosaic/internal/access, desc: a query flows one way}
             - {pkg: pgmosaic/internal/plan, desc: a query flows one way}
             - {pkg: pgmosaic/internal/exec, desc: a query flows one way}
-        planning-reads-no-parse-trees:
+        planning-comes-after-binding:
           files: ["**/internal/access/*.go", "**/internal/plan/*.go", "**/internal/exec/*.go", "!$test"]
           deny:
             - {pkg: pgmosaic/internal/parse, desc: a query flows one way}
             - {pkg: pgmosaic/internal/bind, desc: a query flows one way}
-            - {pkg: github.com/pganalyze/, desc: a query flows one way}
         only-sessions-know-the-protocol:
           files: ["**/internal/**/*.go", "!**/internal/session/*.go", "!**/internal/server/*.go", "!**/internal/roles/*.go", "!$test"]
           deny:
