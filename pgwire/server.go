@@ -101,7 +101,7 @@ func (s *Server) accept() {
 			time.Sleep(acceptPause)
 			continue
 		}
-		c := newConn(s, socket)
+		c := newConn(s, quieten(socket))
 		if err := s.add(c); err != nil {
 			c.close(err)
 			continue

@@ -18,6 +18,21 @@ const largestDense = 1 << 16
 // span is the cells that a box reaches, from first to last along each axis.
 type span struct{ first, last position }
 
+// size returns the number of cells, or most if that is less.
+func (s *span) size(most int) int {
+	size := 1
+	for a := range s.first {
+		size = min(size*int(s.last[a]-s.first[a]+1), most)
+	}
+	return size
+}
+
+func (s *span) enclose(other *span) {
+	for a := range s.first {
+		s.first[a], s.last[a] = min(s.first[a], other.first[a]), max(s.last[a], other.last[a])
+	}
+}
+
 // cellSet holds the cells of a span that have a row, in the order of their first.
 type cellSet struct {
 	cells []indexes.Cell
@@ -39,7 +54,7 @@ func newCellSet(of *span, kinds []indexes.MeasureKind) *cellSet {
 			return s
 		}
 	}
-	s.dense, s.cells = make([]int32, size), make([]indexes.Cell, 0, min(size, 16))
+	s.dense, s.cells = make([]int32, size), make([]indexes.Cell, 0, min(size, 256))
 	return s
 }
 

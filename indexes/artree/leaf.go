@@ -2,7 +2,6 @@ package artree
 
 import (
 	"encoding/binary"
-	"math"
 	"slices"
 
 	"pgmosaic/indexes"
@@ -15,58 +14,92 @@ import (
 // costs a pass over the leaf, so beyond it rows are placed one by one.
 const mostCellsByMask = 24
 
-// scanner adds the leaves of one twig after another. Each worker has its own.
+const (
+	// readAtOnce is how many leaves are looked up at one turn with the reader.
+	readAtOnce = 64
+	// lookAhead is by how many leaves the cache is filled ahead of the work.
+	lookAhead = 2
+)
+
+// scanner adds leaves to a set of cells.
 type scanner struct {
 	*mosaic
-	cells     *cellSet
-	crossings []crossing
-	leaves    []leaf.Leaf // one for each crossing
-	masks     []uint64    // one for each depth of cutting
-	notNulls  kernel.Mask
+	cells    *cellSet
+	masks    []uint64 // one for each depth of cutting
+	notNulls kernel.Mask
 }
 
-// addTwig returns the cells of the rows beneath a twig of level 1.
-func (s *scanner) addTwig(t *twig) (*cellSet, error) {
-	s.cells = newCellSet(&t.span, s.kinds)
-	s.crossings = s.addEntries(s.cells, t, slices.Grow(s.crossings[:0], 64))
-	if err := s.readLeaves(t); err != nil {
-		return nil, err
-	}
-	// Each leaf comes into the cache while the one before it is added.
-	for i := range len(s.leaves) + 1 {
-		if i < len(s.leaves) {
-			s.prefetch(&s.leaves[i], &s.crossings[i], t)
+// opened is a leaf that has been looked up.
+type opened struct {
+	leaf.Leaf
+	// Most leaves cross one edge, and most mosaics want one sum. Such a leaf has a
+	// series, which takes a single pass.
+	series kernel.Series
+	cut    float64
+}
+
+func (s *scanner) add(crossings []crossing) error {
+	var leaves [readAtOnce]opened
+	for batch := range slices.Chunk(crossings, readAtOnce) {
+		if err := s.open(leaves[:], batch); err != nil {
+			return err
 		}
-		if i > 0 {
-			s.addLeaf(&s.leaves[i-1], &s.crossings[i-1], t)
+		for i := -lookAhead; i < len(batch); i++ {
+			var next kernel.Series
+			if ahead := i + lookAhead; ahead < len(batch) {
+				if next = leaves[ahead].series; next.Keys == nil || i < 0 || leaves[i].series.Keys == nil {
+					s.prefetch(&leaves[ahead].Leaf, &batch[ahead])
+				}
+			}
+			switch {
+			case i < 0:
+			case leaves[i].series.Keys != nil:
+				s.addHalves(&leaves[i], &batch[i], next)
+			default:
+				s.addLeaf(&leaves[i].Leaf, &batch[i])
+			}
 		}
 	}
-	return s.cells, nil
+	return nil
 }
 
-func (s *scanner) readLeaves(t *twig) (err error) {
-	s.leaves = slices.Grow(s.leaves[:0], 64)[:len(s.crossings)]
-	for i := range s.crossings {
-		s.reader.Expect(t.Child(s.crossings[i].entry))
-	}
-	s.readerLock.Lock()
-	defer s.readerLock.Unlock()
-	for i := 0; i < len(s.leaves) && err == nil; i++ {
-		s.leaves[i], err = s.reader.Leaf(t.Child(s.crossings[i].entry))
-	}
-	return err
-}
-
-// sticksOut reports on which sides a leaf passes the box, in one dimension.
-func (s *scanner) sticksOut(c *crossing, t *twig, dim int) (below, above bool) {
-	return t.Lo.At(dim, c.entry) < s.Box.Lo[dim], t.Hi.At(dim, c.entry) > s.Box.Hi[dim]
-}
-
-func (s *scanner) prefetch(l *leaf.Leaf, c *crossing, t *twig) {
-	for dim := 0; dim < len(s.Box.Lo) && !c.inside; dim++ {
-		if below, above := s.sticksOut(c, t, dim); below || above {
-			kernel.Prefetch(l.Lo.Column(dim))
+func (s *scanner) open(leaves []opened, crossings []crossing) error {
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	for i := range crossings {
+		l := &leaves[i]
+		if err := s.reader.View(&l.Leaf, crossings[i].page, crossings[i].rows); err != nil {
+			return err
 		}
+		l.series = kernel.Series{}
+		if dim, cut, ok := s.soleCut(&crossings[i]); ok && crossings[i].plain && !l.Lo.Float32 {
+			l.series.Keys, l.cut = l.Lo.Column(dim), cut
+			if l.series.Values = l.series.Keys; s.summed != noMeasure {
+				_, l.series.Values = l.Measure(s.summed)
+			}
+		}
+	}
+	return nil
+}
+
+// soleCut reports whether a leaf crosses just one edge, and where.
+func (s *scanner) soleCut(c *crossing) (dim int, cut float64, ok bool) {
+	count := len(c.edges)
+	if count > 0 {
+		dim, cut = c.edges[0].dim, c.edges[0].at
+	}
+	for a := range s.Axes {
+		if c.first[a] < c.last[a] {
+			count += int(c.last[a] - c.first[a])
+			dim, cut = s.Axes[a].Dim, s.Axes[a].Cuts[c.first[a]]
+		}
+	}
+	return dim, cut, count == 1
+}
+
+func (s *scanner) prefetch(l *leaf.Leaf, c *crossing) {
+	for _, e := range c.edges {
+		kernel.Prefetch(l.Lo.Column(e.dim))
 	}
 	for a := range s.Axes {
 		if c.first[a] < c.last[a] {
@@ -82,28 +115,40 @@ func (s *scanner) prefetch(l *leaf.Leaf, c *crossing, t *twig) {
 	}
 }
 
-func (s *scanner) addLeaf(l *leaf.Leaf, c *crossing, t *twig) {
+func (s *scanner) addHalves(l *opened, c *crossing, next kernel.Series) {
+	below, rest := kernel.SumAround(l.series, next, l.cut)
+	if len(c.edges) == 0 || c.edges[0].keepsBelow {
+		s.addSide(&c.first, below)
+	}
+	if len(c.edges) == 0 || !c.edges[0].keepsBelow {
+		s.addSide(&c.last, rest)
+	}
+}
+
+func (s *scanner) addSide(p *position, side kernel.Side) {
+	if side.Rows == 0 {
+		return
+	}
+	cell := s.cells.at(p)
+	if cell.Rows += int64(side.Rows); s.summed != noMeasure {
+		summary.AddFloats(&cell.Measures[s.summed], int64(side.Rows), side.Sum)
+	}
+}
+
+func (s *scanner) addLeaf(l *leaf.Leaf, c *crossing) {
 	words := kernel.MaskWords(l.Len())
 	s.masks = slices.Grow(s.masks[:0], mostCellsByMask*words)[:mostCellsByMask*words]
 	mask, lower := kernel.Mask(s.masks).Filled(l.Len()), s.masks[words:2*words]
-	for dim := 0; dim < len(s.Box.Lo) && !c.inside; dim++ {
-		below, above := s.sticksOut(c, t, dim)
-		if below {
-			kernel.SplitAt(lower, mask, l.Lo.From(dim), s.Box.Lo[dim])
-		}
-		if above {
-			kernel.SplitAt(lower, mask, l.Lo.From(dim), math.Nextafter(s.Box.Hi[dim], math.Inf(1)))
+	for _, e := range c.edges {
+		if kernel.SplitAt(lower, mask, l.Lo.From(e.dim), e.at); e.keepsBelow {
 			copy(mask, lower)
 		}
 	}
-	cells := 1
-	for a := range s.Axes {
-		if cells *= int(c.last[a]-c.first[a]) + 1; cells > mostCellsByMask {
-			s.addRows(l, mask, &c.span)
-			return
-		}
+	if c.size(mostCellsByMask+1) > mostCellsByMask {
+		s.addRows(l, mask, &c.span)
+	} else {
+		s.addByMasks(l, s.masks, c.span)
 	}
-	s.addByMasks(l, s.masks, c.span)
 }
 
 // addByMasks halves a span down to single cells, and with it the first of masks.

@@ -2,47 +2,34 @@ package artree
 
 import (
 	"context"
-	"math/bits"
-	"slices"
-	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/rstar"
-	"pgmosaic/indexes/internal/summary"
-	"pgmosaic/indexes/kernel"
 )
 
-// mosaic is one traversal. It goes down to the twigs that bear leaves, and then
-// shares those out.
+// mosaic is one traversal. It takes what it can from the branches, and lists the
+// leaves that must be read.
 type mosaic struct {
 	indexes.Grid
-	kinds []indexes.MeasureKind
-	twigs []twig
+	kinds  []indexes.MeasureKind
+	reader rstar.Reader
+	cells  *cellSet
+	*leafList
 
-	readerLock sync.Mutex
-	reader     rstar.Reader
+	// summed is the one measure that is wanted, if only its float sum is. It is
+	// noMeasure if none is wanted, and otherwise notOnlySum.
+	summed int
 }
 
-// twig is up to 64 entries of a branch.
-type twig struct {
-	*rstar.Branch
-	span
-	offset        int    // of the first entry
-	meets, inside uint64 // a bit for each entry that meets the box, or lies in it
-}
-
-// crossing is an entry that crosses the edge of a cell or of the box.
-type crossing struct {
-	span
-	entry  int
-	inside bool // the box
-}
+const (
+	noMeasure  = -1
+	notOnlySum = -2
+)
 
 // Mosaic implements indexes.Aggregator.
 func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([]indexes.Cell, error) {
-	m := &mosaic{Grid: grid, kinds: x.kinds, reader: x.Reader(b)}
+	m := &mosaic{Grid: grid, kinds: x.kinds, reader: x.Reader(b), summed: onlySum(grid.Wants, x.kinds)}
 	var all span
 	for a, axis := range grid.Axes {
 		all.first[a] = positionOf(axis.Cuts, 0, int32(len(axis.Cuts)), grid.Box.Lo[axis.Dim])
@@ -52,118 +39,64 @@ func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([
 	if err != nil {
 		return nil, err
 	}
-	cells := newCellSet(&all, m.kinds)
-	if err := m.descend(ctx, cells, &top, &all); err != nil {
+	m.cells, m.leafList = newCellSet(&all, m.kinds), takeLeafList()
+	defer m.release()
+	if err := m.descend(ctx, &top, all); err != nil {
 		return nil, err
 	}
-	if err := m.addTwigs(ctx, cells); err != nil {
+	if err := m.addLeaves(ctx); err != nil {
 		return nil, err
 	}
-	return cells.sorted(ctx)
+	return m.cells.sorted(ctx)
 }
 
-func (m *mosaic) descend(ctx context.Context, cells *cellSet, branch *rstar.Branch, within *span) error {
+func onlySum(wants []indexes.Want, kinds []indexes.MeasureKind) int {
+	summed := noMeasure
+	for measure, want := range wants {
+		switch {
+		case want == 0:
+		case summed != noMeasure || want&indexes.WantExtremes != 0 || kinds[measure] != indexes.FloatMeasure:
+			return notOnlySum
+		default:
+			summed = measure
+		}
+	}
+	return summed
+}
+
+func (m *mosaic) descend(ctx context.Context, branch *rstar.Branch, within span) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	words := kernel.MaskWords(branch.Len())
-	meets := make(kernel.Mask, 0, words).Filled(branch.Len())
-	kernel.KeepOverlapping(meets, branch.Lo, branch.Hi, m.Box.Lo, m.Box.Hi)
-	inside := slices.Clone(meets)
-	kernel.KeepOverlapping(inside, branch.Hi, branch.Lo, m.Box.Lo, m.Box.Hi)
-
-	var crossings []crossing
-	for word := range words {
-		switch t := (twig{branch, *within, 64 * word, meets[word], inside[word]}); {
-		case t.meets == 0:
-		case branch.Level == 1:
-			m.twigs = append(m.twigs, t)
-		default:
-			crossings = m.addEntries(cells, &t, crossings)
-		}
+	s := sorting{mosaic: m, Branch: branch}
+	s.sortAll(within)
+	if branch.Level == 1 && len(m.crossings) >= mostListed {
+		return m.addLeaves(ctx)
 	}
-	for _, c := range crossings {
-		child, err := m.reader.Branch(branch.Child(c.entry), branch.Level-1)
+	for i, below := range s.subtrees {
+		if i+1 < len(s.subtrees) {
+			m.reader.Expect(s.subtrees[i+1].page)
+		}
+		child, err := m.reader.Branch(below.page, branch.Level-1)
 		if err == nil {
-			err = m.descend(ctx, cells, &child, &c.span)
+			err = m.descend(ctx, &child, below.span)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// addTwigs merges the twigs' cells in order, so that a float sum does not depend
-// on which worker came first.
-func (m *mosaic) addTwigs(ctx context.Context, cells *cellSet) error {
-	const (
-		fewestShared = 6   // or another processor would wake too late to help
-		mostAtOnce   = 256 // which bounds the cells that wait to be merged
-	)
-	scanners := slices.Repeat([]scanner{{mosaic: m}}, parallel.Workers())
-	for twigs := range slices.Chunk(m.twigs, mostAtOnce) {
-		parts, perTask := make([]*cellSet, len(twigs)), 1
-		if len(twigs) < fewestShared {
-			perTask = len(twigs)
-		}
-		err := parallel.Each(ctx, len(twigs)/perTask, func(worker, task int) (err error) {
-			for i := task * perTask; i < (task+1)*perTask && err == nil; i++ {
-				parts[i], err = scanners[worker].addTwig(&twigs[i])
-			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		for _, part := range parts {
-			if ctx.Err() != nil {
-				return context.Cause(ctx)
-			}
-			cells.merge(part)
-		}
-	}
-	return nil
-}
-
-// addEntries adds the stored aggregates of each entry that lies in one cell, and
-// appends to crossings the others that meet the box.
-func (m *mosaic) addEntries(cells *cellSet, t *twig, crossings []crossing) []crossing {
-	for left := t.meets; left != 0; left &= left - 1 {
-		bit := bits.TrailingZeros64(left)
-		i := t.offset + bit
-		c := crossing{entry: i, inside: t.inside>>bit&1 != 0}
-		for a := range m.Axes {
-			axis := &m.Axes[a]
-			c.first[a] = positionOf(axis.Cuts, t.first[a], t.last[a], t.Lo.At(axis.Dim, i))
-			c.last[a] = positionOf(axis.Cuts, c.first[a], t.last[a], t.Hi.At(axis.Dim, i))
-		}
-		if !c.inside || c.first != c.last {
-			crossings = append(crossings, c)
-			continue
-		}
-		cell := cells.at(&c.first)
-		cell.Rows += t.Count(i)
-		for measure, want := range m.Wants {
-			if want != 0 {
-				var stored indexes.Summary
-				t.Summary(&stored, i, measure)
-				summary.Merge(&cell.Measures[measure], m.kinds[measure], &stored)
-			}
-		}
-	}
-	return crossings
 }
 
 // positionOf returns the number of cuts that are not above x, brought into the
-// range from first to last.
+// range from first to last. It takes no branch that depends on x.
 func positionOf(cuts []float64, first, last int32, x float64) int32 {
-	for first < last {
-		if middle := first + (last-first)/2; cuts[middle] <= x {
-			first = middle + 1
-		} else {
-			last = middle
+	for left := last - first; left > 0; left /= 2 {
+		var passed int32
+		if cuts[first+left/2] <= x {
+			passed = 1
 		}
+		first += passed * (left - left/2)
 	}
 	return first
 }

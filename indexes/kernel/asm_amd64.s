@@ -1581,8 +1581,82 @@ done:
 	VADDPD        X1, X0, X0
 	VUNPCKHPD     X0, X0, X1
 	VADDPD        X1, X0, X0
-	VZEROUPPER
 	MOVSD         X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func sumAroundAVX512(keys *byte, values *byte, rows int, cut float64, nextKeys *byte, nextValues *byte) (below int, sumBelow float64, sumRest float64)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, MMX+, POPCNT, SSE2
+TEXT ·sumAroundAVX512(SB), NOSPLIT, $0-72
+	MOVQ         keys+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         nextKeys+32(FP), DX
+	MOVQ         nextValues+40(FP), BX
+	MOVQ         rows+16(FP), SI
+	MOVSD        cut+24(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         $0x8000000000000000, DI
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Y1
+	VPBROADCASTQ X1, Z1
+	VMOVAPD      Z1, Z2
+	MOVQ         $0x8000000000000000, DI
+	VMOVQ        DI, X3
+	VPBROADCASTQ X3, Y3
+	VPBROADCASTQ X3, Z3
+	VMOVAPD      Z3, Z4
+	XORQ         DI, DI
+	XORQ         R8, R8
+	MOVQ         $-1, R9
+
+block:
+	CMPQ  SI, $0x10
+	JGE   whole
+	BZHIQ SI, R9, R9
+
+whole:
+	KMOVW         R9, K1
+	PREFETCHT0    (DX)(R8*1)
+	PREFETCHT0    (BX)(R8*1)
+	VCMPPD        $0x1e, (AX)(R8*1), Z0, K1, K2
+	KANDNB        K1, K2, K3
+	VADDPD        (CX)(R8*1), Z1, K2, Z1
+	VADDPD        (CX)(R8*1), Z3, K3, Z3
+	KMOVB         K2, R10
+	POPCNTQ       R10, R10
+	ADDQ          R10, DI
+	KSHIFTRW      $0x08, K1, K1
+	PREFETCHT0    64(DX)(R8*1)
+	PREFETCHT0    64(BX)(R8*1)
+	VCMPPD        $0x1e, 64(AX)(R8*1), Z0, K1, K2
+	KANDNB        K1, K2, K3
+	VADDPD        64(CX)(R8*1), Z2, K2, Z2
+	VADDPD        64(CX)(R8*1), Z4, K3, Z4
+	KMOVB         K2, R10
+	POPCNTQ       R10, R10
+	ADDQ          R10, DI
+	KSHIFTRW      $0x08, K1, K1
+	ADDQ          $0x00000080, R8
+	SUBQ          $0x10, SI
+	JG            block
+	MOVQ          DI, below+48(FP)
+	VADDPD        Z2, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	MOVSD         X0, sumBelow+56(FP)
+	VADDPD        Z4, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	MOVSD         X0, sumRest+64(FP)
+	VZEROUPPER
 	RET
 
 // func codeSumsAVX2(dst []float32, norm uint8, codes *byte, widths []float32, firsts *float32) float32

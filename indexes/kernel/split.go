@@ -9,21 +9,26 @@ func SplitAt(below, mask Mask, columns Columns, cut float64) {
 		splitAtPortable(below, mask, columns, cut)
 		return
 	}
-	less := less64AVX2
-	if columns.Float32 {
-		less = less32AVX2
-	} else if useAVX512 {
-		less = less64AVX512
-	}
 	data, _, size := checked(columns, columns, 1)
-	less(below[:whole], &data[0], cut)
+	less(below[:whole], &data[0], columns.Float32, cut)
 	if ragged := columns.Rows % 64; ragged > 0 { // go over the last 64 rows
-		less(below[whole:whole+1], &data[size-64*columns.width()], cut)
+		less(below[whole:whole+1], &data[size-64*columns.width()], columns.Float32, cut)
 		below[whole] >>= 64 - ragged
 	}
 	for w, word := range mask {
 		below[w] &= word
 		mask[w] &^= below[w]
+	}
+}
+
+func less(dst Mask, column *byte, isFloat32 bool, cut float64) {
+	switch {
+	case isFloat32:
+		less32AVX2(dst, column, cut)
+	case useAVX512:
+		less64AVX512(dst, column, cut)
+	default:
+		less64AVX2(dst, column, cut)
 	}
 }
 

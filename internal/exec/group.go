@@ -56,6 +56,14 @@ func (g *groups) reset() error {
 	return g.addGroup()
 }
 
+// expect makes room for so many groups.
+func (g *groups) expect(count int) {
+	g.store.expected = count
+	for _, a := range g.aggregates {
+		a.accumulators = slices.Grow(a.accumulators, count)
+	}
+}
+
 // find returns the number of the group that g.keys.values stand for.
 func (g *groups) find() (int, error) {
 	if len(g.keys.values) == 0 {

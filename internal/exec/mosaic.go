@@ -66,6 +66,7 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 	if err != nil || !grid.HasFiniteSums(cells) {
 		return false, m.read.index.Translate(err)
 	}
+	m.expect(len(cells))
 	for i := 0; i < len(cells) && err == nil; i++ {
 		err = m.addCell(grid, &cells[i])
 	}
@@ -74,7 +75,7 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 
 func (m *mosaicScan) addCell(grid *access.Grid, cell *indexes.Cell) error {
 	grid.Keys(m.keys.values, cell)
-	number, err := m.find()
+	number, err := m.groupOfCell()
 	for i := 0; i < len(m.aggregates) && err == nil; i++ {
 		if summary := grid.Summary(i, cell); summary.Count > 0 {
 			err = m.aggregates[i].accumulators[number].(funcs.Summarizer).AddSummary(&summary)
@@ -84,6 +85,16 @@ func (m *mosaicScan) addCell(grid *access.Grid, cell *indexes.Cell) error {
 		return err
 	}
 	return m.run.tick()
+}
+
+// groupOfCell files a group under its key only if a row may come to look for it.
+// No two cells have one key.
+func (m *mosaicScan) groupOfCell() (int, error) {
+	if len(m.keys.values) == 0 || m.read.index.Unkeyed > 0 {
+		return m.find()
+	}
+	number := m.store.rows
+	return number, m.addGroup()
 }
 
 func (m *mosaicScan) pages() (read, total int64) { return m.read.pages() }

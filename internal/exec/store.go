@@ -19,6 +19,8 @@ type rowStore struct {
 	width  int
 	rows   int
 	chunks [][]types.Value
+
+	expected int // rows, if that is known
 }
 
 func (r *run) newRowStore(width int) rowStore {
@@ -33,7 +35,7 @@ func (s *rowStore) reset() {
 // add appends a row of the given values followed by those now in slots.
 func (s *rowStore) add(values []types.Value, slots []expr.Slot) error {
 	if s.rows%rowsPerChunk == 0 {
-		s.chunks = append(s.chunks, make([]types.Value, 0, min(s.rows, rowsPerChunk)*s.width))
+		s.chunks = append(s.chunks, make([]types.Value, 0, min(max(s.rows, s.expected), rowsPerChunk)*s.width))
 	}
 	chunk, size := &s.chunks[len(s.chunks)-1], max(s.width, 1)*valueSize
 	for _, v := range values {

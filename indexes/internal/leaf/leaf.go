@@ -72,21 +72,24 @@ type Leaf struct {
 }
 
 // Read returns a view of data, which must be one whole leaf.
-func (f Format) Read(data []byte) (Leaf, error) {
+func (f Format) Read(data []byte) (l Leaf, err error) {
 	if len(data) < countSize {
-		return Leaf{}, damage.Errorf("an index leaf has only %d bytes", len(data))
+		return l, damage.Errorf("an index leaf has only %d bytes", len(data))
 	}
-	rows := int(binary.LittleEndian.Uint32(data))
-	if rows > len(data) || f.Size(rows) != len(data) {
-		return Leaf{}, damage.Errorf("an index leaf of %d bytes claims %d rows", len(data), rows)
+	err = f.View(&l, data, int(binary.LittleEndian.Uint32(data)))
+	return l, err
+}
+
+// View is Read for a leaf whose number of rows is known. It reads none of data.
+func (f Format) View(l *Leaf, data []byte, rows int) error {
+	if rows < 0 || rows > len(data) || f.Size(rows) != len(data) {
+		return damage.Errorf("an index leaf of %d bytes claims %d rows", len(data), rows)
 	}
 	corner, keysEnd, ids := rows*f.CornerSize(), countSize+rows*f.keySize(), len(data)-8*rows
-	return Leaf{
-		Lo:       kernel.Columns{Data: data[countSize : countSize+corner], Rows: rows, Float32: f.Float32},
-		Hi:       kernel.Columns{Data: data[keysEnd-corner : keysEnd], Rows: rows, Float32: f.Float32},
-		IDs:      data[ids:],
-		measures: data[keysEnd:ids],
-	}, nil
+	l.Lo = kernel.Columns{Data: data[countSize : countSize+corner], Rows: rows, Float32: f.Float32}
+	l.Hi = kernel.Columns{Data: data[keysEnd-corner : keysEnd], Rows: rows, Float32: f.Float32}
+	l.IDs, l.measures = data[ids:], data[keysEnd:ids]
+	return nil
 }
 
 // Len returns the number of rows.

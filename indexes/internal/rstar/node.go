@@ -4,6 +4,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/indexes/internal/summary"
 )
 
 // node is a node during a write. Until it is opened it is only what its parent
@@ -48,8 +49,8 @@ func (t *Tree) entriesOf(branch *Branch) []*node {
 			count:     branch.Count(i),
 			summaries: summaries[i*measures : (i+1)*measures],
 		}
-		for m := range measures {
-			branch.Summary(&nodes[i].summaries[m], i, m)
+		for m, kind := range t.kinds {
+			summary.Read(&nodes[i].summaries[m], kind, branch.stored(i, m))
 		}
 		children[i] = &nodes[i]
 	}

@@ -63,9 +63,20 @@ func (b *Branch) Child(i int) bolt.PageID { return bolt.PageID(wordAt(b.children
 // Count returns the number of rows beneath an entry.
 func (b *Branch) Count(i int) int64 { return int64(wordAt(b.counts, i)) }
 
-// Summary sets s to an entry's summary of one measure.
-func (b *Branch) Summary(s *indexes.Summary, i, measure int) {
-	summary.Read(s, b.kinds[measure], (*[summary.Size]byte)(b.summaries[(i*len(b.kinds)+measure)*summary.Size:]))
+func (b *Branch) stored(i, measure int) *[summary.Size]byte {
+	return (*[summary.Size]byte)(b.summaries[(i*len(b.kinds)+measure)*summary.Size:])
+}
+
+// MergeSummaries adds to s what is wanted of one measure, for some entries.
+func (b *Branch) MergeSummaries(s *indexes.Summary, measure int, want indexes.Want, entries kernel.Mask) {
+	for i := range entries.All() {
+		summary.MergeStored(s, b.kinds[measure], want, b.stored(i, measure))
+	}
+}
+
+// HasNulls reports whether a measure is NULL in any row beneath an entry.
+func (b *Branch) HasNulls(i, measure int) bool {
+	return summary.CountOf(b.stored(i, measure)) != b.Count(i)
 }
 
 func wordAt(run []byte, i int) uint64 { return binary.LittleEndian.Uint64(run[8*i:]) }

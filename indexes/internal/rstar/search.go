@@ -39,9 +39,21 @@ func (r *Reader) Branch(id bolt.PageID, level int) (Branch, error) {
 	return r.tree.readBranch(r.bucket, id, level)
 }
 
-// Expect says that a node will be read soon. The cache misses of many such calls
-// overlap, as those of reading do not.
-func (r *Reader) Expect(id bolt.PageID) { kernel.PrefetchStart(r.bucket.Peek(id)) }
+// Expect starts to bring into the cache a branch that will be read soon.
+func (r *Reader) Expect(id bolt.PageID) { kernel.Prefetch(r.bucket.Peek(id)) }
+
+// View is Leaf for a node whose rows its parent has counted. It does not touch the
+// page, so the caller can choose when to wait for that.
+func (r *Reader) View(l *leaf.Leaf, id bolt.PageID, rows int64) error {
+	if r.unread--; r.unread < 0 {
+		return errTooManyNodes
+	}
+	data, err := r.bucket.Page(id)
+	if err != nil {
+		return err
+	}
+	return r.tree.format.View(l, data[min(levelSize, len(data)):], int(rows))
+}
 
 // Leaf reads a node of level 0.
 func (r *Reader) Leaf(id bolt.PageID) (leaf.Leaf, error) {

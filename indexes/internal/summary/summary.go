@@ -43,6 +43,20 @@ func Read(s *indexes.Summary, kind indexes.MeasureKind, stored *[Size]byte) {
 	}
 }
 
+// CountOf returns the count of a stored summary.
+func CountOf(stored *[Size]byte) int64 { return int64(binary.LittleEndian.Uint64(stored[:])) }
+
+// MergeStored is Merge, at least of the wanted fields, for a stored summary.
+func MergeStored(s *indexes.Summary, kind indexes.MeasureKind, want indexes.Want, stored *[Size]byte) {
+	if kind != indexes.FloatMeasure || want&indexes.WantExtremes != 0 {
+		var other indexes.Summary
+		Read(&other, kind, stored)
+		Merge(s, kind, &other)
+	} else if count := CountOf(stored); count > 0 {
+		AddFloats(s, count, math.Float64frombits(binary.LittleEndian.Uint64(stored[8:])))
+	}
+}
+
 // Merge adds to s the values that other stands for.
 func Merge(s *indexes.Summary, kind indexes.MeasureKind, other *indexes.Summary) {
 	if other.Count == 0 {
@@ -63,6 +77,14 @@ func Merge(s *indexes.Summary, kind indexes.MeasureKind, other *indexes.Summary)
 	if rank(kind, other.Max) > rank(kind, s.Max) {
 		s.Max = other.Max
 	}
+}
+
+// AddFloats is Merge for a summary whose extremes are not wanted.
+func AddFloats(s *indexes.Summary, count int64, sum float64) {
+	if s.Count > 0 {
+		sum += s.FloatSum
+	}
+	s.Count, s.FloatSum = s.Count+count, sum
 }
 
 // Of sets the wanted fields of s from the values in mask, and zeroes the rest.

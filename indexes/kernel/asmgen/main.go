@@ -18,6 +18,7 @@ func main() {
 	less64Wide()
 	maskedSums()
 	maskedSumWide()
+	sumAround()
 	codeKernels()
 	multiplyPanel()
 	unpackEdges()

@@ -46,14 +46,11 @@ func maskedSums() {
 	leave()
 }
 
-// maskedSumWide has the 16 lanes of sumFloat64AVX2 in two registers.
 func maskedSumWide() {
 	function("sumFloat64AVX512", "func(run []byte, mask []uint64) float64")
 	run := Load(Param("run").Base(), GP64())
 	mask, words := Load(Param("mask").Base(), GP64()), Load(Param("mask").Len(), GP64())
-	sums := []VecVirtual{ZMM(), ZMM()}
-	VPBROADCASTQ(broadcast(1<<63).AsX(), sums[0])
-	VMOVAPD(sums[0], sums[1])
+	sums := emptyWideSum()
 
 	Label("word")
 	DECQ(words)
@@ -68,14 +65,70 @@ func maskedSumWide() {
 	JMP(LabelRef("word"))
 
 	Label("done")
+	Store(sums.total(), ReturnIndex(0))
+	leave()
+}
+
+// sumAround prefetches a line for each that it reads. In one burst, the prefetches
+// would fill the processor's queue and hold up the work that they should overlap.
+func sumAround() {
+	function("sumAroundAVX512", "func(keys, values *byte, rows int, cut float64, nextKeys, nextValues *byte) (below int, sumBelow, sumRest float64)")
+	keys, values := Load(Param("keys"), GP64()), Load(Param("values"), GP64())
+	nextKeys, nextValues := Load(Param("nextKeys"), GP64()), Load(Param("nextValues"), GP64())
+	left, cut := Load(Param("rows"), GP64()), ZMM()
+	VBROADCASTSD(Load(Param("cut"), XMM()), cut)
+	sumBelow, sumRest, below, offset, present := emptyWideSum(), emptyWideSum(), GP64(), GP64(), GP64()
+	XORQ(below, below)
+	XORQ(offset, offset)
+	MOVQ(I32(-1), present)
+
+	Label("block")
+	CMPQ(left, U8(16))
+	JGE(LabelRef("whole"))
+	BZHIQ(left, present, present)
+	Label("whole")
+	rows := K()
+	KMOVW(present.As32(), rows)
+	for i := range sumBelow {
+		at := func(run Register) Mem { return Mem{Base: run, Index: offset, Scale: 1, Disp: 64 * i} }
+		PREFETCHT0(at(nextKeys))
+		PREFETCHT0(at(nextValues))
+		lower, upper, count := K(), K(), GP64()
+		VCMPPD(greaterThan, at(keys), cut, rows, lower)
+		KANDNB(rows, lower, upper)
+		VADDPD(at(values), sumBelow[i], lower, sumBelow[i])
+		VADDPD(at(values), sumRest[i], upper, sumRest[i])
+		KMOVB(lower, count.As32())
+		POPCNTQ(count, count)
+		ADDQ(count, below)
+		KSHIFTRW(U8(8), rows, rows)
+	}
+	ADDQ(U32(16*8), offset)
+	SUBQ(U8(16), left)
+	JG(LabelRef("block"))
+
+	Store(below, ReturnIndex(0))
+	Store(sumBelow.total(), ReturnIndex(1))
+	Store(sumRest.total(), ReturnIndex(2))
+	leave()
+}
+
+// wideSum has the 16 lanes of sumFloat64AVX2 in two registers.
+type wideSum [2]VecVirtual
+
+func emptyWideSum() wideSum {
+	sum := wideSum{ZMM(), ZMM()}
+	VPBROADCASTQ(broadcast(1<<63).AsX(), sum[0])
+	VMOVAPD(sum[0], sum[1])
+	return sum
+}
+
+func (s wideSum) total() Register {
 	low, high := YMM(), YMM()
-	VADDPD(sums[1], sums[0], sums[0])
-	VEXTRACTF64X4(U8(1), sums[0], high)
-	VADDPD(high, sums[0].AsY(), low)
-	total := fold(VADDPD, low)
-	VZEROUPPER()
-	Store(total, ReturnIndex(0))
-	RET()
+	VADDPD(s[1], s[0], s[0])
+	VEXTRACTF64X4(U8(1), s[0], high)
+	VADDPD(high, s[0].AsY(), low)
+	return fold(VADDPD, low)
 }
 
 // eachMasked goes through the parameters run and mask 16 rows at a time, and

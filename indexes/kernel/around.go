@@ -1,0 +1,31 @@
+package kernel
+
+import "unsafe"
+
+// Series is a float64 key and a float64 value for each of some rows.
+type Series struct{ Keys, Values []byte }
+
+// Side is the rows of a Series on one side of a cut.
+type Side struct {
+	Rows int
+	Sum  float64
+}
+
+// SumAround parts a series as SplitAt does, and adds each part as SumFloat64 does.
+// Meanwhile it brings the next series into the cache.
+func SumAround(s, next Series, cut float64) (below, rest Side) {
+	rows := len(s.Keys) / 8
+	values := s.Values[: 8*rows : len(s.Values)]
+	if useAVX512 && rows > 0 {
+		below.Rows, below.Sum, rest.Sum = sumAroundAVX512(&s.Keys[0], &values[0], rows, cut, unsafe.SliceData(next.Keys), unsafe.SliceData(next.Values))
+	} else {
+		Prefetch(next.Keys)
+		Prefetch(next.Values)
+		var room [2][16]uint64
+		mask, lower := Mask(room[0][:]).Filled(rows), Mask(room[1][:]).Filled(rows)
+		SplitAt(lower, mask, Columns{Data: s.Keys, Rows: rows}, cut)
+		below.Rows, below.Sum, rest.Sum = lower.Count(), SumFloat64(values, lower), SumFloat64(values, mask)
+	}
+	rest.Rows = rows - below.Rows
+	return below, rest
+}
