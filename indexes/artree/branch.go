@@ -3,111 +3,97 @@ package artree
 import (
 	"math"
 
-	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/rstar"
 	"pgmosaic/indexes/kernel"
 )
-
-// sorting parts the entries of a branch into those that lie in one cell, whose
-// stored aggregates it adds, and those that must be opened.
-type sorting struct {
-	*mosaic
-	*rstar.Branch
-	subtrees []subtree
-}
-
-// subtree is a branch that crosses the edge of a cell or of the box.
-type subtree struct {
-	span
-	page bolt.PageID
-}
 
 // entrySet has room for the entries of a page of the default size.
 type entrySet [2]uint64
 
-func (s *sorting) sortAll(within span) {
+// sortEntries adds the stored aggregates of the entries that lie in one cell, and
+// lists the others that meet the box.
+func (m *mosaic) sortEntries(within span) {
 	var room [2]entrySet
-	meets := kernel.Mask(room[0][:]).Filled(s.Len())
-	kernel.KeepOverlapping(meets, s.Lo, s.Hi, s.Box.Lo, s.Box.Hi)
+	meets := kernel.Mask(room[0][:]).Filled(m.branch.Len())
+	kernel.KeepOverlapping(meets, m.branch.Lo, m.branch.Hi, m.Box.Lo, m.Box.Hi)
 	inside := append(room[1][:0], meets...)
-	kernel.KeepOverlapping(inside, s.Hi, s.Lo, s.Box.Lo, s.Box.Hi)
+	kernel.KeepOverlapping(inside, m.branch.Hi, m.branch.Lo, m.Box.Lo, m.Box.Hi)
 	for w, word := range inside {
 		meets[w] &^= word
 	}
-	s.listAll(meets, &within, false)
-	s.halve(inside, within)
+	m.listAll(meets, &within, false)
+	m.halve(inside, within)
 }
 
 // halve sorts entries that lie in the box, a cut at a time.
-func (s *sorting) halve(entries kernel.Mask, of span) {
+func (m *mosaic) halve(entries kernel.Mask, of span) {
 	var room [2]entrySet
 	below, across := kernel.Mask(append(room[0][:0], entries...)), kernel.Mask(append(room[1][:0], entries...))
-	for a := range s.Axes {
-		for axis := &s.Axes[a]; of.first[a] < of.last[a]; {
+	for a := range m.Axes {
+		for axis := &m.Axes[a]; of.first[a] < of.last[a]; {
 			if entries.Count() == 0 {
 				return
 			}
 			middle := (of.first[a] + of.last[a]) / 2
-			kernel.SplitAt(below, entries, s.Hi.From(axis.Dim), axis.Cuts[middle])
-			kernel.SplitAt(across, entries, s.Lo.From(axis.Dim), axis.Cuts[middle])
-			s.listAll(across, &of, true)
+			kernel.SplitAt(below, entries, m.branch.Hi.From(axis.Dim), axis.Cuts[middle])
+			kernel.SplitAt(across, entries, m.branch.Lo.From(axis.Dim), axis.Cuts[middle])
+			m.listAll(across, &of, true)
 			lower := of
 			lower.last[a], of.first[a] = middle, middle+1
-			s.halve(below, lower)
+			m.halve(below, lower)
 		}
 	}
 	if entries.Count() > 0 {
-		s.addStored(s.cells.at(&of.first), entries)
+		m.addStored(m.cells.at(&of.first), entries)
 	}
 }
 
-func (s *sorting) addStored(cell *indexes.Cell, entries kernel.Mask) {
+func (m *mosaic) addStored(cell *indexes.Cell, entries kernel.Mask) {
 	for i := range entries.All() {
-		cell.Rows += s.Count(i)
+		cell.Rows += m.branch.Count(i)
 	}
-	for measure, want := range s.Wants {
+	for measure, want := range m.Wants {
 		if want != 0 {
-			s.MergeSummaries(&cell.Measures[measure], measure, want, entries)
+			m.branch.MergeSummaries(&cell.Measures[measure], measure, want, entries)
 		}
 	}
 }
 
 // listAll notes entries that must be opened.
-func (s *sorting) listAll(entries kernel.Mask, within *span, inside bool) {
+func (m *mosaic) listAll(entries kernel.Mask, within *span, inside bool) {
 	for i := range entries.All() {
 		var reach *span
-		if s.Level > 1 {
-			s.subtrees = append(s.subtrees, subtree{page: s.Child(i)})
-			reach = &s.subtrees[len(s.subtrees)-1].span
+		if m.branch.Level > 1 {
+			m.subtrees = append(m.subtrees, subtree{page: m.branch.Child(i)})
+			reach = &m.subtrees[len(m.subtrees)-1].span
 		} else {
-			reach = &s.listLeaf(i, inside).span
+			reach = &m.listLeaf(i, inside).span
 		}
-		for a := range s.Axes {
-			axis := &s.Axes[a]
-			reach.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], s.Lo.At(axis.Dim, i))
-			reach.last[a] = positionOf(axis.Cuts, within.first[a], within.last[a], s.Hi.At(axis.Dim, i))
+		for a := range m.Axes {
+			axis := &m.Axes[a]
+			reach.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], m.branch.Lo.At(axis.Dim, i))
+			reach.last[a] = positionOf(axis.Cuts, within.first[a], within.last[a], m.branch.Hi.At(axis.Dim, i))
 		}
 	}
 }
 
-func (s *sorting) listLeaf(entry int, inside bool) *crossing {
-	s.crossings = append(s.crossings, crossing{})
-	c := &s.crossings[len(s.crossings)-1]
-	c.page, c.rows = s.Child(entry), s.Count(entry)
-	c.plain = s.summed == noMeasure || s.summed != notOnlySum && !s.HasNulls(entry, s.summed)
+func (m *mosaic) listLeaf(entry int, inside bool) *crossing {
+	m.crossings = append(m.crossings, crossing{})
+	c := &m.crossings[len(m.crossings)-1]
+	c.page, c.rows = m.branch.Child(entry), m.branch.Count(entry)
+	c.plain = m.summed == noMeasure || m.summed != notOnlySum && !m.branch.HasNulls(entry, m.summed)
 	if inside {
 		return c
 	}
-	first := len(s.edges)
-	for dim := range s.Box.Lo {
-		if s.Lo.At(dim, entry) < s.Box.Lo[dim] {
-			s.edges = append(s.edges, edge{dim: dim, at: s.Box.Lo[dim]})
+	first := len(m.edges)
+	for dim := range m.Box.Lo {
+		if m.branch.Lo.At(dim, entry) < m.Box.Lo[dim] {
+			m.edges = append(m.edges, edge{dim: dim, at: m.Box.Lo[dim]})
 		}
-		if s.Hi.At(dim, entry) > s.Box.Hi[dim] {
-			s.edges = append(s.edges, edge{dim: dim, at: math.Nextafter(s.Box.Hi[dim], math.Inf(1)), keepsBelow: true})
+		if m.branch.Hi.At(dim, entry) > m.Box.Hi[dim] {
+			m.edges = append(m.edges, edge{dim: dim, at: math.Nextafter(m.Box.Hi[dim], math.Inf(1)), keepsBelow: true})
 		}
 	}
-	c.edges = s.edges[first:]
+	c.edges = m.edges[first:]
 	return c
 }

@@ -10,8 +10,10 @@
 //
 //   - The traversal is depth first, not by a queue. It reads the same nodes, and
 //     each hands down the cells that it spans, so that a child searches only those.
-//   - A leaf that crosses few edges is cut by vector comparisons, an edge at a
-//     time, and not row by row.
+//   - Branches, and leaves that cross few edges, are cut by vector comparisons, an
+//     edge at a time, and not entry by entry.
+//   - Leaves are listed first and read afterwards, so that each can come into the
+//     cache ahead of its turn.
 //   - Only cells that hold a row are kept, so a grid may be far larger than its data.
 //   - Aggregates are computed anew from a node's children whenever it changes. To
 //     subtract would lose float digits, and could not restore a minimum.

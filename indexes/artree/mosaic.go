@@ -2,6 +2,7 @@ package artree
 
 import (
 	"context"
+	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -13,9 +14,12 @@ import (
 type mosaic struct {
 	indexes.Grid
 	kinds  []indexes.MeasureKind
-	reader rstar.Reader
 	cells  *cellSet
-	*leafList
+	branch rstar.Branch // whose entries are being sorted
+	*agenda
+
+	reading sync.Mutex // among the scanners
+	reader  rstar.Reader
 
 	// summed is the one measure that is wanted, if only its float sum is. It is
 	// noMeasure if none is wanted, and otherwise notOnlySum.
@@ -39,9 +43,9 @@ func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([
 	if err != nil {
 		return nil, err
 	}
-	m.cells, m.leafList = newCellSet(&all, m.kinds), takeLeafList()
+	m.cells, m.agenda = newCellSet(&all, m.kinds), agendas.Get().(*agenda)
 	defer m.release()
-	if err := m.descend(ctx, &top, all); err != nil {
+	if err := m.descend(ctx, top, all); err != nil {
 		return nil, err
 	}
 	if err := m.addLeaves(ctx); err != nil {
@@ -64,27 +68,30 @@ func onlySum(wants []indexes.Want, kinds []indexes.MeasureKind) int {
 	return summed
 }
 
-func (m *mosaic) descend(ctx context.Context, branch *rstar.Branch, within span) error {
+func (m *mosaic) descend(ctx context.Context, branch rstar.Branch, within span) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	s := sorting{mosaic: m, Branch: branch}
-	s.sortAll(within)
-	if branch.Level == 1 && len(m.crossings) >= mostListed {
-		return m.addLeaves(ctx)
-	}
-	for i, below := range s.subtrees {
-		if i+1 < len(s.subtrees) {
-			m.reader.Expect(s.subtrees[i+1].page)
+	first := len(m.subtrees)
+	m.branch = branch
+	if m.sortEntries(within); len(m.crossings) >= mostListed {
+		if err := m.addLeaves(ctx); err != nil {
+			return err
 		}
-		child, err := m.reader.Branch(below.page, branch.Level-1)
+	}
+	for i := first; i < len(m.subtrees); i++ {
+		if i+1 < len(m.subtrees) {
+			m.reader.Expect(m.subtrees[i+1].page)
+		}
+		child, err := m.reader.Branch(m.subtrees[i].page, branch.Level-1)
 		if err == nil {
-			err = m.descend(ctx, &child, below.span)
+			err = m.descend(ctx, child, m.subtrees[i].span)
 		}
 		if err != nil {
 			return err
 		}
 	}
+	m.subtrees = m.subtrees[:first]
 	return nil
 }
 

@@ -16,6 +16,8 @@ type mosaicScan struct {
 
 	// unkeyed gives those rows as the grouping expects them, and fallback all rows.
 	unkeyed, fallback operator
+
+	summary funcs.Summary // scratch
 }
 
 func (r *run) newMosaicScan(n *plan.MosaicScan) *mosaicScan {
@@ -50,9 +52,7 @@ func (m *mosaicScan) open() error {
 
 // addCells reports false, having added nothing, if the index cannot answer.
 func (m *mosaicScan) addCells() (answered bool, err error) {
-	if err := m.read.start(); err != nil {
-		return false, err
-	}
+	m.read.start()
 	grid := m.plan.Grid
 	if grid == nil {
 		if grid, err = m.plan.Mosaic.Grid(&m.run.Machine); grid == nil {
@@ -77,8 +77,8 @@ func (m *mosaicScan) addCell(grid *access.Grid, cell *indexes.Cell) error {
 	grid.Keys(m.keys.values, cell)
 	number, err := m.groupOfCell()
 	for i := 0; i < len(m.aggregates) && err == nil; i++ {
-		if summary := grid.Summary(i, cell); summary.Count > 0 {
-			err = m.aggregates[i].accumulators[number].(funcs.Summarizer).AddSummary(&summary)
+		if m.summary = grid.Summary(i, cell); m.summary.Count > 0 {
+			err = m.aggregates[i].accumulators[number].(funcs.Summarizer).AddSummary(&m.summary)
 		}
 	}
 	if err != nil {

@@ -28,17 +28,9 @@ func (r *run) newTableRead(read *plan.Read) *tableRead {
 		slots[i] = int(read.Scan.Slots[column])
 	}
 	return &tableRead{
-		run: r, scan: read.Scan, filter: r.CompileAll(read.Filter),
+		run: r, scan: read.Scan, reader: read.Reader, filter: r.CompileAll(read.Filter),
 		projection: row.NewProjection(read.Scan.Table.Columns, read.Columns, slots),
 	}
-}
-
-// begin counts one scan of the table or of one of its indexes.
-func (t *tableRead) begin(scanned types.OID) (err error) {
-	if t.run.in.View.CountScan(scanned); t.reader == nil {
-		t.reader, err = t.run.in.View.Reader(t.scan.Table)
-	}
-	return err
 }
 
 func (t *tableRead) decode(id row.ID, r row.Row) {
@@ -94,9 +86,7 @@ type seqScan struct {
 }
 
 func (s *seqScan) open() error {
-	if err := s.begin(s.scan.Table.OID); err != nil {
-		return err
-	}
+	s.run.in.View.CountScan(s.scan.Table.OID)
 	s.rows = s.reader.Scan()
 	return nil
 }
@@ -109,11 +99,9 @@ type tidScan struct {
 	done bool
 }
 
-func (s *tidScan) open() (err error) {
-	if s.done = false; s.reader == nil {
-		s.reader, err = s.run.in.View.Reader(s.scan.Table)
-	}
-	return err
+func (s *tidScan) open() error {
+	s.done = false
+	return nil
 }
 
 func (s *tidScan) next() (bool, error) {
@@ -138,7 +126,7 @@ type orderedScan struct {
 }
 
 func (s *orderedScan) open() (err error) {
-	if err = s.begin(s.lookup.Index.OID); err == nil && s.index == nil {
+	if s.run.in.View.CountScan(s.lookup.Index.OID); s.index == nil {
 		s.index, err = s.reader.Ordered(s.lookup.Index)
 	}
 	if s.entries = nil; err == nil {

@@ -17,35 +17,29 @@ type indexRead struct {
 
 	index   *table.Spatial
 	unkeyed *table.Scanner
-	// Opening an index reads its header, which is no part of a query's pages.
+	// What the planner has read is no part of a query's pages.
 	readsBefore int64
 }
 
 func (r *run) newIndexRead(read *plan.Read, search *access.Search) *indexRead {
-	return &indexRead{tableRead: r.newTableRead(read), search: search}
-}
-
-func (x *indexRead) start() (err error) {
-	if err = x.begin(x.search.Index.OID); err != nil || x.index != nil {
-		return err
-	}
-	if x.index, err = x.reader.Spatial(x.search.Index); err == nil && x.index.Bucket != nil {
+	x := &indexRead{tableRead: r.newTableRead(read), search: search, index: search.Stored}
+	if x.index.Bucket != nil {
 		x.readsBefore = x.index.Bucket.Reads()
 	}
-	return err
+	return x
 }
+
+func (x *indexRead) start() { x.run.in.View.CountScan(x.search.Index.OID) }
 
 // region starts a scan, and evaluates its conditions' outer values.
 func (x *indexRead) region() (*access.Region, error) {
-	if err := x.start(); err != nil {
-		return nil, err
-	}
+	x.start()
 	x.unkeyed = x.index.UnkeyedRows()
 	return x.search.Region(&x.run.Machine)
 }
 
 func (x *indexRead) pages() (read, total int64) {
-	if x.index != nil && x.index.Bucket != nil {
+	if x.index.Bucket != nil {
 		read = x.index.Bucket.Reads() - x.readsBefore
 	}
 	return read, x.search.Stats.Pages

@@ -4,6 +4,7 @@ import (
 	"pgmosaic/internal/access"
 	"pgmosaic/internal/expr"
 	"pgmosaic/internal/query"
+	"pgmosaic/internal/table"
 )
 
 // Node is an operator. It fills the slots of the query node that it stands for.
@@ -13,8 +14,9 @@ type Node interface{ Estimated() *Estimate }
 type Read struct {
 	Estimate
 	Scan    *query.Scan
-	Columns []int        // those to decode
-	Filter  []*expr.Expr // tested on every row, whatever an index said of it
+	Reader  *table.Reader // of Scan's table, in the view that was planned for
+	Columns []int         // those to decode
+	Filter  []*expr.Expr  // tested on every row, whatever an index said of it
 }
 
 // SeqScan reads every row, or a sample.

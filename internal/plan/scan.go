@@ -55,7 +55,7 @@ type path struct {
 
 func (p *planner) scan(n *query.Scan, r request) Node {
 	facts, need := p.factsOf(n), r.forInput().need
-	read := Read{Scan: n, Filter: r.filters}
+	read := Read{Scan: n, Reader: facts.reader, Filter: r.filters}
 	for column, slot := range n.Slots {
 		if need.Has(slot) {
 			read.Columns = append(read.Columns, column)
