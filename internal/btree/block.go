@@ -12,6 +12,9 @@ import (
 // blockSize is what a block and its bounds should fill.
 const blockSize = 4096 - bolt.PageOverhead
 
+// leastFill is the bytes of whole entries under which a block joins the next.
+const leastFill = blockSize / 4
+
 // block holds the entries above low, up to and including high. It is stored
 // under high, which is the next block's low, so a block that is lost or out of
 // place is noticed. The first low is empty and the last high is Top.
@@ -48,13 +51,19 @@ func (b *block) len() int { return len(b.ends) / 2 }
 
 func (b *block) isLast() bool { return b.high[0] == Top }
 
-// rest returns an entry without the prefix.
-func (b *block) rest(i int) []byte {
-	start := uint16(0)
-	if i > 0 {
-		start = binary.LittleEndian.Uint16(b.ends[2*i-2:])
+// start returns where in data an entry starts, or for len where the last one ends.
+func (b *block) start(i int) uint16 {
+	if i == 0 {
+		return 0
 	}
-	return b.data[start:binary.LittleEndian.Uint16(b.ends[2*i:])]
+	return binary.LittleEndian.Uint16(b.ends[2*i-2:])
+}
+
+// rest returns an entry without the prefix.
+func (b *block) rest(i int) []byte { return b.data[b.start(i):b.start(i+1)] }
+
+func (b *block) appendEntry(dst Entry, i int) Entry {
+	return append(append(dst, b.prefix...), b.rest(i)...)
 }
 
 // search returns the position of the first entry that is not below target.
@@ -76,11 +85,7 @@ func encodeBlock(buffer, low []byte, entries *Batch, start, end int) []byte {
 	if start < end {
 		prefix = commonPrefix(entries.At(start), entries.At(end-1))
 	}
-	value := buffer[:0]
-	for _, n := range [...]int{len(low), len(prefix), end - start} {
-		value = binary.LittleEndian.AppendUint16(value, uint16(n))
-	}
-	value = append(append(value, low...), prefix...)
+	value := appendHead(buffer[:0], low, prefix, end-start)
 	size := 0
 	for i := start; i < end; i++ {
 		size += len(entries.At(i)) - len(prefix)
@@ -90,6 +95,14 @@ func encodeBlock(buffer, low []byte, entries *Batch, start, end int) []byte {
 		value = append(value, entries.At(i)[len(prefix):]...)
 	}
 	return value
+}
+
+// appendHead appends all of a block that comes before its ends.
+func appendHead(dst, low, prefix []byte, entries int) []byte {
+	for _, n := range [...]int{len(low), len(prefix), entries} {
+		dst = binary.LittleEndian.AppendUint16(dst, uint16(n))
+	}
+	return append(append(dst, low...), prefix...)
 }
 
 // fit returns the end of the longest run of entries from start that fits in a

@@ -46,7 +46,7 @@ func (c *Cursor) Next() (Entry, error) {
 	} else {
 		c.start++
 	}
-	c.entry = append(append(c.entry[:0], c.block.prefix...), c.block.rest(i)...)
+	c.entry = c.block.appendEntry(c.entry[:0], i)
 	return c.entry, nil
 }
 

@@ -45,10 +45,7 @@ func Build(ctx context.Context, b *bolt.Bucket, entries *Batch, unique bool) err
 func Apply(ctx context.Context, b *bolt.Bucket, removed, added *Batch, unique bool) error {
 	w := rewriter{ctx: ctx, bucket: b, cursor: NewCursor(b), removed: queue{batch: removed}, added: queue{batch: added}, unique: unique}
 	for {
-		next := w.removed.peek()
-		if other := w.added.peek(); next == nil || other != nil && bytes.Compare(other, next) < 0 {
-			next = other
-		}
+		next := earlier(&w.removed, &w.added).peek()
 		if next == nil {
 			break
 		}
@@ -79,6 +76,14 @@ func (q *queue) peek() Entry {
 	return q.batch.At(q.next)
 }
 
+// earlier returns the queue whose next entry comes first.
+func earlier(a, b *queue) *queue {
+	if x, y := a.peek(), b.peek(); x == nil || y != nil && bytes.Compare(y, x) < 0 {
+		return b
+	}
+	return a
+}
+
 // upTo returns the next entry if it is not above limit.
 func (q *queue) upTo(limit []byte) Entry {
 	entry := q.peek()
@@ -104,6 +109,7 @@ type rewriter struct {
 	entry            Entry
 	value            []byte
 	growth           int64
+	patch            patch
 }
 
 // rewriteAround replaces the block in which target belongs, and as many that
@@ -116,13 +122,17 @@ func (w *rewriter) rewriteAround(target Entry) error {
 		return err
 	}
 	old := &w.cursor.block
+	if w.patch.apply(old, &w.removed, &w.added, w.unique) {
+		w.value = w.patch.encode(w.value)
+		return w.bucket.Put(old.high, w.value)
+	}
 	w.low = old.low
 	for {
 		if err := w.mergeBlock(old); err != nil {
 			return err
 		}
 		w.growth--
-		if old.isLast() || len(w.unwritten.data) >= blockSize/4 {
+		if old.isLast() || len(w.unwritten.data) >= leastFill {
 			return w.finish(old.high, old.isLast())
 		}
 		if err := w.bucket.Delete(old.high); err != nil {
@@ -136,7 +146,7 @@ func (w *rewriter) rewriteAround(target Entry) error {
 
 func (w *rewriter) mergeBlock(old *block) error {
 	for i := range old.len() {
-		w.entry = append(append(w.entry[:0], old.prefix...), old.rest(i)...)
+		w.entry = old.appendEntry(w.entry[:0], i)
 		if err := w.takeAdded(w.entry); err != nil {
 			return err
 		}

@@ -100,6 +100,16 @@ func (l *Leaf) Row(i int) indexes.RowID {
 	return indexes.RowID(binary.LittleEndian.Uint64(l.IDs[8*i:]))
 }
 
+// Index returns the place of a row, or -1.
+func (l *Leaf) Index(row indexes.RowID) int {
+	for i, ids := 0, l.IDs; len(ids) >= 8; i, ids = i+1, ids[8:] {
+		if indexes.RowID(binary.LittleEndian.Uint64(ids)) == row {
+			return i
+		}
+	}
+	return -1
+}
+
 // AppendRows appends the ids of the rows in mask.
 func (l *Leaf) AppendRows(dst []indexes.RowID, mask kernel.Mask) []indexes.RowID {
 	for w, word := range mask {

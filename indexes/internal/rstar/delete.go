@@ -7,6 +7,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
 )
 
@@ -97,14 +98,25 @@ func (d *deletion) remove(n *node, refs []int32) error {
 	return err
 }
 
-// wants reports whether a row is to go. If refs is not nil, only those can be.
-func (d *deletion) wants(row indexes.RowID, refs []int32) bool {
+// find returns the places in a leaf of the rows that are to go. If refs is not nil,
+// only those can be.
+func (d *deletion) find(l *leaf.Leaf, refs []int32) (places []int) {
 	const few = 16
-	if refs != nil && len(refs) <= few {
-		return slices.ContainsFunc(refs, func(ref int32) bool { return d.ids[ref] == row })
+	if refs == nil || len(refs) > few {
+		for i := range l.Len() {
+			if _, wanted := d.wanted[l.Row(i)]; wanted {
+				places = append(places, i)
+			}
+		}
+		return places
 	}
-	_, wanted := d.wanted[row]
-	return wanted
+	for _, ref := range refs {
+		if i := l.Index(d.ids[ref]); i >= 0 {
+			places = append(places, i)
+		}
+	}
+	slices.Sort(places)
+	return slices.Compact(places)
 }
 
 func (d *deletion) removeFromLeaf(n *node, refs []int32) error {
@@ -112,19 +124,40 @@ func (d *deletion) removeFromLeaf(n *node, refs []int32) error {
 	if err != nil {
 		return err
 	}
+	places := d.find(&l, refs)
+	if d.missing -= len(places); len(places) == 0 {
+		return nil
+	}
+	if l.Len()-len(places) >= d.leaves.least && !slices.ContainsFunc(places, func(i int) bool { return touches(&l, i, n.box) }) {
+		return d.cutOut(n, &l, places)
+	}
 	const gone = -1
-	for i := range l.Len() {
-		if d.wants(l.Row(i), refs) {
-			if !n.open {
-				d.decode(n, &l)
-			}
-			n.rows[i] = gone
-			d.missing--
+	d.decode(n, &l)
+	for _, i := range places {
+		n.rows[i] = gone
+	}
+	n.rows = slices.DeleteFunc(n.rows, func(row int32) bool { return row == gone })
+	d.refit(n)
+	return nil
+}
+
+// touches reports whether a leaf's box may shrink without one of its rows.
+func touches(l *leaf.Leaf, row int, box indexes.Box) bool {
+	for dim := range box.Lo {
+		if l.Lo.At(dim, row) <= box.Lo[dim] || l.Hi.At(dim, row) >= box.Hi[dim] {
+			return true
 		}
 	}
-	if n.open {
-		n.rows = slices.DeleteFunc(n.rows, func(row int32) bool { return row == gone })
-		d.refit(n)
+	return false
+}
+
+// cutOut stores a leaf without some rows, and does not open it.
+func (d *deletion) cutOut(n *node, l *leaf.Leaf, places []int) error {
+	runs, from := make([]leaf.Run, 0, len(places)+1), 0
+	for _, place := range append(places, l.Len()) {
+		runs, from = append(runs, leaf.Run{Leaf: l, From: from, To: place}), place+1
 	}
-	return nil
+	b := &d.encoded[0]
+	b.joined = d.format.Join(append(b.joined[:0], 0), runs...)
+	return d.putLeaf(n, b.joined)
 }

@@ -54,8 +54,10 @@ func (w *writer) insertRows(rows []int32) error {
 func (w *writer) insert(e entry, reinserted *levelSet) error {
 	path := make([]*node, 0, 8)
 	for n := w.root; ; n = n.children[w.chooseChild(n, e.box)] {
-		if err := w.open(n); err != nil {
-			return err
+		if n.level > 0 || n.size() >= w.leaves.most { // a leaf that has room can stay closed
+			if err := w.open(n); err != nil {
+				return err
+			}
 		}
 		n.put(e)
 		if path = append(path, n); n.level == e.hostLevel() {

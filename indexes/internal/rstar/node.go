@@ -17,9 +17,11 @@ type node struct {
 	summaries []indexes.Summary // out of date while dirty
 
 	open     bool
-	dirty    bool // only if open, and so are all its ancestors
+	dirty    bool // and so are all its ancestors, which are open
 	children []*node
-	rows     []int32 // of a leaf, as positions in writer.rows
+	// rows are those of a leaf, as positions in writer.rows. A closed leaf has here
+	// only the rows that its page lacks.
+	rows []int32
 }
 
 // size returns the number of entries. A branch must be open.

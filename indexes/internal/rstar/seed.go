@@ -100,8 +100,8 @@ func (s *seeding) graft(host *node, cluster []int32) ([]*node, error) {
 		// The input tree is as tall as its host, or taller.
 		return s.replace(host, cluster)
 	}
-	if done, err := s.fillLeaves(host, cluster); done || err != nil {
-		return []*node{host}, err
+	if s.fillLeaves(host, cluster) {
+		return []*node{host}, nil
 	}
 	input, err := s.pack(cluster)
 	if err != nil {
@@ -139,13 +139,13 @@ func (w *writer) replace(host *node, rows []int32) ([]*node, error) {
 }
 
 // fillLeaves adds a cluster to the leaves of host, if every one has room.
-func (s *seeding) fillLeaves(host *node, cluster []int32) (done bool, err error) {
+func (s *seeding) fillLeaves(host *node, cluster []int32) (done bool) {
 	if host.count+int64(len(cluster)) > int64(len(host.children)*s.leaves.most) {
-		return false, nil
+		return false
 	}
 	shares, between := s.classify(host.children, cluster)
 	if len(between) > len(cluster)/4 { // they would stretch the leaves
-		return false, nil
+		return false
 	}
 	keys := s.keysOf(&s.rows)
 	for _, row := range between {
@@ -154,23 +154,16 @@ func (s *seeding) fillLeaves(host *node, cluster []int32) (done bool, err error)
 	}
 	for i, child := range host.children {
 		if child.size()+len(shares[i]) > s.leaves.most {
-			return false, nil
+			return false
 		}
 	}
 	for i, child := range host.children {
-		if len(shares[i]) == 0 {
-			continue
-		}
-		if err := s.open(child); err != nil {
-			return false, err
-		}
-		keys = s.keysOf(&s.rows)
 		for _, row := range shares[i] {
 			child.put(entry{box: keys.Box(row), row: row})
 		}
 	}
 	s.refit(host)
-	return true, nil
+	return true
 }
 
 // packOutliers makes an input tree of the outliers too, as they may be the whole

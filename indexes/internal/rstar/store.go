@@ -1,8 +1,6 @@
 package rstar
 
 import (
-	"sync"
-
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/parallel"
@@ -63,26 +61,47 @@ func (w *writer) storeLeaves(nodes ...*node) error {
 			return err
 		}
 	}
-	var bucketLock sync.Mutex
-	pages := make([][]byte, parallel.Workers())
 	return parallel.Each(w.ctx, ceilDiv(len(leaves), leavesPerTask), func(worker, task int) error {
 		for _, n := range leaves[task*leavesPerTask : min((task+1)*leavesPerTask, len(leaves))] {
-			page := w.format.Append(append(pages[worker][:0], 0), &w.rows, n.rows)
-			pages[worker] = page
-			l, err := w.format.Read(page[levelSize:])
-			if err != nil {
-				return err
-			}
-			n.summaries, n.rows, n.open, n.dirty = w.summarizeLeaf(&l), nil, false, false
-			bucketLock.Lock()
-			err = w.bucket.PutPage(n.page, page)
-			bucketLock.Unlock()
-			if err != nil {
+			if err := w.storeLeaf(n, &w.encoded[worker]); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
+}
+
+// leafBuffers are one worker's scratch space.
+type leafBuffers struct{ rows, joined []byte }
+
+func (w *writer) storeLeaf(n *node, b *leafBuffers) error {
+	if b.rows = w.format.Append(append(b.rows[:0], 0), &w.rows, n.rows); n.open {
+		return w.putLeaf(n, b.rows)
+	}
+	added, err := w.format.Read(b.rows[levelSize:])
+	if err != nil {
+		return err
+	}
+	w.storing.Lock()
+	stored, err := w.peek(n)
+	w.storing.Unlock()
+	if err != nil {
+		return err
+	}
+	b.joined = w.format.Join(append(b.joined[:0], 0), leaf.Run{Leaf: &stored, To: stored.Len()}, leaf.Run{Leaf: &added, To: added.Len()})
+	return w.putLeaf(n, b.joined)
+}
+
+// putLeaf stores the page of a leaf, and closes it.
+func (w *writer) putLeaf(n *node, page []byte) error {
+	l, err := w.format.Read(page[levelSize:])
+	if err != nil {
+		return err
+	}
+	n.count, n.summaries, n.rows, n.open, n.dirty = int64(l.Len()), w.summarizeLeaf(&l), nil, false, false
+	w.storing.Lock()
+	defer w.storing.Unlock()
+	return w.bucket.PutPage(n.page, page)
 }
 
 func (w *writer) storeBranches(n *node) error {

@@ -5,11 +5,13 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/damage"
 	"pgmosaic/indexes/internal/leaf"
+	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
 )
 
@@ -34,10 +36,14 @@ type writer struct {
 
 	keys    []float64 // scratch for partitioning
 	scratch indexes.Box
+
+	storing sync.Mutex    // guards the bucket while leaves are stored
+	encoded []leafBuffers // for each worker
 }
 
 func (t *Tree) newWriter(ctx context.Context, b *bolt.Bucket) *writer {
 	w := &writer{Tree: t, ctx: ctx, bucket: b, scale: make(scale, t.format.Dims), scratch: partition.EmptyBox(t.format.Dims)}
+	w.encoded = make([]leafBuffers, parallel.Workers())
 	t.format.Reset(&w.rows)
 	return w
 }
@@ -146,7 +152,7 @@ func (w *writer) open(n *node) error {
 // peek reads a closed leaf in place.
 func (w *writer) peek(n *node) (leaf.Leaf, error) {
 	l, err := w.readLeaf(w.bucket, n.page)
-	if err == nil && (int64(l.Len()) != n.count || l.Len() > w.leaves.most) {
+	if err == nil && (int64(l.Len()+len(n.rows)) != n.count || l.Len() > w.leaves.most) {
 		err = miscounted(n)
 	}
 	return l, cmp.Or(err, w.cancelled())
@@ -160,10 +166,11 @@ func (w *writer) decode(n *node, l *leaf.Leaf) {
 	first := int32(len(w.rows.Rows))
 	w.format.Grow(&w.rows, l.Len())
 	w.format.Decode(&w.rows, l)
-	n.rows, n.open = make([]int32, l.Len(), w.leaves.most+1), true
-	for i := range n.rows {
-		n.rows[i] = first + int32(i)
+	rows := make([]int32, l.Len(), w.leaves.most+1)
+	for i := range rows {
+		rows[i] = first + int32(i)
 	}
+	n.rows, n.open = append(rows, n.rows...), true
 }
 
 // refit computes the box and the count of an open node whose entries changed.
