@@ -136,10 +136,25 @@ func (b *Bucket) NewPage() (id PageID, err error) {
 
 // PutPage stores a copy of payload, under a number from NewPage or one of the
 // caller's choosing.
-func (b *Bucket) PutPage(id PageID, payload []byte) error {
+func (b *Bucket) PutPage(id PageID, payload []byte) error { return b.PutSealed(Seal(id, payload)) }
+
+// Sealed is a page that is ready to be stored.
+type Sealed struct {
+	id     PageID
+	stored []byte
+}
+
+// Seal does the costly part of PutPage. It needs no bucket, so that many
+// goroutines can do it at once.
+func Seal(id PageID, payload []byte) Sealed {
 	key := pageKey(id)
+	return Sealed{id, seal(key[:], payload)}
+}
+
+// PutSealed does the rest of PutPage.
+func (b *Bucket) PutSealed(page Sealed) error {
 	b.writes++
-	return b.setPage(id, seal(key[:], payload))
+	return b.setPage(page.id, page.stored)
 }
 
 // DeletePage removes a page, if it exists.

@@ -93,19 +93,22 @@ func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, drafts ...*D
 	return parallel.Each(ctx, len(drafts), func(worker, i int) error {
 		d, pages := drafts[i], &w.encoded[worker]
 		d.Box, pages.exact = points.Bounds(d.Picks), w.Format.Append(pages.exact[:0], e, d.Picks)
+		var sealedCodes bolt.Sealed
 		if w.coded {
 			l, err := w.Format.Read(pages.exact)
 			if err != nil {
 				return err
 			}
 			pages.codes = codes.Append(pages.codes[:0], &l, d.Box)
+			sealedCodes = bolt.Seal(w.page(d.Node), pages.codes)
 		}
+		sealedExact := bolt.Seal(w.exactPage(d.Node), pages.exact)
 		storing.Lock()
 		defer storing.Unlock()
-		if err := w.Bucket.PutPage(w.exactPage(d.Node), pages.exact); err != nil || !w.coded {
+		if err := w.Bucket.PutSealed(sealedExact); err != nil || !w.coded {
 			return err
 		}
-		return w.Bucket.PutPage(w.page(d.Node), pages.codes)
+		return w.Bucket.PutSealed(sealedCodes)
 	})
 }
 

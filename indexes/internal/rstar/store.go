@@ -1,6 +1,7 @@
 package rstar
 
 import (
+	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/parallel"
@@ -99,9 +100,10 @@ func (w *writer) putLeaf(n *node, page []byte) error {
 		return err
 	}
 	n.count, n.summaries, n.rows, n.open, n.dirty = int64(l.Len()), w.summarizeLeaf(&l), nil, false, false
+	sealed := bolt.Seal(n.page, page)
 	w.storing.Lock()
 	defer w.storing.Unlock()
-	return w.bucket.PutPage(n.page, page)
+	return w.bucket.PutSealed(sealed)
 }
 
 func (w *writer) storeBranches(n *node) error {
