@@ -86,6 +86,7 @@ func (b *bucketState) writable() error {
 // wrote follows each write of so many bytes.
 func (b *bucketState) wrote(bytes int) error {
 	if b.draft == nil {
+		b.writer.wrote(bytes)
 		return nil
 	}
 	const bookkeeping = 64 // ours and bbolt's, for each write

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 
 	"go.etcd.io/bbolt"
 )
@@ -30,6 +31,7 @@ type Tx struct {
 	root        *bbolt.Bucket
 	buckets     map[string]*bucketState
 	reachedFile bool // so that a failure must roll the whole group back
+	written     int  // bytes
 }
 
 func (tx *Tx) run(r *request) (err error) {
@@ -47,6 +49,18 @@ func (tx *Tx) run(r *request) (err error) {
 		}
 	}
 	return nil
+}
+
+// largeTx is the size from which a transaction is likely to go on to many times that.
+const largeTx = 8 << 20
+
+// wrote has a large transaction reuse the memory of the last. The collector would
+// wait until the heap had doubled, and memory that is new costs more than the writing.
+func (tx *Tx) wrote(bytes int) {
+	before := tx.written
+	if tx.written += bytes; before < largeTx && tx.written >= largeTx {
+		go runtime.GC()
+	}
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.

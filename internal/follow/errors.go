@@ -13,6 +13,9 @@ import (
 // errStartOver ends an attempt that has left work for the next.
 var errStartOver = errors.New("a table must be copied again")
 
+// errCrowded ends an attempt whose last transaction may fit in memory by itself.
+var errCrowded = errors.New("a transaction must be applied alone")
+
 // sourceError is a failure of the source or of the way to it, which may pass.
 type sourceError struct{ cause *sqlerr.Error }
 

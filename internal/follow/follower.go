@@ -95,7 +95,7 @@ func (f *follower) work(ctx context.Context) {
 		switch {
 		case ctx.Err() != nil:
 			return
-		case errors.Is(err, errStartOver), sqlerr.Is(err, sqlerr.SerializationFailure):
+		case errors.Is(err, errStartOver), errors.Is(err, errCrowded), sqlerr.Is(err, sqlerr.SerializationFailure):
 			f.enter(connecting, nil)
 		case mayPass(err):
 			if f.failure == nil || f.failure.Error() != err.Error() {

@@ -2,6 +2,7 @@ package follow
 
 import (
 	"encoding/binary"
+	"slices"
 	"sync"
 )
 
@@ -51,6 +52,9 @@ func (q *queue) put(message []byte, commits bool) (full bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	w := &q.waiting
+	if need := 4 + len(message); need > cap(w.data)-len(w.data) {
+		w.data = slices.Grow(w.data, max(need, len(w.data))) // append would add only a quarter
+	}
 	if w.data = append(binary.LittleEndian.AppendUint32(w.data, uint32(len(message))), message...); commits {
 		w.whole = len(w.data)
 	}
@@ -68,7 +72,7 @@ func (q *queue) fail(err error) {
 func (q *queue) take(spent batch) (batch, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if cap(spent.data) > 2*q.limit {
+	if cap(spent.data) > 3*q.limit {
 		spent.data = nil
 	}
 	all := q.waiting

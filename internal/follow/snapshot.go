@@ -99,7 +99,7 @@ func (f *follower) applyUntil(ctx context.Context, src *source, done <-chan stru
 		if next, err = a.stream.take(next); !goesOn() {
 			return nil
 		}
-		if err := a.applyBatch(next); err != nil {
+		if err := a.applyBatch(next, false); err != nil {
 			return err
 		}
 	}

@@ -29,6 +29,8 @@ type stream struct {
 	status *status
 	report signal // has the positions sent
 	close  func()
+
+	backlog
 }
 
 // quoteText suits both SQL, given standard_conforming_strings, and replication commands.
@@ -96,6 +98,8 @@ func (s *stream) receive(ctx context.Context) error {
 			case <-ctx.Done():
 				return ctx.Err()
 			}
+		} else if frontend.ReadBufferLen() == 0 {
+			s.pause(now)
 		}
 	}
 }
@@ -120,6 +124,7 @@ func (s *stream) enqueue(message []byte) (full bool, err error) {
 	}
 	commits := pglogrepl.MessageType(data.WALData[0]) == pglogrepl.MessageTypeCommit
 	if commits {
+		s.noteCommit(data)
 		s.status.noteReceived(data.ServerWALEnd, data.ServerTime, time.Now())
 	}
 	return s.put(message, commits), nil
