@@ -109,6 +109,7 @@ func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
 		return err
 	}
 	version := tx.ID()
+	defer hastenWriteback(db.file.handle)()
 	if err = tx.Commit(); err != nil && db.version() == version {
 		return db.withdraw(version, err)
 	}
