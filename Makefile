@@ -57,6 +57,12 @@ clean:
 crash:
 	@$(WITH_POSTGRES) $(GO) test ./e2e -run KilledServer -v -timeout 1h -crashes 500
 
+# Runs every fuzz target. For example: make fuzz FUZZ=internal/types FUZZTIME=10s
+.PHONY: fuzz
+FUZZTIME ?= 3m
+fuzz:
+	@GO='$(GO)' $(WITH_POSTGRES) scripts/fuzz '$(FUZZTIME)' '$(FUZZ)'
+
 # Repeats the papers' experiments. For example: make papers PAPERSFLAGS='-run artree'
 .PHONY: papers
 papers:
