@@ -79,8 +79,9 @@ linters:
             - {pkg: pgmosaic/internal/plan, desc: a query flows one way}
             - {pkg: pgmosaic/internal/exec, desc: a query flows one way}
         planning-comes-after-binding:
-          files: ["**/internal/access/*.go", "**/internal/plan/*.go", "**/internal/exec/*.go", "!$test"]
+          files: ["**/internal/access/*.go", "**/internal/plan/*.go", "**/internal/exec/*.go", "**/internal/explain/*.go", "!$test"]
           deny:
+            - {pkg: github.com/pganalyze/pg_query_go, desc: a query flows one way}
             - {pkg: pgmosaic/internal/parse, desc: a query flows one way}
             - {pkg: pgmosaic/internal/bind, desc: a query flows one way}
         only-sessions-know-the-protocol:

@@ -39,14 +39,6 @@ func (c Columns) Column(dim int) []byte {
 	return c.Data[dim*size : (dim+1)*size]
 }
 
-// Prefetch starts to bring data into the cache, and does not wait for it. The
-// processor does so by itself only within a page of memory, and too late.
-func Prefetch(data []byte) {
-	if useAVX2 && len(data) > 0 {
-		prefetchAMD64(data)
-	}
-}
-
 // minVectorRows is the fewest rows that the assembly takes. It reads whole
 // registers, and ends a ragged run by going over the last four rows.
 const minVectorRows = 4
@@ -100,6 +92,3 @@ rows:
 	}
 	return word
 }
-
-// PrefetchStart is Prefetch for the first cache line of data, if it has any.
-func PrefetchStart(data []byte) { Prefetch(data[:min(len(data), 1)]) }

@@ -128,7 +128,7 @@ type within struct {
 
 func (s *Spatial) within(e *expr.Expr) (within, bool) {
 	inner, comparison, outer := e.Sides(s.own)
-	if comparison == expr.NoComparison || comparison > expr.Equals || !expr.IsFloat(outer.Type) {
+	if comparison == expr.NoComparison || comparison > expr.Equals || !outer.Type.IsFloat() {
 		return within{}, false
 	}
 	d := s.distance(inner)

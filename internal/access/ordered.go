@@ -176,7 +176,7 @@ func (l *Lookup) appendKey(prefix []byte, i int, v types.Value) (key []byte, exa
 	t, fitted := l.scan.Table.Columns[l.Index.Columns[i]].Type, v
 	switch {
 	case v.IsNull():
-	case expr.IsInteger(t):
+	case t.IsInteger():
 		most := int64(math.MaxInt64 >> (64 - 8*t.Size))
 		fitted = types.NewInt(max(-most-1, min(v.Int(), most)))
 	case t == types.Float4:

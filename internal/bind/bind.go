@@ -51,7 +51,7 @@ type binder struct {
 }
 
 func newScope(c Context) *scope {
-	statement := &query.Statement{Params: slices.Clone(c.Params)}
+	statement := &query.Statement{Params: slices.Clone(c.Params), Slots: make([]query.SlotInfo, 0, 16)}
 	for i, t := range statement.Params {
 		if t == types.Unknown {
 			statement.Params[i] = nil

@@ -11,8 +11,8 @@ import (
 // anonymous names a result column that nothing else names.
 const anonymous = "?column?"
 
-// columnName returns PostgreSQL's name for a result column that has no alias.
-func columnName(n *pg.Node) string {
+// ColumnName returns PostgreSQL's name for a result column that has no alias.
+func ColumnName(n *pg.Node) string {
 	name, _ := suggestName(n)
 	return name
 }
@@ -92,7 +92,7 @@ func subqueryName(n *pg.SubLink) (string, bool) {
 		if target := inner.TargetList[0].GetResTarget(); target.Name != "" {
 			return target.Name, true
 		} else if !isStar(target.Val.GetColumnRef()) {
-			return columnName(target.Val), true
+			return ColumnName(target.Val), true
 		}
 	default:
 	}

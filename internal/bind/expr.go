@@ -129,12 +129,8 @@ func literal(n *pg.A_Const) (*expr.Expr, error) {
 
 // number reads a literal that the scanner could not hold in 32 bits.
 func number(text string) (*types.Type, types.Value, error) {
-	base := 10 // not 0, which would read a leading zero as octal
-	if strings.ContainsAny(text, "xXoObB") {
-		base = 0
-	}
-	switch i, err := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), base, 64); {
-	case err != nil:
+	switch i, ok := wholeNumber(text); {
+	case !ok:
 		v, err := types.Numeric.Parse(text, nil)
 		return types.Numeric, v, err
 	case i == int64(int32(i)):
@@ -142,6 +138,18 @@ func number(text string) (*types.Type, types.Value, error) {
 	default:
 		return types.Int8, types.NewInt(i), nil
 	}
+}
+
+func wholeNumber(text string) (int64, bool) {
+	if strings.Contains(text, ".") {
+		return 0, false
+	}
+	base := 10 // not 0, which would read a leading zero as octal
+	if strings.ContainsAny(text, "xXoObB") {
+		base = 0
+	}
+	i, err := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), base, 64)
+	return i, err == nil
 }
 
 func integer(i int) *expr.Expr { return expr.NewConst(types.Int4, types.NewInt(int64(i))) }

@@ -114,14 +114,14 @@ func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
 	if virtual := catalogFunction(calls[0]); virtual != nil && len(calls) == 1 && !n.Ordinality {
 		return s.virtualItem(virtual, n.Alias)
 	}
-	node, src := &query.Functions{}, &source{name: columnName(calls[0])}
+	node, src := &query.Functions{}, &source{name: ColumnName(calls[0])}
 	var fields []query.Assignment // of the calls that return records
 	for _, call := range calls {
 		value, err := s.tableFunction(call)
 		if err != nil {
 			return fromItem{}, err
 		}
-		c := column{name: columnName(call), value: s.newSlot(query.SlotInfo{Type: value.Type}, value.Mod)}
+		c := column{name: ColumnName(call), value: s.newSlot(query.SlotInfo{Type: value.Type}, value.Mod)}
 		node.Calls = append(node.Calls, query.Assignment{Slot: c.value.Slot, Value: value})
 		for _, field := range recordColumns(c.value) {
 			assignment, read := s.compute(field.value)

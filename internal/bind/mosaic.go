@@ -97,7 +97,7 @@ func (s *scope) mosaicAxis(call *pg.FuncCall, where []*expr.Expr) (mosaicAxis, e
 // numbers it is the one that width_bucket would work in.
 func axisType(t *types.Type) *types.Type {
 	switch {
-	case expr.IsInteger(t), expr.IsFloat(t):
+	case t.IsInteger(), t.IsFloat():
 		return types.Float8
 	case t == types.Date:
 		return types.Timestamp

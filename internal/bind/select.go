@@ -183,7 +183,7 @@ func (s *scope) resultColumns(list []*pg.Node) ([]column, error) {
 			return nil, err
 		}
 		if c.name = target.Name; c.name == "" {
-			c.name = columnName(target.Val)
+			c.name = ColumnName(target.Val)
 		}
 		columns = append(columns, c)
 	}

@@ -33,9 +33,6 @@ func NewTrace() *Trace {
 	return &Trace{Relations: map[int32]*catalog.Table{}, Literals: map[int32]*expr.Expr{}}
 }
 
-// ColumnName returns the name of a result column that has no alias.
-func ColumnName(n *pg.Node) string { return columnName(n) }
-
 // tracing is false within a view, whose locations are in another text.
 func (b *binder) tracing() bool { return b.Trace != nil && len(b.views) == 0 }
 

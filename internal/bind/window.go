@@ -102,7 +102,7 @@ func (s *scope) windowFunction(w *query.Window, n *pg.FuncCall) (*types.Type, er
 	if err != nil {
 		return nil, err
 	}
-	if match.Func == nil || match.Func.Aggregate == nil || match.Func.OrderedSet {
+	if match.Func.Aggregate == nil || match.Func.OrderedSet {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "OVER specified, but %s is not a window function nor an aggregate function", name)
 	}
 	w.Aggregate = &query.Aggregate{Func: match.Func, Result: match.Result}

@@ -1,9 +1,7 @@
 package copyio
 
 import (
-	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -132,12 +130,12 @@ func (l *Layout) set(option *pg.DefElem, from bool) (err error) {
 
 // checkDefault refuses an option unless it asks for what would be done without it.
 func checkDefault(option *pg.DefElem) error {
-	value, name := strings.ToLower(argument(option)), option.Defname
+	value, name := strings.ToLower(parse.OptionText(option)), option.Defname
 	if name == "encoding" && settings.IsUTF8(value) || name == "freeze" && slices.Contains(falseWords, value) ||
 		name == "on_error" && value == "stop" || name == "log_verbosity" && value == "default" {
 		return nil
 	}
-	return sqlerr.Unsupported("COPY with %s", strings.TrimSpace(strings.ToUpper(name)+" "+value)).At(option.Location)
+	return sqlerr.Unsupported("COPY with %s", strings.ToUpper(name)+" "+value).At(option.Location)
 }
 
 var (
@@ -146,10 +144,10 @@ var (
 )
 
 func (l *Layout) setHeader(option *pg.DefElem, from bool) error {
-	switch value := strings.ToLower(argument(option)); {
+	switch value := strings.ToLower(parse.OptionText(option)); {
 	case slices.Contains(falseWords, value):
 		return nil
-	case option.Arg == nil, slices.Contains(trueWords, value):
+	case slices.Contains(trueWords, value):
 		l.header = anyHeader
 	case value != "match":
 		return sqlerr.New(sqlerr.SyntaxError, `header requires a Boolean value or "match"`)
@@ -210,27 +208,11 @@ func (l *Layout) checkCharacters() error {
 	return sqlerr.New(sqlerr.InvalidParameterValue, "%s", problem)
 }
 
-// argument returns an option's value as text, which is empty if it has none.
-func argument(option *pg.DefElem) string {
-	switch arg := option.Arg.GetNode().(type) {
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(arg.Integer.Ival))
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(arg.Boolean.Boolval)
-	case *pg.Node_AStar:
-		return "*"
-	case *pg.Node_List:
-		return strings.Join(parse.Names(arg.List.Items), ".")
-	default:
-		return cmp.Or(option.Arg.GetString_().GetSval(), option.Arg.GetFloat().GetFval())
-	}
-}
-
 func text(option *pg.DefElem) (string, error) {
 	if option.Arg == nil {
 		return "", sqlerr.New(sqlerr.SyntaxError, "%s requires a parameter", option.Defname)
 	}
-	return argument(option), nil
+	return parse.OptionText(option), nil
 }
 
 func character(option *pg.DefElem) (byte, error) {

@@ -4,19 +4,13 @@ import (
 	"context"
 	"time"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"pgmosaic/internal/explain"
 	"pgmosaic/internal/plan"
 	"pgmosaic/internal/query"
 )
 
 // Explain returns the lines of EXPLAIN. With ANALYZE it runs the statement.
-func Explain(ctx context.Context, statement *query.Statement, c Context, list []*pg.Node) ([]string, error) {
-	options, err := explain.ParseOptions(list)
-	if err != nil {
-		return nil, err
-	}
+func Explain(ctx context.Context, statement *query.Statement, c Context, options explain.Options) ([]string, error) {
 	began := time.Now()
 	r, err := newRun(ctx, statement, c)
 	if err != nil {

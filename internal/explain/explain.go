@@ -18,6 +18,9 @@ type Actual struct {
 	PagesRead, Pages     int64
 }
 
+// Options are those of EXPLAIN.
+type Options struct{ Analyze, Verbose, Costs, Timing, Summary, JSON bool }
+
 // Report is a plan, and with ANALYZE what became of it.
 type Report struct {
 	Options

@@ -59,8 +59,10 @@ func (e *described) sortKeys(label string, keys []query.SortKey) {
 		if key.Descending {
 			part += " DESC"
 		}
-		if key.NullsFirst != key.Descending {
-			part += map[bool]string{true: " NULLS FIRST", false: " NULLS LAST"}[key.NullsFirst]
+		if key.NullsFirst && !key.Descending {
+			part += " NULLS FIRST"
+		} else if key.Descending && !key.NullsFirst {
+			part += " NULLS LAST"
 		}
 		parts = append(parts, part)
 	}
@@ -150,8 +152,11 @@ func (e *described) operation(node plan.Node) {
 	case *plan.Source:
 		e.source(n.Of)
 	case *plan.Filter:
-		e.is("Result", n.Input)
-		e.conditions(map[bool]string{true: "One-Time Filter", false: "Filter"}[n.Once], n.Conditions)
+		label := "Filter"
+		if e.is("Result", n.Input); n.Once {
+			label = "One-Time Filter"
+		}
+		e.conditions(label, n.Conditions)
 	case *plan.Join:
 		e.is(joinTitles[n.Kind], n.Outer, n.Inner)
 	case *plan.HashProbe:

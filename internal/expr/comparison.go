@@ -67,9 +67,9 @@ func KeyType(a, b *types.Type) *types.Type {
 	switch {
 	case a == b:
 		return a
-	case IsInteger(a) && IsInteger(b):
+	case a.IsInteger() && b.IsInteger():
 		return types.Int8
-	case IsFloat(a) && IsFloat(b):
+	case a.IsFloat() && b.IsFloat():
 		return types.Float8
 	case isText(a) && isText(b):
 		return types.Text
@@ -77,11 +77,5 @@ func KeyType(a, b *types.Type) *types.Type {
 		return nil
 	}
 }
-
-// IsInteger reports whether t is smallint, integer or bigint.
-func IsInteger(t *types.Type) bool { return t == types.Int2 || t == types.Int4 || t == types.Int8 }
-
-// IsFloat reports whether t is real or double precision.
-func IsFloat(t *types.Type) bool { return t == types.Float4 || t == types.Float8 }
 
 func isText(t *types.Type) bool { return t == types.Text || t == types.Varchar || t == types.Name }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -32,9 +31,6 @@ type stream struct {
 
 	backlog
 }
-
-// quoteText suits both SQL, given standard_conforming_strings, and replication commands.
-func quoteText(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
 
 func (f *follower) openStream(ctx context.Context) (*stream, error) {
 	src, _, err := f.sub.connectReplication(ctx)

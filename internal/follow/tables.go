@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"pgmosaic/internal/bind"
 	"pgmosaic/internal/catalog"
@@ -178,14 +177,6 @@ func (c *change) addKey(m member) error {
 		return nil
 	}
 	return c.alter(m, "ADD PRIMARY KEY ("+quoteNames(m.Source.Key)+")")
-}
-
-func quoteNames(names []string) string {
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-	}
-	return strings.Join(quoted, ", ")
 }
 
 // renew empties the table of a member and gives it the shape of p, for a new copy.

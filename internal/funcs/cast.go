@@ -92,6 +92,8 @@ func castThroughText(from, to *types.Type) *Func {
 	}
 }
 
+func identity(_ *Call, args []types.Value) (types.Value, error) { return args[0], nil }
+
 // castElements casts an array by applying element, if not nil, to its elements.
 func castElements(from, to *types.Type, element *Func) *Func {
 	if element == nil {

@@ -1,7 +1,6 @@
 package funcs
 
 import (
-	"slices"
 	"strings"
 
 	"pgmosaic/internal/sqlerr"
@@ -25,9 +24,6 @@ const keepLocalHint = "If postgres_fdw sent this query, keep the call on the Pos
 func (r *Registry) ResolveFunction(schemas []string, name string, args []*types.Type) (Match, error) {
 	if f := r.functions.findExact(schemas, name, args); f != nil {
 		return r.instantiate(f, args)
-	}
-	if m, ok := r.castByTypeName(schemas, name, args); ok {
-		return m, nil
 	}
 	f, ambiguous := r.choose(r.functions.byName[name], schemas, args)
 	switch {
@@ -72,30 +68,6 @@ func (r *Registry) ResolveOperator(schemas []string, name string, args []*types.
 	return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", call).
 		WithHint("%s %s", hint, keepLocalHint)
 }
-
-// castByTypeName reads a call such as date(x) or float8(x) as a cast.
-func (r *Registry) castByTypeName(schemas []string, name string, args []*types.Type) (Match, bool) {
-	if len(args) != 1 {
-		return Match{}, false
-	}
-	from, to := args[0], types.ByName(name)
-	if to == nil || to.Category == types.CategoryPseudo || !slices.Contains(schemas, to.Schema) {
-		return Match{}, false
-	}
-	if from == types.Unknown {
-		from = to
-	}
-	f, ok := r.FindCast(from, to, Explicit)
-	if !ok {
-		return Match{}, false
-	}
-	if f == nil {
-		f = &Func{Name: name, Args: []*types.Type{from}, Result: to, Scalar: identity}
-	}
-	return Match{Func: f, Args: f.Args, Result: to}, true
-}
-
-func identity(_ *Call, args []types.Value) (types.Value, error) { return args[0], nil }
 
 func typeList(ts []*types.Type) string {
 	names := make([]string, len(ts))

@@ -12,17 +12,13 @@ import (
 // maxMeasurePrecision is the most digits that always fit in an int64.
 const maxMeasurePrecision = 18
 
-func isInteger(t *types.Type) bool { return t == types.Int2 || t == types.Int4 || t == types.Int8 }
-
-func isFloat(t *types.Type) bool { return t == types.Float8 || t == types.Float4 }
-
 func isTime(t *types.Type) bool {
 	return t.Category == types.CategoryDateTime && t.Layout != types.LayoutBytes
 }
 
 // isScalar reports whether a column of the type can be one dimension of a key.
 func isScalar(t *types.Type) bool {
-	return isFloat(t) || isInteger(t) || isTime(t) || t == types.Numeric
+	return t.IsFloat() || t.IsInteger() || isTime(t) || t == types.Numeric
 }
 
 // inRange is false for NaN too.
@@ -36,7 +32,7 @@ func Coordinate(t *types.Type, v types.Value) (float64, bool) {
 	switch {
 	case v.IsNull():
 		return 0, false
-	case isFloat(t):
+	case t.IsFloat():
 		return v.Float(), inRange(v.Float())
 	case t == types.Numeric:
 		f := types.NumericToFloat(v)
@@ -53,13 +49,13 @@ func Coordinate(t *types.Type, v types.Value) (float64, bool) {
 // measureKind reports how an INCLUDE column is aggregated, if it can be.
 func measureKind(c *catalog.Column) (indexes.MeasureKind, bool) {
 	switch {
-	case isFloat(c.Type):
+	case c.Type.IsFloat():
 		return indexes.FloatMeasure, true
 	case c.Type == types.Numeric:
 		precision, _, ok := types.NumericMod(c.Mod)
 		return indexes.IntMeasure, ok && precision <= maxMeasurePrecision
 	default:
-		return indexes.IntMeasure, isInteger(c.Type) || isTime(c.Type)
+		return indexes.IntMeasure, c.Type.IsInteger() || isTime(c.Type)
 	}
 }
 
@@ -78,9 +74,9 @@ func measureBits(c *catalog.Column, v types.Value) (uint64, bool) {
 func Summarize(c catalog.Column, s *indexes.Summary) funcs.Summary {
 	summary := funcs.Summary{Count: s.Count, Min: types.NewInt(int64(s.Min)), Max: types.NewInt(int64(s.Max))}
 	switch {
-	case isFloat(c.Type):
+	case c.Type.IsFloat():
 		summary.Sum = types.NewFloat(s.FloatSum)
-	case isInteger(c.Type):
+	case c.Type.IsInteger():
 		summary.Sum = types.NumericFromScaled(s.IntSum.Hi, s.IntSum.Lo, 0)
 	case c.Type == types.Numeric:
 		_, scale, _ := types.NumericMod(c.Mod)

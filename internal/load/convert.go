@@ -95,7 +95,7 @@ func (l *loader) numberValue(c *column, f source.Field, t *types.Type) (types.Va
 		return types.Null, fmt.Errorf("%q is not a number with a decimal %s, as the others are", f.Text, decimalMarks.words[c.decimalMark])
 	case n.Unit != c.unit:
 		return types.Null, fmt.Errorf("%q has another unit than the first number of its column", f.Text)
-	case isInteger(t) && !n.Whole:
+	case t.IsInteger() && !n.Whole:
 		// pandas writes 12.0 in a column with gaps, and R writes 1e+05.
 		if exact, ok := new(big.Rat).SetString(n.Text); ok && exact.IsInt() {
 			return t.Parse(exact.RatString(), l.env)
@@ -105,8 +105,6 @@ func (l *loader) numberValue(c *column, f source.Field, t *types.Type) (types.Va
 		return t.Parse(n.Text, l.env)
 	}
 }
-
-func isInteger(t *types.Type) bool { return t == types.Int2 || t == types.Int4 || t == types.Int8 }
 
 func holdsLists(t *types.Type) bool {
 	return t == types.Vector || t == types.Cube || t == types.Point || t.Elem != nil && t.Elem.Category == types.CategoryNumeric

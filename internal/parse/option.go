@@ -2,6 +2,7 @@ package parse
 
 import (
 	"strconv"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 )
@@ -17,6 +18,10 @@ func OptionText(option *pg.DefElem) string {
 		return strconv.Itoa(int(v.Integer.Ival))
 	case *pg.Node_Float:
 		return v.Float.Fval
+	case *pg.Node_AStar:
+		return "*"
+	case *pg.Node_List:
+		return strings.Join(Names(v.List.Items), ".")
 	case *pg.Node_TypeName: // how the grammar reads a bare word
 		return Names(v.TypeName.Names)[len(v.TypeName.Names)-1]
 	default:

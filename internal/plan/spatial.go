@@ -9,7 +9,7 @@ import (
 	"pgmosaic/internal/query"
 )
 
-// spatial opens a multidimensional index. After a failure it gives an empty one.
+// spatial opens a multidimensional index. It gives nil once planning has failed.
 func (p *planner) spatial(scan *query.Scan, ix *catalog.Index) *access.Spatial {
 	facts := p.factsOf(scan)
 	index := facts.spatial[ix]

@@ -6,7 +6,6 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/exec"
-	"pgmosaic/internal/explain"
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/types"
 )
@@ -14,14 +13,14 @@ import (
 // explainColumns leaves wrong options to be reported when the statement runs.
 func explainColumns(n *pg.ExplainStmt) []query.Field {
 	columns := textColumns("QUERY PLAN")
-	if options, _ := explain.ParseOptions(n.Options); options.JSON {
+	if options, _ := explainOptions(n.Options); options.JSON {
 		columns[0].Type = types.JSON
 	}
 	return columns
 }
 
 func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) error {
-	options, err := explain.ParseOptions(n.Options)
+	options, err := explainOptions(n.Options)
 	if err != nil {
 		return err
 	}
@@ -39,7 +38,7 @@ func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) err
 		}
 		c := s.execContext(args)
 		c.Cursor = n.Query.GetDeclareCursorStmt() != nil
-		lines, err = exec.Explain(ctx, bound, c, n.Options)
+		lines, err = exec.Explain(ctx, bound, c, options)
 		return err
 	})
 	if execute != nil {

@@ -94,6 +94,12 @@ func (t *Type) AppendBinary(dst []byte, v Value) []byte { return t.appendBinary(
 // sorted, grouped and made a key. Compare and AppendKey need it.
 func (t *Type) Ordered() bool { return t.compare != nil }
 
+// IsInteger reports whether t is smallint, integer or bigint.
+func (t *Type) IsInteger() bool { return t == Int2 || t == Int4 || t == Int8 }
+
+// IsFloat reports whether t is real or double precision.
+func (t *Type) IsFloat() bool { return t == Float4 || t == Float8 }
+
 // RequireOrder returns the error of a function that must compare values of t,
 // if they cannot be.
 func (t *Type) RequireOrder() error {

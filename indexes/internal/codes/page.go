@@ -95,7 +95,7 @@ func (p *Page) Prefetch() {
 	const start, memoryPage = 1024, 4096
 	kernel.Prefetch(p.body[:min(len(p.body), start)])
 	for at := memoryPage; at < min(len(p.body), 5*memoryPage); at += memoryPage {
-		kernel.Prefetch(p.body[at : at+1])
+		kernel.PrefetchStart(p.body[at:])
 	}
 }
 

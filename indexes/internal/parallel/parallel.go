@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 )
 
@@ -22,7 +23,7 @@ func Each(ctx context.Context, tasks int, do func(worker, task int) error) error
 	var (
 		next     atomic.Int64
 		panicked atomic.Pointer[any]
-		helpers  crew
+		helpers  sync.WaitGroup
 	)
 	work := func(worker int) {
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
@@ -38,9 +39,16 @@ func Each(ctx context.Context, tasks int, do func(worker, task int) error) error
 			}
 		}
 	}
-	helpers.start(min(workers, tasks)-1, work)
+	for worker := 1; worker < min(workers, tasks); worker++ {
+		helpers.Go(func() { work(worker) })
+	}
+	if min(workers, tasks) > 1 {
+		// The scheduler holds the latest goroutine back for this processor, and
+		// another one sleeps before it steals that.
+		go func() {}()
+	}
 	work(0)
-	helpers.finish()
+	helpers.Wait()
 	if r := panicked.Load(); r != nil {
 		panic(*r)
 	}

@@ -2,7 +2,6 @@ package rstar
 
 import (
 	"encoding/binary"
-	"math"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -21,22 +20,9 @@ import (
 //	children   n uint64, page numbers
 //	counts     n uint64, the rows beneath each child
 //	summaries  for each child, one for each measure, as in package summary
-//
-// Page 0 is the header:
-//
-//	mark       one byte, 0xff, which is no level
-//	leaves     uint64, how many there are
-//	branches   uint64
-//	weighed    uint64, the number of rows when the weights were last taken
-//	weights    a float64 for each dimension
-//	top        a branch whose one entry is the root, or with none for no rows
 const (
 	levelSize = 1
 	countSize = 4
-
-	headerPage  = 0
-	headerMark  = 0xff
-	headerFixed = 1 + 3*8
 
 	maxLevel = 48 // more than any number of rows can fill
 )
@@ -142,62 +128,4 @@ func (t *Tree) readLeaf(b *bolt.Bucket, id bolt.PageID) (leaf.Leaf, error) {
 		return leaf.Leaf{}, err
 	}
 	return t.format.Read(data[levelSize:])
-}
-
-// census is the part of the header that every write keeps up to date.
-type census struct{ leaves, branches, weighed int64 }
-
-func (c *census) add(level int, nodes int64) {
-	if level == 0 {
-		c.leaves += nodes
-	} else {
-		c.branches += nodes
-	}
-}
-
-type header struct {
-	census
-	weights []byte
-	top     Branch
-}
-
-func (h *header) rows() int64 {
-	if h.top.Len() == 0 {
-		return 0
-	}
-	return h.top.Count(0)
-}
-
-func (t *Tree) readHeader(b *bolt.Bucket) (h header, err error) {
-	data, err := b.Page(headerPage)
-	if err != nil {
-		return h, err
-	}
-	topAt := headerFixed + 8*t.format.Dims
-	if len(data) < topAt || data[0] != headerMark {
-		return h, damage.Errorf("page 0 is not the header of an R-tree")
-	}
-	h.leaves, h.branches, h.weighed = int64(wordAt(data[1:], 0)), int64(wordAt(data[1:], 1)), int64(wordAt(data[1:], 2))
-	h.weights = data[headerFixed:topAt]
-	if h.top, err = t.viewBranch(data[topAt:]); err != nil {
-		return h, err
-	}
-	if roots := int64(h.top.Len()); roots > 1 || h.branches < 0 || h.leaves < roots || h.rows() < h.leaves {
-		return h, damage.Errorf("the header of an R-tree claims %d roots, %d leaves and %d rows", roots, h.leaves, h.rows())
-	}
-	return h, nil
-}
-
-func (t *Tree) encodeHeader(c census, weights []float64, root *node) []byte {
-	dst := []byte{headerMark}
-	for _, n := range []int64{c.leaves, c.branches, c.weighed} {
-		dst = binary.LittleEndian.AppendUint64(dst, uint64(n))
-	}
-	for _, weight := range weights {
-		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(weight))
-	}
-	if root == nil {
-		return t.appendBranch(dst, 1, nil)
-	}
-	return t.appendBranch(dst, root.level+1, []*node{root})
 }

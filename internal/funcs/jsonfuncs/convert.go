@@ -25,12 +25,11 @@ func registerCasts(r *funcs.Registry) {
 }
 
 func scalarCast(from jsontext.Kind, to *types.Type) funcs.Func {
-	isInteger := to == types.Int2 || to == types.Int4 || to == types.Int8
 	return typed.Func1("", jsonb.node, typed.Raw(to), func(n jsontext.Node) (types.Value, error) {
 		if n.Kind() != from {
 			return types.Null, invalidArgument("cannot cast jsonb %s to type %s", n.Kind(), to)
 		}
-		if !isInteger {
+		if !to.IsInteger() {
 			return to.Parse(string(n), nil)
 		}
 		number, err := types.Numeric.Parse(string(n), nil)
