@@ -74,11 +74,10 @@ SEED ?= 1
 differential:
 	@$(WITH_POSTGRES) $(GO) test ./e2e -run Differential -timeout 1h -differential.count 100000 -differential.seed $(SEED)
 
-# Runs the postgres_fdw suite from other major versions, which npm fetches.
+# Runs the postgres_fdw suite from other major versions, which micromamba fetches.
 .PHONY: fdw
 MAJORS ?= 14 18
 fdw:
 	@set -e; for major in $(MAJORS); do \
-		echo "From PostgreSQL $$major:"; \
-		scripts/with-postgres-major '$(CACHE)' $$major $(GO) test ./e2e -count=1 -run '^Test(FDW|Pushdown)' $(TESTFLAGS); \
+		scripts/with-postgres-major $$major $(GO) test ./e2e -count=1 -run '^Test(FDW|Pushdown)' $(TESTFLAGS); \
 	done
