@@ -132,8 +132,10 @@ func TestUnusualMeasures(t *testing.T) {
 				}
 				store.View(func(b *bolt.Bucket) {
 					for _, cells := range []int{1, 3, 10, 60} {
-						if err := compareMosaic(store.Index, b, store.Spec.Measures, live, evenGrid(cube(2, 0, 1), cells, everything)); err != nil {
-							t.Errorf("%d cells a side: %v", cells, err)
+						for _, grid := range []indexes.Grid{evenGrid(cube(2, 0, 1), cells, everything), evenGrid(cube(2, 0.1, 0.8), cells, indexes.WantSum)} {
+							if err := compareMosaic(store.Index, b, store.Spec.Measures, live, grid); err != nil {
+								t.Errorf("%d cells a side, wanting %v: %v", cells, grid.Wants, err)
+							}
 						}
 					}
 					if err := store.Index.Check(b, func(indexes.RowID) {}); err != nil {
@@ -151,6 +153,18 @@ func TestGridFarLargerThanItsData(t *testing.T) {
 	store.View(func(b *bolt.Bucket) {
 		if err := compareMosaic(store.Index, b, store.Spec.Measures, e, evenGrid(cube(4, 0, 1), 100_000, everything)); err != nil {
 			t.Error(err)
+		}
+	})
+}
+
+func TestMoreLeavesThanAreListedAtOnce(t *testing.T) {
+	e := measured(300_000, 2, func(r *rand.Rand) (uint64, bool) { return math.Float64bits(float64(r.IntN(100))), false })
+	store := indextest.NewStore(t, artree.Family, specOf(2, indexes.FloatMeasure, "1024"), e)
+	store.View(func(b *bolt.Bucket) {
+		for _, cells := range []int{60, 400} { // few enough to be read by one processor, and not
+			if err := compareMosaic(store.Index, b, store.Spec.Measures, e, evenGrid(cube(2, 0.01, 0.98), cells, indexes.WantSum)); err != nil {
+				t.Errorf("%d cells a side: %v", cells, err)
+			}
 		}
 	})
 }

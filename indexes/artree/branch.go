@@ -16,7 +16,8 @@ func (m *mosaic) sortEntries(within span) {
 	var room [2]entrySet
 	meets := kernel.Mask(room[0][:]).Filled(m.branch.Len())
 	kernel.KeepOverlapping(meets, m.branch.Lo, m.branch.Hi, m.Box.Lo, m.Box.Hi)
-	inside := append(room[1][:0], meets...)
+	inside := kernel.Mask(room[1][:]).Filled(m.branch.Len())
+	copy(inside, meets)
 	kernel.KeepOverlapping(inside, m.branch.Hi, m.branch.Lo, m.Box.Lo, m.Box.Hi)
 	for w, word := range inside {
 		meets[w] &^= word

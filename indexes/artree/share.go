@@ -11,19 +11,19 @@ const (
 	// mostListed bounds the memory of a traversal, and the time between its looks
 	// at the context.
 	mostListed = 4096
-	// leastShared is the work, in passes over a leaf, that repays waking another
+	// leastShared is the work, in passes over a row, that repays waking another
 	// processor: about a millisecond.
-	leastShared   = 4096
-	leavesPerTask = 128
+	leastShared   = 1 << 20
+	leavesPerTask = 64
 )
 
 // addLeaves reads the listed leaves. If it shares them out it merges the cells in
 // order, so that a float sum does not depend on which worker came first.
 func (m *mosaic) addLeaves(ctx context.Context) error {
 	defer m.forgetLeaves()
-	passes := 0
+	var passes int64
 	for i := range m.crossings {
-		passes += m.crossings[i].size(mostCellsByMask)
+		passes += m.crossings[i].rows * int64(m.crossings[i].size(mostCellsByMask))
 	}
 	if passes < leastShared {
 		return (&scanner{mosaic: m, cells: m.cells}).add(m.crossings)

@@ -15,12 +15,13 @@ type Side struct {
 // Meanwhile it brings the next series into the cache.
 func SumAround(s, next Series, cut float64) (below, rest Side) {
 	rows := len(s.Keys) / 8
-	values := s.Values[: 8*rows : len(s.Values)]
-	if useAVX512 && rows > 0 {
-		below.Rows, below.Sum, rest.Sum = sumAroundAVX512(&s.Keys[0], &values[0], rows, cut, unsafe.SliceData(next.Keys), unsafe.SliceData(next.Values))
-	} else {
-		Prefetch(next.Keys)
-		Prefetch(next.Values)
+	values, nextKeys, nextValues := s.Values[:8*rows:len(s.Values)], unsafe.SliceData(next.Keys), unsafe.SliceData(next.Values)
+	switch {
+	case useAVX512 && rows > 0:
+		below.Rows, below.Sum, rest.Sum = sumAroundAVX512(&s.Keys[0], &values[0], rows, cut, nextKeys, nextValues)
+	case useAVX2 && rows > 0:
+		below.Rows, below.Sum, rest.Sum = sumAroundAVX2(&s.Keys[0], &values[0], rows, cut, nextKeys, nextValues)
+	default:
 		var room [2][16]uint64
 		mask, lower := Mask(room[0][:]).Filled(rows), Mask(room[1][:]).Filled(rows)
 		SplitAt(lower, mask, Columns{Data: s.Keys, Rows: rows}, cut)

@@ -48,6 +48,9 @@ func sumHalvesAVX2(run []byte, mask []uint64) (lows uint64, highs uint64, negati
 func sumFloat64AVX512(run []byte, mask []uint64) float64
 
 //go:noescape
+func sumAroundAVX2(keys *byte, values *byte, rows int, cut float64, nextKeys *byte, nextValues *byte) (below int, sumBelow float64, sumRest float64)
+
+//go:noescape
 func sumAroundAVX512(keys *byte, values *byte, rows int, cut float64, nextKeys *byte, nextValues *byte) (below int, sumBelow float64, sumRest float64)
 
 //go:noescape

@@ -1585,6 +1585,124 @@ done:
 	VZEROUPPER
 	RET
 
+DATA laneNumbers<>+0(SB)/8, $0x0000000000000000
+DATA laneNumbers<>+8(SB)/8, $0x0000000000000001
+DATA laneNumbers<>+16(SB)/8, $0x0000000000000002
+DATA laneNumbers<>+24(SB)/8, $0x0000000000000003
+GLOBL laneNumbers<>(SB), RODATA|NOPTR, $32
+
+// func sumAroundAVX2(keys *byte, values *byte, rows int, cut float64, nextKeys *byte, nextValues *byte) (below int, sumBelow float64, sumRest float64)
+// Requires: AVX, AVX2, MMX+, SSE2
+TEXT ·sumAroundAVX2(SB), NOSPLIT, $0-72
+	MOVQ         keys+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         nextKeys+32(FP), DX
+	MOVQ         nextValues+40(FP), BX
+	MOVQ         rows+16(FP), SI
+	MOVSD        cut+24(FP), X0
+	VBROADCASTSD X0, Y0
+	XORQ         DI, DI
+	VMOVQ        SI, X2
+	VPBROADCASTQ X2, Y2
+	VMOVDQU      laneNumbers<>+0(SB), Y1
+	VPSUBQ       Y2, Y1, Y1
+	MOVQ         $0x0000000000000004, R8
+	VMOVQ        R8, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x8000000000000000, R8
+	VMOVQ        R8, X3
+	VPBROADCASTQ X3, Y3
+	VXORPS       Y4, Y4, Y4
+	VMOVAPD      Y3, Y5
+	VMOVAPD      Y3, Y6
+	VMOVAPD      Y3, Y7
+	VMOVAPD      Y3, Y8
+	VMOVAPD      Y3, Y9
+	VMOVAPD      Y3, Y10
+	VMOVAPD      Y3, Y11
+	VMOVAPD      Y3, Y12
+
+block:
+	PREFETCHT0   (DX)(DI*1)
+	PREFETCHT0   (BX)(DI*1)
+	VMASKMOVPD   (AX)(DI*1), Y1, Y13
+	VMASKMOVPD   (CX)(DI*1), Y1, Y14
+	VCMPPD       $0x11, Y0, Y13, Y13
+	VPAND        Y1, Y13, Y13
+	VPSRLQ       $0x3f, Y13, Y15
+	VPADDQ       Y15, Y4, Y4
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y5, Y5
+	VPANDN       Y1, Y13, Y13
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y9, Y9
+	VPADDQ       Y2, Y1, Y1
+	VMASKMOVPD   32(AX)(DI*1), Y1, Y13
+	VMASKMOVPD   32(CX)(DI*1), Y1, Y14
+	VCMPPD       $0x11, Y0, Y13, Y13
+	VPAND        Y1, Y13, Y13
+	VPSRLQ       $0x3f, Y13, Y15
+	VPADDQ       Y15, Y4, Y4
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y6, Y6
+	VPANDN       Y1, Y13, Y13
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y10, Y10
+	VPADDQ       Y2, Y1, Y1
+	PREFETCHT0   64(DX)(DI*1)
+	PREFETCHT0   64(BX)(DI*1)
+	VMASKMOVPD   64(AX)(DI*1), Y1, Y13
+	VMASKMOVPD   64(CX)(DI*1), Y1, Y14
+	VCMPPD       $0x11, Y0, Y13, Y13
+	VPAND        Y1, Y13, Y13
+	VPSRLQ       $0x3f, Y13, Y15
+	VPADDQ       Y15, Y4, Y4
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y7, Y7
+	VPANDN       Y1, Y13, Y13
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y11, Y11
+	VPADDQ       Y2, Y1, Y1
+	VMASKMOVPD   96(AX)(DI*1), Y1, Y13
+	VMASKMOVPD   96(CX)(DI*1), Y1, Y14
+	VCMPPD       $0x11, Y0, Y13, Y13
+	VPAND        Y1, Y13, Y13
+	VPSRLQ       $0x3f, Y13, Y15
+	VPADDQ       Y15, Y4, Y4
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y8, Y8
+	VPANDN       Y1, Y13, Y13
+	VBLENDVPD    Y13, Y14, Y3, Y15
+	VADDPD       Y15, Y12, Y12
+	VPADDQ       Y2, Y1, Y1
+	ADDQ         $0x00000080, DI
+	SUBQ         $0x10, SI
+	JG           block
+	VEXTRACTF128 $0x01, Y4, X0
+	VPADDQ       X0, X4, X4
+	VUNPCKHPD    X4, X4, X0
+	VPADDQ       X0, X4, X4
+	VMOVQ        X4, SI
+	MOVQ         SI, below+48(FP)
+	VADDPD       Y7, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	VEXTRACTF128 $0x01, Y5, X0
+	VADDPD       X0, X5, X5
+	VUNPCKHPD    X5, X5, X0
+	VADDPD       X0, X5, X5
+	MOVSD        X5, sumBelow+56(FP)
+	VADDPD       Y11, Y9, Y9
+	VADDPD       Y12, Y10, Y10
+	VADDPD       Y10, Y9, Y9
+	VEXTRACTF128 $0x01, Y9, X0
+	VADDPD       X0, X9, X9
+	VUNPCKHPD    X9, X9, X0
+	VADDPD       X0, X9, X9
+	MOVSD        X9, sumRest+64(FP)
+	VZEROUPPER
+	RET
+
 // func sumAroundAVX512(keys *byte, values *byte, rows int, cut float64, nextKeys *byte, nextValues *byte) (below int, sumBelow float64, sumRest float64)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2, MMX+, POPCNT, SSE2
 TEXT ·sumAroundAVX512(SB), NOSPLIT, $0-72

@@ -14,7 +14,7 @@ var (
 	prefetchAMD64                    func(data []byte)
 	argMinAVX2                       func(values []float64) int
 	sumFloat64AVX2, sumFloat64AVX512 func(run []byte, mask []uint64) float64
-	sumAroundAVX512                  func(keys, values *byte, rows int, cut float64, nextKeys, nextValues *byte) (below int, sumBelow, sumRest float64)
+	sumAroundAVX2, sumAroundAVX512   func(keys, values *byte, rows int, cut float64, nextKeys, nextValues *byte) (below int, sumBelow, sumRest float64)
 	sumHalvesAVX2                    func(run []byte, mask []uint64) (lows, highs, negatives uint64)
 	codeSumsAVX2, codeSumsAVX512     func(dst []float32, norm uint8, codes *byte, widths []float32, firsts *float32) float32
 	codesWithinAVX2                  func(mask []uint64, codes *byte, blockSize int, ranges *uint16, count int)

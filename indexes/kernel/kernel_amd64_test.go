@@ -105,3 +105,25 @@ func TestMaskedSumsAgree(t *testing.T) {
 		agree(t, func() string { return fmt.Sprint(SumInt64(run, mask)) })
 	})
 }
+
+func TestSumAroundAgrees(t *testing.T) {
+	fenceKeys, fenceValues := fenced(t), fenced(t)
+	rapid.Check(t, func(t *rapid.T) {
+		rows := rapid.SampledFrom([]int{0, 1, 7, 8, 9, 15, 16, 17, 63, 64, 65, 229, 1100}).Draw(t, "rows")
+		keys := drawValues(t, rows+1, 1)
+		cut, want := keys[rapid.IntRange(0, rows).Draw(t, "cut")], 0
+		for _, key := range keys[:rows] {
+			if key < cut {
+				want++
+			}
+		}
+		s := Series{fenceKeys(encode(keys[:rows], false)), fenceValues(encode(drawValues(t, rows, 1), false))}
+		agree(t, func() [2]Side {
+			below, rest := SumAround(s, Series{}, cut)
+			if below.Rows != want || rest.Rows != rows-want {
+				t.Fatalf("got %d and %d rows, want %d below", below.Rows, rest.Rows, want)
+			}
+			return [2]Side{below, rest}
+		})
+	})
+}

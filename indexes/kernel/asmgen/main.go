@@ -19,6 +19,7 @@ func main() {
 	maskedSums()
 	maskedSumWide()
 	sumAround()
+	sumAroundWide()
 	codeKernels()
 	multiplyPanel()
 	unpackEdges()

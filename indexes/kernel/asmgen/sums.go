@@ -14,10 +14,7 @@ func maskedSums() {
 
 	function("sumFloat64AVX2", "func(run []byte, mask []uint64) float64")
 	minusZero := broadcast(1 << 63)
-	sums := []VecVirtual{YMM(), YMM(), YMM(), YMM()}
-	for _, sum := range sums {
-		VMOVAPD(minusZero, sum)
-	}
+	sums := emptySum(minusZero)
 	eachMasked(shifts, func(i int, values, chosen Register) {
 		VBLENDVPD(chosen, values, minusZero, values)
 		VADDPD(values, sums[i], sums[i])
@@ -69,51 +66,16 @@ func maskedSumWide() {
 	leave()
 }
 
-// sumAround prefetches a line for each that it reads. In one burst, the prefetches
-// would fill the processor's queue and hold up the work that they should overlap.
-func sumAround() {
-	function("sumAroundAVX512", "func(keys, values *byte, rows int, cut float64, nextKeys, nextValues *byte) (below int, sumBelow, sumRest float64)")
-	keys, values := Load(Param("keys"), GP64()), Load(Param("values"), GP64())
-	nextKeys, nextValues := Load(Param("nextKeys"), GP64()), Load(Param("nextValues"), GP64())
-	left, cut := Load(Param("rows"), GP64()), ZMM()
-	VBROADCASTSD(Load(Param("cut"), XMM()), cut)
-	sumBelow, sumRest, below, offset, present := emptyWideSum(), emptyWideSum(), GP64(), GP64(), GP64()
-	XORQ(below, below)
-	XORQ(offset, offset)
-	MOVQ(I32(-1), present)
-
-	Label("block")
-	CMPQ(left, U8(16))
-	JGE(LabelRef("whole"))
-	BZHIQ(left, present, present)
-	Label("whole")
-	rows := K()
-	KMOVW(present.As32(), rows)
-	for i := range sumBelow {
-		at := func(run Register) Mem { return Mem{Base: run, Index: offset, Scale: 1, Disp: 64 * i} }
-		PREFETCHT0(at(nextKeys))
-		PREFETCHT0(at(nextValues))
-		lower, upper, count := K(), K(), GP64()
-		VCMPPD(greaterThan, at(keys), cut, rows, lower)
-		KANDNB(rows, lower, upper)
-		VADDPD(at(values), sumBelow[i], lower, sumBelow[i])
-		VADDPD(at(values), sumRest[i], upper, sumRest[i])
-		KMOVB(lower, count.As32())
-		POPCNTQ(count, count)
-		ADDQ(count, below)
-		KSHIFTRW(U8(8), rows, rows)
+// emptySum returns the 16 lanes of a sum.
+func emptySum(minusZero Register) []VecVirtual {
+	sum := []VecVirtual{YMM(), YMM(), YMM(), YMM()}
+	for _, lanes := range sum {
+		VMOVAPD(minusZero, lanes)
 	}
-	ADDQ(U32(16*8), offset)
-	SUBQ(U8(16), left)
-	JG(LabelRef("block"))
-
-	Store(below, ReturnIndex(0))
-	Store(sumBelow.total(), ReturnIndex(1))
-	Store(sumRest.total(), ReturnIndex(2))
-	leave()
+	return sum
 }
 
-// wideSum has the 16 lanes of sumFloat64AVX2 in two registers.
+// wideSum has those lanes in two registers.
 type wideSum [2]VecVirtual
 
 func emptyWideSum() wideSum {
