@@ -20,8 +20,8 @@ func TestThePlannerPicksByCost(t *testing.T) {
 		want string
 	}{{2, 0.01, "using tree"}, {16, 0.56, "using slabs"}} {
 		pgtest.Exec(t, conn, fmt.Sprintf(`DROP TABLE IF EXISTS t; CREATE TABLE t (c cube);
-			INSERT INTO t SELECT cube(ARRAY[%s]) FROM generate_series(1, 100000);
-			CREATE INDEX slabs ON t USING csp (c); CREATE INDEX tree ON t USING rtree (c)`, strings.Repeat(",random()", c.dims)[1:]))
+			INSERT INTO t SELECT cube(ARRAY[%s]) FROM generate_series(1, 100000) i;
+			CREATE INDEX slabs ON t USING csp (c); CREATE INDEX tree ON t USING rtree (c)`, scattered(c.dims)))
 		plan := func(from, to float64) string {
 			return strings.Join(run(t, conn, fmt.Sprintf("EXPLAIN SELECT * FROM t WHERE c <@ '(%s),(%s)'", corner(c.dims, from), corner(c.dims, to))).Lines(), "\n")
 		}
@@ -33,4 +33,15 @@ func TestThePlannerPicksByCost(t *testing.T) {
 		wantText(t, plan(0.2, 0.2+c.side), "Seq Scan")
 		pgtest.Exec(t, conn, "RESET enable_indexscan")
 	}
+}
+
+// scattered returns SQL for the coordinates of row i in the unit cube. They are the
+// same in every run: with random ones, two costs that are close would change places.
+func scattered(dims int) string {
+	coordinates := make([]string, dims)
+	for dim := range coordinates {
+		x := fmt.Sprintf("1e6 * sin(i * %d + %d)", dims, dim)
+		coordinates[dim] = x + " - floor(" + x + ")"
+	}
+	return strings.Join(coordinates, ", ")
 }
