@@ -156,6 +156,22 @@ func TestFollowAddedColumns(t *testing.T) {
 	f.sameTables(t, "t")
 }
 
+// A backlog is gathered into large commits, which must not push a transaction over
+// the limit on memory, nor hold the last ones back for good.
+func TestFollowABacklog(t *testing.T) {
+	f := newFollowed(t, "--max-transaction-memory", "1MB")
+	f.source(t, "CREATE TABLE t (id serial PRIMARY KEY, filler text)")
+	f.subscribe(t, "ALL TABLES")
+	f.alter(t, "DISABLE")
+	for _, kilobytes := range []int{150, 950, 1, 1, 150, 950, 1} {
+		f.source(t, fmt.Sprintf("INSERT INTO t (filler) SELECT repeat('x', 1000) FROM generate_series(1, %d)", kilobytes))
+	}
+	f.source(t, "SELECT pg_sleep(0.6)") // long enough to make them a backlog
+	f.alter(t, "ENABLE")
+	f.sameTables(t, "t")
+	f.wantCopies(t, "t", 1)
+}
+
 func TestFollowStopsAtWhatItCannotFollow(t *testing.T) {
 	f := newFollowed(t, "--max-transaction-memory", "1MB")
 	f.source(t, "CREATE TABLE t (id int PRIMARY KEY, x int, y int, a text, b text); INSERT INTO t VALUES (0, 0, 0, 'a', 'b'); CREATE TABLE log (id serial PRIMARY KEY)")

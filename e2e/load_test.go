@@ -63,3 +63,12 @@ func TestLoad(t *testing.T) {
 		}
 	}
 }
+
+func TestNamesInFlagsFoldAsInSQL(t *testing.T) {
+	t.Parallel()
+	s := startSidecar(t)
+	path := filepath.Join(t.TempDir(), "fruit.csv")
+	must(t, os.WriteFile(path, []byte("kind\nred\n"), 0o600))
+	pgmosaic(t, "load", path, "--sidecar", s.DSN(), "--table", "ÄPFEL")
+	wantRows(t, s.connect(t), "SELECT kind FROM ÄPFEL", "red")
+}

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"pgmosaic/internal/pgtest"
 	"pgmosaic/internal/sqlcheck"
@@ -206,18 +205,6 @@ func TestFailureChangesNothingAndSaysWhatToDo(t *testing.T) {
 	} {
 		if _, err := PlanAttach(t.Context(), l.postgres, l.sidecar, schemas); err == nil || !strings.Contains(err.Error(), complaint) {
 			t.Errorf("%+v: got %v, want %q", schemas, err, complaint)
-		}
-	}
-}
-
-func TestSSLModeCarriesOver(t *testing.T) {
-	for _, mode := range []string{"disable", "prefer", "require", "verify-ca", "verify-full"} {
-		config, err := pgconn.ParseConfig("host=127.0.0.1 sslmode=" + mode)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if got := sslMode(config); got != mode {
-			t.Errorf("got %s, want %s", got, mode)
 		}
 	}
 }

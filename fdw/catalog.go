@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -173,19 +172,6 @@ func (s *postgresState) readServer(ctx context.Context, tx pgx.Tx, server string
 		server).Scan(&serverOptions, &mappingOptions)
 	s.server, s.userMapping = parseOptions(serverOptions), parseOptions(mappingOptions)
 	return err
-}
-
-// parseOptions reads a catalog's array of name=value. NULL gives nil.
-func parseOptions(list []string) options {
-	if list == nil {
-		return nil
-	}
-	parsed := options{}
-	for _, option := range list {
-		name, value, _ := strings.Cut(option, "=")
-		parsed[name] = value
-	}
-	return parsed
 }
 
 func (s *postgresState) readNames(ctx context.Context, tx pgx.Tx, schema string, remote []table) error {

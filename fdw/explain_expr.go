@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/sqltree"
 )
 
@@ -46,7 +47,7 @@ func (e *explainer) obstacles(ctx context.Context, tables []*foreignTable, expre
 func (e *explainer) parseOn(t *foreignTable, text string) *pg.Node {
 	n := parsePlanExpression(text)
 	for ref := range sqltree.All[*pg.ColumnRef](n) {
-		if qualifier := lastName(ref.Fields[:len(ref.Fields)-1]); qualifier == t.alias || !e.aliases[qualifier] {
+		if qualifier := parse.LastName(ref.Fields[:len(ref.Fields)-1]); qualifier == t.alias || !e.aliases[qualifier] {
 			ref.Fields = ref.Fields[len(ref.Fields)-1:]
 		}
 	}
@@ -220,10 +221,10 @@ func (p *prober) routineObstacle(ctx context.Context, n *pg.Node) (*obstacle, er
 	var args []*pg.Node
 	switch call, operation := n.GetFuncCall(), n.GetAExpr(); {
 	case call != nil:
-		name, candidates, args = lastName(call.Funcname), functionsNamed, call.Args
+		name, candidates, args = parse.LastName(call.Funcname), functionsNamed, call.Args
 		title, stableMend = "Function "+name+"()", timeMend
 	case operation != nil:
-		name, candidates, args = lastName(operation.Name), operatorsNamed, []*pg.Node{operation.Lexpr, operation.Rexpr}
+		name, candidates, args = parse.LastName(operation.Name), operatorsNamed, []*pg.Node{operation.Lexpr, operation.Rexpr}
 		title, stableMend = "Operator "+name, "Keep the column alone on one side, and cast the other side to its type."
 	default:
 		return nil, nil

@@ -10,6 +10,8 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/indexes"
+	"pgmosaic/internal/parse"
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/sqltree"
 )
 
@@ -96,16 +98,9 @@ func (ix index) canServe(wanted index, mosaic bool) bool {
 }
 
 func (ix index) definition(schema string) string {
-	list := func(names []string) string {
-		quoted := make([]string, len(names))
-		for i, name := range names {
-			quoted[i] = quoteName(name)
-		}
-		return strings.Join(quoted, ", ")
-	}
-	text := fmt.Sprintf("CREATE INDEX ON %s USING %s (%s)", quoteName(schema, ix.table), ix.method, strings.TrimSpace(list(ix.key)+" "+ix.class))
+	text := fmt.Sprintf("CREATE INDEX ON %s USING %s (%s)", quoteName(schema, ix.table), ix.method, strings.TrimSpace(pgclient.QuoteNames(ix.key)+" "+ix.class))
 	if len(ix.include) > 0 {
-		text += " INCLUDE (" + list(ix.include) + ")"
+		text += " INCLUDE (" + pgclient.QuoteNames(ix.include) + ")"
 	}
 	return text
 }
@@ -134,7 +129,7 @@ func (q shippedQuery) spatialIndex(key []string) index {
 
 // distanceIndex returns the index that serves n, if n is a distance.
 func (q shippedQuery) distanceIndex(n *pg.Node) index {
-	class, isDistance := distanceClasses[lastName(n.GetAExpr().GetName())]
+	class, isDistance := distanceClasses[parse.LastName(n.GetAExpr().GetName())]
 	if !isDistance {
 		return index{}
 	}
@@ -161,7 +156,7 @@ func (q shippedQuery) mosaicIndex() index {
 		switch call := value.GetFuncCall(); {
 		case slices.ContainsFunc(q.GroupClause, func(n *pg.Node) bool { return int(n.GetAConst().GetIval().GetIval()) == i+1 }):
 			key = appendNew(key, sqltree.ColumnNames(value))
-		case slices.Contains(storedAggregates, lastName(call.GetFuncname())) && !call.AggDistinct && call.AggFilter == nil &&
+		case slices.Contains(storedAggregates, parse.LastName(call.GetFuncname())) && !call.AggDistinct && call.AggFilter == nil &&
 			(call.AggStar || call.Args[0].GetColumnRef() != nil):
 			aggregates, include = true, appendNew(include, sqltree.ColumnNames(value))
 		default:
@@ -181,14 +176,14 @@ func (q shippedQuery) searchIndex() index {
 	var axes, others []string
 	for _, condition := range conjuncts(q.WhereClause) {
 		comparison := condition.GetAExpr()
-		if !slices.Contains(searchOperators, lastName(comparison.GetName())) {
+		if !slices.Contains(searchOperators, parse.LastName(comparison.GetName())) {
 			continue
 		}
 		key, value := comparison.Lexpr, comparison.Rexpr
 		if !has[*pg.ColumnRef](key, nil) {
 			key, value = value, key
 		}
-		columns, constructor := sqltree.ColumnNames(key), lastName(key.GetFuncCall().GetFuncname())
+		columns, constructor := sqltree.ColumnNames(key), parse.LastName(key.GetFuncCall().GetFuncname())
 		switch ix := q.distanceIndex(key); {
 		case has[*pg.ColumnRef](value, nil):
 		case ix.method != "":
@@ -200,7 +195,7 @@ func (q shippedQuery) searchIndex() index {
 			axes = appendNew(axes, columns)
 		case q.spatialIndex(columns).method != "":
 			return q.spatialIndex(columns)
-		case lastName(comparison.Name) == "=":
+		case parse.LastName(comparison.Name) == "=":
 			others = appendNew(others, columns)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/sqltree"
 	"pgmosaic/internal/types"
@@ -98,15 +99,15 @@ func (e *explainer) askSidecars(ctx context.Context, given *pgx.Conn) (shipments
 
 func (t *foreignTable) connect(ctx context.Context) (*pgx.Conn, error) {
 	// The empty password keeps PGPASSWORD, which is PostgreSQL's, from being sent.
-	dsn := "connect_timeout=5 password=''"
+	values := map[string]string{"connect_timeout": "5", "password": ""}
 	for _, name := range []string{"host", "port", "dbname", "sslmode", "user", "password"} {
 		for _, from := range []options{t.serverOptions, t.mapping} {
 			if value, set := from[name]; set {
-				dsn += " " + name + "='" + strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(value) + "'"
+				values[name] = value
 			}
 		}
 	}
-	conn, err := pgx.Connect(ctx, dsn)
+	conn, err := pgx.Connect(ctx, pgclient.DSN(values))
 	if err != nil {
 		return nil, fmt.Errorf("%w\nIf it has another address from here, or its password is hidden from you, give its DSN", err)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/sqltree"
 )
 
@@ -89,7 +90,7 @@ func (e *explainer) diagnoseFilter(ctx context.Context, scan *planNode) error {
 func (e *explainer) collationCause() []cause {
 	for clause := range sqltree.All[*pg.CollateClause](e.statement) {
 		return []cause{{
-			why:  fmt.Sprintf("The statement has COLLATE %s, and text ships only in its column's own collation.", quoteName(lastName(clause.Collname))),
+			why:  fmt.Sprintf("The statement has COLLATE %s, and text ships only in its column's own collation.", quoteName(parse.LastName(clause.Collname))),
 			mend: "Leave out COLLATE, if the order of bytes will do.",
 		}}
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"pgmosaic/internal/parse"
+
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"
 )
@@ -32,7 +34,7 @@ func readIndexes(ctx context.Context, sidecar *pgx.Conn, schema string) ([]index
 			name: create.Idxname, table: create.Relation.Relname, method: create.AccessMethod, unique: create.Unique,
 			key: indexColumns(create.IndexParams), include: indexColumns(create.IndexIncludingParams),
 		}
-		if class := lastName(create.IndexParams[0].GetIndexElem().Opclass); class != "vector_l2_ops" {
+		if class := parse.LastName(create.IndexParams[0].GetIndexElem().Opclass); class != "vector_l2_ops" {
 			ix.class = class
 		}
 		return ix, nil
@@ -44,14 +46,6 @@ func indexColumns(elements []*pg.Node) (names []string) {
 		names = append(names, element.GetIndexElem().Name)
 	}
 	return names
-}
-
-// lastName returns a qualified name without its qualifiers.
-func lastName(name []*pg.Node) string {
-	if len(name) == 0 {
-		return ""
-	}
-	return name[len(name)-1].GetString_().GetSval()
 }
 
 // isCoveredBy reports whether other serves all that ix does.

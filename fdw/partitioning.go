@@ -9,7 +9,6 @@ import (
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"pgmosaic/internal/parse"
 	"pgmosaic/internal/types"
 )
 
@@ -49,15 +48,6 @@ func parsePartitionKey(text string) (Partitioning, error) {
 		}
 	}
 	return Partitioning{}, fmt.Errorf(`cannot partition by %q: write "hash (column)" or "range (column)", with one column`, text)
-}
-
-// parseOne returns nil unless sql is one statement.
-func parseOne(sql string) *pg.Node {
-	statements, err := parse.Parse(sql)
-	if err != nil || len(statements) != 1 {
-		return nil
-	}
-	return statements[0].Node
 }
 
 func (by Partitioning) key() string {

@@ -2,10 +2,11 @@ package fdw
 
 import (
 	"errors"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
+
+	"pgmosaic/internal/pgclient"
 
 	"github.com/jackc/pgx/v5/pgconn"
 )
@@ -57,7 +58,7 @@ func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippabl
 		"host":       sidecar.Host,
 		"port":       strconv.Itoa(int(sidecar.Port)),
 		"dbname":     sidecar.Database,
-		"sslmode":    sslMode(sidecar),
+		"sslmode":    pgclient.SSLMode(sidecar),
 		"extensions": strings.Join(shippable, ","),
 	}
 	for name, value := range defaults {
@@ -76,49 +77,4 @@ func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippabl
 	} else if clause != "" {
 		p.add("update the user mapping", "ALTER USER MAPPING FOR CURRENT_USER SERVER %s %s", server, clause)
 	}
-}
-
-// sslMode recovers the sslmode of a DSN from the TLS set-up that pgx made of it,
-// so that PostgreSQL's connection is no less protected than ours.
-func sslMode(config *pgconn.Config) string {
-	tls := config.TLSConfig
-	optional := slices.ContainsFunc(config.Fallbacks, func(f *pgconn.FallbackConfig) bool { return (f.TLSConfig == nil) != (tls == nil) })
-	switch {
-	case optional:
-		return "prefer"
-	case tls == nil:
-		return "disable"
-	case !tls.InsecureSkipVerify:
-		return "verify-full"
-	case tls.VerifyPeerCertificate != nil:
-		return "verify-ca"
-	default:
-		return "require"
-	}
-}
-
-// options are those of a foreign server or a user mapping, by name.
-type options map[string]string
-
-// clauseFor returns the OPTIONS clause that gives o the wanted values, or "" if
-// it has them. An empty value is unwanted; options not named are left alone.
-// For a nil o the clause suits CREATE, otherwise ALTER.
-func (o options) clauseFor(wanted options) string {
-	var edits []string
-	for _, name := range slices.Sorted(maps.Keys(wanted)) {
-		value := wanted[name]
-		switch present, set := o[name]; {
-		case present == value:
-		case value == "":
-			edits = append(edits, "DROP "+name)
-		case set:
-			edits = append(edits, "SET "+name+" "+quoteText(value))
-		default:
-			edits = append(edits, name+" "+quoteText(value))
-		}
-	}
-	if len(edits) == 0 {
-		return ""
-	}
-	return "OPTIONS (" + strings.Join(edits, ", ") + ")"
 }

@@ -33,10 +33,13 @@ func (s quietSocket) Read(p []byte) (int, error) {
 }
 
 func (s quietSocket) Write(p []byte) (written int, err error) {
-	for n := 0; written < len(p) && err == nil; written += n {
-		n, err = transfer(s.raw.Write, syscall.SYS_WRITE, p[written:])
+	for written < len(p) {
+		n, err := transfer(s.raw.Write, syscall.SYS_WRITE, p[written:])
+		if written += n; err != nil {
+			return written, err
+		}
 	}
-	return written, err
+	return written, nil
 }
 
 // transfer makes a system call on p, as soon as the socket is ready for it.

@@ -8,6 +8,8 @@ import (
 	"os"
 	"strings"
 
+	"pgmosaic/internal/pgclient"
+
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/spf13/cobra"
@@ -43,7 +45,7 @@ func postgresFlag(cmd *cobra.Command) *endpoint {
 func (e *endpoint) connect(ctx context.Context) (*pgx.Conn, error) {
 	dsn := e.dsn
 	if dsn != "" && !strings.Contains(dsn, "=") && !strings.Contains(dsn, "://") {
-		dsn = "dbname='" + strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(dsn) + "'"
+		dsn = pgclient.DSN(map[string]string{"dbname": dsn})
 	}
 	config, err := pgx.ParseConfig(dsn)
 	if err != nil {

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 
+	"pgmosaic/internal/types"
+
 	"github.com/jackc/pgx/v5"
 )
 
@@ -23,7 +25,7 @@ func parseName(flag, text string) (name pgx.Identifier, err error) {
 		if strings.HasPrefix(part, `"`) {
 			name = append(name, strings.ReplaceAll(part[1:len(part)-1], `""`, `"`))
 		} else if part != "" {
-			name = append(name, strings.ToLower(part))
+			name = append(name, types.Lower(part))
 		}
 	}
 	return name, nil

@@ -17,19 +17,17 @@ func ColumnName(n *pg.Node) string {
 	return name
 }
 
-func lastName(list []*pg.Node) string { return parse.Names(list)[len(list)-1] }
-
 // suggestName also reports whether the name is firm. A cast or CASE keeps a firm
 // name from within it, and replaces any other with its own.
 func suggestName(node *pg.Node) (name string, firm bool) {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ColumnRef:
 		if fields := n.ColumnRef.Fields; isStar(n.ColumnRef) && len(fields) > 1 {
-			return lastName(fields[:len(fields)-1]), true
+			return parse.LastName(fields[:len(fields)-1]), true
 		}
-		return lastName(n.ColumnRef.Fields), true
+		return parse.LastName(n.ColumnRef.Fields), true
 	case *pg.Node_FuncCall:
-		return lastName(n.FuncCall.Funcname), true
+		return parse.LastName(n.FuncCall.Funcname), true
 	case *pg.Node_AIndirection:
 		for _, field := range slices.Backward(parse.Names(n.AIndirection.Indirection)) {
 			if field != "" {
@@ -40,7 +38,7 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	case *pg.Node_CollateClause:
 		return suggestName(n.CollateClause.Arg)
 	case *pg.Node_TypeCast:
-		return firmNameOr(n.TypeCast.Arg, lastName(n.TypeCast.TypeName.Names))
+		return firmNameOr(n.TypeCast.Arg, parse.LastName(n.TypeCast.TypeName.Names))
 	case *pg.Node_CaseExpr:
 		return firmNameOr(n.CaseExpr.Defresult, "case")
 	case *pg.Node_SubLink:

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/expr"
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -168,7 +169,7 @@ func functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
 			return nil, sqlerr.New(sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`)
 		}
 		call := pair[0].GetFuncCall()
-		if len(call.GetArgs()) < 2 || lastName(call.Funcname) != "unnest" || aggregateSyntax("", call) != "" {
+		if len(call.GetArgs()) < 2 || parse.LastName(call.Funcname) != "unnest" || aggregateSyntax("", call) != "" {
 			calls = append(calls, pair[0])
 			continue
 		}
@@ -184,7 +185,7 @@ func (s *scope) sampledItem(n *pg.RangeTableSample, left []*source) (fromItem, e
 	if err != nil {
 		return item, err
 	}
-	scan, method := item.sources[0].scan, lastName(n.Method)
+	scan, method := item.sources[0].scan, parse.LastName(n.Method)
 	switch {
 	case scan == nil:
 		return item, sqlerr.New(sqlerr.FeatureNotSupported,

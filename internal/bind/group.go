@@ -8,6 +8,7 @@ import (
 
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/expr"
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/sqlerr"
 )
@@ -93,7 +94,7 @@ func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {
 	if len(ref.GetFields()) != 1 {
 		return false
 	}
-	found, err := s.ownColumn(lastName(ref.Fields))
+	found, err := s.ownColumn(parse.LastName(ref.Fields))
 	return found != nil || err != nil
 }
 

@@ -31,7 +31,7 @@ type axisBounds struct {
 
 func isAxis(n *pg.Node) bool {
 	call := n.GetFuncCall()
-	return len(call.GetArgs()) > 1 && lastName(call.Funcname) == parse.AxisFunction
+	return len(call.GetArgs()) > 1 && parse.LastName(call.Funcname) == parse.AxisFunction
 }
 
 // mosaic binds the axes in a GROUP BY list, and returns where with the

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/expr"
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/sqlerr"
 )
@@ -26,7 +27,7 @@ func requireOrdered(e *expr.Expr, lacking string) error {
 func sortKey(value *expr.Expr, n *pg.SortBy) (query.SortKey, error) {
 	key := query.SortKey{Value: value, Descending: n.SortbyDir == pg.SortByDir_SORTBY_DESC}
 	if n.SortbyDir == pg.SortByDir_SORTBY_USING {
-		op := lastName(n.UseOp)
+		op := parse.LastName(n.UseOp)
 		if op != "<" && op != ">" {
 			return key, sqlerr.New(sqlerr.WrongObjectType, "operator %s is not a valid ordering operator", op).At(n.Location)
 		}
@@ -97,7 +98,7 @@ func (sel *selection) namedTarget(n *pg.Node, clause string) (int, error) {
 	if len(ref.GetFields()) != 1 {
 		return found, nil
 	}
-	name := lastName(ref.Fields)
+	name := parse.LastName(ref.Fields)
 	for i, target := range sel.targets[:sel.visible] {
 		switch {
 		case target.name != name:

@@ -101,13 +101,11 @@ func checkCollation(qualified []*pg.Node, t *types.Type) error {
 	if !t.Collatable {
 		return sqlerr.New(sqlerr.DatatypeMismatch, "collations are not supported by type %s", t)
 	}
-	if name := lastName(qualified); !pgcatalog.HasCollation(name) {
+	if name := parse.LastName(qualified); !pgcatalog.HasCollation(name) {
 		return sqlerr.Unsupported(`collation "%s"`, name).WithHint(`Text is ordered by its bytes, as in collation "C".`)
 	}
 	return nil
 }
-
-func lastName(qualified []*pg.Node) string { return qualified[len(qualified)-1].GetString_().GetSval() }
 
 // columnClauses gathers what follows the type in the definition of a column.
 type columnClauses struct {

@@ -8,6 +8,7 @@ import (
 
 	"pgmosaic/internal/catalog"
 	"pgmosaic/internal/indexkey"
+	"pgmosaic/internal/parse"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -76,9 +77,9 @@ func writtenIndex(t *catalog.Table, n *pg.IndexStmt) (ix *catalog.Index, err err
 		switch {
 		case len(element.Opclass) == 0:
 		case len(n.IndexParams) == 1:
-			ix.OpClass = lastName(element.Opclass)
+			ix.OpClass = parse.LastName(element.Opclass)
 		default: // in a list of columns, a class can only name the type's own order
-			alone := &catalog.Index{Method: catalog.Btree, Columns: []int{position}, OpClass: lastName(element.Opclass)}
+			alone := &catalog.Index{Method: catalog.Btree, Columns: []int{position}, OpClass: parse.LastName(element.Opclass)}
 			if err := indexkey.Validate(t, alone); err != nil {
 				return nil, err
 			}

@@ -68,7 +68,7 @@ func (r *runner) renameColumn(t *catalog.Table, from, to string) error {
 			return unlocated(err)
 		}
 		for ref := range sqltree.All[*pg.ColumnRef](condition) {
-			if lastName(ref.Fields) == from {
+			if parse.LastName(ref.Fields) == from {
 				ref.Fields = nameNodes(to)
 			}
 		}

@@ -28,7 +28,7 @@ func (r *runner) exprText(n *pg.Node, check func(bind.Context) error) (string, e
 	}
 	n = proto.CloneOf(n)
 	for ref := range sqltree.All[*pg.ColumnRef](n) {
-		ref.Fields = nameNodes(lastName(ref.Fields)) // the table may be renamed
+		ref.Fields = nameNodes(parse.LastName(ref.Fields)) // the table may be renamed
 	}
 	if err := r.settleLiterals(n, binding.Trace); err != nil {
 		return "", err

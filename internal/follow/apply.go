@@ -98,7 +98,7 @@ func (a *applier) applyBatch(b batch, moreMayFollow bool) error {
 	if err := a.applyMessages(b.data[:b.whole]); err != nil {
 		return err
 	}
-	if a.current == nil && a.change != nil && !(moreMayFollow && a.gathers()) {
+	if a.current == nil && a.change != nil && (!moreMayFollow || !a.gathers()) {
 		if err := a.commit(); err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -102,25 +103,11 @@ func parseURL(text string) (connection, error) {
 	return c, nil
 }
 
-var connectionEscaper = strings.NewReplacer(`\`, `\\`, `'`, `\'`)
-
-func (c connection) text() string {
-	var pairs []string
-	for _, keyword := range slices.Sorted(maps.Keys(c)) {
-		value := c[keyword]
-		if value == "" || strings.ContainsAny(value, " \t\n\r\v\f'\\") {
-			value = "'" + connectionEscaper.Replace(value) + "'"
-		}
-		pairs = append(pairs, keyword+"="+value)
-	}
-	return strings.Join(pairs, " ")
-}
-
 // String leaves out the password.
 func (c connection) String() string {
 	public := maps.Clone(c)
 	delete(public, "password")
-	return public.text()
+	return pgclient.DSN(public)
 }
 
 // config names the session after the subscription, unless c has another name.
@@ -129,7 +116,7 @@ func (c connection) config(subscription string) (*pgx.ConnConfig, error) {
 	all := maps.Clone(connectionDefaults)
 	all["application_name"] = subscription
 	maps.Copy(all, c)
-	config, err := pgx.ParseConfig(all.text())
+	config, err := pgx.ParseConfig(pgclient.DSN(all))
 	if err != nil {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "the connection string has an invalid value").
 			WithHint("Check its port, sslmode and other options.")

@@ -12,6 +12,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/copyio"
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/query"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -109,7 +110,7 @@ func (p published) copyStatement() string {
 	if p.Filter != "" {
 		from += " WHERE " + p.Filter
 	}
-	return "COPY (SELECT " + quoteNames(names) + " FROM " + from + ") TO STDOUT"
+	return "COPY (SELECT " + pgclient.QuoteNames(names) + " FROM " + from + ") TO STDOUT"
 }
 
 // copyOut streams the data of a COPY. The caller must call finish.

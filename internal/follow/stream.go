@@ -7,6 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"pgmosaic/internal/pgclient"
+
 	"github.com/jackc/pglogrepl"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
@@ -38,9 +40,9 @@ func (f *follower) openStream(ctx context.Context) (*stream, error) {
 		return nil, err
 	}
 	options := pglogrepl.StartReplicationOptions{
-		PluginArgs: []string{"proto_version '1'", "publication_names " + quoteText(quoteNames(f.sub.Publications))},
+		PluginArgs: []string{"proto_version '1'", "publication_names " + quoteText(pgclient.QuoteNames(f.sub.Publications))},
 	}
-	if err := pglogrepl.StartReplication(ctx, src.PgConn(), quoteNames([]string{f.sub.Slot}), f.sub.Position, options); err != nil {
+	if err := pglogrepl.StartReplication(ctx, src.PgConn(), pgclient.QuoteNames([]string{f.sub.Slot}), f.sub.Position, options); err != nil {
 		src.Close(ctx)
 		return nil, fromSource(err)
 	}

@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/indexkey"
 	"pgmosaic/internal/parse"
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/table"
 	"pgmosaic/internal/types"
@@ -176,7 +177,7 @@ func (c *change) addKey(m member) error {
 	if len(m.Source.Key) == 0 || primaryKey(c.table(m)) != nil {
 		return nil
 	}
-	return c.alter(m, "ADD PRIMARY KEY ("+quoteNames(m.Source.Key)+")")
+	return c.alter(m, "ADD PRIMARY KEY ("+pgclient.QuoteNames(m.Source.Key)+")")
 }
 
 // renew empties the table of a member and gives it the shape of p, for a new copy.

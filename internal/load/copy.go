@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"pgmosaic/internal/load/source"
+	"pgmosaic/internal/pgclient"
 )
 
 const (
@@ -26,7 +27,7 @@ const (
 func (l *loader) copyRows(ctx context.Context) (rows int64, err error) {
 	names := make([]string, len(l.targets))
 	for i, t := range l.targets {
-		names[i] = quote(t.name)
+		names[i] = pgclient.QuoteName(t.name)
 	}
 	reader, writer := io.Pipe()
 	encoded := make(chan error, 1)

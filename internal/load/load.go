@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/internal/load/source"
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/types"
 )
 
@@ -116,7 +117,7 @@ func (l *loader) store(ctx context.Context, report *Report) error {
 	}
 	l.Progress("indexing and committing", 0, 1)
 	for _, definition := range l.Indexes {
-		if err := l.createIndex(ctx, definition); err != nil {
+		if err := pgclient.CreateIndex(ctx, l.conn, l.Table, definition); err != nil {
 			return err
 		}
 	}

@@ -3,26 +3,15 @@ package load
 import (
 	"context"
 	"fmt"
-	"hash/crc32"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/internal/load/spelling"
+	"pgmosaic/internal/pgclient"
 	"pgmosaic/internal/types"
 )
-
-// maxNameLength is where the server cuts a name off.
-const maxNameLength = 63
-
-func quote(name string) string { return pgx.Identifier{name}.Sanitize() }
-
-// run takes the extended protocol, so that a flag's SQL cannot add a statement.
-func (l *loader) run(ctx context.Context, sql string) error {
-	return l.conn.PgConn().ExecParams(ctx, sql, nil, nil, nil, nil).Read().Err
-}
 
 // prepareTable creates the table if there is none, and binds the targets to its columns.
 func (l *loader) prepareTable(ctx context.Context) (created bool, err error) {
@@ -47,16 +36,16 @@ func (l *loader) createTable(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		definitions = append(definitions, quote(t.name)+" "+sqlType)
+		definitions = append(definitions, pgclient.QuoteName(t.name)+" "+sqlType)
 	}
 	if len(l.PrimaryKey) > 0 {
 		var key []string
 		for _, name := range l.PrimaryKey {
-			key = append(key, quote(spelling.Name(name)))
+			key = append(key, pgclient.QuoteName(spelling.Name(name)))
 		}
 		definitions = append(definitions, "PRIMARY KEY ("+strings.Join(key, ", ")+")")
 	}
-	if err := l.run(ctx, fmt.Sprintf("CREATE TABLE %s (%s)", l.Table.Sanitize(), strings.Join(definitions, ", "))); err != nil {
+	if err := pgclient.Run(ctx, l.conn, fmt.Sprintf("CREATE TABLE %s (%s)", l.Table.Sanitize(), strings.Join(definitions, ", "))); err != nil {
 		return fmt.Errorf("create the table: %w", err)
 	}
 	return nil
@@ -95,7 +84,7 @@ func (l *loader) bind(columns []tableColumn, created bool) error {
 	headless := !slices.ContainsFunc(l.targets, func(t *target) bool { return t.gathered || !t.columns[0].Unnamed })
 	for i, t := range l.targets {
 		if !created && (!headless || len(columns) != len(l.targets)) {
-			if i = slices.IndexFunc(columns, func(c tableColumn) bool { return c.Name == truncateName(t.name, maxNameLength) }); i < 0 {
+			if i = slices.IndexFunc(columns, func(c tableColumn) bool { return c.Name == types.Clip(t.name, types.MaxNameBytes) }); i < 0 {
 				i = slices.IndexFunc(columns, func(c tableColumn) bool { return spelling.Name(c.Name) == t.name })
 			}
 		}
@@ -117,33 +106,6 @@ func (l *loader) bind(columns []tableColumn, created bool) error {
 				return err
 			}
 		}
-	}
-	return nil
-}
-
-func truncateName(name string, length int) string {
-	return strings.ToValidUTF8(name[:min(len(name), length)], "")
-}
-
-// createIndex names an index after its definition, so that loading more rows by
-// the same command does not build it again.
-func (l *loader) createIndex(ctx context.Context, definition string) error {
-	definition = strings.TrimSpace(definition)
-	if len(definition) > len("using ") && strings.EqualFold(definition[:len("using ")], "using ") {
-		definition = definition[len("using "):]
-	}
-	words := strings.FieldsFunc(strings.ToLower(definition), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	name := l.Table[len(l.Table)-1] + "_" + strings.Join(words, "_")
-	if len(name) > maxNameLength {
-		suffix := fmt.Sprintf("_%08x", crc32.ChecksumIEEE([]byte(name)))
-		name = truncateName(name, maxNameLength-len(suffix)) + suffix
-	}
-	clause := definition
-	if !strings.HasPrefix(clause, "(") {
-		clause = "USING " + clause
-	}
-	if err := l.run(ctx, fmt.Sprintf("CREATE INDEX IF NOT EXISTS %s ON %s %s", quote(name), l.Table.Sanitize(), clause)); err != nil {
-		return fmt.Errorf("--index %q: %w", definition, err)
 	}
 	return nil
 }

@@ -188,6 +188,14 @@ func deparse(statement *pg.Node) (string, error) {
 	return pg.Deparse(tree)
 }
 
+// LastName returns a qualified name without its qualifiers.
+func LastName(name []*pg.Node) string {
+	if len(name) == 0 {
+		return ""
+	}
+	return name[len(name)-1].GetString_().GetSval()
+}
+
 // Names returns the parts of a qualified name.
 func Names(list []*pg.Node) []string {
 	names := make([]string, len(list))

@@ -49,7 +49,7 @@ var identityCodes = map[catalog.Identity]char{catalog.IdentityAlways: 'a', catal
 func attribute(relation oid, number int, c catalog.Column) pgAttribute {
 	return pgAttribute{
 		Attrelid: relation, Attname: name(c.Name), Attnum: int16(number),
-		Atttypid: choose(c.Dropped, 0, c.Type.OID), Atttypmod: int32(c.Mod), Attndims: choose[int16](isArray(c.Type), 1, 0),
+		Atttypid: choose(c.Dropped, 0, c.Type.OID), Atttypmod: int32(c.Mod), Attndims: choose[int16](c.Type.IsArray(), 1, 0),
 		Attlen: c.Type.Size, Attbyval: isByValue(c.Type), Attalign: alignment(c.Type), Attstorage: storage(c.Type),
 		Attnotnull: c.NotNull, Atthasdef: hasDefault(c), Atthasmissing: !c.Missing.IsNull(), Attidentity: identityCodes[c.Identity],
 		Attisdropped: c.Dropped, Attislocal: true, Attcollation: columnCollation(c.Type),

@@ -3,32 +3,20 @@ package pgcatalog
 import (
 	"regexp"
 	"strings"
-	"unicode/utf8"
-)
 
-const maxNameBytes = 63
+	"pgmosaic/internal/types"
+)
 
 // GeneratedName joins a table's name, those of columns (if any) and a label as
 // PostgreSQL does, shortening the longer of the first two until all fit a name.
 func GeneratedName(table, columns, label string) string {
-	room := maxNameBytes - len(label) - 1
+	room := types.MaxNameBytes - len(label) - 1
 	if columns == "" {
-		return clip(table, room) + "_" + label
+		return types.Clip(table, room) + "_" + label
 	}
 	room--
 	tableBytes := min(len(table), max(room-len(columns), (room+1)/2))
-	return clip(table, tableBytes) + "_" + clip(columns, room-tableBytes) + "_" + label
-}
-
-// clip cuts text to at most limit bytes, between characters.
-func clip(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	for limit > 0 && !utf8.RuneStart(text[limit]) {
-		limit--
-	}
-	return text[:limit]
+	return types.Clip(table, tableBytes) + "_" + types.Clip(columns, room-tableBytes) + "_" + label
 }
 
 // namePart matches a quoted or a bare name, and the dot or the end after it.
@@ -42,17 +30,10 @@ func splitQualified(text string) (parts []string, ok bool) {
 			return nil, false
 		}
 		quoted, bare, dot := match[1], match[2], match[3]
-		parts = append(parts, clip(strings.ReplaceAll(quoted, `""`, `"`)+strings.Map(lowerASCII, bare), maxNameBytes))
+		parts = append(parts, types.Clip(strings.ReplaceAll(quoted, `""`, `"`)+types.Lower(bare), types.MaxNameBytes))
 		if dot == "" {
 			return parts, true
 		}
 		text = text[len(match[0]):]
 	}
-}
-
-func lowerASCII(r rune) rune {
-	if 'A' <= r && r <= 'Z' {
-		return r - 'A' + 'a'
-	}
-	return r
 }

@@ -18,6 +18,8 @@ func init() {
 	define(systemSchema, "pg_operator", 2617, always(operatorRows))
 	define(systemSchema, "pg_extension", extensionCatalog, always(extensionRows))
 	define(systemSchema, "pg_collation", 3456, fixed(collations...))
+	define(systemSchema, "pg_subscription", 6100, always(subscriptionRows))
+	define(systemSchema, "pg_subscription_rel", 6102, always(subscriptionRelRows))
 
 	define(systemSchema, "pg_auth_members", 1261, fixed[pgAuthMembers]())
 	define(systemSchema, "pg_foreign_server", 1417, fixed[pgForeignServer]())
@@ -47,6 +49,7 @@ func init() {
 	define(systemSchema, "pg_stat_user_tables", 12010, tableStatRows)
 	define(systemSchema, "pg_stat_user_indexes", 12011, always(indexStatRows))
 	define(systemSchema, "pgmosaic_indexes", 12012, indexReportRows)
+	define(systemSchema, "pg_stat_subscription", 12100, always(subscriptionStatRows))
 
 	defineFunction("pg_available_extensions", always(extensionFileRows))
 	defineFunction("pg_get_keywords", keywordRows)

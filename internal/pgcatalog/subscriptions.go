@@ -6,12 +6,6 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func init() {
-	define(systemSchema, "pg_subscription", 6100, always(subscriptionRows))
-	define(systemSchema, "pg_subscription_rel", 6102, always(subscriptionRelRows))
-	define(systemSchema, "pg_stat_subscription", 12100, always(subscriptionStatRows))
-}
-
 // Subscription is a subscription and how it fares. An empty LSN and a zero time
 // stand for none.
 type Subscription struct {

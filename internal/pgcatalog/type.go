@@ -35,7 +35,7 @@ func typeRows(c Context) (rows []pgType) {
 		if t.Category == types.CategoryPseudo || t == types.Unknown {
 			row.Typtype = 'p'
 		}
-		if isArray(t) {
+		if t.IsArray() {
 			row.Typinput, row.Typdelim = arrayInput, char(t.Elem.Delimiter())
 		}
 		rows = append(rows, row)
@@ -58,16 +58,13 @@ func typeCollation(t *types.Type) oid {
 	return choose(t.Collatable, collationDefault, 0)
 }
 
-// isArray tells real array types from int2vector and oidvector.
-func isArray(t *types.Type) bool { return t.Elem != nil && t.Elem.Array == t }
-
 // The rest describes how PostgreSQL would store a type, since clients show it.
 
 func isByValue(t *types.Type) bool { return t.Size == 1 || t.Size == 2 || t.Size == 4 || t.Size == 8 }
 
 func alignment(t *types.Type) char {
 	switch {
-	case isArray(t):
+	case t.IsArray():
 		return choose[char](alignment(t.Elem) == 'd', 'd', 'i')
 	case t.Size == 1 || t == types.Name || t == types.UUID || t == types.Unknown:
 		return 'c'
@@ -86,7 +83,7 @@ func storage(t *types.Type) char {
 		return 'm'
 	case t == types.Vector:
 		return 'e'
-	case t.Size != -1 || t == types.Cube || t.Elem != nil && !isArray(t):
+	case t.Size != -1 || t == types.Cube || t.Elem != nil && !t.IsArray():
 		return 'p'
 	default:
 		return 'x'

@@ -172,7 +172,7 @@ var searchPath = kind{name: "string", element: types.QuoteIdent, assign: func(v 
 		if match == nil {
 			return "", errInvalid(name, text).WithDetail("List syntax is invalid.")
 		}
-		schema := strings.ReplaceAll(match[1], `""`, `"`) + strings.ToLower(match[2])
+		schema := strings.ReplaceAll(match[1], `""`, `"`) + types.Lower(match[2])
 		v.SearchPath = append(v.SearchPath, types.NewName(schema).Text())
 		rest, more = rest[len(match[0]):], match[3] != ""
 	}

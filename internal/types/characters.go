@@ -1,5 +1,7 @@
 package types
 
+import "unicode/utf8"
+
 // CharOffset returns how many bytes the first n characters of s take. n may be
 // negative, or more than there are.
 func CharOffset(s string, n int) int {
@@ -32,4 +34,15 @@ func shiftLetters(s string, from, to byte) string {
 		return s
 	}
 	return NewBytes(shifted).Text()
+}
+
+// Clip cuts text to at most limit bytes, between characters.
+func Clip(text string, limit int) string {
+	if len(text) <= limit {
+		return text
+	}
+	for limit > 0 && !utf8.RuneStart(text[limit]) {
+		limit--
+	}
+	return text[:limit]
 }

@@ -6,8 +6,8 @@ import "pgmosaic/internal/sqlerr"
 // numeric. Clients subtract it again.
 const modOffset = 4
 
-// isArray tells real array types from int2vector and oidvector.
-func (t *Type) isArray() bool { return t.Elem != nil && t.Elem.Array == t }
+// IsArray tells real array types from int2vector and oidvector.
+func (t *Type) IsArray() bool { return t.Elem != nil && t.Elem.Array == t }
 
 // ParseMod turns the arguments of a type name, the 10 and 2 of numeric(10, 2),
 // into a modifier. No arguments give NoMod.
@@ -24,7 +24,7 @@ func (t *Type) ParseMod(args []int32) (Mod, error) {
 // FormatMod names the type with its modifier, as format_type does.
 func (t *Type) FormatMod(mod Mod) string {
 	switch {
-	case t.isArray():
+	case t.IsArray():
 		return t.Elem.FormatMod(mod) + "[]"
 	case t.modifier != nil && mod >= 0:
 		return t.modifier.format(mod)

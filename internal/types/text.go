@@ -28,7 +28,7 @@ var (
 	}), 1014)
 
 	Name = register(stringType(Type{
-		OID: 19, Name: "name", Size: maxNameBytes + 1,
+		OID: 19, Name: "name", Size: MaxNameBytes + 1,
 		parse:        func(text string, _ *Env) (Value, error) { return NewName(text), nil },
 		decodeBinary: decodeName,
 	}), 1003)
@@ -38,7 +38,7 @@ var (
 )
 
 const (
-	maxNameBytes   = 63
+	MaxNameBytes   = 63       // a longer name is cut off
 	maxStringLimit = 10 << 20 // the largest n of varchar(n)
 )
 
@@ -66,21 +66,12 @@ func appendStringKey(dst []byte, v Value) []byte { return append(append(dst, v.T
 func unpadded(v Value) Value { return NewText(strings.TrimRight(v.Text(), " ")) }
 
 // NewName makes a name of as many whole characters of s as fit in one.
-func NewName(s string) Value {
-	if len(s) <= maxNameBytes {
-		return NewText(s)
-	}
-	n := maxNameBytes
-	for n > 0 && !utf8.RuneStart(s[n]) {
-		n--
-	}
-	return NewText(s[:n])
-}
+func NewName(s string) Value { return NewText(Clip(s, MaxNameBytes)) }
 
 func decodeName(src []byte) (Value, error) {
-	if len(src) > maxNameBytes {
+	if len(src) > MaxNameBytes {
 		return Null, sqlerr.New(sqlerr.NameTooLong, "identifier too long").
-			WithDetail("Identifier must be less than %d characters.", maxNameBytes+1)
+			WithDetail("Identifier must be less than %d characters.", MaxNameBytes+1)
 	}
 	return NewBytes(src), ValidateText(src)
 }

@@ -90,3 +90,8 @@ DROP SCHEMA s
 DROP SCHEMA nowhere
 DROP SCHEMA IF EXISTS nowhere, s CASCADE
 SELECT * FROM s.u
+CREATE SCHEMA ÄPFEL
+SELECT set_config('search_path', 'ÄPFEL', false)
+SELECT current_schema()
+RESET search_path
+DROP SCHEMA ÄPFEL

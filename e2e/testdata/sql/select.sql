@@ -125,3 +125,5 @@ SELECT * FROM t TABLESAMPLE BERNOULLI (101);
 SELECT id FROM t WHERE generate_series(1, 2) = 1;
 -- fails
 SELECT 2147483647 + id FROM t;
+-- fails
+EXPLAIN (BUFFERS nonsense) SELECT 1;

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"pgmosaic/internal/pgclient"
+
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
@@ -66,7 +68,7 @@ func (t *Table) checkIdentity(ctx context.Context) error {
 		return err
 	}
 	for _, leaf := range leaves {
-		err := run(ctx, t.postgres, "EXPLAIN DELETE FROM ONLY "+leaf)
+		err := pgclient.Run(ctx, t.postgres, "EXPLAIN DELETE FROM ONLY "+leaf)
 		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code != "42501" {
 			return fmt.Errorf("this publication would make UPDATE and DELETE fail in PostgreSQL: %s\n"+
 				"--columns must include the replica identity, which is usually the primary key, and --where may use no other column.\n"+
@@ -86,7 +88,7 @@ func (t *Table) CheckSchema(ctx context.Context, schema string) error {
 	err := t.postgres.QueryRow(ctx, `SELECT count(*) > 0 FROM `+foreignTables+` WHERE nspname = $3 AND srvname LIKE 'pgmosaic\_%' AND NOT `+isSidecar,
 		host, port, schema).Scan(&taken)
 	if err == nil && taken {
-		return fmt.Errorf("schema %s shows a sidecar at another address: give another --schema, or --no-attach", quote(schema))
+		return fmt.Errorf("schema %s shows a sidecar at another address: give another --schema, or --no-attach", pgclient.QuoteName(schema))
 	}
 	return err
 }

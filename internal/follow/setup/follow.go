@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/crc32"
-	"regexp"
+	"strconv"
 	"strings"
 	"time"
+
+	"pgmosaic/internal/pgclient"
+	"pgmosaic/internal/types"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -49,37 +51,33 @@ func (t *Table) undo(ctx context.Context) error {
 	case t.sidecar.IsClosed():
 		return errors.New("follow again to finish, or unfollow")
 	case t.subscribed:
-		return run(ctx, t.sidecar, "ALTER SUBSCRIPTION "+quote(t.Subscription)+" ENABLE")
+		return pgclient.Run(ctx, t.sidecar, "ALTER SUBSCRIPTION "+pgclient.QuoteName(t.Subscription)+" ENABLE")
 	}
-	err := run(ctx, t.sidecar, "DROP SUBSCRIPTION IF EXISTS "+quote(t.Subscription))
+	err := pgclient.Run(ctx, t.sidecar, "DROP SUBSCRIPTION IF EXISTS "+pgclient.QuoteName(t.Subscription))
 	if err == nil && !t.hadTable {
-		err = run(ctx, t.sidecar, "DROP TABLE IF EXISTS "+t.Name.Sanitize())
+		err = pgclient.Run(ctx, t.sidecar, "DROP TABLE IF EXISTS "+t.Name.Sanitize())
 	}
 	if err != nil {
 		return err
 	}
-	return run(ctx, t.postgres, "DROP PUBLICATION "+quote(t.Subscription))
+	return pgclient.Run(ctx, t.postgres, "DROP PUBLICATION "+pgclient.QuoteName(t.Subscription))
 }
 
 // publish commits only a publication under which the table can still be written.
 func (t *Table) publish(ctx context.Context, o Options) error {
 	what := "TABLE ONLY " + t.Name.Sanitize()
 	if o.Columns != nil {
-		quoted := make([]string, len(o.Columns))
-		for i, name := range o.Columns {
-			quoted[i] = quote(name)
-		}
-		what += " (" + strings.Join(quoted, ", ") + ")"
+		what += " (" + pgclient.QuoteNames(o.Columns) + ")"
 	}
 	if o.Where != "" {
 		what += " WHERE (" + o.Where + "\n)"
 	}
-	sql := "CREATE PUBLICATION " + quote(t.Subscription) + " FOR " + what + " WITH (publish_via_partition_root)"
+	sql := "CREATE PUBLICATION " + pgclient.QuoteName(t.Subscription) + " FOR " + what + " WITH (publish_via_partition_root)"
 	if t.published {
-		sql = "ALTER PUBLICATION " + quote(t.Subscription) + " SET " + what
+		sql = "ALTER PUBLICATION " + pgclient.QuoteName(t.Subscription) + " SET " + what
 	}
 	return pgx.BeginFunc(ctx, t.postgres, func(pgx.Tx) error {
-		if err := run(ctx, t.postgres, sql); err != nil {
+		if err := pgclient.Run(ctx, t.postgres, sql); err != nil {
 			return fmt.Errorf("publish %s: %w", t.Name.Sanitize(), err)
 		}
 		return t.checkIdentity(ctx)
@@ -89,9 +87,13 @@ func (t *Table) publish(ctx context.Context, o Options) error {
 // subscribe defines the indexes first, so that the copy builds them.
 func (t *Table) subscribe(ctx context.Context, o Options) error {
 	if o.Connection == "" {
-		o.Connection = connectionString(&t.postgres.Config().Config)
+		ours := &t.postgres.Config().Config
+		o.Connection = pgclient.DSN(map[string]string{
+			"host": ours.Host, "port": strconv.Itoa(int(ours.Port)), "dbname": ours.Database,
+			"user": ours.User, "password": ours.Password, "sslmode": pgclient.SSLMode(ours),
+		})
 	}
-	name, connection := quote(t.Subscription), quoteText(o.Connection)
+	name, connection := pgclient.QuoteName(t.Subscription), types.QuoteLiteral(o.Connection)
 	alter := "ALTER SUBSCRIPTION " + name
 	statements := []string{"CREATE SUBSCRIPTION " + name + " CONNECTION " + connection + " PUBLICATION " + name + " WITH (enabled = false)"}
 	if t.subscribed {
@@ -99,16 +101,16 @@ func (t *Table) subscribe(ctx context.Context, o Options) error {
 		statements = []string{alter + " DISABLE", alter + " CONNECTION " + connection, alter + " REFRESH PUBLICATION"}
 	}
 	for _, sql := range statements {
-		if err := run(ctx, t.sidecar, sql); err != nil {
+		if err := pgclient.Run(ctx, t.sidecar, sql); err != nil {
 			return fmt.Errorf("subscribe: %w%s", err, adviceFor(err))
 		}
 	}
 	for _, definition := range o.Indexes {
-		if err := run(ctx, t.sidecar, t.indexStatement(definition)); err != nil {
-			return fmt.Errorf("--index %q: %w", definition, err)
+		if err := pgclient.CreateIndex(ctx, t.sidecar, t.Name, definition); err != nil {
+			return err
 		}
 	}
-	return run(ctx, t.sidecar, alter+" ENABLE")
+	return pgclient.Run(ctx, t.sidecar, alter+" ENABLE")
 }
 
 func adviceFor(err error) string {
@@ -120,33 +122,6 @@ func adviceFor(err error) string {
 		return "\n--columns follows only some."
 	}
 	return ""
-}
-
-var leadingUsing = regexp.MustCompile(`(?i)^\s*(using\s+)?`)
-
-// indexStatement names an index after its definition, so that it is built once.
-func (t *Table) indexStatement(definition string) string {
-	clause := leadingUsing.ReplaceAllString(definition, "")
-	name := fmt.Sprintf("%.40s_%08x_idx", plainName(t.Name[1]), crc32.ChecksumIEEE([]byte(t.Name[1]+" "+clause)))
-	if !strings.HasPrefix(clause, "(") {
-		clause = "USING " + clause
-	}
-	return "CREATE INDEX IF NOT EXISTS " + quote(name) + " ON " + t.Name.Sanitize() + " " + clause
-}
-
-// connectionString asks for as much protection as our own connection has.
-func connectionString(config *pgconn.Config) string {
-	mode := "prefer"
-	if tls := config.TLSConfig; tls != nil && !tls.InsecureSkipVerify {
-		mode = "verify-full"
-	} else if tls != nil && tls.VerifyPeerCertificate != nil {
-		mode = "verify-ca"
-	} else if tls != nil && len(config.Fallbacks) == 0 {
-		mode = "require"
-	}
-	escape := strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace
-	return fmt.Sprintf("host='%s' port=%d dbname='%s' user='%s' password='%s' sslmode=%s",
-		escape(config.Host), config.Port, escape(config.Database), escape(config.User), escape(config.Password), mode)
 }
 
 const (

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"pgmosaic/internal/pgclient"
+
 	"github.com/jackc/pgx/v5"
 )
 
@@ -61,7 +63,7 @@ func (t *Table) findSubscription(ctx context.Context) error {
 	case err != nil && !errors.Is(err, pgx.ErrNoRows):
 		return err
 	case t.subscribed && (!ours || !strings.HasPrefix(t.Subscription, namePrefix)):
-		return fmt.Errorf("%s is followed by subscription %s, which pgmosaic follow did not make: use ALTER or DROP SUBSCRIPTION", t.Name.Sanitize(), quote(t.Subscription))
+		return fmt.Errorf("%s is followed by subscription %s, which pgmosaic follow did not make: use ALTER or DROP SUBSCRIPTION", t.Name.Sanitize(), pgclient.QuoteName(t.Subscription))
 	}
 	return t.sidecar.QueryRow(ctx, "SELECT to_regclass($1::text) IS NOT NULL, count(*) > 0 FROM pg_subscription_rel WHERE srrelid = to_regclass($1::text)::oid",
 		t.Name.Sanitize()).Scan(&t.hadTable, &t.isCopy)
@@ -76,15 +78,3 @@ var notPlain = regexp.MustCompile(`[^a-z0-9]+`)
 
 // plainName keeps the letters that the name of a slot may have.
 func plainName(name string) string { return notPlain.ReplaceAllString(strings.ToLower(name), "_") }
-
-func quote(name string) string { return pgx.Identifier{name}.Sanitize() }
-
-func quoteText(text string) string {
-	return "E'" + strings.NewReplacer(`\`, `\\`, `'`, `''`).Replace(text) + "'"
-}
-
-// run takes the extended protocol, so that a flag's SQL cannot add a statement.
-func run(ctx context.Context, conn *pgx.Conn, sql string) error {
-	_, err := conn.PgConn().ExecParams(ctx, sql, nil, nil, nil, nil).Close()
-	return err
-}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"pgmosaic/internal/pgclient"
+
 	"github.com/jackc/pgx/v5"
 )
 
@@ -34,14 +36,14 @@ func (t *Table) Unfollow(ctx context.Context, report func(string)) error {
 		exists        bool
 		object, place string
 	}{
-		{t.sidecar, t.subscribed, "SUBSCRIPTION " + quote(t.Subscription), "the sidecar"},
+		{t.sidecar, t.subscribed, "SUBSCRIPTION " + pgclient.QuoteName(t.Subscription), "the sidecar"},
 		{t.sidecar, t.isCopy, "TABLE " + t.Name.Sanitize(), "the sidecar"},
-		{t.postgres, t.published, "PUBLICATION " + quote(t.Subscription), "PostgreSQL"},
+		{t.postgres, t.published, "PUBLICATION " + pgclient.QuoteName(t.Subscription), "PostgreSQL"},
 	} {
 		if !step.exists {
 			continue
 		}
-		if err := run(ctx, step.conn, "DROP "+step.object); err != nil {
+		if err := pgclient.Run(ctx, step.conn, "DROP "+step.object); err != nil {
 			return fmt.Errorf("drop %s: %w", step.object, err)
 		}
 		report("dropped " + step.object + " in " + step.place)
@@ -82,7 +84,7 @@ func (t *Table) detach(ctx context.Context, report func(string)) error {
 		}
 	}
 	for _, f := range tables {
-		if err := run(ctx, t.postgres, "DROP FOREIGN TABLE "+f.Name); err != nil {
+		if err := pgclient.Run(ctx, t.postgres, "DROP FOREIGN TABLE "+f.Name); err != nil {
 			return fmt.Errorf("drop %s: %w", f.Name, err)
 		}
 		report("dropped FOREIGN TABLE " + f.Name + " in PostgreSQL")
@@ -92,7 +94,7 @@ func (t *Table) detach(ctx context.Context, report func(string)) error {
 			continue
 		}
 		report("dropped SERVER " + f.Server + " in PostgreSQL")
-		if f.Schema != "public" && run(ctx, t.postgres, "DROP SCHEMA "+f.Schema) == nil {
+		if f.Schema != "public" && pgclient.Run(ctx, t.postgres, "DROP SCHEMA "+f.Schema) == nil {
 			report("dropped SCHEMA " + f.Schema + " in PostgreSQL")
 		}
 	}

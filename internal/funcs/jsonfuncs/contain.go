@@ -14,8 +14,7 @@ func registerContainment(r *funcs.Registry) {
 	// Drivers in which ? marks a parameter make their users call these by name.
 	add := func(operator string, f funcs.Func) {
 		r.AddFunction(f)
-		f.Name = operator
-		r.AddOperator(f)
+		r.AddOperator(typed.Named(operator, f))
 	}
 	containment := funcs.Func{
 		Name: "jsonb_contains", Args: []*types.Type{types.JSONB, types.JSONB}, Result: types.Bool,

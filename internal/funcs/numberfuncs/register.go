@@ -1,6 +1,9 @@
 package numberfuncs
 
-import "pgmosaic/internal/funcs"
+import (
+	"pgmosaic/internal/funcs"
+	"pgmosaic/internal/funcs/typed"
+)
 
 // Register adds the subject to r.
 func Register(r *funcs.Registry) {
@@ -17,8 +20,7 @@ func Register(r *funcs.Registry) {
 // addWithOperator adds f and the operator that stands for it.
 func addWithOperator(r *funcs.Registry, symbol string, f funcs.Func) {
 	r.AddFunction(f)
-	f.Name = symbol
-	r.AddOperator(f)
+	r.AddOperator(typed.Named(symbol, f))
 }
 
 func same[T any](v T) T { return v }

@@ -12,8 +12,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Session is what the funcs.Session of their calls must be.
-type Session interface {
+// viewer is what the funcs.Session of their calls must be.
+type viewer interface {
 	funcs.Session
 	View() *table.View
 }
@@ -31,7 +31,7 @@ func Register(r *funcs.Registry) {
 }
 
 func storeFor(c *funcs.Call, function string) (*table.Store, error) {
-	session, ok := c.Session.(Session)
+	session, ok := c.Session.(viewer)
 	if !ok || session.View() == nil {
 		return nil, sqlerr.Unsupported("calling %s outside a query", function)
 	}

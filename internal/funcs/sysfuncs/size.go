@@ -3,7 +3,6 @@ package sysfuncs
 import (
 	"pgmosaic/internal/funcs"
 	"pgmosaic/internal/funcs/typed"
-	"pgmosaic/internal/types"
 	"pgmosaic/internal/types/decimal"
 )
 
@@ -11,7 +10,7 @@ func registerSizes(r *funcs.Registry) {
 	r.AddFunction(typed.Func1("pg_size_pretty", typed.Int8, typed.Text, func(bytes int64) (string, error) {
 		return prettySize(decimal.FromInt(bytes))
 	}))
-	r.AddFunction(typed.Func1("pg_size_pretty", typed.Plain(types.Numeric, types.Value.Numeric, nil), typed.Text, prettySize))
+	r.AddFunction(typed.Func1("pg_size_pretty", typed.Numeric, typed.Text, prettySize))
 }
 
 // prettySize rounds to the first unit in which the size is below ten of the next.

@@ -9,15 +9,12 @@ import (
 	"strings"
 
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types/decimal"
 )
 
 const (
 	maxDepth          = 1000      // of nested arrays and objects
 	maxNormalizedSize = 256 << 20 // exponents let a short text stand for a long one
-
-	// The range of numeric, in digits before and after the point.
-	maxWholeDigits    = 131072
-	maxFractionDigits = 16383
 )
 
 var errSyntax = sqlerr.New(sqlerr.InvalidTextRepresentation, "invalid input syntax for type json")
@@ -143,7 +140,7 @@ func appendNumber(dst []byte, number string) ([]byte, error) {
 		negative, scale = false, max(scale, 0)
 	}
 	point := len(digits) - scale
-	if point > maxWholeDigits || scale > maxFractionDigits {
+	if point > decimal.MaxMagnitude || scale > decimal.MaxScale {
 		return nil, sqlerr.New(sqlerr.NumericValueOutOfRange, "value overflows numeric format")
 	}
 	if negative {
