@@ -11,7 +11,7 @@ import (
 // A contender answers queries until its time is up, within these bounds.
 const (
 	minQueries    = 20
-	maxQueries    = 2000
+	maxQueries    = 9000 // Fashion-MNIST has 10,000 to ask
 	warmUpQueries = 3
 )
 
