@@ -67,7 +67,7 @@ type Index interface {
 	EstimateNearest(b *bolt.Bucket, target Target, k float64) (Estimate, error)
 
 	// Check verifies the family's invariants and calls visit for every row.
-	Check(b *bolt.Bucket, visit func(RowID)) error
+	Check(ctx context.Context, b *bolt.Bucket, visit func(RowID)) error
 }
 
 // Cursor hands over rows in runs. It lives as long as its bucket.

@@ -115,9 +115,9 @@ func (x *index) Stats(b *bolt.Bucket) (indexes.Stats, error) {
 	return stats, err
 }
 
-func (x *index) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
-	if err := x.keys.check(b, visit); err != nil {
+func (x *index) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
+	if err := x.keys.check(ctx, b, visit); err != nil {
 		return err
 	}
-	return x.checkShadow(b)
+	return x.checkShadow(ctx, b)
 }

@@ -2,6 +2,7 @@ package aba
 
 import (
 	"bytes"
+	"context"
 	"errors"
 
 	"pgmosaic/bolt"
@@ -16,19 +17,20 @@ import (
 //   - every key is in the leaf to which the cuts lead it, so regions never overlap;
 //   - the box at each tip is the least that holds the keys below;
 //   - each inner node is its tips' boxes, in the bits that the threshold asks for.
-func (t *tree) check(b *bolt.Bucket, visit func(indexes.RowID)) error {
-	if err := t.Check(b, visit); err != nil {
+func (t *tree) check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
+	if err := t.Check(ctx, b, visit); err != nil {
 		return err
 	}
 	opened, err := t.Open(b)
 	if err != nil || opened.Root == 0 {
 		return err
 	}
-	_, err = (&checker{tree: t, bucket: b}).node(opened.Root, opened.Height)
+	_, err = (&checker{ctx: ctx, tree: t, bucket: b}).node(opened.Root, opened.Height)
 	return err
 }
 
 type checker struct {
+	ctx    context.Context
 	tree   *tree
 	bucket *bolt.Bucket
 	path   []turn // from the root to the node at hand
@@ -41,6 +43,9 @@ type turn struct {
 }
 
 func (c *checker) node(n pointtree.Node, level int) (indexes.Box, error) {
+	if c.ctx.Err() != nil {
+		return indexes.Box{}, context.Cause(c.ctx)
+	}
 	if level == 0 {
 		return c.leaf(n)
 	}

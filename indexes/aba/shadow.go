@@ -118,15 +118,14 @@ func (x *index) changeShadow(ctx context.Context, b *bolt.Bucket, e *indexes.Ent
 
 // checkShadow verifies that the shadow is a sound tree of just the projections
 // of the keys. It compares the sums of their hashes.
-func (x *index) checkShadow(b *bolt.Bucket) error {
+func (x *index) checkShadow(ctx context.Context, b *bolt.Bucket) error {
 	s, err := x.loadShadow(b)
 	if s == nil {
 		return err
 	}
-	if err := s.check(b, func(indexes.RowID) {}); err != nil {
+	if err := s.check(ctx, b, func(indexes.RowID) {}); err != nil {
 		return err
 	}
-	ctx := context.Background()
 	var balance uint64
 	err = x.keys.EachLoaded(ctx, b, func(e *indexes.Entries) error {
 		for i := range e.Rows {

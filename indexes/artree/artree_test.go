@@ -138,7 +138,7 @@ func TestUnusualMeasures(t *testing.T) {
 							}
 						}
 					}
-					if err := store.Index.Check(b, func(indexes.RowID) {}); err != nil {
+					if err := store.Index.Check(t.Context(), b, func(indexes.RowID) {}); err != nil {
 						t.Error(err)
 					}
 				})

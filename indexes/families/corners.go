@@ -116,6 +116,6 @@ func (c corners) EstimateNearest(b *bolt.Bucket, t indexes.Target, k float64) (i
 	return c.points.EstimateNearest(b, c.target(t), k)
 }
 
-func (c corners) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
-	return c.points.Check(b, visit)
+func (c corners) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
+	return c.points.Check(ctx, b, visit)
 }

@@ -40,7 +40,7 @@ func Fuzz(f *testing.F, family indexes.Family, spec indexes.Spec) {
 				errorOf(drain(ctx, index.Search(b, region))),
 				errorOf(drain(ctx, index.Search(b, indexes.Region{}))),
 				errorOf(drainNearest(ctx, index.Nearest(b, target, indexes.Region{}))),
-				index.Check(b, func(indexes.RowID) {}),
+				index.Check(ctx, b, func(indexes.RowID) {}),
 				index.Insert(ctx, b, absent),
 				index.Delete(ctx, b, present),
 			}

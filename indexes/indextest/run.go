@@ -136,6 +136,7 @@ func testCancels(t *testing.T, family indexes.Family, config Config) {
 	s.store.View(func(b *bolt.Bucket) {
 		_, failures["Search"] = drain(ctx, index.Search(b, indexes.Region{}))
 		_, failures["Nearest"] = drainNearest(ctx, index.Nearest(b, s.target(), indexes.Region{}))
+		failures["Check"] = index.Check(ctx, b, func(indexes.RowID) {})
 	})
 	failures["Delete"] = s.store.attempt(func(b *bolt.Bucket) error { return index.Delete(ctx, b, s.live) })
 	more := s.add(rows, s.draws[0])

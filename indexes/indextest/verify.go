@@ -45,7 +45,7 @@ func describe(r indexes.Region) string { return fmt.Sprintf("box %v, ball %v", r
 
 func (v verifier) contents() error {
 	var rows []indexes.RowID
-	if err := v.store.Index.Check(v.bucket, func(row indexes.RowID) { rows = append(rows, row) }); err != nil {
+	if err := v.store.Index.Check(v.ctx, v.bucket, func(row indexes.RowID) { rows = append(rows, row) }); err != nil {
 		return err
 	}
 	if err := v.covers(rows, indexes.Region{}); err != nil {

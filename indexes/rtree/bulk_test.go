@@ -41,7 +41,7 @@ func insert(t *testing.T, store *indextest.Store, e *indexes.Entries, first, per
 	})
 	var rows []indexes.RowID
 	store.View(func(b *bolt.Bucket) {
-		if err := store.Index.Check(b, func(row indexes.RowID) { rows = append(rows, row) }); err != nil {
+		if err := store.Index.Check(t.Context(), b, func(row indexes.RowID) { rows = append(rows, row) }); err != nil {
 			t.Fatal(err)
 		}
 	})

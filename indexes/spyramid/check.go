@@ -1,6 +1,8 @@
 package spyramid
 
 import (
+	"context"
+
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/damage"
@@ -10,12 +12,12 @@ import (
 // Check verifies that every slice is counted and within its capacity, that each
 // point's key lies between the fence of its slice and the one before, and that
 // the header's reach and the census agree with the points.
-func (x *index) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
+func (x *index) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
 	h, err := x.loadHeader(b)
 	if err != nil {
 		return err
 	}
-	return x.census.Audit(b, visit, func(each func(*leaf.Leaf) error) error {
+	return x.census.Audit(ctx, b, visit, func(each func(*leaf.Leaf) error) error {
 		var rows indexes.Entries
 		previous, slices := key{pyramid: -1}, int64(0)
 		err := x.eachSlice(b, func(fence key, l *leaf.Leaf) error {

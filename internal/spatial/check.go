@@ -37,7 +37,7 @@ func (s *Stored) Check(ctx context.Context, t *catalog.Table, ix *catalog.Index,
 	if err := btree.Check(ctx, s.side, sideBatch(want.Side)); err != nil || s.Index == nil {
 		return err
 	}
-	if err := s.checkRows(want.Entries.Rows); err != nil {
+	if err := s.checkRows(ctx, want.Entries.Rows); err != nil {
 		return err
 	}
 	if err := s.checkKeys(ctx, &want.Entries); err != nil {
@@ -46,19 +46,24 @@ func (s *Stored) Check(ctx context.Context, t *catalog.Table, ix *catalog.Index,
 	return s.checkAggregates(ctx, &want.Entries)
 }
 
-func (s *Stored) checkRows(want []row.ID) error {
-	got := make([]row.ID, 0, len(want))
-	if err := s.Index.Check(s.Bucket, func(id row.ID) { got = append(got, id) }); err != nil {
-		return err
-	}
-	slices.Sort(got)
-	for i := range max(len(got), len(want)) {
-		switch {
-		case i == len(got) || i < len(want) && got[i] > want[i]:
-			return damage("row %d has no entry", want[i])
-		case i == len(want) || got[i] < want[i]:
-			return damage("there is a stray entry for row %d", got[i])
+// checkRows takes the rows in rising order.
+func (s *Stored) checkRows(ctx context.Context, want []row.ID) error {
+	var strays []row.ID
+	seen := make([]bool, len(want))
+	err := s.Index.Check(ctx, s.Bucket, func(id row.ID) {
+		if i, wanted := slices.BinarySearch(want, id); wanted && !seen[i] {
+			seen[i] = true
+		} else {
+			strays = append(strays, id)
 		}
+	})
+	switch missing := slices.Index(seen, false); {
+	case err != nil:
+		return err
+	case missing >= 0:
+		return damage("row %d has no entry", want[missing])
+	case len(strays) > 0:
+		return damage("there is a stray entry for row %d", strays[0])
 	}
 	return nil
 }

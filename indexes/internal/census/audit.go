@@ -1,6 +1,7 @@
 package census
 
 import (
+	"context"
 	"slices"
 
 	"pgmosaic/bolt"
@@ -13,7 +14,7 @@ import (
 // Audit verifies a census against the leaves that walk gives it, and calls
 // visit for each of their rows. The count must be right, the bounds must hold
 // every key, and the sample must be just the rows that hash below the threshold.
-func (k *Keeper) Audit(b *bolt.Bucket, visit func(indexes.RowID), walk func(each func(*leaf.Leaf) error) error) error {
+func (k *Keeper) Audit(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID), walk func(each func(*leaf.Leaf) error) error) error {
 	c, err := k.Load(b)
 	if err != nil {
 		return err
@@ -33,7 +34,7 @@ func (k *Keeper) Audit(b *bolt.Bucket, visit func(indexes.RowID), walk func(each
 				sampled = append(sampled, l.Row(i))
 			}
 		}
-		return nil
+		return context.Cause(ctx)
 	})
 	if err != nil {
 		return err

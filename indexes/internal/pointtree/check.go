@@ -2,6 +2,7 @@ package pointtree
 
 import (
 	"bytes"
+	"context"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -19,12 +20,12 @@ import (
 //   - every key lies in the box of each node above it;
 //   - a leaf's codes are those of its rows;
 //   - the census agrees with the rows.
-func (t *Tree) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
+func (t *Tree) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
 	h, err := t.header(b)
 	if err != nil {
 		return err
 	}
-	return t.Census.Audit(b, visit, func(each func(*leaf.Leaf) error) error {
+	return t.Census.Audit(ctx, b, visit, func(each func(*leaf.Leaf) error) error {
 		c := checker{Writer: Writer{Tree: t, Header: h, Bucket: b}, each: each, seen: map[Node]bool{}}
 		if h.Root != 0 {
 			if _, err := c.node(h.Root, h.Height); err != nil {

@@ -1,6 +1,7 @@
 package rstar
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -19,12 +20,12 @@ import (
 //   - each entry's box is the least that holds its child, and its count and
 //     summaries are those of its child;
 //   - each page is in the tree once, and the header counts them rightly.
-func (t *Tree) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
+func (t *Tree) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
 	h, err := t.readHeader(b)
 	if err != nil {
 		return err
 	}
-	c := checker{Tree: t, bucket: b, visit: visit, seen: map[bolt.PageID]bool{headerPage: true}}
+	c := checker{Tree: t, ctx: ctx, bucket: b, visit: visit, seen: map[bolt.PageID]bool{headerPage: true}}
 	for _, root := range t.entriesOf(&h.top) {
 		if err := c.check(root, min(root.level+1, 2)); err != nil {
 			return err
@@ -47,6 +48,7 @@ func (t *Tree) Check(b *bolt.Bucket, visit func(indexes.RowID)) error {
 
 type checker struct {
 	*Tree
+	ctx    context.Context
 	bucket *bolt.Bucket
 	visit  func(indexes.RowID)
 	seen   map[bolt.PageID]bool
@@ -104,7 +106,7 @@ func (c *checker) checkLeaf(n *node) (contents, error) {
 	for i := range l.Len() {
 		c.visit(l.Row(i))
 	}
-	return contents{l.Lo, l.Hi, int64(l.Len()), c.summarizeLeaf(&l)}, nil
+	return contents{l.Lo, l.Hi, int64(l.Len()), c.summarizeLeaf(&l)}, context.Cause(c.ctx)
 }
 
 func (c *checker) checkBranch(n *node) (contents, error) {

@@ -2,6 +2,7 @@ package rstar
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"testing"
@@ -25,7 +26,7 @@ func detects(index indexes.Index, b *bolt.Bucket, id bolt.PageID, damaged, sound
 	if err := b.PutPage(id, damaged); err != nil {
 		return err
 	}
-	if err := index.Check(b, func(indexes.RowID) {}); !errors.Is(err, bolt.ErrCorrupt) {
+	if err := index.Check(context.Background(), b, func(indexes.RowID) {}); !errors.Is(err, bolt.ErrCorrupt) {
 		return errors.Join(fmt.Errorf("damage to page %d went unreported", id), err)
 	}
 	return b.PutPage(id, sound)
@@ -48,7 +49,7 @@ func TestCheckSeesEveryByteOfABranch(t *testing.T) {
 				}
 			}
 		}
-		return store.Index.Check(b, func(indexes.RowID) {})
+		return store.Index.Check(t.Context(), b, func(indexes.RowID) {})
 	})
 }
 
