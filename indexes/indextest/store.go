@@ -56,8 +56,8 @@ func (s *Store) open() {
 	must(s.tb, err)
 }
 
-// Reopen closes the file and opens it again, with a new Index.
-func (s *Store) Reopen() {
+// reopen closes the file and opens it again, with a new Index.
+func (s *Store) reopen() {
 	s.tb.Helper()
 	must(s.tb, s.db.Close())
 	s.open()

@@ -154,7 +154,7 @@ func (s *stream) run(rows int) {
 	for _, step := range steps {
 		err := s.store.attempt(step.change)
 		if s.random.IntN(4) == 0 {
-			s.store.Reopen()
+			s.store.reopen()
 		}
 		s.verifyAfter(step.name, err)
 	}

@@ -37,8 +37,8 @@ func (e *Expr) Comparison() Comparison {
 	}
 }
 
-// Mirror returns the comparison that holds with the operands swapped.
-func (c Comparison) Mirror() Comparison {
+// mirror returns the comparison that holds with the operands swapped.
+func (c Comparison) mirror() Comparison {
 	if c == NoComparison {
 		return c
 	}
@@ -55,7 +55,7 @@ func (e *Expr) Sides(s SlotSet) (inner *Expr, c Comparison, outer *Expr) {
 	case left && !right:
 		return e.Args[0], c, e.Args[1]
 	case right && !left:
-		return e.Args[1], c.Mirror(), e.Args[0]
+		return e.Args[1], c.mirror(), e.Args[0]
 	default:
 		return nil, NoComparison, nil
 	}

@@ -13,11 +13,7 @@ var (
 
 // Register adds the subject to r.
 func Register(r *funcs.Registry) {
-	function := func(f funcs.Func) { r.AddFunction(typed.Beside(types.Cube, f)) }
-	operator := func(symbol string, f funcs.Func) {
-		function(f)
-		r.AddOperator(typed.Beside(types.Cube, typed.Named(symbol, f)))
-	}
+	function, operator := typed.Extension(r, types.Cube)
 	operator("<->", typed.Direct("cube_distance", types.Float8, euclidean, types.Cube, types.Cube))
 	operator("<#>", typed.Total2("distance_taxicab", cube, cube, typed.Float8, taxicab))
 	operator("<=>", typed.Total2("distance_chebyshev", cube, cube, typed.Float8, chebyshev))

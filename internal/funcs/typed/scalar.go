@@ -32,5 +32,14 @@ func Beside(t *types.Type, f funcs.Func) funcs.Func {
 	return f
 }
 
+// Extension returns the ways to add to the extension of t. An operator there is also a function.
+func Extension(r *funcs.Registry, t *types.Type) (function func(funcs.Func), operator func(symbol string, f funcs.Func)) {
+	function = func(f funcs.Func) { r.AddFunction(Beside(t, f)) }
+	return function, func(symbol string, f funcs.Func) {
+		function(f)
+		r.AddOperator(Beside(t, Named(symbol, f)))
+	}
+}
+
 // Numeric is the kind of numeric.
 var Numeric = Plain(types.Numeric, types.Value.Numeric, types.NewNumeric)

@@ -14,11 +14,7 @@ var (
 
 // Register adds the subject to r.
 func Register(r *funcs.Registry) {
-	function := func(f funcs.Func) { r.AddFunction(typed.Beside(types.Vector, f)) }
-	operator := func(symbol string, f funcs.Func) {
-		function(f)
-		r.AddOperator(typed.Beside(types.Vector, typed.Named(symbol, f)))
-	}
+	function, operator := typed.Extension(r, types.Vector)
 	operator("<->", measure("l2_distance", euclidean))
 	operator("<#>", measure("vector_negative_inner_product", negativeInnerProduct))
 	operator("<=>", measure("cosine_distance", cosine))
