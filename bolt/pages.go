@@ -13,14 +13,6 @@ type PageID uint64
 
 const pageKeySize = 8 // a PageID, big-endian
 
-// PageOverhead is what the file adds to a page's payload: a payload that is so
-// much short of a multiple of 4096 bytes wastes nothing.
-//
-// bbolt keeps at least two values in a leaf, which takes whole file pages. So
-// each bears its key, its checksum, a 16-byte element and half a 16-byte
-// header, and writing one rewrites from one to three of its neighbours.
-const PageOverhead = pageKeySize + checksumSize + 16 + 16/2
-
 func pageKey(id PageID) (key [pageKeySize]byte) {
 	binary.BigEndian.PutUint64(key[:], uint64(id))
 	return key
@@ -76,7 +68,7 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	key, stored := b.seekPage(from)
 	if key != nil {
 		id = PageID(binary.BigEndian.Uint64(key))
-		if id < from || !b.verified.intact(key, stored, b.epoch) {
+		if id < from || len(key) != pageKeySize || !b.verified.intact(key, stored, b.epoch) {
 			return 0, nil, false, corrupt("page %d of %q fails its checksum", from, b.name)
 		}
 		if payload = payloadOf(stored); id == from {
@@ -85,7 +77,7 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 			return id, payload, true, nil
 		}
 	}
-	// A damaged key makes a gap where there is none. The page before it tells.
+	// A damaged key makes a gap where there is none. What lies before it tells.
 	if key, stored = b.finder.Prev(); key != nil {
 		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verified.intact(key, stored, b.epoch) {
 			return 0, nil, false, b.missing(from)
@@ -101,7 +93,7 @@ func (b *bucketState) seekPage(id PageID) (key, stored []byte) {
 	previous := b.found
 	b.found = 0
 	if previous != 0 && id == previous+1 {
-		return b.finder.Next()
+		return b.nextPage(previous)
 	}
 	sought := pageKey(id)
 	return b.finder.Seek(sought[:])
@@ -186,13 +178,7 @@ func (b *bucketState) flushPages() (err error) {
 	b.pages.FillPercent = 1 // new pages come at the end
 	highest := max(b.lastPage, PageID(b.pages.Sequence()))
 	for _, id := range slices.Sorted(maps.Keys(b.dirtyPages)) {
-		key := pageKey(id)
-		if sealed := b.dirtyPages[id]; sealed == nil {
-			err = b.pages.Delete(key[:])
-		} else {
-			err = b.pages.Put(key[:], sealed[pageKeySize:])
-		}
-		if err != nil {
+		if err := b.storePage(id, b.dirtyPages[id]); err != nil {
 			return err
 		}
 		highest = max(highest, id)

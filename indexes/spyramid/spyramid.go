@@ -15,8 +15,7 @@ var Family = indexes.Family{Name: "spyramid", New: newIndex}
 const (
 	defaultPageSize = 4096
 	leastCapacity   = 8
-	// sliceOverhead is that of a page, but for the longer key.
-	sliceOverhead = bolt.PageOverhead + keySize - 8
+	sliceOverhead   = bolt.ValueOverhead + keySize
 )
 
 type index struct {

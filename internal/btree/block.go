@@ -10,7 +10,7 @@ import (
 )
 
 // blockSize is what a block and its bounds should fill.
-const blockSize = 4096 - bolt.PageOverhead
+const blockSize = 4096 - bolt.ValueOverhead
 
 // leastFill is the bytes of whole entries under which a block joins the next.
 const leastFill = blockSize / 4
