@@ -62,12 +62,10 @@ func (b *block) row(slot int) row.Row {
 }
 
 // Small blocks make Fetch cheap, and large ones waste less of the file pages
-// that they are rounded up to. bbolt stores them in pairs, so the unit is half
-// a page.
+// that they are rounded up to.
 const (
-	sizeUnit      = 2048
-	smallestBlock = 2 * sizeUnit
-	largestBlock  = 10 * sizeUnit // but for its last row, which may have any size
+	sizeUnit     = 4096
+	largestBlock = 5 * sizeUnit // but for its last row, which may have any size
 )
 
 // builder puts a block together from rows in rising slots.
@@ -85,7 +83,7 @@ func (b *builder) empty() bool { return len(b.starts) == 0 }
 // takes reports whether r should go in this block and not start the next.
 func (b *builder) takes(r row.Row) bool {
 	size := bolt.PageOverhead + blockHeaderSize + len(b.starts) + len(b.data)
-	limit := max(smallestBlock, (size+sizeUnit-1)/sizeUnit*sizeUnit)
+	limit := (size + sizeUnit - 1) / sizeUnit * sizeUnit
 	if size+2+len(r) <= limit {
 		return size < largestBlock
 	}
