@@ -68,14 +68,17 @@ func (s *Scanner) Least(p *Page, target *indexes.Target) float64 {
 	return g.score(least)
 }
 
-// Scores returns for each row a score that its own is not below.
-func (s *Scanner) Scores(p *Page, target *indexes.Target) []float64 {
-	g, _ := s.measure(p, target)
-	scores := make([]float64, p.Len())
+// Scores returns for each row a score that its own is not below, and about how far
+// the least of them may fall short.
+func (s *Scanner) Scores(p *Page, target *indexes.Target) (scores []float64, doubt float64) {
+	g, least := s.measure(p, target)
+	scores = make([]float64, p.Len())
 	for row := range scores {
 		scores[row] = g.score(s.sums[row])
 	}
-	return scores
+	middle := g
+	middle.offset += g.slack
+	return scores, middle.score(least) - g.score(least)
 }
 
 // measure leaves in s.sums the distance from the target to the middle of each
@@ -128,13 +131,13 @@ func (s *Scanner) prepareGaps(p *Page, target *indexes.Target, scale float64) (g
 	g = gauge{squared: target.Metric == indexes.Euclidean, unit: (1 - sumError(len(widths))) / scale}
 	switch target.Metric {
 	case indexes.Euclidean:
-		g.offset = -halfCell * math.Sqrt(squares)
+		g.slack = halfCell * math.Sqrt(squares)
 	case indexes.Taxicab:
-		g.offset = -halfCell * total
+		g.slack = halfCell * total
 	default:
-		g.offset = -halfCell * widest
+		g.slack = halfCell * widest
 	}
-	g.offset -= reach * 1e-12 // for what underflows
+	g.offset = -g.slack - reach*1e-12 // for what underflows
 	return g, reach
 }
 
@@ -148,7 +151,7 @@ func (s *Scanner) prepareProducts(p *Page, target *indexes.Target, scale float64
 		base, magnitude, reach = base-term, magnitude+math.Abs(term), reach+math.Abs(weight*width)
 	}
 	slack := reach*(halfCell+cells*sumError(len(s.widths))) + magnitude*1e-11 + 1e-300
-	return gauge{unit: 1 / scale, offset: base - slack}, reach
+	return gauge{unit: 1 / scale, offset: base - slack, slack: slack}, reach
 }
 
 // gauge relates the kernel's sums to distances: a row's is at least
@@ -156,6 +159,7 @@ func (s *Scanner) prepareProducts(p *Page, target *indexes.Target, scale float64
 type gauge struct {
 	squared      bool
 	unit, offset float64
+	slack        float64 // what offset allows for a row's place in its cell
 }
 
 func (g gauge) score(sum float32) float64 {

@@ -44,6 +44,7 @@ type ranking struct {
 	scores []float64 // infinite for a row that is gone, or outside the region
 	best   int
 	handed int
+	doubt  float64 // about how far a score falls short; 0 once they are exact
 }
 
 // Nearest implements indexes.Index.
@@ -123,14 +124,16 @@ func (s *browser) scan(q *nearest.Queue, first Node) error {
 func (s *browser) handOver(q *nearest.Queue, n nearest.Node) error {
 	l := &s.scanned[n.Ref]
 	if l.ranking == nil {
-		l.ranking = &ranking{scores: s.scanner().Scores(&l.page, &s.target)}
+		l.ranking = &ranking{}
+		l.scores, l.doubt = s.scanner().Scores(&l.page, &s.target)
 		mask, _ := s.scanner().Match(&l.page, s.filter.Region)
 		l.keep(mask)
 		l.best = kernel.ArgMin(l.scores)
 	}
-	q.PushRow(l.page.Row(l.best), l.scores[l.best])
+	score, patience := l.scores[l.best], s.tree.patience()
+	q.PushRow(l.page.Row(l.best), score)
 	l.scores[l.best] = math.Inf(1)
-	if l.handed++; l.handed == s.tree.patience() {
+	if l.handed++; l.handed%patience == 0 && l.inDoubt(score) >= patience {
 		if err := s.refine(l); err != nil {
 			return err
 		}
@@ -156,7 +159,19 @@ func (s *browser) refine(l *scannedLeaf) error {
 		}
 	}
 	l.keep(s.filter.Match(exact.Lo, exact.Hi))
+	l.doubt = 0
 	return nil
+}
+
+// inDoubt counts the rows that the codes cannot tell from one of the given score.
+// Exact scores would spare the caller no more than those.
+func (r *ranking) inDoubt(score float64) (rows int) {
+	for _, other := range r.scores {
+		if other < score+r.doubt {
+			rows++
+		}
+	}
+	return rows
 }
 
 func (l *scannedLeaf) keep(mask kernel.Mask) {
