@@ -2,10 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
-	"runtime"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -105,63 +101,6 @@ func (t *trial) local(name string, a approach) contender {
 		return o
 	}
 	return c
-}
-
-// choosePlan tries each plan that the settings can coax out of PostgreSQL, leaves
-// those of the fastest in force, and describes it.
-func (t *trial) choosePlan(a approach, warmUp []query) (description string) {
-	t.exec(t.postgres, fmt.Sprintf(`SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0;
-		SET LOCAL min_parallel_table_scan_size = 0; SET LOCAL min_parallel_index_scan_size = 0;
-		ALTER TABLE %s SET (parallel_workers = %d); SET LOCAL enable_seqscan = %t`, a.table, runtime.NumCPU(), a.method == ""))
-	var tried []string
-	fastest, winner := time.Duration(math.MaxInt64), ""
-	for _, workers := range []int{runtime.NumCPU(), runtime.NumCPU() - 1, 0} {
-		for _, bitmap := range []bool{false, true} {
-			settings := fmt.Sprintf("SET LOCAL max_parallel_workers_per_gather = %d; SET LOCAL enable_bitmapscan = %t; SET LOCAL enable_indexscan = %t", workers, bitmap, !bitmap)
-			t.exec(t.postgres, settings)
-			explained, _ := t.ask(t.postgres, "EXPLAIN (COSTS OFF) "+a.sql(a.table, warmUp[0]))
-			plan := strings.Join(explained.Lines(), "\n")
-			if slices.Contains(tried, plan) || a.method != "" && !strings.Contains(plan, a.index()) {
-				continue
-			}
-			if len(tried) == 0 {
-				t.exec(t.postgres, a.sql(a.table, warmUp[0])) // fills the cache
-			}
-			tried = append(tried, plan)
-			if took := t.timeWithin(fastest, a, warmUp); took < fastest {
-				fastest, winner, description = took, settings, describePlan(plan, workers)
-			}
-		}
-	}
-	if winner == "" {
-		t.check(fmt.Errorf("PostgreSQL has no plan that uses %s", a.index()))
-	}
-	t.exec(t.postgres, winner)
-	return description
-}
-
-// timeWithin gives up once the queries have taken longer than limit.
-func (t *trial) timeWithin(limit time.Duration, a approach, queries []query) (took time.Duration) {
-	for _, q := range queries {
-		if took += t.exec(t.postgres, a.sql(a.table, q)); took > limit {
-			break
-		}
-	}
-	return took
-}
-
-func describePlan(plan string, workers int) string {
-	var traits []string
-	if strings.Contains(plan, "Bitmap") {
-		traits = append(traits, "bitmap")
-	}
-	if strings.Contains(plan, "Index Only") {
-		traits = append(traits, "index only")
-	}
-	if strings.Contains(plan, "Gather") {
-		traits = append(traits, fmt.Sprint(workers+1, " processes"))
-	}
-	return strings.Join(traits, ", ")
 }
 
 // withPgvector stands a contender down where PostgreSQL lacks pgvector.
