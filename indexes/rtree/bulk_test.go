@@ -3,6 +3,7 @@ package rtree_test
 import (
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 
 	"pgmosaic/bolt"
@@ -11,8 +12,8 @@ import (
 	"pgmosaic/indexes/rtree"
 )
 
-// A page of this size holds 39 points, or 19 entries of a branch.
-var smallPages = indexes.Spec{Dims: 2, Options: map[string]string{"page_size": "1024"}}
+// A page of this size holds 41 points, or 20 entries of a branch.
+var smallPages = indexes.Spec{Dims: 2, Options: map[string]string{"page_size": strconv.Itoa(988 + bolt.PageOverhead)}}
 
 // area is a square: its lower corner and its side.
 type area struct{ x, y, side float64 }
@@ -76,13 +77,13 @@ func TestBulkInsertion(t *testing.T) {
 		name      string
 		stored    int
 		batch     []part
-		mostMoved int64 // pages; 30,000 rows fill about 920
+		mostMoved int64 // pages; 30,000 rows fill about 880
 	}{
 		{"an input tree too low for the root", 30000, []part{{30, area{0.3, 0.3, 0.03}}}, 40},
 		{"room in the leaves", 30000, []part{{20, area{0.3, 0.3, 0.1}}}, 50},
 		{"a short root", 30000, []part{{100, area{0.3, 0.3, 0.02}}}, 60},
 		{"an input tree taller than its host", 30000, []part{{5000, area{0.3, 0.3, 0.01}}}, 220},
-		{"an input tree taller than the tree", 100, []part{{30000, unit}}, 940},
+		{"an input tree taller than the tree", 100, []part{{30000, unit}}, 900},
 		{"repacking everywhere", 30000, []part{{6000, unit}}, 2300},
 		{"wholly outside", 30000, []part{{10000, area{1.1, 0, 1}}}, 330},
 		{"outside on two sides", 30000, []part{{3000, area{1.1, 0, 0.3}}, {3000, area{-0.4, 0, 0.3}}}, 260},
