@@ -133,7 +133,7 @@ func (s *browser) handOver(q *nearest.Queue, n nearest.Node) error {
 	score, patience := l.scores[l.best], s.tree.patience()
 	q.PushRow(l.page.Row(l.best), score)
 	l.scores[l.best] = math.Inf(1)
-	if l.handed++; l.handed%patience == 0 && l.inDoubt(score) >= patience {
+	if l.handed++; l.handed%patience == 0 && l.doubt > 0 && l.inDoubt(score) >= patience {
 		if err := s.refine(l); err != nil {
 			return err
 		}
