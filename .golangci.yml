@@ -33,62 +33,64 @@ linters:
   settings:
     depguard:
       rules:
-        only-bolt-imports-bbolt:
-          files: ["!**/bolt/*.go", "!**/bolt/**/*.go"]
-          deny:
-            - pkg: go.etcd.io/bbolt
-              desc: go through pgmosaic/bolt
-        bolt-is-the-bottom:
-          files: ["**/bolt/*.go", "**/bolt/**/*.go"]
+        # Imports run cli → server → sql → storage → indexes → bolt.
+        bolt:
+          files: ["**/bolt/**"]
           list-mode: lax
           allow: [pgmosaic/bolt]
           deny:
-            - pkg: pgmosaic/
-              desc: bolt imports nothing else of the project
-        indexes-know-no-sql:
-          files: ["**/indexes/*.go", "**/indexes/**/*.go"]
+            - {pkg: pgmosaic/, desc: bolt imports nothing else of the project}
+        bbolt:
+          files: ["!**/bolt/**"]
+          deny:
+            - {pkg: go.etcd.io/bbolt, desc: go through pgmosaic/bolt}
+        indexes:
+          files: ["**/indexes/**"]
           list-mode: lax
           allow: [pgmosaic/bolt, pgmosaic/indexes]
           deny:
-            - pkg: pgmosaic/
-              desc: indexes import only bolt
-            - pkg: github.com/pganalyze/
-              desc: indexes know no SQL
-            - pkg: github.com/jackc/
-              desc: indexes know no protocol
-        pgwire-knows-no-sql:
-          files: ["**/pgwire/*.go", "**/pgwire/**/*.go"]
+            - {pkg: pgmosaic/, desc: indexes import only bolt}
+            - {pkg: github.com/pganalyze/, desc: indexes know no SQL}
+            - {pkg: github.com/jackc/, desc: indexes know no protocol}
+        pgwire:
+          files: ["**/pgwire/**"]
           list-mode: lax
-          allow: [pgmosaic/pgwire, pgmosaic/internal/sqlerr, pgmosaic/internal/pgtest]
+          allow: [pgmosaic/pgwire, pgmosaic/internal/sqlerr, pgmosaic/internal/testutil]
           deny:
-            - pkg: pgmosaic/
-              desc: pgwire reaches the engine through its own interfaces
-            - pkg: github.com/pganalyze/
-              desc: pgwire knows no SQL
-        tables-know-no-statements:
-          files: ["**/internal/table/*.go", "**/internal/heap/*.go", "**/internal/btree/*.go", "**/internal/spatial/*.go", "**/internal/pending/*.go", "**/internal/indexkey/*.go", "**/internal/row/*.go", "**/internal/catalog/*.go", "!$test"]
+            - {pkg: pgmosaic/, desc: pgwire reaches the engine through its own interfaces}
+            - {pkg: github.com/pganalyze/, desc: pgwire knows no SQL}
+        storage:
+          files: ["**/internal/storage/**", "**/internal/types/**"]
           deny:
-            - {pkg: pgmosaic/internal/parse, desc: tables know no statements}
-            - {pkg: pgmosaic/internal/expr, desc: tables know no statements}
-            - {pkg: pgmosaic/internal/query, desc: tables know no statements}
-            - {pkg: pgmosaic/internal/pgcatalog, desc: tables know no statements}
-        binding-comes-before-planning:
-          files: ["**/internal/parse/*.go", "**/internal/bind/*.go", "**/internal/query/*.go", "**/internal/expr/*.go", "**/internal/eval/*.go", "!$test"]
+            - {pkg: pgmosaic/internal/sql/, desc: storage knows no statements}
+        engine:
+          files: ["**/internal/sql/**", "**/internal/storage/**", "**/internal/types/**"]
           deny:
-            - {pkg: pgmosaic/internal/access, desc: a query flows one way}
-            - {pkg: pgmosaic/internal/plan, desc: a query flows one way}
-            - {pkg: pgmosaic/internal/exec, desc: a query flows one way}
-        planning-comes-after-binding:
-          files: ["**/internal/access/*.go", "**/internal/plan/*.go", "**/internal/exec/*.go", "**/internal/explain/*.go", "!$test"]
-          deny:
-            - {pkg: github.com/pganalyze/pg_query_go, desc: a query flows one way}
-            - {pkg: pgmosaic/internal/parse, desc: a query flows one way}
-            - {pkg: pgmosaic/internal/bind, desc: a query flows one way}
-        only-sessions-know-the-protocol:
-          files: ["**/internal/**/*.go", "!**/internal/session/*.go", "!**/internal/server/*.go", "!**/internal/roles/*.go", "!$test"]
-          deny:
+            - {pkg: pgmosaic/internal/server, desc: the engine knows no sessions}
             - {pkg: pgmosaic/pgwire, desc: the engine knows no protocol}
-            - {pkg: pgmosaic/internal/session, desc: a query flows one way}
+        server:
+          files: ["**/internal/**", "!**/internal/cli/**"]
+          deny:
+            - {pkg: pgmosaic/internal/cli/, desc: only the commands import their own parts}
+        # Within sql, a query flows parse → bind → plan → exec.
+        before-planning:
+          files: ["**/sql/{parse,bind,logical,expr,eval}/**", "!$test"]
+          deny:
+            - {pkg: pgmosaic/internal/sql/plan, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/sql/exec, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/sql/pgcatalog, desc: the system catalogs are handed in}
+            - {pkg: pgmosaic/internal/storage/table, desc: binding reads only definitions}
+        after-binding:
+          files: ["**/sql/{plan,exec,explain}/**", "!$test"]
+          deny:
+            - {pkg: github.com/pganalyze/, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/sql/parse, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/sql/bind, desc: a query flows one way}
+            - {pkg: pgmosaic/internal/sql/pgcatalog, desc: the system catalogs are handed in}
+        product:
+          files: ["**/internal/**", "**/cmd/**", "**/fdw/**", "!**/internal/testutil/**", "!$test"]
+          deny:
+            - {pkg: pgmosaic/internal/testutil, desc: only tests and benchmarks use it}
         test-only-modules:
           files: ["!$test"]
           deny:

@@ -22,7 +22,7 @@ test:
 # The tests of what runs concurrently. Unoptimised, the parser's C compiles much sooner.
 race:
 	@CGO_CFLAGS=-O0 $(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) -run 'Group|Draft|Snapshot|Retr|Each|Concurrent|Cancel|Shutdown' \
-		./bolt ./indexes/internal/parallel ./internal/table ./internal/session
+		./bolt ./indexes/internal/parallel ./internal/storage/table ./internal/server/session
 
 linter: $(GOLANGCI_LINT)
 

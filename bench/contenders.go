@@ -6,7 +6,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
 )
 
 // statement writes a query as SQL on a table.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgcluster"
+	"pgmosaic/internal/harness/pgcluster"
 )
 
 const (

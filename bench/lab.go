@@ -11,8 +11,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgcluster"
-	"pgmosaic/internal/serveproc"
+	"pgmosaic/internal/harness/pgcluster"
+	"pgmosaic/internal/testutil/serveproc"
 )
 
 // postgresSettings keep all data in memory, and make a commit as durable as

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
 )
 
 //go:embed libraries.py

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"time"
 
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
 )
 
 // A contender answers queries until its time is up, within these bounds.

@@ -16,8 +16,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/fdw"
-	"pgmosaic/internal/serveproc"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/serveproc"
 )
 
 // trial is one suite's empty sidecar and empty PostgreSQL database. It remembers

@@ -18,8 +18,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func secretFile(t *testing.T, content []byte) string {

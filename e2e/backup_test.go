@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func startWithPoints(t *testing.T) *sidecar {

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 const describedTables = `

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // wantFailure runs a command that must end with the status and say all the parts.

@@ -15,8 +15,8 @@ import (
 	compose "github.com/compose-spec/compose-go/v2/types"
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/serveproc"
+	"pgmosaic/internal/testutil/pgtest"
+	"pgmosaic/internal/testutil/serveproc"
 )
 
 func loadCompose(t *testing.T, environment compose.Mapping) (*compose.Project, error) {

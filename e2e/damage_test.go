@@ -17,7 +17,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/bolt"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
 )
 
 var damageRounds = flag.Int("damages", 15, "how many damaged stores the damage test serves")

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgcluster"
+	"pgmosaic/internal/harness/pgcluster"
 )
 
 func TestDemo(t *testing.T) {

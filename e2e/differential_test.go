@@ -10,9 +10,9 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
-	"pgmosaic/internal/sqlgen"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
+	"pgmosaic/internal/testutil/sqlgen"
 )
 
 var (

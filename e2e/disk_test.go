@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/serveproc"
+	"pgmosaic/internal/testutil/pgtest"
+	"pgmosaic/internal/testutil/serveproc"
 )
 
 // underLimit returns the binary as it runs after the shell's "ulimit" with such arguments.

@@ -16,7 +16,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/lib/pq"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func must(t *testing.T, err error) {

@@ -3,7 +3,7 @@ package e2e
 import (
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func TestExplainInJSON(t *testing.T) {

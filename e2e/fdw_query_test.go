@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // places has 10,000 points, no two of them in one spot.

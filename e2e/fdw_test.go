@@ -10,13 +10,13 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // The tests named TestFDW make a real postgres_fdw send each of its commands.
 // "make fdw" runs them from other major versions. The raw messages, and those
-// that only drivers send, are compared in internal/session.
+// that only drivers send, are compared in internal/server/session.
 
 // attached is a pair whose tables exist three times: in PostgreSQL, in the
 // sidecar, and as foreign tables, which foreign finds under the same names.

@@ -9,8 +9,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/indexes/families"
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 const shopContents = "SELECT * FROM customers c FULL JOIN orders o ON o.id = c.id"

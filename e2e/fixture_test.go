@@ -10,9 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 const fixtureStem = "../migrations/testdata/format1"

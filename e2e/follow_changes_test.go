@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
 )
 
 func TestFollowEveryType(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 const createFollowedPlaces = `CREATE TABLE places (id int PRIMARY KEY, x float8, y float8, v float8, address inet);

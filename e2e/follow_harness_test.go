@@ -12,9 +12,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgcluster"
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/pgcluster"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func startLogicalCluster() (*pgcluster.Cluster, error) {

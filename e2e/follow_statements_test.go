@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/serveproc"
+	"pgmosaic/internal/testutil/pgtest"
+	"pgmosaic/internal/testutil/serveproc"
 )
 
 const ownSlots = "SELECT slot_name FROM pg_replication_slots WHERE database = current_database()"

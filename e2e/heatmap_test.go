@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func TestHeatmap(t *testing.T) {

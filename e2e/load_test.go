@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
-// The formats and spellings are tested in internal/load. This is about the flags,
+// The formats and spellings are tested in internal/cli/load. This is about the flags,
 // the streams and the exit status.
 func TestLoad(t *testing.T) {
 	t.Parallel()

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
 )
 
 // Package builtin compares each overload with PostgreSQL's. This is about the

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // monitored returns the status and the body of one of a server's HTTP routes.

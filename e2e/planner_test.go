@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // Slabs beat an R-tree in many dimensions and lose in few, and a scan beats both

@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // pushdownRows are enough that an index beats a scan. Their coordinates are

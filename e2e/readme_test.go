@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func readPage(t *testing.T, path string) string {

@@ -11,8 +11,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 // fleet is some empty sidecars beside an empty PostgreSQL database.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
-	"pgmosaic/internal/sqlcheck"
+	"pgmosaic/internal/harness/sqlcheck"
+	"pgmosaic/internal/testutil/pgtest"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }

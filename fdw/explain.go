@@ -11,7 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"pgmosaic/internal/parse"
+	"pgmosaic/internal/sql/parse"
 )
 
 // Explain reports what PostgreSQL ships of a statement, which of the sidecar's

@@ -10,9 +10,9 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/indexes"
-	"pgmosaic/internal/parse"
-	"pgmosaic/internal/pgclient"
-	"pgmosaic/internal/sqltree"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/parse/sqltree"
+	"pgmosaic/internal/types"
 )
 
 // distanceClasses gives the operator class that serves each distance of vectors.
@@ -98,9 +98,9 @@ func (ix index) canServe(wanted index, mosaic bool) bool {
 }
 
 func (ix index) definition(schema string) string {
-	text := fmt.Sprintf("CREATE INDEX ON %s USING %s (%s)", quoteName(schema, ix.table), ix.method, strings.TrimSpace(pgclient.QuoteNames(ix.key)+" "+ix.class))
+	text := fmt.Sprintf("CREATE INDEX ON %s USING %s (%s)", quoteName(schema, ix.table), ix.method, strings.TrimSpace(types.QuoteNames(ix.key)+" "+ix.class))
 	if len(ix.include) > 0 {
-		text += " INCLUDE (" + pgclient.QuoteNames(ix.include) + ")"
+		text += " INCLUDE (" + types.QuoteNames(ix.include) + ")"
 	}
 	return text
 }

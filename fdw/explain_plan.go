@@ -9,7 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
 
-	"pgmosaic/internal/sqltree"
+	"pgmosaic/internal/sql/parse/sqltree"
 )
 
 // all yields the nodes of a plan, each after those that feed it.

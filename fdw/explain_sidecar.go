@@ -12,9 +12,9 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"pgmosaic/internal/pgclient"
+	"pgmosaic/internal/server/conninfo"
+	"pgmosaic/internal/sql/parse/sqltree"
 	"pgmosaic/internal/sqlerr"
-	"pgmosaic/internal/sqltree"
 	"pgmosaic/internal/types"
 )
 
@@ -107,7 +107,7 @@ func (t *foreignTable) connect(ctx context.Context) (*pgx.Conn, error) {
 			}
 		}
 	}
-	conn, err := pgx.Connect(ctx, pgclient.DSN(values))
+	conn, err := pgx.Connect(ctx, conninfo.Format(values))
 	if err != nil {
 		return nil, fmt.Errorf("%w\nIf it has another address from here, or its password is hidden from you, give its DSN", err)
 	}

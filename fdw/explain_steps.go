@@ -10,8 +10,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"pgmosaic/internal/parse"
-	"pgmosaic/internal/sqltree"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/parse/sqltree"
 )
 
 const (

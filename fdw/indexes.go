@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"pgmosaic/internal/parse"
+	"pgmosaic/internal/sql/parse"
 
 	"github.com/jackc/pgx/v5"
 	pg "github.com/pganalyze/pg_query_go/v6"

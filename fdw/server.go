@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"pgmosaic/internal/pgclient"
+	"pgmosaic/internal/server/conninfo"
 
 	"github.com/jackc/pgx/v5/pgconn"
 )
@@ -58,7 +58,7 @@ func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippabl
 		"host":       sidecar.Host,
 		"port":       strconv.Itoa(int(sidecar.Port)),
 		"dbname":     sidecar.Database,
-		"sslmode":    pgclient.SSLMode(sidecar),
+		"sslmode":    conninfo.SSLMode(sidecar),
 		"extensions": strings.Join(shippable, ","),
 	}
 	for name, value := range defaults {

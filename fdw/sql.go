@@ -5,14 +5,13 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"pgmosaic/internal/parse"
-	"pgmosaic/internal/pgclient"
+	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/types"
 )
 
 // Short names for what nearly every statement here is made with.
 var (
-	quoteName = pgclient.QuoteName
+	quoteName = types.QuoteName
 	quoteText = types.QuoteLiteral
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
 )
 
 func checkCommand() *cobra.Command {

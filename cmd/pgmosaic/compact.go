@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
 )
 
 func compactCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"pgmosaic/internal/pgclient"
+	"pgmosaic/internal/server/conninfo"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -45,7 +45,7 @@ func postgresFlag(cmd *cobra.Command) *endpoint {
 func (e *endpoint) connect(ctx context.Context) (*pgx.Conn, error) {
 	dsn := e.dsn
 	if dsn != "" && !strings.Contains(dsn, "=") && !strings.Contains(dsn, "://") {
-		dsn = pgclient.DSN(map[string]string{"dbname": dsn})
+		dsn = conninfo.Format(map[string]string{"dbname": dsn})
 	}
 	config, err := pgx.ParseConfig(dsn)
 	if err != nil {

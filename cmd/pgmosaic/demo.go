@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/demo"
+	"pgmosaic/internal/cli/demo"
 )
 
 func demoCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pgmosaic/fdw"
-	"pgmosaic/internal/follow/setup"
+	"pgmosaic/internal/cli/followsetup"
 )
 
 // followedTable is the flags by which follow and unfollow name a table.
@@ -25,7 +25,7 @@ func followedTableFlags(cmd *cobra.Command) *followedTable {
 	return f
 }
 
-func (f *followedTable) with(ctx context.Context, work func(t *setup.Table, postgres, sidecar *pgx.Conn) error) error {
+func (f *followedTable) with(ctx context.Context, work func(t *followsetup.Table, postgres, sidecar *pgx.Conn) error) error {
 	name, err := parseName("table", f.name)
 	if err != nil {
 		return err
@@ -37,7 +37,7 @@ func (f *followedTable) with(ctx context.Context, work func(t *setup.Table, post
 		}
 		defer conns[i].Close(ctx)
 	}
-	t, err := setup.Find(ctx, conns[0], conns[1], name)
+	t, err := followsetup.Find(ctx, conns[0], conns[1], name)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ change that could not be followed. "pgmosaic unfollow" undoes it.`,
 		Args: cobra.NoArgs,
 	}
 	flags, table := cmd.Flags(), followedTableFlags(cmd)
-	var o setup.Options
+	var o followsetup.Options
 	flags.StringArrayVar(&o.Indexes, "index", nil, "build this `index`, written as after USING; repeatable")
 	flags.StringSliceVar(&o.Columns, "columns", nil, "follow only these `names`, which must include the primary key")
 	flags.StringVar(&o.Where, "where", "", "follow only the rows that meet this `condition`")
@@ -78,7 +78,7 @@ change that could not be followed. "pgmosaic unfollow" undoes it.`,
 		defer bar.clear()
 		o.Progress = func(done, total int64) { bar.update("copying", done, total) }
 		ctx := cmd.Context()
-		return table.with(ctx, func(t *setup.Table, postgres, sidecar *pgx.Conn) error {
+		return table.with(ctx, func(t *followsetup.Table, postgres, sidecar *pgx.Conn) error {
 			if !*noAttach {
 				if err := t.CheckSchema(ctx, *schema); err != nil {
 					return err

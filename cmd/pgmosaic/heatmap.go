@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/heatmap"
+	"pgmosaic/internal/cli/heatmap"
 )
 
 func heatmapCommand() *cobra.Command {

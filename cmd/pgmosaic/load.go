@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/load"
-	"pgmosaic/internal/load/source"
-	"pgmosaic/internal/load/spelling"
+	"pgmosaic/internal/cli/load"
+	"pgmosaic/internal/cli/load/source"
+	"pgmosaic/internal/cli/load/spelling"
 	"pgmosaic/internal/types"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
 )
 
 func restoreCommand() *cobra.Command {

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"pgmosaic/internal/server"
-	"pgmosaic/internal/settings"
+	"pgmosaic/internal/server/settings"
 )
 
 // passwordVariable has no flag, because other users can read a command line.

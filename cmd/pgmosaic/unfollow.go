@@ -6,7 +6,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/spf13/cobra"
 
-	"pgmosaic/internal/follow/setup"
+	"pgmosaic/internal/cli/followsetup"
 )
 
 func unfollowCommand() *cobra.Command {
@@ -21,7 +21,7 @@ something else uses them. The table in PostgreSQL is not touched.`,
 	}
 	table := followedTableFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return table.with(cmd.Context(), func(t *setup.Table, _, _ *pgx.Conn) error {
+		return table.with(cmd.Context(), func(t *followsetup.Table, _, _ *pgx.Conn) error {
 			return t.Unfollow(cmd.Context(), func(line string) { fmt.Fprintln(cmd.OutOrStdout(), line) })
 		})
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"pgmosaic/internal/sqlerr"
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
 )
 
 // metrics is a session.Metrics for Prometheus.

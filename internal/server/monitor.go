@@ -11,7 +11,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
 )
 
 const httpTimeout = 10 * time.Second
@@ -57,7 +57,7 @@ func (m *monitor) health(w http.ResponseWriter, _ *http.Request) {
 	}
 	tx := m.store.Begin(table.ReadCommitted)
 	defer tx.Rollback()
-	view, err := tx.View()
+	view, err := tx.Snapshot()
 	if err != nil {
 		http.Error(w, "the store cannot be read", http.StatusServiceUnavailable)
 		return

@@ -9,15 +9,15 @@ import (
 	"log/slog"
 	"net"
 
-	"pgmosaic/internal/builtin"
-	"pgmosaic/internal/follow"
-	"pgmosaic/internal/funcs/storefuncs"
-	"pgmosaic/internal/pgcatalog"
-	"pgmosaic/internal/roles"
-	"pgmosaic/internal/session"
-	"pgmosaic/internal/settings"
+	"pgmosaic/internal/server/follow"
+	"pgmosaic/internal/server/roles"
+	"pgmosaic/internal/server/session"
+	"pgmosaic/internal/server/settings"
+	"pgmosaic/internal/sql/builtin"
+	"pgmosaic/internal/sql/builtin/storefuncs"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
-	"pgmosaic/internal/table"
+	"pgmosaic/internal/storage/table"
 	"pgmosaic/pgwire"
 )
 

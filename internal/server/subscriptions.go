@@ -3,7 +3,7 @@ package server
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"pgmosaic/internal/follow"
+	"pgmosaic/internal/server/follow"
 )
 
 func describeSubscription(name, help string, labels ...string) *prometheus.Desc {

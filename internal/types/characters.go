@@ -1,6 +1,10 @@
 package types
 
-import "unicode/utf8"
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
 
 // CharOffset returns how many bytes the first n characters of s take. n may be
 // negative, or more than there are.
@@ -45,4 +49,22 @@ func Clip(text string, limit int) string {
 		limit--
 	}
 	return text[:limit]
+}
+
+// EncodingName returns "UTF8" or "SQL_ASCII" for the names that PostgreSQL takes
+// for those character sets, and "" for any other.
+func EncodingName(name string) string {
+	switch strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name) {
+	case "utf8", "unicode":
+		return "UTF8"
+	case "sqlascii":
+		return "SQL_ASCII"
+	default:
+		return ""
+	}
 }

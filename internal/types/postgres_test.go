@@ -9,8 +9,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/testutil/pgtest"
 	"pgmosaic/internal/types"
 )
 

@@ -15,6 +15,23 @@ func QuoteIdent(name string) string {
 	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 }
 
+var nameEscaper = strings.NewReplacer(`"`, `""`, "\x00", "")
+
+// QuoteName returns a qualified name for another server. It always quotes, as
+// another version has other keywords.
+func QuoteName(parts ...string) string { return quoteEach(parts, ".") }
+
+// QuoteNames returns a list of names with commas, quoted as by QuoteName.
+func QuoteNames(names []string) string { return quoteEach(names, ", ") }
+
+func quoteEach(names []string, separator string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = `"` + nameEscaper.Replace(name) + `"`
+	}
+	return strings.Join(quoted, separator)
+}
+
 var literalEscaper = strings.NewReplacer(`'`, `''`, `\`, `\\`)
 
 // QuoteLiteral returns text as a string of SQL, which reads the same under

@@ -8,7 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"pgmosaic/internal/pgtest"
+	"pgmosaic/internal/testutil/pgtest"
 	"pgmosaic/internal/types"
 	"pgmosaic/internal/types/datetime"
 )

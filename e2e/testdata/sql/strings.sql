@@ -1,4 +1,4 @@
--- Strings, times and JSON in tables, groups and sets. Single expressions are in internal/funcs/testdata.
+-- Strings, times and JSON in tables, groups and sets. Single expressions are in internal/sql/funcs/testdata.
 CREATE TABLE notes (id int PRIMARY KEY, tag char(4), body varchar(40), raw bytea, key uuid UNIQUE, doc jsonb, plain json,
   day date, clock time(1), at timestamptz(0), span interval day to minute);
 INSERT INTO notes VALUES

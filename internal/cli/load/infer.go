@@ -1,0 +1,142 @@
+package load
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/cli/load/source"
+	"pgmosaic/internal/cli/load/spelling"
+	"pgmosaic/internal/types"
+)
+
+var (
+	postalHeading = regexp.MustCompile(`(^|_)(zip|(zip|post|postal)_?code|plz)$`)
+	dateHeading   = regexp.MustCompile(`(^|_)(date|day|time|datetime|timestamp|at|on)(_|$)`)
+	dayNumber     = regexp.MustCompile(`^[2-5]\d{4}([.,]\d+)?$`) // 1954 to 2064
+)
+
+// inferType returns the narrowest SQL type that holds all of a column's values.
+func (l *loader) inferType(c *column) (string, error) {
+	notNumber, notTime := decimalMarks.obstacle(c, l.DecimalMark), dateOrders.obstacle(c, l.DateOrder)
+	switch {
+	case c.Type != "" || c.values == 0:
+		return cmp.Or(c.Type, "text"), nil
+	case c.lists.count == c.values && c.lists.numbers == 0:
+		return "jsonb", nil
+	case c.lists.count == c.values && c.lists.notVector.exists():
+		l.note(c, "is an array and not a vector, for %v", c.lists.notVector)
+		return "float8[]", nil
+	case c.lists.count == c.values:
+		return fmt.Sprintf("vector(%d)", c.lists.dims), nil
+	case c.objects == c.values:
+		return "jsonb", nil
+	case c.isBoolean():
+		return "boolean", nil
+	case postalHeading.MatchString(c.Name): // the next file may have leading zeros
+	case c.code.exists() || c.accountingCount == c.values: // (415) is an area code
+	case c.numbers.fits == c.values && !notNumber.exists():
+		if dateHeading.MatchString(c.Name) && dayNumber.MatchString(c.first.text) {
+			l.note(c, "keeps numbers such as %v, which may be a spreadsheet's dates: they count days from 1899-12-30", c.first)
+		}
+		err := l.settleNumbers(c)
+		return c.spans[c.decimalMark].sqlType(), err
+	case c.times.fits == c.values && !notTime.exists():
+		return c.timeType(), nil
+	case c.numbers.fits >= c.numbers.misfits && notNumber.exists():
+		l.note(c, "is text, as %v is not a number like the others; --null, --type or --ignore-line changes that", notNumber)
+	case c.times.fits >= c.times.misfits && notTime.exists():
+		l.note(c, "is text, as %v is not a date like the others; --null, --type or --ignore-line changes that", notTime)
+	}
+	return "text", nil
+}
+
+func (c *column) timeType() string {
+	switch {
+	case c.withOffset.exists():
+		return "timestamptz"
+	case c.hasClock:
+		return "timestamp"
+	}
+	return "date"
+}
+
+// settleNumbers takes 1.234 for a fraction, unless the delimiter speaks against it.
+func (l *loader) settleNumbers(c *column) (err error) {
+	c.decimalMark, err = decimalMarks.choose(c, l.DecimalMark, l.marksShown, func(split witness) (int, bool) {
+		return spelling.DecimalPoint, strings.Contains(split.text, ".") && !l.file.PrefersDecimalComma()
+	})
+	return err
+}
+
+// settleTimes takes 03.04.2026 to start with the day, as it does wherever dots are used.
+func (l *loader) settleTimes(c *column) (err error) {
+	c.dateOrder, err = dateOrders.choose(c, l.DateOrder, l.ordersShown, func(split witness) (int, bool) {
+		return spelling.DayMonthYear, strings.IndexAny(split.text, "./-") == strings.IndexByte(split.text, '.')
+	})
+	return err
+}
+
+// settle prepares to convert a column to a type, and notes what that assumes.
+func (l *loader) settle(c *column, t *types.Type) error {
+	l.noteMissing(c, t)
+	switch {
+	case t.Category == types.CategoryNumeric:
+		err := l.settleNumbers(c)
+		l.noteNumbers(c)
+		return err
+	case isDateOrTimestamp(t):
+		if c.shortYear.exists() {
+			l.note(c, "has two-digit years, such as %v, which were taken to lie in 1970 to 2069", c.shortYear)
+		}
+		if t == types.Timestamptz && c.wallClock.exists() && l.Zone == nil {
+			l.note(c, "has times without an offset, such as %v, which were taken as UTC; --timezone changes that", c.wallClock)
+		}
+		return l.settleTimes(c)
+	case t == types.Vector && c.lists.rounded.exists():
+		l.note(c, "is a vector, which keeps 7 digits of %v; a cube or a float8[] keeps all", c.lists.rounded)
+	}
+	return nil
+}
+
+func (l *loader) noteNumbers(c *column) {
+	if c.code.exists() {
+		l.note(c, "is a number in the table, which drops the leading zero or plus of %v", c.code)
+	}
+	if c.unit != "" {
+		l.note(c, "had the unit %q, which was dropped; the type text keeps it", c.unit)
+	}
+	if c.accounting.exists() {
+		l.note(c, "has numbers such as %v, which were taken as negative", c.accounting)
+	}
+	// Without semicolons to speak for it, 1,2 may as well be a list.
+	const point, comma = spelling.DecimalPoint, spelling.DecimalComma
+	assumed := !slices.Contains(decimalMarks.words, l.DecimalMark) && !l.file.PrefersDecimalComma()
+	if w := cmp.Or(c.numbers.against[point], c.numbers.splits[point][comma]); assumed && c.decimalMark == comma && w.exists() {
+		l.note(c, "has numbers such as %v, which were read with a decimal comma; --decimal or --type changes that", w)
+	}
+}
+
+// noteMissing tells what became of the usual words for a missing value.
+func (l *loader) noteMissing(c *column, t *types.Type) {
+	for _, word := range slices.Sorted(maps.Keys(c.missing)) {
+		switch {
+		case l.missing != nil || word == "":
+		case t.Category != types.CategoryString || l.missing.inText(word, source.Cell, c):
+			l.note(c, "had %q, which became NULL (rows: %d); --null '' keeps such words", word, c.missing[word])
+		default:
+			l.note(c, "keeps %q as text (rows: %d); --null makes it NULL", word, c.missing[word])
+		}
+	}
+}
+
+func isDateOrTimestamp(t *types.Type) bool {
+	return t == types.Date || t == types.Timestamp || t == types.Timestamptz
+}
+
+func (l *loader) note(c *column, format string, args ...any) {
+	l.notes = append(l.notes, "column "+c.Name+" "+fmt.Sprintf(format, args...))
+}

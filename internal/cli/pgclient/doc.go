@@ -1,0 +1,2 @@
+// Package pgclient runs the SQL that the commands make from a user's flags.
+package pgclient

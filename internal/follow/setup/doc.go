@@ -1,7 +1,0 @@
-// Package setup does the work of "pgmosaic follow" and "pgmosaic unfollow", as a
-// client of both servers.
-//
-// A followed table gets a publication, a slot and a subscription of one name,
-// which differs for each sidecar. Either command may be run again after it was
-// interrupted.
-package setup

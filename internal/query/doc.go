@@ -1,4 +1,0 @@
-// Package query is a bound statement: a tree of relational operations over
-// typed expressions, with every name resolved and no choice of access made.
-// It is immutable, so a prepared statement plans the same one many times.
-package query

@@ -1,0 +1,78 @@
+package follow
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// fixedOptions are those of PostgreSQL's parameters that can have only one value here.
+var fixedOptions = map[string]string{
+	"connect": "true", "copy_data": "true", "binary": "false", "streaming": "false", "two_phase": "false",
+	"failover": "false", "disable_on_error": "false", "origin": "any", "synchronous_commit": "true",
+	"password_required": "false", "run_as_owner": "false",
+}
+
+// options is the parameters of a statement. It remembers its first error.
+type options struct {
+	values map[string]string
+	err    error
+}
+
+// readOptions accepts the given names, and those of fixedOptions.
+func readOptions(list []*pg.Node, names ...string) *options {
+	o := &options{values: map[string]string{}}
+	for _, item := range list {
+		option := item.GetDefElem()
+		name, value := option.Defname, parse.OptionText(option)
+		only, fixed := fixedOptions[name]
+		if _, repeated := o.values[name]; repeated {
+			o.fail(sqlerr.New(sqlerr.SyntaxError, "conflicting or redundant options").At(option.Location))
+		}
+		switch o.values[name] = value; {
+		case fixed && asBoolean(value) != only:
+			o.fail(sqlerr.Unsupported("a subscription with %s = %s", name, value))
+		case !fixed && !slices.Contains(names, name):
+			o.fail(sqlerr.New(sqlerr.SyntaxError, `unrecognized subscription parameter: "%s"`, name))
+		}
+	}
+	return o
+}
+
+// asBoolean spells a boolean as true or false, and leaves other text alone.
+func asBoolean(text string) string {
+	if v, err := types.Bool.Parse(text, nil); err == nil {
+		return strconv.FormatBool(v.Bool())
+	}
+	return text
+}
+
+func (o *options) fail(err error) { o.err = cmp.Or(o.err, err) }
+
+// isOn takes a parameter that is not given for true.
+func (o *options) isOn(name string) bool {
+	text, given := o.values[name]
+	if text = asBoolean(text); given && text != "true" && text != "false" {
+		o.fail(sqlerr.New(sqlerr.SyntaxError, "%s requires a Boolean value", name))
+	}
+	return text != "false"
+}
+
+// slot returns slot_name, which is empty for NONE.
+func (o *options) slot(otherwise string) string {
+	name, given := o.values["slot_name"]
+	if !given {
+		name = otherwise
+	}
+	if given && name == "none" || !given && name == "" {
+		return ""
+	}
+	o.fail(checkSlotName(name))
+	return name
+}

@@ -1,0 +1,150 @@
+package follow
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"pgmosaic/internal/types"
+
+	"github.com/jackc/pglogrepl"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgproto3"
+)
+
+const (
+	// largestBatch bounds the bytes of messages that wait for the applier.
+	largestBatch = 16 << 20
+	// Each heartbeat asks for an answer, so a longer silence means a dead link.
+	heartbeat      = time.Second
+	longestSilence = time.Minute
+)
+
+// stream is a replication connection. It reads and answers on goroutines of its
+// own, so that a slow commit neither stalls the source nor makes it hang up.
+type stream struct {
+	queue
+	conn   *pgconn.PgConn
+	status *status
+	report signal // has the positions sent
+	close  func()
+
+	backlog
+}
+
+func (f *follower) openStream(ctx context.Context) (*stream, error) {
+	src, _, err := f.sub.connectReplication(ctx)
+	if err != nil {
+		return nil, err
+	}
+	options := pglogrepl.StartReplicationOptions{
+		PluginArgs: []string{"proto_version '1'", "publication_names " + quoteText(types.QuoteNames(f.sub.Publications))},
+	}
+	if err := pglogrepl.StartReplication(ctx, src.PgConn(), types.QuoteNames([]string{f.sub.Slot}), f.sub.Position, options); err != nil {
+		src.Close(ctx)
+		return nil, fromSource(err)
+	}
+	s := &stream{
+		queue: queue{limit: f.share(largestBatch), ready: newSignal(), taken: newSignal()},
+		conn:  src.PgConn(), status: &f.status, report: newSignal(),
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	running.Go(func() { s.fail(fromSource(s.receive(ctx))) })
+	running.Go(func() { s.answer(ctx) })
+	s.close = func() {
+		cancel()
+		s.conn.Conn().Close()
+		running.Wait()
+		s.conn.Close(ctx)
+	}
+	return s, nil
+}
+
+func (s *stream) receive(ctx context.Context) error {
+	frontend := s.conn.Frontend()
+	var extended time.Time
+	for {
+		now := time.Now()
+		if now.Sub(extended) > heartbeat {
+			if err := s.conn.Conn().SetReadDeadline(now.Add(longestSilence)); err != nil {
+				return err
+			}
+			extended = now
+		}
+		message, err := frontend.Receive()
+		if err != nil {
+			return err
+		}
+		full := false
+		switch m := message.(type) {
+		case *pgproto3.CopyData:
+			if full, err = s.enqueue(m.Data); err != nil {
+				return err
+			}
+		case *pgproto3.ErrorResponse:
+			return pgconn.ErrorResponseToPgError(m)
+		case *pgproto3.NoticeResponse, *pgproto3.ParameterStatus:
+		default:
+			return errors.New("it has ended the stream")
+		}
+		if s.ready.raise(); full {
+			select {
+			case <-s.taken:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		} else if frontend.ReadBufferLen() == 0 {
+			s.pause(now)
+		}
+	}
+}
+
+func (s *stream) enqueue(message []byte) (full bool, err error) {
+	if len(message) > 0 && message[0] == pglogrepl.PrimaryKeepaliveMessageByteID {
+		keepalive, err := pglogrepl.ParsePrimaryKeepaliveMessage(message[1:])
+		if err != nil {
+			return false, err
+		}
+		if s.status.noteReceived(keepalive.ServerWALEnd, keepalive.ServerTime, time.Now()); keepalive.ReplyRequested {
+			s.report.raise()
+		}
+		return s.put(message, false), nil
+	}
+	if len(message) == 0 || message[0] != pglogrepl.XLogDataByteID {
+		return false, fmt.Errorf("it has sent an unknown message of %d bytes", len(message))
+	}
+	data, err := pglogrepl.ParseXLogData(message[1:])
+	if err != nil || len(data.WALData) == 0 {
+		return false, errors.New("it has sent a malformed message")
+	}
+	commits := pglogrepl.MessageType(data.WALData[0]) == pglogrepl.MessageTypeCommit
+	if commits {
+		s.noteCommit(data)
+		s.status.noteReceived(data.ServerWALEnd, data.ServerTime, time.Now())
+	}
+	return s.put(message, commits), nil
+}
+
+// answer leaves it to receive to notice a broken connection.
+func (s *stream) answer(ctx context.Context) {
+	beats := time.NewTicker(heartbeat)
+	defer beats.Stop()
+	for ping := true; ; {
+		// The stored position is never 0, which pglogrepl would replace by the other.
+		stored, applied := s.status.positions()
+		_ = pglogrepl.SendStandbyStatusUpdate(ctx, s.conn, pglogrepl.StandbyStatusUpdate{
+			WALWritePosition: applied, WALFlushPosition: stored, WALApplyPosition: applied, ReplyRequested: ping,
+		})
+		select {
+		case <-s.report:
+			ping = false
+		case <-beats.C:
+			ping = true
+		case <-ctx.Done():
+			return
+		}
+	}
+}

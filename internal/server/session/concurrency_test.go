@@ -1,0 +1,83 @@
+package session
+
+import (
+	"fmt"
+	"strings"
+	"sync"
+	"testing"
+
+	"pgmosaic/internal/testutil/pgtest"
+)
+
+func TestConcurrentIncrementsAllSucceed(t *testing.T) {
+	t.Parallel()
+	const clients, rounds = 8, 20
+	server := startServer(t, serverOptions{})
+	c := connect(t, server.dsn())
+	c.exchange(simple("CREATE TABLE counter (id int PRIMARY KEY, n int); INSERT INTO counter VALUES (0, 0)"))
+
+	var returned sync.Map
+	var group sync.WaitGroup
+	for i := range clients {
+		writer := connect(t, server.dsn())
+		send := func(sql string) []string { return writer.exchange(pipeline(sql)...) }
+		if i%2 == 0 {
+			send = func(sql string) []string { return writer.exchange(simple(sql)) }
+		}
+		group.Go(func() {
+			for round := range rounds {
+				answers := send("UPDATE counter SET n = n + 1 WHERE id = 0 RETURNING n")
+				returned.Store(answers[len(answers)-3], true)
+				answers = append(answers, send(fmt.Sprintf("INSERT INTO counter VALUES (%d, 1) ON CONFLICT (id) DO UPDATE SET n = counter.n + 1", 1+round))...)
+				answers = append(answers, send("SELECT 1 FROM counter WHERE id = 0 FOR UPDATE")...)
+				answers = append(answers, send(fmt.Sprintf("CREATE TABLE IF NOT EXISTS t%d (n int)", round/10))...)
+				if strings.Contains(strings.Join(answers, "\n"), "ERROR") {
+					t.Errorf("%q", answers)
+				}
+			}
+		})
+	}
+	group.Wait()
+
+	c.want("SELECT n FROM counter WHERE id = 0; SELECT min(n), max(n) FROM counter WHERE id > 0",
+		fmt.Sprint("row ", clients*rounds), "SELECT 1", fmt.Sprintf("row %d|%[1]d", clients), "SELECT 1", "ready I")
+	for n := 1; n <= clients*rounds; n++ {
+		if _, ok := returned.Load(fmt.Sprint("row ", n)); !ok {
+			t.Errorf("no client was told of the value %d", n)
+		}
+	}
+	if server.retries.Load() == 0 {
+		t.Error("no statement was retried, so none met a conflict")
+	}
+}
+
+func TestIsolationAsOnPostgres(t *testing.T) {
+	t.Parallel()
+	ours, theirs := startServer(t, serverOptions{}).dsn(), pgtest.Database(t)
+	a, b := twins{connect(t, ours), connect(t, theirs)}, twins{connect(t, ours), connect(t, theirs)}
+	a.same(simple("CREATE TABLE t (n int)"))
+	for _, level := range []string{"READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE"} {
+		a.same(simple("BEGIN ISOLATION LEVEL " + level + "; SET application_name = 'no snapshot yet'"))
+		b.same(simple("INSERT INTO t VALUES (1)"))
+		a.same(simple("DECLARE c CURSOR FOR SELECT count(*) FROM t; INSERT INTO t VALUES (10)"))
+		b.same(simple("INSERT INTO t VALUES (100); SELECT sum(n) FROM t"))
+		a.same(simple("SELECT sum(n) FROM t; FETCH c; ROLLBACK"))
+	}
+}
+
+func TestConflictInBlockFailsTheCommit(t *testing.T) {
+	t.Parallel()
+	dsn := startServer(t, serverOptions{}).dsn()
+	a, b := connect(t, dsn), connect(t, dsn)
+	a.exchange(simple("CREATE TABLE t (n int); INSERT INTO t VALUES (0)"))
+	a.exchange(simple("BEGIN; SET extra_float_digits = 0; UPDATE t SET n = n + 1; DECLARE c CURSOR WITH HOLD FOR SELECT 1"))
+	b.want("UPDATE t SET n = n + 10", "UPDATE 1", "ready I")
+	a.want("COMMIT", "ERROR 40001", "ready I")
+	a.want("SELECT n, current_setting('extra_float_digits') FROM t; FETCH c", "row 10|1", "SELECT 1", "ERROR 34000", "ready I")
+
+	// Its answer has gone out, so this statement cannot be run again either.
+	a.send(parseAs("", "UPDATE t SET n = 1"), bindAs("", ""), executeUnnamed, flush)
+	a.until("UPDATE 1")
+	b.want("UPDATE t SET n = n + 10", "UPDATE 1", "ready I")
+	wantAnswers(t, a.exchange(syncUp), "ERROR 40001", "ready I")
+}

@@ -1,0 +1,116 @@
+package session
+
+import (
+	"context"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/bind"
+	"pgmosaic/internal/sql/copyio"
+	"pgmosaic/internal/sql/exec"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+func (s *session) copy(ctx context.Context, p *portal, n *pg.CopyStmt) error {
+	switch {
+	case n.IsProgram || n.Filename != "":
+		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to COPY with a file or a program of the server").
+			WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
+	case n.WhereClause != nil:
+		return sqlerr.Unsupported("COPY with WHERE")
+	}
+	c, err := s.bindContext(nil, false)
+	if err != nil {
+		return err
+	}
+	var bound *logical.Statement
+	run := s.copyTo
+	switch {
+	case n.IsFrom:
+		bound, err = bind.CopyFrom(n.Relation, parse.Names(n.Attlist), c)
+		run = s.copyFrom
+	case n.Query == nil:
+		bound, err = bind.CopyTo(n.Relation, parse.Names(n.Attlist), c)
+	default:
+		bound, err = bind.Statement(p.With(n.Query), c)
+	}
+	if err != nil {
+		return err
+	}
+	if err := s.authorize(bound, true); err != nil {
+		return err
+	}
+	p.command, p.counted = "COPY", true
+	p.count, err = run(ctx, n, bound)
+	return err
+}
+
+func (s *session) copyFrom(ctx context.Context, n *pg.CopyStmt, bound *logical.Statement) (int64, error) {
+	layout, err := copyio.NewLayout(n, bound.Input)
+	if err != nil {
+		return 0, err
+	}
+	stream, err := s.conn.CopyIn(layout.Binary(), len(bound.Input))
+	if err != nil {
+		return 0, err
+	}
+	c := s.execContext(nil)
+	reader := copyio.NewReader(stream, layout, bound.Write.Table.Name, c.Env, int(s.values().MaxMessageSize))
+	c.Input = func(dst []types.Value) (bool, error) {
+		if err := ctx.Err(); err != nil {
+			return false, err
+		}
+		return reader.Next(dst)
+	}
+	rows, err := exec.Open(ctx, bound, c)
+	if err != nil {
+		return 0, reader.Locate(err)
+	}
+	defer rows.Close()
+	return rows.Affected(), nil
+}
+
+func (s *session) copyTo(ctx context.Context, n *pg.CopyStmt, bound *logical.Statement) (count int64, err error) {
+	if !bound.ReturnsRows {
+		return 0, sqlerr.New(sqlerr.FeatureNotSupported, "COPY query must have a RETURNING clause")
+	}
+	layout, err := copyio.NewLayout(n, bound.Columns)
+	if err != nil {
+		return 0, err
+	}
+	rows, err := exec.Open(ctx, bound, s.execContext(nil))
+	if err != nil {
+		return 0, err
+	}
+	defer rows.Close()
+	s.conn.CopyOut(layout.Binary(), len(bound.Columns))
+	writer := copyio.NewWriter(layout, s.env())
+	if writer.HasHeader() {
+		if err := s.conn.CopyData(writer.AppendHeader); err != nil {
+			return 0, err
+		}
+	}
+	if count, err = s.copyRows(ctx, rows, writer); err == nil && layout.Binary() {
+		err = s.conn.CopyData(writer.AppendTrailer)
+	}
+	if err == nil {
+		s.conn.CopyDone()
+	}
+	return count, err
+}
+
+func (s *session) copyRows(ctx context.Context, rows *exec.Rows, writer *copyio.Writer) (count int64, err error) {
+	for ; ctx.Err() == nil; count++ {
+		row, ok, err := rows.Next(ctx)
+		if !ok {
+			return count, err
+		}
+		if err := s.conn.CopyData(func(dst []byte) []byte { return writer.AppendRow(dst, row) }); err != nil {
+			return count, err
+		}
+	}
+	return count, ctx.Err()
+}

@@ -1,0 +1,157 @@
+package session
+
+import (
+	"context"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/server/roles"
+	"pgmosaic/internal/sql/ddl"
+	"pgmosaic/internal/sql/exec"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// start runs p's statement as far as its first row.
+func (s *session) start(ctx context.Context, p *portal) error {
+	p.started = true
+	err := s.dispatch(ctx, p)
+	s.tx.used = s.tx.store != nil
+	return err
+}
+
+func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
+	if p.isQuery {
+		return s.query(ctx, p, p.prepared, p.args)
+	}
+	switch n := p.Node.Node.(type) {
+	case *pg.Node_TransactionStmt:
+		p.command, err = s.control(ctx, n.TransactionStmt)
+	case *pg.Node_DeclareCursorStmt:
+		p.command, err = "DECLARE CURSOR", s.declare(ctx, p, n.DeclareCursorStmt)
+	case *pg.Node_FetchStmt:
+		err = s.fetch(ctx, p, n.FetchStmt)
+	case *pg.Node_ClosePortalStmt:
+		err = s.closeCursor(p, n.ClosePortalStmt.Portalname)
+	case *pg.Node_PrepareStmt:
+		p.command, err = "PREPARE", s.prepareSQL(p.statement, n.PrepareStmt)
+	case *pg.Node_ExecuteStmt:
+		err = s.executeSQL(ctx, p, n.ExecuteStmt)
+	case *pg.Node_DeallocateStmt:
+		p.command, err = s.deallocate(n.DeallocateStmt)
+	case *pg.Node_VariableSetStmt:
+		p.command, err = s.setVariable(n.VariableSetStmt)
+	case *pg.Node_VariableShowStmt:
+		p.command = "SHOW"
+		p.columns, p.rows.source, err = s.show(n.VariableShowStmt.Name)
+	case *pg.Node_DiscardStmt:
+		p.command, err = s.discard(p, n.DiscardStmt.Target)
+	case *pg.Node_ExplainStmt:
+		err = s.explain(ctx, p, n.ExplainStmt)
+	case *pg.Node_CopyStmt:
+		err = s.copy(ctx, p, n.CopyStmt)
+	case *pg.Node_CreateSubscriptionStmt:
+		err = s.manageSubscriptions(ctx, p, "CREATE SUBSCRIPTION")
+	case *pg.Node_AlterSubscriptionStmt:
+		err = s.manageSubscriptions(ctx, p, "ALTER SUBSCRIPTION")
+	case *pg.Node_DropSubscriptionStmt:
+		err = s.manageSubscriptions(ctx, p, "DROP SUBSCRIPTION")
+	case *pg.Node_GrantStmt:
+		err = sqlerr.Unsupported("a privilege on a single object").WithHint(roles.GrantHint)
+	default:
+		switch p.command = roles.Command(p.Node); {
+		case p.command != "":
+			err = s.manageRoles(ctx, p)
+		case ddl.Handles(p.Node):
+			err = s.define(ctx, p)
+		default:
+			err = sqlerr.Unsupported("this kind of statement")
+		}
+	}
+	return err
+}
+
+// query makes a SELECT, INSERT, UPDATE or DELETE the result of p.
+func (s *session) query(ctx context.Context, p *portal, pr *prepared, args []types.Value) error {
+	return s.runBound(ctx, p, pr, func(bound *logical.Statement) error { return s.open(ctx, p, pr, bound, args) })
+}
+
+// runBound calls run with pr's query, once for each attempt at it.
+func (s *session) runBound(ctx context.Context, p *portal, pr *prepared, run func(*logical.Statement) error) error {
+	bound, err := s.bind(pr)
+	if err != nil {
+		return err
+	}
+	if bound.Write == nil {
+		p.locksAlone = bound.Locks && s.isAlone(p)
+		return run(bound)
+	}
+	return s.write(ctx, p, func() error {
+		bound, err := s.bind(pr)
+		if err != nil {
+			return err
+		}
+		return run(bound)
+	})
+}
+
+// open starts a query on the view of this step, and hands both to p.
+func (s *session) open(ctx context.Context, p *portal, pr *prepared, bound *logical.Statement, args []types.Value) error {
+	columns, err := resultOf(pr, bound)
+	if err != nil {
+		return err
+	}
+	if err := s.authorize(bound, true); err != nil {
+		return err
+	}
+	c := s.execContext(args)
+	c.Cursor = p.declared
+	rows, err := exec.Open(ctx, bound, c)
+	if err != nil {
+		return err
+	}
+	p.rows = cursor{source: &queryRows{rows, s.view, s}}
+	if bound.Write == nil {
+		p.rows.rewind = rows.Rewind
+	}
+	s.view, s.reading = nil, s.view
+	p.columns, p.command, p.count, p.counted = columns, bound.Command.String(), rows.Affected(), true
+	return nil
+}
+
+// execContext needs the view of this step to be open.
+func (s *session) execContext(args []types.Value) exec.Context {
+	v := s.values()
+	return exec.Context{
+		Snapshot: s.view, Registry: s.engine.Registry, Env: s.env(), Session: s, Params: args, SystemRows: pgcatalog.Rows,
+		Settings: plan.Settings{NoSeqScan: !v.SeqScan, NoIndexScan: !v.IndexScan}, MemoryLimit: v.MaxQueryMemory,
+	}
+}
+
+func (s *session) define(ctx context.Context, p *portal) error {
+	if err := s.authorizeDefinition(p.Node); err != nil {
+		return err
+	}
+	var notices []*sqlerr.Error // of the last attempt
+	err := s.write(ctx, p, func() error {
+		notices = nil
+		names, err := s.bindContext(p.params, false)
+		if err != nil {
+			return err
+		}
+		c := s.execContext(p.args)
+		p.command, err = ddl.Run(ctx, p.Statement, ddl.Context{
+			Tx: s.tx.store, Snapshot: c.Snapshot, Bind: names, Session: s, InTransaction: s.tx.isBlock(),
+			Params: c.Params, Settings: c.Settings, MemoryLimit: c.MemoryLimit,
+			Notice: func(e *sqlerr.Error) { notices = append(notices, e) },
+		})
+		return err
+	})
+	for _, e := range notices {
+		s.notice(e)
+	}
+	return err
+}

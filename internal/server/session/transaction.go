@@ -1,0 +1,169 @@
+package session
+
+import (
+	"context"
+	"time"
+
+	"pgmosaic/internal/server/settings"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/table"
+)
+
+var errInFailed = sqlerr.New(sqlerr.InFailedTransaction, "current transaction is aborted, commands ignored until end of transaction block")
+
+// transaction is the zero value between transactions. One that is not explicit
+// ends with its query string, or at the next Sync.
+type transaction struct {
+	store   *table.Tx
+	started time.Time
+	// savepoints begins with a nameless one, for the start of the transaction.
+	savepoints []savepoint
+
+	explicit bool // BEGIN has made it a block
+	several  bool // it is of a query string with several statements
+	failed   bool
+	viewed   bool // it has looked at the store, so its modes are fixed
+	used     bool // a statement has run in it
+}
+
+type savepoint struct {
+	name     string
+	writes   table.Mark
+	settings settings.State
+	portals  int64 // those opened later do not survive a return to it
+}
+
+func (tx *transaction) isBlock() bool { return tx.explicit || tx.several }
+
+// begin starts a transaction, unless there is one.
+func (s *session) begin() {
+	if s.tx.store == nil {
+		s.tx.store, s.tx.started = s.newStoreTx(), time.Now()
+		s.save("")
+	}
+}
+
+func (s *session) newStoreTx() *table.Tx {
+	tx := s.engine.Store.Begin(table.ReadCommitted)
+	tx.SetMemoryLimit(s.values().MaxTransactionMemory)
+	return tx
+}
+
+func (s *session) save(name string) {
+	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, s.tx.store.Savepoint(), s.settings, s.opened})
+}
+
+// returnTo undoes what followed a savepoint, which stays.
+func (s *session) returnTo(index int) {
+	point := s.tx.savepoints[index]
+	s.closePortals(func(p *portal) bool { return p.serial > point.portals })
+	s.tx.store.RollbackTo(point.writes)
+	s.settings, s.tx.savepoints = point.settings, s.tx.savepoints[:index+1]
+}
+
+// commit ends the transaction, if there is one, whether or not it succeeds.
+func (s *session) commit(ctx context.Context) error {
+	if s.tx.store == nil {
+		return nil
+	}
+	s.closePortals(func(p *portal) bool { return !p.hold })
+	if err := s.tx.store.Commit(ctx); err != nil {
+		s.rollback()
+		return err
+	}
+	s.settings.Commit()
+	s.endTransaction()
+	return nil
+}
+
+func (s *session) rollback() {
+	if s.tx.store != nil {
+		s.returnTo(0)
+		s.tx.store.Rollback()
+		s.endTransaction()
+	}
+}
+
+func (s *session) endTransaction() {
+	clear(s.tx.savepoints)
+	s.tx = transaction{savepoints: s.tx.savepoints[:0]}
+}
+
+// abort answers an error. A block lets go at once of what it can no longer keep.
+func (s *session) abort() {
+	if !s.tx.explicit {
+		s.rollback()
+		return
+	}
+	s.tx.failed = true
+	if s.returnTo(len(s.tx.savepoints) - 1); len(s.tx.savepoints) == 1 {
+		s.tx.store.Rollback()
+	}
+}
+
+// openView returns the view of the present step.
+func (s *session) openView() (view *table.Snapshot, err error) {
+	if s.view != nil {
+		return s.view, nil
+	}
+	switch s.values().Isolation {
+	case settings.RepeatableRead:
+		s.tx.store.SetIsolation(table.RepeatableRead)
+	case settings.Serializable:
+		s.tx.store.SetIsolation(table.Serializable)
+	}
+	s.tx.viewed = true
+	s.view, err = s.tx.store.Snapshot()
+	return s.view, err
+}
+
+func (s *session) closeView() {
+	if s.view != nil {
+		s.view.Close()
+	}
+	s.view, s.reading = nil, nil
+}
+
+// isAlone reports whether p's statement is the whole of its transaction.
+func (s *session) isAlone(p *portal) bool {
+	return !s.tx.isBlock() && !s.tx.used && (!p.extended || s.conn.SyncFollows())
+}
+
+// write runs a statement that may change the store. If it is alone it is
+// committed here, before the client has heard anything of it, and so it can be
+// run again when it loses to another.
+func (s *session) write(ctx context.Context, p *portal, attempt func() error) error {
+	if !s.isAlone(p) {
+		return attempt()
+	}
+	for {
+		err := attempt()
+		if err == nil {
+			err = s.tx.store.Commit(ctx)
+		}
+		if err == nil {
+			s.tx.store, p.committed = s.newStoreTx(), true
+		}
+		if !sqlerr.Is(err, sqlerr.SerializationFailure) {
+			return err
+		}
+		s.engine.Metrics.StatementRetried()
+		p.close()
+		s.closeView()
+		next, err := s.tx.store.Retry(ctx)
+		if err != nil {
+			return err
+		}
+		s.tx.store = next
+	}
+}
+
+// dropLocks ends a SELECT FOR UPDATE that was alone. Its locks protect nothing
+// that follows, so they must not fail it after its rows have gone out.
+func (s *session) dropLocks(p *portal) {
+	if p.locksAlone {
+		p.close()
+		s.tx.store.Rollback()
+		s.tx.store = s.newStoreTx()
+	}
+}

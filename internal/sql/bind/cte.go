@@ -1,0 +1,169 @@
+package bind
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// commonTable is a name that WITH defines.
+type commonTable struct {
+	cte     *logical.CTE
+	columns []column // nil while a recursive one's first term is being bound
+	inline  bool     // if it is read once, it may be planned where it is read
+	scans   []*logical.Project
+	crossed bool // it is read from a subquery in an expression
+}
+
+// with returns the scope in which the CTEs of a WITH clause, if any, are visible.
+func (s *scope) with(n *pg.WithClause) (*scope, error) {
+	isTop := s.parent == nil
+	s = s.child()
+	for _, item := range n.GetCtes() {
+		def := item.GetCommonTableExpr()
+		body := def.Ctequery.GetSelectStmt()
+		switch {
+		case slices.ContainsFunc(s.ctes, func(c *commonTable) bool { return c.cte.Name == def.Ctename }):
+			return nil, sqlerr.New(sqlerr.DuplicateAlias, "WITH query name \"%s\" specified more than once", def.Ctename).At(def.Location)
+		case body == nil && !isTop:
+			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "WITH clause containing a data-modifying statement must be at the top level").At(def.Location)
+		case def.SearchClause != nil || def.CycleClause != nil:
+			return nil, sqlerr.Unsupported("SEARCH or CYCLE").At(def.Location)
+		}
+		rel, err := s.cteBody(def, n.Recursive)
+		if err == nil {
+			err = at(renameColumns(rel.columns, def.Aliascolnames, "WITH query", def.Ctename), def.Location)
+		}
+		if err != nil {
+			return nil, err
+		}
+		cte := &logical.CTE{Name: def.Ctename, Branch: logical.Branch{Root: rel.node, Output: columnValues(rel.columns)}}
+		if _, free := logical.Slots(rel.node); !free.IsEmpty() {
+			cte.Marker = s.newMarker()
+		}
+		inline := body != nil && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !logical.IsVolatile(rel.node)
+		s.ctes = append(s.ctes, &commonTable{cte: cte, columns: rel.columns, inline: inline})
+	}
+	return s, nil
+}
+
+func (s *scope) cteBody(def *pg.CommonTableExpr, recursive bool) (relation, error) {
+	switch body := def.Ctequery.GetSelectStmt(); {
+	case body == nil:
+		return s.modifyingCTE(def)
+	case recursive:
+		return s.recursiveQuery(def)
+	default:
+		return s.typedQuery(body)
+	}
+}
+
+func (b *binder) newMarker() []expr.Slot {
+	return []expr.Slot{b.newSlot(logical.SlotInfo{Type: types.Bool}, types.NoMod).Slot}
+}
+
+// recursiveQuery binds the body of a CTE under WITH RECURSIVE, which may read
+// itself in the second term of a UNION.
+func (s *scope) recursiveQuery(def *pg.CommonTableExpr) (relation, error) {
+	body := def.Ctequery.GetSelectStmt()
+	work := &commonTable{cte: &logical.CTE{Name: def.Ctename, Marker: s.newMarker()}}
+	s = s.child()
+	s.ctes = []*commonTable{work}
+	if body.Op != pg.SetOperation_SETOP_UNION || body.WithClause != nil ||
+		len(body.SortClause) > 0 || body.LimitCount != nil || body.LimitOffset != nil || len(body.LockingClause) > 0 {
+		return s.typedQuery(body)
+	}
+	left, err := s.typedQuery(body.Larg)
+	if err != nil {
+		return left, err
+	}
+	work.columns = append([]column{}, left.columns...)
+	if err := renameColumns(work.columns, def.Aliascolnames, "WITH query", def.Ctename); err != nil {
+		return left, at(err, def.Location)
+	}
+	right, err := s.query(body.Rarg)
+	if err != nil {
+		return right, err
+	}
+	node, columns, err := s.combine(body, left, right)
+	if err != nil || len(work.scans) == 0 {
+		return relation{node, columns}, err
+	}
+	if len(work.scans) > 1 || work.crossed {
+		return right, sqlerr.New(sqlerr.InvalidRecursion,
+			"recursive reference to query \"%s\" must not appear more than once, or within a subquery", def.Ctename)
+	}
+	for i, c := range columns {
+		if first := left.columns[i].value; first.Type != c.value.Type {
+			return right, sqlerr.New(sqlerr.DatatypeMismatch, "recursive query \"%s\" column %d has type %s in non-recursive term but type %s overall",
+				def.Ctename, i+1, first.Type, c.value.Type).At(first.Start())
+		}
+	}
+	node.Work = work.cte
+	return relation{node, columns}, nil
+}
+
+func (s *scope) findCTE(n *pg.RangeVar) (*commonTable, *scope) {
+	for owner := s; owner != nil && n.Schemaname == ""; owner = owner.parent {
+		for _, table := range owner.ctes {
+			if table.cte.Name == n.Relname {
+				return table, owner
+			}
+		}
+	}
+	return nil, nil
+}
+
+func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromItem, error) {
+	if table.columns == nil && table.cte.Root == nil {
+		return fromItem{}, sqlerr.New(sqlerr.InvalidRecursion,
+			"recursive query \"%s\" does not have the form non-recursive-term UNION [ALL] recursive-term", n.Relname).At(n.Location)
+	}
+	if err := table.requireReturning(n); err != nil {
+		return fromItem{}, err
+	}
+	for between := s; between != owner; between = between.parent {
+		table.crossed = table.crossed || between.crossing != nil
+	}
+	for _, marker := range table.cte.Marker {
+		s.imported(expr.NewColumn(marker, types.Bool, types.NoMod), owner)
+	}
+	src := &source{name: table.cte.Name, columns: slices.Clone(table.columns)}
+	for i, c := range src.columns {
+		src.columns[i].value = s.newSlot(logical.SlotInfo{Type: c.value.Type}, c.value.Mod)
+	}
+	// The Project is where sharingCTEs may put the CTE's query instead.
+	scan := &logical.Project{Input: &logical.CTEScan{CTE: table.cte, Slots: columnSlots(src.columns)}}
+	table.scans = append(table.scans, scan)
+	return s.aliased(scan, src, n.Alias)
+}
+
+// sharingCTEs gives node the CTEs of s that it reads. One that is read once is
+// put in place, so that the filters and the order around it can reach an index.
+func (s *scope) sharingCTEs(node logical.Node) logical.Node {
+	with := &logical.With{Input: node}
+	for _, table := range s.ctes {
+		switch {
+		case len(table.scans) == 1 && table.inline && !table.crossed:
+			scan := table.scans[0]
+			if read, ok := scan.Input.(*logical.CTEScan); ok {
+				for i, slot := range read.Slots {
+					scan.Columns = append(scan.Columns, logical.Assignment{Slot: slot, Value: table.cte.Output[i]})
+					s.statement.Slots[slot].Source = table.cte.Output[i]
+				}
+			}
+			scan.Input = table.cte.Root
+		case len(table.scans) > 0, table.modifies():
+			with.CTEs = append(with.CTEs, table.cte)
+		}
+	}
+	if len(with.CTEs) == 0 {
+		return node
+	}
+	return with
+}

@@ -1,0 +1,175 @@
+package bind
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// setCalls collects the set-returning calls of a select list or a FROM item.
+// The expression around each reads its rows from a slot.
+type setCalls struct{ calls []logical.Assignment }
+
+func (s *scope) withoutSets(construct string) *scope {
+	if s.sets == nil {
+		return s
+	}
+	c := *s
+	c.sets = nil
+	if c.aggregates != nil {
+		c.clause = construct
+	}
+	return &c
+}
+
+var errVariadicAggregate = sqlerr.Unsupported("VARIADIC in a call of an aggregate or window function")
+
+func (s *scope) funcCall(n *pg.FuncCall) (*expr.Expr, error) {
+	e, err := s.resolveCall(n)
+	if err != nil {
+		return nil, at(err, n.Location)
+	}
+	return e, nil
+}
+
+func (s *scope) resolveCall(n *pg.FuncCall) (*expr.Expr, error) {
+	schema, name, err := splitName(parse.Names(n.Funcname))
+	switch {
+	case err != nil:
+		return nil, err
+	case n.Over != nil:
+		return s.windowCall(n)
+	case s.aggregates != nil && s.aggregates.isCellEdge(name, n):
+		return s.cellEdge(name, n.Args[0])
+	}
+	if _, ok := findWindowFunction(schema, name, len(n.Args)); ok && !n.AggWithinGroup {
+		return nil, sqlerr.New(sqlerr.WrongObjectType, "window function %s requires an OVER clause", name)
+	}
+	args, err := s.arguments(name, n)
+	if err != nil {
+		return nil, err
+	}
+	if n.FuncVariadic && len(args) > 0 && aggregateSyntax(name, n) == "" {
+		return s.variadicCall(schema, name, args)
+	}
+	return s.plainCall(schema, name, args, n)
+}
+
+func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
+	if n.FuncVariadic {
+		return nil, errVariadicAggregate
+	}
+	match, err := s.Registry.ResolveFunction(s.schemas(schema), name, typesOf(args))
+	if cast := s.functionalCast(schema, name, args, match); cast != nil && aggregateSyntax(name, n) == "" {
+		return s.convert(args[0], cast, funcs.Explicit)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if args, err = s.coerceArgs(args, match.Args); err != nil {
+		return nil, err
+	}
+	call := expr.NewCall(expr.Call, match.Func, match.Result, args...)
+	call.Location = n.Location
+	if match.Func.Aggregate != nil {
+		return s.aggregate(call, n)
+	}
+	if syntax := aggregateSyntax(name, n); syntax != "" {
+		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)
+	}
+	if match.Func.Set != nil {
+		return s.setCall(call)
+	}
+	return call, nil
+}
+
+// functionalCast returns the type that name(x) casts to, or nil. A function of
+// that name that takes exactly x's type comes first.
+func (b *binder) functionalCast(schema, name string, args []*expr.Expr, match funcs.Match) *types.Type {
+	if len(args) != 1 || match.Func != nil && match.Args[0] == args[0].Type {
+		return nil
+	}
+	t := b.visibleType(schema, name)
+	if t == nil || t.Category == types.CategoryPseudo {
+		return nil
+	}
+	if args[0].Type == types.Unknown || args[0].Type == t {
+		return t
+	}
+	if _, ok := b.Registry.FindCast(args[0].Type, t, funcs.Explicit); ok {
+		return t
+	}
+	return nil
+}
+
+// withinGroup returns the sorted arguments of an ordered-set aggregate.
+func withinGroup(n *pg.FuncCall) []*pg.Node {
+	if !n.AggWithinGroup {
+		return nil
+	}
+	nodes := make([]*pg.Node, len(n.AggOrder))
+	for i, key := range n.AggOrder {
+		nodes[i] = key.GetSortBy().Node
+	}
+	return nodes
+}
+
+// aggregateSyntax names the first part of a call that only an aggregate may have.
+func aggregateSyntax(name string, n *pg.FuncCall) string {
+	switch {
+	case n.AggStar:
+		return name + "(*)"
+	case n.AggDistinct:
+		return "DISTINCT"
+	case n.AggWithinGroup:
+		return "WITHIN GROUP"
+	case len(n.AggOrder) > 0:
+		return "ORDER BY"
+	case n.AggFilter != nil:
+		return "FILTER"
+	default:
+		return ""
+	}
+}
+
+func (s *scope) setCall(call *expr.Expr) (*expr.Expr, error) {
+	if s.sets == nil {
+		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause)
+	}
+	if call.Reads(s.sets.slots()) {
+		return nil, sqlerr.Unsupported("a set-returning function within another")
+	}
+	if i := slices.IndexFunc(s.sets.calls, func(a logical.Assignment) bool { return expr.Equal(a.Value, call) }); i >= 0 {
+		return expr.NewColumn(s.sets.calls[i].Slot, call.Type, call.Mod).At(call.Location), nil
+	}
+	assignment, read := s.compute(call)
+	s.sets.calls = append(s.sets.calls, assignment)
+	return read, nil
+}
+
+func (c *setCalls) slots() expr.SlotSet {
+	var slots expr.SlotSet
+	if c != nil {
+		for _, call := range c.calls {
+			slots.Add(call.Slot)
+		}
+	}
+	return slots
+}
+
+// builtin calls a function of pg_catalog on behalf of a piece of syntax.
+func (b *binder) builtin(name string, args ...*expr.Expr) (*expr.Expr, error) {
+	match, err := b.Registry.ResolveFunction([]string{systemSchema}, name, typesOf(args))
+	if err != nil {
+		return nil, err
+	}
+	args, err = b.coerceArgs(args, match.Args)
+	return expr.NewCall(expr.Call, match.Func, match.Result, args...), err
+}

@@ -1,0 +1,164 @@
+package bind
+
+import (
+	"cmp"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+)
+
+// grouping rewrites expressions over the rows of FROM into ones over groups.
+type grouping struct {
+	*selection
+	node      *logical.Group
+	keys      []*expr.Expr
+	keySets   []groupingSet
+	setRows   *logical.Values // one for each set, if there are several
+	ungrouped expr.SlotSet    // the columns of FROM that a group has no one value of
+	dependent expr.SlotSet    // those that the keys determine
+	err       error
+}
+
+// group binds GROUP BY and applies it, with HAVING, if the query has groups.
+func (sel *selection) group(n *pg.SelectStmt) error {
+	g := grouping{selection: sel, node: &logical.Group{Input: sel.node}}
+	if err := g.bindKeys(n); err != nil {
+		return err
+	}
+	if len(n.GroupClause) == 0 && sel.aggregates.slots.IsEmpty() && sel.having == nil {
+		return nil
+	}
+	g.node.Aggregates = sel.aggregates.calls
+	g.findDependent()
+	sel.expandSetsBeforeGrouping(&g)
+	if err := g.answerGroupingCalls(); err != nil {
+		return err
+	}
+	if len(g.keySets) > 1 {
+		g.groupByEachSet()
+	}
+	for i, target := range sel.targets {
+		sel.targets[i].value = g.rewrite(target.value)
+	}
+	for i, call := range sel.sets.calls {
+		sel.sets.calls[i].Value = g.rewrite(call.Value)
+	}
+	sel.windows.rewrite(g.rewrite)
+	if sel.node = g.node; sel.having != nil {
+		sel.node = filtered(g.node, g.rewrite(sel.having))
+	}
+	return g.err
+}
+
+func (g *grouping) bindKeys(n *pg.SelectStmt) error {
+	var cells groupingSet
+	for _, axis := range g.aggregates.axes {
+		cells = append(cells, g.addKey(axis.cell))
+	}
+	sets, err := g.product(n.GroupClause)
+	if g.keySets = crossSets([]groupingSet{cells}, sets); n.GroupDistinct {
+		g.keySets = distinctSets(g.keySets)
+	}
+	g.setRows = &logical.Values{Rows: make([][]*expr.Expr, len(g.keySets))}
+	return err
+}
+
+// groupKey binds one item. Unlike in ORDER BY, a column of FROM hides an alias.
+func (sel *selection) groupKey(n *pg.Node) (*expr.Expr, error) {
+	var key *expr.Expr
+	var err error
+	if sel.namesOwnColumn(n.GetColumnRef()) {
+		key, err = sel.expr(n)
+	} else {
+		var target int
+		if target, err = sel.findTarget(n, "GROUP BY"); err == nil {
+			key = sel.targets[target].value
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if call := firstRead(key, sel.aggregates.slots); call != nil {
+		return nil, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
+	}
+	return key, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(mentionedBy(key, n), "an equality operator"))
+}
+
+func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {
+	if len(ref.GetFields()) != 1 {
+		return false
+	}
+	found, err := s.ownColumn(parse.LastName(ref.Fields))
+	return found != nil || err != nil
+}
+
+// expandSetsBeforeGrouping runs the set-returning calls that the keys read
+// ahead of the grouping. The others stay to run after it.
+func (sel *selection) expandSetsBeforeGrouping(g *grouping) {
+	inKeys, early := expr.Used(g.keys...), &logical.Functions{}
+	sel.sets.calls = slices.DeleteFunc(sel.sets.calls, func(call logical.Assignment) bool {
+		if inKeys.Has(call.Slot) {
+			early.Calls = append(early.Calls, call)
+			g.ungrouped.Add(call.Slot)
+		}
+		return inKeys.Has(call.Slot)
+	})
+	if len(early.Calls) > 0 {
+		g.node.Input = &logical.Join{Kind: logical.InnerJoin, Left: g.node.Input, Right: early}
+	}
+}
+
+// addKey returns the position of a key, which is added if it is new.
+func (g *grouping) addKey(key *expr.Expr) int {
+	if i := indexOf(g.keys, key); i >= 0 {
+		return i
+	}
+	assignment, _ := g.compute(key)
+	g.keys, g.node.Keys = append(g.keys, key), append(g.node.Keys, assignment)
+	return len(g.keys) - 1
+}
+
+// findDependent notes the columns of tables whose whole primary key is in every set.
+func (g *grouping) findDependent() {
+	var grouped expr.SlotSet
+	for i, key := range g.keys {
+		if key.Kind == expr.Column && !slices.ContainsFunc(g.keySets, func(set groupingSet) bool { return !slices.Contains(set, i) }) {
+			grouped.Add(key.Slot)
+		}
+	}
+	for _, src := range g.sources {
+		if src.scan != nil && slices.ContainsFunc(src.scan.Table.Indexes, func(ix *catalog.Index) bool {
+			return ix.Primary && !slices.ContainsFunc(ix.Columns, func(c int) bool { return !grouped.Has(src.scan.Slots[c]) })
+		}) {
+			g.dependent.AddUsed(columnValues(src.columns)...)
+		}
+	}
+	g.ungrouped = g.ownSlots().Minus(g.dependent)
+}
+
+func (g *grouping) rewrite(e *expr.Expr) *expr.Expr {
+	return e.Replace(func(n *expr.Expr) *expr.Expr {
+		if i := indexOf(g.keys, n); i >= 0 {
+			return expr.NewColumn(g.node.Keys[i].Slot, n.Type, n.Mod).At(n.Start())
+		}
+		switch {
+		case n.Kind != expr.Column:
+		case g.dependent.Has(n.Slot):
+			assignment, read := g.compute(n)
+			g.node.Dependent = append(g.node.Dependent, assignment)
+			return read
+		case g.ungrouped.Has(n.Slot) && g.err == nil:
+			info := g.statement.Slots[n.Slot]
+			g.err = sqlerr.New(sqlerr.GroupingError,
+				"column \"%s.%s\" must appear in the GROUP BY clause or be used in an aggregate function",
+				info.Relation, info.Name).At(n.Location)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,172 @@
+package bind
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
+)
+
+func newRecord(columns []column) *expr.Expr {
+	fields := make([]types.Field, len(columns))
+	for i, c := range columns {
+		fields[i] = types.Field{Name: c.name, Type: c.value.Type}
+	}
+	return expr.New(expr.Record, types.RecordOf(fields...), columnValues(columns)...)
+}
+
+// rowValue binds a row constructor that is not just compared with another.
+func (s *scope) rowValue(n *pg.RowExpr) (*expr.Expr, error) {
+	values, err := s.rowFields(n)
+	columns := make([]column, len(values))
+	for i := 0; i < len(values) && err == nil; i++ {
+		columns[i].name = "f" + strconv.Itoa(i+1)
+		columns[i].value, err = s.typed(values[i])
+	}
+	if err != nil {
+		return nil, err
+	}
+	return newRecord(columns).At(n.Location), nil
+}
+
+// rowFields binds the fields of a row constructor, in which stars are expanded.
+func (s *scope) rowFields(n *pg.RowExpr) ([]*expr.Expr, error) {
+	list := make([]*pg.Node, len(n.Args))
+	for i, arg := range n.Args {
+		list[i] = pg.MakeResTargetNodeWithVal(arg, -1)
+	}
+	columns, err := s.resultColumns(list)
+	return columnValues(columns), err
+}
+
+// presence tells a row of NULLs from the lack of a row, on the side of an outer
+// join that may have none. The side computes it only if a whole row is read.
+type presence struct {
+	side   *logical.Node // nil once it does
+	marker *expr.Expr
+}
+
+// mayBeAbsent marks the sources of one side of an outer join.
+func (b *binder) mayBeAbsent(side *logical.Node, sources []*source) {
+	p := &presence{side, b.newSlot(logical.SlotInfo{Type: types.Bool, Name: "present"}, types.NoMod)}
+	for _, src := range sources {
+		if src.presence == nil {
+			src.presence, src.columns = p, append(slices.Clip(src.columns), column{value: p.marker, system: true})
+		}
+	}
+}
+
+// marking returns the rows of input, with true in the marker's slot.
+func marking(input logical.Node, marker *expr.Expr) *logical.Project {
+	return &logical.Project{Input: input, Columns: []logical.Assignment{{Slot: marker.Slot, Value: boolean(true)}}}
+}
+
+// wholeRow binds the name of an item of FROM as a value.
+func (s *scope) wholeRow(names []string, location int32) (column, error) {
+	src, owner, err := s.findSource(names)
+	if err != nil {
+		return column{}, at(err, location)
+	}
+	if s.stored {
+		return column{}, sqlerr.Unsupported("a whole row in a %s", s.clause).At(location)
+	}
+	columns := visibleColumns([]*source{src})
+	for i, c := range columns {
+		s.traceColumn(c, -1)
+		columns[i].value = c.value.At(location)
+	}
+	value := newRecord(columns)
+	if src.isScalar {
+		value = columns[0].value
+	} else if p := src.presence; p != nil {
+		if p.side != nil {
+			*p.side, p.side = marking(*p.side, p.marker), nil
+		}
+		value = onlyIf(p.marker.At(location), value)
+	}
+	return column{name: src.name, value: s.imported(value.At(location), owner)}, nil
+}
+
+// onlyIf returns value where a condition is true, and NULL elsewhere.
+func onlyIf(condition, value *expr.Expr) *expr.Expr {
+	e := expr.New(expr.Case, value.Type, condition, value, expr.NewConst(value.Type, types.Null))
+	e.Mod = value.Mod
+	return e
+}
+
+// recordColumns returns the fields of a record. Other values have none.
+func recordColumns(record *expr.Expr) []column {
+	columns := make([]column, len(record.Type.Fields()))
+	for i, field := range record.Type.Fields() {
+		value := expr.New(expr.Field, field.Type, record)
+		if value.Number = i; record.Kind == expr.Record {
+			value = record.Args[i]
+		}
+		columns[i] = column{name: field.Name, value: value}
+	}
+	return columns
+}
+
+func requireRecord(e *expr.Expr) error {
+	if e.Type.IsRecord() {
+		return nil
+	}
+	return sqlerr.New(sqlerr.WrongObjectType, "column notation applied to type %s, which is not a composite type", e.Type).At(e.Start())
+}
+
+// selectField binds (record).name.
+func selectField(record *expr.Expr, name string) (*expr.Expr, error) {
+	if err := requireRecord(record); err != nil {
+		return nil, err
+	}
+	found, err := findColumn(recordColumns(record), name, nil)
+	if found == nil && err == nil {
+		err = sqlerr.New(sqlerr.UndefinedColumn, "could not identify column \"%s\" in record data type", name)
+	}
+	if err != nil {
+		return nil, at(err, record.Start())
+	}
+	return found.value, nil
+}
+
+func isRecordStar(n *pg.A_Indirection) bool {
+	return n != nil && n.Indirection[len(n.Indirection)-1].GetAStar() != nil
+}
+
+// expandRecord returns the columns of (record).*.
+func (s *scope) expandRecord(n *pg.A_Indirection) ([]column, error) {
+	record, err := s.indirection(n.Arg, n.Indirection[:len(n.Indirection)-1])
+	if err != nil {
+		return nil, err
+	}
+	return s.takeApart(record)
+}
+
+func (b *binder) takeApart(record *expr.Expr) ([]column, error) {
+	copies := len(record.Type.Fields()) - 1
+	if record.Kind == expr.Record {
+		copies = 0
+	}
+	return recordColumns(record), cmp.Or(requireRecord(record), b.repeat(copies, record))
+}
+
+// catalogFunction returns the relation that a call in FROM stands for, or nil.
+func (b *binder) catalogFunction(n *pg.Node) *catalog.Table {
+	call := n.GetFuncCall()
+	if call == nil || len(call.Args) > 0 || call.Over != nil || aggregateSyntax("", call) != "" {
+		return nil
+	}
+	schema, name, _ := splitName(parse.Names(call.Funcname))
+	if schema != "" && schema != systemSchema {
+		return nil
+	}
+	return b.System.Function(name)
+}

@@ -1,0 +1,82 @@
+package bind
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// TypeName resolves a type and its modifier.
+func TypeName(n *pg.TypeName, c Context) (*types.Type, types.Mod, error) {
+	t, mod, err := c.typeName(n)
+	return t, mod, at(err, n.Location)
+}
+
+func (c *Context) typeName(n *pg.TypeName) (*types.Type, types.Mod, error) {
+	if n.Setof || n.PctType {
+		return nil, 0, sqlerr.Unsupported("SETOF or %%TYPE")
+	}
+	names := parse.Names(n.Names)
+	schema, name, err := splitName(names)
+	if err != nil {
+		return nil, 0, err
+	}
+	t := c.visibleType(schema, name)
+	if t == nil {
+		return nil, 0, sqlerr.New(sqlerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(names, "."))
+	}
+	mod, err := typeModifier(t, n.Typmods)
+	if len(n.ArrayBounds) == 0 || err != nil {
+		return t, mod, err
+	}
+	array, err := arrayOf(t)
+	return array, mod, err
+}
+
+func (c *Context) visibleType(schema, name string) *types.Type {
+	if t := types.ByName(name); t != nil && slices.Contains(c.schemas(schema), t.Schema) {
+		return t
+	}
+	return nil
+}
+
+func typeModifier(t *types.Type, list []*pg.Node) (types.Mod, error) {
+	if len(list) == 0 {
+		return types.NoMod, nil
+	}
+	args := make([]int32, len(list))
+	for i, n := range list {
+		text := n.GetAConst().GetSval().GetSval() + n.GetAConst().GetFval().GetFval()
+		if integer := n.GetAConst().GetIval(); integer != nil {
+			text = strconv.Itoa(int(integer.Ival))
+		} else if ref := n.GetColumnRef(); ref != nil {
+			text = strings.Join(parse.Names(ref.Fields), ".")
+		} else if n.GetAConst() == nil {
+			return 0, sqlerr.New(sqlerr.SyntaxError, "type modifiers must be simple constants or identifiers")
+		}
+		v, err := types.Int4.Parse(text, nil)
+		if err != nil {
+			return 0, err
+		}
+		args[i] = int32(v.Int())
+	}
+	return t.ParseMod(args)
+}
+
+// arrayOf returns the type of arrays of t. Arrays of arrays are of their own type.
+func arrayOf(t *types.Type) (*types.Type, error) {
+	switch {
+	case t.Array != nil:
+		return t.Array, nil
+	case t.Elem != nil:
+		return t, nil
+	default:
+		return nil, sqlerr.New(sqlerr.UndefinedObject, "could not find array type for data type %s", t)
+	}
+}

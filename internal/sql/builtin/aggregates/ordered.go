@@ -1,0 +1,122 @@
+package aggregates
+
+import (
+	"math"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// picker finds the value at a fraction of the way through sorted values.
+type picker func(sorted []types.Value, fraction float64) (types.Value, error)
+
+func registerOrderedSets(r *funcs.Registry) {
+	add := func(name string, t, array *types.Type, pick picker) {
+		start := func(c *funcs.Call) funcs.Accumulator { return &percentile{call: c, pick: pick} }
+		f := funcs.Func{Name: name, OrderedSet: true, TakesNulls: true, Aggregate: start}
+		f.Args, f.Result = []*types.Type{types.Float8, t}, t
+		r.AddFunction(f)
+		f.Args, f.Result = []*types.Type{types.Float8.Array, t}, array
+		r.AddFunction(f)
+	}
+	add("percentile_disc", types.AnyElement, types.AnyArray, discrete)
+	add("percentile_cont", types.Float8, types.Float8.Array, continuous(betweenFloats))
+	add("percentile_cont", types.Interval, types.Interval.Array, continuous(betweenIntervals))
+	r.AddFunction(funcs.Func{
+		Name: "mode", Args: []*types.Type{types.AnyElement}, Result: types.AnyElement, OrderedSet: true,
+		Aggregate: func(c *funcs.Call) funcs.Accumulator { return &mode{of: c.Result} },
+	})
+}
+
+type percentile struct {
+	list
+	call      *funcs.Call
+	pick      picker
+	fractions types.Value // one, or an array of them
+}
+
+func (p *percentile) Add(args []types.Value) error {
+	if p.fractions.IsNull() {
+		p.fractions = args[0].Clone()
+	}
+	if args[1].IsNull() {
+		return nil
+	}
+	return p.keep(args[1])
+}
+
+func (p *percentile) Result() (types.Value, error) {
+	switch {
+	case p.fractions.IsNull():
+		return types.Null, nil
+	case p.call.Args[0] == types.Float8:
+		return p.at(p.fractions)
+	case p.values == nil:
+		return types.Null, nil
+	}
+	return p.fractions.Array(types.Float8).Map(p.call.Args[1], p.at)
+}
+
+func (p *percentile) at(fraction types.Value) (types.Value, error) {
+	switch f := fraction.Float(); {
+	case f < 0 || f > 1 || math.IsNaN(f):
+		return types.Null, sqlerr.New(sqlerr.NumericValueOutOfRange, "percentile value %g is not between 0 and 1", f)
+	case p.values == nil:
+		return types.Null, nil
+	default:
+		return p.pick(p.values, f)
+	}
+}
+
+func discrete(sorted []types.Value, fraction float64) (types.Value, error) {
+	return sorted[max(int(math.Ceil(fraction*float64(len(sorted))))-1, 0)], nil
+}
+
+func continuous(between func(low, high types.Value, part float64) (types.Value, error)) picker {
+	return func(sorted []types.Value, fraction float64) (types.Value, error) {
+		whole, part := math.Modf(fraction * float64(len(sorted)-1))
+		if part == 0 {
+			return sorted[int(whole)], nil
+		}
+		return between(sorted[int(whole)], sorted[int(whole)+1], part)
+	}
+}
+
+func betweenFloats(low, high types.Value, part float64) (types.Value, error) {
+	return types.NewFloat(low.Float() + float64(part*(high.Float()-low.Float()))), nil
+}
+
+func betweenIntervals(low, high types.Value, part float64) (types.Value, error) {
+	iv, err := high.Interval().Sub(low.Interval())
+	if err == nil {
+		iv, err = iv.Mul(part)
+	}
+	if err == nil {
+		iv, err = iv.Add(low.Interval())
+	}
+	return types.NewInterval(iv), err
+}
+
+// mode finds the first of the longest runs of equal values.
+type mode struct {
+	of          *types.Type
+	run, winner valueRun
+}
+
+type valueRun struct {
+	value  types.Value
+	length int64
+}
+
+func (m *mode) Add(args []types.Value) error {
+	if m.run.length == 0 || m.of.Compare(args[0], m.run.value) != 0 {
+		m.run = valueRun{value: args[0].Clone()}
+	}
+	if m.run.length++; m.run.length > m.winner.length {
+		m.winner = m.run
+	}
+	return nil
+}
+
+func (m *mode) Result() (types.Value, error) { return m.winner.value, nil }

@@ -1,0 +1,39 @@
+package builtin
+
+import (
+	"pgmosaic/internal/sql/builtin/aggregates"
+	"pgmosaic/internal/sql/builtin/arrayfuncs"
+	"pgmosaic/internal/sql/builtin/comparefuncs"
+	"pgmosaic/internal/sql/builtin/cubefuncs"
+	"pgmosaic/internal/sql/builtin/datefuncs"
+	"pgmosaic/internal/sql/builtin/geometryfuncs"
+	"pgmosaic/internal/sql/builtin/jsonfuncs"
+	"pgmosaic/internal/sql/builtin/mathfuncs"
+	"pgmosaic/internal/sql/builtin/numberfuncs"
+	"pgmosaic/internal/sql/builtin/patternfuncs"
+	"pgmosaic/internal/sql/builtin/sysfuncs"
+	"pgmosaic/internal/sql/builtin/textfuncs"
+	"pgmosaic/internal/sql/builtin/vectorfuncs"
+	"pgmosaic/internal/sql/funcs"
+)
+
+//go:generate go test -run TestReferenceIsCurrent . -update
+
+// NewRegistry returns a registry of everything that needs no catalog.
+func NewRegistry() *funcs.Registry {
+	r := funcs.NewRegistry()
+	datefuncs.Register(r)
+	comparefuncs.Register(r)
+	numberfuncs.Register(r)
+	mathfuncs.Register(r)
+	geometryfuncs.Register(r)
+	cubefuncs.Register(r)
+	vectorfuncs.Register(r)
+	arrayfuncs.Register(r)
+	aggregates.Register(r)
+	textfuncs.Register(r)
+	patternfuncs.Register(r)
+	jsonfuncs.Register(r)
+	sysfuncs.Register(r)
+	return r
+}

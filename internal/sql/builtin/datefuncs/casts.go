@@ -1,0 +1,76 @@
+package datefuncs
+
+import (
+	"time"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/typed"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+	"pgmosaic/internal/types/datetime"
+)
+
+// registerCasts adds the casts, and AT TIME ZONE.
+func registerCasts(r *funcs.Registry) {
+	localDate := inSessionZone(date, datetime.Date.Midnight)
+	localTimestamp := inSessionZone(timestamp, datetime.Timestamp.Checked)
+	r.AddCast(funcs.Implicit, typed.Monotone(typed.Func1("timestamp", date, timestamp, datetime.Date.Midnight)))
+	r.AddCast(funcs.Implicit, typed.Monotone(typed.Func1("timestamptz", localDate, timestamptz, toInstant)))
+	r.AddCast(funcs.Implicit, typed.MonotoneIn(0, typed.Func1("timestamptz", localTimestamp, timestamptz, toInstant), sessionZoneIsFixed))
+	r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("timestamp", withZone.moment, timestamp, toWall), sessionZoneIsFixed))
+	for _, t := range timestampTypes {
+		r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
+			func(c *funcs.Call, _ []types.Value) bool { return datesRise(t.zone(c)) }))
+		r.AddCast(funcs.Assignment, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf))
+	}
+	r.AddCast(funcs.Implicit, typed.Total1("interval", timeOfDay, interval, func(t datetime.Time) datetime.Interval {
+		return datetime.Interval{Micros: int64(t)}
+	}))
+	r.AddCast(funcs.Assignment, typed.Total1("time", interval, timeOfDay, func(iv datetime.Interval) datetime.Time {
+		return aroundTheClock(iv.Micros)
+	}))
+
+	namesFixedZone := func(_ *funcs.Call, args []types.Value) bool {
+		zone, err := datetime.LookupZone(args[0].Text())
+		return err == nil && datetime.IsFixed(zone)
+	}
+	for _, direction := range []struct {
+		from, to typed.Kind[datetime.Timestamp]
+		convert  func(moment) (datetime.Timestamp, error)
+		sign     int64
+	}{{timestamptz, timestamp, toWall, 1}, {timestamp, timestamptz, toInstant, -1}} {
+		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", zoneName, direction.from, direction.to,
+			func(zone *time.Location, t datetime.Timestamp) (datetime.Timestamp, error) {
+				return direction.convert(moment{t, zone})
+			}), namesFixedZone))
+		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", interval, direction.from, direction.to,
+			func(offset datetime.Interval, t datetime.Timestamp) (datetime.Timestamp, error) {
+				return shift(t, offset, direction.sign)
+			}), nil))
+	}
+}
+
+func toWall(m moment) (datetime.Timestamp, error) { return m.wall().Checked() }
+
+// toInstant takes m.at for a wall clock time.
+func toInstant(m moment) (datetime.Timestamp, error) { return m.at.Instant(m.zone).Checked() }
+
+func shift(t datetime.Timestamp, offset datetime.Interval, sign int64) (datetime.Timestamp, error) {
+	if t.IsFinite() && (offset.Months != 0 || offset.Days != 0) {
+		return 0, sqlerr.New(sqlerr.InvalidParameterValue, `interval time zone "%s" must not include months or days`, offset.Append(nil))
+	}
+	return t.Add(datetime.Interval{Micros: sign * offset.Truncate(datetime.Seconds).Micros}, time.UTC)
+}
+
+func dateOf(m moment) (datetime.Date, error) {
+	d, _ := m.wall().Split()
+	return d.Checked()
+}
+
+func timeOf(m moment) types.Value {
+	if !m.at.IsFinite() {
+		return types.Null
+	}
+	_, clock := m.wall().Split()
+	return timeOfDay.Make(clock)
+}

@@ -1,0 +1,247 @@
+package datefuncs
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/typed"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+	"pgmosaic/internal/types/datetime"
+)
+
+func registerToChar(r *funcs.Registry) {
+	for _, t := range timestampTypes {
+		f := typed.Total2("to_char", t.moment, typed.Prepared(parseTemplate), typed.Raw(types.Text),
+			func(m moment, template []step) types.Value {
+				return toChar(m, t.plain.Type == types.Timestamptz, template)
+			})
+		f.Volatility = funcs.Stable
+		r.AddFunction(f)
+	}
+}
+
+// reading is a finite moment, taken apart for printing.
+type reading struct {
+	day          datetime.Date
+	clock        int64
+	offset       int64
+	abbreviation string
+}
+
+// pattern is a keyword of a template. It prints a number or a word, padded to a
+// width unless FM precedes it.
+type pattern struct {
+	number func(*reading) int64
+	word   func(*reading) string
+	width  int
+	rigid  bool // padded in spite of FM
+}
+
+// step is a pattern with its modifiers, or else a literal.
+type step struct {
+	pattern
+	literal string
+	fill    bool
+	ordinal string // TH or th
+}
+
+func calendarNumber(u datetime.Unit, width int) pattern {
+	return pattern{width: width, number: func(r *reading) int64 { return calendarField(u, r.day) }}
+}
+
+func derived(p pattern, width int, f func(int64) int64) pattern {
+	return pattern{width: width, number: func(r *reading) int64 { return f(p.number(r)) }}
+}
+
+func clockNumber(size, count int64, width int) pattern {
+	return pattern{width: width, number: func(r *reading) int64 { return r.clock / size % count }}
+}
+
+func wordPattern(word func(*reading) string) pattern { return pattern{word: word} }
+
+func either(first func(*reading) bool, a, b string) pattern {
+	return wordPattern(func(r *reading) string {
+		if first(r) {
+			return a
+		}
+		return b
+	})
+}
+
+// numberPatterns may be written in upper or lower case.
+func numberPatterns() map[string]pattern {
+	hour := clockNumber(datetime.Hour, 24, 2)
+	hour12 := derived(hour, 2, func(h int64) int64 { return (h+11)%12 + 1 })
+	week := func(day int64) int64 { return (day-1)/7 + 1 }
+	secondOfDay := clockNumber(datetime.Second, 86400, 0)
+	p := map[string]pattern{
+		"HH24": hour, "HH12": hour12, "HH": hour12, "SSSS": secondOfDay, "SSSSS": secondOfDay,
+		"MI": clockNumber(datetime.Minute, 60, 2), "SS": clockNumber(datetime.Second, 60, 2),
+		"MM": calendarNumber(datetime.Months, 2), "DD": calendarNumber(datetime.Days, 2),
+		"DDD": calendarNumber(datetime.DayOfYear, 3), "Q": calendarNumber(datetime.Quarters, 0),
+		"IW": calendarNumber(datetime.Weeks, 2), "ID": calendarNumber(datetime.ISODayOfWeek, 0),
+		"J": calendarNumber(datetime.JulianDay, 0),
+		"D": derived(calendarNumber(datetime.DayOfWeek, 0), 0, func(d int64) int64 { return d + 1 }),
+	}
+	p["W"], p["WW"] = derived(p["DD"], 0, week), derived(p["DDD"], 2, week)
+	for digits := 1; digits <= 6; digits++ {
+		fraction := clockNumber(int64(math.Pow10(6-digits)), int64(math.Pow10(digits)), digits)
+		fraction.rigid = true
+		p["FF"+strconv.Itoa(digits)] = fraction
+	}
+	p["MS"], p["US"] = p["FF3"], p["FF6"]
+	for digits := 1; digits <= 4; digits++ {
+		last := func(year int64) int64 {
+			if year = max(year, -year); digits < 4 {
+				return year % int64(math.Pow10(digits))
+			}
+			return year
+		}
+		p["YYYY"[:digits]] = derived(calendarNumber(datetime.Years, 0), digits, last)
+		p["IYYY"[:digits]] = derived(calendarNumber(datetime.ISOYear, 0), digits, last)
+	}
+	return p
+}
+
+// wordPatterns are in upper case, and print in the case in which they are written.
+func wordPatterns() map[string]pattern {
+	morning := func(r *reading) bool { return r.clock < 12*datetime.Hour }
+	bc := func(r *reading) bool { return r.day.Calendar().Year() <= 0 }
+	named := func(layout string, width int) pattern {
+		return pattern{width: width, word: func(r *reading) string { return r.day.Calendar().Format(layout) }}
+	}
+	offset := func(r *reading) string {
+		return time.Unix(0, 0).In(time.FixedZone("", int(r.offset/datetime.Second))).Format("-07:00")
+	}
+	p := map[string]pattern{
+		"MONTH": named("January", 9), "MON": named("Jan", 0), "DAY": named("Monday", 9), "DY": named("Mon", 0),
+		"TZ":  wordPattern(func(r *reading) string { return r.abbreviation }),
+		"OF":  wordPattern(func(r *reading) string { return strings.TrimSuffix(offset(r), ":00") }),
+		"TZH": wordPattern(func(r *reading) string { return offset(r)[:3] }),
+		"TZM": wordPattern(func(r *reading) string { return offset(r)[4:] }),
+	}
+	for _, pair := range []struct {
+		first func(*reading) bool
+		a, b  string
+	}{{morning, "AM", "PM"}, {morning, "A.M.", "P.M."}, {bc, "BC", "AD"}, {bc, "B.C.", "A.D."}} {
+		p[pair.a] = either(pair.first, pair.a, pair.b)
+		p[pair.b] = p[pair.a]
+	}
+	return p
+}
+
+// patterns maps each keyword, in each case, to its pattern. Those that are known
+// but not supported have neither a number nor a word.
+var patterns = func() map[string]pattern {
+	all := map[string]pattern{}
+	for name, p := range numberPatterns() {
+		all[name], all[strings.ToLower(name)] = p, p
+	}
+	for name, p := range wordPatterns() {
+		upper, lower := p, p
+		upper.word = func(r *reading) string { return strings.ToUpper(p.word(r)) }
+		lower.word = func(r *reading) string { return strings.ToLower(p.word(r)) }
+		all[name], all[strings.ToLower(name)] = upper, lower
+	}
+	for _, name := range []string{"Month", "Mon", "Day", "Dy"} {
+		all[name] = wordPatterns()[strings.ToUpper(name)]
+	}
+	for _, name := range []string{"CC", "IDDD", "Y,YYY", "RM", "FX", "TM"} {
+		all[name], all[strings.ToLower(name)] = pattern{}, pattern{}
+	}
+	return all
+}()
+
+func parseTemplate(template string) ([]step, error) {
+	const longestKeyword = len("MONTH")
+	var steps []step
+	for template != "" {
+		var s step
+		if strings.HasPrefix(template, "FM") || strings.HasPrefix(template, "fm") {
+			s.fill, template = true, template[2:]
+		}
+		n := min(len(template), longestKeyword)
+		for ; n > 0; n-- {
+			var found bool
+			if s.pattern, found = patterns[template[:n]]; found {
+				break
+			}
+		}
+		keyword, rest := template[:n], template[n:]
+		switch suffix := rest[:min(2, len(rest))]; {
+		case n == 0:
+			s.literal, rest = cutLiteral(template)
+		case s.number == nil && s.word == nil, suffix == "SP", s.fill && strings.EqualFold(keyword, "OF"):
+			return nil, sqlerr.Unsupported(`to_char pattern "%s"`, template)
+		case suffix == "TH" || suffix == "th":
+			s.ordinal, rest = suffix, rest[2:]
+		}
+		steps, template = append(steps, s), rest
+	}
+	return steps, nil
+}
+
+// cutLiteral cuts off one byte, or a string in double quotes.
+func cutLiteral(template string) (literal, rest string) {
+	if strings.HasPrefix(template, `\"`) {
+		return `"`, template[2:]
+	}
+	if !strings.HasPrefix(template, `"`) {
+		n := min(1, len(template))
+		return template[:n], template[n:]
+	}
+	var text []byte
+	for i := 1; i < len(template); i++ {
+		if template[i] == '"' {
+			return string(text), template[i+1:]
+		}
+		if template[i] == '\\' && i+1 < len(template) {
+			i++
+		}
+		text = append(text, template[i])
+	}
+	return string(text), ""
+}
+
+func toChar(m moment, hasZone bool, template []step) types.Value {
+	if !m.at.IsFinite() || len(template) == 0 {
+		return types.Null
+	}
+	day, clock := m.wall().Split()
+	r := &reading{day: day, clock: int64(clock), offset: m.at.Offset(m.zone)}
+	if hasZone {
+		r.abbreviation = m.at.ZoneAbbreviation(m.zone)
+	}
+	text := make([]byte, 0, 32)
+	for _, s := range template {
+		if s.fill && !s.rigid {
+			s.width = 0
+		}
+		switch {
+		case s.number != nil:
+			n := s.number(r)
+			text = append(datetime.AppendPadded(text, n, s.width), ordinalSuffix(n, s.ordinal)...)
+		case s.word != nil:
+			word := s.word(r)
+			text = append(append(text, word...), strings.Repeat(" ", max(0, s.width-len(word)))...)
+		default:
+			text = append(text, s.literal...)
+		}
+	}
+	return types.NewBytes(text)
+}
+
+func ordinalSuffix(n int64, style string) string {
+	if style == "" || n%10 < 1 || n%10 > 3 || n%100/10 == 1 {
+		return style
+	}
+	suffix := [...]string{"st", "nd", "rd"}[n%10-1]
+	if style == "TH" {
+		return strings.ToUpper(suffix)
+	}
+	return suffix
+}

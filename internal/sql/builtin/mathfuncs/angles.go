@@ -1,0 +1,45 @@
+package mathfuncs
+
+import (
+	"math"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/checked"
+	"pgmosaic/internal/sql/funcs/typed"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+const radiansPerDegree = math.Pi / 180
+
+var errDomain = sqlerr.New(sqlerr.NumericValueOutOfRange, "input is out of range")
+
+// within defines a function that refuses arguments outside an interval.
+func within(name string, low, high float64, f func(float64) float64) funcs.Func {
+	return partial(name, func(x float64) (float64, error) {
+		if x < low || x > high {
+			return 0, errDomain
+		}
+		return f(x), nil
+	})
+}
+
+func periodic(name string, f func(float64) float64) funcs.Func {
+	return within(name, -math.MaxFloat64, math.MaxFloat64, f)
+}
+
+func registerAngles(r *funcs.Registry) {
+	for _, f := range []funcs.Func{
+		periodic("sin", sin), periodic("cos", cos), periodic("tan", tan),
+		periodic("cot", func(x float64) float64 { return 1 / tan(x) }),
+		within("asin", -1, 1, asin), within("acos", -1, 1, acos), total("atan", atan),
+		typed.Total2("atan2", typed.Float8, typed.Float8, typed.Float8, atan2),
+		total("sinh", sinh), total("cosh", cosh), total("tanh", tanh),
+		total("asinh", asinh), within("acosh", 1, math.Inf(1), acosh), within("atanh", -1, 1, atanh),
+		typed.Monotone(partial("degrees", func(x float64) (float64, error) { return checked.Div(x, radiansPerDegree) })),
+		typed.Monotone(partial("radians", func(x float64) (float64, error) { return checked.Mul(x, radiansPerDegree) })),
+		typed.Direct("pi", types.Float8, func(*funcs.Call, []types.Value) (types.Value, error) { return types.NewFloat(math.Pi), nil }),
+	} {
+		r.AddFunction(f)
+	}
+}

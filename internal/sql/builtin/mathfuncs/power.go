@@ -1,0 +1,86 @@
+package mathfuncs
+
+import (
+	"math"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/checked"
+	"pgmosaic/internal/sql/funcs/typed"
+	"pgmosaic/internal/sqlerr"
+)
+
+var (
+	errNegativeRoot = sqlerr.New(sqlerr.InvalidArgumentForPower, "cannot take square root of a negative number")
+	errZeroPower    = sqlerr.New(sqlerr.InvalidArgumentForPower, "zero raised to a negative power is undefined")
+	errComplexPower = sqlerr.New(sqlerr.InvalidArgumentForPower, "a negative number raised to a non-integer power yields a complex result")
+	errLogZero      = sqlerr.New(sqlerr.InvalidArgumentForLogarithm, "cannot take logarithm of zero")
+	errLogNegative  = sqlerr.New(sqlerr.InvalidArgumentForLogarithm, "cannot take logarithm of a negative number")
+)
+
+func total(name string, f func(float64) float64) funcs.Func {
+	return typed.Total1(name, typed.Float8, typed.Float8, f)
+}
+
+func partial(name string, f func(float64) (float64, error)) funcs.Func {
+	return typed.Func1(name, typed.Float8, typed.Float8, f)
+}
+
+func registerPowers(r *funcs.Registry) {
+	r.AddFunction(typed.Monotone(partial("sqrt", squareRoot)))
+	r.AddOperator(typed.Monotone(partial("|/", squareRoot)))
+	r.AddFunction(total("cbrt", cbrt))
+	r.AddOperator(total("||/", cbrt))
+	addPower(r, typed.Func2("power", typed.Float8, typed.Float8, typed.Float8, power))
+	r.AddFunction(partial("exp", func(x float64) (float64, error) { return inRange(exp(x), checked.IsFinite(x)) }))
+	r.AddFunction(logarithm("ln", log))
+	r.AddFunction(logarithm("log", log10))
+	r.AddFunction(logarithm("log10", log10))
+	r.AddFunction(total("erf", erf))
+	r.AddFunction(total("erfc", erfc))
+}
+
+func addPower(r *funcs.Registry, f funcs.Func) {
+	r.AddFunction(f)
+	r.AddFunction(typed.Named("pow", f))
+	r.AddOperator(typed.Named("^", f))
+}
+
+func squareRoot(x float64) (float64, error) {
+	if x < 0 {
+		return 0, errNegativeRoot
+	}
+	return math.Sqrt(x), nil
+}
+
+// inRange checks a result, which ordinary arguments make neither zero nor infinite.
+func inRange(result float64, ordinary bool) (float64, error) {
+	switch {
+	case ordinary && checked.IsInf(result):
+		return 0, checked.ErrOverflow
+	case ordinary && result == 0:
+		return 0, checked.ErrUnderflow
+	}
+	return result, nil
+}
+
+func power(x, y float64) (float64, error) {
+	switch {
+	case x == 0 && y < 0:
+		return 0, errZeroPower
+	case x < 0 && math.Floor(y) < y:
+		return 0, errComplexPower
+	}
+	return inRange(pow(x, y), x != 0 && checked.IsFinite(x) && checked.IsFinite(y))
+}
+
+func logarithm(name string, f func(float64) float64) funcs.Func {
+	return partial(name, func(x float64) (float64, error) {
+		switch {
+		case x == 0:
+			return 0, errLogZero
+		case x < 0:
+			return 0, errLogNegative
+		}
+		return f(x), nil
+	})
+}

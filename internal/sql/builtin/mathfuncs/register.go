@@ -1,0 +1,11 @@
+package mathfuncs
+
+import "pgmosaic/internal/sql/funcs"
+
+// Register adds the subject to r.
+func Register(r *funcs.Registry) {
+	registerPowers(r)
+	registerAngles(r)
+	registerDegrees(r)
+	registerNumeric(r)
+}

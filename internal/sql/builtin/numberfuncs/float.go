@@ -1,0 +1,71 @@
+package numberfuncs
+
+import (
+	"cmp"
+	"math"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/checked"
+	"pgmosaic/internal/sql/funcs/typed"
+	"pgmosaic/internal/types"
+)
+
+var (
+	float4 = typed.Plain(types.Float4, types.Value.Float, types.NewFloat)
+	floats = []typed.Kind[float64]{float4, typed.Float8}
+)
+
+func registerFloats(r *funcs.Registry) {
+	for _, t := range floats {
+		for _, other := range floats {
+			r.AddOperator(floatOperator("+", t.Type, other.Type, checked.Add))
+			r.AddOperator(floatOperator("-", t.Type, other.Type, checked.Sub))
+			r.AddOperator(floatOperator("*", t.Type, other.Type, checked.Mul))
+			r.AddOperator(floatOperator("/", t.Type, other.Type, checked.Div))
+		}
+		addWithOperator(r, "@", typed.Total1("abs", t, t, math.Abs))
+		r.AddOperator(typed.Monotone(typed.Total1("-", t, t, func(f float64) float64 { return -f })))
+		r.AddOperator(typed.Monotone(typed.Total1("+", t, t, same)))
+	}
+	r.AddFunction(floatStep("floor", math.Floor))
+	r.AddFunction(floatStep("ceil", math.Ceil))
+	r.AddFunction(floatStep("ceiling", math.Ceil))
+	r.AddFunction(floatStep("round", math.RoundToEven))
+	r.AddFunction(floatStep("trunc", math.Trunc))
+	r.AddFunction(floatStep("sign", floatSign))
+}
+
+func floatOperator(name string, left, right *types.Type, op func(a, b float64) (float64, error)) funcs.Func {
+	result, compute := types.Float8, op
+	if left == types.Float4 && right == types.Float4 {
+		result, compute = types.Float4, func(a, b float64) (float64, error) {
+			f, err := op(a, b)
+			if err != nil {
+				return 0, err
+			}
+			return checked.Narrow(f)
+		}
+	}
+	f := typed.Direct(name, result, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+		f, err := compute(args[0].Float(), args[1].Float())
+		return types.NewFloat(f), err
+	}, left, right)
+	f.Monotone = func(_ *funcs.Call, args []types.Value, varying int) bool {
+		return (name != "/" || varying == 0) && checked.IsFinite(args[1-varying].Float())
+	}
+	return f
+}
+
+// floatStep defines a function that rises in steps.
+func floatStep(name string, step func(float64) float64) funcs.Func {
+	return typed.Monotone(typed.Direct(name, types.Float8, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+		return types.NewFloat(step(args[0].Float())), nil
+	}, types.Float8))
+}
+
+func floatSign(f float64) float64 {
+	if math.IsNaN(f) {
+		return 0
+	}
+	return float64(cmp.Compare(f, 0))
+}

@@ -1,0 +1,167 @@
+package ddl
+
+import (
+	"context"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/bind"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// Context is the transaction and the session that a statement runs in.
+type Context struct {
+	Tx       *table.Tx
+	Snapshot *table.Snapshot // the statement's; the caller closes it
+	Bind     bind.Context
+	Session  funcs.Session
+	Notice   func(*sqlerr.Error)
+
+	InTransaction bool // in a block, explicit or of several statements
+
+	// For the queries that a statement runs.
+	Params      []types.Value
+	Settings    plan.Settings
+	MemoryLimit int64
+}
+
+// runner is the state of running one statement.
+type runner struct {
+	Context
+	ctx  context.Context
+	stmt parse.Statement
+}
+
+// Handles reports whether Run runs statements of n's kind.
+func Handles(n *pg.Node) bool { return Command(n) != "" }
+
+// Writes reports whether a read-only transaction must refuse n.
+func Writes(n *pg.Node) bool { return n.GetVacuumStmt() == nil }
+
+// Command names a statement as messages do, and as most tags do. It is empty if
+// Run does not run it.
+func Command(node *pg.Node) string {
+	switch n := node.GetNode().(type) {
+	case *pg.Node_CreateSchemaStmt:
+		return "CREATE SCHEMA"
+	case *pg.Node_CreateExtensionStmt:
+		return "CREATE EXTENSION"
+	case *pg.Node_CreateStmt:
+		return "CREATE TABLE"
+	case *pg.Node_CreateTableAsStmt:
+		return "CREATE TABLE AS"
+	case *pg.Node_SelectStmt:
+		if firstSelect(n.SelectStmt).IntoClause != nil {
+			return "SELECT INTO"
+		}
+	case *pg.Node_IndexStmt:
+		return "CREATE INDEX"
+	case *pg.Node_ViewStmt:
+		return "CREATE VIEW"
+	case *pg.Node_AlterTableStmt:
+		return "ALTER " + keyword(n.AlterTableStmt.Objtype)
+	case *pg.Node_AlterObjectSchemaStmt:
+		return "ALTER " + keyword(n.AlterObjectSchemaStmt.ObjectType)
+	case *pg.Node_RenameStmt:
+		if kind := renamedKind(n.RenameStmt); kind != pg.ObjectType_OBJECT_ROLE {
+			return "ALTER " + keyword(kind)
+		}
+	case *pg.Node_DropStmt:
+		return "DROP " + keyword(n.DropStmt.RemoveType)
+	case *pg.Node_TruncateStmt:
+		return "TRUNCATE TABLE"
+	case *pg.Node_ReindexStmt:
+		return "REINDEX"
+	case *pg.Node_VacuumStmt:
+		if n.VacuumStmt.IsVacuumcmd {
+			return "VACUUM"
+		}
+		return "ANALYZE"
+	}
+	return ""
+}
+
+// Run runs a statement and returns its command tag.
+func Run(ctx context.Context, stmt parse.Statement, c Context) (tag string, err error) {
+	r := &runner{Context: c, ctx: ctx, stmt: stmt}
+	switch n := stmt.Node.Node.(type) {
+	case *pg.Node_CreateSchemaStmt:
+		err = r.createSchema(n.CreateSchemaStmt)
+	case *pg.Node_CreateExtensionStmt:
+		err = r.createExtension(n.CreateExtensionStmt)
+	case *pg.Node_CreateStmt:
+		err = r.createTable(n.CreateStmt)
+	case *pg.Node_CreateTableAsStmt:
+		return r.createTableAs(n.CreateTableAsStmt)
+	case *pg.Node_SelectStmt:
+		return r.selectInto(n.SelectStmt)
+	case *pg.Node_IndexStmt:
+		err = r.createIndex(n.IndexStmt)
+	case *pg.Node_ViewStmt:
+		err = r.createView(n.ViewStmt)
+	case *pg.Node_AlterTableStmt:
+		err = r.alterTable(n.AlterTableStmt)
+	case *pg.Node_AlterObjectSchemaStmt:
+		err = r.setSchema(n.AlterObjectSchemaStmt)
+	case *pg.Node_RenameStmt:
+		err = r.rename(n.RenameStmt)
+	case *pg.Node_DropStmt:
+		err = r.drop(n.DropStmt)
+	case *pg.Node_TruncateStmt:
+		err = r.truncate(n.TruncateStmt)
+	case *pg.Node_ReindexStmt:
+		err = r.reindex(n.ReindexStmt)
+	case *pg.Node_VacuumStmt:
+		err = r.vacuum(n.VacuumStmt)
+	default:
+		err = sqlerr.Unsupported("this statement")
+	}
+	return Command(stmt.Node), err
+}
+
+// catalog returns the definitions, with the statement's changes so far.
+func (r *runner) catalog() *catalog.Catalog { return r.Tx.Catalog() }
+
+func (r *runner) binding() bind.Context {
+	c := r.Bind
+	c.Catalog = r.catalog()
+	return c
+}
+
+func (r *runner) put(t *catalog.Table) error { return r.Tx.PutTable(r.ctx, t) }
+
+// skipIf turns err into a notice if the statement said IF [NOT] EXISTS.
+func (r *runner) skipIf(allowed bool, err *sqlerr.Error) error {
+	if !allowed {
+		return err
+	}
+	code := err.Code
+	if strings.HasSuffix(err.Message, "does not exist") {
+		code = sqlerr.SuccessfulCompletion
+	}
+	r.Notice(sqlerr.New(code, "%s, skipping", err.Message))
+	return nil
+}
+
+// refuseIf refuses a clause that is present. cmp.Or picks the first of several.
+func refuseIf(present bool, clause string) error {
+	if present {
+		return sqlerr.Unsupported("%s", clause)
+	}
+	return nil
+}
+
+// keyword returns what SQL calls a kind of object.
+func keyword(kind pg.ObjectType) string {
+	if kind == pg.ObjectType_OBJECT_MATVIEW {
+		return "MATERIALIZED VIEW"
+	}
+	return strings.ReplaceAll(strings.TrimPrefix(kind.String(), "OBJECT_"), "_", " ")
+}

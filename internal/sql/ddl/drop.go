@@ -1,0 +1,126 @@
+package ddl
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+)
+
+func (r *runner) drop(n *pg.DropStmt) error {
+	switch {
+	case n.Concurrent:
+		return sqlerr.Unsupported("DROP INDEX CONCURRENTLY")
+	case n.RemoveType == pg.ObjectType_OBJECT_SCHEMA:
+		return r.dropSchemas(n)
+	case !isRelationKind(n.RemoveType):
+		return sqlerr.Unsupported("DROP %s", keyword(n.RemoveType))
+	}
+	targets, err := r.dropTargets(n)
+	if err != nil {
+		return err
+	}
+	if n.RemoveType == pg.ObjectType_OBJECT_INDEX {
+		return r.dropIndexes(targets)
+	}
+	d := r.newDropping()
+	for _, rel := range targets {
+		d.name(r.describe(rel), rel.Table)
+	}
+	for _, rel := range targets {
+		d.followViews(rel.Table)
+	}
+	return d.finish(n.Behavior)
+}
+
+// dropTargets returns those of the named relations that exist, once each.
+func (r *runner) dropTargets(n *pg.DropStmt) (targets []relation, err error) {
+	for _, object := range n.Objects {
+		names := parse.Names(object.GetList().Items)
+		if len(names) > 3 {
+			return nil, sqlerr.New(sqlerr.SyntaxError, "improper relation name (too many dotted names): %s", strings.Join(names, "."))
+		}
+		name := &pg.RangeVar{Relname: names[len(names)-1]}
+		if len(names) > 1 {
+			name.Schemaname = names[len(names)-2]
+		}
+		rel, err := r.find(name)
+		switch {
+		case isMissing(err):
+			err = r.skipIf(n.MissingOk, errNothingToDrop(n.RemoveType, name.Relname, err))
+		case err != nil:
+		case kindOf(rel) != n.RemoveType:
+			err = errNotA(n.RemoveType, rel).WithHint("Use DROP %s to remove %s.", keyword(kindOf(rel)), withArticle(kindOf(rel)))
+		case !slices.Contains(targets, rel):
+			targets = append(targets, rel)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return targets, nil
+}
+
+func errNothingToDrop(kind pg.ObjectType, name string, cause error) *sqlerr.Error {
+	if sqlerr.Is(cause, sqlerr.InvalidSchemaName) {
+		return sqlerr.From(cause)
+	}
+	code := sqlerr.UndefinedTable
+	if kind == pg.ObjectType_OBJECT_INDEX {
+		code = sqlerr.UndefinedObject
+	}
+	return sqlerr.New(code, `%s "%s" does not exist`, noun(kind), name)
+}
+
+func (r *runner) dropIndexes(targets []relation) error {
+	for _, rel := range targets {
+		if rel.Index.Constraint {
+			owner := "constraint " + rel.Name() + " on " + r.describe(relation{Table: rel.Table})
+			return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s because %s requires it", r.describe(rel), owner).
+				WithHint("You can drop %s instead.", owner)
+		}
+		t := r.catalog().TableByOID(rel.Table.OID).Clone()
+		t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool { return ix.OID == rel.Index.OID })
+		if err := r.put(t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) dropSchemas(n *pg.DropStmt) error {
+	var schemas []string
+	d := r.newDropping()
+	for _, name := range parse.Names(n.Objects) {
+		switch {
+		case pgcatalog.IsSystemSchema(name):
+			return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop schema %s because it is required by the database system", name)
+		case !r.catalog().HasSchema(name):
+			if err := r.skipIf(n.MissingOk, pgcatalog.NoSuchSchema(name)); err != nil {
+				return err
+			}
+		case !slices.Contains(schemas, name):
+			schemas = append(schemas, name)
+			d.name("schema "+name, nil)
+		}
+	}
+	for _, t := range r.catalog().Tables() {
+		if slices.Contains(schemas, t.Schema) {
+			d.follow(t, "schema "+t.Schema)
+		}
+	}
+	if err := d.finish(n.Behavior); err != nil {
+		return err
+	}
+	for _, name := range schemas {
+		if err := r.Tx.DropSchema(name); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,128 @@
+package ddl
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+)
+
+// relation is a table, a view or, if index is set, an index of the table.
+type relation = pgcatalog.Object
+
+// kindOf returns which of table, view and index a relation is.
+func kindOf(rel relation) pg.ObjectType {
+	switch {
+	case rel.Index != nil:
+		return pg.ObjectType_OBJECT_INDEX
+	case rel.Table.View != nil:
+		return pg.ObjectType_OBJECT_VIEW
+	default:
+		return pg.ObjectType_OBJECT_TABLE
+	}
+}
+
+func isRelationKind(kind pg.ObjectType) bool {
+	return kind == pg.ObjectType_OBJECT_TABLE || kind == pg.ObjectType_OBJECT_VIEW || kind == pg.ObjectType_OBJECT_INDEX
+}
+
+func noun(kind pg.ObjectType) string { return strings.ToLower(keyword(kind)) }
+
+func withArticle(kind pg.ObjectType) string {
+	if kind == pg.ObjectType_OBJECT_INDEX {
+		return "an index"
+	}
+	return "a " + noun(kind)
+}
+
+func errNotA(kind pg.ObjectType, rel relation) *sqlerr.Error {
+	return sqlerr.New(sqlerr.WrongObjectType, `"%s" is not %s`, rel.Name(), withArticle(kind))
+}
+
+func (r *runner) scope() pgcatalog.Scope {
+	return pgcatalog.Scope{Catalog: r.catalog(), SearchPath: r.Bind.SearchPath}
+}
+
+// describe names a relation as messages about dependencies do: view a.v.
+func (r *runner) describe(rel relation) string {
+	return noun(kindOf(rel)) + " " + r.scope().QualifiedName(rel)
+}
+
+// find returns the relation that a statement is to change.
+func (r *runner) find(n *pg.RangeVar) (relation, error) {
+	rel, err := r.scope().Find(n.Schemaname, n.Relname)
+	if err == nil && pgcatalog.IsSystemSchema(rel.Table.Schema) {
+		err = sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, n.Relname)
+	}
+	return rel, err
+}
+
+func isMissing(err error) bool {
+	return sqlerr.Is(err, sqlerr.UndefinedTable) || sqlerr.Is(err, sqlerr.InvalidSchemaName)
+}
+
+// findTable is find for a statement that takes neither views nor indexes.
+func (r *runner) findTable(n *pg.RangeVar) (*catalog.Table, error) {
+	rel, err := r.find(n)
+	if err == nil && kindOf(rel) != pg.ObjectType_OBJECT_TABLE {
+		err = errNotA(pg.ObjectType_OBJECT_TABLE, rel)
+	}
+	return rel.Table, err
+}
+
+// creationSchema returns the schema that a new table or view goes in.
+func (r *runner) creationSchema(n *pg.RangeVar) (string, error) {
+	if n.Relpersistence == "t" || n.Schemaname == "pg_temp" {
+		return "", sqlerr.Unsupported("TEMPORARY")
+	}
+	if n.Relpersistence == "u" {
+		return "", sqlerr.Unsupported("UNLOGGED")
+	}
+	schema, scope := n.Schemaname, r.scope()
+	if schema == "" {
+		i := slices.IndexFunc(scope.SearchPath, scope.HasSchema)
+		if i < 0 {
+			return "", sqlerr.New(sqlerr.InvalidSchemaName, "no schema has been selected to create in")
+		}
+		schema = scope.SearchPath[i]
+	}
+	if pgcatalog.IsSystemSchema(schema) {
+		return "", sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied to create "%s.%s"`, schema, n.Relname).
+			WithDetail("System catalog modifications are currently disallowed.")
+	}
+	if !scope.HasSchema(schema) {
+		return "", pgcatalog.NoSuchSchema(schema)
+	}
+	return schema, nil
+}
+
+func (r *runner) hasRelation(schema, name string) bool { return r.catalog().Owner(schema, name) != nil }
+
+func errRelationExists(name string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists`, name)
+}
+
+// columnPosition returns where t has a column of that name, or -1.
+func columnPosition(t *catalog.Table, name string) int {
+	return slices.IndexFunc(t.Columns, func(c catalog.Column) bool { return !c.Dropped && c.Name == name })
+}
+
+func errNoSuchColumn(t *catalog.Table, name string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, name, t.Name)
+}
+
+func errColumnExists(t *catalog.Table, name string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" of relation "%s" already exists`, name, t.Name)
+}
+
+// at points err at a location in the statement, unless it points somewhere already.
+func at(err error, location int32) error {
+	if err == nil {
+		return nil
+	}
+	return sqlerr.From(err).At(location)
+}

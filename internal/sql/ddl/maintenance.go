@@ -1,0 +1,141 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
+)
+
+// truncate does the same under CASCADE and RESTRICT: there are no foreign keys.
+func (r *runner) truncate(n *pg.TruncateStmt) error {
+	for _, name := range n.Relations {
+		t, err := r.findTable(name.GetRangeVar())
+		if err != nil {
+			return err
+		}
+		if err := r.Tx.Truncate(t, n.RestartSeqs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) reindex(n *pg.ReindexStmt) error {
+	if err := refuseOptions("REINDEX", n.Params); err != nil {
+		return err
+	}
+	indexes, err := r.reindexTargets(n)
+	if err != nil {
+		return err
+	}
+	for _, rel := range indexes {
+		if err := r.Tx.Reindex(rel.Table, rel.Index); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) reindexTargets(n *pg.ReindexStmt) ([]relation, error) {
+	switch n.Kind {
+	case pg.ReindexObjectType_REINDEX_OBJECT_INDEX:
+		rel, err := r.find(n.Relation)
+		if err == nil && rel.Index == nil {
+			err = errNotA(pg.ObjectType_OBJECT_INDEX, rel)
+		}
+		return []relation{rel}, err
+	case pg.ReindexObjectType_REINDEX_OBJECT_TABLE:
+		t, err := r.findTable(n.Relation)
+		if err != nil {
+			return nil, err
+		}
+		if len(t.Indexes) == 0 {
+			r.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, `table "%s" has no indexes to reindex`, t.Name))
+		}
+		return indexesOf(t), nil
+	case pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA:
+		if !r.scope().HasSchema(n.Name) {
+			return nil, pgcatalog.NoSuchSchema(n.Name)
+		}
+		others := func(rel relation) bool { return rel.Table.Schema != n.Name }
+		return slices.DeleteFunc(indexesOf(r.catalog().Tables()...), others), r.refuseInTransaction("REINDEX SCHEMA")
+	case pg.ReindexObjectType_REINDEX_OBJECT_DATABASE:
+		return indexesOf(r.catalog().Tables()...), r.refuseInTransaction("REINDEX DATABASE")
+	default:
+		return nil, sqlerr.Unsupported("REINDEX SYSTEM")
+	}
+}
+
+func indexesOf(tables ...*catalog.Table) (indexes []relation) {
+	for _, t := range tables {
+		for _, ix := range t.Indexes {
+			indexes = append(indexes, relation{Table: t, Index: ix})
+		}
+	}
+	return indexes
+}
+
+// vacuum only checks the names that VACUUM or ANALYZE is given. Their work is
+// always done already: a commit frees dead rows and updates the statistics.
+func (r *runner) vacuum(n *pg.VacuumStmt) error {
+	command := Command(r.stmt.Node)
+	if slices.ContainsFunc(n.Options, func(o *pg.Node) bool { return o.GetDefElem().Defname == "full" && isOn(o.GetDefElem()) }) {
+		return sqlerr.Unsupported("VACUUM FULL").WithHint(`Run "pgmosaic compact" to make the file smaller.`)
+	}
+	err := refuseOptions(command, n.Options)
+	if n.IsVacuumcmd {
+		err = cmp.Or(refuseOptions(command, n.Options, "analyze"), r.refuseInTransaction(command))
+	}
+	for i := 0; i < len(n.Rels) && err == nil; i++ {
+		err = r.checkMaintained(n.Rels[i].GetVacuumRelation(), strings.ToLower(command))
+	}
+	return err
+}
+
+func (r *runner) checkMaintained(n *pg.VacuumRelation, verb string) error {
+	rel, err := r.scope().Find(n.Relation.Schemaname, n.Relation.Relname)
+	if err != nil {
+		return err
+	}
+	if kindOf(rel) != pg.ObjectType_OBJECT_TABLE {
+		r.Notice(sqlerr.New(sqlerr.Warning, `skipping "%s" --- cannot %s non-tables or special system tables`, rel.Name(), verb))
+		return nil
+	}
+	for _, name := range parse.Names(n.VaCols) {
+		if columnPosition(rel.Table, name) < 0 {
+			return errNoSuchColumn(rel.Table, name)
+		}
+	}
+	return nil
+}
+
+func (r *runner) refuseInTransaction(command string) error {
+	if r.InTransaction {
+		return sqlerr.New(sqlerr.ActiveTransaction, "%s cannot run inside a transaction block", command)
+	}
+	return nil
+}
+
+// refuseOptions refuses every option that is switched on, except those allowed.
+func refuseOptions(command string, options []*pg.Node, allowed ...string) error {
+	for _, item := range options {
+		if option := item.GetDefElem(); isOn(option) && !slices.Contains(allowed, option.Defname) {
+			return sqlerr.Unsupported("%s with option %s", command, strings.ToUpper(option.Defname))
+		}
+	}
+	return nil
+}
+
+// isOn counts an option that is no boolean as switched on.
+func isOn(option *pg.DefElem) bool {
+	value, err := types.Bool.Parse(parse.OptionText(option), nil)
+	return err != nil || value.Bool()
+}

@@ -1,0 +1,92 @@
+package ddl
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/types"
+)
+
+// optionRange is what an integer option may be.
+type optionRange struct{ least, most int }
+
+// replacedMethods are the methods of PostgreSQL and pgvector for which a family
+// stands in, each with the options that tune it.
+var replacedMethods = map[string]map[string]optionRange{
+	"gist":    {"fillfactor": {10, 100}},
+	"hnsw":    {"m": {2, 100}, "ef_construction": {4, 1000}},
+	"ivfflat": {"lists": {1, 32768}},
+}
+
+// methodChoice is how an index came by a method that its statement did not name.
+type methodChoice struct {
+	replaced string   // the method that it named, if any
+	tuning   []string // the options that only that method has
+}
+
+// chooseMethod settles ix.Method, which is empty if there was no USING. It
+// returns nil if there is nothing to tell the user.
+func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
+	choice := &methodChoice{replaced: ix.Method}
+	switch ix.Method {
+	case "hash", "gin", "brin", "spgist":
+		return nil, sqlerr.Unsupported(`access method "%s"`, ix.Method).WithHint("Leave out USING to have a method chosen.")
+	case "":
+		if ix.Method = catalog.Btree; !ix.Unique {
+			ix.Method = indexkey.ChooseFamily(t, ix)
+		}
+		if ix.Method == catalog.Btree {
+			return nil, nil
+		}
+		return choice, nil
+	}
+	tuning, replaced := replacedMethods[ix.Method]
+	if !replaced {
+		return nil, nil
+	}
+	if ix.Unique {
+		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `access method "%s" does not support unique indexes`, ix.Method)
+	}
+	if key := t.Columns[ix.Columns[0]].Type; ix.Method != "gist" && key != types.Vector {
+		return nil, sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, key, ix.Method)
+	}
+	for _, name := range slices.Sorted(maps.Keys(tuning)) {
+		if value, given := ix.Options[name]; given {
+			if err := tuning[name].check(name, value); err != nil {
+				return nil, err
+			}
+			delete(ix.Options, name)
+			choice.tuning = append(choice.tuning, name)
+		}
+	}
+	ix.Method = indexkey.ChooseFamily(t, ix)
+	return choice, nil
+}
+
+func (r optionRange) check(name, value string) error {
+	n, err := strconv.Atoi(value)
+	if err != nil {
+		return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for integer option "%s": %s`, name, value)
+	}
+	if n < r.least || n > r.most {
+		return sqlerr.New(sqlerr.InvalidParameterValue, `value %s out of bounds for option "%s"`, value, name).
+			WithDetail(`Valid values are between "%d" and "%d".`, r.least, r.most)
+	}
+	return nil
+}
+
+func (c *methodChoice) notice(ix *catalog.Index) *sqlerr.Error {
+	notice := sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" will use access method "%s"`, ix.Name, ix.Method)
+	if c.replaced != "" {
+		notice.Message += ` in place of "` + c.replaced + `"`
+	}
+	if len(c.tuning) > 0 {
+		return notice.WithDetail("Its search is exact, and has no use for these options: %s.", strings.Join(c.tuning, ", "))
+	}
+	return notice
+}

@@ -1,0 +1,52 @@
+package exec
+
+import (
+	"container/heap"
+
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/types"
+)
+
+type candidate struct {
+	keys []types.Value
+	id   row.ID
+	row  row.Row
+}
+
+// candidates is a heap with the first row in order on top.
+type candidates struct {
+	order ordering
+	rows  []candidate
+}
+
+// isBelow reports whether there is a top row, and its distance is below bound.
+func (c *candidates) isBelow(bound float64) bool {
+	return len(c.rows) > 0 && !c.rows[0].keys[0].IsNull() && c.rows[0].keys[0].Float() < bound
+}
+
+func (c *candidates) push(row candidate) {
+	c.rows = append(c.rows, row)
+	heap.Fix(c, len(c.rows)-1)
+}
+
+func (c *candidates) pop() candidate {
+	top := c.rows[0]
+	heap.Pop(c)
+	return top
+}
+
+// The methods of heap.Interface. Rows go in and out by push and pop, which box nothing.
+
+func (c *candidates) Len() int      { return len(c.rows) }
+func (c *candidates) Swap(i, j int) { c.rows[i], c.rows[j] = c.rows[j], c.rows[i] }
+func (c *candidates) Push(row any)  { c.rows = append(c.rows, row.(candidate)) }
+
+func (c *candidates) Pop() any {
+	c.rows = c.rows[:len(c.rows)-1]
+	return nil
+}
+
+func (c *candidates) Less(i, j int) bool {
+	order := c.order.compare(c.rows[i].keys, c.rows[j].keys)
+	return order < 0 || order == 0 && c.rows[i].id < c.rows[j].id
+}

@@ -1,0 +1,86 @@
+package exec
+
+import (
+	"context"
+	"time"
+
+	"pgmosaic/internal/sql/explain"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan"
+)
+
+// Explain returns the lines of EXPLAIN. With ANALYZE it runs the statement.
+func Explain(ctx context.Context, statement *logical.Statement, c Context, options explain.Options) ([]string, error) {
+	began := time.Now()
+	r, err := newRun(ctx, statement, c)
+	if err != nil {
+		return nil, err
+	}
+	report := explain.Report{Options: options, Statement: statement, Plan: r.plan, Env: c.Env, Planning: time.Since(began)}
+	if options.Analyze {
+		began = time.Now()
+		r.actuals = map[plan.Node]*explain.Actual{}
+		if err := r.discardRows(ctx); err != nil {
+			return nil, err
+		}
+		report.Actuals, report.Execution = r.actuals, time.Since(began)
+	}
+	return report.Lines(), nil
+}
+
+func (r *run) discardRows(ctx context.Context) error {
+	rows, err := r.open()
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for ok := true; ok; {
+		_, ok, err = rows.Next(ctx)
+	}
+	return err
+}
+
+// measured counts and times an operator.
+type measured struct {
+	operator
+	actual    *explain.Actual
+	gaveFirst bool
+}
+
+func (r *run) measure(n plan.Node, op operator) operator {
+	actual := &explain.Actual{}
+	r.actuals[n] = actual
+	r.cleanups = append(r.cleanups, func() {
+		if scan, ok := op.(interface{ pages() (read, total int64) }); ok {
+			actual.PagesRead, actual.Pages = scan.pages()
+		}
+		if scan, ok := op.(interface{ filtered() int64 }); ok {
+			actual.Removed = scan.filtered()
+		}
+	})
+	return &measured{operator: op, actual: actual}
+}
+
+func (m *measured) open() error {
+	m.actual.Loops++
+	m.gaveFirst = false
+	defer m.spent(time.Now())
+	return m.operator.open()
+}
+
+func (m *measured) next() (bool, error) {
+	began := time.Now()
+	ok, err := m.operator.next()
+	if m.spent(began); ok {
+		m.actual.Rows++
+	}
+	m.gaveFirst = true
+	return ok, err
+}
+
+func (m *measured) spent(since time.Time) {
+	elapsed := time.Since(since)
+	if m.actual.Total += elapsed; !m.gaveFirst {
+		m.actual.Startup += elapsed
+	}
+}

@@ -1,0 +1,148 @@
+package exec
+
+import (
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// A row found through an index costs as much as trialShare rows of a scan. If by
+// then a filter has let fewer than one in rareMatch pass, a scan does the rest.
+const (
+	trialShare = 32
+	leastTrial = 1024
+	rareMatch  = 64
+)
+
+// nearestScan gives rows by distance. The index gives them by a lower bound, so
+// each is held back until the bound has passed the distance that SQL computes.
+type nearestScan struct {
+	*indexRead
+	memory   account
+	distance *indexmatch.Distance
+	keys     []eval.Func
+
+	cursor indexes.NearestCursor // nil once every row has been considered
+	margin indexmatch.Margin
+	ahead  indexes.Neighbour // the next row to consider
+	queue  candidates
+
+	trial  int64           // rows left before the filter is judged
+	passed map[row.ID]bool // during the trial
+}
+
+func (r *run) newNearestScan(n *plan.NearestScan) *nearestScan {
+	return &nearestScan{
+		indexRead: r.newIndexRead(&n.Read, n.Search), memory: account{run: r},
+		distance: n.Distance, keys: r.CompileAll(logical.SortValues(n.Order)), queue: candidates{order: n.Order},
+	}
+}
+
+func (s *nearestScan) open() error {
+	s.memory.release()
+	s.cursor, s.queue.rows, s.passed = nil, s.queue.rows[:0], nil
+	region, err := s.region()
+	if err != nil {
+		return err
+	}
+	if region.Empty {
+		return s.considerAll(s.unkeyed)
+	}
+	target, err := s.distance.Target(&s.run.Machine)
+	switch {
+	case err != nil:
+		return err
+	case target == nil:
+		return s.considerAll(s.reader.Scan())
+	}
+	if err := s.considerAll(s.unkeyed); err != nil {
+		return err
+	}
+	s.cursor, s.margin = s.index.Index.Nearest(s.index.Bucket, target.Target, region.Region), target.Margin
+	if len(s.filter) > len(s.search.Conditions) {
+		s.trial, s.passed = max(leastTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
+		for _, c := range s.queue.rows {
+			s.passed[c.id] = true
+		}
+	}
+	return s.advance()
+}
+
+func (s *nearestScan) advance() error {
+	ahead, ok, err := s.cursor.Next(s.run.Context())
+	if s.ahead = ahead; !ok {
+		s.cursor = nil
+	}
+	return s.index.Translate(err)
+}
+
+func (s *nearestScan) next() (bool, error) {
+	for s.cursor != nil && !s.queue.isBelow(s.margin.Least(s.ahead.Bound)) {
+		if err := s.step(); err != nil {
+			return false, err
+		}
+	}
+	if s.queue.Len() == 0 {
+		return false, nil
+	}
+	best := s.queue.pop()
+	s.decode(best.id, best.row)
+	return true, s.memory.charge(-s.candidateSize())
+}
+
+// step considers the row ahead.
+func (s *nearestScan) step() error {
+	r, err := s.reader.Fetch(s.ahead.Row)
+	if err == nil && len(r) > 0 {
+		err = s.consider(s.ahead.Row, r)
+	}
+	if err != nil {
+		return err
+	}
+	if s.trial--; s.passed != nil && s.trial == 0 {
+		if int64(len(s.passed))*rareMatch < max(leastTrial, s.search.Stats.Rows/trialShare) {
+			s.cursor = nil
+			return s.considerAll(s.reader.Scan())
+		}
+		s.passed = nil
+	}
+	return s.advance()
+}
+
+func (s *nearestScan) considerAll(rows *table.Scanner) error {
+	for {
+		id, r, err := rows.Next(s.run.Context())
+		if len(r) == 0 || err != nil {
+			return err
+		}
+		if err := s.consider(id, r); err != nil {
+			return err
+		}
+	}
+}
+
+// consider queues a row if it passes the filter, and has not been queued before.
+func (s *nearestScan) consider(id row.ID, r row.Row) error {
+	if ok, err := s.admit(id, r); !ok || s.passed[id] {
+		return err
+	}
+	if s.passed != nil {
+		s.passed[id] = true
+	}
+	keys := make([]types.Value, len(s.keys))
+	if err := eval.Into(keys, s.keys); err != nil {
+		return err
+	}
+	s.queue.push(candidate{keys, id, r})
+	if err := s.memory.charge(s.candidateSize()); err != nil {
+		return err
+	}
+	return s.run.tick()
+}
+
+func (s *nearestScan) candidateSize() int { return (4 + len(s.keys)) * valueSize }

@@ -1,0 +1,169 @@
+package exec
+
+import (
+	"context"
+	"fmt"
+
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/explain"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// ticksPerCheck is how many rows go by between two looks at the context.
+const ticksPerCheck = 64
+
+// operator makes the rows of a plan node.
+type operator interface {
+	// open starts, or starts again, with the outer values now in the slots.
+	open() error
+	// next puts a row in the slots. It is not called again after false or an error.
+	next() (bool, error)
+}
+
+// run is the state of one running statement.
+type run struct {
+	eval.Machine
+	in        Context
+	statement *logical.Statement
+	plan      *plan.Statement
+
+	writer     *table.Writer // of the table that the statement changes
+	subqueries map[int]*subquery
+	ctes       map[*logical.CTE]*sharedRows
+	actuals    map[plan.Node]*explain.Actual // nil unless the plan is being analysed
+	cleanups   []func()
+	held       int64 // bytes
+	ticks      uint
+}
+
+func newRun(ctx context.Context, statement *logical.Statement, c Context) (*run, error) {
+	r := &run{in: c, statement: statement, subqueries: map[int]*subquery{}, ctes: map[*logical.CTE]*sharedRows{}}
+	r.Machine = eval.Machine{
+		Slots: make([]types.Value, len(statement.Slots)), Params: c.Params,
+		Env: c.Env, Session: c.Session, External: r.external,
+	}
+	r.SetContext(ctx)
+	var err error
+	r.plan, err = plan.Plan(statement, plan.Context{
+		Snapshot: c.Snapshot, Registry: c.Registry, Machine: &r.Machine, Settings: c.Settings, Cursor: c.Cursor,
+	})
+	return r, err
+}
+
+func (r *run) external(e *expr.Expr, args []eval.Func) eval.Func {
+	if e.Kind == expr.Subquery {
+		return r.subquery(e, args)
+	}
+	return func() (types.Value, error) {
+		next, err := r.writer.NextIdentity(e.Number)
+		return types.NewInt(next), err
+	}
+}
+
+// tick is called in every loop that can run long, so that it can be cancelled.
+func (r *run) tick() error {
+	if r.ticks++; r.ticks%ticksPerCheck != 0 {
+		return nil
+	}
+	return r.Context().Err()
+}
+
+// account is the memory that one operator holds.
+type account struct {
+	run  *run
+	held int64
+}
+
+func (a *account) charge(bytes int) error {
+	a.held += int64(bytes)
+	a.run.held += int64(bytes)
+	if limit := a.run.in.MemoryLimit; limit > 0 && a.run.held > limit {
+		return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
+			WithDetail("The rows that the query must hold at once exceed the limit of %d MiB.", limit>>20).
+			WithHint("Sort, group or join fewer rows, or raise the server's limit on a query's memory.")
+	}
+	return nil
+}
+
+func (a *account) release() {
+	a.run.held -= a.held
+	a.held = 0
+}
+
+func (r *run) build(n plan.Node) operator {
+	op := r.buildKind(n)
+	if r.actuals != nil {
+		return r.measure(n, op)
+	}
+	return op
+}
+
+func (r *run) buildKind(node plan.Node) operator {
+	switch n := node.(type) {
+	case *plan.SeqScan:
+		return r.newSeqScan(n)
+	case *plan.TidScan:
+		return &tidScan{tableRead: r.newTableRead(&n.Read), id: r.Compile(n.ID)}
+	case *plan.OrderedScan:
+		return &orderedScan{tableRead: r.newTableRead(&n.Read), lookup: n.Lookup}
+	case *plan.SpatialScan:
+		return &spatialScan{indexRead: r.newIndexRead(&n.Read, n.Search)}
+	case *plan.NearestScan:
+		return r.newNearestScan(n)
+	case *plan.MosaicScan:
+		return r.newMosaicScan(n)
+	case *plan.Source:
+		return r.newSource(n.Of)
+	case *plan.Filter:
+		return r.newFilter(n)
+	case *plan.Project:
+		return &project{r.build(n.Input), r.assigner(n.Columns)}
+	case *plan.Join:
+		return r.newJoin(n)
+	case *plan.HashProbe:
+		return r.newHashProbe(n)
+	case *plan.Group:
+		return &group{groups: r.newGroups(n), input: r.build(n.Input)}
+	case *plan.Sort:
+		return r.newSort(n)
+	case *plan.Window:
+		return r.newWindow(n)
+	case *plan.Distinct:
+		return &distinct{r.build(n.Input), r.newKeySet(n.Keys)}
+	case *plan.Limit:
+		return r.newLimit(n)
+	case *plan.Lock:
+		return &lock{operator: r.build(n.Input), run: r, scans: n.Scans}
+	case *plan.SetOp:
+		return r.newSetOp(n)
+	case *plan.Modify:
+		return r.newModify(n)
+	case *plan.With:
+		return r.newWith(n)
+	default:
+		panic(fmt.Sprintf("exec: no operator for %T", node))
+	}
+}
+
+// drain runs an operator from its start, and calls visit for each row.
+func (r *run) drain(input operator, visit func() error) error {
+	if err := input.open(); err != nil {
+		return err
+	}
+	for {
+		if ok, err := input.next(); !ok || err != nil {
+			return err
+		}
+		if err := r.tick(); err != nil {
+			return err
+		}
+		if err := visit(); err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package exec
+
+import (
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// tableRead is what every scan does with the rows that it finds.
+type tableRead struct {
+	run        *run
+	scan       *logical.Scan
+	projection *row.Projection
+	filter     conditions
+
+	reader  *table.Reader
+	removed int64 // by the filter
+}
+
+func (r *run) newTableRead(read *plan.Read) *tableRead {
+	slots := make([]int, len(read.Columns))
+	for i, column := range read.Columns {
+		slots[i] = int(read.Scan.Slots[column])
+	}
+	return &tableRead{
+		run: r, scan: read.Scan, reader: read.Reader, filter: r.CompileAll(read.Filter),
+		projection: row.NewProjection(read.Scan.Table.Columns, read.Columns, slots),
+	}
+}
+
+func (t *tableRead) decode(id row.ID, r row.Row) {
+	t.projection.Decode(r, t.run.Slots)
+	t.run.Slots[t.scan.RowID] = types.NewInt(int64(id))
+}
+
+// admit puts a row in the slots, and reports whether it passes the filter.
+func (t *tableRead) admit(id row.ID, r row.Row) (bool, error) {
+	t.decode(id, r)
+	if ok, err := t.filter.hold(); ok || err != nil {
+		return ok, err
+	}
+	t.removed++
+	return false, t.run.tick()
+}
+
+// fetch is admit for a row that an index names, and which may be gone.
+func (t *tableRead) fetch(id row.ID) (bool, error) {
+	r, err := t.reader.Fetch(id)
+	if len(r) == 0 || err != nil {
+		return false, err
+	}
+	return t.admit(id, r)
+}
+
+// nextOf advances to the next of a scanner's rows that passes the filter.
+func (t *tableRead) nextOf(rows *table.Scanner) (bool, error) {
+	for ctx := t.run.Context(); ; {
+		id, r, err := rows.Next(ctx)
+		if len(r) == 0 || err != nil {
+			return false, err
+		}
+		if ok, err := t.admit(id, r); ok || err != nil {
+			return ok, err
+		}
+	}
+}
+
+func (t *tableRead) filtered() int64 { return t.removed }
+
+func (r *run) newSeqScan(n *plan.SeqScan) operator {
+	scan := &seqScan{tableRead: r.newTableRead(&n.Read)}
+	if n.Scan.Sample != nil {
+		return newSampleScan(scan)
+	}
+	return scan
+}
+
+type seqScan struct {
+	*tableRead
+	rows *table.Scanner
+}
+
+func (s *seqScan) open() error {
+	s.run.in.Snapshot.CountScan(s.scan.Table.OID)
+	s.rows = s.reader.Scan()
+	return nil
+}
+
+func (s *seqScan) next() (bool, error) { return s.nextOf(s.rows) }
+
+type tidScan struct {
+	*tableRead
+	id   eval.Func
+	done bool
+}
+
+func (s *tidScan) open() error {
+	s.done = false
+	return nil
+}
+
+func (s *tidScan) next() (bool, error) {
+	if s.done {
+		return false, nil
+	}
+	s.done = true
+	id, err := s.id()
+	if err != nil || id.IsNull() {
+		return false, err
+	}
+	return s.fetch(row.ID(id.Int()))
+}
+
+type orderedScan struct {
+	*tableRead
+	lookup *indexmatch.Lookup
+
+	index   *table.Ordered
+	ranges  []btree.Range // those not yet begun
+	entries btree.Iterator
+}
+
+func (s *orderedScan) open() (err error) {
+	if s.run.in.Snapshot.CountScan(s.lookup.Index.OID); s.index == nil {
+		s.index, err = s.reader.Ordered(s.lookup.Index)
+	}
+	if s.entries = nil; err == nil {
+		s.ranges, err = s.lookup.Ranges(&s.run.Machine)
+	}
+	return err
+}
+
+func (s *orderedScan) next() (ok bool, err error) {
+	for !ok && err == nil && (s.entries != nil || len(s.ranges) > 0) {
+		if s.entries == nil {
+			s.entries, err = s.index.Scan(s.ranges[0])
+			s.ranges = s.ranges[1:]
+			continue
+		}
+		var entry btree.Entry
+		if entry, err = s.entries.Next(); entry == nil {
+			s.entries, err = nil, s.index.Translate(err)
+		} else {
+			ok, err = s.fetch(entry.ID())
+		}
+	}
+	return ok, err
+}
+
+func (s *orderedScan) pages() (read, total int64) {
+	if s.index != nil {
+		// What cannot be counted was not read either, or the scan would have failed.
+		read, total, _ = s.index.Pages()
+	}
+	return read, total
+}

@@ -1,0 +1,157 @@
+package exec
+
+import (
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/types"
+)
+
+func (r *run) newSetOp(n *plan.SetOp) operator {
+	of, left, right := n.Of, r.build(n.Left), r.build(n.Right)
+	columns := make([]*expr.Expr, len(of.Slots))
+	for i, slot := range of.Slots {
+		columns[i] = expr.NewColumn(slot, r.statement.Slots[slot].Type, types.NoMod)
+	}
+	switch {
+	case of.Kind != logical.Union:
+		return &difference{run: r, of: of, left: left, right: right, keys: r.newKeySet(columns)}
+	case of.Work != nil:
+		u := &recursiveUnion{
+			run: r, of: of, first: left, repeated: right,
+			work: &sharedRows{store: r.newRowStore(len(columns))}, found: r.newRowStore(len(columns)),
+		}
+		if r.ctes[of.Work] = u.work; !of.All {
+			u.seen = r.newKeySet(columns)
+		}
+		return u
+	case of.All:
+		return &concatenation{first: left, second: right}
+	default:
+		return &distinct{&concatenation{first: left, second: right}, r.newKeySet(columns)}
+	}
+}
+
+type concatenation struct{ first, second, current operator }
+
+func (c *concatenation) open() error {
+	c.current = c.first
+	return c.current.open()
+}
+
+func (c *concatenation) next() (bool, error) {
+	if ok, err := c.current.next(); ok || err != nil || c.current == c.second {
+		return ok, err
+	}
+	c.current = c.second
+	if err := c.current.open(); err != nil {
+		return false, err
+	}
+	return c.current.next()
+}
+
+// difference is INTERSECT and EXCEPT.
+type difference struct {
+	run         *run
+	of          *logical.SetOp
+	left, right operator
+
+	keys   *keySet
+	counts []int // by the number of a key, its rows on the right not yet paired
+}
+
+// given is the count of a key whose one row has been decided.
+const given = -1
+
+func (d *difference) count() (*int, error) {
+	number, isNew, err := d.keys.add()
+	if err != nil {
+		return nil, err
+	}
+	if isNew {
+		d.counts = append(d.counts, 0)
+	}
+	return &d.counts[number], nil
+}
+
+func (d *difference) open() error {
+	d.keys.reset()
+	d.counts = nil
+	if err := d.run.drain(d.right, func() error {
+		count, err := d.count()
+		if err == nil {
+			*count++
+		}
+		return err
+	}); err != nil {
+		return err
+	}
+	return d.left.open()
+}
+
+func (d *difference) next() (bool, error) {
+	for {
+		if ok, err := d.left.next(); !ok || err != nil {
+			return false, err
+		}
+		count, err := d.count()
+		if err != nil {
+			return false, err
+		}
+		wanted := *count != given && (*count > 0) == (d.of.Kind == logical.Intersect)
+		if *count = max(*count-1, 0); !d.of.All {
+			*count = given
+		}
+		if wanted {
+			return true, nil
+		}
+	}
+}
+
+// recursiveUnion runs its second term on the rows of the round before, until there are none.
+type recursiveUnion struct {
+	run                      *run
+	of                       *logical.SetOp
+	first, repeated, current operator
+	seen                     *keySet // nil for UNION ALL
+
+	work  *sharedRows
+	found rowStore // in this round
+}
+
+func (u *recursiveUnion) open() error {
+	if u.seen != nil {
+		u.seen.reset()
+	}
+	u.found.reset()
+	u.current = u.first
+	return u.current.open()
+}
+
+func (u *recursiveUnion) next() (bool, error) {
+	for {
+		ok, err := u.current.next()
+		switch {
+		case err != nil || !ok && u.found.rows == 0:
+			return false, err
+		case !ok:
+			err = u.nextRound()
+		case u.seen != nil:
+			_, ok, err = u.seen.add()
+		}
+		if err != nil {
+			return false, err
+		}
+		if ok {
+			return true, u.found.add(nil, u.of.Slots)
+		}
+	}
+}
+
+func (u *recursiveUnion) nextRound() error {
+	u.work.store, u.found = u.found, u.work.store
+	u.found.reset()
+	u.run.outdate(u.of.Work)
+	u.current = u.repeated
+	return u.current.open()
+}

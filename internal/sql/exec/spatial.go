@@ -1,0 +1,102 @@
+package exec
+
+import (
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/storage/table"
+)
+
+// indexRead is what every scan of a multidimensional index has.
+type indexRead struct {
+	*tableRead
+	search *indexmatch.Search
+
+	index   *table.Spatial
+	unkeyed *table.Scanner
+	// What the planner has read is no part of a query's pages.
+	readsBefore int64
+}
+
+func (r *run) newIndexRead(read *plan.Read, search *indexmatch.Search) *indexRead {
+	x := &indexRead{tableRead: r.newTableRead(read), search: search, index: search.Stored}
+	if x.index.Bucket != nil {
+		x.readsBefore = x.index.Bucket.Reads()
+	}
+	return x
+}
+
+func (x *indexRead) start() { x.run.in.Snapshot.CountScan(x.search.Index.OID) }
+
+// region starts a scan, and evaluates its conditions' outer values.
+func (x *indexRead) region() (*indexmatch.Region, error) {
+	x.start()
+	x.unkeyed = x.index.UnkeyedRows()
+	return x.search.Region(&x.run.Machine)
+}
+
+func (x *indexRead) pages() (read, total int64) {
+	if x.index.Bucket != nil {
+		read = x.index.Bucket.Reads() - x.readsBefore
+	}
+	return read, x.search.Stats.Pages
+}
+
+// A search gathers ids and fetches them in the order in which the rows are
+// stored. Its first batch is small for the sake of a LIMIT.
+const (
+	firstBatch   = 128
+	largestBatch = 1 << 18
+)
+
+type spatialScan struct {
+	*indexRead
+	cursor indexes.Cursor // nil once it has ended
+
+	batch     []row.ID
+	position  int
+	batchSize int
+}
+
+func (s *spatialScan) open() error {
+	s.cursor, s.batch, s.position, s.batchSize = nil, s.batch[:0], 0, firstBatch
+	region, err := s.region()
+	if err == nil && !region.Empty {
+		s.cursor = s.index.Index.Search(s.index.Bucket, region.Region)
+	}
+	return err
+}
+
+func (s *spatialScan) next() (ok bool, err error) {
+	for !ok && err == nil {
+		switch {
+		case s.position < len(s.batch):
+			ok, err = s.fetch(s.batch[s.position])
+			s.position++
+		case s.cursor != nil:
+			err = s.gather()
+		default:
+			return s.nextOf(s.unkeyed)
+		}
+	}
+	return ok, err
+}
+
+func (s *spatialScan) gather() error {
+	s.batch, s.position = s.batch[:0], 0
+	for s.cursor != nil && len(s.batch) < s.batchSize {
+		ids, err := s.cursor.Next(s.run.Context())
+		if err != nil {
+			return s.index.Translate(err)
+		}
+		if s.batch = append(s.batch, ids...); len(ids) == 0 {
+			s.cursor = nil
+		}
+	}
+	slices.Sort(s.batch)
+	s.batchSize = min(8*s.batchSize, largestBatch)
+	return nil
+}

@@ -1,0 +1,241 @@
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
+)
+
+func (w *writer) describe(node plan.Node) entry {
+	// As in PostgreSQL, computing columns is no node of its own.
+	if project, ok := node.(*plan.Project); ok {
+		e := w.describe(project.Input)
+		e.node = node
+		return e
+	}
+	e := described{w, entry{node: node}}
+	if !e.scan(node) {
+		e.operation(node)
+	}
+	return e.entry
+}
+
+// described is an entry being written.
+type described struct {
+	*writer
+	entry
+}
+
+func (e *described) is(kind string, inputs ...plan.Node) {
+	e.kind = kind
+	for _, n := range inputs {
+		e.inputs = append(e.inputs, input{node: n})
+	}
+}
+
+func (e *described) detail(label string, value any) {
+	if list, ok := value.([]string); !ok || len(list) > 0 {
+		e.details = append(e.details, property{label, value})
+	}
+}
+
+func (e *described) conditions(label string, conditions []*expr.Expr) {
+	if len(conditions) > 0 {
+		e.detail(label, e.format.Format(expr.Conjunction(conditions)))
+	}
+}
+
+func (e *described) sortKeys(label string, keys []logical.SortKey) {
+	var parts []string
+	for _, key := range keys {
+		part := e.format.Format(key.Value)
+		if key.Descending {
+			part += " DESC"
+		}
+		if key.NullsFirst && !key.Descending {
+			part += " NULLS FIRST"
+		} else if key.Descending && !key.NullsFirst {
+			part += " NULLS LAST"
+		}
+		parts = append(parts, part)
+	}
+	e.detail(label, parts)
+}
+
+func (e *described) groupKeys(g *plan.Group) {
+	var keys []*expr.Expr
+	for _, key := range g.Keys {
+		keys = append(keys, key.Value)
+	}
+	e.detail("Group Key", e.formatAll(keys))
+}
+
+// scan reports false if node reads no table.
+func (e *described) scan(node plan.Node) bool {
+	switch n := node.(type) {
+	case *plan.SeqScan:
+		kind := "Seq Scan"
+		if n.Scan.Sample != nil {
+			kind = "Sample Scan"
+		}
+		e.read(kind, &n.Read, nil, nil)
+	case *plan.TidScan:
+		e.conditions("TID Cond", []*expr.Expr{n.Condition})
+		e.read("Tid Scan", &n.Read, nil, []*expr.Expr{n.Condition})
+	case *plan.OrderedScan:
+		kind := "Index Scan"
+		if n.Lookup.Backward {
+			kind += " Backward"
+		}
+		e.read(kind, &n.Read, n.Lookup.Index, n.Lookup.Conditions)
+	case *plan.SpatialScan:
+		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+	case *plan.NearestScan:
+		e.sortKeys("Order By", n.Order)
+		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+	case *plan.MosaicScan:
+		e.groupKeys(n.Fallback)
+		e.read("Mosaic Scan", &n.Read, n.Mosaic.Index, n.Mosaic.Conditions)
+		if e.Actuals[n.Fallback.Input] != nil {
+			e.inputs = []input{{"Grouped row by row", n.Fallback.Input}}
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func (e *described) read(kind string, read *plan.Read, index *catalog.Index, served []*expr.Expr) {
+	if e.kind = kind; index != nil {
+		e.subject, e.names = " using "+types.QuoteIdent(index.Name), []property{{"Index Name", index.Name}}
+		e.conditions("Index Cond", served)
+	}
+	e.on(read.Scan.Table, read.Scan.Alias)
+	filter := slices.DeleteFunc(slices.Clone(read.Filter), func(c *expr.Expr) bool { return slices.Contains(served, c) })
+	e.conditions("Filter", filter)
+	actual := e.Actuals[e.node]
+	if actual == nil || actual.Loops == 0 {
+		return
+	}
+	if label := "Rows Removed by Filter"; actual.Removed > 0 {
+		if len(filter) == 0 && index != nil {
+			label = "Rows Removed by Index Recheck"
+		}
+		e.detail(label, actual.Removed/actual.Loops)
+	}
+	if index != nil {
+		e.detail("Index Pages", fmt.Sprintf("read=%d total=%d", actual.PagesRead, actual.Pages))
+	}
+}
+
+func (e *described) on(t *catalog.Table, alias string) {
+	if e.subject += " on " + e.tableName(t.Schema, t.Name); alias != "" && alias != t.Name {
+		e.subject += " " + types.QuoteIdent(alias)
+	}
+	if e.names = append(e.names, property{"Relation Name", t.Name}); e.Verbose {
+		e.names = append(e.names, property{"Schema", t.Schema})
+	}
+	e.names = append(e.names, property{"Alias", cmp.Or(alias, t.Name)})
+}
+
+var joinTitles = [...]string{logical.InnerJoin: "Nested Loop", logical.LeftJoin: "Nested Loop Left Join", logical.FullJoin: "Nested Loop Full Join"}
+
+func (e *described) operation(node plan.Node) {
+	switch n := node.(type) {
+	case *plan.Source:
+		e.source(n.Of)
+	case *plan.Filter:
+		label := "Filter"
+		if e.is("Result", n.Input); n.Once {
+			label = "One-Time Filter"
+		}
+		e.conditions(label, n.Conditions)
+	case *plan.Join:
+		e.is(joinTitles[n.Kind], n.Outer, n.Inner)
+	case *plan.HashProbe:
+		e.hashProbe(n)
+	case *plan.Group:
+		if e.is("Aggregate", n.Input); len(n.Keys) > 0 {
+			e.kind = "HashAggregate"
+		}
+		e.groupKeys(n)
+	case *plan.Sort:
+		e.is("Sort", n.Input)
+		e.sortKeys("Sort Key", n.Keys)
+	case *plan.Window:
+		e.is("WindowAgg", n.Input)
+		e.sortKeys("Sort Key", n.Keys)
+	case *plan.Distinct:
+		e.is("Unique", n.Input)
+	case *plan.Limit:
+		e.is("Limit", n.Input)
+	case *plan.Lock:
+		e.is("LockRows", n.Input)
+	case *plan.SetOp:
+		e.is(setOpTitle(n.Of), n.Left, n.Right)
+	case *plan.Modify:
+		e.modify(n.Write, n.Input)
+	case *plan.With:
+		e.entry = e.describe(n.Input)
+		e.node = n
+		for i, cte := range n.CTEs {
+			e.inputs = slices.Insert(e.inputs, i, input{"CTE " + types.QuoteIdent(cte.Of.Name), cte.Root})
+		}
+	}
+}
+
+func (e *described) modify(write *logical.Write, input plan.Node) {
+	command := write.Command.String()
+	e.is(command[:1]+strings.ToLower(command[1:]), input)
+	e.on(write.Table, "")
+}
+
+func (e *described) hashProbe(n *plan.HashProbe) {
+	if e.is("Materialize", n.Input); len(n.Keys) > 0 {
+		e.kind = "Hash Lookup"
+	}
+	var equalities []*expr.Expr
+	for _, key := range n.Keys {
+		equalities = append(equalities, key.Condition)
+	}
+	e.conditions("Hash Cond", equalities)
+	e.conditions("Filter", n.Filter)
+}
+
+func (e *described) source(of logical.Node) {
+	e.kind = "Result"
+	switch n := of.(type) {
+	case *logical.Virtual:
+		e.kind = "Seq Scan"
+		e.on(n.Table, n.Alias)
+	case *logical.Functions:
+		e.kind = "Function Scan"
+	case *logical.CTEScan:
+		e.kind, e.subject, e.names = "CTE Scan", " on "+types.QuoteIdent(n.CTE.Name), []property{{"CTE Name", n.CTE.Name}}
+	case *logical.Values:
+		if len(n.Rows) > 1 {
+			e.kind = "Values Scan"
+		}
+	}
+}
+
+func setOpTitle(of *logical.SetOp) string {
+	title := [...]string{logical.Union: "Union", logical.Intersect: "Intersect", logical.Except: "Except"}[of.Kind]
+	switch {
+	case of.Work != nil:
+		return "Recursive Union"
+	case of.All && of.Kind == logical.Union:
+		return "Append"
+	case of.All:
+		return "HashSetOp " + title + " All"
+	default:
+		return "HashSetOp " + title
+	}
+}

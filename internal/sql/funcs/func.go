@@ -1,0 +1,111 @@
+package funcs
+
+import (
+	"context"
+	"iter"
+
+	"pgmosaic/internal/types"
+)
+
+const catalogSchema = "pg_catalog"
+
+// Volatility says when a function may be evaluated ahead of its rows.
+type Volatility uint8
+
+// The volatilities, as in pg_proc.provolatile.
+const (
+	Immutable Volatility = iota // depends on its arguments alone
+	Stable                      // constant within a statement
+	Volatile
+)
+
+// Func is one overload of a function, an operator or an aggregate. Exactly one
+// of Scalar, Set and Aggregate is given.
+type Func struct {
+	Schema     string // empty means pg_catalog
+	Name       string // for an operator, its symbol
+	Args       []*types.Type
+	Variadic   bool // the last of Args may repeat
+	Result     *types.Type
+	Volatility Volatility
+
+	// TakesNulls has the function see NULL arguments. Otherwise such a call
+	// gives NULL (or no rows), and an aggregate is not shown the row.
+	TakesNulls bool
+
+	// Scalar, Set and Accumulator.Add must not keep the args slice.
+	Scalar    func(c *Call, args []types.Value) (types.Value, error)
+	Set       func(c *Call, args []types.Value) iter.Seq2[types.Value, error]
+	Aggregate func(c *Call) Accumulator
+
+	// OrderedSet marks an aggregate that is called WITHIN GROUP. The last of
+	// Args is the sorted one; Add receives all of them, in that order.
+	OrderedSet bool
+
+	// Summary, unless zero, says that the aggregate's Accumulator is a
+	// Summarizer, and which parts of a summary it reads.
+	Summary SummaryPart
+
+	// Collects marks an aggregate whose state grows with its first argument.
+	Collects bool
+
+	Strategy Strategy
+
+	// Monotone reports whether the result only rises, or only falls, as the
+	// finite argument at position varying grows and the others stay as in args.
+	// Mosaics rest on it, so it must hold to the last bit. Nil means never.
+	Monotone func(c *Call, args []types.Value, varying int) bool
+}
+
+// SchemaName returns the schema that holds f.
+func (f *Func) SchemaName() string {
+	if f.Schema == "" {
+		return catalogSchema
+	}
+	return f.Schema
+}
+
+// Call is one place in one running statement that calls a function.
+type Call struct {
+	Context context.Context // the statement's; functions that can run long watch it
+	Env     *types.Env
+	Session Session
+	Args    []*types.Type // with polymorphic types resolved
+	Result  *types.Type
+
+	// Memo is the function's own, to keep work (a compiled pattern) between rows.
+	Memo any
+}
+
+// Session is what functions may ask of the connection that calls them.
+type Session interface {
+	User() string
+	Database() string
+	BackendPID() int32
+	SearchPath() []string
+	Setting(name string) (string, error)
+	SetSetting(name, value string, local bool) (string, error)
+}
+
+// Accumulator is the state of an aggregate for one group.
+type Accumulator interface {
+	Add(args []types.Value) error
+	Result() (types.Value, error)
+}
+
+// SummaryPart is a set of the fields of a types.Summary.
+type SummaryPart uint8
+
+// The parts of a summary. Each includes the count.
+const (
+	CountPart SummaryPart = 1 << iota
+	SumPart
+	MinPart
+	MaxPart
+)
+
+// Summarizer is an Accumulator that can take in many rows at once.
+type Summarizer interface {
+	Accumulator
+	AddSummary(s *types.Summary) error
+}

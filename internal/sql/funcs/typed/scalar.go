@@ -1,0 +1,51 @@
+package typed
+
+import (
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/types"
+)
+
+// Scalar is the body of a function that reads its arguments itself.
+type Scalar = func(c *funcs.Call, args []types.Value) (types.Value, error)
+
+// Direct defines a function with no conversions between it and its caller, as
+// those need that are hot, polymorphic or of many arguments.
+func Direct(name string, result *types.Type, body Scalar, args ...*types.Type) funcs.Func {
+	return funcs.Func{Name: name, Args: args, Result: result, Scalar: body}
+}
+
+// Named returns f under another name.
+func Named(name string, f funcs.Func) funcs.Func {
+	f.Name = name
+	return f
+}
+
+// As returns f with a strategy.
+func As(strategy funcs.Strategy, f funcs.Func) funcs.Func {
+	f.Strategy = strategy
+	return f
+}
+
+// SeeingNulls returns f, called also when an argument is NULL.
+func SeeingNulls(f funcs.Func) funcs.Func {
+	f.TakesNulls = true
+	return f
+}
+
+// Beside returns f in the schema of t, where an extension keeps its functions.
+func Beside(t *types.Type, f funcs.Func) funcs.Func {
+	f.Schema = t.Schema
+	return f
+}
+
+// Extension returns the ways to add to the extension of t. An operator there is also a function.
+func Extension(r *funcs.Registry, t *types.Type) (function func(funcs.Func), operator func(symbol string, f funcs.Func)) {
+	function = func(f funcs.Func) { r.AddFunction(Beside(t, f)) }
+	return function, func(symbol string, f funcs.Func) {
+		function(f)
+		r.AddOperator(Beside(t, Named(symbol, f)))
+	}
+}
+
+// Numeric is the kind of numeric.
+var Numeric = Plain(types.Numeric, types.Value.Numeric, types.NewNumeric)

@@ -1,0 +1,197 @@
+package logical
+
+import (
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
+)
+
+// Node is a relational operation. A row of it is a filling of its slots.
+type Node interface {
+	describe() parts
+}
+
+// Scan is the rows of a stored table.
+type Scan struct {
+	Table  *catalog.Table
+	Alias  string
+	Slots  []expr.Slot // one for each column
+	RowID  expr.Slot
+	Sample *Sample
+}
+
+// Sample is a TABLESAMPLE clause.
+type Sample struct {
+	ByBlock       bool       // SYSTEM, not BERNOULLI
+	Percent, Seed *expr.Expr // Seed may be nil
+}
+
+// Virtual is the rows of a system catalog.
+type Virtual struct {
+	Table *catalog.Table
+	Alias string
+	Slots []expr.Slot
+}
+
+// Values is a list of rows. A SELECT without FROM reads one of no columns.
+type Values struct {
+	Rows  [][]*expr.Expr
+	Slots []expr.Slot
+}
+
+// Supplied is the rows that COPY hands in.
+type Supplied struct{ Slots []expr.Slot }
+
+// Functions is the rows of functions run side by side, the shorter ones padded
+// with NULL. An expression that returns no set gives one row.
+type Functions struct {
+	Calls []Assignment
+	// Ordinality, if it has an element, is the slot for the row's number.
+	Ordinality []expr.Slot
+}
+
+// Assignment puts an expression's value in a slot.
+type Assignment struct {
+	Slot  expr.Slot
+	Value *expr.Expr
+}
+
+// Filter keeps the rows for which Condition is true.
+type Filter struct {
+	Input     Node
+	Condition *expr.Expr
+}
+
+// Project adds computed columns to each row.
+type Project struct {
+	Input   Node
+	Columns []Assignment
+}
+
+// JoinKind says which rows without a partner a join keeps.
+type JoinKind uint8
+
+// The kinds of join. A right join is bound as a left join the other way round.
+const (
+	InnerJoin JoinKind = iota
+	LeftJoin
+	FullJoin
+)
+
+// Join pairs rows. Right may read Left's slots, as LATERAL does.
+type Join struct {
+	Kind        JoinKind
+	Left, Right Node
+	Condition   *expr.Expr // may be nil
+}
+
+// Group makes one row for each value of Keys, or one in all if there are none.
+type Group struct {
+	Input      Node
+	Keys       []Assignment
+	Dependent  []Assignment // the same throughout a group, so taken from its first row
+	Aggregates []*Aggregate
+}
+
+// Aggregate is one aggregate call.
+type Aggregate struct {
+	Slot     expr.Slot
+	Func     *funcs.Func
+	Result   *types.Type
+	Args     []*expr.Expr
+	Distinct bool
+	Order    []SortKey
+	Filter   *expr.Expr // may be nil
+}
+
+// SortKey is one element of an ORDER BY.
+type SortKey struct {
+	Value                  *expr.Expr
+	Descending, NullsFirst bool
+}
+
+// Sort orders rows.
+type Sort struct {
+	Input Node
+	Keys  []SortKey
+}
+
+// Distinct keeps the first row for each value of Keys.
+type Distinct struct {
+	Input Node
+	Keys  []*expr.Expr
+}
+
+// Limit skips Offset rows and keeps Count; either may be nil. Further rows are
+// kept while their Ties, if any, equal those of the last.
+type Limit struct {
+	Input         Node
+	Count, Offset *expr.Expr
+	Ties          []*expr.Expr
+}
+
+// Lock locks the rows of Scans that each of its own rows was made from.
+type Lock struct {
+	Input Node
+	Scans []*Scan
+}
+
+// Modify is a data-modifying CTE. It does Write for each row of Input, whether
+// or not its own rows are read.
+type Modify struct {
+	Input     Node
+	Write     *Write
+	Returning []Assignment
+}
+
+// SetKind is a set operation.
+type SetKind uint8
+
+// The set operations.
+const (
+	Union SetKind = iota
+	Intersect
+	Except
+)
+
+// SetOp combines the rows of two queries.
+type SetOp struct {
+	Kind        SetKind
+	All         bool
+	Left, Right Branch
+	Slots       []expr.Slot
+
+	// Work makes a union recursive: Right runs again and again, reading in
+	// Work the rows that the round before gave, until it gives none.
+	Work *CTE
+}
+
+// Branch is a query whose output is copied to other slots.
+type Branch struct {
+	Root   Node
+	Output []*expr.Expr
+}
+
+// With runs Input with the common table expressions that it shares.
+type With struct {
+	CTEs  []*CTE
+	Input Node
+}
+
+// CTE is a query whose rows are computed once and read by any number of CTEScans.
+type CTE struct {
+	Name string
+	Branch
+
+	// Marker, if it has an element, says that the rows differ from one run of
+	// the owning With or SetOp to the next. Its scans count as reading that
+	// slot, which keeps anything from caching them.
+	Marker []expr.Slot
+}
+
+// CTEScan is the rows of a CTE.
+type CTEScan struct {
+	CTE   *CTE
+	Slots []expr.Slot
+}

@@ -1,0 +1,67 @@
+package sqltree
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"pgmosaic/internal/sql/parse"
+)
+
+// axis is how the deparser writes what package parse makes of an axis of MOSAIC BY.
+const axis = `"` + parse.AxisFunction + `"`
+
+// castNames are the names that PostgreSQL prints, and so those that clients expect.
+var castNames = map[string]string{"int": "integer", "varchar": "character varying"}
+
+// respell brings MOSAIC BY back into deparsed text, and spells out its casts.
+func respell(text string) (string, error) {
+	scanned, err := pg.Scan(text)
+	if err != nil {
+		return "", err
+	}
+	// Each word keeps the space that follows it.
+	words := make([]string, len(scanned.Tokens)+2)
+	for i, token := range scanned.Tokens {
+		end := len(text)
+		if i+1 < len(scanned.Tokens) {
+			end = int(scanned.Tokens[i+1].Start)
+		}
+		words[i] = text[token.Start:end]
+	}
+	for i := len(scanned.Tokens) - 1; i > 1; i-- { // backwards, so that inner mosaics are done first
+		switch word := strings.TrimSpace(words[i]); {
+		case words[i-1] == "::" && castNames[word] != "":
+			words[i] = castNames[word] + words[i][len(word):]
+		case word == `"end"` && words[i+1] == "(":
+			words[i] = "end"
+		case word == axis && words[i-2] == "GROUP ":
+			words[i-2] = "MOSAIC "
+			restoreAxes(words[i:])
+		}
+	}
+	return strings.Join(words, ""), nil
+}
+
+// restoreAxes rewrites the calls that words begin with: axis(x, 3) becomes x(3).
+func restoreAxes(words []string) {
+	for depth, i, named := 0, 0, false; i < len(words); i++ {
+		switch word := strings.TrimSpace(words[i]); {
+		case depth == 0 && word == axis:
+			words[i], words[i+1], depth, named = "", "", 1, false
+			i++
+		case depth == 0 && word == "," && words[i+1] == axis:
+		case depth == 0 && word == ",":
+			words[i] = " GROUP BY "
+			return
+		case depth == 0:
+			return
+		case word == "," && !named:
+			words[i], named = "(", true
+		case word == "(":
+			depth++
+		case word == ")":
+			depth--
+		}
+	}
+}

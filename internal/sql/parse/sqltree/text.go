@@ -1,0 +1,94 @@
+package sqltree
+
+import (
+	"crypto/rand"
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+)
+
+// Text returns SQL for a query or an expression. The deparser leaves out some
+// parentheses that matter, as in (NOT a) IS NULL, so the text is read back; if it
+// differs, every operation is put in parentheses.
+func Text(n *pg.Node) (string, error) {
+	for _, write := range []func(*pg.Node) (string, error){parse.Deparse, parenthesized} {
+		text, err := write(n)
+		if err == nil {
+			text, err = respell(text)
+		}
+		if err == nil && readsBack(text, n) {
+			return text, nil
+		}
+	}
+	return "", sqlerr.Unsupported("storing this expression").WithDetail("Its text would not read back with the same meaning.")
+}
+
+// parenthesized wraps each operation in a call, whose name it then takes out.
+func parenthesized(n *pg.Node) (string, error) {
+	n = proto.CloneOf(n)
+	marker := "f" + strings.ToLower(rand.Text()) // no literal holds it
+	for _, node := range slices.Collect(All[*pg.Node](n)) {
+		switch node.Node.(type) {
+		case *pg.Node_AExpr, *pg.Node_BoolExpr, *pg.Node_NullTest, *pg.Node_BooleanTest, *pg.Node_CaseExpr, *pg.Node_CollateClause:
+			node.Node = pg.MakeFuncCallNode([]*pg.Node{pg.MakeStrNode(marker)}, []*pg.Node{{Node: node.Node}}, -1).Node
+		}
+	}
+	text, err := parse.Deparse(n)
+	return strings.ReplaceAll(text, marker, ""), err
+}
+
+// ParseQuery reads back a query that Text wrote.
+func ParseQuery(text string) (*pg.Node, error) {
+	statements, err := parse.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if len(statements) != 1 {
+		return nil, sqlerr.New(sqlerr.DataCorrupted, "stored text %q is not one query", text)
+	}
+	return statements[0].Node, nil
+}
+
+func readsBack(text string, n *pg.Node) bool {
+	read := parse.ParseExpr
+	if n.GetSelectStmt() != nil {
+		read = ParseQuery
+	}
+	again, err := read(text)
+	return err == nil && slices.Equal(appendNesting(nil, n.ProtoReflect()), appendNesting(nil, again.ProtoReflect()))
+}
+
+// appendNesting appends the kind of each operation, its operands, and an empty name.
+func appendNesting(dst []protoreflect.Name, m protoreflect.Message) []protoreflect.Name {
+	counts := isOperation(m.Interface())
+	if counts {
+		dst = append(dst, m.Descriptor().Name())
+	}
+	for _, child := range children(m) {
+		dst = appendNesting(dst, child)
+	}
+	if counts {
+		dst = append(dst, "")
+	}
+	return dst
+}
+
+func isOperation(m proto.Message) bool {
+	switch n := m.(type) {
+	case *pg.TypeCast:
+		return n.Arg.GetAConst() == nil // 't'::boolean is written as true
+	case *pg.TypeName:
+		return len(n.Typmods) > 0 // bpchar written as char would gain a length
+	case *pg.A_Expr, *pg.BoolExpr, *pg.NullTest, *pg.BooleanTest, *pg.CollateClause, *pg.A_Indirection,
+		*pg.FuncCall, *pg.SubLink, *pg.SelectStmt, *pg.JoinExpr, *pg.ColumnRef:
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,100 @@
+package pgcatalog
+
+import (
+	"slices"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/parse/sqltree"
+	"pgmosaic/internal/storage/catalog"
+)
+
+type pgConstraint struct {
+	OID                                                  oid
+	Conname                                              name
+	Connamespace                                         oid
+	Contype                                              char
+	Condeferrable, Condeferred, Convalidated             bool
+	Conrelid, Contypid, Conindid, Conparentid, Confrelid oid
+	Confupdtype, Confdeltype, Confmatchtype              char
+	Conislocal                                           bool
+	Coninhcount                                          int16
+	Connoinherit                                         bool
+	Conkey, Confkey                                      []int16
+	Conbin                                               nodeTree
+}
+
+// constraint is a CHECK or, if key is set, a PRIMARY KEY or UNIQUE. Those have
+// the OID of their index.
+type constraint struct {
+	table *catalog.Table
+	key   *catalog.Index
+	catalog.Check
+}
+
+func (s Scope) constraints() (all []constraint) {
+	for _, t := range s.Catalog.Tables() {
+		for _, check := range t.Checks {
+			all = append(all, constraint{table: t, Check: check})
+		}
+		for _, ix := range t.Indexes {
+			if ix.Constraint {
+				all = append(all, constraint{t, ix, catalog.Check{OID: ix.OID, Name: ix.Name}})
+			}
+		}
+	}
+	return all
+}
+
+// kind returns the constraint's keyword and its contype.
+func (c constraint) kind() (string, char) {
+	switch {
+	case c.key == nil:
+		return "CHECK", 'c'
+	case c.key.Primary:
+		return "PRIMARY KEY", 'p'
+	default:
+		return "UNIQUE", 'u'
+	}
+}
+
+func (c constraint) columns() (positions []int, err error) {
+	if c.key != nil {
+		return c.key.Columns, nil
+	}
+	condition, err := parse.ParseExpr(c.Expr)
+	if err != nil {
+		return nil, err
+	}
+	for _, read := range sqltree.ColumnNames(condition) {
+		positions = append(positions, slices.IndexFunc(c.table.Columns, func(c catalog.Column) bool { return c.Name == read }))
+	}
+	return positions, nil
+}
+
+func (c constraint) definition(pretty bool) string {
+	switch keyword, _ := c.kind(); {
+	case c.key != nil:
+		return keyword + " (" + columnList(c.table, c.key.Columns) + ")"
+	case pretty:
+		return "CHECK (" + c.Expr + ")"
+	default:
+		return "CHECK ((" + c.Expr + "))"
+	}
+}
+
+func constraintRows(c Context) (rows []pgConstraint, err error) {
+	s := c.scope()
+	for _, con := range s.constraints() {
+		columns, err := con.columns()
+		if err != nil {
+			return nil, err
+		}
+		_, contype := con.kind()
+		rows = append(rows, pgConstraint{
+			OID: con.OID, Conname: name(con.Name), Connamespace: s.schemaOID(con.table.Schema), Contype: contype,
+			Conrelid: con.table.OID, Conindid: choose(con.key != nil, con.OID, 0), Conkey: attnums(columns), Conbin: nullIfZero(con.Expr),
+			Convalidated: true, Conislocal: true, Connoinherit: con.key != nil, Confupdtype: ' ', Confdeltype: ' ', Confmatchtype: ' ',
+		})
+	}
+	return rows, nil
+}

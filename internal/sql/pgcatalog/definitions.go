@@ -1,0 +1,67 @@
+package pgcatalog
+
+import (
+	"slices"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/types"
+)
+
+// addDefinitions adds the functions that give SQL text for an object.
+func (r registrar) addDefinitions() {
+	r.add("pg_get_expr", types.Text, func(c call) (types.Value, error) { return c.args[0], nil },
+		signature{types.Text, types.Oid}, signature{types.Text, types.Oid, types.Bool})
+	r.add("pg_get_indexdef", types.Text, ofObject(getIndexdef), signature{types.Oid}, signature{types.Oid, types.Int4, types.Bool})
+	r.add("pg_get_constraintdef", types.Text, getConstraintdef, signature{types.Oid}, signature{types.Oid, types.Bool})
+	r.add("pg_get_viewdef", types.Text, ofObject(func(_ call, o Object) (types.Value, error) { return textOrNull(viewDefinition(o.Table)) }),
+		signature{types.Oid}, signature{types.Oid, types.Bool}, signature{types.Oid, types.Int4})
+	r.add("pg_get_viewdef", types.Text, func(c call) (types.Value, error) {
+		o, err := c.named(c.args[0].Text())
+		if err != nil {
+			return types.Null, err
+		}
+		return textOrNull(viewDefinition(o.Table))
+	}, signature{types.Text}, signature{types.Text, types.Bool})
+	r.add("obj_description", types.Text, objectDescription, signature{types.Oid}, signature{types.Oid, types.Name})
+
+	arguments := ofRoutine(r.Functions, func(c call, f *funcs.Func) types.Value { return types.NewText(c.argumentList(f)) })
+	r.add("pg_get_function_arguments", types.Text, arguments, signature{types.Oid})
+	r.add("pg_get_function_identity_arguments", types.Text, arguments, signature{types.Oid})
+	r.add("pg_get_function_result", types.Text, ofRoutine(r.Functions, func(c call, f *funcs.Func) types.Value {
+		return types.NewText(c.resultName(f))
+	}), signature{types.Oid})
+}
+
+// named finds a relation by its name as regclass takes it.
+func (s Scope) named(text string) (Object, error) {
+	id, err := s.lookupOID(types.Regclass, text)
+	o, _ := s.object(id)
+	return o, err
+}
+
+func getIndexdef(c call, o Object) (types.Value, error) {
+	if o.Index == nil {
+		return types.Null, nil
+	}
+	column, pretty := int64(0), false
+	if len(c.args) > 1 {
+		column, pretty = c.args[1].Int(), c.args[2].Bool()
+	}
+	switch t, columns := (Object{Table: o.Table}), slices.Concat(o.Index.Columns, o.Index.Include); {
+	case column == 0:
+		return types.NewText(indexDefinition(o, choose(pretty, c.QualifiedName(t), t.fullName()))), nil
+	case column < 0 || column > int64(len(columns)):
+		return types.NewText(""), nil
+	default:
+		return types.NewText(columnList(o.Table, columns[column-1:column])), nil
+	}
+}
+
+func getConstraintdef(c call) (types.Value, error) {
+	for _, con := range c.constraints() {
+		if con.OID == c.oid() {
+			return types.NewText(con.definition(len(c.args) > 1 && c.args[1].Bool())), nil
+		}
+	}
+	return types.Null, nil
+}

@@ -1,0 +1,108 @@
+package pgcatalog
+
+import (
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// arrayInput is the OID of array_in. Clients tell array types by it in typinput.
+const arrayInput = 750
+
+type names struct{ session Session }
+
+// NewNames returns the names that a session sees, for types.Env.
+func NewNames(s Session) types.Names { return names{s} }
+
+func scopeOf(s Session) Scope { return Scope{s.Catalog(), s.SearchPath()} }
+
+func (n names) LookupOID(alias *types.Type, text string) (types.OID, error) {
+	return scopeOf(n.session).lookupOID(alias, text)
+}
+
+func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
+	if alias == types.Regtype {
+		return s.lookupType(text)
+	}
+	parts, ok := splitQualified(text)
+	if !ok || alias == types.Regnamespace && len(parts) > 1 {
+		return 0, sqlerr.New(sqlerr.InvalidName, "invalid name syntax")
+	}
+	schema, last, err := schemaAndName(parts)
+	switch {
+	case err != nil:
+		return 0, err
+	case alias == types.Regclass:
+		o, err := s.Find(schema, last)
+		if err != nil {
+			return 0, err
+		}
+		return o.oid(), nil
+	case alias == types.Regnamespace && s.HasSchema(last):
+		return s.schemaOID(last), nil
+	case alias == types.Regnamespace:
+		return 0, NoSuchSchema(last)
+	case last == "array_in" && (schema == "" || schema == systemSchema):
+		return arrayInput, nil
+	default:
+		return 0, sqlerr.Unsupported("looking up a function by name")
+	}
+}
+
+func schemaAndName(parts []string) (schema, last string, err error) {
+	if len(parts) > 3 {
+		return "", "", sqlerr.New(sqlerr.SyntaxError, "improper relation name (too many dotted names): %s", strings.Join(parts, "."))
+	}
+	if len(parts) > 1 {
+		schema = parts[len(parts)-2]
+	}
+	return schema, parts[len(parts)-1], nil
+}
+
+// lookupType leaves spellings such as "double precision[]" to the SQL parser.
+func (s Scope) lookupType(text string) (oid, error) {
+	n, err := parse.ParseExpr("CAST(NULL AS " + text + "\n)")
+	if err != nil || !n.GetTypeCast().GetArg().GetAConst().GetIsnull() {
+		return 0, sqlerr.New(sqlerr.SyntaxError, `invalid type name "%s"`, text)
+	}
+	written := n.GetTypeCast().TypeName
+	parts := parse.Names(written.Names)
+	schema, last, err := schemaAndName(parts)
+	if err != nil {
+		return 0, err
+	}
+	t := types.ByName(last)
+	if t == nil || schema != t.Schema && (schema != "" || !slices.Contains(s.path(), t.Schema)) {
+		return 0, sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, strings.Join(parts, "."))
+	}
+	if len(written.ArrayBounds) > 0 && t.Array != nil {
+		t = t.Array
+	}
+	return t.OID, nil
+}
+
+func (n names) NameOf(alias *types.Type, id types.OID) (string, bool) {
+	s := scopeOf(n.session)
+	switch alias {
+	case types.Regclass:
+		if o, ok := s.object(id); ok {
+			return s.QualifiedName(o), true
+		}
+	case types.Regtype:
+		if t := types.ByOID(id); t != nil {
+			return s.typeName(t, types.NoMod), true
+		}
+	case types.Regnamespace:
+		for _, schema := range s.schemas() {
+			if schema.OID == id {
+				return types.QuoteIdent(schema.Name), true
+			}
+		}
+	case types.Regproc:
+		return "array_in", id == arrayInput
+	}
+	return "", false
+}

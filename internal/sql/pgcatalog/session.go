@@ -1,0 +1,73 @@
+package pgcatalog
+
+import (
+	"time"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// Session is what the catalogs ask of the connection that reads them. The
+// funcs.Session of a Context or a funcs.Call must be one.
+type Session interface {
+	funcs.Session
+
+	// Catalog returns the definitions that the session saw last. It is never nil.
+	Catalog() *catalog.Catalog
+	// Snapshot returns the snapshot of the running statement.
+	Snapshot() *table.Snapshot
+
+	Settings() []Setting
+	Roles() []Role
+	Backends() []Backend
+	PreparedStatements() []PreparedStatement
+	Cursors() []Cursor
+}
+
+// Setting is a run-time parameter.
+type Setting struct {
+	Name, Description string
+	Value, Default    string // in Unit, where there is one
+	Unit              string // ms, kB; empty if there is none
+	Type              string // bool, enum, integer, real or string
+	ReadOnly          bool
+}
+
+// Role is a user. It holds no secret.
+type Role struct {
+	OID                 types.OID // the first role's is OwnerOID
+	Name                string
+	Superuser, CanLogin bool
+	ReadOnly            bool
+}
+
+// OwnerOID is the OID of the first role, which owns every object.
+const OwnerOID types.OID = 10
+
+// Backend is a connection to the server. A zero time stands for none.
+type Backend struct {
+	PID                         int32
+	User, Database, Application string
+	ClientAddress               string // host:port
+	State                       string // active, idle, idle in transaction, idle in transaction (aborted)
+	Query                       string // the last one, without secrets
+
+	Started, TransactionStarted, QueryStarted, StateChanged time.Time
+}
+
+// PreparedStatement is a named statement of the session.
+type PreparedStatement struct {
+	Name, Text      string
+	Prepared        time.Time
+	Params, Results []*types.Type
+	FromSQL         bool // made by PREPARE, not by the protocol
+}
+
+// Cursor is an open cursor of the session.
+type Cursor struct {
+	Name, Text                   string
+	Holdable, Binary, Scrollable bool
+	Created                      time.Time
+}

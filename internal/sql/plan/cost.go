@@ -1,0 +1,174 @@
+package plan
+
+import (
+	"math"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/types"
+)
+
+// Costs are scaled so that a scanned row costs what it does in PostgreSQL, since
+// postgres_fdw weighs them against its own. One unit is about four microseconds.
+const (
+	rowCost        = 0.01    // reading a row in sequence, or passing it on
+	operatorCost   = 0.0025  // evaluating one operator
+	byteCost       = 0.00004 // reading or computing on one byte
+	fetchCost      = 0.2     // finding a row's block
+	pageCost       = 0.25    // finding an index's page
+	coordinateCost = 0.00006 // testing one coordinate in a page
+	hashCost       = 0.02    // storing a row under its key, or looking one up
+	compareCost    = 0.005   // comparing two rows
+
+	// scanStartCost has small tables use their indexes too. They are fast either
+	// way, and a plan then stays the same as its table grows.
+	scanStartCost = 10
+	// disabledCost is added to a plan that the settings advise against.
+	disabledCost = 1e10
+)
+
+// With no statistics of columns, these stand in for what no index can estimate.
+const (
+	equalSelectivity   = 0.005
+	boundSelectivity   = 1.0 / 3
+	unknownSelectivity = 0.25
+	unknownRows        = 100 // of a function or a catalog, and runs of a subquery
+	unknownGroups      = 200
+	unknownLength      = 10
+	unknownWidth       = 32
+)
+
+// Estimate is what one run of a node is expected to cost and give.
+type Estimate struct {
+	Startup, Total float64 // until the first row, and until the last
+	Rows           float64
+	Width          int
+}
+
+// Estimated implements Node.
+func (e *Estimate) Estimated() *Estimate { return e }
+
+// costOf returns the cost of reading so many rows. Zero stands for all.
+func (e *Estimate) costOf(goal float64) float64 {
+	if goal == 0 || goal >= e.Rows {
+		return e.Total
+	}
+	return e.Startup + (e.Total-e.Startup)*goal/e.Rows
+}
+
+// streaming estimates a node that spends perRow on each row of its input as it
+// comes, and keeps a share of them.
+func streaming(input Node, perRow, share float64) Estimate {
+	e := *input.Estimated()
+	e.Total += e.Rows * perRow
+	e.Rows = clampRows(e.Rows * share)
+	return e
+}
+
+// blocking is like streaming for a node that gives nothing until it has seen all.
+func blocking(input Node, perRow, share float64) Estimate {
+	e := streaming(input, perRow, share)
+	e.Startup = e.Total
+	e.Total += e.Rows * operatorCost
+	return e
+}
+
+func clampRows(rows float64) float64 { return max(1, min(rows, 1e18)) }
+
+func sortCost(rows float64, bound int) float64 {
+	if bound > 0 {
+		rows = min(rows, float64(bound))
+	}
+	return rowCost + compareCost*math.Log2(rows+1)
+}
+
+func indexCost(e indexes.Estimate) float64 { return e.Pages*pageCost + e.Tested*coordinateCost }
+
+// cheaper returns the better of two plans, either of which may be nil.
+func cheaper(a, b Node, goal float64) Node {
+	if a == nil || b != nil && b.Estimated().costOf(goal) < a.Estimated().costOf(goal) {
+		return b
+	}
+	return a
+}
+
+// exprCost is the cost of evaluating each of exprs once.
+func (p *planner) exprCost(exprs ...*expr.Expr) (cost float64) {
+	for _, e := range exprs {
+		switch {
+		case e.Kind == expr.Subquery && len(e.Args) > 0:
+			cost += p.result.Subqueries[e.Number].costPerCall()
+		case e.Kind == expr.Column && e.Type == types.Vector:
+			cost += float64(widthOf(e.Type, e.Mod)) * byteCost
+		case len(e.Args) > 0:
+			cost += operatorCost
+		}
+		cost += p.exprCost(e.Args...)
+	}
+	return cost
+}
+
+// selectivity is the share of rows that are expected to meet all of conditions.
+func (p *planner) selectivity(conditions []*expr.Expr) float64 {
+	share := 1.0
+	for _, e := range conditions {
+		share *= p.selectivityOf(e)
+	}
+	return share
+}
+
+func (p *planner) selectivityOf(e *expr.Expr) float64 {
+	switch comparison := e.Comparison(); {
+	case e.Kind == expr.Not:
+		return max(1-p.selectivityOf(e.Args[0]), equalSelectivity)
+	case e.Kind == expr.Operator && e.Func.Strategy == funcs.NotEqual:
+		return 1 - equalSelectivity
+	case e.Kind == expr.IsNull:
+		return equalSelectivity
+	case comparison == funcs.NoStrategy:
+		return unknownSelectivity
+	case comparison != funcs.Equal:
+		return boundSelectivity
+	}
+	share := equalSelectivity
+	for _, arg := range e.Args {
+		if arg.Kind == expr.Column {
+			share = min(share, p.equalSelectivity(arg.Slot))
+		}
+	}
+	if e.Kind == expr.AnyOf {
+		share *= p.listLength(e.Args[1])
+	}
+	return min(share, 1)
+}
+
+// equalSelectivity is the share of rows that have any one value in a column.
+func (p *planner) equalSelectivity(column expr.Slot) float64 {
+	if rows, ok := p.uniqueAmong[column]; ok {
+		return 1 / rows
+	}
+	return equalSelectivity
+}
+
+func (p *planner) listLength(array *expr.Expr) float64 {
+	switch {
+	case array.Kind == expr.Subquery:
+		return p.result.Subqueries[array.Number].Root.Estimated().Rows
+	case array.Kind == expr.Const && !array.Value.IsNull():
+		return max(1, float64(array.Value.Array(array.Type.Elem).Len()))
+	default:
+		return unknownLength
+	}
+}
+
+func widthOf(t *types.Type, mod types.Mod) int {
+	switch {
+	case t.Size > 0:
+		return int(t.Size)
+	case t == types.Vector && mod != types.NoMod:
+		return 4 * int(mod)
+	default:
+		return unknownWidth
+	}
+}

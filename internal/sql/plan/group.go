@@ -1,0 +1,146 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/catalog"
+)
+
+func (p *planner) group(n *logical.Group, r request) Node {
+	g := &Group{Keys: p.foldAssignments(n.Keys), Dependent: n.Dependent}
+	keys, need := definitions(g.Keys), r.forInput().need
+	evaluated := slices.Concat(keys.values(), definitions(n.Dependent).values())
+	for _, original := range n.Aggregates {
+		if need.Has(original.Slot) {
+			a := p.foldAggregate(original)
+			g.Aggregates, evaluated = append(g.Aggregates, a), append(evaluated, a.Exprs()...)
+		}
+	}
+
+	// A comparison of keys keeps or drops whole groups, so it can go first. Other
+	// conditions on them could too, but would keep a mosaic from answering.
+	var results expr.SlotSet
+	for _, a := range n.Aggregates {
+		results.Add(a.Slot)
+	}
+	for _, a := range n.Dependent {
+		results.Add(a.Slot)
+	}
+	below := request{need: expr.Used(evaluated...), loops: r.loops, varying: r.varying}
+	onResults, onKeys := partition(r.filters, func(e *expr.Expr) bool { return e.Reads(results) || e.Comparison() == funcs.NoStrategy })
+	below.filters, onKeys = keys.inlineFilters(onKeys)
+	r.filters = slices.Concat(onKeys, onResults)
+
+	g.Input = p.plan(n.Input, below)
+	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
+		groupShare(g.Input, len(keys)))
+	return p.finish(cheaper(p.mosaic(g), g, 0), n, r)
+}
+
+// groupShare is the number of groups for each row of input.
+func groupShare(input Node, keys int) float64 {
+	return min(1, math.Pow(unknownGroups, float64(keys))/input.Estimated().Rows)
+}
+
+// mosaic returns the best plan that takes g's groups from an index, or nil.
+func (p *planner) mosaic(g *Group) Node {
+	input, exprs := g.Input, definitions(g.Keys).values()
+	aggregates := slices.Clone(g.Aggregates)
+	for project, ok := input.(*Project); ok; project, ok = input.(*Project) {
+		if input = project.Input; !inlineGroup(project.Columns, exprs, aggregates) {
+			return nil
+		}
+	}
+	read := readOf(input)
+	if read == nil || read.Scan.Sample != nil || len(g.Dependent) > 0 || p.Settings.NoIndexScan {
+		return nil
+	}
+	var best Node
+	for _, ix := range read.Scan.Table.Indexes {
+		if ix.Method == catalog.Btree {
+			continue
+		}
+		index := p.spatial(read.Scan, ix)
+		if index == nil {
+			break // planning has failed
+		}
+		if mosaic := index.Mosaic(read.Filter, exprs, aggregates); mosaic != nil {
+			best = cheaper(best, p.mosaicScan(g, *read, mosaic), 0)
+		}
+	}
+	return best
+}
+
+// inlineGroup rewrites keys and aggregates, in place, for the input of a Project.
+func inlineGroup(columns definitions, keys []*expr.Expr, aggregates []*logical.Aggregate) bool {
+	inlineAll := func(exprs []*expr.Expr) bool {
+		ok := true
+		for i := 0; i < len(exprs) && ok; i++ {
+			exprs[i], ok = columns.inline(exprs[i])
+		}
+		return ok
+	}
+	for i, original := range aggregates {
+		a := *original
+		if a.Args, aggregates[i] = slices.Clone(a.Args), &a; !inlineAll(a.Args) {
+			return false
+		}
+	}
+	return inlineAll(keys)
+}
+
+// readOf returns what n reads if it only scans a table, in no special order.
+func readOf(node Node) *Read {
+	switch n := node.(type) {
+	case *SeqScan:
+		return &n.Read
+	case *OrderedScan:
+		return &n.Read
+	case *SpatialScan:
+		return &n.Read
+	default:
+		return nil
+	}
+}
+
+func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Node {
+	scan := &MosaicScan{Read: read, Mosaic: mosaic, Fallback: g}
+	box, cells := mosaic.Stats.Bounds, g.Rows
+	var sizes []float64
+	if mosaic.Known() {
+		var err error
+		if scan.Grid, err = mosaic.Grid(p.Machine); scan.Grid == nil {
+			p.fail(err)
+			return nil
+		}
+		box, sizes, cells = scan.Grid.Box, scan.Grid.Sizes(), 1
+		for _, size := range sizes {
+			cells *= size
+		}
+	} else {
+		sizes = slices.Repeat([]float64{1}, len(box.Lo))
+	}
+	var work indexes.Estimate
+	if mosaic.Stats.Rows > 0 && (scan.Grid == nil || !scan.Grid.Empty) {
+		var err error
+		work, err = mosaic.Stored.Index.(indexes.Aggregator).EstimateMosaic(mosaic.Stored.Bucket, box, sizes)
+		p.fail(mosaic.Stored.Translate(err))
+	}
+	if scan.Grid == nil {
+		work.Pages, work.Tested = work.Pages*boundSelectivity, work.Tested*boundSelectivity
+	}
+
+	// It reads no more than a search of the same index would, whatever the models say.
+	cost := indexCost(work) + p.unkeyedCost(read, mosaic.Spatial)
+	if search, ok := g.Input.(*SpatialScan); ok && search.Search.Index == mosaic.Index {
+		cost = min(cost, search.Total)
+	}
+	scan.Estimate = Estimate{Startup: cost, Total: cost, Rows: clampRows(min(cells, float64(mosaic.Stats.Rows)))}
+	return scan
+}

@@ -1,0 +1,136 @@
+package indexmatch
+
+import (
+	"math"
+
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
+)
+
+// curve is an expression of one dimension whose every step can be monotone.
+// Whether it is may depend on values, such as the time zone.
+type curve struct {
+	whole, leaf *expr.Expr
+	dim         int
+}
+
+func (s *Spatial) curve(e *expr.Expr) (curve, bool) {
+	for n := e; !e.IsVolatile(); {
+		if dim := s.dimension(n); dim != noDimension {
+			return curve{e, n, dim}, true
+		}
+		varying := s.soleVarying(n)
+		if varying < 0 || !isOrderKeeping(n, varying) && (n.Func == nil || n.Func.Monotone == nil || n.Kind > expr.Cast) {
+			break
+		}
+		n = n.Args[varying]
+	}
+	return curve{}, false
+}
+
+// soleVarying returns the one argument of e that reads the row, or -1.
+func (s *Spatial) soleVarying(e *expr.Expr) int {
+	varying := -1
+	for i, arg := range e.Args {
+		if arg.Reads(s.own) {
+			if varying >= 0 {
+				return -1
+			}
+			varying = i
+		}
+	}
+	return varying
+}
+
+// isOrderKeeping reports whether e is monotone in an argument by its very kind.
+func isOrderKeeping(e *expr.Expr, varying int) bool {
+	switch e.Kind {
+	case expr.Least, expr.Greatest:
+		return true
+	case expr.Fit, expr.Truncate:
+		return e.Type == types.Numeric || e.Type == types.Timestamp || e.Type == types.Timestamptz
+	case expr.Cast:
+		return e.Func == nil && expr.KeyType(e.Type, e.Args[0].Type) != nil
+	case expr.Operator:
+		c := e.Comparison()
+		return c != funcs.NoStrategy && c != funcs.Equal && keepsOrder(e.Args[varying].Type, e.Args[1-varying].Type)
+	default:
+		return false
+	}
+}
+
+// close returns e with its outer values put in and its leaf read from slot 0,
+// or nil if with those values it is not monotone.
+func (s *Spatial) close(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, error) {
+	if e == leaf {
+		return expr.NewColumn(0, e.Type, e.Mod), nil
+	}
+	varying := s.soleVarying(e)
+	args, values := make([]*expr.Expr, len(e.Args)), make([]types.Value, len(e.Args))
+	for i, arg := range e.Args {
+		var err error
+		if i == varying {
+			args[i], err = s.close(arg, leaf, m)
+		} else if values[i], err = m.Eval(arg); !values[i].IsNull() {
+			args[i] = expr.NewConst(arg.Type, values[i])
+		}
+		if args[i] == nil || err != nil {
+			return nil, err
+		}
+	}
+	if !isOrderKeeping(e, varying) && !e.Func.Monotone(m.NewCall(e.Args, e.Type), values, varying) {
+		return nil, nil
+	}
+	return e.WithArgs(args), nil
+}
+
+// probe evaluates a curve at any key of a region.
+type probe struct {
+	domain      domain
+	first, last int64 // the ordinals of those keys
+	failed      bool  // some evaluation gave an error or NULL, so nothing is proven
+
+	machine  eval.Machine
+	evaluate eval.Func
+}
+
+// probe returns nil if the curve is not monotone, or if coordinates do not tell
+// all the column's values apart.
+func (r *Region) probe(c curve, m *eval.Machine) (*probe, error) {
+	closed, err := r.index.close(c.whole, c.leaf, m)
+	if closed == nil {
+		return nil, err
+	}
+	p := &probe{machine: eval.Machine{Slots: make([]types.Value, 1), Env: m.Env, Session: m.Session}}
+	var ok bool
+	if p.domain, ok = domainOf(c.leaf.Type, c.leaf.Mod); ok {
+		p.first, p.last, ok = p.domain.ordinals(r.extent(c.dim))
+	}
+	if !ok {
+		return nil, nil
+	}
+	p.machine.SetContext(m.Context())
+	p.evaluate = p.machine.Compile(closed)
+	return p, nil
+}
+
+// nearZero bounds the floats whose products and quotients can underflow.
+const nearZero = 1e-30
+
+func (p *probe) at(ordinal int64) types.Value {
+	p.machine.Slots[0] = p.domain.value(ordinal)
+	v, err := p.evaluate()
+	if err == nil && !v.IsNull() {
+		return v
+	}
+	// A search for an edge at zero passes the smallest floats, for which x / 10
+	// is an error. No row that has an answer lies there, so they may count as zero.
+	if ordinal != 0 && sqlerr.Is(err, sqlerr.NumericValueOutOfRange) && math.Abs(p.domain.coordinate(ordinal)) < nearZero {
+		return p.at(0)
+	}
+	p.failed = true
+	return types.Null
+}

@@ -1,0 +1,134 @@
+package indexmatch
+
+import (
+	"math"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/types"
+)
+
+// Distance is the distance from an outer shape to a figure of the key.
+type Distance struct {
+	index  *Spatial
+	key    figure
+	outer  *expr.Expr
+	metric indexes.Metric
+}
+
+var metrics = map[funcs.Strategy]indexes.Metric{
+	funcs.EuclideanDistance:    indexes.Euclidean,
+	funcs.TaxicabDistance:      indexes.Taxicab,
+	funcs.ChebyshevDistance:    indexes.Chebyshev,
+	funcs.NegativeInnerProduct: indexes.NegativeDot,
+}
+
+// cosineMetrics are those of an index of normalised vectors.
+var cosineMetrics = map[funcs.Strategy]indexes.Metric{funcs.CosineDistance: indexes.Euclidean}
+
+func (s *Spatial) isCosine() bool { return s.Index.OpClass == indexkey.CosineOps }
+
+func (s *Spatial) distance(e *expr.Expr) *Distance {
+	if e.Kind != expr.Operator && e.Kind != expr.Call {
+		return nil
+	}
+	key, outer, _, ok := s.figureAndShape(e)
+	if !ok || outer.Type == types.Circle {
+		return nil
+	}
+	known := metrics
+	if s.isCosine() {
+		known = cosineMetrics
+	}
+	if metric, ok := known[e.Func.Strategy]; ok {
+		return &Distance{s, key, outer, metric}
+	}
+	return nil
+}
+
+// Nearest returns the distance that an ORDER BY begins with, or nil.
+func (s *Spatial) Nearest(order []logical.SortKey) *Distance {
+	if len(order) == 0 || order[0].Descending || order[0].NullsFirst {
+		return nil
+	}
+	return s.distance(order[0].Value)
+}
+
+// Target is what an index measures from, and how far SQL's distance may fall
+// short of the index's.
+type Target struct {
+	indexes.Target
+	Margin
+}
+
+// Target evaluates the outer shape. It returns nil if the index can say nothing
+// of the distances, as when they are NULL or an error.
+func (d *Distance) Target(m *eval.Machine) (*Target, error) {
+	value, err := m.Eval(d.outer)
+	s, spec := shape{d.outer.Type, value}, d.index.Stored.Spec
+	if err != nil || value.IsNull() || d.index.Stats.Rows == 0 || s.kind == types.Vector && s.dims() != spec.Dims {
+		return nil, err
+	}
+	t, ok := &Target{d.key.target(s, d.metric, spec), float64Rounding}, true
+	switch {
+	case d.index.isCosine():
+		ok = t.forCosine()
+	case d.metric == indexes.NegativeDot:
+		ok = t.forInnerProduct(d.index.Stats.Bounds)
+	case s.kind == types.Vector:
+		t.Margin = Margin{relative: float32Error(spec.Dims), absolute: float32Underflow}
+	case s.kind == types.Box || d.key.kind == types.Box:
+		t.forBoxes(d.index.Stats.Bounds)
+	}
+	if !ok {
+		return nil, nil
+	}
+	return t, nil
+}
+
+// TypicalTarget is the real target if it is known while planning, else a guess.
+// The index must hold a row.
+func (d *Distance) TypicalTarget(m *eval.Machine) (*Target, error) {
+	if isKnown(nil, d.outer) {
+		return d.Target(m)
+	}
+	bounds := d.index.Stats.Bounds
+	centre := make([]float64, len(bounds.Lo))
+	for dim := range centre {
+		centre[dim] = (bounds.Lo[dim] + bounds.Hi[dim]) / 2
+	}
+	return &Target{Target: indexes.Target{Box: indexes.Box{Lo: centre, Hi: centre}, Metric: d.metric}}, nil
+}
+
+// within says that a distance is below an outer value.
+type within struct {
+	distance *Distance
+	radius   *expr.Expr
+}
+
+func (s *Spatial) within(e *expr.Expr) (within, bool) {
+	inner, comparison, outer := e.Sides(s.own)
+	if comparison == funcs.NoStrategy || comparison > funcs.Equal || !outer.Type.IsFloat() {
+		return within{}, false
+	}
+	d := s.distance(inner)
+	return within{d, outer}, d != nil
+}
+
+func (w within) narrow(r *Region, m *eval.Machine) error {
+	radius, err := m.Eval(w.radius)
+	if err != nil || radius.IsNull() {
+		r.Empty = true
+		return err
+	}
+	r.widened = true
+	target, err := w.distance.Target(m)
+	if target != nil && !math.IsNaN(radius.Float()) {
+		r.surround(target.Target, target.radius(radius.Float()))
+	}
+	return err
+}

@@ -1,0 +1,212 @@
+package indexmatch
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// Lookup is the part of a scan's conditions that an ordered index can use: its
+// first columns equal outer values, and the next is in a list or between bounds.
+type Lookup struct {
+	Index      *catalog.Index
+	Conditions []*expr.Expr
+	List       *expr.Expr // the array of the values to look up, if there is one
+	Backward   bool
+
+	scan         *logical.Scan
+	own          expr.SlotSet
+	equal        []*expr.Expr
+	lower, upper bound
+}
+
+// bound is absent if its value is nil.
+type bound struct {
+	value  *expr.Expr
+	strict bool
+}
+
+// NewLookup picks out the conditions that confine the index's key. There may be none.
+func NewLookup(scan *logical.Scan, ix *catalog.Index, conditions []*expr.Expr) *Lookup {
+	l := &Lookup{Index: ix, scan: scan, own: slotsOf(scan)}
+	for len(l.equal) < len(ix.Columns) {
+		if value := l.take(conditions, funcs.Equal).value; value != nil {
+			l.equal = append(l.equal, value)
+			continue
+		}
+		if !l.takeList(conditions) {
+			l.lower = l.take(conditions, funcs.Greater, funcs.GreaterOrEqual)
+			l.upper = l.take(conditions, funcs.Less, funcs.LessOrEqual)
+		}
+		break
+	}
+	return l
+}
+
+// isColumn reports whether e is the index's i-th column, or sorts as it does.
+func (l *Lookup) isColumn(e *expr.Expr, i int) bool {
+	if e.Kind == expr.Cast && e.Func == nil && expr.KeyType(e.Type, e.Args[0].Type) != nil {
+		e = e.Args[0]
+	}
+	return position(l.scan, l.Index.Columns[i:i+1], e) == 0
+}
+
+// take finds a condition that compares the next column in one of the given ways.
+func (l *Lookup) take(conditions []*expr.Expr, wanted ...funcs.Strategy) bound {
+	for _, e := range conditions {
+		inner, c, outer := e.Sides(l.own)
+		if slices.Contains(wanted, c) && l.isColumn(inner, len(l.equal)) && expr.KeyType(inner.Type, outer.Type) != nil {
+			l.Conditions = append(l.Conditions, e)
+			return bound{outer, c == funcs.Less || c == funcs.Greater}
+		}
+	}
+	return bound{}
+}
+
+func (l *Lookup) takeList(conditions []*expr.Expr) bool {
+	for _, e := range conditions {
+		if e.Kind == expr.AnyOf && e.Comparison() == funcs.Equal && l.isColumn(e.Args[0], len(l.equal)) &&
+			isOuter(e.Args[1], l.own) && expr.KeyType(e.Args[0].Type, e.Args[1].Type.Elem) != nil {
+			l.Conditions, l.List = append(l.Conditions, e), e.Args[1]
+			return true
+		}
+	}
+	return false
+}
+
+// Order reports whether the index gives rows in that order, and sets Backward for it.
+func (l *Lookup) Order(order []logical.SortKey) bool {
+	columns := l.Index.Columns[len(l.equal):]
+	if len(order) == 0 || len(order) > len(columns) {
+		return false
+	}
+	for i, key := range order {
+		nullsFit := key.NullsFirst == key.Descending || l.scan.Table.Columns[columns[i]].NotNull
+		if !l.isColumn(key.Value, len(l.equal)+i) || key.Descending != order[0].Descending || !nullsFit {
+			return false
+		}
+	}
+	l.Backward = order[0].Descending
+	return true
+}
+
+// Known reports whether Ranges can be called while planning.
+func (l *Lookup) Known() bool { return isKnown(l.own, l.Conditions...) }
+
+// Unique reports whether at most one row can be found.
+func (l *Lookup) Unique() bool { return l.Index.Unique && len(l.equal) == len(l.Index.Columns) }
+
+// OneSided reports whether nothing but one bound confines the key.
+func (l *Lookup) OneSided() bool { return len(l.Conditions) == 1 && l.equal == nil && l.List == nil }
+
+// Ranges evaluates the outer values, and returns the ranges to read, in order.
+func (l *Lookup) Ranges(m *eval.Machine) ([]btree.Range, error) {
+	var prefix []byte
+	for i, e := range l.equal {
+		v, err := m.Eval(e)
+		if err != nil || v.IsNull() {
+			return nil, err
+		}
+		prefix, _ = l.appendKey(prefix, i, v)
+	}
+	if l.List != nil {
+		return l.listedRanges(prefix, m)
+	}
+	r := l.startingWith(prefix)
+	if l.lower.value != nil {
+		r.Hi, _ = l.appendKey(prefix, len(l.equal), types.Null)
+	}
+	for _, side := range []struct {
+		bound
+		key     *[]byte
+		isLower bool
+	}{{l.lower, &r.Lo, true}, {l.upper, &r.Hi, false}} {
+		if side.value == nil {
+			continue
+		}
+		v, err := m.Eval(side.value)
+		if err != nil || v.IsNull() {
+			return nil, err
+		}
+		key, exact := l.appendKey(prefix, len(l.equal), v)
+		if excluded := side.strict && exact; excluded == side.isLower {
+			key = append(key, btree.Top)
+		}
+		*side.key = key
+	}
+	return []btree.Range{r}, nil
+}
+
+func (l *Lookup) startingWith(prefix []byte) btree.Range {
+	return btree.Range{Lo: prefix, Hi: append(slices.Clip(prefix), btree.Top), Descending: l.Backward}
+}
+
+func (l *Lookup) listedRanges(prefix []byte, m *eval.Machine) ([]btree.Range, error) {
+	list, err := m.Eval(l.List)
+	if err != nil || list.IsNull() {
+		return nil, err
+	}
+	var ranges []btree.Range
+	for v := range list.Array(l.List.Type.Elem).All() {
+		if !v.IsNull() {
+			key, _ := l.appendKey(prefix, len(l.equal), v)
+			ranges = append(ranges, l.startingWith(key))
+		}
+	}
+	slices.SortFunc(ranges, func(a, b btree.Range) int { return bytes.Compare(a.Lo, b.Lo) })
+	ranges = slices.CompactFunc(ranges, func(a, b btree.Range) bool { return bytes.Equal(a.Lo, b.Lo) })
+	if l.Backward {
+		slices.Reverse(ranges)
+	}
+	return ranges, nil
+}
+
+// appendKey returns a copy of prefix with a value for the index's i-th column.
+// One of a wider type becomes the closest that the column can hold.
+func (l *Lookup) appendKey(prefix []byte, i int, v types.Value) (key []byte, exact bool) {
+	t, fitted := l.scan.Table.Columns[l.Index.Columns[i]].Type, v
+	switch {
+	case v.IsNull():
+	case t.IsInteger():
+		most := int64(math.MaxInt64 >> (64 - 8*t.Size))
+		fitted = types.NewInt(max(-most-1, min(v.Int(), most)))
+	case t == types.Float4:
+		fitted = types.NewFloat(float64(float32(v.Float())))
+	}
+	return indexkey.AppendOrdered(slices.Clip(prefix), t, fitted), fitted.Identical(v)
+}
+
+// Count returns how many entries the lookup finds, but no more than most.
+func (l *Lookup) Count(m *eval.Machine, reader *table.Reader, most int) (count int, err error) {
+	ranges, err := l.Ranges(m)
+	if err != nil {
+		return 0, err
+	}
+	index, err := reader.Ordered(l.Index)
+	if err != nil {
+		return 0, err
+	}
+	for _, r := range ranges[:min(len(ranges), most)] {
+		entries, err := index.Scan(r)
+		for ; err == nil && count < most; count++ {
+			var entry btree.Entry
+			if entry, err = entries.Next(); entry == nil {
+				break
+			}
+		}
+		if err != nil {
+			return 0, index.Translate(err)
+		}
+	}
+	return count, nil
+}

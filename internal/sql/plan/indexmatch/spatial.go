@@ -1,0 +1,99 @@
+package indexmatch
+
+import (
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// noDimension is the dimension of an expression that is no part of the key.
+const noDimension = -1
+
+// Spatial is a multidimensional index as one scan sees it.
+type Spatial struct {
+	Index  *catalog.Index
+	Stored *table.Spatial
+	Stats  indexes.Stats
+
+	scan *logical.Scan
+	own  expr.SlotSet
+}
+
+// NewSpatial opens one of the scanned table's indexes.
+func NewSpatial(scan *logical.Scan, ix *catalog.Index, reader *table.Reader) (*Spatial, error) {
+	stored, err := reader.Spatial(ix)
+	if err != nil {
+		return nil, err
+	}
+	s := &Spatial{Index: ix, Stored: stored, scan: scan, own: slotsOf(scan)}
+	if stored.Index != nil {
+		s.Stats, err = stored.Index.Stats(stored.Bucket)
+	}
+	return s, stored.Translate(err)
+}
+
+// MayServe reports whether any of exprs reads a key column of ix.
+func MayServe(scan *logical.Scan, ix *catalog.Index, exprs []*expr.Expr) bool {
+	used := expr.Used(exprs...)
+	return slices.ContainsFunc(ix.Columns, func(column int) bool { return used.Has(scan.Slots[column]) })
+}
+
+func slotsOf(scan *logical.Scan) expr.SlotSet {
+	own := expr.SetOf(scan.Slots...)
+	own.Add(scan.RowID)
+	return own
+}
+
+// isOuter reports whether e can be evaluated once, before any row is read.
+func isOuter(e *expr.Expr, own expr.SlotSet) bool { return !e.Reads(own) && !e.IsVolatile() }
+
+// isKnown reports whether all that exprs take from outside the scan is constant.
+func isKnown(own expr.SlotSet, exprs ...*expr.Expr) bool {
+	return !slices.ContainsFunc(exprs, func(e *expr.Expr) bool {
+		return !e.ReadsOnly(own) || e.Any(func(n *expr.Expr) bool { return n.Kind == expr.Subquery })
+	})
+}
+
+// position returns where among columns the one that e reads stands, or -1.
+func position(scan *logical.Scan, columns []int, e *expr.Expr) int {
+	if e.Kind != expr.Column {
+		return -1
+	}
+	return slices.IndexFunc(columns, func(column int) bool { return scan.Slots[column] == e.Slot })
+}
+
+func isShape(t *types.Type) bool {
+	return t == types.Point || t == types.Box || t == types.Cube || t == types.Vector
+}
+
+// dimension returns the dimension that e is: a key column of a number or time
+// type, or p[0] or p[1] of a point.
+func (s *Spatial) dimension(e *expr.Expr) int {
+	if e.Kind == expr.Subscript && len(e.Args) == 2 {
+		point, i := e.Args[0], e.Args[1]
+		if point.Type == types.Point && position(s.scan, s.Index.Columns, point) == 0 &&
+			i.Kind == expr.Const && !i.Value.IsNull() && uint64(i.Value.Int()) < 2 {
+			return int(i.Value.Int())
+		}
+	}
+	if isShape(e.Type) {
+		return noDimension
+	}
+	return position(s.scan, s.Index.Columns, e)
+}
+
+// numberDimension returns the dimension whose coordinate e's value is.
+func (s *Spatial) numberDimension(e *expr.Expr) int {
+	if e.Kind == expr.Cast && e.Type == types.Float8 {
+		e = e.Args[0]
+	}
+	if e.Type.Category != types.CategoryNumeric {
+		return noDimension
+	}
+	return s.dimension(e)
+}

@@ -1,0 +1,175 @@
+package plan
+
+import (
+	"slices"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+)
+
+// maxJoined bounds the tables of one join, whose planning is quadratic in them.
+const maxJoined = 1000
+
+// leastLoops is how often an inner side is assumed to run at the least. A wrong
+// guess of one outer row would otherwise choose to scan it for each of thousands.
+const leastLoops = 10
+
+func (p *planner) join(n *logical.Join, r request) Node {
+	switch n.Kind {
+	case logical.InnerJoin:
+		return p.innerJoins(n, r)
+	case logical.LeftJoin:
+		return p.leftJoin(n, r)
+	default:
+		return p.finish(p.fullJoin(n, r), n, r)
+	}
+}
+
+// joinProblem is a tree of inner joins and filters, taken apart.
+type joinProblem struct {
+	parts      []logical.Node
+	conditions []*expr.Expr
+}
+
+func (p *planner) gather(node logical.Node, j *joinProblem) {
+	switch n := node.(type) {
+	case *logical.Filter:
+		p.gather(n.Input, j)
+		j.conditions = append(j.conditions, p.conditions(n.Condition)...)
+		return
+	case *logical.Join:
+		if n.Kind == logical.InnerJoin {
+			p.gather(n.Left, j)
+			p.gather(n.Right, j)
+			j.conditions = append(j.conditions, p.conditions(n.Condition)...)
+			return
+		}
+	}
+	j.parts = append(j.parts, node)
+}
+
+// innerJoins tries each part as the outermost, and adds the others greedily.
+func (p *planner) innerJoins(n logical.Node, r request) Node {
+	var j joinProblem
+	p.gather(n, &j)
+	r.filters = append(j.conditions, r.filters...)
+	if len(j.parts) == 1 {
+		return p.repeated(j.parts[0], r)
+	}
+	if len(j.parts) > maxJoined {
+		p.fail(errTooManyJoins)
+		return &Source{}
+	}
+	for _, part := range j.parts {
+		r.need = r.need.Union(p.slotsOf(part).free)
+	}
+	var best Node
+	for i, first := range j.parts {
+		if best != nil && !p.mayExplore() {
+			break
+		}
+		if others := slices.Delete(slices.Clone(j.parts), i, i+1); !p.readsAny(first, others) {
+			best = cheaper(best, p.joinOnto(n, first, others, r), r.goal)
+		}
+	}
+	return best
+}
+
+// readsAny reports whether n is lateral to one of others, and so must follow it.
+func (p *planner) readsAny(n logical.Node, others []logical.Node) bool {
+	free := p.slotsOf(n).free
+	return !free.IsEmpty() && slices.ContainsFunc(others, func(other logical.Node) bool { return free.Overlaps(p.slotsOf(other).filled) })
+}
+
+// joinOnto plans the join n with one of its parts outermost.
+func (p *planner) joinOnto(n, first logical.Node, others []logical.Node, r request) Node {
+	unplaced, placed := p.slotsOf(n).filled.Minus(p.slotsOf(first).filled), p.slotsOf(first).filled
+	outer, above := outerRequest(r, unplaced)
+	planned := p.repeated(first, outer)
+	for len(others) > 0 {
+		var best Node
+		var chosen int
+		var unapplied []*expr.Expr
+		for i, part := range others {
+			if best != nil && !p.mayExplore() {
+				break
+			}
+			if p.readsAny(part, others) {
+				continue
+			}
+			applied, rest := applicable(above.filters, unplaced.Minus(p.slotsOf(part).filled))
+			inner := p.inner(part, applied, outer, planned, placed)
+			if best == nil || innerScore(inner) < innerScore(best) {
+				best, chosen, unapplied = inner, i, rest
+			}
+		}
+		filled := p.slotsOf(others[chosen]).filled
+		planned, above.filters = nestedLoop(logical.InnerJoin, planned, best), unapplied
+		others, placed, unplaced = slices.Delete(others, chosen, chosen+1), placed.Union(filled), unplaced.Minus(filled)
+	}
+	return p.finish(planned, n, above)
+}
+
+// innerScore prefers the part that gives few rows, since all later ones run for each.
+func innerScore(inner Node) float64 { return inner.Estimated().Total + inner.Estimated().Rows }
+
+// applicable splits off the conditions that can be tested without some slots.
+func applicable(conditions []*expr.Expr, lacking expr.SlotSet) (applied, rest []*expr.Expr) {
+	return partition(conditions, func(e *expr.Expr) bool { return !e.Reads(lacking) && !e.IsVolatile() })
+}
+
+// outerRequest splits a request between a join's outer side and what is left to
+// do. A nested loop keeps the outer side's order, so that if few rows are wanted,
+// only those are joined.
+func outerRequest(r request, inner expr.SlotSet) (outer, rest request) {
+	outer, rest = r.forInput(), r
+	outer.filters, rest.filters = applicable(r.filters, inner)
+	if _, late := applicable(logical.SortValues(r.order), inner); len(late) == 0 && r.goal > 0 {
+		outer.order, outer.goal, rest.order = r.order, r.goal, nil
+	}
+	return outer, rest
+}
+
+// inner plans the side that runs for each row of outer, which fills placed.
+func (p *planner) inner(n logical.Node, filters []*expr.Expr, outerRequest request, outer Node, placed expr.SlotSet) Node {
+	rows := outer.Estimated().Rows
+	if outerRequest.goal > 0 {
+		rows = min(rows, outerRequest.goal)
+	}
+	r := request{filters: filters, need: outerRequest.need, loops: clampRows(outerRequest.loops * max(rows, leastLoops)), varying: placed}
+	if !p.slotsOf(n).free.Overlaps(placed) && logical.IsVolatile(n) {
+		return p.hashProbe(n, r) // every outer row must meet the same inner ones
+	}
+	return p.repeated(n, r)
+}
+
+func nestedLoop(kind logical.JoinKind, outer, inner Node) *Join {
+	each := inner.Estimated()
+	join := &Join{Estimate: *outer.Estimated(), Kind: kind, Outer: outer, Inner: inner}
+	join.Startup += each.Startup
+	join.Total += join.Rows * (each.Total + each.Rows*operatorCost)
+	join.Rows = clampRows(join.Rows * each.Rows)
+	return join
+}
+
+func (p *planner) leftJoin(n *logical.Join, r request) Node {
+	conditions, right := p.conditions(n.Condition), p.slotsOf(n.Right)
+	outer, above := outerRequest(r, right.filled)
+	outer.need = outer.need.Union(expr.Used(conditions...)).Union(right.free)
+	left := p.plan(n.Left, outer)
+	join := nestedLoop(logical.LeftJoin, left, p.inner(n.Right, conditions, outer, left, p.slotsOf(n.Left).filled))
+	join.InnerSlots = p.carried(n.Right, above.forInput().need)
+	return p.finish(join, n, above)
+}
+
+func (p *planner) fullJoin(n *logical.Join, r request) Node {
+	conditions := p.conditions(n.Condition)
+	below := r.forInput(conditions...)
+	left := p.plan(n.Left, below)
+
+	// No condition may drop a row of the inner side before it is stored.
+	below.loops = clampRows(left.Estimated().Rows)
+	join := nestedLoop(logical.FullJoin, left, p.probeOf(n.Right, nil, conditions, below))
+	join.OuterSlots, join.InnerSlots = p.carried(n.Left, below.need), p.carried(n.Right, below.need)
+	return join
+}

@@ -1,0 +1,166 @@
+package plan
+
+import (
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/table"
+)
+
+// Node is an operator. It fills the slots of the query node that it stands for.
+type Node interface{ Estimated() *Estimate }
+
+// Read is what every way of reading a table has.
+type Read struct {
+	Estimate
+	Scan    *logical.Scan
+	Reader  *table.Reader // of Scan's table, in the view that was planned for
+	Columns []int         // those to decode
+	Filter  []*expr.Expr  // tested on every row, whatever an index said of it
+}
+
+// SeqScan reads every row, or a sample.
+type SeqScan struct{ Read }
+
+// TidScan reads the row with one ctid.
+type TidScan struct {
+	Read
+	Condition, ID *expr.Expr
+}
+
+// OrderedScan reads ranges of an ordered index.
+type OrderedScan struct {
+	Read
+	Lookup *indexmatch.Lookup
+}
+
+// SpatialScan reads a region of a multidimensional index.
+type SpatialScan struct {
+	Read
+	Search *indexmatch.Search
+}
+
+// NearestScan reads a region in an Order that begins with Distance.
+type NearestScan struct {
+	Read
+	Search   *indexmatch.Search
+	Distance *indexmatch.Distance
+	Order    []logical.SortKey
+}
+
+// MosaicScan makes groups from an index's stored aggregates, and from the rows
+// that the index lacks. It runs Fallback if the values at hand allow no grid.
+type MosaicScan struct {
+	Read
+	Mosaic   *indexmatch.Mosaic
+	Grid     *indexmatch.Grid // nil unless it was known while planning
+	Fallback *Group
+}
+
+// Source gives the rows of a logical.Virtual, Values, Supplied, Functions or CTEScan.
+type Source struct {
+	Estimate
+	Of logical.Node
+}
+
+// Filter keeps the rows that meet all of Conditions. If Once is set they read
+// nothing of Input, which runs only if they hold.
+type Filter struct {
+	Estimate
+	Input      Node
+	Conditions []*expr.Expr
+	Once       bool
+}
+
+// Project adds computed columns to each row.
+type Project struct {
+	Estimate
+	Input   Node
+	Columns []logical.Assignment
+}
+
+// Join runs Inner for each row of Outer. That of a full join is a *HashProbe.
+type Join struct {
+	Estimate
+	Kind         logical.JoinKind
+	Outer, Inner Node
+	// The slots to set to NULL where that side has no row.
+	OuterSlots, InnerSlots []expr.Slot
+}
+
+// HashProbe runs Input once and keeps its rows. Each of its own runs then gives
+// those whose keys equal the outer values and which meet Filter.
+type HashProbe struct {
+	Estimate
+	Input   Node
+	Keys    []HashKey
+	Filter  []*expr.Expr
+	Carried []expr.Slot
+	Depends []expr.Slot // Input runs again when one of these changes
+}
+
+// Group makes one row for each value of Keys, or one in all if there are none.
+type Group struct {
+	Estimate
+	Input           Node
+	Keys, Dependent []logical.Assignment
+	Aggregates      []*logical.Aggregate
+}
+
+// Sort orders rows. Only the first Bound are asked for, unless that is zero.
+type Sort struct {
+	Estimate
+	Input   Node
+	Keys    []logical.SortKey
+	Carried []expr.Slot
+	Bound   int
+}
+
+// Window sorts its input by the window's keys, and adds a column.
+type Window struct {
+	Sort
+	Of *logical.Window
+}
+
+// Distinct keeps the first row for each value of Keys.
+type Distinct struct {
+	Estimate
+	Input Node
+	Keys  []*expr.Expr
+}
+
+// Limit is as logical.Limit.
+type Limit struct {
+	Estimate
+	Input         Node
+	Count, Offset *expr.Expr
+	Ties          []*expr.Expr
+}
+
+// Lock is as logical.Lock.
+type Lock struct {
+	Estimate
+	Input Node
+	Scans []*logical.Scan
+}
+
+// SetOp is as logical.SetOp. Both of its inputs fill the operation's own slots.
+type SetOp struct {
+	Estimate
+	Of          *logical.SetOp
+	Left, Right Node
+}
+
+// With runs Input with the common table expressions that it shares.
+type With struct {
+	Estimate
+	Input Node
+	CTEs  []CTE
+}
+
+// CTE is the plan of a common table expression.
+type CTE struct {
+	Of     *logical.CTE
+	Root   Node
+	Output []*expr.Expr
+}

@@ -1,0 +1,185 @@
+package plan
+
+import (
+	"slices"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
+)
+
+// heapBlockSize is about how many bytes of rows one look-up finds.
+const heapBlockSize = 4096
+
+// tableFacts is what the planner has found out about a scanned table.
+type tableFacts struct {
+	reader      *table.Reader
+	rows, bytes float64
+	spatial     map[*catalog.Index]*indexmatch.Spatial
+}
+
+func (p *planner) factsOf(scan *logical.Scan) *tableFacts {
+	facts := p.tables[scan]
+	if facts != nil {
+		return facts
+	}
+	facts = &tableFacts{rows: 1, spatial: map[*catalog.Index]*indexmatch.Spatial{}}
+	p.tables[scan] = facts
+	var err error
+	if facts.reader, err = p.Snapshot.QueryReader(scan.Table); err != nil {
+		p.fail(err)
+		return facts
+	}
+	rows, bytes := facts.reader.Size()
+	facts.rows, facts.bytes = clampRows(float64(rows)), float64(bytes)
+	for _, ix := range scan.Table.Indexes {
+		if ix.Unique && len(ix.Columns) == 1 {
+			p.uniqueAmong[scan.Slots[ix.Columns[0]]] = facts.rows
+		}
+	}
+	return facts
+}
+
+// path is one way to read a table.
+type path struct {
+	node Node
+	read *Read // node's own
+
+	found   float64      // how many rows meet matched; zero if it is only a guess
+	matched []*expr.Expr // the conditions that its index uses
+	ordered bool
+}
+
+func (p *planner) scan(n *logical.Scan, r request) Node {
+	facts, need := p.factsOf(n), r.forInput().need
+	read := Read{Scan: n, Reader: facts.reader, Filter: r.filters}
+	for column, slot := range n.Slots {
+		if need.Has(slot) {
+			read.Columns = append(read.Columns, column)
+		}
+	}
+	paths := []path{p.seqPath(read)}
+	if n.Sample == nil && p.err == nil {
+		paths = append(paths, p.indexPaths(read, r)...)
+	}
+
+	// The paths must agree on the number of rows, and an index knows best.
+	rows, measured := facts.rows*p.selectivity(r.filters), false
+	for _, candidate := range paths {
+		if found := candidate.found * p.selectivity(without(r.filters, candidate.matched)); found > 0 && (found < rows || !measured) {
+			rows, measured = found, true
+		}
+	}
+	var best Node
+	for _, candidate := range paths {
+		candidate.read.Rows = clampRows(rows)
+		rest := r
+		if rest.filters = nil; candidate.ordered {
+			rest.order = nil
+		}
+		best = cheaper(best, p.finish(candidate.node, n, rest), r.goal)
+	}
+	return best
+}
+
+func without(all, some []*expr.Expr) []*expr.Expr {
+	return slices.DeleteFunc(slices.Clone(all), func(e *expr.Expr) bool { return slices.Contains(some, e) })
+}
+
+// perRowCost is the cost of decoding and testing one row.
+func (p *planner) perRowCost(read Read) float64 {
+	facts := p.factsOf(read.Scan)
+	return rowCost + facts.bytes/facts.rows*byteCost + p.exprCost(read.Filter...)
+}
+
+func (p *planner) seqPath(read Read) path {
+	read.Startup = scanStartCost
+	if sample := read.Scan.Sample; sample != nil {
+		folded := *read.Scan
+		folded.Sample = &logical.Sample{ByBlock: sample.ByBlock, Percent: p.fold(sample.Percent), Seed: p.fold(sample.Seed)}
+		read.Scan, p.tables[&folded] = &folded, p.factsOf(read.Scan)
+	}
+	if p.Settings.NoSeqScan {
+		read.Startup += disabledCost
+	}
+	read.Total = read.Startup + p.factsOf(read.Scan).rows*p.perRowCost(read)
+	scan := &SeqScan{read}
+	return path{node: scan, read: &scan.Read}
+}
+
+func (p *planner) indexPaths(read Read, r request) []path {
+	paths := tidPaths(read)
+	asked := slices.Concat(r.filters, logical.SortValues(r.order))
+	for _, ix := range read.Scan.Table.Indexes {
+		switch {
+		case p.Settings.NoIndexScan || !indexmatch.MayServe(read.Scan, ix, asked):
+		case ix.Method == catalog.Btree:
+			paths = append(paths, p.orderedPaths(read, ix, r)...)
+		default:
+			paths = append(paths, p.spatialPaths(read, p.spatial(read.Scan, ix), r)...)
+		}
+	}
+	return paths
+}
+
+func tidPaths(read Read) []path {
+	own := expr.SetOf(append(slices.Clip(read.Scan.Slots), read.Scan.RowID)...)
+	for _, e := range read.Filter {
+		if inner, c, outer := e.Sides(own); c == funcs.Equal && inner.Kind == expr.Column && inner.Slot == read.Scan.RowID && outer.Type == types.Tid {
+			read.Total = fetchCost
+			scan := &TidScan{read, e, outer}
+			return []path{{node: scan, read: &scan.Read, found: 1, matched: []*expr.Expr{e}}}
+		}
+	}
+	return nil
+}
+
+func (p *planner) orderedPaths(read Read, ix *catalog.Index, r request) []path {
+	lookup := indexmatch.NewLookup(read.Scan, ix, slices.Concat(read.Filter, p.asLists(read.Filter)))
+	ordered := lookup.Order(r.order)
+	if len(lookup.Conditions) == 0 && !ordered {
+		return nil
+	}
+	rows, counted := p.countLookup(read.Scan, lookup)
+	read.Startup = pageCost
+	read.Total = read.Startup + rows*(fetchCost/2+p.perRowCost(read))
+	scan := &OrderedScan{read, lookup}
+	candidate := path{node: scan, read: &scan.Read, matched: lookup.Conditions, ordered: ordered || lookup.Unique()}
+	if counted {
+		candidate.found = rows
+	}
+	return []path{candidate}
+}
+
+// maxCounted is how many entries of an ordered index are read to estimate a range.
+const maxCounted = 1000
+
+// countLookup returns how many entries a lookup finds, and whether that is more
+// than a guess.
+func (p *planner) countLookup(scan *logical.Scan, lookup *indexmatch.Lookup) (rows float64, counted bool) {
+	facts := p.factsOf(scan)
+	guess := facts.rows * equalSelectivity
+	switch {
+	case lookup.Unique():
+		return 1, true
+	case len(lookup.Conditions) == 0:
+		return facts.rows, false
+	case lookup.List != nil && !lookup.Known():
+		column := lookup.Index.Columns[0]
+		guess = p.listLength(lookup.List) * facts.rows * p.equalSelectivity(scan.Slots[column])
+	case lookup.OneSided():
+		guess = facts.rows * boundSelectivity
+	}
+	if !lookup.Known() {
+		return clampRows(guess), false
+	}
+	count, err := lookup.Count(p.Machine, facts.reader, maxCounted)
+	if p.fail(err); count < maxCounted {
+		return clampRows(float64(count)), true
+	}
+	return max(guess, maxCounted), false
+}

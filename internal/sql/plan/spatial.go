@@ -1,0 +1,95 @@
+package plan
+
+import (
+	"math"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/catalog"
+)
+
+// spatial opens a multidimensional index. It gives nil once planning has failed.
+func (p *planner) spatial(scan *logical.Scan, ix *catalog.Index) *indexmatch.Spatial {
+	facts := p.factsOf(scan)
+	index := facts.spatial[ix]
+	if index == nil && p.err == nil {
+		index, p.err = indexmatch.NewSpatial(scan, ix, facts.reader)
+		facts.spatial[ix] = index
+	}
+	return index
+}
+
+func (p *planner) spatialPaths(read Read, index *indexmatch.Spatial, r request) []path {
+	if index == nil {
+		return nil
+	}
+	search := index.Search(read.Filter)
+	work, measured := p.estimateSearch(search)
+	var paths []path
+	if len(search.Conditions) > 0 {
+		scan := &SpatialScan{read, search}
+		scan.Startup = pageCost
+		scan.Total = scan.Startup + indexCost(work) + p.sortedFetchCost(read, work.Rows) + p.unkeyedCost(read, index)
+		paths = append(paths, path{node: scan, read: &scan.Read, matched: search.Conditions})
+		if measured {
+			paths[0].found = clampRows(work.Rows)
+		}
+	}
+	if distance := index.Nearest(r.order); distance != nil {
+		scan := &NearestScan{read, search, distance, r.order}
+		p.costNearest(scan, work, r.goal)
+		paths = append(paths, path{node: scan, read: &scan.Read, ordered: true})
+	}
+	return paths
+}
+
+// estimateSearch asks the index, if the region is known, and else guesses.
+func (p *planner) estimateSearch(search *indexmatch.Search) (work indexes.Estimate, measured bool) {
+	stored := search.Stored
+	if len(search.Conditions) == 0 || !search.Known() {
+		share := math.Pow(equalSelectivity, min(1, float64(len(search.Conditions))))
+		rows := float64(search.Stats.Rows) * share
+		return indexes.Estimate{Rows: rows, Pages: float64(search.Stats.Pages) * share, Tested: rows * float64(stored.Spec.Dims)}, false
+	}
+	region, err := search.Region(p.Machine)
+	if err == nil && !region.Empty {
+		work, err = stored.Index.EstimateSearch(stored.Bucket, region.Region)
+	}
+	p.fail(stored.Translate(err))
+	return work, true
+}
+
+// sortedFetchCost is for rows that are fetched in the order in which they are stored.
+func (p *planner) sortedFetchCost(read Read, rows float64) float64 {
+	blocks := p.factsOf(read.Scan).bytes/heapBlockSize + 1
+	return min(rows, blocks)*fetchCost/2 + rows*(rowCost+p.perRowCost(read))
+}
+
+func (p *planner) unkeyedCost(read Read, index *indexmatch.Spatial) float64 {
+	return float64(index.Stored.Unkeyed) * (rowCost + p.perRowCost(read))
+}
+
+// costNearest prices the rows that will be read as its start-up: the first
+// neighbours cost far more than their share of all.
+func (p *planner) costNearest(scan *NearestScan, region indexes.Estimate, goal float64) {
+	index := scan.Search.Spatial
+	perRow := fetchCost + p.perRowCost(scan.Read) + p.exprCost(logical.SortValues(scan.Order)...)
+	scan.Total = p.unkeyedCost(scan.Read, index) + indexCost(region) + region.Rows*perRow
+	if scan.Startup = scan.Total; goal == 0 || region.Rows == 0 {
+		return
+	}
+	target, err := scan.Distance.TypicalTarget(p.Machine)
+	if p.fail(err); target == nil {
+		return
+	}
+
+	// A filter that no index has measured is given the benefit of the doubt, since
+	// the scan itself gives up on the index if too few rows pass.
+	wanted := goal / max(p.selectivity(without(scan.Filter, scan.Search.Conditions)), unknownSelectivity)
+	inRegion := min(1, region.Rows/float64(index.Stats.Rows))
+	work, err := index.Stored.Index.EstimateNearest(index.Stored.Bucket, target.Target, min(wanted/inRegion, float64(index.Stats.Rows)))
+	p.fail(index.Stored.Translate(err))
+	scan.Startup = min(scan.Total, p.unkeyedCost(scan.Read, index)+min(indexCost(work), indexCost(region))+work.Rows*inRegion*perRow)
+	scan.Total = scan.Startup
+}

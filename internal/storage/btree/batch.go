@@ -1,0 +1,131 @@
+package btree
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"slices"
+	"sort"
+
+	"pgmosaic/internal/storage/row"
+)
+
+// Batch is entries in memory, with no object for each. The zero Batch is empty.
+// All but Add and Sort need it sorted.
+type Batch struct {
+	// Expect is how many entries will be added, if that is known.
+	Expect int
+
+	data []byte
+	refs []ref
+}
+
+type ref struct {
+	head  uint64 // the entry's first bytes, which settle most comparisons
+	place uint64 // its offset in data, and then 16 bits of length
+}
+
+// Add appends an entry. Its key is not empty, and at most MaxKeySize long.
+func (b *Batch) Add(key []byte, distinct bool, id row.ID) {
+	if b.refs == nil {
+		const plausibleKey = 32 // a longer first key says little about the rest
+		b.refs = make([]ref, 0, b.Expect)
+		b.data = make([]byte, 0, b.Expect*(min(len(key), plausibleKey)+suffixSize))
+	}
+	start := len(b.data)
+	b.data = appendEntry(b.data, key, distinct, id)
+	b.refer(start)
+}
+
+func (b *Batch) addEntry(entry Entry) {
+	start := len(b.data)
+	b.data = append(b.data, entry...)
+	b.refer(start)
+}
+
+func (b *Batch) refer(start int) {
+	b.refs = append(b.refs, ref{binary.BigEndian.Uint64(b.data[start:]), uint64(start)<<16 | uint64(len(b.data)-start)})
+}
+
+func (b *Batch) reset() { b.data, b.refs = b.data[:0], b.refs[:0] }
+
+// Len returns the number of entries.
+func (b *Batch) Len() int { return len(b.refs) }
+
+// At returns an entry by its position.
+func (b *Batch) At(i int) Entry { return b.entry(b.refs[i]) }
+
+func (b *Batch) entry(r ref) Entry { return b.data[r.place>>16:][:uint16(r.place)] }
+
+// Sort puts the entries in order, unless it is cancelled.
+func (b *Batch) Sort(ctx context.Context) (err error) {
+	var comparisons uint16
+	slices.SortFunc(b.refs, func(x, y ref) int {
+		if comparisons++; comparisons == 0 {
+			err = context.Cause(ctx)
+		}
+		switch {
+		case err != nil:
+			return 0 // which ends the sort in one more pass
+		case x.head != y.head:
+			return cmp.Compare(x.head, y.head)
+		default:
+			return bytes.Compare(b.entry(x), b.entry(y))
+		}
+	})
+	return err
+}
+
+// CheckUnique returns a *DuplicateError if a unique index could not hold b.
+func (b *Batch) CheckUnique() error {
+	for i := 1; i < b.Len(); i++ {
+		if b.At(i).clashes(b.At(i - 1)) {
+			return &DuplicateError{b.At(i - 1).ID(), b.At(i).ID()}
+		}
+	}
+	return nil
+}
+
+// Merged returns a new batch of the entries of both.
+func (b *Batch) Merged(other *Batch) *Batch {
+	merged := &Batch{data: make([]byte, 0, len(b.data)+len(other.data)), refs: make([]ref, 0, b.Len()+other.Len())}
+	for i, j := 0, 0; i < b.Len() || j < other.Len(); {
+		if j == other.Len() || i < b.Len() && bytes.Compare(b.At(i), other.At(j)) < 0 {
+			merged.addEntry(b.At(i))
+			i++
+		} else {
+			merged.addEntry(other.At(j))
+			j++
+		}
+	}
+	return merged
+}
+
+// Scan returns an iterator over a range of the batch.
+func (b *Batch) Scan(r Range) Iterator {
+	return &batchIterator{b, b.search(r.Lo), b.search(r.Hi), r.Descending}
+}
+
+func (b *Batch) search(target []byte) int {
+	return sort.Search(b.Len(), func(i int) bool { return bytes.Compare(b.At(i), target) >= 0 })
+}
+
+type batchIterator struct {
+	batch      *Batch
+	start, end int
+	descending bool
+}
+
+func (it *batchIterator) Next() (Entry, error) {
+	switch {
+	case it.start >= it.end:
+		return nil, nil
+	case it.descending:
+		it.end--
+		return it.batch.At(it.end), nil
+	default:
+		it.start++
+		return it.batch.At(it.start - 1), nil
+	}
+}

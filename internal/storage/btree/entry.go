@@ -1,0 +1,67 @@
+package btree
+
+import (
+	"bytes"
+	"encoding/binary"
+
+	"pgmosaic/internal/storage/row"
+)
+
+// MaxKeySize is the length of the longest key.
+const MaxKeySize = 8191
+
+// Top sorts after the byte that follows any key, and after the first byte of
+// any key. So a key and then Top is above all of that key's entries.
+const Top = 0xff
+
+// Entry is compared as bytes:
+//
+//	key       no key is a prefix of another
+//	distinct  1 if the key equals no other for uniqueness (it has a NULL), else 0
+//	id        6 bytes, big-endian
+type Entry []byte
+
+const suffixSize = 1 + 6
+
+// Key returns the entry's key.
+func (e Entry) Key() []byte { return e[:len(e)-suffixSize] }
+
+// ID returns the row that the entry stands for.
+func (e Entry) ID() row.ID {
+	id := e[len(e)-6:]
+	return row.ID(binary.BigEndian.Uint16(id))<<32 | row.ID(binary.BigEndian.Uint32(id[2:]))
+}
+
+// clashes reports whether a unique index cannot hold both entries.
+func (e Entry) clashes(other Entry) bool {
+	return e[len(e)-suffixSize] == 0 && bytes.Equal(e.Key(), other.Key())
+}
+
+func appendEntry(dst, key []byte, distinct bool, id row.ID) []byte {
+	flag := byte(0)
+	if distinct {
+		flag = 1
+	}
+	dst = append(append(dst, key...), flag)
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint16(dst, uint16(id>>32)), uint32(id))
+}
+
+// Range holds the entries that are not below Lo, and are below Hi.
+type Range struct {
+	Lo, Hi     []byte
+	Descending bool
+}
+
+// Everything returns the range of all entries.
+func Everything() Range { return Range{Hi: []byte{Top}} }
+
+// Iterator walks a Range.
+type Iterator interface {
+	// Next returns an entry that is valid until the next call, or nil at the end.
+	Next() (Entry, error)
+}
+
+// DuplicateError names two rows that have one key in a unique index.
+type DuplicateError struct{ First, Second row.ID }
+
+func (e *DuplicateError) Error() string { return "duplicate key" }

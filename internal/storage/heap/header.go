@@ -1,0 +1,78 @@
+package heap
+
+import (
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/internal/storage/row"
+)
+
+// Header is what a heap knows without reading its rows. It is stored apart from
+// the blocks, under headerKey, as little-endian uint64s: the fields in order,
+// and then a column's position and its value for each identity counter.
+type Header struct {
+	Rows, Bytes int64
+	Changes     uint64 // commits that have changed the rows
+	// IdentityEpoch changes when the identity counters are restarted.
+	IdentityEpoch uint64
+	nextID        row.ID        // its block exists, unless it would be the first in it
+	lastPage      bolt.PageID   // of the last block, or 0
+	Identities    map[int]int64 // the last value that a commit drew, by column
+}
+
+var headerKey = []byte("header")
+
+const (
+	headerSize   = 6 * 8
+	identitySize = 2 * 8
+)
+
+func parseHeader(data []byte) (Header, error) {
+	if len(data) < headerSize || (len(data)-headerSize)%identitySize != 0 {
+		return Header{}, fmt.Errorf("%w: a table's header is missing or malformed", bolt.ErrCorrupt)
+	}
+	next := func() uint64 {
+		word := binary.LittleEndian.Uint64(data)
+		data = data[8:]
+		return word
+	}
+	h := Header{
+		Rows: int64(next()), Bytes: int64(next()), Changes: next(), IdentityEpoch: next(),
+		nextID: row.ID(next()), lastPage: bolt.PageID(next()),
+	}
+	for len(data) > 0 {
+		column := int(next())
+		h.RaiseIdentity(column, int64(next()))
+	}
+	return h, nil
+}
+
+func (h *Header) encode() []byte {
+	words := []uint64{uint64(h.Rows), uint64(h.Bytes), h.Changes, h.IdentityEpoch, uint64(h.nextID), uint64(h.lastPage)}
+	for _, column := range slices.Sorted(maps.Keys(h.Identities)) {
+		words = append(words, uint64(column), uint64(h.Identities[column]))
+	}
+	data := make([]byte, 0, 8*len(words))
+	for _, word := range words {
+		data = binary.LittleEndian.AppendUint64(data, word)
+	}
+	return data
+}
+
+// RaiseIdentity records that a column's counter has handed out value.
+func (h *Header) RaiseIdentity(column int, value int64) {
+	if h.Identities == nil {
+		h.Identities = make(map[int]int64)
+	}
+	h.Identities[column] = max(h.Identities[column], value)
+}
+
+// closeBlock makes the next row the first of a new block.
+func (h *Header) closeBlock() {
+	if page, slot := locate(h.nextID); slot > 0 {
+		h.nextID = idAt(page+1, 0)
+	}
+}

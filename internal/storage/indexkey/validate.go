@@ -1,0 +1,147 @@
+package indexkey
+
+import (
+	"errors"
+	"slices"
+
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/families"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
+)
+
+// CosineOps is the operator class of an index that holds each vector scaled to
+// length one, in float64, and then rounded to float32.
+const CosineOps = "vector_cosine_ops"
+
+// A vector that is longer than this, or shorter than its inverse, has no key
+// under CosineOps: its cosine distances, summed in float32, overflow or vanish.
+const maxCosineLength = 1e15
+
+// familyOpClasses has the types that are a whole key by themselves.
+var familyOpClasses = map[*types.Type][]string{
+	types.Vector: {"vector_l2_ops", "vector_ip_ops", CosineOps, "vector_l1_ops"},
+	types.Cube:   {"gist_cube_ops"},
+	types.Point:  {"point_ops"},
+	types.Box:    {"box_ops"},
+}
+
+// ChooseFamily returns the method that suits an index whose definition names
+// none of ours. It is catalog.Btree if no family can serve.
+func ChooseFamily(t *catalog.Table, ix *catalog.Index) string {
+	if ix.Unique || validateFamilyKey(t, ix) != nil {
+		return catalog.Btree
+	}
+	switch first := t.Columns[ix.Columns[0]].Type; {
+	case len(ix.Include) > 0:
+		return "artree"
+	case first == types.Vector || first == types.Cube:
+		return "aba"
+	case first == types.Box:
+		return "rtree"
+	case len(ix.Columns) > indexes.MaxAxes:
+		return "csp"
+	default:
+		return "artree"
+	}
+}
+
+// Validate refuses an index that cannot be built on t.
+func Validate(t *catalog.Table, ix *catalog.Index) error {
+	if ix.Method == catalog.Btree {
+		return validateOrdered(t, ix)
+	}
+	family, ok := families.Lookup(ix.Method)
+	switch {
+	case !ok:
+		return sqlerr.New(sqlerr.UndefinedObject, "access method %q does not exist", ix.Method)
+	case ix.Unique:
+		return errMethodLacks(ix, "unique indexes")
+	case len(ix.Include) > 0 && !family.Mosaics:
+		return errNoInclude(ix)
+	}
+	if err := validateFamilyKey(t, ix); err != nil {
+		return err
+	}
+	first := t.Columns[ix.Columns[0]].Type
+	if err := validateOpClass(ix, first, familyOpClasses[first]); err != nil {
+		return err
+	}
+	for _, column := range ix.Include {
+		c := &t.Columns[column]
+		if _, ok := measureKind(c); !ok {
+			return sqlerr.New(sqlerr.FeatureNotSupported, "included column %q of type %s cannot be aggregated in an index", c.Name, c.Type).
+				WithHint("Include integers, floats, dates, times, or numeric with a precision of at most %d.", maxMeasurePrecision)
+		}
+	}
+	shape, declared := declaredShape(t, ix)
+	if !declared {
+		shape.Dims = 1
+	}
+	_, err := family.New(Spec(t, ix, shape))
+	if refusal, ok := errors.AsType[*indexes.OptionError](err); ok {
+		return sqlerr.New(sqlerr.InvalidParameterValue, "%s", refusal.Message)
+	}
+	return err
+}
+
+func validateFamilyKey(t *catalog.Table, ix *catalog.Index) error {
+	for _, column := range ix.Columns {
+		typ := t.Columns[column].Type
+		_, whole := familyOpClasses[typ]
+		switch {
+		case whole && len(ix.Columns) > 1:
+			return sqlerr.New(sqlerr.FeatureNotSupported, "a column of type %s must be the only key column of an index", typ)
+		case !whole && !isScalar(typ):
+			return errNoOpClass(ix, typ).
+				WithHint("A key is a list of number or time columns, or one vector, cube, point or box column.")
+		}
+	}
+	return nil
+}
+
+func validateOrdered(t *catalog.Table, ix *catalog.Index) error {
+	switch {
+	case len(ix.Include) > 0:
+		return errNoInclude(ix)
+	case len(ix.Options) > 0:
+		return errMethodLacks(ix, "storage parameters")
+	}
+	for _, column := range ix.Columns {
+		if typ := t.Columns[column].Type; !typ.Ordered() {
+			return errNoOpClass(ix, typ)
+		}
+	}
+	// Text is ordered by its bytes, which is what the pattern classes ask for.
+	first := t.Columns[ix.Columns[0]].Type
+	classes := []string{first.Name + "_ops"}
+	if first.Category == types.CategoryString {
+		classes = append(classes, "text_ops", "text_pattern_ops", first.Name+"_pattern_ops")
+	}
+	return validateOpClass(ix, first, classes)
+}
+
+func validateOpClass(ix *catalog.Index, t *types.Type, known []string) error {
+	if ix.OpClass == "" || slices.Contains(known, ix.OpClass) {
+		return nil
+	}
+	for _, others := range familyOpClasses {
+		if ix.Method != catalog.Btree && slices.Contains(others, ix.OpClass) {
+			return sqlerr.New(sqlerr.DatatypeMismatch, "operator class %q does not accept data type %s", ix.OpClass, t)
+		}
+	}
+	return sqlerr.New(sqlerr.UndefinedObject, "operator class %q does not exist for access method %q", ix.OpClass, ix.Method)
+}
+
+func errNoOpClass(ix *catalog.Index, t *types.Type) *sqlerr.Error {
+	return sqlerr.New(sqlerr.UndefinedObject, "data type %s has no default operator class for access method %q", t, ix.Method)
+}
+
+func errMethodLacks(ix *catalog.Index, feature string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.FeatureNotSupported, "access method %q does not support %s", ix.Method, feature)
+}
+
+func errNoInclude(ix *catalog.Index) error {
+	return errMethodLacks(ix, "included columns").WithHint("An artree index keeps aggregates of its included columns.")
+}

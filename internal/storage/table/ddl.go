@@ -1,0 +1,170 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/writeset"
+	"pgmosaic/internal/types"
+)
+
+// The methods in this file work on the snapshot of the last Snapshot. Their caller
+// has checked names and dependencies against Catalog.
+
+// NewOID returns an OID that no other object has or had.
+func (tx *Tx) NewOID() (types.OID, error) {
+	for {
+		oid := tx.store.nextOID.Load()
+		if oid == math.MaxUint32 {
+			return 0, sqlerr.New(sqlerr.ProgramLimitExceeded, "every object identifier has been used")
+		}
+		if tx.store.nextOID.CompareAndSwap(oid, oid+1) {
+			return types.OID(oid), nil
+		}
+	}
+}
+
+// CreateSchema adds a schema.
+func (tx *Tx) CreateSchema(s catalog.Schema) error { return tx.writeSchema(schemaWrite{Schema: s}) }
+
+// DropSchema removes a schema that will be empty by the commit.
+func (tx *Tx) DropSchema(name string) error {
+	s, ok := tx.Catalog().Schema(name)
+	if !ok {
+		return sqlerr.New(sqlerr.InvalidSchemaName, "schema %q does not exist", name)
+	}
+	return tx.writeSchema(schemaWrite{Schema: s, dropped: true})
+}
+
+func (tx *Tx) writeSchema(w schemaWrite) error {
+	if tx.snapshot.Snapshot == nil {
+		return errEnded
+	}
+	tx.schemas, tx.overlaid = append(tx.schemas, w), nil
+	return nil
+}
+
+// PutTable creates or alters a table or a view, and keeps t. The indexes that
+// appear or change are built at commit, but a duplicate key fails now. A column
+// may change its type only once the table is truncated.
+func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
+	old := tx.Catalog().TableByOID(t.OID)
+	if err := tx.mayRedefine(old, t); err != nil {
+		return err
+	}
+	w, err := tx.writes(tx.snapshot, t.OID)
+	if err != nil {
+		return err
+	}
+	for _, ix := range t.Indexes {
+		if old != nil && ix.Unique && !old.SharesIndex(t, ix) {
+			if err := tx.checkUnique(ctx, t, ix); err != nil {
+				return err
+			}
+		}
+	}
+	if old != nil && !t.Admits(old) {
+		if err := tx.excludeWriters(w); err != nil {
+			return err
+		}
+	}
+	tx.define(w, t)
+	return nil
+}
+
+// DropTable removes a table or a view.
+func (tx *Tx) DropTable(oid types.OID) error {
+	if err := tx.mayRedefine(tx.Catalog().TableByOID(oid), nil); err != nil {
+		return err
+	}
+	w, err := tx.writes(tx.snapshot, oid)
+	if err != nil {
+		return err
+	}
+	w.log = &writeset.Log{}
+	tx.define(w, nil)
+	return nil
+}
+
+func (tx *Tx) define(w *tableWrites, t *catalog.Table) {
+	if w.definedOn == nil {
+		w.definedOn = tx.snapshot.catalog
+	}
+	w.definition, tx.overlaid = t, nil
+}
+
+// Truncate removes all of a table's rows.
+func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
+	if err := tx.mayWrite(t); err != nil {
+		return err
+	}
+	w, err := tx.writes(tx.snapshot, t.OID)
+	if err != nil {
+		return err
+	}
+	if err := tx.excludeWriters(w); err != nil {
+		return err
+	}
+	if restartIdentity {
+		epoch, err := tx.NewOID() // for a number that only rises
+		if err != nil {
+			return err
+		}
+		w.identityEpoch, w.restarted, w.drawn = uint64(epoch), true, nil
+	}
+	w.log, w.truncated = &writeset.Log{}, true
+	return nil
+}
+
+// Reindex has the commit build an index again. Nothing is read of the old one
+// from now on.
+func (tx *Tx) Reindex(t *catalog.Table, ix *catalog.Index) error {
+	w, err := tx.writes(tx.snapshot, t.OID)
+	if err == nil {
+		w.reindexed = append(slices.Clip(w.reindexed), ix.OID)
+	}
+	return err
+}
+
+// excludeWriters makes the commit fail if another changes the table's rows first.
+func (tx *Tx) excludeWriters(w *tableWrites) error {
+	if w.exclusive || !hasRows(w.base) {
+		return nil
+	}
+	stored, err := openHeap(tx.snapshot, w.oid)
+	if err == nil {
+		w.exclusive, w.sawChanges = true, stored.Changes
+	}
+	return Translate(err)
+}
+
+func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Index) error {
+	view, err := tx.Step()
+	if err != nil {
+		return err
+	}
+	defer view.Close()
+	reader, err := view.Reader(t)
+	if err != nil {
+		return err
+	}
+	entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, reader.all(ctx))
+	if err != nil {
+		return err
+	}
+	duplicate, ok := errors.AsType[*btree.DuplicateError](entries.CheckUnique())
+	if !ok {
+		return nil
+	}
+	r, err := reader.Fetch(duplicate.Second)
+	if err != nil {
+		return err
+	}
+	return errDuplicated(t, ix, r)
+}

@@ -1,0 +1,50 @@
+package table
+
+import (
+	"slices"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+)
+
+// QueryReader is Reader for a query, which must not see half a copy.
+func (v *Snapshot) QueryReader(t *catalog.Table) (*Reader, error) {
+	if t.Following.Copying {
+		return nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" is still being copied from its source`, t.Name).
+			WithHint("pg_stat_subscription shows the progress, and pgmosaic_wait_for_lsn waits for the end.")
+	}
+	return v.Reader(t)
+}
+
+func (tx *Tx) mayChange(t *catalog.Table) bool {
+	return tx.follows || t == nil || t.Following.Subscription == 0
+}
+
+func (tx *Tx) mayWrite(t *catalog.Table) error {
+	if tx.mayChange(t) {
+		return nil
+	}
+	return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `cannot change the rows of followed table "%s"`, t.Name).
+		WithHint("Change the table that it follows, or drop its subscription.")
+}
+
+// mayRedefine lets a followed table take another name, and gain and lose the
+// indexes that forbid no row. A nil t drops the table.
+func (tx *Tx) mayRedefine(old, t *catalog.Table) error {
+	switch {
+	case tx.mayChange(old):
+		return nil
+	case t == nil:
+		return sqlerr.New(sqlerr.DependentObjectsStillExist, `cannot drop table "%s" because a subscription fills it`, old.Name).
+			WithHint("Drop the subscription first.")
+	case !t.SameRows(old) || !keepsKeys(t, old) || !keepsKeys(old, t):
+		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `cannot change the columns or constraints of followed table "%s"`, old.Name).
+			WithHint("Change the table that it follows, or drop its subscription.")
+	}
+	return nil
+}
+
+// keepsKeys reports whether t has every unique index of u.
+func keepsKeys(t, u *catalog.Table) bool {
+	return !slices.ContainsFunc(u.Indexes, func(ix *catalog.Index) bool { return ix.Unique && !t.SharesIndex(u, ix) })
+}

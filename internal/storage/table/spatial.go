@@ -1,0 +1,49 @@
+package table
+
+import (
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/mdindex"
+	"pgmosaic/internal/storage/writeset"
+)
+
+// Spatial is a view's side of an index of one of the families. The rows of the
+// table are those of Index that Fetch finds, and those of UnkeyedRows.
+type Spatial struct {
+	// Its Index is nil if no row can be keyed or it is not committed yet.
+	// Its Bucket is a new handle, so Reads counts only this user's pages.
+	mdindex.Stored
+	Stale   bool  // the transaction has deleted rows that Index may hold
+	Unkeyed int64 // at least as many rows as UnkeyedRows gives
+
+	reader     *Reader
+	definition *catalog.Index
+}
+
+// Spatial opens one of the table's indexes that is not a catalog.Btree.
+func (r *Reader) Spatial(ix *catalog.Index) (*Spatial, error) {
+	s := &Spatial{reader: r, definition: ix}
+	if r.writes.builds(r.stored, r.table, ix) {
+		s.Unkeyed, _ = r.Size()
+		return s, nil
+	}
+	stored, err := r.view.snapshot.families.Open(r.view.snapshot, r.stored, ix)
+	if err != nil {
+		return nil, translateFor(ix, err)
+	}
+	s.Stored, s.Stale = stored, r.writes.rows.Removed() > 0
+	s.Unkeyed = stored.SideRows() + int64(r.writes.rows.Added())
+	return s, nil
+}
+
+// UnkeyedRows returns a scanner of the rows that Index lacks: those of the side
+// list, and those that the transaction has inserted.
+func (s *Spatial) UnkeyedRows() *Scanner {
+	switch {
+	case s.Index == nil:
+		return s.reader.Scan()
+	case s.SideRows() == 0:
+		return &Scanner{reader: s.reader, next: writeset.FirstID}
+	default:
+		return &Scanner{reader: s.reader, listed: s.SideList()}
+	}
+}

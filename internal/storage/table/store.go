@@ -1,0 +1,100 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+
+	"pgmosaic/bolt"
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/migrations"
+)
+
+// FileName is the name of the store's file in its directory.
+const FileName = "pgmosaic.db"
+
+// Store is the tables of one data directory. It is safe for concurrent use.
+type Store struct {
+	db      *bolt.DB
+	latest  atomic.Pointer[definitions] // the newest that any snapshot has seen
+	nextOID atomic.Uint32
+
+	identities sync.Map // of identityKey to *atomic.Int64
+	scans      sync.Map // of types.OID to *atomic.Int64
+	turns      turns
+}
+
+// Open opens the store in dir, creating either if need be, and brings it to the
+// current format.
+func Open(dir string) (*Store, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, Translate(err)
+	}
+	path := filepath.Join(dir, FileName)
+	db, err := bolt.Open(path)
+	if errors.Is(err, bolt.ErrCorrupt) {
+		return nil, sqlerr.From(Translate(err)).WithHint("If the tables themselves are whole, pgmosaic compact mends the store.")
+	}
+	if err != nil {
+		return nil, Translate(err)
+	}
+	s := &Store{db: db, turns: newTurns()}
+	if err := s.start(); err != nil {
+		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))
+	}
+	return s, nil
+}
+
+func (s *Store) start() error {
+	if err := migrations.Run(context.Background(), s.db); err != nil {
+		return err
+	}
+	snap, err := s.snapshot()
+	if err != nil {
+		return err
+	}
+	defer snap.Close()
+	s.nextOID.Store(snap.nextOID)
+	return nil
+}
+
+// Close finishes the commits under way and closes the file. Transactions and
+// views should have ended first.
+func (s *Store) Close() error { return Translate(s.db.Close()) }
+
+// DB returns the file, for those who keep buckets of their own in it.
+func (s *Store) DB() *bolt.DB { return s.db }
+
+// Catalog returns the definitions as last committed.
+func (s *Store) Catalog() *catalog.Catalog { return s.latest.Load().catalog }
+
+// snapshot is the store at one moment.
+type snapshot struct {
+	*bolt.Snapshot
+	*definitions
+}
+
+func (s *Store) snapshot() (snapshot, error) {
+	file, err := s.db.Snapshot()
+	if err != nil {
+		return snapshot{}, err
+	}
+	known := s.latest.Load()
+	defs, err := readDefinitions(file, known)
+	if err != nil {
+		file.Close()
+		return snapshot{}, err
+	}
+	for known == nil || known.generation < defs.generation {
+		s.latest.CompareAndSwap(known, defs)
+		if known = s.latest.Load(); known.generation == defs.generation {
+			defs = known // so that one generation has one catalog.Version
+		}
+	}
+	return snapshot{file, defs}, nil
+}

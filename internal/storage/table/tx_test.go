@@ -1,0 +1,313 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"math"
+	"strings"
+	"sync"
+	"testing"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/types"
+)
+
+func TestIsolationDecidesWhatLaterStatementsSee(t *testing.T) {
+	for isolation, want := range map[Isolation]string{ReadCommitted: "1=11 2=20", RepeatableRead: "1=10 2=20", Serializable: "1=10 2=20"} {
+		s := newPairs(t)
+		tx := s.begin(isolation)
+		s.do(func(other testTx) { other.put(1, 11) })
+		tx.want(want)
+		if tx.SetIsolation((isolation+1)%3) || !tx.SetIsolation(isolation) {
+			t.Error("the level changed after a snapshot, or could not be set to itself")
+		}
+		must(t, tx.commit())
+	}
+}
+
+func TestViewOutlivesWritesAndItsTransaction(t *testing.T) {
+	s := newPairs(t)
+	tx := s.begin(ReadCommitted)
+	tx.put(3, 30)
+	view, err := tx.Snapshot()
+	must(t, err)
+	defer view.Close()
+	tx.remove(1)
+	tx.put(3, 31)
+	must(t, tx.Truncate(tx.table("t"), false))
+	tx.load("t", bulkBytes/16, func(i int) []types.Value { return ints(int64(i), 0) })
+	must(t, tx.commit())
+	s.do(func(tx testTx) { must(t, tx.DropTable(tx.table("t").OID)) })
+
+	r, err := view.Reader(view.Catalog().Table("public", "t"))
+	must(t, err)
+	if got := contents(t, r); got != "1=10 2=20 3=30" {
+		t.Errorf("the view has %q", got)
+	}
+	_, err = view.Writer(r.table)
+	wantCode(t, err, sqlerr.NoActiveTransaction)
+}
+
+func TestOwnRowKeepsItsID(t *testing.T) {
+	s := newPairs(t)
+	tx := s.begin(ReadCommitted)
+	id, err := tx.insert(ints(3, 30)...)
+	must(t, err)
+	s.do(func(other testTx) { other.put(4, 40) })
+	mark := tx.Savepoint()
+	tx.put(3, 31)
+	tx.RollbackTo(mark)
+	if found := tx.find(3); found != id || id >= 1<<48 {
+		t.Errorf("the row was given id %d, and now has %d", id, found)
+	}
+}
+
+func lock(tx testTx, k int64) {
+	id := tx.find(k)
+	tx.write("t", func(w *Writer) { must(tx.t, w.Lock(id)) })
+}
+
+func TestConflictingWrites(t *testing.T) {
+	type step = func(testTx)
+	put := func(k int64) step { return func(tx testTx) { tx.put(k, 0) } }
+	remove := func(tx testTx) { tx.remove(1) }
+	locks := func(tx testTx) { lock(tx, 1) }
+	truncate := func(tx testTx) { must(tx.t, tx.Truncate(tx.table("t"), false)) }
+	upsert := func(tx testTx) {
+		tx.write("t", func(w *Writer) {
+			if _, r, _, err := w.Conflict(tx.table("t").Indexes[0], ints(3, 0)); err != nil || len(r) > 0 {
+				tx.t.Fatalf("found %v, %v", r, err)
+			}
+		})
+		tx.put(3, 0)
+	}
+	for name, c := range map[string]struct {
+		isolation     Isolation
+		loser, winner step
+		want          sqlerr.Code
+	}{
+		"other rows":            {RepeatableRead, put(1), put(2), ""},
+		"one row":               {RepeatableRead, put(1), put(1), sqlerr.SerializationFailure},
+		"deleted row":           {ReadCommitted, remove, remove, sqlerr.SerializationFailure},
+		"one new key":           {RepeatableRead, put(3), put(3), sqlerr.UniqueViolation},
+		"upsert of one new key": {ReadCommitted, upsert, put(3), sqlerr.SerializationFailure},
+		"locked row":            {RepeatableRead, locks, put(1), sqlerr.SerializationFailure},
+		"lock of another row":   {Serializable, locks, put(2), ""},
+		"write skew":            {Serializable, put(1), put(2), sqlerr.SerializationFailure},
+		"truncation second":     {RepeatableRead, truncate, put(3), sqlerr.SerializationFailure},
+		"update of truncated":   {RepeatableRead, put(1), truncate, sqlerr.SerializationFailure},
+		"insert into truncated": {RepeatableRead, put(3), truncate, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newPairs(t)
+			tx := s.begin(c.isolation)
+			c.loser(tx)
+			s.do(c.winner)
+			wantCode(t, tx.commit(), c.want)
+		})
+	}
+}
+
+func TestDuplicateIsWordedAsInPostgreSQL(t *testing.T) {
+	tx := newPairs(t).begin(RepeatableRead)
+	_, err := tx.insert(ints(2, 0)...)
+	want := sqlerr.Error{
+		Code: sqlerr.UniqueViolation, Message: `duplicate key value violates unique constraint "t_pkey"`,
+		Detail: "Key (k)=(2) already exists.", Schema: "public", Table: "t", Constraint: "t_pkey",
+	}
+	if got := sqlerr.From(err); *got != want {
+		t.Errorf("got %#v", got)
+	}
+	for range 2 {
+		_, err := tx.insert(types.Null, types.Null)
+		must(t, err)
+	}
+	must(t, tx.commit())
+}
+
+func TestConflictTellsWhoseRowItIs(t *testing.T) {
+	tx := newPairs(t).begin(RepeatableRead)
+	tx.put(3, 30)
+	tx.write("t", func(w *Writer) {
+		_, err := w.Insert(t.Context(), ints(4, 40))
+		must(t, err)
+		for k, want := range map[int64][2]bool{1: {true, false}, 3: {true, false}, 4: {true, true}, 5: {false, false}} {
+			_, r, own, err := w.Conflict(tx.table("t").Indexes[0], ints(k, 0))
+			if got := [2]bool{len(r) > 0, own}; err != nil || got != want {
+				t.Errorf("key %d: found and own are %v, error %v", k, got, err)
+			}
+		}
+	})
+}
+
+func TestLongKeyIsRefusedAtOnce(t *testing.T) {
+	newStore(t).do(func(tx testTx) {
+		tx.create("t", column("s", types.Text))
+		must(t, tx.addIndex("t", catalog.Index{Name: "i", Method: catalog.Btree, Columns: []int{0}}))
+		_, err := tx.insert(types.NewText(strings.Repeat("x", 9000)))
+		wantCode(t, err, sqlerr.ProgramLimitExceeded)
+		_, err = tx.insert(types.NewText(strings.Repeat("x", 8000)))
+		must(t, err)
+	})
+}
+
+func TestMemoryLimit(t *testing.T) {
+	s := newPairs(t)
+	tx := s.begin(RepeatableRead)
+	tx.SetMemoryLimit(1000)
+	mark := tx.Savepoint()
+	var err error
+	for k := int64(100); err == nil && k < 200; k++ {
+		_, err = tx.insert(ints(k, 0)...)
+	}
+	wantCode(t, err, sqlerr.OutOfMemory)
+	tx.RollbackTo(mark)
+	tx.put(3, 30)
+	must(t, tx.commit())
+	s.want("1=10 2=20 3=30")
+}
+
+// increment adds one to the value of key 1, as an autocommit UPDATE does.
+func increment(ctx context.Context, tx *Tx) error {
+	view, err := tx.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer view.Close()
+	t := view.Catalog().Table("public", "t")
+	w, err := view.Writer(t)
+	if err != nil {
+		return err
+	}
+	id, r, _, err := w.Conflict(t.Indexes[0], ints(1, 0))
+	if err != nil {
+		return err
+	}
+	_, deleteErr := w.Delete(id)
+	_, err = w.Insert(ctx, ints(1, decoderOf(t)(r)[1].Int()+1))
+	if err := errors.Join(deleteErr, err); err != nil {
+		return err
+	}
+	return tx.Commit(ctx)
+}
+
+func TestRetriedIncrementsAllSucceed(t *testing.T) {
+	s := newPairs(t)
+	var clients sync.WaitGroup
+	for range 8 {
+		clients.Go(func() {
+			for range 10 {
+				tx := s.Begin(ReadCommitted)
+				err := increment(t.Context(), tx)
+				for attempts := 1; sqlerr.Is(err, sqlerr.SerializationFailure) && attempts < 4; attempts++ { // a stalled machine may outlast a lease
+					if tx, err = tx.Retry(t.Context()); err == nil {
+						err = increment(t.Context(), tx)
+					}
+				}
+				if err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	clients.Wait()
+	s.want("1=90 2=20")
+}
+
+func TestStalledRetryLosesItsTurn(t *testing.T) {
+	t.Parallel()
+	s := newPairs(t)
+	tx := s.begin(ReadCommitted)
+	tx.put(1, 11)
+	stalled, err := tx.Retry(t.Context())
+	must(t, err)
+	defer stalled.Rollback()
+
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := increment(ctx, s.Begin(ReadCommitted)); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled commit gave %v", err)
+	}
+	must(t, increment(t.Context(), s.Begin(ReadCommitted)))
+	s.want("1=11 2=20")
+}
+
+func draw(tx testTx) (value int64) {
+	tx.t.Helper()
+	tx.write("t", func(w *Writer) {
+		var err error
+		value, err = w.NextIdentity(0)
+		must(tx.t, err)
+		_, err = w.Insert(tx.t.Context(), ints(value))
+		must(tx.t, err)
+	})
+	return value
+}
+
+func TestIdentityCounters(t *testing.T) {
+	s := newStore(t)
+	restart := func(tx testTx) { must(t, tx.Truncate(tx.table("t"), true)) }
+	s.do(func(tx testTx) {
+		tx.create("t", column("k", types.Int2))
+		draw(tx)
+	})
+	abandoned := s.begin(RepeatableRead)
+	draw(abandoned)
+	restart(abandoned)
+	if got := draw(abandoned); got != 1 {
+		t.Errorf("drew %d after a restart", got)
+	}
+	s.do(func(tx testTx) { draw(tx) })
+	abandoned.Rollback()
+	s.reopen()
+	s.do(func(tx testTx) { draw(tx) })
+	s.want("1 3 4")
+
+	s.do(func(tx testTx) { must(t, tx.Truncate(tx.table("t"), false)) })
+	late := s.begin(RepeatableRead)
+	if got := draw(late); got != 5 {
+		t.Errorf("drew %d after a truncation", got)
+	}
+	s.do(restart)
+	wantCode(t, late.commit(), sqlerr.SerializationFailure)
+	s.reopen()
+	s.do(func(tx testTx) { draw(tx) })
+	s.want("1")
+
+	s.begin(RepeatableRead).write("t", func(w *Writer) {
+		for want := int64(2); want <= math.MaxInt16; want++ {
+			if got, err := w.NextIdentity(0); got != want {
+				t.Fatalf("drew %d, %v; want %d", got, err, want)
+			}
+		}
+		_, err := w.NextIdentity(0)
+		wantCode(t, err, sqlerr.SequenceGeneratorLimitExceeded)
+	})
+}
+
+func TestSizesAndScanCounts(t *testing.T) {
+	s := newPairs(t)
+	s.do(func(tx testTx) { tx.load("t", 5000, func(i int) []types.Value { return ints(int64(10+i), 0) }) })
+	tx := s.begin(RepeatableRead)
+	table, ix := tx.index("t_pkey")
+	tx.statement(func(view *Snapshot) {
+		for oid, least := range map[types.OID]int64{table.OID: 5000 * 17, ix.OID: 5000 * 7} {
+			if size, err := view.RelationSize(oid); err != nil || size < least || size > 2*least {
+				t.Errorf("relation %d takes %d bytes, error %v", oid, size, err)
+			}
+		}
+		view.CountScan(ix.OID)
+		if view.Scans(ix.OID) != 1 || view.Scans(table.OID) != 0 {
+			t.Error("the scans are miscounted")
+		}
+	})
+	tx.read("t", func(r *Reader) {
+		for _, id := range []row.ID{0, 1 << 40, 1 << 47, math.MaxUint64} {
+			if found, err := r.Fetch(id); len(found) > 0 || err != nil {
+				t.Errorf("fetching %d gave %v, %v", id, found, err)
+			}
+		}
+	})
+}

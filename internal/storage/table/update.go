@@ -1,0 +1,184 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"runtime"
+
+	"pgmosaic/bolt"
+	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/heap"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/mdindex"
+	"pgmosaic/internal/storage/row"
+)
+
+// hugeBytes is the size of a table whose index takes far longer to build than
+// the garbage does to collect.
+const hugeBytes = 64 << 20
+
+// update applies a validated tableCommit to the table's rows and indexes.
+type update struct {
+	*tableCommit
+	store         *Store
+	file          bolt.Writer
+	families      *mdindex.Cache // of before's indexes
+	before, after *catalog.Table // either may be nil
+	replaces      bool           // none of the stored rows stays
+	discardsLog   bool           // it runs once, and nobody reads the log afterwards
+
+	heap    heap.Heap
+	out, in row.Source // the rows that the heap has lost and gained
+}
+
+func (c *commit) newUpdate(t *tableCommit, stored *definitions) *update {
+	u := &update{tableCommit: t, store: c.store, families: &stored.families, before: stored.catalog.TableByOID(t.oid)}
+	if u.after = u.before; t.definedOn != nil {
+		u.after = t.definition
+	}
+	u.replaces = t.truncated || !hasRows(u.before)
+	return u
+}
+
+func (u *update) apply(ctx context.Context) error {
+	if err := u.dropBuckets(); err != nil || !hasRows(u.after) {
+		return err
+	}
+	if err := u.updateHeap(ctx); err != nil {
+		return err
+	}
+	if u.discardsLog {
+		u.log.Discard()
+	}
+	for _, ix := range u.after.Indexes {
+		if u.heap.Bytes >= hugeBytes && u.buildsIndex(ix) {
+			runtime.GC() // so that this build reuses the memory of the step before
+		}
+		if err := u.updateIndex(ctx, ix); err != nil {
+			return translateFor(ix, err)
+		}
+	}
+	return nil
+}
+
+// dropBuckets removes what is gone, and the indexes that will be built again.
+func (u *update) dropBuckets() error {
+	if !hasRows(u.before) {
+		return nil
+	}
+	for _, ix := range u.before.Indexes {
+		if u.after.SharesIndex(u.before, ix) {
+			continue
+		}
+		main, side := mdindex.BucketNames(ix.OID)
+		if err := errors.Join(u.file.DeleteBucket(main), u.file.DeleteBucket(side)); err != nil {
+			return err
+		}
+	}
+	if hasRows(u.after) {
+		return nil
+	}
+	return u.file.DeleteBucket(heapBucket(u.oid))
+}
+
+func (u *update) updateHeap(ctx context.Context) (err error) {
+	if hasRows(u.before) {
+		if u.heap, err = openHeap(u.file, u.oid); err != nil {
+			return err
+		}
+	}
+	switch {
+	case u.replaces:
+		b, err := u.file.ReplaceBucket(heapBucket(u.oid))
+		if err != nil {
+			return err
+		}
+		u.heap.MoveTo(b)
+	case !u.changesRows():
+		return nil
+	default:
+		if u.out, err = u.heap.Delete(ctx, u.removed); err != nil {
+			return err
+		}
+	}
+	if u.in, err = u.heap.Append(ctx, u.rows.Rows(ctx)); err != nil {
+		return err
+	}
+	u.heap.Changes++
+	if u.restarted {
+		u.heap.IdentityEpoch, u.heap.Identities = u.identityEpoch, nil
+	}
+	for _, column := range u.drawn {
+		u.heap.RaiseIdentity(column, u.store.lastIdentity(identityKey{u.oid, column, u.identityEpoch}))
+	}
+	return u.heap.Save()
+}
+
+func (u *update) buildsIndex(ix *catalog.Index) bool {
+	return u.replaces || u.builds(u.before, u.after, ix)
+}
+
+func (u *update) updateIndex(ctx context.Context, ix *catalog.Index) error {
+	switch build := u.buildsIndex(ix); {
+	case !build && !u.changesRows():
+		return nil
+	case ix.Method == catalog.Btree && build:
+		return u.explainDuplicate(ix, u.buildOrdered(ctx, ix))
+	case ix.Method == catalog.Btree:
+		return u.explainDuplicate(ix, u.updateOrdered(ctx, ix))
+	case build:
+		return mdindex.Build(ctx, u.file, u.after, ix, u.heap.All(ctx))
+	default:
+		return u.families.Apply(ctx, u.file, u.after, ix, u.out, u.in, u.heap.All(ctx))
+	}
+}
+
+func (u *update) buildOrdered(ctx context.Context, ix *catalog.Index) error {
+	entries, err := indexkey.NewEncoder(u.after, ix).Batch(ctx, u.heap.All(ctx))
+	if err != nil {
+		return err
+	}
+	b, err := u.file.ReplaceBucket(indexBucket(ix.OID))
+	if err != nil {
+		return err
+	}
+	return btree.Build(ctx, b, entries, ix.Unique)
+}
+
+func (u *update) updateOrdered(ctx context.Context, ix *catalog.Index) error {
+	encoder := indexkey.NewEncoder(u.after, ix)
+	out, err := encoder.Batch(ctx, u.out)
+	if err != nil {
+		return err
+	}
+	in, err := encoder.Batch(ctx, u.in)
+	if err != nil {
+		return err
+	}
+	b, err := openBucket(u.file, indexBucket(ix.OID))
+	if err != nil {
+		return err
+	}
+	return btree.Apply(ctx, b, out, in, ix.Unique)
+}
+
+// explainDuplicate words the clash of a key with one that another transaction
+// has committed. It passes other errors on.
+func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
+	duplicate, ok := errors.AsType[*btree.DuplicateError](err)
+	if !ok {
+		return err
+	}
+	r, err := u.heap.Fetch(duplicate.Second)
+	switch {
+	case err != nil:
+		return err
+	case !u.before.SharesIndex(u.after, ix):
+		return errDuplicated(u.after, ix, r)
+	case u.upserts:
+		return errConcurrentUpdate
+	default:
+		return errDuplicate(u.after, ix, r)
+	}
+}

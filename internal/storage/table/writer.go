@@ -1,0 +1,174 @@
+package table
+
+import (
+	"context"
+
+	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/storage/writeset"
+	"pgmosaic/internal/types"
+)
+
+// No type's key is more than so many times the size of its stored form, give
+// or take a few bytes.
+const keyExpansion = 32
+
+// Writer changes one table for one statement. Unlike its view it sees every
+// write of the transaction at once. A method that fails changes nothing.
+type Writer struct {
+	reader  *Reader
+	writes  *tableWrites
+	firstID row.ID // of the rows that the statement inserts
+	keys    []orderedKey
+
+	counters map[int]*counter
+	row      row.Row
+}
+
+// orderedKey is a Writer's state for one ordered index.
+type orderedKey struct {
+	index   *catalog.Index
+	encoder *indexkey.Encoder
+	stored  *Ordered // nil until the first look-up, as is own
+	own     *writeset.Keys
+	buffer  []byte
+}
+
+// Writer returns a new writer of t.
+func (v *Snapshot) Writer(t *catalog.Table) (*Writer, error) {
+	if err := v.tx.mayWrite(t); err != nil {
+		return nil, err
+	}
+	writes, err := v.tx.writes(v.snapshot, t.OID)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := v.open(t, &tableMark{*writes, writes.log.Now()})
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{reader: reader, writes: writes, firstID: v.mark.find(t.OID).rows.End()}
+	for _, ix := range t.Indexes {
+		if ix.Method == catalog.Btree {
+			w.keys = append(w.keys, orderedKey{index: ix, encoder: indexkey.NewEncoder(t, ix)})
+		}
+	}
+	return w, nil
+}
+
+// Insert adds a copy of a row, given a value for each column. The id is valid
+// until the transaction ends.
+func (w *Writer) Insert(ctx context.Context, values []types.Value) (row.ID, error) {
+	t := w.reader.table
+	w.row = row.Append(w.row[:0], t.Columns, values)
+	for i := range w.keys {
+		k := &w.keys[i]
+		if !k.index.Unique && len(w.row) < btree.MaxKeySize/keyExpansion {
+			continue
+		}
+		_, rival, err := w.findRival(ctx, k, values)
+		if err != nil {
+			return 0, err
+		}
+		if len(rival) > 0 {
+			return 0, errDuplicate(t, k.index, w.row)
+		}
+	}
+	if err := w.reserve(len(w.row)); err != nil {
+		return 0, err
+	}
+	return w.writes.log.Insert(w.row), nil
+}
+
+// Conflict returns the live row that has the key of values in a unique index,
+// or an empty one. If another transaction commits that key first, this one
+// fails with 40001 and not 23505: it would have acted otherwise.
+func (w *Writer) Conflict(ix *catalog.Index, values []types.Value) (id row.ID, r row.Row, byThisStatement bool, err error) {
+	w.writes.upserts = true
+	w.reader.countAsRead()
+	for i := range w.keys {
+		if w.keys[i].index.OID == ix.OID {
+			id, r, err = w.findRival(context.Background(), &w.keys[i], values)
+		}
+	}
+	return id, r, len(r) > 0 && id >= w.firstID, err
+}
+
+// findRival returns the live row, if any, that an index cannot hold beside one
+// of the given values.
+func (w *Writer) findRival(ctx context.Context, k *orderedKey, values []types.Value) (_ row.ID, _ row.Row, err error) {
+	key, hasNull := k.encoder.AppendValues(k.buffer[:0], values)
+	k.buffer = key
+	if err := k.encoder.CheckSize(key); err != nil || hasNull || !k.index.Unique {
+		return 0, nil, err
+	}
+	if k.stored == nil {
+		stored, err := w.reader.ordered(ctx, k.index)
+		if err != nil {
+			return 0, nil, err
+		}
+		k.stored, k.own = stored, w.writes.log.Keys(w.reader.table, k.index)
+	}
+	if id, r := k.own.Find(key); len(r) > 0 || w.reader.heap.Rows == 0 {
+		return id, r, nil
+	}
+	k.buffer = append(k.buffer, btree.Top)
+	for entries := k.stored.scanStored(btree.Range{Lo: key, Hi: k.buffer}); ; {
+		entry, err := entries.Next()
+		if entry == nil {
+			return 0, nil, translateFor(k.index, err)
+		}
+		if r, err := w.fetch(entry.ID()); len(r) > 0 || err != nil {
+			return entry.ID(), r, err
+		}
+	}
+}
+
+func (w *Writer) fetch(id row.ID) (row.Row, error) {
+	now := w.writes.log.Now()
+	return w.reader.fetch(&now, id)
+}
+
+// Delete removes a row, and reports false if it is gone already.
+func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
+	r, err := w.fetch(id)
+	if len(r) == 0 {
+		return false, err
+	}
+	if err := w.reserve(0); err != nil {
+		return false, err
+	}
+	w.writes.log.Delete(id, len(r))
+	return true, nil
+}
+
+// Lock makes the commit fail with 40001 if another has changed or removed a row
+// of the view. It holds nobody up.
+func (w *Writer) Lock(id row.ID) error {
+	if id >= writeset.FirstID {
+		return nil
+	}
+	if err := w.reserve(0); err != nil {
+		return err
+	}
+	w.writes.log.Lock(id)
+	return nil
+}
+
+// Finish ends the statement. It fails if that was cancelled.
+func (w *Writer) Finish(ctx context.Context) error { return context.Cause(ctx) }
+
+func (w *Writer) reserve(bytes int) error {
+	switch tx := w.reader.view.tx; {
+	case tx.ended:
+		return errEnded
+	case tx.memoryLimit > 0 && tx.memory()+int64(bytes) > tx.memoryLimit:
+		return sqlerr.New(sqlerr.OutOfMemory, "out of memory for the writes of a transaction").
+			WithDetail("A transaction may hold %d bytes until it commits.", tx.memoryLimit).
+			WithHint("Write in smaller transactions, or raise the server's limit.")
+	}
+	return nil
+}

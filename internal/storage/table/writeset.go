@@ -1,0 +1,164 @@
+package table
+
+import (
+	"slices"
+
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/writeset"
+	"pgmosaic/internal/types"
+)
+
+// writeSet is all that a transaction has done.
+type writeSet struct {
+	tables  []*tableWrites // in the order of their first writes
+	schemas []schemaWrite
+	// subscriptions are the records to be stored, which no Mark covers.
+	subscriptions []subscriptionWrite
+	// overlaid is the snapshot's catalog with these writes, or nil if not known.
+	overlaid *catalog.Catalog
+}
+
+type schemaWrite struct {
+	catalog.Schema
+	dropped bool
+}
+
+// tableWrites is what a transaction has done to one table or view. It is copied
+// into each Mark, so its slices are replaced and never changed.
+type tableWrites struct {
+	oid  types.OID
+	base *catalog.Table // as committed when it was first written; nil if it is new
+	log  *writeset.Log
+
+	definedOn  *catalog.Catalog // the committed one at its first DDL, if any
+	definition *catalog.Table   // after that DDL; nil if it is dropped
+	truncated  bool
+	reindexed  []types.OID
+
+	// exclusive says that the stored rows must stay as they were when their
+	// count of changes was sawChanges.
+	exclusive  bool
+	sawChanges uint64
+
+	checkedAt uint64 // the count of changes at which its removed rows were all there
+
+	identityEpoch uint64 // of the counters that it has restarted or drawn from
+	restarted     bool
+	drawn         []int // the columns drawn from
+
+	upserts bool // it has acted on the absence of a key
+}
+
+// builds reports whether the commit must build an index of t, of which stored
+// is the committed definition.
+func (w *tableWrites) builds(stored, t *catalog.Table, ix *catalog.Index) bool {
+	return w.truncated || slices.Contains(w.reindexed, ix.OID) || !stored.SharesIndex(t, ix)
+}
+
+// holdsFor reports whether the writes still suit the committed definition.
+func (w *tableWrites) holdsFor(stored *catalog.Table) bool {
+	return w.base == nil || stored != nil && stored.SameRows(w.base) && stored.Following.Subscription == w.base.Following.Subscription
+}
+
+func (s *writeSet) find(oid types.OID) *tableWrites {
+	for _, w := range s.tables {
+		if w.oid == oid {
+			return w
+		}
+	}
+	return nil
+}
+
+// overlay returns a committed catalog with the set's definitions.
+func (s *writeSet) overlay(c *catalog.Catalog) *catalog.Catalog {
+	for _, w := range s.schemas {
+		if c = c.WithoutSchema(w.Name); !w.dropped {
+			c = c.WithSchema(w.Schema)
+		}
+	}
+	changes := map[types.OID]*catalog.Table{}
+	for _, w := range s.tables {
+		if w.definedOn != nil {
+			changes[w.oid] = w.definition
+		}
+	}
+	if len(changes) > 0 {
+		c = c.WithTables(changes)
+	}
+	return c
+}
+
+func (s *writeSet) memory() (bytes int64) {
+	for _, w := range s.tables {
+		bytes += w.log.Memory()
+	}
+	return bytes
+}
+
+// Mark is a point in a transaction's writes. The zero Mark is their start.
+type Mark struct {
+	tables  []tableMark
+	schemas int
+}
+
+type tableMark struct {
+	tableWrites
+	rows writeset.Version
+}
+
+var untouched tableMark
+
+func (m *Mark) find(oid types.OID) *tableMark {
+	for i := range m.tables {
+		if m.tables[i].oid == oid {
+			return &m.tables[i]
+		}
+	}
+	return &untouched
+}
+
+// Savepoint marks the writes so far.
+func (tx *Tx) Savepoint() Mark {
+	m := Mark{tables: make([]tableMark, len(tx.tables)), schemas: len(tx.schemas)}
+	for i, w := range tx.tables {
+		m.tables[i] = tableMark{*w, w.log.Now()}
+	}
+	return m
+}
+
+// RollbackTo undoes the writes since m, which stays valid. Later Marks do not,
+// and later Snapshots can only be closed.
+func (tx *Tx) RollbackTo(m Mark) {
+	if tx.ended {
+		return
+	}
+	redefined := len(tx.schemas) > m.schemas
+	for _, w := range tx.tables {
+		then := m.find(w.oid)
+		redefined = redefined || w.definition != then.definition || w.definedOn != then.definedOn
+		if *w = then.tableWrites; then != &untouched {
+			then.rows.Restore()
+		}
+	}
+	tx.tables, tx.schemas = tx.tables[:len(m.tables)], tx.schemas[:m.schemas]
+	if redefined {
+		tx.overlaid = nil
+	}
+}
+
+// writes returns the entry of a table, which is made on top of snap if need be.
+func (tx *Tx) writes(snap snapshot, oid types.OID) (*tableWrites, error) {
+	if tx.ended || snap.Snapshot == nil {
+		return nil, errEnded
+	}
+	stored, w := snap.catalog.TableByOID(oid), tx.find(oid)
+	if w == nil {
+		w = &tableWrites{oid: oid, base: stored, log: &writeset.Log{}}
+		tx.tables = append(tx.tables, w)
+		tx.contested.add(oid)
+	}
+	if !w.holdsFor(stored) {
+		return nil, errConcurrentDDL
+	}
+	return w, nil
+}

@@ -1,0 +1,182 @@
+package writeset
+
+import (
+	"context"
+	"slices"
+
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/row"
+)
+
+// FirstID is the id of the first row that a transaction inserts. Those of
+// stored rows are below it. A row gets its lasting id at commit.
+const FirstID row.ID = 1 << 47
+
+// Roughly what each change takes in memory besides a row's own bytes.
+const (
+	insertCost = 16
+	deleteCost = 48
+	lockCost   = 8
+)
+
+// Log is the changes to one table. The zero Log is empty. Its Versions may be
+// read concurrently while it does not change, except through Sorted.
+type Log struct {
+	counts
+	rows      arena
+	deletions []row.ID
+	deletedAt map[row.ID]int // the position in deletions
+	locks     []row.ID
+
+	keys map[*catalog.Index]*Keys
+	runs map[*catalog.Index][]run
+}
+
+type counts struct {
+	inserted, deleted, locked int
+	withdrawn                 int // deletions of rows that the log itself inserted
+	growth, memory            int64
+}
+
+// Insert adds a copy of r.
+func (l *Log) Insert(r row.Row) row.ID {
+	l.rows.add(l.inserted, r)
+	l.inserted++
+	l.growth += int64(len(r))
+	l.memory += int64(len(r)) + insertCost
+	return FirstID + row.ID(l.inserted-1)
+}
+
+// Delete removes a live row, stored or pending, of the given size.
+func (l *Log) Delete(id row.ID, size int) {
+	if l.deletedAt == nil {
+		l.deletedAt = make(map[row.ID]int)
+	}
+	l.deletedAt[id] = l.deleted
+	l.deletions = append(l.deletions, id)
+	l.deleted++
+	l.growth -= int64(size)
+	l.memory += deleteCost
+	if id >= FirstID {
+		l.withdrawn++
+	}
+}
+
+// Lock records that the commit depends on a stored row staying as it is.
+func (l *Log) Lock(id row.ID) {
+	l.locks = append(l.locks, id)
+	l.locked++
+	l.memory += lockCost
+}
+
+// Memory estimates the bytes that the log holds.
+func (l *Log) Memory() int64 { return l.memory }
+
+// Discard frees the log's memory. Its Versions can then only give their counts.
+func (l *Log) Discard() { *l = Log{} }
+
+// Now returns the present version.
+func (l *Log) Now() Version { return Version{l, l.counts} }
+
+// Version is a Log as it once was. The zero Version has no changes.
+type Version struct {
+	log *Log
+	counts
+}
+
+// Restore undoes all that came after v. Later versions must not be read again,
+// though the rows that they gave out stay as they are.
+func (v *Version) Restore() {
+	l := v.log
+	for ix, keys := range l.keys {
+		if !keys.cutBack(v) {
+			delete(l.keys, ix)
+		}
+	}
+	for ix, runs := range l.runs {
+		l.runs[ix] = slices.DeleteFunc(slices.Clone(runs), func(r run) bool { return r.end > v.inserted })
+	}
+	for _, id := range l.deletions[v.deleted:] {
+		delete(l.deletedAt, id)
+	}
+	l.rows.cutBack(v.inserted)
+	l.deletions, l.locks, l.counts = l.deletions[:v.deleted], l.locks[:v.locked], v.counts
+}
+
+// End returns the id that follows those of v's rows.
+func (v *Version) End() row.ID { return FirstID + row.ID(v.inserted) }
+
+// Added returns the number of rows that v has inserted and not deleted.
+func (v *Version) Added() int { return v.inserted - v.withdrawn }
+
+// Removed returns the number of stored rows that v has deleted.
+func (v *Version) Removed() int { return v.deleted - v.withdrawn }
+
+// Growth returns the bytes of the rows added, less those of the rows removed.
+func (v *Version) Growth() int64 { return v.growth }
+
+// Hides reports whether v has deleted a row, stored or pending.
+func (v *Version) Hides(id row.ID) bool {
+	if v.deleted == 0 {
+		return false
+	}
+	at, ok := v.log.deletedAt[id]
+	return ok && at < v.deleted
+}
+
+// Fetch returns a live row that v has inserted, or an empty one.
+func (v *Version) Fetch(id row.ID) row.Row {
+	if id < FirstID || id >= v.End() || id >= FirstID+row.ID(v.log.inserted) || v.Hides(id) {
+		return nil
+	}
+	return v.log.rows.at(int(id - FirstID))
+}
+
+// Next returns the first live row that v has inserted whose id is not below
+// from, or an empty one.
+func (v *Version) Next(from row.ID) (row.ID, row.Row) {
+	for id := max(from, FirstID); id < v.End(); id++ {
+		if r := v.Fetch(id); len(r) > 0 {
+			return id, r
+		}
+	}
+	return 0, nil
+}
+
+// Rows returns the rows that Added counts.
+func (v *Version) Rows(ctx context.Context) row.Source {
+	return row.Source{Count: v.Added(), Each: func(visit func(row.ID, row.Row) error) error {
+		return v.each(ctx, 0, v.inserted, func(id row.ID, r row.Row) error {
+			if v.Hides(id) {
+				return nil
+			}
+			return visit(id, r)
+		})
+	}}
+}
+
+// each visits the rows at some positions, deleted or not.
+func (v *Version) each(ctx context.Context, start, end int, visit func(row.ID, row.Row) error) error {
+	for start < end {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		c := v.log.rows.chunkOf(start)
+		for stop := min(end, c.end()); start < stop; start++ {
+			if err := visit(FirstID+row.ID(start), c.at(start)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// RemovedIDs returns the rows that Removed counts, in order.
+func (v *Version) RemovedIDs() []row.ID {
+	return slices.Sorted(slices.Values(v.log.deletions[:v.deleted]))[:v.Removed()]
+}
+
+// LockedIDs returns the rows that v has locked, in order.
+func (v *Version) LockedIDs() []row.ID {
+	return slices.Compact(slices.Sorted(slices.Values(v.log.locks[:v.locked])))
+}

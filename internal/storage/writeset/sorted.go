@@ -1,0 +1,54 @@
+package writeset
+
+import (
+	"context"
+	"slices"
+
+	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/row"
+)
+
+// run is the sorted entries of the rows from the previous run's end to its own.
+type run struct {
+	entries *btree.Batch
+	end     int
+}
+
+// Sorted returns the entries of v's rows in an ordered index of t, as a few
+// batches. They may have more: rows that are deleted, or later than v.
+//
+// Each batch is more than twice the size of the next, so a transaction that
+// inserts and searches by turns sorts a row only a few times.
+func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, error) {
+	if v.Added() == 0 {
+		return nil, nil
+	}
+	runs, start := v.log.runs[ix], 0
+	if len(runs) > 0 {
+		start = runs[len(runs)-1].end
+	}
+	if end := min(v.inserted, v.log.inserted); start < end {
+		ctx := context.Background()
+		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, row.Source{Count: end - start, Each: func(visit func(row.ID, row.Row) error) error {
+			return v.each(ctx, start, end, visit)
+		}})
+		if err != nil {
+			return nil, err
+		}
+		for len(runs) > 0 && runs[len(runs)-1].entries.Len() <= 2*entries.Len() {
+			entries, runs = runs[len(runs)-1].entries.Merged(entries), runs[:len(runs)-1]
+		}
+		runs = append(slices.Clip(runs), run{entries, end})
+		if v.log.runs == nil {
+			v.log.runs = make(map[*catalog.Index][]run)
+		}
+		v.log.runs[ix] = runs
+	}
+	batches := make([]*btree.Batch, len(runs))
+	for i, r := range runs {
+		batches[i] = r.entries
+	}
+	return batches, nil
+}

@@ -1,0 +1,8 @@
+package types
+
+// Summary stands for many values of one column at once.
+type Summary struct {
+	Count    int64 // of values that are not NULL, at least 1; for count(*), of rows
+	Sum      Value // float8 for floats; numeric for integers and numeric
+	Min, Max Value // of the column's type
+}
