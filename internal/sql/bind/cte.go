@@ -44,7 +44,7 @@ func (s *scope) with(n *pg.WithClause) (*scope, error) {
 		}
 		cte := &logical.CTE{Name: def.Ctename, Branch: logical.Branch{Root: rel.node, Output: columnValues(rel.columns)}}
 		if _, free := logical.Slots(rel.node); !free.IsEmpty() {
-			cte.Marker = s.newMarker()
+			cte.Version = s.newMarker()
 		}
 		inline := body != nil && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !logical.IsVolatile(rel.node)
 		s.ctes = append(s.ctes, &commonTable{cte: cte, columns: rel.columns, inline: inline})
@@ -71,7 +71,7 @@ func (b *binder) newMarker() []expr.Slot {
 // itself in the second term of a UNION.
 func (s *scope) recursiveQuery(def *pg.CommonTableExpr) (relation, error) {
 	body := def.Ctequery.GetSelectStmt()
-	work := &commonTable{cte: &logical.CTE{Name: def.Ctename, Marker: s.newMarker()}}
+	work := &commonTable{cte: &logical.CTE{Name: def.Ctename, Version: s.newMarker()}}
 	s = s.child()
 	s.ctes = []*commonTable{work}
 	if body.Op != pg.SetOperation_SETOP_UNION || body.WithClause != nil ||
@@ -130,7 +130,7 @@ func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromI
 	for between := s; between != owner; between = between.parent {
 		table.crossed = table.crossed || between.crossing != nil
 	}
-	for _, marker := range table.cte.Marker {
+	for _, marker := range table.cte.Version {
 		s.imported(expr.NewColumn(marker, types.Bool, types.NoMod), owner)
 	}
 	src := &source{name: table.cte.Name, columns: slices.Clone(table.columns)}

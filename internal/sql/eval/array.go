@@ -9,8 +9,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// longList is the length from which a constant IN list is hashed.
-const longList = 9
+// minHashedList is the length from which a constant IN list is hashed.
+const minHashedList = 9
 
 // NewArray makes an array of values of type elem, which may itself be an array.
 func NewArray(elem *types.Type, values []types.Value) (types.Value, error) {
@@ -37,7 +37,7 @@ func array(e *expr.Expr, args []Func) Func {
 func (m *Machine) quantified(e *expr.Expr, args []Func) Func {
 	elem := e.Args[1].Type.Elem
 	if list := e.Args[1]; e.Comparison() == funcs.Equal && list.Kind == expr.Const && !list.Value.IsNull() {
-		if key := expr.KeyType(e.Args[0].Type, elem); key != nil && list.Value.Array(elem).Len() >= longList {
+		if key := expr.KeyType(e.Args[0].Type, elem); key != nil && list.Value.Array(elem).Len() >= minHashedList {
 			return hashedList(key, args[0], list.Value.Array(elem))
 		}
 	}
@@ -47,15 +47,15 @@ func (m *Machine) quantified(e *expr.Expr, args []Func) Func {
 		if err := Into(pair, args); err != nil || pair[1].IsNull() {
 			return types.Null, err
 		}
-		verdict := Verdict{Decisive: e.Kind == expr.AnyOf}
+		fold := BoolFold{Decisive: e.Kind == expr.AnyOf}
 		for pair[1] = range pair[1].Array(elem).All() {
 			if pair[0].IsNull() || pair[1].IsNull() {
-				verdict.Add(types.Null)
-			} else if truth, err := e.Func.Scalar(c, pair); err != nil || verdict.Add(truth) {
+				fold.Add(types.Null)
+			} else if truth, err := e.Func.Scalar(c, pair); err != nil || fold.Add(truth) {
 				return truth, err
 			}
 		}
-		return verdict.Result(), nil
+		return fold.Result(), nil
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// NewCall returns the state of one place that calls a function with args.
+// NewCall returns the state of one call site of a function.
 func (m *Machine) NewCall(args []*expr.Expr, result *types.Type) *funcs.Call {
 	c := &funcs.Call{Context: &m.ctx, Env: m.Env, Session: m.Session, Result: result, Args: make([]*types.Type, len(args))}
 	for i, arg := range args {
@@ -22,7 +22,7 @@ func (m *Machine) call(e *expr.Expr) Func {
 	c, scalar, takesNulls := m.NewCall(e.Args, e.Type), e.Func.Scalar, e.Func.TakesNulls
 	values := make([]types.Value, len(e.Args))
 
-	// A column against a constant is most of what filters evaluate.
+	// Fast path: most filters compare a column with a constant.
 	if len(e.Args) == 2 && !takesNulls && e.Args[0].Kind == expr.Column &&
 		e.Args[1].Kind == expr.Const && !e.Args[1].Value.IsNull() {
 		column := &m.Slots[e.Args[0].Slot]

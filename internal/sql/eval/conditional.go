@@ -5,14 +5,14 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Verdict folds truth values as OR does (Decisive is true) or as AND does.
-type Verdict struct {
+// BoolFold combines three-valued booleans by OR (if Decisive is true) or by AND.
+type BoolFold struct {
 	Decisive         bool
 	decided, unknown bool
 }
 
 // Add takes one more truth value, and reports whether the result is settled.
-func (v *Verdict) Add(truth types.Value) bool {
+func (v *BoolFold) Add(truth types.Value) bool {
 	if truth.IsNull() {
 		v.unknown = true
 	} else if truth.Bool() == v.Decisive {
@@ -22,7 +22,7 @@ func (v *Verdict) Add(truth types.Value) bool {
 }
 
 // Result returns the fold of the values so far.
-func (v *Verdict) Result() types.Value {
+func (v *BoolFold) Result() types.Value {
 	switch {
 	case v.decided:
 		return types.NewBool(v.Decisive)
@@ -35,14 +35,14 @@ func (v *Verdict) Result() types.Value {
 
 func connective(args []Func, isOr bool) Func {
 	return func() (types.Value, error) {
-		verdict := Verdict{Decisive: isOr}
+		fold := BoolFold{Decisive: isOr}
 		for _, arg := range args {
 			truth, err := arg()
-			if err != nil || verdict.Add(truth) {
+			if err != nil || fold.Add(truth) {
 				return truth, err
 			}
 		}
-		return verdict.Result(), nil
+		return fold.Result(), nil
 	}
 }
 

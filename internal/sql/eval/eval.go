@@ -25,8 +25,8 @@ type Machine struct {
 	subject *types.Value // of the Let being compiled
 }
 
-// statementContext lets compiled calls follow a cursor from one FETCH, and so
-// from one context, to the next.
+// statementContext is a context that can be replaced after compiling, since each
+// FETCH from a cursor runs under a new one.
 type statementContext struct{ context.Context }
 
 // SetContext sets the context that the statement now runs under.
@@ -56,7 +56,7 @@ func (m *Machine) CompileAll(exprs []*expr.Expr) []Func {
 	return compiled
 }
 
-// Into evaluates each of fns into its place in dst.
+// Into evaluates each of fns into the same position of dst.
 func Into(dst []types.Value, fns []Func) (err error) {
 	for i, fn := range fns {
 		if dst[i], err = fn(); err != nil {

@@ -8,7 +8,7 @@ import (
 
 func record(e *expr.Expr, args []Func) Func {
 	values := make([]types.Value, len(args))
-	doublings := min(e.Type.Nesting()-1, 30) // which its text may go through
+	doublings := min(e.Type.Nesting()-1, 30) // each level of nesting can double the quotes in the text form
 	return func() (types.Value, error) {
 		if err := Into(values, args); err != nil {
 			return types.Null, err

@@ -19,7 +19,7 @@ type aggregate struct {
 	values       []types.Value // the group's number, and then the inputs
 	accumulators []funcs.Accumulator
 
-	held rowStore // with an order, every row of values until the last has come
+	held rowStore // with ORDER BY or DISTINCT, the input rows until they can be sorted
 }
 
 func (r *run) newAggregate(of *logical.Aggregate) *aggregate {
@@ -60,8 +60,8 @@ func (a *aggregate) add(group int) error {
 	return a.accumulators[group].Add(args)
 }
 
-// addHeld gives the accumulators their rows in order. With DISTINCT the order
-// has every argument, so duplicates are neighbours.
+// addHeld sorts the buffered rows and feeds them to the accumulators. With DISTINCT
+// every argument is a sort key, so duplicates are adjacent.
 func (a *aggregate) addHeld() error {
 	if a.held.rows == 0 {
 		return nil

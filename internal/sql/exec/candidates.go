@@ -19,7 +19,7 @@ type candidates struct {
 	rows  []candidate
 }
 
-// isBelow reports whether there is a top row, and its distance is below bound.
+// isBelow reports whether the heap has a top row whose distance is below bound.
 func (c *candidates) isBelow(bound float64) bool {
 	return len(c.rows) > 0 && !c.rows[0].keys[0].IsNull() && c.rows[0].keys[0].Float() < bound
 }
@@ -35,7 +35,7 @@ func (c *candidates) pop() candidate {
 	return top
 }
 
-// The methods of heap.Interface. Rows go in and out by push and pop, which box nothing.
+// These implement heap.Interface. Callers use push and pop, which avoid boxing a row.
 
 func (c *candidates) Len() int      { return len(c.rows) }
 func (c *candidates) Swap(i, j int) { c.rows[i], c.rows[j] = c.rows[j], c.rows[i] }

@@ -7,8 +7,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// sharedRows are the rows of a CTE, computed as its foremost reader needs them.
-type sharedRows struct {
+// cteRows materializes a CTE lazily, as far as its furthest reader has read.
+type cteRows struct {
 	store  rowStore
 	input  operator // nil for the work table of a recursive union
 	output []eval.Func
@@ -18,7 +18,7 @@ type sharedRows struct {
 }
 
 // has reports whether there is an i-th row.
-func (s *sharedRows) has(i int) (bool, error) {
+func (s *cteRows) has(i int) (bool, error) {
 	if i < s.store.rows || s.input == nil || s.ended {
 		return i < s.store.rows, nil
 	}
@@ -38,10 +38,10 @@ func (s *sharedRows) has(i int) (bool, error) {
 	return true, s.store.add(s.values, nil)
 }
 
-// outdate tells whatever has cached a CTE's rows that they have changed.
-func (r *run) outdate(cte *logical.CTE) {
-	for _, marker := range cte.Marker {
-		r.Slots[marker] = types.NewInt(r.Slots[marker].Int() + 1)
+// invalidate bumps a CTE's version, so that caches of its rows are refilled.
+func (r *run) invalidate(cte *logical.CTE) {
+	for _, version := range cte.Version {
+		r.Slots[version] = types.NewInt(r.Slots[version].Int() + 1)
 	}
 }
 
@@ -53,7 +53,7 @@ type with struct {
 
 func (r *run) newWith(n *plan.With) *with {
 	for _, cte := range n.CTEs {
-		r.ctes[cte.Of] = &sharedRows{
+		r.ctes[cte.Of] = &cteRows{
 			store: r.newRowStore(len(cte.Output)), input: r.build(cte.Root),
 			output: r.CompileAll(cte.Output), values: make([]types.Value, len(cte.Output)),
 		}
@@ -63,10 +63,10 @@ func (r *run) newWith(n *plan.With) *with {
 
 func (w *with) open() error {
 	for _, cte := range w.ctes {
-		if rows := w.run.ctes[cte.Of]; len(cte.Of.Marker) > 0 {
+		if rows := w.run.ctes[cte.Of]; len(cte.Of.Version) > 0 {
 			rows.store.reset()
 			rows.started, rows.ended = false, false
-			w.run.outdate(cte.Of)
+			w.run.invalidate(cte.Of)
 		}
 		if _, modifies := cte.Root.(*plan.Modify); modifies {
 			if _, err := w.run.ctes[cte.Of].has(0); err != nil {
@@ -80,7 +80,7 @@ func (w *with) open() error {
 type cteScan struct {
 	run      *run
 	of       *logical.CTEScan
-	rows     *sharedRows
+	rows     *cteRows
 	position int
 }
 

@@ -5,5 +5,5 @@
 // read them, so nothing is copied or allocated on a row's way up the plan. Rows
 // are pulled one at a time: a cursor does only the work for what is fetched.
 //
-// Values may borrow the file mapping, and live as long as the statement's view.
+// Values may point into the file mapping, and are valid as long as the statement's snapshot.
 package exec

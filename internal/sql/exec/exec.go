@@ -25,15 +25,15 @@ type Context struct {
 	// SystemRows computes the rows of a system catalog.
 	SystemRows func(*catalog.Table, *table.Snapshot, *funcs.Registry, *types.Env, funcs.Session) ([][]types.Value, error)
 
-	// Input fills one value for each of Statement.Input, or reports the end. The
-	// values need live only until its next call.
+	// Input reads one row of COPY into dst, one value for each of Statement.Input, or
+	// reports the end. The values need only stay valid until its next call.
 	Input func(dst []types.Value) (bool, error)
 
 	// MemoryLimit bounds the bytes that sorts, hashes and the like hold. Zero is no limit.
 	MemoryLimit int64
 }
 
-// Rows is the result of a statement. It must be closed before the view is.
+// Rows is the result of a statement. Close it before the snapshot.
 type Rows struct {
 	run      *run
 	root     operator
@@ -101,7 +101,7 @@ func (rows *Rows) advance() (bool, error) {
 // Affected returns the number of rows that were inserted, updated or deleted.
 func (rows *Rows) Affected() int64 { return rows.affected }
 
-// Rewind has Next start again from the first row.
+// Rewind makes Next start again from the first row.
 func (rows *Rows) Rewind() { rows.started, rows.ended = false, false }
 
 // Close releases what the statement holds.

@@ -40,14 +40,14 @@ func (r *run) discardRows(ctx context.Context) error {
 	return err
 }
 
-// measured counts and times an operator.
-type measured struct {
+// instrumented counts and times an operator's rows for EXPLAIN ANALYZE.
+type instrumented struct {
 	operator
 	actual    *explain.Actual
 	gaveFirst bool
 }
 
-func (r *run) measure(n plan.Node, op operator) operator {
+func (r *run) instrument(n plan.Node, op operator) operator {
 	actual := &explain.Actual{}
 	r.actuals[n] = actual
 	r.cleanups = append(r.cleanups, func() {
@@ -58,17 +58,17 @@ func (r *run) measure(n plan.Node, op operator) operator {
 			actual.Removed = scan.filtered()
 		}
 	})
-	return &measured{operator: op, actual: actual}
+	return &instrumented{operator: op, actual: actual}
 }
 
-func (m *measured) open() error {
+func (m *instrumented) open() error {
 	m.actual.Loops++
 	m.gaveFirst = false
 	defer m.spent(time.Now())
 	return m.operator.open()
 }
 
-func (m *measured) next() (bool, error) {
+func (m *instrumented) next() (bool, error) {
 	began := time.Now()
 	ok, err := m.operator.next()
 	if m.spent(began); ok {
@@ -78,7 +78,7 @@ func (m *measured) next() (bool, error) {
 	return ok, err
 }
 
-func (m *measured) spent(since time.Time) {
+func (m *instrumented) spent(since time.Time) {
 	elapsed := time.Since(since)
 	if m.actual.Total += elapsed; !m.gaveFirst {
 		m.actual.Startup += elapsed

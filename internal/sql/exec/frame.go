@@ -39,7 +39,7 @@ func (b *frameBound) open(which string) error {
 		return err
 	case offset.IsNull():
 		return sqlerr.New(sqlerr.NullValueNotAllowed, "frame %s offset must not be null", which)
-	case !isDistance(b.Offset.Type, offset):
+	case !isValidOffset(b.Offset.Type, offset):
 		return sqlerr.New(sqlerr.InvalidPrecedingOrFollowingSize, "frame %s offset must not be negative", which)
 	}
 	if b.steps = int(min(offset.Int(), math.MaxInt32)); b.Preceding {
@@ -48,14 +48,14 @@ func (b *frameBound) open(which string) error {
 	return nil
 }
 
-// isDistance reports whether a number or an interval is zero or more, and not NaN.
-func isDistance(t *types.Type, v types.Value) bool {
+// isValidOffset reports whether a number or an interval is zero or more, and not NaN.
+func isValidOffset(t *types.Type, v types.Value) bool {
 	zero, err := t.Parse("0", nil)
 	return err == nil && t.Compare(v, zero) >= 0 && string(t.AppendText(nil, v, types.DefaultEnv())) != "NaN"
 }
 
-// frame returns the current row's frame. Only EXCLUDE breaks it into parts: the
-// rows before what it leaves out, the row itself, and those after.
+// frame returns the current row's frame. Only EXCLUDE breaks it into parts: the rows
+// before the excluded ones, the current row, and the rows after them.
 func (w *window) frame() (parts [3]span, err error) {
 	var whole span
 	if whole.lo, err = w.locate(&w.start); err != nil {
@@ -92,7 +92,8 @@ func (w *window) locate(b *frameBound) (int, error) {
 	}
 }
 
-// locateLimit needs no case for a NULL key: its limit is NULL, which finds its peers.
+// locateLimit finds a RANGE bound by binary search. A NULL key needs no special
+// case: its limit is NULL too, which finds its peers.
 func (w *window) locateLimit(b *frameBound) (int, error) {
 	limit, err := b.limit()
 	last := len(w.order) - 1

@@ -8,10 +8,10 @@ import (
 	"pgmosaic/internal/sql/plan"
 )
 
-// accumulatorSize is about what the state of a simple aggregate takes.
+// accumulatorSize is roughly the size in bytes of a simple aggregate's state.
 const accumulatorSize = 64
 
-// groups is the table of a grouping, and gives its rows once it is filled.
+// groups is the hash table of a GROUP BY. Once filled, it returns a row for each group.
 type groups struct {
 	run        *run
 	keys       *keySet
@@ -38,7 +38,7 @@ func (r *run) newGroups(n *plan.Group) *groups {
 	return g
 }
 
-// reset empties the table. With no keys there is one group even of no rows.
+// reset empties the table. With no keys there is always one group, even for no rows.
 func (g *groups) reset() error {
 	g.keys.reset()
 	g.store.reset()
@@ -52,8 +52,8 @@ func (g *groups) reset() error {
 	return g.addGroup()
 }
 
-// expect makes room for so many groups.
-func (g *groups) expect(count int) {
+// reserve makes room for count groups.
+func (g *groups) reserve(count int) {
 	g.store.expected = count
 	for _, a := range g.aggregates {
 		a.accumulators = slices.Grow(a.accumulators, count)

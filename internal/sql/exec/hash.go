@@ -5,22 +5,22 @@ import (
 	"pgmosaic/internal/sql/plan"
 )
 
-// endOfChain follows the last row of a key.
+// endOfChain ends the linked list of the rows that have one key.
 const endOfChain = -1
 
 // hashProbe stores its input's rows, and gives those that match the outer values.
 type hashProbe struct {
 	run     *run
 	input   operator
-	outer   *keyer
+	outer   *keyEncoder
 	filter  conditions
 	carried []expr.Slot
-	depends dependence
+	depends dependencies
 
 	store       rowStore
 	keys        *keySet
-	first, last []int // by the number of a key, its rows
-	following   []int // by row, the next of the same key
+	first, last []int // by key number, the ends of its chain of rows
+	following   []int // by row, the next row with the same key
 	current     int   // the row last given
 	upcoming    int
 }
@@ -28,15 +28,15 @@ type hashProbe struct {
 func (r *run) newHashProbe(n *plan.HashProbe) *hashProbe {
 	h := &hashProbe{
 		run: r, input: r.build(n.Input), filter: r.CompileAll(n.Filter), carried: n.Carried,
-		depends: dependence{slots: n.Depends}, store: r.newRowStore(len(n.Carried)),
+		depends: dependencies{slots: n.Depends}, store: r.newRowStore(len(n.Carried)),
 	}
-	inner, outer := r.newJoinKeyers(n.Keys)
+	inner, outer := r.newJoinEncoders(n.Keys)
 	h.keys, h.outer = r.keySetOf(inner), outer
 	return h
 }
 
 func (h *hashProbe) fill() error {
-	if !h.depends.renew(h.run.Slots) {
+	if !h.depends.changed(h.run.Slots) {
 		return nil
 	}
 	h.store.reset()

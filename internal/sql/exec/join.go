@@ -14,7 +14,7 @@ func (r *run) newJoin(n *plan.Join) operator {
 	}
 	probe := r.newHashProbe(n.Inner.(*plan.HashProbe))
 	if loop.inner = probe; r.actuals != nil {
-		loop.inner = r.measure(n.Inner, probe)
+		loop.inner = r.instrument(n.Inner, probe)
 	}
 	return &fullJoin{nestedLoop: loop, probe: probe, outerSlots: n.OuterSlots}
 }
@@ -23,7 +23,7 @@ func (r *run) newJoin(n *plan.Join) operator {
 type nestedLoop struct {
 	run          *run
 	outer, inner operator
-	keepsOuter   bool // a row with no partner is given with innerSlots NULL
+	keepsOuter   bool // an unmatched outer row is returned with innerSlots NULL
 	innerSlots   []expr.Slot
 
 	innerOpen, matched bool
@@ -59,7 +59,7 @@ func (j *nestedLoop) next() (bool, error) {
 	}
 }
 
-// fullJoin is a left join, followed by the inner rows that found no partner.
+// fullJoin is a left join, followed by the unmatched inner rows.
 type fullJoin struct {
 	*nestedLoop
 	probe      *hashProbe

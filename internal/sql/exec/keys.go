@@ -11,30 +11,30 @@ import (
 // mapEntrySize is about what a map takes for one entry, besides its key's bytes.
 const mapEntrySize = 48
 
-// keyer turns the values of some expressions into bytes that are equal exactly
-// when the values are not distinct.
-type keyer struct {
+// keyEncoder encodes the values of expressions as a hash key. Two keys are equal
+// exactly when the values are not distinct.
+type keyEncoder struct {
 	exprs  []eval.Func
 	types  []*types.Type
 	values []types.Value // of the last key
 	buffer []byte
 }
 
-func (r *run) newKeyer(exprs []*expr.Expr) *keyer {
-	k := &keyer{exprs: r.CompileAll(exprs), values: make([]types.Value, len(exprs))}
+func (r *run) newKeyEncoder(exprs []*expr.Expr) *keyEncoder {
+	k := &keyEncoder{exprs: r.CompileAll(exprs), values: make([]types.Value, len(exprs))}
 	for _, e := range exprs {
 		k.types = append(k.types, e.Type)
 	}
 	return k
 }
 
-// newJoinKeyers returns the keyers for the two sides of some equalities.
-func (r *run) newJoinKeyers(keys []plan.HashKey) (inner, outer *keyer) {
+// newJoinEncoders returns the key encoders for the two sides of a hash join.
+func (r *run) newJoinEncoders(keys []plan.HashKey) (inner, outer *keyEncoder) {
 	var innerExprs, outerExprs []*expr.Expr
 	for _, key := range keys {
 		innerExprs, outerExprs = append(innerExprs, key.Inner), append(outerExprs, key.Outer)
 	}
-	inner, outer = r.newKeyer(innerExprs), r.newKeyer(outerExprs)
+	inner, outer = r.newKeyEncoder(innerExprs), r.newKeyEncoder(outerExprs)
 	for i, key := range keys {
 		inner.types[i], outer.types[i] = key.Type, key.Type
 	}
@@ -42,7 +42,7 @@ func (r *run) newJoinKeyers(keys []plan.HashKey) (inner, outer *keyer) {
 }
 
 // key evaluates the expressions. Its bytes are valid until the next call.
-func (k *keyer) key() (key []byte, hasNull bool, err error) {
+func (k *keyEncoder) key() (key []byte, hasNull bool, err error) {
 	if err := eval.Into(k.values, k.exprs); err != nil {
 		return nil, false, err
 	}
@@ -51,7 +51,7 @@ func (k *keyer) key() (key []byte, hasNull bool, err error) {
 }
 
 // encode returns the key of k.values.
-func (k *keyer) encode() (key []byte, hasNull bool) {
+func (k *keyEncoder) encode() (key []byte, hasNull bool) {
 	k.buffer = k.buffer[:0]
 	for i, v := range k.values {
 		k.buffer = indexkey.AppendOrdered(k.buffer, k.types[i], v)
@@ -60,17 +60,17 @@ func (k *keyer) encode() (key []byte, hasNull bool) {
 	return k.buffer, hasNull
 }
 
-// keySet numbers the distinct keys that it is shown, from zero.
+// keySet numbers distinct keys from zero, in the order in which they are added.
 type keySet struct {
-	*keyer
+	*keyEncoder
 	account
 	numbers map[string]int
 }
 
-func (r *run) newKeySet(exprs []*expr.Expr) *keySet { return r.keySetOf(r.newKeyer(exprs)) }
+func (r *run) newKeySet(exprs []*expr.Expr) *keySet { return r.keySetOf(r.newKeyEncoder(exprs)) }
 
-func (r *run) keySetOf(k *keyer) *keySet {
-	return &keySet{keyer: k, account: account{run: r}, numbers: map[string]int{}}
+func (r *run) keySetOf(k *keyEncoder) *keySet {
+	return &keySet{keyEncoder: k, account: account{run: r}, numbers: map[string]int{}}
 }
 
 func (s *keySet) reset() {

@@ -11,11 +11,11 @@ import (
 type limit struct {
 	run           *run
 	input         operator
-	count, offset eval.Func // may be nil
-	ties          *keyer    // may be nil
+	count, offset eval.Func   // may be nil
+	ties          *keyEncoder // may be nil
 
 	left, skip int64
-	last       []byte // the ties' key of the last row within the count
+	last       []byte // for WITH TIES, the key of the last row within the count
 }
 
 func (r *run) newLimit(n *plan.Limit) *limit {
@@ -27,7 +27,7 @@ func (r *run) newLimit(n *plan.Limit) *limit {
 		l.offset = r.Compile(n.Offset)
 	}
 	if n.Ties != nil {
-		l.ties = r.newKeyer(n.Ties)
+		l.ties = r.newKeyEncoder(n.Ties)
 	}
 	return l
 }

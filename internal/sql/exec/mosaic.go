@@ -15,7 +15,8 @@ type mosaicScan struct {
 	read *indexRead
 	plan *plan.MosaicScan
 
-	// unkeyed gives those rows as the grouping expects them, and fallback all rows.
+	// unkeyed returns the rows that the index lacks, and fallback all rows, both
+	// projected as the grouping expects.
 	unkeyed, fallback operator
 
 	summary types.Summary // scratch
@@ -27,7 +28,8 @@ func (r *run) newMosaicScan(n *plan.MosaicScan) *mosaicScan {
 	return m
 }
 
-// projectedAs puts input in the place of the scan below some projections.
+// projectedAs builds the chain of projections at the top of n over input, which
+// replaces the scan below them.
 func (r *run) projectedAs(n plan.Node, input operator) operator {
 	if p, ok := n.(*plan.Project); ok {
 		return &project{r.projectedAs(p.Input, input), r.assigner(p.Columns)}
@@ -67,7 +69,7 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 	if err != nil || !grid.HasFiniteSums(cells) {
 		return false, m.read.index.Translate(err)
 	}
-	m.expect(len(cells))
+	m.reserve(len(cells))
 	for i := 0; i < len(cells) && err == nil; i++ {
 		err = m.addCell(grid, &cells[i])
 	}
@@ -88,8 +90,8 @@ func (m *mosaicScan) addCell(grid *indexmatch.Grid, cell *indexes.Cell) error {
 	return m.run.tick()
 }
 
-// groupOfCell files a group under its key only if a row may come to look for it.
-// No two cells have one key.
+// groupOfCell returns the group of the cell whose keys are in m.keys.values. Cells
+// have distinct keys, so a group is hashed only if unkeyed rows may join it later.
 func (m *mosaicScan) groupOfCell() (int, error) {
 	if len(m.keys.values) == 0 || m.read.index.Unkeyed > 0 {
 		return m.find()

@@ -11,16 +11,18 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// A row found through an index costs as much as trialShare rows of a scan. If by
-// then a filter has let fewer than one in rareMatch pass, a scan does the rest.
+// A row fetched through an index costs as much as trialShare rows of a sequential
+// scan. So a filtered search tries the index on 1/trialShare of the table (at least
+// minTrial rows). If fewer than one in rareMatch of them pass the filter, a
+// sequential scan does the rest.
 const (
 	trialShare = 32
-	leastTrial = 1024
+	minTrial   = 1024
 	rareMatch  = 64
 )
 
-// nearestScan gives rows by distance. The index gives them by a lower bound, so
-// each is held back until the bound has passed the distance that SQL computes.
+// nearestScan returns rows in order of distance. The index orders them by a lower
+// bound only, so each row is queued until that bound exceeds its distance in SQL.
 type nearestScan struct {
 	*indexRead
 	memory   account
@@ -32,8 +34,8 @@ type nearestScan struct {
 	ahead  indexes.Neighbour // the next row to consider
 	queue  candidates
 
-	trial  int64           // rows left before the filter is judged
-	passed map[row.ID]bool // during the trial
+	trial  int64           // rows left in the trial of the filter
+	passed map[row.ID]bool // the rows that passed the filter during the trial
 }
 
 func (r *run) newNearestScan(n *plan.NearestScan) *nearestScan {
@@ -65,7 +67,7 @@ func (s *nearestScan) open() error {
 	}
 	s.cursor, s.margin = s.index.Index.Nearest(s.index.Bucket, target.Target, region.Region), target.Margin
 	if len(s.filter) > len(s.search.Conditions) {
-		s.trial, s.passed = max(leastTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
+		s.trial, s.passed = max(minTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
 		for _, c := range s.queue.rows {
 			s.passed[c.id] = true
 		}
@@ -105,7 +107,7 @@ func (s *nearestScan) step() error {
 		return err
 	}
 	if s.trial--; s.passed != nil && s.trial == 0 {
-		if int64(len(s.passed))*rareMatch < max(leastTrial, s.search.Stats.Rows/trialShare) {
+		if int64(len(s.passed))*rareMatch < max(minTrial, s.search.Stats.Rows/trialShare) {
 			s.cursor = nil
 			return s.considerAll(s.reader.Scan())
 		}

@@ -59,7 +59,7 @@ func (r *run) setNull(slots []expr.Slot) {
 
 func (r *run) newFilter(n *plan.Filter) operator {
 	if n.Once {
-		return &gate{input: r.build(n.Input), conditions: r.CompileAll(n.Conditions)}
+		return &oneTimeFilter{input: r.build(n.Input), conditions: r.CompileAll(n.Conditions)}
 	}
 	return &filter{r.build(n.Input), r, r.CompileAll(n.Conditions)}
 }
@@ -84,21 +84,21 @@ func (f *filter) next() (bool, error) {
 	}
 }
 
-// gate runs its input only if conditions that read none of it hold.
-type gate struct {
+// oneTimeFilter runs its input only if its conditions hold. They read no input column.
+type oneTimeFilter struct {
 	input      operator
 	conditions conditions
 	passed     bool
 }
 
-func (g *gate) open() (err error) {
+func (g *oneTimeFilter) open() (err error) {
 	if g.passed, err = g.conditions.hold(); !g.passed {
 		return err
 	}
 	return g.input.open()
 }
 
-func (g *gate) next() (bool, error) {
+func (g *oneTimeFilter) next() (bool, error) {
 	if !g.passed {
 		return false, nil
 	}

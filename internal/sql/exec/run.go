@@ -14,12 +14,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// ticksPerCheck is how many rows go by between two looks at the context.
+// ticksPerCheck is the number of rows between two checks for cancellation.
 const ticksPerCheck = 64
 
-// operator makes the rows of a plan node.
+// operator produces the rows of a plan node.
 type operator interface {
-	// open starts, or starts again, with the outer values now in the slots.
+	// open starts or restarts the operator, with the outer values now in the slots.
 	open() error
 	// next puts a row in the slots. It is not called again after false or an error.
 	next() (bool, error)
@@ -34,7 +34,7 @@ type run struct {
 
 	writer     *table.Writer // of the table that the statement changes
 	subqueries map[int]*subquery
-	ctes       map[*logical.CTE]*sharedRows
+	ctes       map[*logical.CTE]*cteRows
 	actuals    map[plan.Node]*explain.Actual // nil unless the plan is being analysed
 	cleanups   []func()
 	held       int64 // bytes
@@ -42,7 +42,7 @@ type run struct {
 }
 
 func newRun(ctx context.Context, statement *logical.Statement, c Context) (*run, error) {
-	r := &run{in: c, statement: statement, subqueries: map[int]*subquery{}, ctes: map[*logical.CTE]*sharedRows{}}
+	r := &run{in: c, statement: statement, subqueries: map[int]*subquery{}, ctes: map[*logical.CTE]*cteRows{}}
 	r.Machine = eval.Machine{
 		Slots: make([]types.Value, len(statement.Slots)), Params: c.Params,
 		Env: c.Env, Session: c.Session, External: r.external,
@@ -73,7 +73,7 @@ func (r *run) tick() error {
 	return r.Context().Err()
 }
 
-// account is the memory that one operator holds.
+// account tracks the memory that one operator holds.
 type account struct {
 	run  *run
 	held int64
@@ -98,7 +98,7 @@ func (a *account) release() {
 func (r *run) build(n plan.Node) operator {
 	op := r.buildKind(n)
 	if r.actuals != nil {
-		return r.measure(n, op)
+		return r.instrument(n, op)
 	}
 	return op
 }

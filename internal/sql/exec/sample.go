@@ -12,8 +12,8 @@ import (
 // rowsPerSampledBlock is how many neighbouring rows SYSTEM takes or leaves together.
 const rowsPerSampledBlock = 64
 
-// sampleScan is TABLESAMPLE. It draws by a row's id and the seed alone, so a
-// rescan finds the same rows.
+// sampleScan is TABLESAMPLE. Whether a row is chosen depends only on its id and the
+// seed, so a rescan finds the same rows.
 type sampleScan struct {
 	*seqScan
 	percent, repeatable eval.Func

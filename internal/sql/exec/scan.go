@@ -11,7 +11,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// tableRead is what every scan does with the rows that it finds.
+// tableRead decodes and filters rows. Every table scan embeds it.
 type tableRead struct {
 	run        *run
 	scan       *logical.Scan
@@ -48,7 +48,7 @@ func (t *tableRead) admit(id row.ID, r row.Row) (bool, error) {
 	return false, t.run.tick()
 }
 
-// fetch is admit for a row that an index names, and which may be gone.
+// fetch is admit for a row id from an index. The row may have been deleted.
 func (t *tableRead) fetch(id row.ID) (bool, error) {
 	r, err := t.reader.Fetch(id)
 	if len(r) == 0 || err != nil {
@@ -154,7 +154,7 @@ func (s *orderedScan) next() (ok bool, err error) {
 
 func (s *orderedScan) pages() (read, total int64) {
 	if s.index != nil {
-		// What cannot be counted was not read either, or the scan would have failed.
+		// The error can be ignored: had the pages been read, the scan would have failed.
 		read, total, _ = s.index.Pages()
 	}
 	return read, total

@@ -19,7 +19,7 @@ func (r *run) newSetOp(n *plan.SetOp) operator {
 	case of.Work != nil:
 		u := &recursiveUnion{
 			run: r, of: of, first: left, repeated: right,
-			work: &sharedRows{store: r.newRowStore(len(columns))}, found: r.newRowStore(len(columns)),
+			work: &cteRows{store: r.newRowStore(len(columns))}, found: r.newRowStore(len(columns)),
 		}
 		if r.ctes[of.Work] = u.work; !of.All {
 			u.seen = r.newKeySet(columns)
@@ -57,11 +57,11 @@ type difference struct {
 	left, right operator
 
 	keys   *keySet
-	counts []int // by the number of a key, its rows on the right not yet paired
+	counts []int // by key number, the right-hand rows not yet matched
 }
 
-// given is the count of a key whose one row has been decided.
-const given = -1
+// decided is the count of a key that, without ALL, can yield no further row.
+const decided = -1
 
 func (d *difference) count() (*int, error) {
 	number, isNew, err := d.keys.add()
@@ -98,9 +98,9 @@ func (d *difference) next() (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		wanted := *count != given && (*count > 0) == (d.of.Kind == logical.Intersect)
+		wanted := *count != decided && (*count > 0) == (d.of.Kind == logical.Intersect)
 		if *count = max(*count-1, 0); !d.of.All {
-			*count = given
+			*count = decided
 		}
 		if wanted {
 			return true, nil
@@ -115,7 +115,7 @@ type recursiveUnion struct {
 	first, repeated, current operator
 	seen                     *keySet // nil for UNION ALL
 
-	work  *sharedRows
+	work  *cteRows
 	found rowStore // in this round
 }
 
@@ -151,7 +151,7 @@ func (u *recursiveUnion) next() (bool, error) {
 func (u *recursiveUnion) nextRound() error {
 	u.work.store, u.found = u.found, u.work.store
 	u.found.reset()
-	u.run.outdate(u.of.Work)
+	u.run.invalidate(u.of.Work)
 	u.current = u.repeated
 	return u.current.open()
 }

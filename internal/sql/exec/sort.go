@@ -35,7 +35,7 @@ func (o ordering) compare(a, b []types.Value) int {
 	return 0
 }
 
-// sorted returns the positions of a store's rows in order. Equal rows keep theirs.
+// sorted returns the positions of a store's rows in order. The sort is stable.
 func (o ordering) sorted(store *rowStore) ([]int, error) {
 	positions := make([]int, store.rows)
 	for i := range positions {
@@ -52,8 +52,8 @@ func (o ordering) sorted(store *rowStore) ([]int, error) {
 	return positions, err
 }
 
-// leastTrimmed is how many rows a bounded sort gathers before it drops any.
-const leastTrimmed = 256
+// minTrimmed is how many rows a top-N sort gathers before it drops any.
+const minTrimmed = 256
 
 type sort struct {
 	run     *run
@@ -66,7 +66,7 @@ type sort struct {
 	values    []types.Value
 	store     rowStore      // the keys, and then the carried slots
 	worst     []types.Value // no row that sorts after this one is wanted
-	positions []int         // of the rows yet to give
+	positions []int         // of the rows not yet returned
 }
 
 func (r *run) newSort(n *plan.Sort) *sort {
@@ -90,7 +90,7 @@ func (s *sort) add() error {
 	if err := eval.Into(s.values, s.keys); err != nil || s.worst != nil && s.order.compare(s.values, s.worst) >= 0 {
 		return err
 	}
-	if err := s.store.add(s.values, s.carried); err != nil || s.bound == 0 || s.store.rows < max(2*s.bound, leastTrimmed) {
+	if err := s.store.add(s.values, s.carried); err != nil || s.bound == 0 || s.store.rows < max(2*s.bound, minTrimmed) {
 		return err
 	}
 	return s.trim()

@@ -10,14 +10,14 @@ import (
 	"pgmosaic/internal/storage/table"
 )
 
-// indexRead is what every scan of a multidimensional index has.
+// indexRead is the state common to all scans of a multidimensional index.
 type indexRead struct {
 	*tableRead
 	search *indexmatch.Search
 
 	index   *table.Spatial
 	unkeyed *table.Scanner
-	// What the planner has read is no part of a query's pages.
+	// readsBefore is the pages that the planner read, which EXPLAIN does not count.
 	readsBefore int64
 }
 
@@ -45,8 +45,8 @@ func (x *indexRead) pages() (read, total int64) {
 	return read, x.search.Stats.Pages
 }
 
-// A search gathers ids and fetches them in the order in which the rows are
-// stored. Its first batch is small for the sake of a LIMIT.
+// A search gathers row ids in batches, and fetches each batch in storage order. The
+// first batch is small, in case there is a LIMIT.
 const (
 	firstBatch   = 128
 	largestBatch = 1 << 18

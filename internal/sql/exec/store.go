@@ -10,7 +10,7 @@ import (
 
 const valueSize = int(unsafe.Sizeof(types.Value{}))
 
-// rowsPerChunk keeps a large store from being copied as it grows.
+// rowsPerChunk is the unit of allocation, so that a large store is not copied as it grows.
 const rowsPerChunk = 1024
 
 // rowStore holds rows of one width in memory.
@@ -64,7 +64,7 @@ func (r *run) isStored(slot expr.Slot) bool {
 	return info.Stored
 }
 
-// replay gives the rows of a store, in dst.
+// replay copies the rows of a store into dst, one at a time.
 type replay struct {
 	store    *rowStore
 	dst      []types.Value
@@ -85,15 +85,16 @@ func (p *replay) next() (bool, error) {
 	return true, nil
 }
 
-// dependence tells when rows that were computed from some slots are out of date.
-type dependence struct {
+// dependencies detects when the slots that cached rows were computed from have changed.
+type dependencies struct {
 	slots []expr.Slot
 	seen  []types.Value
 	valid bool
 }
 
-// renew reports whether the rows must be computed now, and assumes that they will be.
-func (d *dependence) renew(values []types.Value) bool {
+// changed reports whether the rows must be computed again. It records the slots'
+// current values, so the caller must then do so.
+func (d *dependencies) changed(values []types.Value) bool {
 	if d.valid && slices.EqualFunc(d.slots, d.seen, func(slot expr.Slot, v types.Value) bool { return values[slot].Identical(v) }) {
 		return false
 	}

@@ -17,7 +17,7 @@ type subquery struct {
 	run     *run
 	plan    *plan.Subquery
 	root    operator
-	depends dependence
+	depends dependencies
 
 	result types.Value
 	rows   rowStore // for ARRAY, ANY and ALL
@@ -25,7 +25,7 @@ type subquery struct {
 
 	// For a hashed ANY: the rows with no NULL in their key, and the others.
 	keys     *keySet
-	operands *keyer
+	operands *keyEncoder
 	withNull []int
 }
 
@@ -47,7 +47,7 @@ func (r *run) subquery(e *expr.Expr, args []eval.Func) eval.Func {
 	}
 }
 
-// subqueryNumbered gives all copies of an expression the same state.
+// subqueryNumbered returns a subquery's state, which all copies of its expression share.
 func (r *run) subqueryNumbered(number int) *subquery {
 	if s := r.subqueries[number]; s != nil {
 		return s
@@ -55,13 +55,13 @@ func (r *run) subqueryNumbered(number int) *subquery {
 	planned := r.plan.Subqueries[number]
 	s := &subquery{
 		run: r, plan: planned, root: r.build(planned.Root),
-		depends: dependence{slots: planned.Depends}, rows: r.newRowStore(len(planned.Of.Output)),
+		depends: dependencies{slots: planned.Depends}, rows: r.newRowStore(len(planned.Of.Output)),
 	}
 	if planned.Test != nil {
 		s.test = r.Compile(planned.Test)
 	}
 	if len(planned.Keys) > 0 {
-		inner, outer := r.newJoinKeyers(planned.Keys)
+		inner, outer := r.newJoinEncoders(planned.Keys)
 		s.keys, s.operands = r.keySetOf(inner), outer
 	}
 	r.subqueries[number] = s
@@ -69,7 +69,7 @@ func (r *run) subqueryNumbered(number int) *subquery {
 }
 
 func (s *subquery) refresh() error {
-	if s.depends.renew(s.run.Slots) || s.plan.Volatile {
+	if s.depends.changed(s.run.Slots) || s.plan.Volatile {
 		return s.execute()
 	}
 	return nil
@@ -160,27 +160,27 @@ func (s *subquery) testRow(i int) (types.Value, error) {
 }
 
 func (s *subquery) testAll() (types.Value, error) {
-	verdict := eval.Verdict{Decisive: s.plan.Of.Kind == logical.AnySubquery}
+	fold := eval.BoolFold{Decisive: s.plan.Of.Kind == logical.AnySubquery}
 	for i := range s.rows.rows {
-		if truth, err := s.testRow(i); err != nil || verdict.Add(truth) {
+		if truth, err := s.testRow(i); err != nil || fold.Add(truth) {
 			return truth, err
 		}
 	}
-	return verdict.Result(), nil
+	return fold.Result(), nil
 }
 
-// lookUp is testAll by hash. Where no row is equal the answer is still NULL if
-// a NULL, on either side, leaves it open for some row.
+// lookUp is testAll by hash. If no row is equal, the result is NULL rather than
+// false when a NULL on either side makes the comparison with some row unknown.
 func (s *subquery) lookUp() (types.Value, error) {
 	key, hasNull, err := s.operands.key()
 	if _, found := s.keys.numbers[string(key)]; err != nil || found && !hasNull {
 		return types.NewBool(true), err
 	}
-	doubtful := len(s.withNull)
+	unknown := len(s.withNull)
 	if hasNull {
-		doubtful = s.rows.rows
+		unknown = s.rows.rows
 	}
-	for i := range doubtful {
+	for i := range unknown {
 		if !hasNull {
 			i = s.withNull[i]
 		}

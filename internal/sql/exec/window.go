@@ -25,11 +25,11 @@ type window struct {
 	bucketed int   // that row
 
 	aggregate *aggregate
-	added     span // the rows that it holds, if it can go on from them
+	added     span // the rows accumulated so far, kept while the frame only grows
 	result    types.Value
 }
 
-// span is the rows from lo up to, but without, hi.
+// span is the half-open range of rows [lo, hi).
 type span struct{ lo, hi int }
 
 func (s span) len() int { return max(s.hi-s.lo, 0) }
@@ -85,7 +85,7 @@ func (w *window) beginPartition() {
 
 func (w *window) peers() span { return span{w.groups[w.group], w.groups[w.group+1]} }
 
-// compute finds the current row in the slots, and may leave another there.
+// compute expects the current row in the slots, and may leave another there.
 func (w *window) compute() (types.Value, error) {
 	first, rows := w.partition.lo, float64(w.partition.len())
 	switch w.of.Func {
@@ -112,7 +112,7 @@ func (w *window) compute() (types.Value, error) {
 	}
 }
 
-// ntile gives the rows that are left over to the first buckets.
+// ntile puts the remainder of the rows in the first buckets, one in each.
 func (w *window) ntile() (types.Value, error) {
 	if w.buckets == 0 {
 		n, err := w.args[0]()
@@ -177,7 +177,8 @@ func (w *window) valueInFrame() (types.Value, error) {
 	return types.Null, nil
 }
 
-// aggregateFrame goes on from the row before if the frame has only grown.
+// aggregateFrame aggregates the current frame, incrementally if it only extends the
+// previous row's.
 func (w *window) aggregateFrame() (types.Value, error) {
 	frame, err := w.frame()
 	if err != nil {
@@ -204,7 +205,7 @@ func (w *window) aggregateFrame() (types.Value, error) {
 	}
 	if err == nil {
 		w.result, err = w.aggregate.accumulators[0].Result()
-		w.result = w.result.Clone() // the accumulator goes on
+		w.result = w.result.Clone() // the accumulator may overwrite it
 	}
 	return w.result, err
 }

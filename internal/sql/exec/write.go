@@ -48,7 +48,7 @@ func (r *run) write(planned *logical.Write, input operator, returning []*expr.Ex
 		return w, r.drain(input, w.report)
 	}
 	defer func(outer *table.Writer) { r.writer = outer }(r.writer)
-	// PostgreSQL reports the first broken constraint by name.
+	// PostgreSQL tests CHECK constraints in the order of their names.
 	w.Checks = slices.SortedFunc(slices.Values(of.Checks), func(a, b logical.Check) int { return cmp.Compare(a.Name, b.Name) })
 	for _, check := range w.Checks {
 		w.checks = append(w.checks, r.Compile(check.Condition))
@@ -79,7 +79,7 @@ func wholeRow(scan *logical.Scan) *row.Projection {
 
 func (w *write) change() error {
 	if w.Old != nil {
-		// A join may bring up one row many times. The first counts.
+		// A join may produce one target row many times. Only the first changes it.
 		if deleted, err := w.run.writer.Delete(row.ID(w.run.Slots[w.Old.RowID].Int())); !deleted {
 			return err
 		}
@@ -179,7 +179,7 @@ func (w *write) violation(code sqlerr.Code, format, first, second string) *sqler
 	return e
 }
 
-// report counts a changed row, and keeps what RETURNING asks of it.
+// report counts a changed row, and stores its RETURNING values.
 func (w *write) report() error {
 	if w.affected++; !w.returnsRows {
 		return nil

@@ -1,2 +1,2 @@
-// Package explain writes a plan in the shape of PostgreSQL's EXPLAIN.
+// Package explain prints a plan in the format of PostgreSQL's EXPLAIN.
 package explain

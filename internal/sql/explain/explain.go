@@ -21,7 +21,7 @@ type Actual struct {
 // Options are those of EXPLAIN.
 type Options struct{ Analyze, Verbose, Costs, Timing, Summary, JSON bool }
 
-// Report is a plan, and with ANALYZE what became of it.
+// Report is a plan and, with ANALYZE, the measurements of its run.
 type Report struct {
 	Options
 	Statement *logical.Statement
@@ -34,7 +34,7 @@ type Report struct {
 
 // entry is one node of the text.
 type entry struct {
-	node    plan.Node // whose figures it shows
+	node    plan.Node // whose estimates and measurements it shows
 	kind    string
 	subject string     // what follows kind in the title: " using i on t"
 	names   []property // the same, for JSON
@@ -73,7 +73,7 @@ func (r *Report) Lines() []string {
 	w.format = expr.Formatter{Env: r.Env, SlotName: w.slotName, Subquery: w.subqueryName}
 	root := w.describe(r.Plan.Root)
 	if write := r.Plan.Write; write != nil && write.Command != logical.Select {
-		e := described{w, entry{node: r.Plan.Root}}
+		e := entryBuilder{w, entry{node: r.Plan.Root}}
 		e.modify(write, r.Plan.Root)
 		root = e.entry
 	}
@@ -99,7 +99,7 @@ func (r *Report) Lines() []string {
 }
 
 func (w *writer) write(e entry, lead, indent string) {
-	w.lines = append(w.lines, lead+e.kind+e.subject+w.figures(e.node))
+	w.lines = append(w.lines, lead+e.kind+e.subject+w.statistics(e.node))
 	for _, detail := range e.details {
 		w.lines = append(w.lines, indent+detail.String())
 	}
@@ -112,7 +112,7 @@ func (w *writer) write(e entry, lead, indent string) {
 	}
 }
 
-func (w *writer) figures(n plan.Node) (text string) {
+func (w *writer) statistics(n plan.Node) (text string) {
 	if e := n.Estimated(); w.Costs {
 		text = fmt.Sprintf("  (cost=%.2f..%.2f rows=%.0f width=%d)", e.Startup, e.Total, e.Rows, e.Width)
 	}
@@ -146,7 +146,7 @@ func (w *writer) tableName(schema, name string) string {
 	return types.QuoteIdent(name)
 }
 
-// slotName names a column, with its table where there could be doubt.
+// slotName names a column, qualified by its table where it could be ambiguous.
 func (w *writer) slotName(slot expr.Slot) string {
 	switch info := w.Statement.Slots[slot]; {
 	case info.Name == "" && info.Source != nil:

@@ -10,7 +10,7 @@ import (
 	"pgmosaic/internal/types/jsontext"
 )
 
-// document is the plan in JSON, under PostgreSQL's names for what both have.
+// document returns the plan in JSON, with PostgreSQL's property names where it has them.
 func (w *writer) document(root entry) string {
 	members := []property{{"Plan", w.members(root, "")}}
 	if w.Summary {
@@ -27,7 +27,7 @@ func (w *writer) members(e entry, heading string) []property {
 	if heading != "" {
 		members = append(members, property{"Subplan Name", heading})
 	}
-	members = slices.Concat(members, e.names, w.figureMembers(e.node), e.details)
+	members = slices.Concat(members, e.names, w.statisticsMembers(e.node), e.details)
 	var plans [][]property
 	for _, in := range e.inputs {
 		plans = append(plans, w.members(w.describe(in.node), in.heading))
@@ -38,7 +38,7 @@ func (w *writer) members(e entry, heading string) []property {
 	return members
 }
 
-func (w *writer) figureMembers(n plan.Node) (members []property) {
+func (w *writer) statisticsMembers(n plan.Node) (members []property) {
 	if e := n.Estimated(); w.Costs {
 		members = []property{{"Startup Cost", fixed(e.Startup, 2)}, {"Total Cost", fixed(e.Total, 2)}, {"Plan Rows", fixed(e.Rows, 0)}, {"Plan Width", e.Width}}
 	}

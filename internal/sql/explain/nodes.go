@@ -14,45 +14,45 @@ import (
 )
 
 func (w *writer) describe(node plan.Node) entry {
-	// As in PostgreSQL, computing columns is no node of its own.
+	// As in PostgreSQL, a projection is not shown as a node.
 	if project, ok := node.(*plan.Project); ok {
 		e := w.describe(project.Input)
 		e.node = node
 		return e
 	}
-	e := described{w, entry{node: node}}
+	e := entryBuilder{w, entry{node: node}}
 	if !e.scan(node) {
 		e.operation(node)
 	}
 	return e.entry
 }
 
-// described is an entry being written.
-type described struct {
+// entryBuilder fills in an entry.
+type entryBuilder struct {
 	*writer
 	entry
 }
 
-func (e *described) is(kind string, inputs ...plan.Node) {
+func (e *entryBuilder) is(kind string, inputs ...plan.Node) {
 	e.kind = kind
 	for _, n := range inputs {
 		e.inputs = append(e.inputs, input{node: n})
 	}
 }
 
-func (e *described) detail(label string, value any) {
+func (e *entryBuilder) detail(label string, value any) {
 	if list, ok := value.([]string); !ok || len(list) > 0 {
 		e.details = append(e.details, property{label, value})
 	}
 }
 
-func (e *described) conditions(label string, conditions []*expr.Expr) {
+func (e *entryBuilder) conditions(label string, conditions []*expr.Expr) {
 	if len(conditions) > 0 {
 		e.detail(label, e.format.Format(expr.Conjunction(conditions)))
 	}
 }
 
-func (e *described) sortKeys(label string, keys []logical.SortKey) {
+func (e *entryBuilder) sortKeys(label string, keys []logical.SortKey) {
 	var parts []string
 	for _, key := range keys {
 		part := e.format.Format(key.Value)
@@ -69,7 +69,7 @@ func (e *described) sortKeys(label string, keys []logical.SortKey) {
 	e.detail(label, parts)
 }
 
-func (e *described) groupKeys(g *plan.Group) {
+func (e *entryBuilder) groupKeys(g *plan.Group) {
 	var keys []*expr.Expr
 	for _, key := range g.Keys {
 		keys = append(keys, key.Value)
@@ -78,7 +78,7 @@ func (e *described) groupKeys(g *plan.Group) {
 }
 
 // scan reports false if node reads no table.
-func (e *described) scan(node plan.Node) bool {
+func (e *entryBuilder) scan(node plan.Node) bool {
 	switch n := node.(type) {
 	case *plan.SeqScan:
 		kind := "Seq Scan"
@@ -112,7 +112,7 @@ func (e *described) scan(node plan.Node) bool {
 	return true
 }
 
-func (e *described) read(kind string, read *plan.Read, index *catalog.Index, served []*expr.Expr) {
+func (e *entryBuilder) read(kind string, read *plan.Read, index *catalog.Index, served []*expr.Expr) {
 	if e.kind = kind; index != nil {
 		e.subject, e.names = " using "+types.QuoteIdent(index.Name), []property{{"Index Name", index.Name}}
 		e.conditions("Index Cond", served)
@@ -135,7 +135,7 @@ func (e *described) read(kind string, read *plan.Read, index *catalog.Index, ser
 	}
 }
 
-func (e *described) on(t *catalog.Table, alias string) {
+func (e *entryBuilder) on(t *catalog.Table, alias string) {
 	if e.subject += " on " + e.tableName(t.Schema, t.Name); alias != "" && alias != t.Name {
 		e.subject += " " + types.QuoteIdent(alias)
 	}
@@ -147,7 +147,7 @@ func (e *described) on(t *catalog.Table, alias string) {
 
 var joinTitles = [...]string{logical.InnerJoin: "Nested Loop", logical.LeftJoin: "Nested Loop Left Join", logical.FullJoin: "Nested Loop Full Join"}
 
-func (e *described) operation(node plan.Node) {
+func (e *entryBuilder) operation(node plan.Node) {
 	switch n := node.(type) {
 	case *plan.Source:
 		e.source(n.Of)
@@ -191,13 +191,13 @@ func (e *described) operation(node plan.Node) {
 	}
 }
 
-func (e *described) modify(write *logical.Write, input plan.Node) {
+func (e *entryBuilder) modify(write *logical.Write, input plan.Node) {
 	command := write.Command.String()
 	e.is(command[:1]+strings.ToLower(command[1:]), input)
 	e.on(write.Table, "")
 }
 
-func (e *described) hashProbe(n *plan.HashProbe) {
+func (e *entryBuilder) hashProbe(n *plan.HashProbe) {
 	if e.is("Materialize", n.Input); len(n.Keys) > 0 {
 		e.kind = "Hash Lookup"
 	}
@@ -209,7 +209,7 @@ func (e *described) hashProbe(n *plan.HashProbe) {
 	e.conditions("Filter", n.Filter)
 }
 
-func (e *described) source(of logical.Node) {
+func (e *entryBuilder) source(of logical.Node) {
 	e.kind = "Result"
 	switch n := of.(type) {
 	case *logical.Virtual:

@@ -5,8 +5,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Comparison returns the strategy of e's operator if that is one of the five
-// which bound a value in its type's order, and else NoStrategy.
+// Comparison returns the strategy of e's operator if it is <, <=, =, >= or > on an
+// ordered type, and otherwise NoStrategy.
 func (e *Expr) Comparison() funcs.Strategy {
 	if e.Kind != Operator && e.Kind != AnyOf || len(e.Args) != 2 || !e.Args[0].Type.Ordered() || e.Func.Strategy > funcs.Greater {
 		return funcs.NoStrategy
@@ -14,8 +14,8 @@ func (e *Expr) Comparison() funcs.Strategy {
 	return e.Func.Strategy
 }
 
-// Sides reads e as "inner comparison outer", where only inner reads slots of s.
-// The comparison is NoStrategy if e is nothing of the kind.
+// Sides splits e into "inner comparison outer", where only inner reads slots of s.
+// The comparison is NoStrategy if e does not have that form.
 func (e *Expr) Sides(s SlotSet) (inner *Expr, c funcs.Strategy, outer *Expr) {
 	if c = e.Comparison(); c == funcs.NoStrategy || e.Kind != Operator || e.IsVolatile() {
 		return nil, funcs.NoStrategy, nil

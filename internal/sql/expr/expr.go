@@ -40,7 +40,7 @@ const (
 	Slice                    // $0[$1:$2][$3:$4]...
 	Record                   // ROW(Args)
 	Field                    // the field Number of the record $0, from zero
-	Subquery                 // the statement's subquery Number, with Args for its parameters; an ANY typed as an array is its rows
+	Subquery                 // the statement's subquery Number, with Args for its parameters; an ANY with an array type yields its rows as an array
 	NextIdentity             // the next value for column Number of the table being written
 )
 
@@ -108,7 +108,7 @@ func (e *Expr) Start() int32 {
 	return e.Location
 }
 
-// Equal reports whether two expressions are the same but for their locations.
+// Equal reports whether two expressions are the same, ignoring their locations.
 func Equal(a, b *Expr) bool {
 	if a == nil || b == nil {
 		return a == b
@@ -117,7 +117,7 @@ func Equal(a, b *Expr) bool {
 		sameFunc(a, b) && a.Value.Identical(b.Value) && slices.EqualFunc(a.Args, b.Args, Equal)
 }
 
-// A cast is told by its types: the registry makes some of their Funcs on demand.
+// Casts are compared by their types, since the registry makes some cast Funcs on demand.
 func sameFunc(a, b *Expr) bool { return a.Kind == Cast || a.Func == b.Func }
 
 // Any reports whether test holds for e or for a node below it.
@@ -125,8 +125,8 @@ func (e *Expr) Any(test func(*Expr) bool) bool {
 	return test(e) || slices.ContainsFunc(e.Args, func(arg *Expr) bool { return arg.Any(test) })
 }
 
-// Replace returns e with each outermost node for which replace gives an
-// expression put in its place.
+// Replace returns e with nodes replaced from the top down. Where replace returns an
+// expression, it takes the node's place and is not searched further.
 func (e *Expr) Replace(replace func(*Expr) *Expr) *Expr {
 	if replacement := replace(e); replacement != nil {
 		return replacement

@@ -5,13 +5,13 @@ import (
 	"math/bits"
 )
 
-// Slot numbers a place for one value. Every column that a statement reads or
-// computes has a slot of its own, so an expression means the same wherever in a
-// plan it is evaluated.
+// Slot is a position in a statement's array of values. Every column that a statement
+// reads or computes has a slot of its own, so an expression means the same wherever
+// in a plan it is evaluated.
 type Slot int32
 
-// SlotSet is a set of slots. The zero value is empty. Only Add and AddUsed
-// change a set, and only its maker may call them.
+// SlotSet is a set of slots. The zero value is empty. Only Add and AddUsed change a
+// set in place, and only the code that created it may call them.
 type SlotSet []uint64
 
 // SetOf returns the set of the given slots.

@@ -7,7 +7,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Node is a relational operation. A row of it is a filling of its slots.
+// Node is a relational operation. It produces a row by filling its slots.
 type Node interface {
 	describe() parts
 }
@@ -40,7 +40,7 @@ type Values struct {
 	Slots []expr.Slot
 }
 
-// Supplied is the rows that COPY hands in.
+// Supplied is the rows of COPY FROM.
 type Supplied struct{ Slots []expr.Slot }
 
 // Functions is the rows of functions run side by side, the shorter ones padded
@@ -69,7 +69,7 @@ type Project struct {
 	Columns []Assignment
 }
 
-// JoinKind says which rows without a partner a join keeps.
+// JoinKind says which unmatched rows a join keeps.
 type JoinKind uint8
 
 // The kinds of join. A right join is bound as a left join the other way round.
@@ -162,8 +162,8 @@ type SetOp struct {
 	Left, Right Branch
 	Slots       []expr.Slot
 
-	// Work makes a union recursive: Right runs again and again, reading in
-	// Work the rows that the round before gave, until it gives none.
+	// Work makes a union recursive: Right runs repeatedly, reading the previous
+	// iteration's rows from Work, until it returns none.
 	Work *CTE
 }
 
@@ -184,10 +184,10 @@ type CTE struct {
 	Name string
 	Branch
 
-	// Marker, if it has an element, says that the rows differ from one run of
-	// the owning With or SetOp to the next. Its scans count as reading that
-	// slot, which keeps anything from caching them.
-	Marker []expr.Slot
+	// Version has one slot if the rows can differ between runs of the owning With or
+	// SetOp, and otherwise none. The slot changes with the rows and the CTE's scans
+	// count as reading it, so nothing caches stale rows.
+	Version []expr.Slot
 }
 
 // CTEScan is the rows of a CTE.

@@ -8,10 +8,10 @@ import (
 
 // parts is what a node is made of, for analyses that treat all nodes alike.
 type parts struct {
-	inputs []Node
-	exprs  []*expr.Expr // may hold nils
-	fills  []expr.Slot
-	marks  []expr.Slot // read, but by no expression
+	inputs   []Node
+	exprs    []*expr.Expr // may hold nils
+	fills    []expr.Slot
+	versions []expr.Slot // read implicitly, by no expression
 }
 
 // Slots returns the slots that n and its inputs fill, and the free ones: those
@@ -20,7 +20,7 @@ func Slots(n Node) (filled, free expr.SlotSet) {
 	var read expr.SlotSet
 	walk(n, func(p parts) {
 		filled.Add(p.fills...)
-		read.Add(p.marks...)
+		read.Add(p.versions...)
 		read.AddUsed(p.exprs...)
 	})
 	return filled, read.Minus(filled)
@@ -79,7 +79,7 @@ func (n *Scan) describe() parts {
 
 func (n *Virtual) describe() parts  { return parts{fills: n.Slots} }
 func (n *Supplied) describe() parts { return parts{fills: n.Slots} }
-func (n *CTEScan) describe() parts  { return parts{fills: n.Slots, marks: n.CTE.Marker} }
+func (n *CTEScan) describe() parts  { return parts{fills: n.Slots, versions: n.CTE.Version} }
 func (n *Values) describe() parts   { return parts{exprs: slices.Concat(n.Rows...), fills: n.Slots} }
 func (n *Project) describe() parts  { return parts{inputs: []Node{n.Input}}.with(n.Columns) }
 func (n *Distinct) describe() parts { return parts{inputs: []Node{n.Input}, exprs: n.Keys} }
@@ -114,7 +114,7 @@ func (n *Group) describe() parts {
 	return p
 }
 
-// It runs once, at the top of its statement, so it has nothing free to tell of.
+// A Modify runs once, at the top of its statement, so it reports no free slots.
 func (n *Modify) describe() (p parts) {
 	for _, a := range n.Returning {
 		p.fills = append(p.fills, a.Slot)
@@ -129,7 +129,7 @@ func (n *SetOp) describe() parts {
 		fills:  n.Slots,
 	}
 	if n.Work != nil {
-		p.fills = slices.Concat(n.Slots, n.Work.Marker)
+		p.fills = slices.Concat(n.Slots, n.Work.Version)
 	}
 	return p
 }
@@ -139,7 +139,7 @@ func (n *With) describe() parts {
 	for _, cte := range n.CTEs {
 		p.inputs = append(p.inputs, cte.Root)
 		p.exprs = append(p.exprs, cte.Output...)
-		p.fills = append(p.fills, cte.Marker...)
+		p.fills = append(p.fills, cte.Version...)
 	}
 	return p
 }

@@ -28,7 +28,7 @@ type Statement struct {
 	Params      []*types.Type // declared or inferred
 	Relations   []types.OID   // the tables and views that it names
 	Locks       bool          // it has FOR UPDATE or the like
-	ReadsClock  bool          // it has a literal such as 'now', so must not be kept
+	ReadsClock  bool          // it has a literal such as 'now', so must not be cached
 
 	Root       Node
 	Write      *Write       // done for each row of Root; nil if nothing is changed
@@ -67,8 +67,8 @@ const (
 	AllSubquery
 )
 
-// Subquery is a query within an expression. It reads nothing of the query
-// around it but its parameters, which that expression's arguments fill.
+// Subquery is a query within an expression. It reads the enclosing query only
+// through its parameters, which the expression's arguments fill.
 type Subquery struct {
 	Kind   SubqueryKind
 	Root   Node
@@ -82,15 +82,16 @@ type Subquery struct {
 
 // Write is the change that a statement makes to its table for one row.
 type Write struct {
-	// Command is Select for a query whose WITH changes Table. Its Write does
-	// nothing itself, but has it authorised and run to its end as others are.
+	// Command is Select for a query whose WITH changes Table. Such a Write changes
+	// nothing itself, but makes the statement be authorised and run to completion like
+	// any other write.
 	Command Command
 
 	Table *catalog.Table
 	Old   *Scan // the row to delete; nil for INSERT
 
-	// Row computes the row to insert, which then stands in New, for Checks and
-	// RETURNING. Both have one element for each column; DELETE has none.
+	// Row computes the row to insert. It is stored in the slots New, where Checks and
+	// RETURNING read it. Both have one element for each column, or none for DELETE.
 	Row    []*expr.Expr
 	New    []expr.Slot
 	NewID  expr.Slot
@@ -109,8 +110,8 @@ type Check struct {
 type OnConflict struct {
 	Arbiters []*catalog.Index
 
-	// For DO UPDATE: Row replaces the Existing row, if Condition is nil or
-	// holds. Both see the refused row in Write.New.
+	// For DO UPDATE: Row replaces the Existing row, if Condition is nil or holds. Both
+	// see the proposed row (EXCLUDED) in Write.New.
 	Existing  *Scan
 	Row       []*expr.Expr
 	Condition *expr.Expr

@@ -11,9 +11,9 @@ type Window struct {
 	Input       Node
 	Slot        expr.Slot
 	Keys        []SortKey // of PARTITION BY, and then of ORDER BY
-	Partitioned int       // how many are the former
+	Partitioned int       // how many of Keys are of PARTITION BY
 	Func        WindowFunc
-	Args        []*expr.Expr // those left out are filled in
+	Args        []*expr.Expr // including the defaults of omitted ones
 	Aggregate   *Aggregate   // if Func is Aggregating
 	Frame       Frame
 }

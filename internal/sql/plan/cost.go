@@ -21,19 +21,19 @@ const (
 	hashCost       = 0.02    // storing a row under its key, or looking one up
 	compareCost    = 0.005   // comparing two rows
 
-	// scanStartCost has small tables use their indexes too. They are fast either
-	// way, and a plan then stays the same as its table grows.
+	// scanStartCost makes small tables use their indexes too. They are fast either way,
+	// and a plan then stays the same as its table grows.
 	scanStartCost = 10
-	// disabledCost is added to a plan that the settings advise against.
+	// disabledCost is added to a kind of plan that the settings disable.
 	disabledCost = 1e10
 )
 
-// With no statistics of columns, these stand in for what no index can estimate.
+// There are no column statistics, so these defaults apply where no index can estimate.
 const (
 	equalSelectivity   = 0.005
 	boundSelectivity   = 1.0 / 3
 	unknownSelectivity = 0.25
-	unknownRows        = 100 // of a function or a catalog, and runs of a subquery
+	unknownRows        = 100 // rows of a function or a catalog; also the runs of a subquery
 	unknownGroups      = 200
 	unknownLength      = 10
 	unknownWidth       = 32
@@ -49,7 +49,7 @@ type Estimate struct {
 // Estimated implements Node.
 func (e *Estimate) Estimated() *Estimate { return e }
 
-// costOf returns the cost of reading so many rows. Zero stands for all.
+// costOf returns the cost of reading goal rows, or all of them if goal is zero.
 func (e *Estimate) costOf(goal float64) float64 {
 	if goal == 0 || goal >= e.Rows {
 		return e.Total
@@ -57,8 +57,8 @@ func (e *Estimate) costOf(goal float64) float64 {
 	return e.Startup + (e.Total-e.Startup)*goal/e.Rows
 }
 
-// streaming estimates a node that spends perRow on each row of its input as it
-// comes, and keeps a share of them.
+// streaming estimates a pipelined node that costs perRow for each input row, and
+// keeps the given share of them.
 func streaming(input Node, perRow, share float64) Estimate {
 	e := *input.Estimated()
 	e.Total += e.Rows * perRow
@@ -66,7 +66,7 @@ func streaming(input Node, perRow, share float64) Estimate {
 	return e
 }
 
-// blocking is like streaming for a node that gives nothing until it has seen all.
+// blocking is like streaming, for a node that reads all its input before its first row.
 func blocking(input Node, perRow, share float64) Estimate {
 	e := streaming(input, perRow, share)
 	e.Startup = e.Total

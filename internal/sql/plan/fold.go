@@ -21,7 +21,7 @@ func (p *planner) fold(e *expr.Expr) *expr.Expr {
 
 func (p *planner) foldAll(exprs []*expr.Expr) []*expr.Expr { return folder{planner: p}.foldAll(exprs) }
 
-// conditions folds a condition and splits it at AND. It leaves out what is true.
+// conditions folds a condition and splits it at AND, dropping conjuncts that are true.
 func (p *planner) conditions(e *expr.Expr) []*expr.Expr {
 	return slices.DeleteFunc(expr.Conjuncts(p.fold(e)), func(e *expr.Expr) bool { return isConst(e) && e.Value.Bool() })
 }
@@ -86,11 +86,11 @@ func (f folder) fold(e *expr.Expr) *expr.Expr {
 		f.subquery(e.Number)
 		return e.WithArgs(f.foldAll(e.Args))
 	default:
-		return f.evaluate(f.withLikeTimes(e.WithArgs(f.foldAll(e.Args))))
+		return f.evaluate(f.unifyTimeTypes(e.WithArgs(f.foldAll(e.Args))))
 	}
 }
 
-// evaluate returns e's value if its arguments, which are folded, settle it.
+// evaluate replaces e by a constant if its folded arguments determine its value.
 func (f folder) evaluate(e *expr.Expr) *expr.Expr {
 	isCall := e.Kind == expr.Call || e.Kind == expr.Operator
 	switch {

@@ -23,8 +23,8 @@ func (p *planner) group(n *logical.Group, r request) Node {
 		}
 	}
 
-	// A comparison of keys keeps or drops whole groups, so it can go first. Other
-	// conditions on them could too, but would keep a mosaic from answering.
+	// A comparison of group keys keeps or drops whole groups, so it is pushed below the
+	// grouping. Other conditions on keys could be too, but would rule out a mosaic scan.
 	var results expr.SlotSet
 	for _, a := range n.Aggregates {
 		results.Add(a.Slot)
@@ -95,7 +95,7 @@ func inlineGroup(columns definitions, keys []*expr.Expr, aggregates []*logical.A
 	return inlineAll(keys)
 }
 
-// readOf returns what n reads if it only scans a table, in no special order.
+// readOf returns the Read of a plain table scan, or nil for any other node.
 func readOf(node Node) *Read {
 	switch n := node.(type) {
 	case *SeqScan:
@@ -136,7 +136,7 @@ func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Nod
 		work.Pages, work.Tested = work.Pages*boundSelectivity, work.Tested*boundSelectivity
 	}
 
-	// It reads no more than a search of the same index would, whatever the models say.
+	// Whatever the cost models say, a mosaic reads no more than a search of the same index.
 	cost := indexCost(work) + p.unkeyedCost(read, mosaic.Spatial)
 	if search, ok := g.Input.(*SpatialScan); ok && search.Search.Index == mosaic.Index {
 		cost = min(cost, search.Total)

@@ -9,14 +9,16 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// HashKey is an equality that holds exactly when its sides have one key in Type.
+// HashKey is a hashable equality: it holds exactly when Inner and Outer have the
+// same key encoding in Type.
 type HashKey struct {
 	Condition    *expr.Expr
 	Inner, Outer *expr.Expr
 	Type         *types.Type
 }
 
-// hashKeys splits conditions into the equalities of inner slots with others, and the rest.
+// hashKeys splits conditions into hashable equalities between inner and outer slots,
+// and the rest.
 func hashKeys(conditions []*expr.Expr, inner expr.SlotSet) (keys []HashKey, rest []*expr.Expr) {
 	for _, e := range conditions {
 		if key, ok := hashKey(e, inner); ok {
@@ -68,7 +70,8 @@ func (p *planner) hashProbe(n logical.Node, r request) Node {
 	return p.finish(p.probeOf(n, local, correlated, r), n, r)
 }
 
-// probeOf stores the rows of n that meet local, and gives those that meet correlated.
+// probeOf plans a HashProbe that stores the rows of n that meet local, and in each
+// run returns those that meet correlated.
 func (p *planner) probeOf(n logical.Node, local, correlated []*expr.Expr, r request) *HashProbe {
 	slots := p.slotsOf(n)
 	probe := &HashProbe{Depends: slices.Collect(slots.free.All())}

@@ -10,9 +10,10 @@ import (
 // maxJoined bounds the tables of one join, whose planning is quadratic in them.
 const maxJoined = 1000
 
-// leastLoops is how often an inner side is assumed to run at the least. A wrong
-// guess of one outer row would otherwise choose to scan it for each of thousands.
-const leastLoops = 10
+// minLoops is the least number of times that an inner side is assumed to run.
+// Otherwise a wrong estimate of one outer row could choose to rescan it for each of
+// thousands.
+const minLoops = 10
 
 func (p *planner) join(n *logical.Join, r request) Node {
 	switch n.Kind {
@@ -25,13 +26,13 @@ func (p *planner) join(n *logical.Join, r request) Node {
 	}
 }
 
-// joinProblem is a tree of inner joins and filters, taken apart.
-type joinProblem struct {
+// flatJoin is a tree of inner joins and filters, flattened into relations and conditions.
+type flatJoin struct {
 	parts      []logical.Node
 	conditions []*expr.Expr
 }
 
-func (p *planner) gather(node logical.Node, j *joinProblem) {
+func (p *planner) gather(node logical.Node, j *flatJoin) {
 	switch n := node.(type) {
 	case *logical.Filter:
 		p.gather(n.Input, j)
@@ -50,7 +51,7 @@ func (p *planner) gather(node logical.Node, j *joinProblem) {
 
 // innerJoins tries each part as the outermost, and adds the others greedily.
 func (p *planner) innerJoins(n logical.Node, r request) Node {
-	var j joinProblem
+	var j flatJoin
 	p.gather(n, &j)
 	r.filters = append(j.conditions, r.filters...)
 	if len(j.parts) == 1 {
@@ -113,14 +114,14 @@ func (p *planner) joinOnto(n, first logical.Node, others []logical.Node, r reque
 // innerScore prefers the part that gives few rows, since all later ones run for each.
 func innerScore(inner Node) float64 { return inner.Estimated().Total + inner.Estimated().Rows }
 
-// applicable splits off the conditions that can be tested without some slots.
+// applicable splits off the conditions that can be tested without the lacking slots.
 func applicable(conditions []*expr.Expr, lacking expr.SlotSet) (applied, rest []*expr.Expr) {
 	return partition(conditions, func(e *expr.Expr) bool { return !e.Reads(lacking) && !e.IsVolatile() })
 }
 
-// outerRequest splits a request between a join's outer side and what is left to
-// do. A nested loop keeps the outer side's order, so that if few rows are wanted,
-// only those are joined.
+// outerRequest splits a request into what the join's outer side can do, and the
+// rest. A nested loop keeps the outer side's order, so if few rows are wanted the
+// order is pushed down and only those rows are joined.
 func outerRequest(r request, inner expr.SlotSet) (outer, rest request) {
 	outer, rest = r.forInput(), r
 	outer.filters, rest.filters = applicable(r.filters, inner)
@@ -130,15 +131,16 @@ func outerRequest(r request, inner expr.SlotSet) (outer, rest request) {
 	return outer, rest
 }
 
-// inner plans the side that runs for each row of outer, which fills placed.
+// inner plans the side that runs for each row of outer. placed is the slots that
+// outer fills.
 func (p *planner) inner(n logical.Node, filters []*expr.Expr, outerRequest request, outer Node, placed expr.SlotSet) Node {
 	rows := outer.Estimated().Rows
 	if outerRequest.goal > 0 {
 		rows = min(rows, outerRequest.goal)
 	}
-	r := request{filters: filters, need: outerRequest.need, loops: clampRows(outerRequest.loops * max(rows, leastLoops)), varying: placed}
+	r := request{filters: filters, need: outerRequest.need, loops: clampRows(outerRequest.loops * max(rows, minLoops)), varying: placed}
 	if !p.slotsOf(n).free.Overlaps(placed) && logical.IsVolatile(n) {
-		return p.hashProbe(n, r) // every outer row must meet the same inner ones
+		return p.hashProbe(n, r) // every outer row must see the same inner rows
 	}
 	return p.repeated(n, r)
 }

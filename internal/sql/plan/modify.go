@@ -5,7 +5,7 @@ import (
 	"pgmosaic/internal/sql/logical"
 )
 
-// Modify is as logical.Modify.
+// Modify implements logical.Modify.
 type Modify struct {
 	Estimate
 	Input     Node

@@ -7,16 +7,16 @@ import (
 	"pgmosaic/internal/storage/table"
 )
 
-// Node is an operator. It fills the slots of the query node that it stands for.
+// Node is a physical operator. It fills the slots of the logical node that it implements.
 type Node interface{ Estimated() *Estimate }
 
-// Read is what every way of reading a table has.
+// Read holds what all table scans have in common.
 type Read struct {
 	Estimate
 	Scan    *logical.Scan
-	Reader  *table.Reader // of Scan's table, in the view that was planned for
+	Reader  *table.Reader // of Scan's table, in the snapshot that was planned for
 	Columns []int         // those to decode
-	Filter  []*expr.Expr  // tested on every row, whatever an index said of it
+	Filter  []*expr.Expr  // tested on every row, even those that an index matched
 }
 
 // SeqScan reads every row, or a sample.
@@ -48,8 +48,8 @@ type NearestScan struct {
 	Order    []logical.SortKey
 }
 
-// MosaicScan makes groups from an index's stored aggregates, and from the rows
-// that the index lacks. It runs Fallback if the values at hand allow no grid.
+// MosaicScan makes groups from an index's stored aggregates, and from the rows that
+// the index lacks. It runs Fallback if no exact grid can be built at run time.
 type MosaicScan struct {
 	Read
 	Mosaic   *indexmatch.Mosaic
@@ -79,7 +79,7 @@ type Project struct {
 	Columns []logical.Assignment
 }
 
-// Join runs Inner for each row of Outer. That of a full join is a *HashProbe.
+// Join runs Inner for each row of Outer. In a full join, Inner is a *HashProbe.
 type Join struct {
 	Estimate
 	Kind         logical.JoinKind
@@ -107,7 +107,7 @@ type Group struct {
 	Aggregates      []*logical.Aggregate
 }
 
-// Sort orders rows. Only the first Bound are asked for, unless that is zero.
+// Sort orders rows. If Bound is not zero, only the first Bound rows are needed.
 type Sort struct {
 	Estimate
 	Input   Node
@@ -129,7 +129,7 @@ type Distinct struct {
 	Keys  []*expr.Expr
 }
 
-// Limit is as logical.Limit.
+// Limit implements logical.Limit.
 type Limit struct {
 	Estimate
 	Input         Node
@@ -137,14 +137,14 @@ type Limit struct {
 	Ties          []*expr.Expr
 }
 
-// Lock is as logical.Lock.
+// Lock implements logical.Lock.
 type Lock struct {
 	Estimate
 	Input Node
 	Scans []*logical.Scan
 }
 
-// SetOp is as logical.SetOp. Both of its inputs fill the operation's own slots.
+// SetOp implements logical.SetOp. Both of its inputs fill the operation's own slots.
 type SetOp struct {
 	Estimate
 	Of          *logical.SetOp

@@ -17,7 +17,7 @@ import (
 // alternatives, whose number can grow exponentially with a query's depth.
 const searchBudget = 5000
 
-// Settings are the session's advice against kinds of plan.
+// Settings are the kinds of plan that the session disables.
 type Settings struct{ NoSeqScan, NoIndexScan bool }
 
 // Context is what a statement is planned for.
@@ -45,7 +45,7 @@ type planner struct {
 	steps     int
 
 	slots       map[logical.Node]nodeSlots
-	tables      map[*logical.Scan]*tableFacts
+	tables      map[*logical.Scan]*tableInfo
 	uniqueAmong map[expr.Slot]float64 // for a unique column, the rows of its table
 	cteRows     map[*logical.CTE]float64
 }
@@ -56,7 +56,7 @@ func Plan(statement *logical.Statement, c Context) (*Statement, error) {
 		Context: c, statement: statement,
 		result:      &Statement{Subqueries: make([]*Subquery, len(statement.Subqueries))},
 		slots:       map[logical.Node]nodeSlots{},
-		tables:      map[*logical.Scan]*tableFacts{},
+		tables:      map[*logical.Scan]*tableInfo{},
 		uniqueAmong: map[expr.Slot]float64{},
 		cteRows:     map[*logical.CTE]float64{},
 	}
@@ -102,14 +102,14 @@ type request struct {
 	need    expr.SlotSet      // what the consumer reads
 
 	goal    float64 // how many rows will be read; zero for all
-	bounded bool    // no more than goal ever will
+	bounded bool    // goal is a hard limit, not an estimate
 
 	loops   float64      // how often the node will run
 	varying expr.SlotSet // what changes from one run to the next
 }
 
-// forInput returns the request of a node that does all of r's work by itself,
-// and reads exprs of its input besides.
+// forInput returns the request for the input of a node that applies r's filters and
+// order itself, and that also reads exprs.
 func (r request) forInput(exprs ...*expr.Expr) request {
 	need := expr.Used(slices.Concat(exprs, r.filters, logical.SortValues(r.order))...)
 	return request{need: need.Union(r.need), loops: r.loops, varying: r.varying}
@@ -179,7 +179,7 @@ func (p *planner) finish(planned Node, n logical.Node, r request) Node {
 	return sort
 }
 
-// nodeSlots is what logical.Slots says of a node.
+// nodeSlots caches the result of logical.Slots.
 type nodeSlots struct{ filled, free expr.SlotSet }
 
 func (p *planner) slotsOf(n logical.Node) nodeSlots {

@@ -7,12 +7,12 @@ import (
 	"pgmosaic/internal/sql/logical"
 )
 
-// maxInlined bounds the nodes of an expression that definitions are put into.
-// Each level of subquery could otherwise double it.
+// maxInlined bounds the size of an expression after inlining, since each level of
+// subquery could otherwise double it.
 const maxInlined = 10_000
 
-// definitions are the computed columns of a node, by which an expression over its
-// rows becomes one over its input's.
+// definitions are the computed columns of a node. Inlining them turns an expression
+// over the node's output into one over its input.
 type definitions []logical.Assignment
 
 // inline puts the definitions into e. It fails if that would repeat a subquery
@@ -66,7 +66,7 @@ func (d definitions) values() []*expr.Expr {
 	return values
 }
 
-// needed returns those that are read, or that have side effects.
+// needed returns the definitions that are read or have side effects.
 func (d definitions) needed(need expr.SlotSet) definitions {
 	return slices.DeleteFunc(slices.Clone(d), func(a logical.Assignment) bool { return !need.Has(a.Slot) && !a.Value.IsVolatile() })
 }

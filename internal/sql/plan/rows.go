@@ -20,8 +20,8 @@ func (p *planner) source(node logical.Node) Node {
 	return &Source{Estimate{Total: rows * rowCost, Rows: rows}, node}
 }
 
-// values leaves the cells of a long list alone, unless one may be a subquery to
-// plan: each is evaluated only once anyway.
+// values folds a VALUES list only if it may hold a subquery to plan. Otherwise
+// folding gains nothing, since each cell is evaluated once.
 func (p *planner) values(n *logical.Values) *logical.Values {
 	if len(p.statement.Subqueries) == 0 {
 		return n
@@ -40,9 +40,9 @@ func (p *planner) sort(n *logical.Sort, r request) Node {
 	return p.plan(n.Input, r)
 }
 
-// passing is forInput for a node that hands rows on as they come, so that the
-// consumer's goal is its own.
-func (r request) passing(exprs ...*expr.Expr) request {
+// pipelined is forInput for a node that returns rows as they come, so that the
+// consumer's row goal can be passed down.
+func (r request) pipelined(exprs ...*expr.Expr) request {
 	below := r.forInput(exprs...)
 	if len(r.filters) == 0 && len(r.order) == 0 {
 		below.goal = r.goal
@@ -51,7 +51,7 @@ func (r request) passing(exprs ...*expr.Expr) request {
 }
 
 func (p *planner) distinct(n *logical.Distinct, r request) Node {
-	input := p.plan(n.Input, r.passing(n.Keys...))
+	input := p.plan(n.Input, r.pipelined(n.Keys...))
 	return &Distinct{streaming(input, hashCost, groupShare(input, len(n.Keys))), input, n.Keys}
 }
 
@@ -65,7 +65,7 @@ func (p *planner) window(n *logical.Window, r request) Node {
 }
 
 func (p *planner) lock(n *logical.Lock, r request) Node {
-	below := r.passing()
+	below := r.pipelined()
 	for _, scan := range n.Scans {
 		below.need.Add(scan.RowID)
 	}
@@ -75,7 +75,7 @@ func (p *planner) lock(n *logical.Lock, r request) Node {
 
 func (p *planner) limit(n *logical.Limit, r request) Node {
 	limit := &Limit{Count: p.fold(n.Count), Offset: p.fold(n.Offset), Ties: n.Ties}
-	below := r.passing(n.Ties...)
+	below := r.pipelined(n.Ties...)
 	count, countKnown := rowCount(limit.Count)
 	offset, offsetKnown := rowCount(limit.Offset)
 	if count > 0 {
@@ -89,7 +89,7 @@ func (p *planner) limit(n *logical.Limit, r request) Node {
 	return limit
 }
 
-// rowCount returns a LIMIT or an OFFSET, which is zero if there is none, or a guess.
+// rowCount returns the value of a LIMIT or OFFSET: zero if absent, a guess if not constant.
 func rowCount(e *expr.Expr) (count float64, known bool) {
 	switch {
 	case e == nil:
@@ -124,13 +124,13 @@ func (p *planner) setOp(n *logical.SetOp, r request) Node {
 	if n.Work == nil {
 		r.filters, below.filters = partition(r.filters, (*expr.Expr).IsVolatile)
 	}
-	op := &SetOp{Of: n, Left: p.plan(filling(n.Slots, n.Left), below)}
+	op := &SetOp{Of: n, Left: p.plan(projectInto(n.Slots, n.Left), below)}
 	left, rounds := op.Left.Estimated(), 1.0
 	if n.Work != nil {
 		rounds, p.cteRows[n.Work] = recursiveRounds, left.Rows
-		below.loops, below.varying = below.loops*rounds, expr.SetOf(n.Work.Marker...)
+		below.loops, below.varying = below.loops*rounds, expr.SetOf(n.Work.Version...)
 	}
-	op.Right = p.plan(filling(n.Slots, n.Right), below)
+	op.Right = p.plan(projectInto(n.Slots, n.Right), below)
 	right := op.Right.Estimated()
 	op.Estimate = Estimate{Startup: left.Startup, Total: left.Total + rounds*right.Total, Rows: left.Rows}
 	if n.Kind == logical.Union {
@@ -142,8 +142,8 @@ func (p *planner) setOp(n *logical.SetOp, r request) Node {
 	return p.finish(op, n, r)
 }
 
-// filling returns the query that puts a branch's output in slots.
-func filling(slots []expr.Slot, branch logical.Branch) logical.Node {
+// projectInto returns a projection of a branch's output into slots.
+func projectInto(slots []expr.Slot, branch logical.Branch) logical.Node {
 	project := &logical.Project{Input: branch.Root}
 	for i, slot := range slots {
 		project.Columns = append(project.Columns, logical.Assignment{Slot: slot, Value: branch.Output[i]})

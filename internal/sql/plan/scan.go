@@ -15,33 +15,33 @@ import (
 // heapBlockSize is about how many bytes of rows one look-up finds.
 const heapBlockSize = 4096
 
-// tableFacts is what the planner has found out about a scanned table.
-type tableFacts struct {
+// tableInfo caches what the planner knows about a scanned table.
+type tableInfo struct {
 	reader      *table.Reader
 	rows, bytes float64
 	spatial     map[*catalog.Index]*indexmatch.Spatial
 }
 
-func (p *planner) factsOf(scan *logical.Scan) *tableFacts {
-	facts := p.tables[scan]
-	if facts != nil {
-		return facts
+func (p *planner) infoOf(scan *logical.Scan) *tableInfo {
+	info := p.tables[scan]
+	if info != nil {
+		return info
 	}
-	facts = &tableFacts{rows: 1, spatial: map[*catalog.Index]*indexmatch.Spatial{}}
-	p.tables[scan] = facts
+	info = &tableInfo{rows: 1, spatial: map[*catalog.Index]*indexmatch.Spatial{}}
+	p.tables[scan] = info
 	var err error
-	if facts.reader, err = p.Snapshot.QueryReader(scan.Table); err != nil {
+	if info.reader, err = p.Snapshot.QueryReader(scan.Table); err != nil {
 		p.fail(err)
-		return facts
+		return info
 	}
-	rows, bytes := facts.reader.Size()
-	facts.rows, facts.bytes = clampRows(float64(rows)), float64(bytes)
+	rows, bytes := info.reader.Size()
+	info.rows, info.bytes = clampRows(float64(rows)), float64(bytes)
 	for _, ix := range scan.Table.Indexes {
 		if ix.Unique && len(ix.Columns) == 1 {
-			p.uniqueAmong[scan.Slots[ix.Columns[0]]] = facts.rows
+			p.uniqueAmong[scan.Slots[ix.Columns[0]]] = info.rows
 		}
 	}
-	return facts
+	return info
 }
 
 // path is one way to read a table.
@@ -55,8 +55,8 @@ type path struct {
 }
 
 func (p *planner) scan(n *logical.Scan, r request) Node {
-	facts, need := p.factsOf(n), r.forInput().need
-	read := Read{Scan: n, Reader: facts.reader, Filter: r.filters}
+	info, need := p.infoOf(n), r.forInput().need
+	read := Read{Scan: n, Reader: info.reader, Filter: r.filters}
 	for column, slot := range n.Slots {
 		if need.Has(slot) {
 			read.Columns = append(read.Columns, column)
@@ -67,8 +67,8 @@ func (p *planner) scan(n *logical.Scan, r request) Node {
 		paths = append(paths, p.indexPaths(read, r)...)
 	}
 
-	// The paths must agree on the number of rows, and an index knows best.
-	rows, measured := facts.rows*p.selectivity(r.filters), false
+	// All paths must have the same row estimate, and an index's is the most reliable.
+	rows, measured := info.rows*p.selectivity(r.filters), false
 	for _, candidate := range paths {
 		if found := candidate.found * p.selectivity(without(r.filters, candidate.matched)); found > 0 && (found < rows || !measured) {
 			rows, measured = found, true
@@ -92,8 +92,8 @@ func without(all, some []*expr.Expr) []*expr.Expr {
 
 // perRowCost is the cost of decoding and testing one row.
 func (p *planner) perRowCost(read Read) float64 {
-	facts := p.factsOf(read.Scan)
-	return rowCost + facts.bytes/facts.rows*byteCost + p.exprCost(read.Filter...)
+	info := p.infoOf(read.Scan)
+	return rowCost + info.bytes/info.rows*byteCost + p.exprCost(read.Filter...)
 }
 
 func (p *planner) seqPath(read Read) path {
@@ -101,12 +101,12 @@ func (p *planner) seqPath(read Read) path {
 	if sample := read.Scan.Sample; sample != nil {
 		folded := *read.Scan
 		folded.Sample = &logical.Sample{ByBlock: sample.ByBlock, Percent: p.fold(sample.Percent), Seed: p.fold(sample.Seed)}
-		read.Scan, p.tables[&folded] = &folded, p.factsOf(read.Scan)
+		read.Scan, p.tables[&folded] = &folded, p.infoOf(read.Scan)
 	}
 	if p.Settings.NoSeqScan {
 		read.Startup += disabledCost
 	}
-	read.Total = read.Startup + p.factsOf(read.Scan).rows*p.perRowCost(read)
+	read.Total = read.Startup + p.infoOf(read.Scan).rows*p.perRowCost(read)
 	scan := &SeqScan{read}
 	return path{node: scan, read: &scan.Read}
 }
@@ -161,23 +161,23 @@ const maxCounted = 1000
 // countLookup returns how many entries a lookup finds, and whether that is more
 // than a guess.
 func (p *planner) countLookup(scan *logical.Scan, lookup *indexmatch.Lookup) (rows float64, counted bool) {
-	facts := p.factsOf(scan)
-	guess := facts.rows * equalSelectivity
+	info := p.infoOf(scan)
+	guess := info.rows * equalSelectivity
 	switch {
 	case lookup.Unique():
 		return 1, true
 	case len(lookup.Conditions) == 0:
-		return facts.rows, false
+		return info.rows, false
 	case lookup.List != nil && !lookup.Known():
 		column := lookup.Index.Columns[0]
-		guess = p.listLength(lookup.List) * facts.rows * p.equalSelectivity(scan.Slots[column])
+		guess = p.listLength(lookup.List) * info.rows * p.equalSelectivity(scan.Slots[column])
 	case lookup.OneSided():
-		guess = facts.rows * boundSelectivity
+		guess = info.rows * boundSelectivity
 	}
 	if !lookup.Known() {
 		return clampRows(guess), false
 	}
-	count, err := lookup.Count(p.Machine, facts.reader, maxCounted)
+	count, err := lookup.Count(p.Machine, info.reader, maxCounted)
 	if p.fail(err); count < maxCounted {
 		return clampRows(float64(count)), true
 	}

@@ -11,11 +11,11 @@ import (
 
 // spatial opens a multidimensional index. It gives nil once planning has failed.
 func (p *planner) spatial(scan *logical.Scan, ix *catalog.Index) *indexmatch.Spatial {
-	facts := p.factsOf(scan)
-	index := facts.spatial[ix]
+	info := p.infoOf(scan)
+	index := info.spatial[ix]
 	if index == nil && p.err == nil {
-		index, p.err = indexmatch.NewSpatial(scan, ix, facts.reader)
-		facts.spatial[ix] = index
+		index, p.err = indexmatch.NewSpatial(scan, ix, info.reader)
+		info.spatial[ix] = index
 	}
 	return index
 }
@@ -62,7 +62,7 @@ func (p *planner) estimateSearch(search *indexmatch.Search) (work indexes.Estima
 
 // sortedFetchCost is for rows that are fetched in the order in which they are stored.
 func (p *planner) sortedFetchCost(read Read, rows float64) float64 {
-	blocks := p.factsOf(read.Scan).bytes/heapBlockSize + 1
+	blocks := p.infoOf(read.Scan).bytes/heapBlockSize + 1
 	return min(rows, blocks)*fetchCost/2 + rows*(rowCost+p.perRowCost(read))
 }
 
@@ -70,8 +70,8 @@ func (p *planner) unkeyedCost(read Read, index *indexmatch.Spatial) float64 {
 	return float64(index.Stored.Unkeyed) * (rowCost + p.perRowCost(read))
 }
 
-// costNearest prices the rows that will be read as its start-up: the first
-// neighbours cost far more than their share of all.
+// costNearest charges all the rows that will be read to the start-up cost, since the
+// first neighbours cost far more than a proportional share of the total.
 func (p *planner) costNearest(scan *NearestScan, region indexes.Estimate, goal float64) {
 	index := scan.Search.Spatial
 	perRow := fetchCost + p.perRowCost(scan.Read) + p.exprCost(logical.SortValues(scan.Order)...)
@@ -84,8 +84,8 @@ func (p *planner) costNearest(scan *NearestScan, region indexes.Estimate, goal f
 		return
 	}
 
-	// A filter that no index has measured is given the benefit of the doubt, since
-	// the scan itself gives up on the index if too few rows pass.
+	// The selectivity of the remaining filter is taken optimistically, since the scan
+	// itself abandons the index if too few rows pass.
 	wanted := goal / max(p.selectivity(without(scan.Filter, scan.Search.Conditions)), unknownSelectivity)
 	inRegion := min(1, region.Rows/float64(index.Stats.Rows))
 	work, err := index.Stored.Index.EstimateNearest(index.Stored.Bucket, target.Target, min(wanted/inRegion, float64(index.Stats.Rows)))

@@ -13,7 +13,7 @@ type Subquery struct {
 	Root Node
 	Test *expr.Expr
 
-	// Keys, if there are any, are all of Test, and the rows are hashed by them.
+	// Keys is set if Test consists only of hashable equalities. The rows are then hashed.
 	Keys []HashKey
 	// Root's rows stay the same until one of Depends changes, unless it is Volatile.
 	Depends  []expr.Slot

@@ -12,10 +12,10 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Distance is the distance from an outer shape to a figure of the key.
+// Distance is the distance from an outer query object to a key expression.
 type Distance struct {
 	index  *Spatial
-	key    figure
+	key    keyExpr
 	outer  *expr.Expr
 	metric indexes.Metric
 }
@@ -36,7 +36,7 @@ func (s *Spatial) distance(e *expr.Expr) *Distance {
 	if e.Kind != expr.Operator && e.Kind != expr.Call {
 		return nil
 	}
-	key, outer, _, ok := s.figureAndShape(e)
+	key, outer, _, ok := s.keyAndObject(e)
 	if !ok || outer.Type == types.Circle {
 		return nil
 	}
@@ -58,18 +58,18 @@ func (s *Spatial) Nearest(order []logical.SortKey) *Distance {
 	return s.distance(order[0].Value)
 }
 
-// Target is what an index measures from, and how far SQL's distance may fall
-// short of the index's.
+// Target is what an index measures distances from, with the margin by which SQL's
+// distance may be less than the index's.
 type Target struct {
 	indexes.Target
 	Margin
 }
 
-// Target evaluates the outer shape. It returns nil if the index can say nothing
-// of the distances, as when they are NULL or an error.
+// Target evaluates the query object. It returns nil if the index cannot bound the
+// distances, as when they are NULL or an error.
 func (d *Distance) Target(m *eval.Machine) (*Target, error) {
 	value, err := m.Eval(d.outer)
-	s, spec := shape{d.outer.Type, value}, d.index.Stored.Spec
+	s, spec := queryObject{d.outer.Type, value}, d.index.Stored.Spec
 	if err != nil || value.IsNull() || d.index.Stats.Rows == 0 || s.kind == types.Vector && s.dims() != spec.Dims {
 		return nil, err
 	}
@@ -104,31 +104,31 @@ func (d *Distance) TypicalTarget(m *eval.Machine) (*Target, error) {
 	return &Target{Target: indexes.Target{Box: indexes.Box{Lo: centre, Hi: centre}, Metric: d.metric}}, nil
 }
 
-// within says that a distance is below an outer value.
-type within struct {
+// distancePredicate bounds a distance from above by an outer value.
+type distancePredicate struct {
 	distance *Distance
 	radius   *expr.Expr
 }
 
-func (s *Spatial) within(e *expr.Expr) (within, bool) {
+func (s *Spatial) distancePredicate(e *expr.Expr) (distancePredicate, bool) {
 	inner, comparison, outer := e.Sides(s.own)
 	if comparison == funcs.NoStrategy || comparison > funcs.Equal || !outer.Type.IsFloat() {
-		return within{}, false
+		return distancePredicate{}, false
 	}
 	d := s.distance(inner)
-	return within{d, outer}, d != nil
+	return distancePredicate{d, outer}, d != nil
 }
 
-func (w within) narrow(r *Region, m *eval.Machine) error {
+func (w distancePredicate) narrow(r *Region, m *eval.Machine) error {
 	radius, err := m.Eval(w.radius)
 	if err != nil || radius.IsNull() {
 		r.Empty = true
 		return err
 	}
-	r.widened = true
+	r.lossy = true
 	target, err := w.distance.Target(m)
 	if target != nil && !math.IsNaN(radius.Float()) {
-		r.surround(target.Target, target.radius(radius.Float()))
+		r.restrictToBall(target.Target, target.radius(radius.Float()))
 	}
 	return err
 }

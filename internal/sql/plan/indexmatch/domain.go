@@ -7,10 +7,10 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// exactDigits is how many decimal digits a float64 always tells apart.
+// exactDigits is how many decimal digits always survive conversion to float64.
 const exactDigits = 15
 
-// exactIntegers bounds the integers that a float64 tells apart.
+// exactIntegers bounds the integers that a float64 represents exactly.
 const exactIntegers = 1 << 53
 
 // domain numbers a column's values in order and without gaps, so that they can
@@ -84,8 +84,8 @@ func (d domain) nearest(c float64) int64 {
 	return magnitude
 }
 
-// ordinals returns the first and the last value whose coordinates lie from lo to
-// hi. It fails if one coordinate there may stand for several values.
+// ordinals returns the ordinals of the first and last value with a coordinate in
+// [lo, hi]. It fails if several values there may share a coordinate.
 func (d domain) ordinals(lo, hi float64) (first, last int64, ok bool) {
 	if lo, hi = max(lo, -d.limit), min(hi, d.limit); lo > hi {
 		return 1, 0, true
@@ -102,9 +102,9 @@ func (d domain) ordinals(lo, hi float64) (first, last int64, ok bool) {
 	return first, last, true
 }
 
-// continuing returns two ordinals close around the coordinate that would follow
-// evenly on some others. It is only a guess.
-func (d domain) continuing(coordinates []float64) (around [2]int64) {
+// predictNext guesses the next of a series of evenly spaced coordinates, and returns
+// two ordinals close on either side of it.
+func (d domain) predictNext(coordinates []float64) (around [2]int64) {
 	const roundings = 8
 	if n := len(coordinates); n >= 2 {
 		next := d.nearest(2*coordinates[n-1] - coordinates[n-2])

@@ -10,14 +10,15 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Finding one cell edge costs about as much as grouping rowsPerEdge rows, so a
-// finer grid is left to be grouped row by row, unless it is small anyway.
+// Finding one cell edge costs about as much as grouping rowsPerEdge rows. A grid
+// with more edges than that pays for is grouped row by row, unless it has at most
+// fewEdges.
 const (
 	rowsPerEdge = 16
 	fewEdges    = 4096
 )
 
-// Grid is a Mosaic with its values put in.
+// Grid is a Mosaic whose outer values have been evaluated.
 type Grid struct {
 	indexes.Grid
 	Empty bool
@@ -26,11 +27,11 @@ type Grid struct {
 	labels [][]types.Value // for each key, its value at each position
 }
 
-// Grid finds the region and the cell edges. It returns nil if they cannot be
-// had exactly and cheaply, and the rows must be grouped one by one.
+// Grid finds the region and the cell edges. It returns nil if they cannot be found
+// exactly and cheaply, and the rows must then be grouped one by one.
 func (m *Mosaic) Grid(machine *eval.Machine) (*Grid, error) {
 	region, err := m.region(machine, true)
-	if err != nil || region.widened {
+	if err != nil || region.lossy {
 		return nil, err
 	}
 	g := &Grid{Grid: indexes.Grid{Box: *region.box(), Wants: m.wants}, Empty: region.Empty, mosaic: m}
@@ -53,8 +54,8 @@ func (m *Mosaic) Grid(machine *eval.Machine) (*Grid, error) {
 	return g, nil
 }
 
-// addAxis cuts a dimension wherever a curve's value changes, and returns those values.
-func (g *Grid) addAxis(c curve, region *Region, machine *eval.Machine) ([]types.Value, error) {
+// addAxis cuts a dimension wherever the value of c changes, and returns those values.
+func (g *Grid) addAxis(c monotoneExpr, region *Region, machine *eval.Machine) ([]types.Value, error) {
 	p, err := region.probe(c, machine)
 	if p == nil || p.first > p.last {
 		g.Empty = p != nil
@@ -70,7 +71,7 @@ func (g *Grid) addAxis(c curve, region *Region, machine *eval.Machine) ([]types.
 		case lo+1 == hi:
 			axis.Cuts, labels = append(axis.Cuts, p.domain.coordinate(hi)), append(labels, atHi)
 			p.failed = len(axis.Cuts) > maxEdges || machine.Context().Err() != nil
-			likely = p.domain.continuing(axis.Cuts)
+			likely = p.domain.predictNext(axis.Cuts)
 		default:
 			mid := midpoint(lo, hi)
 			if i := slices.IndexFunc(likely[:], func(o int64) bool { return lo < o && o < hi }); i >= 0 {

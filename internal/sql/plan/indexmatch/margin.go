@@ -6,8 +6,8 @@ import (
 	"pgmosaic/indexes"
 )
 
-// Margin relates two distances to one row: the index's, which is exact but for
-// float64 rounding, and the one that SQL computes, which decides.
+// Margin bounds the difference between two distances to one row: the index's, which
+// is exact except for float64 rounding, and SQL's, which decides the result.
 type Margin struct {
 	relative, absolute float64
 	cosine             bool // SQL's is half the square of the index's
@@ -20,8 +20,8 @@ var float64Rounding = Margin{relative: 1e-12, absolute: 1e-150}
 // float32Underflow is above the length of any vector whose squares all underflow.
 const float32Underflow = 1e-18
 
-// float32Error bounds the relative error of a float32 sum of so many products,
-// in whatever order it is taken.
+// float32Error bounds the relative error of a float32 sum of the given number of
+// products, in any order of addition.
 func float32Error(terms int) float64 { return float64(terms+4) * 0x1p-23 }
 
 // Least returns the least that SQL's distance can be, given the index's.
@@ -42,7 +42,8 @@ func (m Margin) radius(distance float64) float64 {
 	return distance
 }
 
-// forCosine normalises the target. It fails if SQL's float32 norm of it is unsound.
+// forCosine normalises the target. It fails if SQL's float32 norm of the target
+// could overflow or underflow.
 func (t *Target) forCosine() bool {
 	var norm float64
 	for _, c := range t.Lo {
@@ -74,5 +75,5 @@ func (t *Target) forBoxes(keys indexes.Box) {
 	for dim := range keys.Lo {
 		magnitude = max(magnitude, -keys.Lo[dim], keys.Hi[dim])
 	}
-	t.absolute = fuzz + magnitude*t.relative
+	t.absolute = geometricTolerance + magnitude*t.relative
 }

@@ -12,13 +12,13 @@ import (
 // countOfRows is the measure of an aggregate that only counts a cell's rows.
 const countOfRows = -1
 
-// Mosaic is a grouped aggregate that an index can answer from its stored ones.
+// Mosaic is a GROUP BY that an index can answer from its stored aggregates.
 type Mosaic struct {
 	*Search
 
 	keys     []*expr.Expr
-	axes     []curve // one for each of keys that reads the row
-	measures []int   // for each aggregate, its column among the index's INCLUDE
+	axes     []monotoneExpr // one for each of keys that reads the row
+	measures []int          // for each aggregate, its column among the index's INCLUDE
 	wants    []indexes.Want
 }
 
@@ -29,14 +29,14 @@ var wantOf = map[funcs.SummaryPart]indexes.Want{
 	funcs.MaxPart:   indexes.WantExtremes,
 }
 
-// Mosaic returns nil unless the index can take in every condition, key and aggregate.
+// Mosaic returns nil unless the index can serve every condition, key and aggregate.
 func (s *Spatial) Mosaic(conditions, keys []*expr.Expr, aggregates []*logical.Aggregate) *Mosaic {
 	mosaic := &Mosaic{Search: s.Search(conditions), keys: keys, wants: make([]indexes.Want, len(s.Index.Include))}
 	if _, ok := s.Stored.Index.(indexes.Aggregator); !ok || s.Stored.Stale || len(mosaic.Conditions) < len(conditions) {
 		return nil
 	}
 	for _, key := range keys {
-		if axis, ok := s.curve(key); ok && len(mosaic.axes) < indexes.MaxAxes {
+		if axis, ok := s.monotoneExpr(key); ok && len(mosaic.axes) < indexes.MaxAxes {
 			mosaic.axes = append(mosaic.axes, axis)
 		} else if !isOuter(key, s.own) {
 			return nil

@@ -36,7 +36,7 @@ type bound struct {
 	strict bool
 }
 
-// NewLookup picks out the conditions that confine the index's key. There may be none.
+// NewLookup picks out the conditions that restrict the index's key. There may be none.
 func NewLookup(scan *logical.Scan, ix *catalog.Index, conditions []*expr.Expr) *Lookup {
 	l := &Lookup{Index: ix, scan: scan, own: slotsOf(scan)}
 	for len(l.equal) < len(ix.Columns) {
@@ -106,7 +106,7 @@ func (l *Lookup) Known() bool { return isKnown(l.own, l.Conditions...) }
 // Unique reports whether at most one row can be found.
 func (l *Lookup) Unique() bool { return l.Index.Unique && len(l.equal) == len(l.Index.Columns) }
 
-// OneSided reports whether nothing but one bound confines the key.
+// OneSided reports whether nothing but one bound restricts the key.
 func (l *Lookup) OneSided() bool { return len(l.Conditions) == 1 && l.equal == nil && l.List == nil }
 
 // Ranges evaluates the outer values, and returns the ranges to read, in order.
@@ -171,8 +171,8 @@ func (l *Lookup) listedRanges(prefix []byte, m *eval.Machine) ([]btree.Range, er
 	return ranges, nil
 }
 
-// appendKey returns a copy of prefix with a value for the index's i-th column.
-// One of a wider type becomes the closest that the column can hold.
+// appendKey returns a copy of prefix with a value for the index's i-th column. A
+// value of a wider type becomes the closest that the column can hold.
 func (l *Lookup) appendKey(prefix []byte, i int, v types.Value) (key []byte, exact bool) {
 	t, fitted := l.scan.Table.Columns[l.Index.Columns[i]].Type, v
 	switch {

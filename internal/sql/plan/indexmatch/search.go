@@ -14,33 +14,33 @@ type Search struct {
 	*Spatial
 	Conditions []*expr.Expr
 
-	constraints []constraint // one for each of Conditions
+	predicates []predicate // one for each of Conditions
 }
 
-// constraint is a condition that confines the key.
-type constraint interface {
+// predicate is a condition that restricts the key.
+type predicate interface {
 	narrow(r *Region, m *eval.Machine) error
 }
 
-// Search picks out the conditions that confine the index's key. There may be none.
+// Search picks out the conditions that restrict the index's key. There may be none.
 func (s *Spatial) Search(conditions []*expr.Expr) *Search {
 	search := &Search{Spatial: s}
 	for _, e := range conditions {
-		if c := s.constraint(e); c != nil {
-			search.Conditions, search.constraints = append(search.Conditions, e), append(search.constraints, c)
+		if c := s.predicate(e); c != nil {
+			search.Conditions, search.predicates = append(search.Conditions, e), append(search.predicates, c)
 		}
 	}
 	return search
 }
 
-func (s *Spatial) constraint(e *expr.Expr) constraint {
-	if c, ok := s.limit(e); ok {
+func (s *Spatial) predicate(e *expr.Expr) predicate {
+	if c, ok := s.rangePredicate(e); ok {
 		return c
 	}
-	if c, ok := s.within(e); ok {
+	if c, ok := s.distancePredicate(e); ok {
 		return c
 	}
-	if c, ok := s.relation(e); ok {
+	if c, ok := s.spatialPredicate(e); ok {
 		return c
 	}
 	return nil
@@ -56,7 +56,7 @@ type Region struct {
 
 	index     *Spatial
 	wantExact bool
-	widened   bool // it may hold keys that do not meet them
+	lossy     bool // it may also hold keys that do not meet the conditions
 }
 
 // Region evaluates the conditions' outer values.
@@ -64,7 +64,7 @@ func (s *Search) Region(m *eval.Machine) (*Region, error) { return s.region(m, f
 
 func (s *Search) region(m *eval.Machine, wantExact bool) (*Region, error) {
 	r := &Region{Empty: s.Stats.Rows == 0, index: s.Spatial, wantExact: wantExact}
-	for _, c := range s.constraints {
+	for _, c := range s.predicates {
 		if r.Empty {
 			break
 		}
@@ -89,11 +89,12 @@ func (r *Region) box() *indexes.Box {
 	return r.Box
 }
 
-// confine keeps the keys that reach up to lo and down to hi in one dimension.
-func (r *Region) confine(dim int, lo, hi float64) {
+// restrict keeps the keys whose upper end is at least lo and whose lower end is at
+// most hi, in one dimension.
+func (r *Region) restrict(dim int, lo, hi float64) {
 	switch {
 	case dim == noDimension || math.IsNaN(lo) || math.IsNaN(hi):
-		r.widened = true
+		r.lossy = true
 		return
 	case lo > indexes.MaxCoordinate || hi < -indexes.MaxCoordinate:
 		r.Empty = true
@@ -117,9 +118,9 @@ func (r *Region) extent(dim int) (lo, hi float64) {
 	return max(box.Lo[dim], bounds.Lo[dim]), min(box.Hi[dim], bounds.Hi[dim])
 }
 
-// surround keeps the keys within a ball. Of several balls the smallest is used.
-func (r *Region) surround(target indexes.Target, radius float64) {
-	r.widened = true
+// restrictToBall keeps the keys within a ball. Of several balls the smallest is used.
+func (r *Region) restrictToBall(target indexes.Target, radius float64) {
+	r.lossy = true
 	if math.Abs(radius) <= indexes.MaxCoordinate && (r.Ball == nil || radius < r.Ball.Radius) {
 		r.Ball = &indexes.Ball{Target: target, Radius: radius}
 	}

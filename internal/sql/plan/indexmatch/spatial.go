@@ -52,14 +52,14 @@ func slotsOf(scan *logical.Scan) expr.SlotSet {
 // isOuter reports whether e can be evaluated once, before any row is read.
 func isOuter(e *expr.Expr, own expr.SlotSet) bool { return !e.Reads(own) && !e.IsVolatile() }
 
-// isKnown reports whether all that exprs take from outside the scan is constant.
+// isKnown reports whether every outer value in exprs is a constant.
 func isKnown(own expr.SlotSet, exprs ...*expr.Expr) bool {
 	return !slices.ContainsFunc(exprs, func(e *expr.Expr) bool {
 		return !e.ReadsOnly(own) || e.Any(func(n *expr.Expr) bool { return n.Kind == expr.Subquery })
 	})
 }
 
-// position returns where among columns the one that e reads stands, or -1.
+// position returns the index in columns of the column that e is, or -1.
 func position(scan *logical.Scan, columns []int, e *expr.Expr) int {
 	if e.Kind != expr.Column {
 		return -1
@@ -67,7 +67,7 @@ func position(scan *logical.Scan, columns []int, e *expr.Expr) int {
 	return slices.IndexFunc(columns, func(column int) bool { return scan.Slots[column] == e.Slot })
 }
 
-func isShape(t *types.Type) bool {
+func isMultidimensional(t *types.Type) bool {
 	return t == types.Point || t == types.Box || t == types.Cube || t == types.Vector
 }
 
@@ -81,13 +81,13 @@ func (s *Spatial) dimension(e *expr.Expr) int {
 			return int(i.Value.Int())
 		}
 	}
-	if isShape(e.Type) {
+	if isMultidimensional(e.Type) {
 		return noDimension
 	}
 	return position(s.scan, s.Index.Columns, e)
 }
 
-// numberDimension returns the dimension whose coordinate e's value is.
+// numberDimension is dimension for a numeric column, possibly cast to float8.
 func (s *Spatial) numberDimension(e *expr.Expr) int {
 	if e.Kind == expr.Cast && e.Type == types.Float8 {
 		e = e.Args[0]

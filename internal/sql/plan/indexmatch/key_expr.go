@@ -9,26 +9,26 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// figure is a point, box, cube or vector that is made of a row's key.
-type figure struct {
+// keyExpr is a point, box, cube or vector expression built from the index's key columns.
+type keyExpr struct {
 	kind *types.Type
 	// dims has the dimension of each coordinate. It is nil for the key column itself.
 	dims []int
 }
 
-// figure recognises the key column, point(x, y) and cube(ARRAY[x, y, ...]).
-func (s *Spatial) figure(e *expr.Expr) (figure, bool) {
-	f := figure{kind: e.Type}
+// keyExpr recognises the key column, point(x, y) and cube(ARRAY[x, y, ...]).
+func (s *Spatial) keyExpr(e *expr.Expr) (keyExpr, bool) {
+	k := keyExpr{kind: e.Type}
 	if e.Kind == expr.Cast && e.Func == nil && e.Args[0].Type == e.Type {
 		e = e.Args[0]
 	}
-	if isShape(e.Type) && position(s.scan, s.Index.Columns, e) == 0 {
-		return f, true
+	if isMultidimensional(e.Type) && position(s.scan, s.Index.Columns, e) == 0 {
+		return k, true
 	}
 	for _, coordinate := range coordinatesOf(e) {
-		f.dims = append(f.dims, s.numberDimension(coordinate))
+		k.dims = append(k.dims, s.numberDimension(coordinate))
 	}
-	return f, slices.ContainsFunc(f.dims, func(dim int) bool { return dim != noDimension })
+	return k, slices.ContainsFunc(k.dims, func(dim int) bool { return dim != noDimension })
 }
 
 // coordinatesOf returns the coordinates of the point that e constructs, if any.
@@ -51,18 +51,18 @@ func coordinatesOf(e *expr.Expr) []*expr.Expr {
 	return array.Args
 }
 
-// len returns the number of f's coordinates.
-func (f figure) len(spec indexes.Spec) int {
-	if f.dims == nil {
+// len returns the number of k's coordinates.
+func (k keyExpr) len(spec indexes.Spec) int {
+	if k.dims == nil {
 		return spec.Dims
 	}
-	return len(f.dims)
+	return len(k.dims)
 }
 
-// dim returns the dimension of f's i-th coordinate.
-func (f figure) dim(i int) int {
-	if f.dims == nil {
+// dim returns the dimension of k's i-th coordinate.
+func (k keyExpr) dim(i int) int {
+	if k.dims == nil {
 		return i
 	}
-	return f.dims[i]
+	return k.dims[i]
 }

@@ -10,72 +10,72 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// limit compares a monotone expression of one dimension with an outer value.
-type limit struct {
+// rangePredicate compares a monotone expression of one dimension with an outer value.
+type rangePredicate struct {
 	condition  *expr.Expr
-	inner      curve
+	inner      monotoneExpr
 	comparison funcs.Strategy
 	outer      *expr.Expr
 }
 
-func (s *Spatial) limit(e *expr.Expr) (limit, bool) {
+func (s *Spatial) rangePredicate(e *expr.Expr) (rangePredicate, bool) {
 	inner, comparison, outer := e.Sides(s.own)
 	if comparison == funcs.NoStrategy {
-		return limit{}, false
+		return rangePredicate{}, false
 	}
-	c, ok := s.curve(inner)
+	c, ok := s.monotoneExpr(inner)
 	if comparison == funcs.Equal {
 		ok = ok && expr.KeyType(inner.Type, outer.Type) != nil
 	} else {
 		ok = ok && keepsOrder(inner.Type, outer.Type)
 	}
-	return limit{e, c, comparison, outer}, ok
+	return rangePredicate{e, c, comparison, outer}, ok
 }
 
 // keepsOrder reports whether comparing with the other type leaves t's values in
 // order. Local times in the hour that the clocks skip land after later ones.
 func keepsOrder(t, other *types.Type) bool { return t != types.Timestamp || other != types.Timestamptz }
 
-func (l limit) narrow(r *Region, m *eval.Machine) error {
-	value, err := m.Eval(l.outer)
+func (pred rangePredicate) narrow(r *Region, m *eval.Machine) error {
+	value, err := m.Eval(pred.outer)
 	switch {
 	case err != nil:
 		return err
 	case value.IsNull():
 		r.Empty = true
 		return nil
-	case !r.wantExact && l.inner.whole == l.inner.leaf && expr.KeyType(l.inner.leaf.Type, l.outer.Type) != nil:
-		l.confineTo(r, value)
+	case !r.wantExact && pred.inner.whole == pred.inner.leaf && expr.KeyType(pred.inner.leaf.Type, pred.outer.Type) != nil:
+		pred.restrictColumn(r, value)
 		return nil
 	default:
-		return l.bisect(r, value, m)
+		return pred.bisect(r, value, m)
 	}
 }
 
-// confineTo is the quick way for a bare column. It takes < for <=.
-func (l limit) confineTo(r *Region, value types.Value) {
-	r.widened = true
-	lo, ok := indexkey.Coordinate(l.outer.Type, value)
+// restrictColumn is the fast path for a bare column. It treats < as <=.
+func (pred rangePredicate) restrictColumn(r *Region, value types.Value) {
+	r.lossy = true
+	lo, ok := indexkey.Coordinate(pred.outer.Type, value)
 	hi := lo
-	if l.comparison < funcs.Equal {
+	if pred.comparison < funcs.Equal {
 		lo = math.Inf(-1)
-	} else if l.comparison > funcs.Equal {
+	} else if pred.comparison > funcs.Equal {
 		hi = math.Inf(1)
 	}
 	if ok {
-		r.confine(l.inner.dim, lo, hi)
+		r.restrict(pred.inner.dim, lo, hi)
 	}
 }
 
-// bisect finds the very first and last key that meet the condition.
-func (l limit) bisect(r *Region, value types.Value, m *eval.Machine) error {
-	probed := l.inner
-	if l.comparison != funcs.Equal {
-		probed.whole = l.condition
+// bisect finds exactly the first and the last key that meet the condition.
+func (pred rangePredicate) bisect(r *Region, value types.Value, m *eval.Machine) error {
+	probed := pred.inner
+	if pred.comparison != funcs.Equal {
+		probed.whole = pred.condition
 	}
 	p, err := r.probe(probed, m)
 	if p == nil {
-		r.widened = true
+		r.lossy = true
 		return err
 	}
 	if p.first > p.last {
@@ -83,13 +83,14 @@ func (l limit) bisect(r *Region, value types.Value, m *eval.Machine) error {
 		return nil
 	}
 
-	// side is zero where the condition holds, and tells apart the misses on either hand.
+	// side is zero where the condition holds. For an equality, its sign tells the keys
+	// before the matches from those after.
 	side := func(ordinal int64) int {
 		switch v := p.at(ordinal); {
 		case p.failed:
 			return 0
-		case l.comparison == funcs.Equal:
-			return max(-1, min(expr.KeyType(l.inner.whole.Type, l.outer.Type).Compare(v, value), 1))
+		case pred.comparison == funcs.Equal:
+			return max(-1, min(expr.KeyType(pred.inner.whole.Type, pred.outer.Type).Compare(v, value), 1))
 		case v.Bool():
 			return 0
 		default:
@@ -110,11 +111,11 @@ func (l limit) bisect(r *Region, value types.Value, m *eval.Machine) error {
 	}
 	switch {
 	case p.failed:
-		r.widened = true
+		r.lossy = true
 	case first > last:
 		r.Empty = true
 	default:
-		r.confine(probed.dim, p.domain.coordinate(first), p.domain.coordinate(last))
+		r.restrict(probed.dim, p.domain.coordinate(first), p.domain.coordinate(last))
 	}
 	return nil
 }

@@ -7,13 +7,14 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// shape is a point, box, circle, cube or vector, seen as a box. A circle is its centre.
-type shape struct {
+// queryObject is the point, box, circle, cube or vector that keys are compared with,
+// seen as a box. A circle is seen as its centre.
+type queryObject struct {
 	kind  *types.Type
 	value types.Value
 }
 
-func (s shape) dims() int {
+func (s queryObject) dims() int {
 	switch s.kind {
 	case types.Cube:
 		return s.value.Cube().Dims()
@@ -24,8 +25,8 @@ func (s shape) dims() int {
 	}
 }
 
-// side returns the shape's extent in one dimension. Both ends are NaN if one is.
-func (s shape) side(i int) (lo, hi float64) {
+// side returns the object's extent in one dimension. Both ends are NaN if one is.
+func (s queryObject) side(i int) (lo, hi float64) {
 	switch s.kind {
 	case types.Cube:
 		return s.value.Cube().Lower(i), s.value.Cube().Upper(i)
@@ -45,14 +46,14 @@ func (s shape) side(i int) (lo, hi float64) {
 	}
 }
 
-// target measures the distance from a shape to f. It leaves out the dimensions
-// that f lacks and those in which the shape is NaN, which can only shorten it.
-func (f figure) target(s shape, metric indexes.Metric, spec indexes.Spec) indexes.Target {
+// target returns the Target for distances from s to k. It leaves out the dimensions
+// that k lacks and those in which s is NaN, which can only shorten a distance.
+func (k keyExpr) target(s queryObject, metric indexes.Metric, spec indexes.Spec) indexes.Target {
 	t := indexes.Target{Box: everywhere(spec.Dims), Metric: metric}
 	clamp := func(c float64) float64 { return max(-indexes.MaxCoordinate, min(c, indexes.MaxCoordinate)) }
-	for i := range f.len(spec) {
-		if lo, hi := s.side(i); f.dim(i) != noDimension && !math.IsNaN(lo) {
-			t.Lo[f.dim(i)], t.Hi[f.dim(i)] = clamp(lo), clamp(hi)
+	for i := range k.len(spec) {
+		if lo, hi := s.side(i); k.dim(i) != noDimension && !math.IsNaN(lo) {
+			t.Lo[k.dim(i)], t.Hi[k.dim(i)] = clamp(lo), clamp(hi)
 		}
 	}
 	return t

@@ -9,10 +9,10 @@ import (
 
 // This file restates conditions in forms that hashes and ordered indexes can use.
 
-// withLikeTimes turns a comparison of a date with a timestamp, or of two kinds of
-// timestamp, into one of a single type. It leaves a range on the narrower side
-// as it is, so that an index on that side can still serve it.
-func (f folder) withLikeTimes(e *expr.Expr) *expr.Expr {
+// unifyTimeTypes turns a comparison of a date with a timestamp, or of two kinds of
+// timestamp, into a comparison of one type. An inequality whose narrower side is not
+// constant is left alone, so that an index on that side can still serve it.
+func (f folder) unifyTimeTypes(e *expr.Expr) *expr.Expr {
 	comparison := e.Comparison()
 	if e.Kind != expr.Operator || comparison == funcs.NoStrategy ||
 		e.Args[0].Type == e.Args[1].Type || e.Args[0].Type.Category != types.CategoryDateTime {

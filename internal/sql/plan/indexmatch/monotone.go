@@ -10,25 +10,26 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// curve is an expression of one dimension whose every step can be monotone.
-// Whether it is may depend on values, such as the time zone.
-type curve struct {
+// monotoneExpr is an expression of one key dimension, built from operations that can
+// be monotone. Whether they are may depend on run-time values, such as the time
+// zone.
+type monotoneExpr struct {
 	whole, leaf *expr.Expr
 	dim         int
 }
 
-func (s *Spatial) curve(e *expr.Expr) (curve, bool) {
+func (s *Spatial) monotoneExpr(e *expr.Expr) (monotoneExpr, bool) {
 	for n := e; !e.IsVolatile(); {
 		if dim := s.dimension(n); dim != noDimension {
-			return curve{e, n, dim}, true
+			return monotoneExpr{e, n, dim}, true
 		}
 		varying := s.soleVarying(n)
-		if varying < 0 || !isOrderKeeping(n, varying) && (n.Func == nil || n.Func.Monotone == nil || n.Kind > expr.Cast) {
+		if varying < 0 || !isAlwaysMonotone(n, varying) && (n.Func == nil || n.Func.Monotone == nil || n.Kind > expr.Cast) {
 			break
 		}
 		n = n.Args[varying]
 	}
-	return curve{}, false
+	return monotoneExpr{}, false
 }
 
 // soleVarying returns the one argument of e that reads the row, or -1.
@@ -45,8 +46,8 @@ func (s *Spatial) soleVarying(e *expr.Expr) int {
 	return varying
 }
 
-// isOrderKeeping reports whether e is monotone in an argument by its very kind.
-func isOrderKeeping(e *expr.Expr, varying int) bool {
+// isAlwaysMonotone reports whether e is monotone in an argument whatever the others are.
+func isAlwaysMonotone(e *expr.Expr, varying int) bool {
 	switch e.Kind {
 	case expr.Least, expr.Greatest:
 		return true
@@ -62,9 +63,9 @@ func isOrderKeeping(e *expr.Expr, varying int) bool {
 	}
 }
 
-// close returns e with its outer values put in and its leaf read from slot 0,
-// or nil if with those values it is not monotone.
-func (s *Spatial) close(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, error) {
+// instantiate returns e with its outer values as constants and its leaf read from
+// slot 0, or nil if e is not monotone for those values.
+func (s *Spatial) instantiate(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, error) {
 	if e == leaf {
 		return expr.NewColumn(0, e.Type, e.Mod), nil
 	}
@@ -73,7 +74,7 @@ func (s *Spatial) close(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, error)
 	for i, arg := range e.Args {
 		var err error
 		if i == varying {
-			args[i], err = s.close(arg, leaf, m)
+			args[i], err = s.instantiate(arg, leaf, m)
 		} else if values[i], err = m.Eval(arg); !values[i].IsNull() {
 			args[i] = expr.NewConst(arg.Type, values[i])
 		}
@@ -81,13 +82,13 @@ func (s *Spatial) close(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, error)
 			return nil, err
 		}
 	}
-	if !isOrderKeeping(e, varying) && !e.Func.Monotone(m.NewCall(e.Args, e.Type), values, varying) {
+	if !isAlwaysMonotone(e, varying) && !e.Func.Monotone(m.NewCall(e.Args, e.Type), values, varying) {
 		return nil, nil
 	}
 	return e.WithArgs(args), nil
 }
 
-// probe evaluates a curve at any key of a region.
+// probe evaluates a monotone expression at any key of a region.
 type probe struct {
 	domain      domain
 	first, last int64 // the ordinals of those keys
@@ -97,11 +98,11 @@ type probe struct {
 	evaluate eval.Func
 }
 
-// probe returns nil if the curve is not monotone, or if coordinates do not tell
-// all the column's values apart.
-func (r *Region) probe(c curve, m *eval.Machine) (*probe, error) {
-	closed, err := r.index.close(c.whole, c.leaf, m)
-	if closed == nil {
+// probe returns nil if c is not monotone, or if distinct values of the column can
+// share a coordinate.
+func (r *Region) probe(c monotoneExpr, m *eval.Machine) (*probe, error) {
+	instance, err := r.index.instantiate(c.whole, c.leaf, m)
+	if instance == nil {
 		return nil, err
 	}
 	p := &probe{machine: eval.Machine{Slots: make([]types.Value, 1), Env: m.Env, Session: m.Session}}
@@ -113,7 +114,7 @@ func (r *Region) probe(c curve, m *eval.Machine) (*probe, error) {
 		return nil, nil
 	}
 	p.machine.SetContext(m.Context())
-	p.evaluate = p.machine.Compile(closed)
+	p.evaluate = p.machine.Compile(instance)
 	return p, nil
 }
 
@@ -126,8 +127,8 @@ func (p *probe) at(ordinal int64) types.Value {
 	if err == nil && !v.IsNull() {
 		return v
 	}
-	// A search for an edge at zero passes the smallest floats, for which x / 10
-	// is an error. No row that has an answer lies there, so they may count as zero.
+	// Bisecting towards an edge at zero visits the smallest floats, for which x / 10
+	// underflows. A row with such a value has no result anyway, so they count as zero.
 	if ordinal != 0 && sqlerr.Is(err, sqlerr.NumericValueOutOfRange) && math.Abs(p.domain.coordinate(ordinal)) < nearZero {
 		return p.at(0)
 	}
