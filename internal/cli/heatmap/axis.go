@@ -49,26 +49,26 @@ func (a *axis) setType(oid uint32) error {
 	return nil
 }
 
-// divide covers the values from least to most. Cells of whole numbers are a
+// divide covers the values from lowest to highest. Cells of whole numbers are a
 // whole number wide, or they would hold unequal shares and draw stripes.
-func (a *axis) divide(least, most float64, cells int) error {
+func (a *axis) divide(lowest, highest float64, cells int) error {
 	a.cells = cells
-	switch span := most - least; {
+	switch span := highest - lowest; {
 	case a.unit > 0:
 		values := span/a.unit + 1
 		perCell := math.Ceil(values / float64(cells))
 		a.cells = int(math.Ceil(values / perCell))
-		a.low = least - a.unit/2
+		a.low = lowest - a.unit/2
 		a.high = a.low + float64(a.cells)*perCell*a.unit
 	case span == 0:
-		a.low, a.high, a.cells = least-0.5, most+0.5, 1
+		a.low, a.high, a.cells = lowest-0.5, highest+0.5, 1
 	default:
 		// The upper bound is exclusive.
-		a.low, a.high = least, most+span*1e-9
+		a.low, a.high = lowest, highest+span*1e-9
 	}
-	a.high = max(a.high, math.Nextafter(most, math.Inf(1)))
+	a.high = max(a.high, math.Nextafter(highest, math.Inf(1)))
 	if math.IsInf((a.high-a.low)*float64(a.cells), 0) {
-		return fmt.Errorf("column %s runs from %g to %g, which is too far to draw: filter the rows", a.column(), least, most)
+		return fmt.Errorf("column %s runs from %g to %g, which is too far to draw: filter the rows", a.column(), lowest, highest)
 	}
 	return nil
 }

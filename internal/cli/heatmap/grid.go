@@ -19,8 +19,8 @@ import (
 type Grid struct {
 	title  string
 	x, y   axis
-	shape  float64   // width over height of the picture
-	isMap  bool      // so the shape matters
+	aspect float64   // width over height of the picture
+	isMap  bool      // so the aspect ratio must be kept
 	values []float64 // row by row from the bottom; NaN where there is none
 	legend legend
 }
@@ -91,7 +91,7 @@ func (g *Grid) fetchExtent(ctx context.Context, conn *pgx.Conn, source string, r
 	}
 	e := extent{count, left.Float64, right.Float64, bottom.Float64, top.Float64}
 	columns, rows := r.size(e)
-	g.shape, g.isMap = float64(columns)/float64(rows), r.drawsMap(e)
+	g.aspect, g.isMap = float64(columns)/float64(rows), r.drawsMap(e)
 	return cmp.Or(g.x.divide(e.left, e.right, columns), g.y.divide(e.bottom, e.top, rows))
 }
 
@@ -112,7 +112,7 @@ func (g *Grid) fetchCells(ctx context.Context, conn *pgx.Conn, source, aggregate
 		}
 		return nil
 	})
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == string(sqlerr.GroupingError) {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == string(sqlerr.GroupingError) {
 		return fmt.Errorf("the value of a cell must be an aggregate, such as avg(%s): %w", aggregate, err)
 	}
 	return err

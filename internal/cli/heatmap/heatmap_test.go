@@ -175,7 +175,7 @@ func TestLegend(t *testing.T) {
 // staircase has 1 at the bottom left, 4 at the top right, and nothing at the top left.
 func staircase(t *testing.T) *Grid {
 	g := &Grid{
-		title: "stairs", shape: 2, values: []float64{1, 2, math.NaN(), 4},
+		title: "stairs", aspect: 2, values: []float64{1, 2, math.NaN(), 4},
 		x: axis{name: "x", high: 10, cells: 2}, y: axis{name: "höhe", high: 1, cells: 2},
 	}
 	var err error

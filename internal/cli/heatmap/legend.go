@@ -12,19 +12,19 @@ import (
 type Scale string
 
 const (
-	// Auto is Log where a few cells dwarf the rest, and otherwise Linear.
+	// Auto is Log where a few cells are far larger than the rest, and otherwise Linear.
 	Auto   Scale = "auto"
 	Linear Scale = "linear"
 	Log    Scale = "log"
 )
 
-// dwarfing is the ratio of the largest value to the median at which a linear
+// logScaleRatio is the ratio of the largest value to the median at which a linear
 // scale would give most cells the same colour.
-const dwarfing = 10
+const logScaleRatio = 10
 
 // legend maps values to levels from 0 to 1.
 type legend struct {
-	least, most float64
+	low, high   float64
 	unit        float64 // 1 if all values are whole, as counts are
 	logarithmic bool
 }
@@ -35,25 +35,25 @@ func newLegend(cells []float64, scale Scale) (legend, error) {
 		return legend{}, errors.New("there is nothing to draw: no cell has a finite value")
 	}
 	slices.Sort(values)
-	l := legend{least: values[0], most: values[len(values)-1]}
+	l := legend{low: values[0], high: values[len(values)-1]}
 	if !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
 		l.unit = 1
 	}
-	if scale == Log && l.least <= 0 {
-		return legend{}, fmt.Errorf("a log scale needs positive values, and one cell has %g: use the linear scale", l.least)
+	if scale == Log && l.low <= 0 {
+		return legend{}, fmt.Errorf("a log scale needs positive values, and one cell has %g: use the linear scale", l.low)
 	}
-	l.logarithmic = scale == Log || scale != Linear && l.least > 0 && l.most >= dwarfing*values[len(values)/2]
+	l.logarithmic = scale == Log || scale != Linear && l.low > 0 && l.high >= logScaleRatio*values[len(values)/2]
 	return l, nil
 }
 
 func (l legend) level(value float64) float64 {
 	switch {
-	case l.least == l.most:
+	case l.low == l.high:
 		return 1
 	case l.logarithmic:
-		return (math.Log(value) - math.Log(l.least)) / (math.Log(l.most) - math.Log(l.least))
+		return (math.Log(value) - math.Log(l.low)) / (math.Log(l.high) - math.Log(l.low))
 	default:
-		return (value/2 - l.least/2) / (l.most/2 - l.least/2) // halves cannot overflow
+		return (value/2 - l.low/2) / (l.high/2 - l.low/2) // halves cannot overflow
 	}
 }
 
@@ -64,25 +64,25 @@ func (l legend) caption() string {
 	return "linear scale"
 }
 
-func (l legend) ticks(most int) (ticks []tick) {
-	if l.least == l.most {
-		return []tick{{1, formatNumber(l.most)}}
+func (l legend) ticks(maxTicks int) (ticks []tick) {
+	if l.low == l.high {
+		return []tick{{1, formatNumber(l.high)}}
 	}
-	if !l.logarithmic || l.most < 10*l.least {
-		ticks = numberTicks(l.least, l.most, l.unit, most)
+	if !l.logarithmic || l.high < 10*l.low {
+		ticks = numberTicks(l.low, l.high, l.unit, maxTicks)
 		for i, t := range ticks {
-			ticks[i].position = l.level(l.least + t.position*(l.most-l.least))
+			ticks[i].position = l.level(l.low + t.position*(l.high-l.low))
 		}
 		return ticks
 	}
-	decades := math.Log10(l.most) - math.Log10(l.least)
+	decades := math.Log10(l.high) - math.Log10(l.low)
 	factors := []float64{1}
-	if 2*decades <= float64(most) {
+	if 2*decades <= float64(maxTicks) {
 		factors = []float64{1, 3}
 	}
-	for exponent := math.Floor(math.Log10(l.least)); exponent <= math.Log10(l.most)+1; exponent += math.Ceil(decades / float64(most)) {
+	for exponent := math.Floor(math.Log10(l.low)); exponent <= math.Log10(l.high)+1; exponent += math.Ceil(decades / float64(maxTicks)) {
 		for _, factor := range factors {
-			if value := factor * math.Pow(10, exponent); value >= l.least && value <= l.most {
+			if value := factor * math.Pow(10, exponent); value >= l.low && value <= l.high {
 				ticks = append(ticks, tick{l.level(value), formatNumber(value)})
 			}
 		}

@@ -17,7 +17,7 @@ import (
 // Sizes in pixels.
 const (
 	plotWidth, plotHeight = 1080, 720 // the room for the cells, each a whole number of pixels
-	leastSide             = 240
+	minSide               = 240
 	fontSize              = 15
 	gap                   = 10
 	lineHeight            = fontSize + gap
@@ -25,7 +25,7 @@ const (
 	barWidth              = 16
 )
 
-var ink = color.RGBA{R: 40, G: 44, B: 52, A: 255}
+var textColor = color.RGBA{R: 40, G: 44, B: 52, A: 255}
 
 // WritePNG draws the grid with its axes and its legend.
 func (g *Grid) WritePNG(w io.Writer) error {
@@ -63,8 +63,8 @@ func (g *Grid) WritePNG(w io.Writer) error {
 	c.text(g.y.name, plot.Min.X-gap, lineHeight, alignRight)
 	c.text(g.legend.caption(), c.Bounds().Max.X-gap, lineHeight, alignRight)
 	for _, t := range c.fittingTicks(&g.x, plot.Dx()) {
-		x := plot.Min.X + slot(t.position, plot.Dx())
-		c.fill(image.Rect(x, plot.Max.Y, x+1, plot.Max.Y+tickLength), ink)
+		x := plot.Min.X + bucket(t.position, plot.Dx())
+		c.fill(image.Rect(x, plot.Max.Y, x+1, plot.Max.Y+tickLength), textColor)
 		c.text(t.label, x, plot.Max.Y+fontSize+2, alignCenter)
 	}
 	c.sideTicks(yTicks, plot, plot.Min.X, -1, alignRight)
@@ -73,9 +73,9 @@ func (g *Grid) WritePNG(w io.Writer) error {
 }
 
 func (g *Grid) cellSize() image.Point {
-	width := min(plotWidth, plotHeight*g.shape)
-	pixels := func(side float64, cells int) int { return max(int(math.Round(side))/cells, (leastSide+cells-1)/cells) }
-	return image.Pt(pixels(width, g.x.cells), pixels(width/g.shape, g.y.cells))
+	width := min(plotWidth, plotHeight*g.aspect)
+	pixels := func(side float64, cells int) int { return max(int(math.Round(side))/cells, (minSide+cells-1)/cells) }
+	return image.Pt(pixels(width, g.x.cells), pixels(width/g.aspect, g.y.cells))
 }
 
 type canvas struct {
@@ -99,8 +99,8 @@ func (c canvas) fill(r image.Rectangle, with color.Color) {
 func (c canvas) width(text string) int { return font.MeasureString(c.face, text).Ceil() }
 
 func (c canvas) fittingTicks(a *axis, width int) []tick {
-	for most := 12; ; most-- {
-		if ticks := a.ticks(most); most == 1 || (len(ticks)+1)*(c.widest(ticks)+2*gap) <= width {
+	for maxTicks := 12; ; maxTicks-- {
+		if ticks := a.ticks(maxTicks); maxTicks == 1 || (len(ticks)+1)*(c.widest(ticks)+2*gap) <= width {
 			return ticks
 		}
 	}
@@ -122,15 +122,15 @@ func (c canvas) widest(ticks []tick) (widest int) {
 
 // text is centred on y.
 func (c canvas) text(text string, x, y int, align alignment) {
-	pen := font.Drawer{Dst: c.RGBA, Src: image.NewUniform(ink), Face: c.face, Dot: fixed.P(x-c.width(text)*int(align)/2, y+fontSize/3)}
+	pen := font.Drawer{Dst: c.RGBA, Src: image.NewUniform(textColor), Face: c.face, Dot: fixed.P(x-c.width(text)*int(align)/2, y+fontSize/3)}
 	pen.DrawString(text)
 }
 
 // sideTicks marks the edge x of r, to the left (-1) or to the right (+1).
 func (c canvas) sideTicks(ticks []tick, r image.Rectangle, x, direction int, align alignment) {
 	for _, t := range ticks {
-		y := r.Max.Y - 1 - slot(t.position, r.Dy())
-		c.fill(image.Rect(x, y, x+direction*tickLength, y+1), ink)
+		y := r.Max.Y - 1 - bucket(t.position, r.Dy())
+		c.fill(image.Rect(x, y, x+direction*tickLength, y+1), textColor)
 		c.text(t.label, x+direction*gap, y, align)
 	}
 }

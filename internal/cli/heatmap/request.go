@@ -20,11 +20,11 @@ type Request struct {
 	Columns, Rows int // at most: an axis of whole numbers may take fewer
 	Scale         Scale
 
-	cellHeight float64 // over its width, if the grid is to keep a map's shape
-	coarsen    bool    // to no more cells than rows, or few would be more than a dot
+	cellHeight float64 // relative to its width; zero unless a map's aspect ratio is to be kept
+	coarsen    bool    // use at most about one cell for each row, or sparse data is only dots
 }
 
-// FitTerminal leaves the grid to the size of a terminal.
+// FitTerminal sizes the grid to fit a terminal.
 func (r *Request) FitTerminal(t Terminal) {
 	r.Columns = 64
 	if t.Width > 0 {
@@ -37,7 +37,7 @@ func (r *Request) FitTerminal(t Terminal) {
 	r.Rows, r.cellHeight = lines*t.rowsPerLine(), 2/float64(t.rowsPerLine())
 }
 
-// FitPNG leaves the grid to the number of rows.
+// FitPNG sizes the grid for an image, by the number of rows.
 func (r *Request) FitPNG() {
 	r.Columns, r.Rows, r.cellHeight, r.coarsen = plotWidth/2, plotHeight/2, 1, true
 }
@@ -57,14 +57,14 @@ func (r *Request) drawsMap(e extent) bool {
 func (r *Request) size(e extent) (columns, rows int) {
 	across, down := float64(r.Columns), float64(r.Rows)
 	if r.drawsMap(e) {
-		// True along the middle latitude, short of a sliver that would show nothing.
-		shape := (e.right - e.left) * math.Cos((e.bottom+e.top)/2*math.Pi/180) / (e.top - e.bottom)
-		shape = min(max(shape, 0.25), 4) * r.cellHeight
-		across, down = min(across, down*shape), min(down, across/shape)
+		// An equirectangular projection, true at the middle latitude, clamped to avoid a sliver.
+		aspect := (e.right - e.left) * math.Cos((e.bottom+e.top)/2*math.Pi/180) / (e.top - e.bottom)
+		aspect = min(max(aspect, 0.25), 4) * r.cellHeight
+		across, down = min(across, down*aspect), min(down, across/aspect)
 	}
 	if r.coarsen {
-		const fewestCells = 600
-		share := min(math.Sqrt(float64(max(e.rows, fewestCells))/(across*down)), 1)
+		const minCells = 600
+		share := min(math.Sqrt(float64(max(e.rows, minCells))/(across*down)), 1)
 		across, down = across*share, down*share
 	}
 	return max(int(math.Round(across)), 1), max(int(math.Round(down)), 1)

@@ -51,7 +51,7 @@ func (t Terminal) rowsPerLine() int {
 }
 
 // paint returns a line of characters, given the upper and the lower level of each.
-// With colours it brings its own dark ground, as a terminal's may be white.
+// With colours it paints a dark background, as a terminal's may be white.
 func (t Terminal) paint(width int, levels func(at int) (upper, lower float64)) string {
 	const shades, foreground, background, reset = ".:-=+*#%@", 38, 48, "\x1b[0m"
 	var line strings.Builder
@@ -67,7 +67,7 @@ func (t Terminal) paint(width int, levels func(at int) (upper, lower float64)) s
 		case math.IsNaN(upper):
 			line.WriteByte(' ')
 		default:
-			line.WriteByte(shades[slot(upper, len(shades))])
+			line.WriteByte(shades[bucket(upper, len(shades))])
 		}
 	}
 	if t.Colors == NoColors {
@@ -86,12 +86,12 @@ func (t Terminal) escape(layer int, level float64) string {
 	}
 	index := blackInPalette
 	if !math.IsNaN(level) {
-		index = rampInPalette[slot(level, len(rampInPalette))]
+		index = rampInPalette[bucket(level, len(rampInPalette))]
 	}
 	return fmt.Sprintf("\x1b[%d;5;%dm", layer, index)
 }
 
-// The nearest of the 256 colours would not get steadily lighter.
+// rampInPalette is chosen for rising lightness, which the ramp's nearest colours of the 256 lack.
 var rampInPalette = []int{18, 19, 25, 31, 37, 43, 78, 114, 149, 185, 227, 230}
 
 const blackInPalette = 233

@@ -25,7 +25,7 @@ func (g *Grid) WriteText(w io.Writer, t Terminal) error {
 
 	labels, margin := make([]string, lines), min(utf8.RuneCountInString(g.y.name), labelColumns-2)
 	for _, tick := range g.y.ticks(max(lines/3, 2)) {
-		labels[(g.y.cells-1-slot(tick.position, g.y.cells))/perLine] = tick.label
+		labels[(g.y.cells-1-bucket(tick.position, g.y.cells))/perLine] = tick.label
 		margin = max(margin, len(tick.label))
 	}
 	indent := strings.Repeat(" ", margin+1)
@@ -57,15 +57,15 @@ func (g *Grid) WriteText(w io.Writer, t Terminal) error {
 	return err
 }
 
-// slot is the one of n equal parts that holds a position.
-func slot(position float64, n int) int { return min(max(int(position*float64(n)), 0), n-1) }
+// bucket returns which of n equal parts holds a position from 0 to 1.
+func bucket(position float64, n int) int { return min(max(int(position*float64(n)), 0), n-1) }
 
 // ruler returns a line with tick marks, and their labels for the line below,
 // which starts one character further left. It leaves out labels that would touch.
 func ruler(ticks []tick, width int) (rule, labels string) {
 	marks := []rune(strings.Repeat("─", width))
 	for _, tick := range ticks {
-		at := slot(tick.position, width)
+		at := bucket(tick.position, width)
 		if gap := max(min(at+1-len(tick.label)/2, width+1-len(tick.label)), 0) - len(labels); gap > 0 || labels == "" {
 			marks[at] = '┬'
 			labels += strings.Repeat(" ", gap) + tick.label

@@ -12,11 +12,11 @@ type tick struct {
 	label    string
 }
 
-func (a *axis) ticks(most int) []tick {
+func (a *axis) ticks(maxTicks int) []tick {
 	if a.isTime {
-		return a.timeTicks(most)
+		return a.timeTicks(maxTicks)
 	}
-	return numberTicks(a.low, a.high, a.unit, most)
+	return numberTicks(a.low, a.high, a.unit, maxTicks)
 }
 
 // roundStep is the least of 1, 2 and 5 times a power of ten that reaches step.
@@ -30,10 +30,10 @@ func roundStep(step float64) float64 {
 	return 10 * power
 }
 
-func numberTicks(low, high, leastStep float64, most int) (ticks []tick) {
-	step := roundStep(max((high-low)/float64(most), leastStep))
+func numberTicks(low, high, minStep float64, maxTicks int) (ticks []tick) {
+	step := roundStep(max((high-low)/float64(maxTicks), minStep))
 	first := math.Ceil(low / step)
-	for i := range most + 1 {
+	for i := range maxTicks + 1 {
 		if value := (first + float64(i)) * step; value <= high {
 			ticks = append(ticks, tick{(value - low) / (high - low), formatNumber(value)})
 		}
@@ -49,13 +49,13 @@ func formatNumber(value float64) string {
 	return strconv.FormatFloat(value, 'g', 12, 64)
 }
 
-func (a *axis) timeTicks(most int) (ticks []tick) {
+func (a *axis) timeTicks(maxTicks int) (ticks []tick) {
 	add := func(t time.Time, layout string) {
 		if position := a.position(float64(t.Unix())); position >= 0 && position <= 1 {
 			ticks = append(ticks, tick{position, t.Format(layout)})
 		}
 	}
-	wanted := max((a.high-a.low)/float64(most), a.unit)
+	wanted := max((a.high-a.low)/float64(maxTicks), a.unit)
 	for _, step := range []int64{1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 12 * 3600, day, 2 * day, 7 * day, 14 * day} {
 		if float64(step) < wanted {
 			continue
@@ -66,7 +66,7 @@ func (a *axis) timeTicks(most int) (ticks []tick) {
 		} else if step < day {
 			layout = "Jan 2 15:04"
 		}
-		for i := range int64(most) + 2 {
+		for i := range int64(maxTicks) + 2 {
 			add(time.Unix((int64(a.low)/step+i)*step, 0).UTC(), layout)
 		}
 		return ticks
@@ -81,7 +81,7 @@ func (a *axis) timeTicks(most int) (ticks []tick) {
 		}
 	}
 	firstYear := time.Unix(int64(a.low), 0).UTC().Year() / years * years
-	for i := range most + 14 {
+	for i := range maxTicks + 14 {
 		add(time.Date(firstYear, time.Month(1+i*months), 1, 0, 0, 0, 0, time.UTC), layout)
 	}
 	return ticks

@@ -15,11 +15,11 @@ import (
 	"pgmosaic/internal/testutil/pgtest"
 )
 
-// Every failing trial also checks that it has left no table and no row.
-func TestABadRowIsPlacedAndLeavesNothing(t *testing.T) {
+// Every failing case also checks that it has left no table and no row.
+func TestABadRowIsLocatedAndLeavesNothing(t *testing.T) {
 	good := "id,v\n" + numbered(5000, "%d,1\n") // so some rows have been sent
 	const table = "id int PRIMARY KEY, v smallint NOT NULL CHECK (v > 0)"
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"too short":       {content: good + "0\n", failure: []string{"line 5002, column 2 (v)", "--ignore-line 5002"}},
 		"too long":        {content: good + "0,1,2\n", failure: []string{"line 5002, column 3"}},
 		"an open quote":   {content: good + "0,\"1\n6,7\n", failure: []string{"line 5002, column 2", "never closed"}},
@@ -89,7 +89,7 @@ func TestAStalledPipeCanBeInterrupted(t *testing.T) {
 
 func TestTheSameCommandAddsRowsAndKeepsOneIndex(t *testing.T) {
 	conn, table := pgtest.Dial(t, sidecarDSN), newTableName()
-	points := trial{content: "x,y\n" + numbered(10_000, "%d.5,%[1]d\n"), options: load.Options{Indexes: []string{"USING artree (x, y)"}}}
+	points := loadCase{content: "x,y\n" + numbered(10_000, "%d.5,%[1]d\n"), options: load.Options{Indexes: []string{"USING artree (x, y)"}}}
 	for range 2 {
 		if _, err := points.load(t, conn, table); err != nil {
 			t.Fatal(err)

@@ -17,7 +17,7 @@ func BenchmarkLoad(b *testing.B) {
 			conn := pgtest.Dial(b, sidecarDSN)
 			b.SetBytes(int64(len(content)))
 			for b.Loop() {
-				if report, err := (trial{content: content}).load(b, conn, newTableName()); err != nil || report.Rows != rows {
+				if report, err := (loadCase{content: content}).load(b, conn, newTableName()); err != nil || report.Rows != rows {
 					b.Fatal(report, err)
 				}
 			}

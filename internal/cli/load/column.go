@@ -15,44 +15,44 @@ type column struct {
 	source.Column
 	index int
 
-	values  int64 // that are not missing by any account
-	first   witness
-	missing map[string]int64 // the words that may stand for a missing value
-	isCodes bool             // it has values like FR, so NA is one too
+	values  int64 // count of those that are neither NULL nor a NULL marker
+	first   example
+	nulls   map[string]int64 // count of each NULL marker
+	isCodes bool             // it has two-letter codes like FR, so NA is not NULL
 
-	numbers evidence
-	spans   [2]numberSpan // by convention
-	code    witness       // a number that would lose a leading zero or plus sign
-	unit    string        // of the first number; one with another is no number
+	numbers parseStats
+	ranges  [2]numberStats // by convention
+	code    example        // a number that would lose a leading zero or plus sign
+	unit    string         // of the first number; a value with another unit does not parse
 
-	accounting      witness // a negative number in brackets, or with its minus last
+	accounting      example // a negative number in brackets, or with its minus last
 	accountingCount int64
 
-	times                 evidence
+	times                 parseStats
 	hasClock              bool
-	withOffset, wallClock witness
-	shortYear             witness
+	withOffset, wallClock example
+	shortYear             example
 
-	truths  []string // the different values, while they could be booleans
-	lists   listSpan
-	objects int64 // JSON objects and arrays
+	distinct []string // the first few distinct values, to detect booleans
+	lists    listStats
+	objects  int64 // JSON objects and arrays
 
-	decimalMark, dateOrder int // settled between the passes
+	decimalMark, dateOrder int // chosen between the passes
 }
 
-// fault places an error at a field.
-func (c *column) fault(place source.Place, err error) error {
-	return fmt.Errorf("%v, column %d (%s): %w", place, c.index+1, c.Name, err)
+// errorAt prefixes an error with the field's position.
+func (c *column) errorAt(position source.Position, err error) error {
+	return fmt.Errorf("%v, column %d (%s): %w", position, c.index+1, c.Name, err)
 }
 
-func (c *column) observe(f source.Field, place source.Place, blanks missingWords) {
+func (c *column) observe(f source.Field, position source.Position, nulls nullMarkers) {
 	// Declared text may still go into a column of numbers or dates.
 	if f.Kind == source.Null || c.Type != "" && c.Type != "text" {
 		return
 	}
-	if word, ok := blanks.match(f); ok {
+	if word, ok := nulls.match(f); ok {
 		if f.Kind == source.Cell {
-			c.missing[word]++
+			c.nulls[word]++
 		}
 		return
 	}
@@ -61,37 +61,37 @@ func (c *column) observe(f source.Field, place source.Place, blanks missingWords
 		c.objects++
 	}
 	if c.lists.count == c.values-1 {
-		c.lists.observe(f, place)
+		c.lists.observe(f, position)
 	}
 	if f.Kind == source.JSON || f.Kind == source.Floats {
-		c.numbers.misfits, c.times.misfits, c.truths = c.numbers.misfits+1, c.times.misfits+1, notTruths
+		c.numbers.failed, c.times.failed, c.distinct = c.numbers.failed+1, c.times.failed+1, notBoolean
 		return
 	}
 
-	w := witness{strings.TrimSpace(f.Text), place}
-	c.first.keep(w)
+	w := example{strings.TrimSpace(f.Text), position}
+	c.first.keepFirst(w)
 	c.isCodes = c.isCodes || len(w.text) == 2 && strings.Trim(w.text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
-	if len(c.truths) < len(notTruths) && !slices.ContainsFunc(c.truths, func(t string) bool { return strings.EqualFold(t, w.text) }) {
-		c.truths = append(c.truths, strings.ToLower(w.text))
+	if len(c.distinct) < len(notBoolean) && !slices.ContainsFunc(c.distinct, func(t string) bool { return strings.EqualFold(t, w.text) }) {
+		c.distinct = append(c.distinct, strings.ToLower(w.text))
 	}
-	if !c.numbers.hopeless() {
+	if !c.numbers.mostlyFailed() {
 		c.observeNumber(f, w)
 	}
-	if !c.times.hopeless() {
+	if !c.times.mostlyFailed() {
 		c.observeTime(w)
 	}
 }
 
-// notTruths has more values than a boolean.
-var notTruths = make([]string, 3)
+// notBoolean stands for the distinct values of a column that has too many to be boolean.
+var notBoolean = make([]string, 3)
 
-// isBoolean wants to see both of two short words, as NO is also Norway.
+// isBoolean requires both of yes and no, or of t and f: NO alone may be Norway.
 func (c *column) isBoolean() bool {
-	words := strings.Join(slices.Sorted(slices.Values(c.truths)), " ")
+	words := strings.Join(slices.Sorted(slices.Values(c.distinct)), " ")
 	return slices.Contains([]string{"true", "false", "false true", "no yes", "f t"}, words)
 }
 
-// numbersOf reads a number of JSON's alike under all conventions.
+// numbersOf parses a field under each decimal mark. A typed number always has a decimal point.
 func numbersOf(f source.Field) [2]spelling.Number {
 	readings := spelling.Numbers(strings.TrimSpace(f.Text))
 	if f.Kind == source.Number {
@@ -100,10 +100,10 @@ func numbersOf(f source.Field) [2]spelling.Number {
 	return readings
 }
 
-func (c *column) observeNumber(f source.Field, w witness) {
+func (c *column) observeNumber(f source.Field, w example) {
 	readings := numbersOf(f)
 	number := cmp.Or(readings[:]...)
-	if c.numbers.fits == 0 {
+	if c.numbers.parsed == 0 {
 		c.unit = number.Unit
 	} else if number.Unit != c.unit {
 		number, readings = spelling.Number{}, [2]spelling.Number{}
@@ -111,19 +111,19 @@ func (c *column) observeNumber(f source.Field, w witness) {
 	observe(&c.numbers, readings[:], w)
 	for i, n := range readings {
 		if n.Text != "" {
-			c.spans[i].observe(n)
+			c.ranges[i].observe(n)
 		}
 	}
 	if number.Code {
-		c.code.keep(w)
+		c.code.keepFirst(w)
 	}
 	if number.Accounting {
-		c.accounting.keep(w)
+		c.accounting.keepFirst(w)
 		c.accountingCount++
 	}
 }
 
-func (c *column) observeTime(w witness) {
+func (c *column) observeTime(w example) {
 	readings := spelling.Times(w.text)
 	observe(&c.times, readings[:], w)
 	for _, t := range readings {
@@ -131,12 +131,12 @@ func (c *column) observeTime(w witness) {
 			continue
 		}
 		if c.hasClock = c.hasClock || t.HasClock; t.HasOffset {
-			c.withOffset.keep(w)
+			c.withOffset.keepFirst(w)
 		} else {
-			c.wallClock.keep(w)
+			c.wallClock.keepFirst(w)
 		}
 		if t.ShortYear {
-			c.shortYear.keep(w)
+			c.shortYear.keepFirst(w)
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// value converts a record's part for one column of the table.
+// value computes one column of the table from a record.
 func (l *loader) value(t *target, record source.Record) (v types.Value, err error) {
 	c := t.columns[0]
 	if t.gathered {
@@ -30,12 +30,12 @@ func (l *loader) value(t *target, record source.Record) (v types.Value, err erro
 		err = errors.New("the value is missing, and the table's column is NOT NULL")
 	}
 	if err != nil {
-		return v, c.fault(record.Place, err)
+		return v, c.errorAt(record.Position, err)
 	}
 	return v, nil
 }
 
-// gather also returns the column that an error is about.
+// gather builds a vector or cube from several fields. It also returns the column to blame for an error.
 func (l *loader) gather(t *target, record source.Record) (types.Value, *column, error) {
 	var missing *column
 	numbers := make([]float64, 0, len(t.columns))
@@ -59,11 +59,11 @@ func (l *loader) gather(t *target, record source.Record) (types.Value, *column, 
 	return v, t.columns[0], err
 }
 
-// convert reads what the spelling of a field says, and leaves the rest, and the
-// wording of most errors, to the type's own input function.
+// convert normalises localised numbers and dates. All other parsing, and the
+// wording of most errors, is left to the type's input function.
 func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value, error) {
 	isText := t.Category == types.CategoryString
-	if word, ok := l.missing.match(f); f.Kind == source.Null || ok && (!isText || l.missing.inText(word, f.Kind, c)) {
+	if word, ok := l.nulls.match(f); f.Kind == source.Null || ok && (!isText || l.nulls.inText(word, f.Kind, c)) {
 		return types.Null, nil
 	}
 	if holdsLists(t) {
@@ -75,7 +75,7 @@ func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value,
 	switch {
 	case strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text):
 		return types.Null, errors.New("the text holds a zero byte or is not UTF-8, so it cannot be stored")
-	case c.Type == t.Name: // the file declares the very type
+	case c.Type == t.Name: // the file declares this type, so the text is canonical
 	case t.Category == types.CategoryNumeric:
 		return l.numberValue(c, f, t)
 	case isDateOrTimestamp(t) && !strings.HasSuffix(strings.ToLower(text), "infinity"):

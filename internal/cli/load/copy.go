@@ -38,10 +38,10 @@ func (l *loader) copyRows(ctx context.Context) (rows int64, err error) {
 	}()
 	tag, err := l.conn.PgConn().CopyFrom(ctx, reader, fmt.Sprintf("COPY %s (%s) FROM STDIN (FORMAT binary)", l.Table.Sanitize(), strings.Join(names, ", ")))
 	reader.Close()
-	if fault := <-encoded; fault != nil && !errors.Is(fault, io.ErrClosedPipe) {
-		return 0, fault
+	if encodeErr := <-encoded; encodeErr != nil && !errors.Is(encodeErr, io.ErrClosedPipe) {
+		return 0, encodeErr
 	}
-	return tag.RowsAffected(), l.placeRefusal(ctx, err)
+	return tag.RowsAffected(), l.locateCopyError(ctx, err)
 }
 
 func (l *loader) encodeRows(ctx context.Context, w io.Writer) error {
@@ -77,21 +77,21 @@ func (l *loader) appendRow(chunk []byte, record source.Record) ([]byte, error) {
 
 var copyLine = regexp.MustCompile(`COPY .*, line (\d+)`)
 
-// placeRefusal says where in the file the row stands that the server has refused.
-func (l *loader) placeRefusal(ctx context.Context, err error) error {
-	refusal, ok := errors.AsType[*pgconn.PgError](err)
-	if !ok || !copyLine.MatchString(refusal.Where) {
+// locateCopyError adds the file position of the row that the server rejected.
+func (l *loader) locateCopyError(ctx context.Context, err error) error {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	if !ok || !copyLine.MatchString(pgErr.Where) {
 		return err
 	}
-	left, _ := strconv.ParseInt(copyLine.FindStringSubmatch(refusal.Where)[1], 10, 64) // zero finds no row
-	placed := l.pass(ctx, "finding the row", func(record source.Record) error {
+	left, _ := strconv.ParseInt(copyLine.FindStringSubmatch(pgErr.Where)[1], 10, 64) // zero finds no row
+	located := l.pass(ctx, "finding the row", func(record source.Record) error {
 		if left--; left == 0 {
-			return fmt.Errorf("%v: %w", record.Place, err)
+			return fmt.Errorf("%v: %w", record.Position, err)
 		}
 		return nil
 	})
-	if errors.Is(placed, err) {
-		return placed
+	if errors.Is(located, err) {
+		return located
 	}
 	return err
 }

@@ -22,7 +22,7 @@ const cleanLines = `{"id":1,"place_name":"Z\u00fcrich","zip":"08001","lon":8.541
 
 func TestJSONGivesTheCleanTable(t *testing.T) {
 	array := "[\n" + replace(cleanLines, "}\n{", "},\n{") + "]"
-	runAsClean(t, map[string]trial{
+	runAsClean(t, map[string]loadCase{
 		"lines":        {content: cleanLines, extension: ".jsonl"},
 		"unnamed":      {content: cleanLines},
 		"an array":     {content: array, extension: ".json"},
@@ -35,7 +35,7 @@ func TestJSONGivesTheCleanTable(t *testing.T) {
 }
 
 func TestJSON(t *testing.T) {
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"nested": {
 			content: `{"id":1,"e":[0.5,2],"o":{"a":[1]},"s":"NaN \\"}` + "\n" + `{"id":2,"s":"null","late":-Infinity}`,
 			columns: "id bigint, e vector(2), o jsonb, s text, late double precision",
@@ -61,7 +61,7 @@ func TestGeoJSON(t *testing.T) {
 		first  = `{"type":"Feature","id":1,"geometry":{"type":"Point","coordinates":[8.5,47.25]},"properties":{"name":"Zürich","Lat":"north"}}`
 		second = `{"properties":null,"id":2,"geometry":null,"type":"Feature"}`
 	)
-	want := trial{
+	want := loadCase{
 		columns: "id bigint, lon double precision, lat double precision, name text, property_lat text",
 		rows:    []string{"1|8.5|47.25|Zürich|north", "2|NULL|NULL|NULL|NULL"},
 	}
@@ -73,7 +73,7 @@ func TestGeoJSON(t *testing.T) {
 		want.content = content
 		t.Run(name, want.run)
 	}
-	t.Run("a polygon", trial{
+	t.Run("a polygon", loadCase{
 		content: first + "\n" + `{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[[0,0]]]}}`, failure: []string{"line 2", `"Polygon"`, "only points"},
 	}.run)
 }
@@ -107,7 +107,7 @@ func TestParquet(t *testing.T) {
 		{ID: -2, X: float32(math.NaN()), At: at, E: []float32{3, 4}},
 	}
 	file := parquetOf(t, rows, parquet.Compression(&parquet.Zstd), parquet.MaxRowsPerRowGroup(1))
-	whole := trial{
+	whole := loadCase{
 		columns: "id bigint, zip text, x real, price numeric, day date, at timestamp with time zone, e vector(2), tags jsonb, inner_ok boolean",
 		rows: []string{
 			"-2|NULL|NaN|0.00|1970-01-01|1969-12-31 23:59:59.5+00|[3,4]|[]|f",
@@ -129,7 +129,7 @@ func TestParquet(t *testing.T) {
 		Day  int32  `parquet:"day,date"`
 	}
 	dates := parquetOf(t, []dated{{"03/04/2026", 3_000_000}})
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"dates as declared": {content: dates, columns: "text text, day date", rows: []string{"03/04/2026|10183-09-21"}},
 		"text into a date":  {content: dates, table: "text date, day date", failure: []string{"row 1, column 1 (text)", "--date-order"}},
 		"cut off":           {content: file[:len(file)-20], failure: []string{"not a whole Parquet file"}},
@@ -158,7 +158,7 @@ func TestMatrices(t *testing.T) {
 	three := pack[int32](t, little, 3)
 	singles := npy("<f4", "False", "(2, 3)", pack[float32](t, little, 1, 2, 3, -4, 5, 6))
 	fvecs := three + pack[float32](t, little, 1, 2, 3) + three + pack[float32](t, little, -4, 5, 6)
-	for name, tr := range map[string]trial{
+	for name, tc := range map[string]loadCase{
 		"float32":     {content: singles, extension: ".npy"},
 		"gzip":        {content: gzipped(t, singles)},
 		"big-endian":  {content: npy(">f8", "False", "(2, 3)", pack[float64](t, big, 1, 2, 3, -4, 5, 6))},
@@ -168,10 +168,10 @@ func TestMatrices(t *testing.T) {
 		"fvecs, gzip": {content: gzipped(t, fvecs), extension: ".fvecs.gz"},
 		"--format":    {content: fvecs, file: source.Options{Format: source.Fvecs}},
 	} {
-		tr.columns, tr.rows = "id bigint, embedding vector(3)", []string{"0|[1,2,3]", "1|[-4,5,6]"}
-		t.Run(name, tr.run)
+		tc.columns, tc.rows = "id bigint, embedding vector(3)", []string{"0|[1,2,3]", "1|[-4,5,6]"}
+		t.Run(name, tc.run)
 	}
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"labels":        {content: npy("<i8", "False", "(2,)", pack[int64](t, little, 1<<60, -1)), columns: "id bigint, value bigint", rows: []string{"0|1152921504606846976", "1|-1"}},
 		"into a cube":   {content: singles, table: "id int, embedding cube", rows: []string{"0|(1, 2, 3)", "1|(-4, 5, 6)"}},
 		"another size":  {content: singles, table: "id int, embedding vector(2)", failure: []string{"row 1, column 2 (embedding)", "expected 2 dimensions"}},

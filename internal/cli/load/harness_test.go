@@ -43,8 +43,8 @@ func TestMain(m *testing.M) {
 	}
 }
 
-// trial is a load, and what must come of it.
-type trial struct {
+// loadCase is a file to load, and the expected result.
+type loadCase struct {
 	extension string // without one, only the content tells the format
 	content   string
 	file      source.Options
@@ -57,21 +57,21 @@ type trial struct {
 	failure []string // parts of the message
 }
 
-func runTrials(t *testing.T, trials map[string]trial) {
-	for name, tr := range trials {
-		t.Run(name, tr.run)
+func runCases(t *testing.T, cases map[string]loadCase) {
+	for name, tc := range cases {
+		t.Run(name, tc.run)
 	}
 }
 
-func (tr trial) run(t *testing.T) {
+func (tc loadCase) run(t *testing.T) {
 	conn, table := pgtest.Dial(t, sidecarDSN), newTableName()
-	if tr.table != "" {
-		pgtest.Exec(t, conn, fmt.Sprintf("CREATE TABLE %s (%s)", table, tr.table))
+	if tc.table != "" {
+		pgtest.Exec(t, conn, fmt.Sprintf("CREATE TABLE %s (%s)", table, tc.table))
 	}
-	report, err := tr.load(t, conn, table)
-	if tr.failure != nil {
-		wantFailure(t, err, tr.failure...)
-		if tr.table == "" {
+	report, err := tc.load(t, conn, table)
+	if tc.failure != nil {
+		wantFailure(t, err, tc.failure...)
+		if tc.table == "" {
 			wantRows(t, conn, fmt.Sprintf("SELECT to_regclass('%s')", table), "NULL")
 		} else {
 			wantRows(t, conn, "SELECT * FROM "+table)
@@ -81,24 +81,24 @@ func (tr trial) run(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := strings.Join(report.Created, ", "); got != tr.columns {
-		t.Errorf("created\n     %s\nwant %s", got, tr.columns)
+	if got := strings.Join(report.Created, ", "); got != tc.columns {
+		t.Errorf("created\n     %s\nwant %s", got, tc.columns)
 	}
-	if report.Rows != int64(len(tr.rows)) {
-		t.Errorf("reported %d rows, want %d", report.Rows, len(tr.rows))
+	if report.Rows != int64(len(tc.rows)) {
+		t.Errorf("reported %d rows, want %d", report.Rows, len(tc.rows))
 	}
-	wantRows(t, conn, "SELECT * FROM "+table+" ORDER BY 1", tr.rows...)
-	if !slices.EqualFunc(report.Notes, tr.notes, strings.Contains) {
-		t.Errorf("notes:\n got %q\nwant %q", report.Notes, tr.notes)
+	wantRows(t, conn, "SELECT * FROM "+table+" ORDER BY 1", tc.rows...)
+	if !slices.EqualFunc(report.Notes, tc.notes, strings.Contains) {
+		t.Errorf("notes:\n got %q\nwant %q", report.Notes, tc.notes)
 	}
 }
 
 func newTableName() string { return fmt.Sprint("t", tables.Add(1)) }
 
-func (tr trial) load(t testing.TB, conn *pgx.Conn, table string) (load.Report, error) {
+func (tc loadCase) load(t testing.TB, conn *pgx.Conn, table string) (load.Report, error) {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "file"+tr.extension)
-	if err := os.WriteFile(path, []byte(tr.content), 0o600); err != nil {
+	path := filepath.Join(t.TempDir(), "file"+tc.extension)
+	if err := os.WriteFile(path, []byte(tc.content), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	input, err := os.Open(path)
@@ -106,13 +106,13 @@ func (tr trial) load(t testing.TB, conn *pgx.Conn, table string) (load.Report, e
 		t.Fatal(err)
 	}
 	defer input.Close()
-	file, err := source.Open(t.Context(), input, path, tr.file)
+	file, err := source.Open(t.Context(), input, path, tc.file)
 	if err != nil {
 		return load.Report{}, err
 	}
 	defer file.Close()
-	tr.options.Table = pgx.Identifier{table}
-	return load.Run(t.Context(), conn, file, tr.options)
+	tc.options.Table = pgx.Identifier{table}
+	return load.Run(t.Context(), conn, file, tc.options)
 }
 
 func query(t *testing.T, conn *pgx.Conn, sql string) []string {

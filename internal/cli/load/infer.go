@@ -21,7 +21,7 @@ var (
 
 // inferType returns the narrowest SQL type that holds all of a column's values.
 func (l *loader) inferType(c *column) (string, error) {
-	notNumber, notTime := decimalMarks.obstacle(c, l.DecimalMark), dateOrders.obstacle(c, l.DateOrder)
+	notNumber, notTime := decimalMarks.counterexample(c, l.DecimalMark), dateOrders.counterexample(c, l.DateOrder)
 	switch {
 	case c.Type != "" || c.values == 0:
 		return cmp.Or(c.Type, "text"), nil
@@ -38,17 +38,17 @@ func (l *loader) inferType(c *column) (string, error) {
 		return "boolean", nil
 	case postalHeading.MatchString(c.Name): // the next file may have leading zeros
 	case c.code.exists() || c.accountingCount == c.values: // (415) is an area code
-	case c.numbers.fits == c.values && !notNumber.exists():
+	case c.numbers.parsed == c.values && !notNumber.exists():
 		if dateHeading.MatchString(c.Name) && dayNumber.MatchString(c.first.text) {
 			l.note(c, "keeps numbers such as %v, which may be a spreadsheet's dates: they count days from 1899-12-30", c.first)
 		}
-		err := l.settleNumbers(c)
-		return c.spans[c.decimalMark].sqlType(), err
-	case c.times.fits == c.values && !notTime.exists():
+		err := l.chooseDecimalMark(c)
+		return c.ranges[c.decimalMark].sqlType(), err
+	case c.times.parsed == c.values && !notTime.exists():
 		return c.timeType(), nil
-	case c.numbers.fits >= c.numbers.misfits && notNumber.exists():
+	case c.numbers.parsed >= c.numbers.failed && notNumber.exists():
 		l.note(c, "is text, as %v is not a number like the others; --null, --type or --ignore-line changes that", notNumber)
-	case c.times.fits >= c.times.misfits && notTime.exists():
+	case c.times.parsed >= c.times.failed && notTime.exists():
 		l.note(c, "is text, as %v is not a date like the others; --null, --type or --ignore-line changes that", notTime)
 	}
 	return "text", nil
@@ -64,28 +64,28 @@ func (c *column) timeType() string {
 	return "date"
 }
 
-// settleNumbers takes 1.234 for a fraction, unless the delimiter speaks against it.
-func (l *loader) settleNumbers(c *column) (err error) {
-	c.decimalMark, err = decimalMarks.choose(c, l.DecimalMark, l.marksShown, func(split witness) (int, bool) {
-		return spelling.DecimalPoint, strings.Contains(split.text, ".") && !l.file.PrefersDecimalComma()
+// chooseDecimalMark defaults to reading 1.234 as a fraction, except in a file with semicolons.
+func (l *loader) chooseDecimalMark(c *column) (err error) {
+	c.decimalMark, err = decimalMarks.choose(c, l.DecimalMark, l.requiredMarks, func(ambiguous example) (int, bool) {
+		return spelling.DecimalPoint, strings.Contains(ambiguous.text, ".") && !l.file.PrefersDecimalComma()
 	})
 	return err
 }
 
-// settleTimes takes 03.04.2026 to start with the day, as it does wherever dots are used.
-func (l *loader) settleTimes(c *column) (err error) {
-	c.dateOrder, err = dateOrders.choose(c, l.DateOrder, l.ordersShown, func(split witness) (int, bool) {
-		return spelling.DayMonthYear, strings.IndexAny(split.text, "./-") == strings.IndexByte(split.text, '.')
+// chooseDateOrder defaults to day first for 03.04.2026, as every locale that uses dots does.
+func (l *loader) chooseDateOrder(c *column) (err error) {
+	c.dateOrder, err = dateOrders.choose(c, l.DateOrder, l.requiredOrders, func(ambiguous example) (int, bool) {
+		return spelling.DayMonthYear, strings.IndexAny(ambiguous.text, "./-") == strings.IndexByte(ambiguous.text, '.')
 	})
 	return err
 }
 
-// settle prepares to convert a column to a type, and notes what that assumes.
-func (l *loader) settle(c *column, t *types.Type) error {
-	l.noteMissing(c, t)
+// prepareConversion prepares to convert a column to a type, and notes what that assumes.
+func (l *loader) prepareConversion(c *column, t *types.Type) error {
+	l.noteNulls(c, t)
 	switch {
 	case t.Category == types.CategoryNumeric:
-		err := l.settleNumbers(c)
+		err := l.chooseDecimalMark(c)
 		l.noteNumbers(c)
 		return err
 	case isDateOrTimestamp(t):
@@ -95,7 +95,7 @@ func (l *loader) settle(c *column, t *types.Type) error {
 		if t == types.Timestamptz && c.wallClock.exists() && l.Zone == nil {
 			l.note(c, "has times without an offset, such as %v, which were taken as UTC; --timezone changes that", c.wallClock)
 		}
-		return l.settleTimes(c)
+		return l.chooseDateOrder(c)
 	case t == types.Vector && c.lists.rounded.exists():
 		l.note(c, "is a vector, which keeps 7 digits of %v; a cube or a float8[] keeps all", c.lists.rounded)
 	}
@@ -112,23 +112,23 @@ func (l *loader) noteNumbers(c *column) {
 	if c.accounting.exists() {
 		l.note(c, "has numbers such as %v, which were taken as negative", c.accounting)
 	}
-	// Without semicolons to speak for it, 1,2 may as well be a list.
+	// Unless the delimiter is a semicolon, 1,2 could also be a list, so report the choice.
 	const point, comma = spelling.DecimalPoint, spelling.DecimalComma
 	assumed := !slices.Contains(decimalMarks.words, l.DecimalMark) && !l.file.PrefersDecimalComma()
-	if w := cmp.Or(c.numbers.against[point], c.numbers.splits[point][comma]); assumed && c.decimalMark == comma && w.exists() {
+	if w := cmp.Or(c.numbers.rejected[point], c.numbers.ambiguous[point][comma]); assumed && c.decimalMark == comma && w.exists() {
 		l.note(c, "has numbers such as %v, which were read with a decimal comma; --decimal or --type changes that", w)
 	}
 }
 
-// noteMissing tells what became of the usual words for a missing value.
-func (l *loader) noteMissing(c *column, t *types.Type) {
-	for _, word := range slices.Sorted(maps.Keys(c.missing)) {
+// noteNulls reports which default NULL markers became NULL, and which stayed text.
+func (l *loader) noteNulls(c *column, t *types.Type) {
+	for _, word := range slices.Sorted(maps.Keys(c.nulls)) {
 		switch {
-		case l.missing != nil || word == "":
-		case t.Category != types.CategoryString || l.missing.inText(word, source.Cell, c):
-			l.note(c, "had %q, which became NULL (rows: %d); --null '' keeps such words", word, c.missing[word])
+		case l.nulls != nil || word == "":
+		case t.Category != types.CategoryString || l.nulls.inText(word, source.Cell, c):
+			l.note(c, "had %q, which became NULL (rows: %d); --null '' keeps such words", word, c.nulls[word])
 		default:
-			l.note(c, "keeps %q as text (rows: %d); --null makes it NULL", word, c.missing[word])
+			l.note(c, "keeps %q as text (rows: %d); --null makes it NULL", word, c.nulls[word])
 		}
 	}
 }

@@ -34,7 +34,7 @@ func TestALateValueWidensTheType(t *testing.T) {
 	} {
 		t.Run(c.usual+" then "+c.late, func(t *testing.T) {
 			conn, table := pgtest.Dial(t, sidecarDSN), newTableName()
-			report, err := trial{content: "id,v\n" + numbered(early, "%d,"+c.usual+"\n") + "9999," + c.late}.load(t, conn, table)
+			report, err := loadCase{content: "id,v\n" + numbered(early, "%d,"+c.usual+"\n") + "9999," + c.late}.load(t, conn, table)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -48,7 +48,7 @@ func TestALateValueWidensTheType(t *testing.T) {
 }
 
 func TestTextThatOnlyLooksLikeSomethingElse(t *testing.T) {
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"Namibia":         {content: "country\nFR\nNA\nNO\n", columns: "country text", rows: []string{"FR", "NA", "NO"}, notes: []string{`keeps "NA" as text`}},
 		"Norway":          {content: "country\nNO\n", columns: "country text", rows: []string{"NO"}},
 		"a name":          {content: "name\nNone\nSmith\n", columns: "name text", rows: []string{"None", "Smith"}, notes: []string{`keeps "None"`}},
@@ -69,14 +69,14 @@ func TestTextThatOnlyLooksLikeSomethingElse(t *testing.T) {
 }
 
 func TestHeaders(t *testing.T) {
-	headless := []string{"line 1 holds no names"}
-	runTrials(t, map[string]trial{
+	headerless := []string{"line 1 holds no names"}
+	runCases(t, map[string]loadCase{
 		"alone":            {content: "a,b\n", columns: "a text, b text"},
 		"blank and double": {content: ",v,V\n0,1,2\n", columns: "c1 bigint, v bigint, v_2 bigint", rows: []string{"0|1|2"}},
 		"of pandas":        {content: "0,1\n0.5,7\n", failure: []string{"--header yes"}},
-		"none":             {content: "1,2\n3,4\n", columns: "c1 bigint, c2 bigint", rows: []string{"1|2", "3|4"}, notes: headless},
-		"none, by spaces":  {content: " 1.5e0  2\n-3 4\n", columns: "c1 double precision, c2 bigint", rows: []string{"-3|4", "1.5|2"}, notes: headless},
-		"none, by place":   {content: "1,2\n", table: "x int, y int", rows: []string{"1|2"}, notes: headless},
+		"none":             {content: "1,2\n3,4\n", columns: "c1 bigint, c2 bigint", rows: []string{"1|2", "3|4"}, notes: headerless},
+		"none, by spaces":  {content: " 1.5e0  2\n-3 4\n", columns: "c1 double precision, c2 bigint", rows: []string{"-3|4", "1.5|2"}, notes: headerless},
+		"none, by place":   {content: "1,2\n", table: "x int, y int", rows: []string{"1|2"}, notes: headerless},
 		"--skip 0":         {content: "a\n1,2\n3,4\n", file: source.Options{Skip: new(int64)}, failure: []string{"line 2, column 2"}},
 	})
 }
@@ -86,7 +86,7 @@ func TestATableThatExistsKeepsItsTypes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"by name":       {content: "b,First Name\n1,Ann\n", table: `"First Name" text, b real, c int DEFAULT 7`, rows: []string{"Ann|1|7"}},
 		"whole numbers": {content: "a,b\n12.0,1e+05\n", table: "a int, b int", rows: []string{"12|100000"}},
 		"leading zeros": {content: "zip\n02108\n", table: "zip int", rows: []string{"2108"}, notes: []string{`leading zero or plus of "02108" on line 2`}},
@@ -104,7 +104,7 @@ func TestChoosingAndGatheringColumns(t *testing.T) {
 	gather := func(into *types.Type, columns ...string) load.Options {
 		return load.Options{Gather: []load.Gather{{Name: "e", Type: into, Columns: columns}}, Ignore: []string{"Note"}}
 	}
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"a pattern":      {content: content, options: gather(types.Vector, "d*"), columns: "id bigint, e vector(3)", rows: []string{"1|[0.5,2,3]", "2|NULL"}},
 		"a range":        {content: content, options: gather(types.Cube, "d1..d3"), columns: "id bigint, e cube", rows: []string{"1|(0.5, 2, 3)", "2|NULL"}},
 		"names":          {content: content, options: gather(types.Vector, "d3", "d1"), columns: "id bigint, d2 bigint, e vector(2)", rows: []string{"1|2|[3,0.5]", "2|NULL|NULL"}},

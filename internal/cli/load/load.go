@@ -30,9 +30,9 @@ type Options struct {
 	DecimalMark string         // point or comma; anything else leaves it open
 	DateOrder   string         // dmy, mdy or ymd; anything else leaves it open
 	Zone        *time.Location // of times without an offset; nil is UTC, with a note
-	Null        []string       // the spellings of a missing value; nil is the usual ones
+	Null        []string       // the texts that mean NULL; nil selects the defaults
 
-	// Progress is told now and then how many bytes of how many a stage has done.
+	// Progress is called periodically with the bytes that a stage has processed.
 	Progress func(stage string, done, total int64)
 }
 
@@ -49,54 +49,54 @@ type loader struct {
 	file *source.File
 	env  *types.Env
 
-	missing                 missingWords
-	totals                  source.Place // of a row that is left out
-	columns                 []*column
-	marksShown, ordersShown []int
-	targets                 []*target
-	notes                   []string
+	nulls                         nullMarkers
+	totals                        source.Position // the totals row, which is skipped
+	columns                       []*column
+	requiredMarks, requiredOrders []int
+	targets                       []*target
+	notes                         []string
 }
 
 // Run loads all of the file, or nothing. The report has its notes even on failure.
 func Run(ctx context.Context, conn *pgx.Conn, file *source.File, options Options) (report Report, err error) {
-	l := &loader{Options: options, conn: conn, file: file, env: types.DefaultEnv(), missing: options.Null}
+	l := &loader{Options: options, conn: conn, file: file, env: types.DefaultEnv(), nulls: options.Null}
 	l.env.Zone = cmp.Or(l.Zone, time.UTC)
 	if l.Progress == nil {
 		l.Progress = func(string, int64, int64) {}
 	}
-	if err = l.survey(ctx); err == nil {
+	if err = l.analyze(ctx); err == nil {
 		err = pgx.BeginFunc(ctx, conn, func(pgx.Tx) error { return l.store(ctx, &report) })
 	}
 	report.Notes = slices.Concat(file.Notes, l.notes)
 	return report, err
 }
 
-// survey is the first pass.
-func (l *loader) survey(ctx context.Context) error {
-	var last witness
+// analyze is the first pass: it collects each column's statistics.
+func (l *loader) analyze(ctx context.Context) error {
+	var last example
 	err := l.pass(ctx, "reading", func(record source.Record) error {
 		for _, c := range l.columns {
-			c.observe(record.Field(c.index), record.Place, l.missing)
+			c.observe(record.Field(c.index), record.Position, l.nulls)
 		}
-		last = witness{totalsLabel(record, len(l.columns)), record.Place}
+		last = example{totalsLabel(record, len(l.columns)), record.Position}
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	if last.text != "" && l.totals == (source.Place{}) {
-		isTotals, err := l.addsUp(ctx, last.place)
+	if last.text != "" && l.totals == (source.Position{}) {
+		isTotals, err := l.isTotalsRow(ctx, last.position)
 		if err != nil {
 			return err
 		}
 		if isTotals {
-			l.notes = append(l.notes, fmt.Sprintf("left out %v, which holds the totals of the rows above it", last.place))
-			l.totals, l.columns = last.place, nil
-			return l.survey(ctx)
+			l.notes = append(l.notes, fmt.Sprintf("left out %v, which holds the totals of the rows above it", last.position))
+			l.totals, l.columns = last.position, nil
+			return l.analyze(ctx)
 		}
 		l.notes = append(l.notes, fmt.Sprintf("took the row of %v for data, as it is not the sum of the others; --ignore-line leaves it out", last))
 	}
-	l.marksShown, l.ordersShown = decimalMarks.shown(l.columns), dateOrders.shown(l.columns)
+	l.requiredMarks, l.requiredOrders = decimalMarks.required(l.columns), dateOrders.required(l.columns)
 	return l.planTargets()
 }
 
@@ -124,7 +124,7 @@ func (l *loader) store(ctx context.Context, report *Report) error {
 	return nil
 }
 
-// pass visits every record, and keeps l.columns abreast of the file's.
+// pass visits every record, and extends l.columns as the reader finds new ones.
 func (l *loader) pass(ctx context.Context, stage string, visit func(source.Record) error) error {
 	reader, err := l.file.Read()
 	for n := 0; err == nil; n++ {
@@ -135,12 +135,12 @@ func (l *loader) pass(ctx context.Context, stage string, visit func(source.Recor
 		var record source.Record
 		record, err = reader.Next()
 		for found := reader.Columns(); len(l.columns) < len(found); {
-			l.columns = append(l.columns, &column{Column: found[len(l.columns)], index: len(l.columns), missing: map[string]int64{}})
+			l.columns = append(l.columns, &column{Column: found[len(l.columns)], index: len(l.columns), nulls: map[string]int64{}})
 		}
 		if errors.Is(err, io.EOF) {
 			return ctx.Err()
 		}
-		if err == nil && record.Place != l.totals {
+		if err == nil && record.Position != l.totals {
 			err = cmp.Or(ctx.Err(), visit(record))
 		}
 	}

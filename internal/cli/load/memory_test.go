@@ -27,7 +27,7 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 	csv := "id,text\n" + numbered(rows, "%d,"+text+"\n")
 	feature := `{"type":"Feature","geometry":{"type":"Point","coordinates":[%d,0]},"properties":{"text":"` + text + `"}}`
 
-	for name, tr := range map[string]trial{
+	for name, tc := range map[string]loadCase{
 		"CSV":     {content: csv},
 		"gzip":    {content: gzipped(t, csv)},
 		"JSON":    {content: "[" + numbered(rows-1, `{"id":%d,"text":"`+text+"\"},\n") + "{}]"},
@@ -37,7 +37,7 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 		"fvecs":   {content: strings.Repeat(pack[int32](t, binary.LittleEndian, size/4)+vector, rows), extension: ".fvecs", options: asArray},
 	} {
 		var live []int64 // while rows are read
-		tr.options.Progress = func(_ string, done, total int64) {
+		tc.options.Progress = func(_ string, done, total int64) {
 			if done > total/8 {
 				var stats runtime.MemStats
 				runtime.GC()
@@ -45,7 +45,7 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 				live = append(live, int64(stats.HeapAlloc))
 			}
 		}
-		report, err := tr.load(t, conn, newTableName())
+		report, err := tc.load(t, conn, newTableName())
 		if err != nil || report.Rows != rows || len(live) < 10 {
 			t.Fatalf("%s: %+v after %d samples: %v", name, report, len(live), err)
 		}
@@ -54,6 +54,6 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 				t.Fatalf("%s: the heap has grown by %d bytes at sample %d of %d", name, grown, i, len(live))
 			}
 		}
-		runtime.KeepAlive(tr) // or freeing its content would hide as much growth
+		runtime.KeepAlive(tc) // or freeing its content would hide as much growth
 	}
 }

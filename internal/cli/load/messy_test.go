@@ -82,16 +82,16 @@ func gzipped(t *testing.T, content string) string {
 	return packed.String()
 }
 
-// runAsClean wants the clean file's table of every trial.
-func runAsClean(t *testing.T, trials map[string]trial) {
-	for name, tr := range trials {
-		tr.columns, tr.rows = cleanColumns, cleanTable
-		t.Run(name, tr.run)
+// runAsClean expects every case to load the same table as the clean file.
+func runAsClean(t *testing.T, cases map[string]loadCase) {
+	for name, tc := range cases {
+		tc.columns, tc.rows = cleanColumns, cleanTable
+		t.Run(name, tc.run)
 	}
 }
 
 func TestMessyBytesGiveTheCleanTable(t *testing.T) {
-	runAsClean(t, map[string]trial{
+	runAsClean(t, map[string]loadCase{
 		"clean":                 {content: clean, extension: ".csv"},
 		"gzip":                  {content: gzipped(t, clean), extension: ".CSV.GZ"},
 		"joined gzip":           {content: gzipped(t, cleanHeader) + gzipped(t, cleanRows)},
@@ -114,7 +114,7 @@ func TestMessyBytesGiveTheCleanTable(t *testing.T) {
 func TestMessyLayoutsGiveTheCleanTable(t *testing.T) {
 	const units = ",,,degrees,persons,,,\n"
 	skipped := []string{"skipped what stands above line"}
-	runAsClean(t, map[string]trial{
+	runAsClean(t, map[string]loadCase{
 		"tabs":                {content: delimited("\t"), extension: ".tsv"},
 		"tabs called CSV":     {content: delimited("\t"), extension: ".csv"},
 		"semicolons":          {content: delimited(";")},
@@ -139,7 +139,7 @@ func TestMessyLayoutsGiveTheCleanTable(t *testing.T) {
 
 func TestMessyValuesGiveTheCleanTable(t *testing.T) {
 	german := replace(delimited(";"), "8.5417", "8,5417", "1234.5", "1.234,5", "-71.0589", "-71,0589", "421878", "421.878", "2102650", "2.102.650")
-	trials := map[string]trial{
+	cases := map[string]loadCase{
 		"decimal commas":      {content: german},
 		"thousands spaces":    {content: replace(german, ".", "\u00a0")},
 		"thousands commas":    {content: replace(clean, "1234.5", `"1,234.5"`, "421878", `"421,878"`)},
@@ -160,10 +160,10 @@ func TestMessyValuesGiveTheCleanTable(t *testing.T) {
 		"clocks":              {content: replace(clean, "15 08:30:00", "15T08:30", "2026-02-03 17:45:10", "3 Feb 2026 5:45:10 PM")},
 	}
 	for _, word := range []string{"NA", "n/a", "NULL", `\N`, "NaN", "-", "None", "#DIV/0!"} {
-		trials["missing as "+word] = trial{content: replace(clean, ",,", ","+word+","), notes: []string{"people had", "seen had"}}
+		cases["missing as "+word] = loadCase{content: replace(clean, ",,", ","+word+","), notes: []string{"people had", "seen had"}}
 	}
-	trials["--null"] = trial{content: replace(clean, ",,", ",-999,"), options: load.Options{Null: []string{"-999"}}}
-	runAsClean(t, trials)
+	cases["--null"] = loadCase{content: replace(clean, ",,", ",-999,"), options: load.Options{Null: []string{"-999"}}}
+	runAsClean(t, cases)
 }
 
 func TestAmbiguityNamesTheFlagThatSettlesIt(t *testing.T) {
@@ -174,7 +174,7 @@ func TestAmbiguityNamesTheFlagThatSettlesIt(t *testing.T) {
 		twoHeads = "x,y\nkm,h\n1,2\n3,4\n"
 	)
 	russian := encode(t, charmap.Windows1251, "name\nМосква\n")
-	runTrials(t, map[string]trial{
+	runCases(t, map[string]loadCase{
 		"dates":              {content: dates, failure: []string{"line 2, column 2 (day)", `"03/04/2026" is ambiguous`, "--date-order dmy or --date-order mdy"}},
 		"dmy":                {content: dates, options: load.Options{DateOrder: "dmy"}, columns: "id bigint, day date", rows: []string{"1|2026-04-03", "2|2026-06-05"}},
 		"mdy":                {content: dates, options: load.Options{DateOrder: "mdy"}, columns: "id bigint, day date", rows: []string{"1|2026-03-04", "2|2026-05-06"}},

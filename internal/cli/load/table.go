@@ -81,9 +81,9 @@ func (l *loader) describeTable(ctx context.Context) ([]tableColumn, error) {
 // bind matches columns by name. Those of a new table, and all those of a file
 // without a header, match by position.
 func (l *loader) bind(columns []tableColumn, created bool) error {
-	headless := !slices.ContainsFunc(l.targets, func(t *target) bool { return t.gathered || !t.columns[0].Unnamed })
+	headerless := !slices.ContainsFunc(l.targets, func(t *target) bool { return t.gathered || !t.columns[0].Unnamed })
 	for i, t := range l.targets {
-		if !created && (!headless || len(columns) != len(l.targets)) {
+		if !created && (!headerless || len(columns) != len(l.targets)) {
 			if i = slices.IndexFunc(columns, func(c tableColumn) bool { return c.Name == types.Clip(t.name, types.MaxNameBytes) }); i < 0 {
 				i = slices.IndexFunc(columns, func(c tableColumn) bool { return spelling.Name(c.Name) == t.name })
 			}
@@ -102,7 +102,7 @@ func (l *loader) bind(columns []tableColumn, created bool) error {
 			partType = types.Float8
 		}
 		for _, part := range t.columns {
-			if err := l.settle(part, partType); err != nil {
+			if err := l.prepareConversion(part, partType); err != nil {
 				return err
 			}
 		}

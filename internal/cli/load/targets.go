@@ -71,7 +71,7 @@ func listNames[T any](items []T, name func(T) string) string {
 
 // planTargets lists the columns that the file gives the table, the gathered ones last.
 func (l *loader) planTargets() error {
-	spent, err := l.pick("--ignore", l.Ignore)
+	excluded, err := l.pick("--ignore", l.Ignore)
 	if err != nil {
 		return err
 	}
@@ -81,16 +81,16 @@ func (l *loader) planTargets() error {
 		if err != nil {
 			return err
 		}
-		spent = append(spent, parts...)
+		excluded = append(excluded, parts...)
 		gathered = append(gathered, &target{name: spelling.Name(g.Name), columns: parts, gathered: true, sqlType: g.Type})
 	}
-	// Delimiters at the ends of the lines make columns of nothing.
+	// Delimiters at the ends of the lines make empty, unnamed columns.
 	columns := l.columns
 	for n := len(columns) - 1; n >= 0 && columns[n].Unnamed && columns[n].values == 0; n-- {
 		columns = columns[:n]
 	}
 	for _, c := range columns {
-		if !slices.Contains(spent, c) {
+		if !slices.Contains(excluded, c) {
 			l.targets = append(l.targets, &target{name: c.Name, columns: []*column{c}})
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 var totalsLabels = []string{"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "合计", "合計"}
 
-// totalsLabel returns the first text of a row, if it is one that heads totals.
+// totalsLabel returns the first text of a row, if it is a label such as Total.
 func totalsLabel(record source.Record, columns int) (label string) {
 	for i := range columns {
 		if f := record.Field(i); f.Kind != source.Null {
@@ -26,21 +26,21 @@ func totalsLabel(record source.Record, columns int) (label string) {
 	return ""
 }
 
-// addsUp reports whether the row at last has the sum of the numbers above it in
+// isTotalsRow reports whether the row at last has the sum of the numbers above it in
 // some column. Its label alone could be a name.
-func (l *loader) addsUp(ctx context.Context, last source.Place) (found bool, err error) {
-	type tally struct {
+func (l *loader) isTotalsRow(ctx context.Context, last source.Position) (found bool, err error) {
+	type columnSum struct {
 		sum   float64
 		terms int
 	}
-	tallies := make([][2]tally, len(l.columns))
+	sums := make([][2]columnSum, len(l.columns))
 	err = l.pass(ctx, "adding up", func(record source.Record) error {
-		for i := range tallies {
+		for i := range sums {
 			for mark, n := range numbersOf(record.Field(i)) {
-				t := &tallies[i][mark]
+				t := &sums[i][mark]
 				switch value, err := strconv.ParseFloat(n.Text, 64); {
 				case err != nil || value == 0:
-				case record.Place != last:
+				case record.Position != last:
 					t.sum, t.terms = t.sum+value, t.terms+1
 				case t.terms > 1 && math.Abs(t.sum-value) <= 1e-6*math.Abs(value):
 					found = true

@@ -17,10 +17,10 @@ const sampleRows = 100
 
 // csvLayout is how a table of text is arranged.
 type csvLayout struct {
-	delimiter  byte
-	linesAbove int64    // the header or, without one, the first row
-	header     []string // nil if there is none
-	width      int
+	delimiter byte
+	skipLines int64    // lines before the header or, without one, before the first row
+	header    []string // nil if there is none
+	width     int
 }
 
 // sample is the first rows of a file, as one delimiter splits them.
@@ -44,7 +44,7 @@ func (f *File) findLayout() error {
 			delimiter = hint[0]
 		}
 	}
-	s := f.bestSample(delimiter, skip)
+	s := f.sniffDelimiter(delimiter, skip)
 	if len(s.rows) == 0 {
 		if errors.Is(s.err, io.EOF) {
 			return errors.New("the file has no rows")
@@ -60,17 +60,17 @@ func (f *File) findLayout() error {
 	if first > 0 {
 		f.note("skipped what stands above line %d, starting with %.40q; --skip says how many lines to skip", top.line, s.rows[0].cells[0])
 	}
-	f.layout = csvLayout{delimiter: s.delimiter, linesAbove: top.line - 1, header: top.cells, width: len(top.cells)}
+	f.layout = csvLayout{delimiter: s.delimiter, skipLines: top.line - 1, header: top.cells, width: len(top.cells)}
 	switch data := countData(top.cells); {
 	case f.options.Header == NoHeader:
 		f.layout.header = nil
 	case f.options.Header == HasHeader:
-	case data == 0 && headsNumbers(s.rows[first+1:]):
+	case data == 0 && isSecondHeader(s.rows[first+1:]):
 		next := s.rows[first+1].line
 		return fmt.Errorf("lines %d and %d both look like headers: give --ignore-line %[1]d or --ignore-line %[2]d for the one "+
 			"that does not name the columns, or --header yes if line %[2]d is data", top.line, next)
 	case data == 0:
-	case data == filled(top.cells) && !countsUp(top.cells):
+	case data == countNonEmpty(top.cells) && !isRangeIndex(top.cells):
 		f.layout.header = nil
 		f.note("line %d holds no names, so the columns are c1, c2 and so on; --header yes takes it for the header", top.line)
 	default:
@@ -79,7 +79,7 @@ func (f *File) findLayout() error {
 	return nil
 }
 
-func (f *File) takeSample(delimiter byte, skip int64) sample {
+func (f *File) readSample(delimiter byte, skip int64) sample {
 	s := sample{delimiter: delimiter, width: 1}
 	scanner := f.scanRows(delimiter, skip)
 	votes := map[int]int{}
@@ -99,15 +99,15 @@ func (f *File) takeSample(delimiter byte, skip int64) sample {
 	return s
 }
 
-// bestSample picks the delimiter that gives the most rows the same width. A comma
+// sniffDelimiter picks the delimiter that gives the most rows the same width. A comma
 // loses a tie, as it also stands in numbers and in prose.
-func (f *File) bestSample(delimiter byte, skip int64) sample {
+func (f *File) sniffDelimiter(delimiter byte, skip int64) sample {
 	if delimiter != 0 {
-		return f.takeSample(delimiter, skip)
+		return f.readSample(delimiter, skip)
 	}
 	var best sample
 	for _, candidate := range []byte("\t;|,") {
-		s := f.takeSample(candidate, skip)
+		s := f.readSample(candidate, skip)
 		if s.votes > best.votes && (2*s.votes > len(s.rows) || len(s.rows[0].cells) > 1 || s.votes > 1 && len(s.rows[len(s.rows)-1].cells) == s.width) {
 			best = s
 		}
@@ -116,10 +116,10 @@ func (f *File) bestSample(delimiter byte, skip int64) sample {
 		return best
 	}
 	// A matrix of numbers, as NumPy and MATLAB save one.
-	if s := f.takeSample(' ', skip); s.votes > 0 && s.votes == len(s.rows) && countData(s.rows[s.votes-1].cells) == s.width {
+	if s := f.readSample(' ', skip); s.votes > 0 && s.votes == len(s.rows) && countData(s.rows[s.votes-1].cells) == s.width {
 		return s
 	}
-	return f.takeSample(0, skip)
+	return f.readSample(0, skip)
 }
 
 // firstRow finds the header, or else the first row of data, below any title and comments.
@@ -127,12 +127,12 @@ func (s sample) firstRow(header Header) int {
 	used := 1
 	for _, r := range s.rows {
 		if len(r.cells) == s.width {
-			used = max(used, len(trimBlanks(r.cells)))
+			used = max(used, len(trimTrailingEmpty(r.cells)))
 		}
 	}
 	first := slices.IndexFunc(s.rows, func(r textRow) bool {
-		isTitle := filled(r.cells) == 1 && r.cells[0] != "" && used > 1
-		return len(r.cells) >= used && 2*filled(r.cells) >= used && !isTitle && !isComment(r)
+		isTitle := countNonEmpty(r.cells) == 1 && r.cells[0] != "" && used > 1
+		return len(r.cells) >= used && 2*countNonEmpty(r.cells) >= used && !isTitle && !isComment(r)
 	})
 	if first <= 0 {
 		return 0
@@ -143,17 +143,17 @@ func (s sample) firstRow(header Header) int {
 	typedBelow := slices.ContainsFunc(s.rows[first+1:], func(r textRow) bool { return countData(r.cells) > 0 })
 	switch data := countData(top.cells); {
 	case isComment(above) || header == NoHeader:
-	case data > 0 && header != HasHeader, data == 0 && !typedBelow && filled(above.cells) > 1 && above.line+1 == top.line:
+	case data > 0 && header != HasHeader, data == 0 && !typedBelow && countNonEmpty(above.cells) > 1 && above.line+1 == top.line:
 		return first - 1
-	case data > 0 && filled(above.cells) > 1:
+	case data > 0 && countNonEmpty(above.cells) > 1:
 		return first - 1
 	}
 	return first
 }
 
-// headsNumbers reports whether the first of some rows has no number or date, and
-// has words above several columns of nothing else, as a row of units does.
-func headsNumbers(rows []textRow) bool {
+// isSecondHeader reports whether rows[0] looks like a second header, such as a row of
+// units: it has no number or date, and has words above several all-numeric columns.
+func isSecondHeader(rows []textRow) bool {
 	if len(rows) < 3 || countData(rows[0].cells) > 0 {
 		return false
 	}
@@ -175,21 +175,23 @@ func headsNumbers(rows []textRow) bool {
 }
 
 func isWord(cell string) bool {
-	missing, _ := spelling.Missing(cell)
+	missing, _ := spelling.NullMarker(cell)
 	return !missing
 }
 
-// isComment is false of "#" and "#id", which head columns.
-func isComment(r textRow) bool { return strings.HasPrefix(r.cells[0], "# ") && filled(r.cells) == 1 }
+// isComment requires a space after the #, as "#" and "#id" are column headings.
+func isComment(r textRow) bool {
+	return strings.HasPrefix(r.cells[0], "# ") && countNonEmpty(r.cells) == 1
+}
 
-func trimBlanks(cells []string) []string {
+func trimTrailingEmpty(cells []string) []string {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
 }
 
-func filled(cells []string) (n int) {
+func countNonEmpty(cells []string) (n int) {
 	for _, cell := range cells {
 		if cell != "" {
 			n++
@@ -215,8 +217,8 @@ func countData(cells []string) (n int) {
 	return n
 }
 
-// countsUp recognises 0,1,2, which is how pandas heads columns that have no names.
-func countsUp(cells []string) bool {
+// isRangeIndex recognises 0,1,2, which is how pandas heads columns that have no names.
+func isRangeIndex(cells []string) bool {
 	if cells[0] == "" {
 		cells = cells[1:]
 	}

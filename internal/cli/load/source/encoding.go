@@ -56,7 +56,7 @@ func (f *File) findEncoding(head []byte) (err error) {
 
 	// Decoders put U+FFFD for what they cannot read, and do not complain.
 	if f.encoding != nil && f.encoding != unicode.UTF8 {
-		s, err := surveyText(f.text())
+		s, err := scanEncoding(f.text())
 		if err == nil && s.replacedLine > 0 {
 			return fmt.Errorf("line %d is not valid %v: mend it, or give the right --encoding", s.replacedLine, f.encoding)
 		}
@@ -76,11 +76,11 @@ func isUTF16(head []byte, parity int) bool {
 	return zeros[parity] > len(head)/8 && zeros[1-parity] <= zeros[parity]/16
 }
 
-// checkUTF8 falls back on Windows-1252 if nothing speaks for UTF-8 or against a
-// Western language, whose accented letters do not come in long runs.
+// checkUTF8 falls back on Windows-1252 if the text has almost no valid UTF-8 sequences
+// and looks Western: its non-ASCII bytes do not come in long runs.
 func (f *File) checkUTF8() error {
 	const longestWesternRun = 3
-	s, err := surveyText(bufio.NewReaderSize(f.bytes(), bufferSize))
+	s, err := scanEncoding(bufio.NewReaderSize(f.bytes(), bufferSize))
 	switch {
 	case err != nil:
 		return err
@@ -98,8 +98,8 @@ func (f *File) checkUTF8() error {
 	return nil
 }
 
-// textSurvey tells how well bytes pass as UTF-8. Line numbers are of the first case.
-type textSurvey struct {
+// encodingStats tells how well bytes pass as UTF-8. Line numbers are of the first occurrence.
+type encodingStats struct {
 	multibyte, invalid        int64
 	invalidLine, replacedLine int64
 	firstInvalid              byte
@@ -107,7 +107,7 @@ type textSurvey struct {
 	outside1252               bool
 }
 
-func surveyText(text *bufio.Reader) (s textSurvey, err error) {
+func scanEncoding(text *bufio.Reader) (s encodingStats, err error) {
 	line, run := int64(1), 0
 	for err == nil {
 		var chunk []byte
@@ -133,7 +133,7 @@ func surveyText(text *bufio.Reader) (s textSurvey, err error) {
 	return s, nil
 }
 
-func (s *textSurvey) count(r rune, encoded []byte, line int64) {
+func (s *encodingStats) count(r rune, encoded []byte, line int64) {
 	if len(encoded) > 1 {
 		if s.multibyte++; r == utf8.RuneError && s.replacedLine == 0 {
 			s.replacedLine = line

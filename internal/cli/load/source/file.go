@@ -75,7 +75,7 @@ func Open(ctx context.Context, input *os.File, name string, options Options) (*F
 		return nil, err
 	}
 	f := &File{options: options, data: data}
-	if err := f.examine(name); err != nil {
+	if err := f.detect(name); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
 	return f, nil
@@ -86,8 +86,8 @@ func (f *File) Close() error { return f.data.Close() }
 
 const bufferSize = 1 << 16
 
-// refusals are for files that are often offered, by their first bytes.
-var refusals = map[string]string{
+// unsupportedFormats maps the magic numbers of common unsupported formats to advice.
+var unsupportedFormats = map[string]string{
 	"PK\x03\x04":       "this is a ZIP archive or a spreadsheet: unpack it, or save it as CSV",
 	"\xd0\xcf\x11\xe0": "this is a spreadsheet: save it as CSV",
 	"\x28\xb5\x2f\xfd": "this is compressed with zstd: unpack it into a pipe, with - as the file",
@@ -95,7 +95,7 @@ var refusals = map[string]string{
 	"BZh91AY&SY":       "this is compressed with bzip2: unpack it into a pipe, with - as the file",
 }
 
-func (f *File) examine(name string) (err error) {
+func (f *File) detect(name string) (err error) {
 	if f.size, err = f.data.Seek(0, io.SeekEnd); err != nil {
 		return err
 	}
@@ -106,9 +106,9 @@ func (f *File) examine(name string) (err error) {
 	if len(head) == 0 {
 		return errors.New("the file is empty")
 	}
-	for magic, refusal := range refusals {
+	for magic, advice := range unsupportedFormats {
 		if bytes.HasPrefix(head, []byte(magic)) {
-			return errors.New(refusal)
+			return errors.New(advice)
 		}
 	}
 	format := &f.options.Format
@@ -137,8 +137,7 @@ func (f *File) examine(name string) (err error) {
 	return f.findRecords()
 }
 
-// formatOf leaves a table of text at CSV whatever its name, as the content tells
-// the delimiter better.
+// formatOf maps .tsv to CSV too, as sniffing finds the delimiter more reliably than the name.
 func formatOf(name string, head []byte) Format {
 	extension := Format(strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")), "."))
 	switch {
@@ -176,11 +175,11 @@ func (f *File) Read() (Reader, error) {
 // Progress returns how many of the file's bytes the latest pass has read.
 func (f *File) Progress() (read, size int64) { return min(f.bytesRead.Load(), f.size), f.size }
 
-// PrefersDecimalComma reports whether the delimiter is that of a spreadsheet in
-// a country where 1.234 may be over a thousand.
+// PrefersDecimalComma reports whether the delimiter is a semicolon, which spreadsheets
+// use in locales with a decimal comma.
 func (f *File) PrefersDecimalComma() bool { return f.layout.delimiter == ';' }
 
-// note keeps one of what every pass finds again.
+// note adds a note once, although every pass reports it.
 func (f *File) note(format string, args ...any) {
 	if note := fmt.Sprintf(format, args...); !slices.Contains(f.Notes, note) {
 		f.Notes = append(f.Notes, note)
@@ -188,11 +187,11 @@ func (f *File) note(format string, args ...any) {
 }
 
 // bytes returns the content from its start. What is read counts as progress.
-func (f *File) bytes() *io.SectionReader { return io.NewSectionReader(counted{f}, 0, f.size) }
+func (f *File) bytes() *io.SectionReader { return io.NewSectionReader(countingReader{f}, 0, f.size) }
 
-type counted struct{ file *File }
+type countingReader struct{ file *File }
 
-func (c counted) ReadAt(p []byte, offset int64) (int, error) {
+func (c countingReader) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := c.file.data.ReadAt(p, offset)
 	c.file.bytesRead.Add(int64(n))
 	return n, err

@@ -10,7 +10,7 @@ import (
 	"pgmosaic/internal/cli/load/source"
 )
 
-// FuzzFiles wants any bytes to be refused, or read alike by both passes.
+// FuzzFiles checks that any input is either rejected or read alike by both passes.
 func FuzzFiles(f *testing.F) {
 	for _, seed := range []string{
 		"Title\n\na;b\n1,5;\"x\"\"\"\r\n", "sep=|\na|b\n", "1 2\n3 4\n", "\xff\xfea\x00\n\x001\x00", "x,y\nkm,h\n1,2\n3,4\n",

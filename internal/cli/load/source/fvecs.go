@@ -28,16 +28,16 @@ func (r *fvecsReader) Next() (Record, error) {
 	case errors.Is(err, io.EOF):
 		return Record{}, io.EOF
 	case err != nil:
-		return Record{}, r.explain(err)
+		return Record{}, r.locateError(err)
 	case dims < 1 || dims > maxDims:
-		return Record{}, r.explain(fmt.Errorf("the vector claims %d dimensions: is this an fvecs file?", dims))
+		return Record{}, r.locateError(fmt.Errorf("the vector claims %d dimensions: is this an fvecs file?", dims))
 	case r.rows > 0 && int(dims) != len(r.floats):
-		return Record{}, r.explain(fmt.Errorf("the vector has %d dimensions, and those before it have %d", dims, len(r.floats)))
+		return Record{}, r.locateError(fmt.Errorf("the vector has %d dimensions, and those before it have %d", dims, len(r.floats)))
 	case r.rows == 0:
 		r.raw = make([]byte, 4*dims)
 	}
 	if _, err := io.ReadFull(r.content, r.raw); err != nil {
-		return Record{}, r.explain(err)
+		return Record{}, r.locateError(err)
 	}
 	r.floats = r.floats[:0]
 	for element := range slices.Chunk(r.raw, 4) {

@@ -21,7 +21,7 @@ func valueOf(members []member, key string) gjson.Result {
 	return gjson.Result{}
 }
 
-// isFeature forgives a misspelt type, if the rest is that of a feature.
+// isFeature accepts a misspelt type if the object has a geometry and properties.
 func isFeature(members []member) bool {
 	geometry := valueOf(members, "geometry")
 	return geometry.Exists() && (valueOf(members, "type").Str == "Feature" || geometry.Type != gjson.String && valueOf(members, "properties").IsObject())
@@ -55,7 +55,7 @@ func flattenFeature(feature []member) (flat []member, err error) {
 	return flat, nil
 }
 
-// readPoint gives a feature without a place two nulls.
+// readPoint returns two nulls for a null or empty geometry.
 func readPoint(geometry gjson.Result) ([]gjson.Result, error) {
 	if kind := geometry.Get("type").Str; geometry.Type != gjson.Null && !strings.EqualFold(kind, "Point") {
 		return nil, fmt.Errorf("the feature's geometry is a %q, and only points can be loaded: convert it, to its centroid for example", kind)

@@ -43,7 +43,7 @@ func (f *File) readJSON() (Reader, error) {
 	if err == nil {
 		err = r.skipMembers()
 	}
-	return r, r.explain(err, r.decoder.InputOffset())
+	return r, r.locateError(err, r.decoder.InputOffset())
 }
 
 // skipMembers passes the wrapping object's members, up to the records or its end.
@@ -80,12 +80,12 @@ func (r *jsonReader) Next() (Record, error) {
 			err = r.skipMembers()
 		}
 		if err != nil {
-			return Record{}, r.explain(err, r.decoder.InputOffset())
+			return Record{}, r.locateError(err, r.decoder.InputOffset())
 		}
 	}
 }
 
-func (r *jsonReader) explain(err error, offset int64) error {
+func (r *jsonReader) locateError(err error, offset int64) error {
 	switch _, invalid := errors.AsType[*json.SyntaxError](err); {
 	case err == nil:
 		return nil
@@ -98,12 +98,12 @@ func (r *jsonReader) explain(err error, offset int64) error {
 	return fmt.Errorf("line %d, column %d: %w", number, column, err)
 }
 
-// faultOffset finds what the decoder has refused. It stays at the start of the
+// syntaxErrorOffset finds the offset of a syntax error. The decoder stays at the start of the
 // value, and the offset in its error leaves out the bytes that Token has read.
-func (r *jsonReader) faultOffset() int64 {
+func (r *jsonReader) syntaxErrorOffset() int64 {
 	offset := r.decoder.InputOffset()
-	if fault, ok := errors.AsType[*json.SyntaxError](json.NewDecoder(r.decoder.Buffered()).Decode(&r.raw)); ok {
-		offset += fault.Offset - 1
+	if syntaxErr, ok := errors.AsType[*json.SyntaxError](json.NewDecoder(r.decoder.Buffered()).Decode(&r.raw)); ok {
+		offset += syntaxErr.Offset - 1
 	}
 	return offset
 }
@@ -112,7 +112,7 @@ func (r *jsonReader) faultOffset() int64 {
 // several times as fast as reading it by tokens.
 func (r *jsonReader) readRecord() (Record, error) {
 	if err := r.decoder.Decode(&r.raw); err != nil {
-		return Record{}, r.explain(err, r.faultOffset())
+		return Record{}, r.locateError(err, r.syntaxErrorOffset())
 	}
 	start := r.decoder.InputOffset() - int64(len(r.raw))
 	number, _ := r.lines.locate(start)
@@ -129,7 +129,7 @@ func (r *jsonReader) readRecord() (Record, error) {
 	for i := 0; i < len(r.members) && err == nil; i++ {
 		err = r.set(r.members[i])
 	}
-	return Record{line(number), r.fields}, r.explain(err, start)
+	return Record{line(number), r.fields}, r.locateError(err, start)
 }
 
 func appendMembers(members []member, object gjson.Result) []member {

@@ -4,7 +4,7 @@ import (
 	"io"
 )
 
-// lineCounter turns offsets, which must not fall, into lines and columns.
+// lineCounter turns offsets, which must not decrease, into lines and columns.
 type lineCounter struct {
 	io.Reader
 	offset           int64

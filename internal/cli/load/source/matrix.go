@@ -10,8 +10,8 @@ import (
 // maxDims is the most that a vector has.
 const maxDims = 16_000
 
-// matrix is the part of a Reader whose records are a number, from zero as the
-// formats' own tools count, and one value.
+// matrix is the shared part of the readers whose records are a row number and one
+// value. Rows count from zero, as in the formats' own tools.
 type matrix struct {
 	columns
 	rows   int64 // read so far
@@ -32,7 +32,7 @@ func (m *matrix) record(value Field) Record {
 	return Record{row(m.rows), m.fields[:]}
 }
 
-func (m *matrix) explain(err error) error {
+func (m *matrix) locateError(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("the file ends within the row: is it cut off?")
 	}

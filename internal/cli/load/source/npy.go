@@ -96,7 +96,7 @@ func (r *npyReader) Next() (Record, error) {
 	}
 	if r.next == r.blockRows {
 		if err := r.readBlock(); err != nil {
-			return Record{}, r.explain(err)
+			return Record{}, r.locateError(err)
 		}
 	}
 	first, stride := r.next*r.dims, 1

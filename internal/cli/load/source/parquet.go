@@ -32,7 +32,7 @@ type parquetLeaf struct {
 }
 
 func (f *File) readParquet() (_ Reader, err error) {
-	defer recoverDamage(&err)
+	defer recoverCorruption(&err)
 	file, err := parquet.OpenFile(f.bytes(), f.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, fmt.Errorf("this is not a whole Parquet file: %w", err)
@@ -45,8 +45,8 @@ func (f *File) readParquet() (_ Reader, err error) {
 	return r, nil
 }
 
-// recoverDamage is needed because the library panics on some damaged files.
-func recoverDamage(err *error) {
+// recoverCorruption is needed because the library panics on some damaged files.
+func recoverCorruption(err *error) {
 	if r := recover(); r != nil {
 		*err = fmt.Errorf("the Parquet file is damaged: %v", r)
 	}
@@ -85,7 +85,7 @@ func (r *parquetReader) addLeaves(column *parquet.Column, path []string, element
 }
 
 func (r *parquetReader) Next() (_ Record, err error) {
-	defer recoverDamage(&err)
+	defer recoverCorruption(&err)
 	for len(r.pending) == 0 {
 		if err := r.readBatch(); err != nil {
 			return Record{}, err

@@ -7,7 +7,7 @@ import (
 	"pgmosaic/internal/cli/load/spelling"
 )
 
-// Kind says how much a format has told about a field.
+// Kind is a field's type as far as the file's format gives one.
 type Kind uint8
 
 const (
@@ -57,21 +57,21 @@ type Column struct {
 	Unreadable string // why the fields are all NULL, if they cannot be read
 }
 
-// Place is where a record starts.
-type Place struct {
+// Position is the line or row at which a record starts.
+type Position struct {
 	unit   string
 	number int64
 }
 
-func line(number int64) Place { return Place{"line", number} }
-func row(number int64) Place  { return Place{"row", number} }
+func line(number int64) Position { return Position{"line", number} }
+func row(number int64) Position  { return Position{"row", number} }
 
-func (p Place) String() string { return fmt.Sprint(p.unit, " ", p.number) }
+func (p Position) String() string { return fmt.Sprint(p.unit, " ", p.number) }
 
 // Record is a row of the file. It is valid until the next is read.
 type Record struct {
-	Place  Place
-	fields []Field
+	Position Position
+	fields   []Field
 }
 
 // Field returns the field of a column, counting from zero.

@@ -30,7 +30,7 @@ func Numbers(text string) [2]Number {
 	if readings != [2]Number{} || !strings.ContainsFunc(text, unicode.IsDigit) {
 		return readings
 	}
-	bare, unit, accounting := undress(strings.Map(narrow, text))
+	bare, unit, accounting := stripAffixes(strings.Map(foldWidth, text))
 	readings = bareNumbers(bare)
 	for i := range readings {
 		if readings[i].Text != "" {
@@ -97,7 +97,7 @@ func cutDigits(text string) (digits, rest string) {
 	return text[:n], text[n:]
 }
 
-// cutGroupedDigits also takes digits in groups of three, and joins them.
+// cutGroupedDigits is cutDigits for digits that may have thousands separators, which it removes.
 func cutGroupedDigits(text string, thousands rune) (digits, rest string) {
 	digits, rest = cutDigits(text)
 	separator, size := utf8.DecodeRuneInString(rest)
@@ -114,7 +114,7 @@ func cutGroupedDigits(text string, thousands rune) (digits, rest string) {
 	return digits, rest
 }
 
-// isExponent is also true of no text at all.
+// isExponent reports whether text is an exponent such as e-5, or empty.
 func isExponent(text string) bool {
 	if text == "" {
 		return true
@@ -126,7 +126,7 @@ func isExponent(text string) bool {
 	return err == nil
 }
 
-// List reads numbers in square brackets, parted by commas or, as NumPy prints
+// List reads numbers in square brackets, separated by commas or, as NumPy prints
 // them, by spaces. It refuses an integer that a float64 might not hold.
 func List(text string) (numbers []float64, ok bool) {
 	if len(text) < 2 || text[0] != '[' || text[len(text)-1] != ']' {

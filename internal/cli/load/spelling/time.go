@@ -71,7 +71,7 @@ func Times(text string) (readings [3]Time) {
 	return [3]Time{alike, alike, alike}
 }
 
-// readISO spares the commonest spellings the patterns, which are far slower.
+// readISO is a fast path for ISO 8601, as the regular expressions are far slower.
 func readISO(text string) Time {
 	if len(text) < len(time.DateOnly) || text[4] != '-' {
 		return Time{}
@@ -123,7 +123,7 @@ func readClock(text string) (c clock, ok bool) {
 	return c, minute < 60 && second <= 60 && c.sinceMidnight <= 24*time.Hour && c.Offset.Abs() < 16*time.Hour
 }
 
-// on returns the zero Time if there is no such date.
+// on adds a date to the clock. It returns the zero Time if there is no such date.
 func (c clock) on(yearText, monthText, dayText string) Time {
 	year, month, day := number(yearText), time.Month(max(number(monthText), monthNamed(monthText))), number(dayText)
 	if c.ShortYear = len(yearText) == 2; c.ShortYear {
@@ -139,7 +139,7 @@ func (c clock) on(yearText, monthText, dayText string) Time {
 	return c.Time
 }
 
-// number is zero for text that is not one.
+// number parses digits, and returns zero for anything else.
 func number(digits string) int {
 	if digits == "" || digits[0] > '9' {
 		return 0

@@ -7,12 +7,12 @@ import (
 	"unicode/utf8"
 )
 
-// unitForm wants a space before letters, as 12b is a house and 10k no 10.
+// unitForm requires a space before letters: 12b may be a house number, and 10k is not 10.
 var unitForm = regexp.MustCompile(`^(?:\p{Zs}?(?:\p{Sc}|%|°[CF]?)|\p{Zs}\pL{1,3})$`)
 
-// undress strips what a spreadsheet's formats put around a number: a currency or
-// another unit, and an accountant's way to write a minus, which it reports.
-func undress(text string) (bare, unit string, accounting bool) {
+// stripAffixes removes what a spreadsheet's formats put around a number: a currency or
+// another unit, and an accounting-style minus, which it reports.
+func stripAffixes(text string) (bare, unit string, accounting bool) {
 	text, outer := cutAccountingMinus(text)
 	sign, rest := cutSign(text)
 	if symbol, size := utf8.DecodeRuneInString(rest); unicode.Is(unicode.Sc, symbol) {
@@ -38,8 +38,8 @@ func cutAccountingMinus(text string) (rest, minus string) {
 	return text, ""
 }
 
-// narrow turns the full-width digits and signs of East Asian keyboards into ASCII.
-func narrow(r rune) rune {
+// foldWidth turns the full-width digits and signs of East Asian keyboards into ASCII.
+func foldWidth(r rune) rune {
 	if '！' <= r && r <= '～' {
 		return r - '！' + '!'
 	}

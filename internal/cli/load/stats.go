@@ -10,10 +10,10 @@ import (
 	"pgmosaic/internal/cli/load/spelling"
 )
 
-// numberSpan finds the narrowest type that holds some numbers as they are written.
-type numberSpan struct{ beyondBigint, beyondFloat bool }
+// numberStats finds the narrowest type that holds a column's numbers without loss.
+type numberStats struct{ beyondBigint, beyondFloat bool }
 
-func (s *numberSpan) observe(n spelling.Number) {
+func (s *numberStats) observe(n spelling.Number) {
 	// A float8 keeps any 15 digits, and prints up to 17.
 	const kept, printed, alwaysBigint = 15, 17, 18
 	if n.Whole {
@@ -29,12 +29,12 @@ func (s *numberSpan) observe(n spelling.Number) {
 		s.beyondFloat = s.beyondFloat || n.Digits > printed
 		return
 	}
-	// With an exponent, any number of digits is how a program printed a float.
+	// A number with an exponent was printed from a float, however many digits it has.
 	value, err := strconv.ParseFloat(n.Text, 64)
 	s.beyondFloat = s.beyondFloat || err != nil || value == 0 && n.Digits > 0
 }
 
-func (s numberSpan) sqlType() string {
+func (s numberStats) sqlType() string {
 	switch {
 	case !s.beyondBigint:
 		return "bigint"
@@ -44,16 +44,16 @@ func (s numberSpan) sqlType() string {
 	return "numeric"
 }
 
-// listSpan finds the type that holds some lists of numbers.
-type listSpan struct {
+// listStats decides whether a column's lists of numbers fit a vector.
+type listStats struct {
 	count     int64
 	dims      int // of the first
 	numbers   int64
-	notVector witness // its length differs, or a float32 is no place for one of its numbers
-	rounded   witness // a number that a float32 prints otherwise
+	notVector example // a list of another length, or an element that a vector cannot hold
+	rounded   example // an element that loses digits as a float32
 }
 
-func (s *listSpan) observe(f source.Field, place source.Place) {
+func (s *listStats) observe(f source.Field, position source.Position) {
 	numbers, ok := f.List()
 	if !ok {
 		return
@@ -63,7 +63,7 @@ func (s *listSpan) observe(f source.Field, place source.Place) {
 	}
 	s.numbers += int64(len(numbers))
 	if len(numbers) != s.dims || s.dims == 0 {
-		s.notVector.keep(witness{fmt.Sprintf("a length of %d", len(numbers)), place})
+		s.notVector.keepFirst(example{fmt.Sprintf("a length of %d", len(numbers)), position})
 	}
 	for _, n := range numbers {
 		narrow := float64(float32(n))
@@ -75,12 +75,12 @@ func (s *listSpan) observe(f source.Field, place source.Place) {
 			w = &s.notVector
 		}
 		if !w.exists() && (w == &s.notVector || !printsAsFloat32(n)) {
-			*w = witness{strconv.FormatFloat(n, 'g', -1, 64), place}
+			*w = example{strconv.FormatFloat(n, 'g', -1, 64), position}
 		}
 	}
 }
 
-// printsAsFloat32 is true of 0.1, which no float32 equals but one is printed as.
+// printsAsFloat32 reports whether n prints the same after rounding to a float32, as 0.1 does.
 func printsAsFloat32(n float64) bool {
 	var buffer [32]byte
 	printed, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], n, 'g', -1, 32)), 64)
