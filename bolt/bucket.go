@@ -6,8 +6,8 @@ import (
 	"go.etcd.io/bbolt"
 )
 
-// Each bucket is two of bbolt's, so that pages and keys never share a leaf.
-// The one for keys is made by the first Put.
+// Each bucket is stored as two bbolt buckets, so that pages and keys never share a
+// leaf. The first Put creates the one for keys.
 const (
 	pagesPrefix = "pages:"
 	keysPrefix  = "keys::"
@@ -19,25 +19,25 @@ type Bucket struct {
 	*bucketState
 	reads, writes int64
 
-	verified *verifiedPages // nil in a Tx
-	epoch    uint64
-	places   places
+	verified  *checksumCache // nil in a Tx
+	epoch     uint64
+	addresses bucketAddresses
 }
 
-// bucketState is what the handles on one bucket share within a Tx or a Draft.
+// bucketState is shared by the handles on one bucket within a Tx or a StagedBuild.
 type bucketState struct {
-	parent *bbolt.Bucket
-	name   string
-	writer *Tx    // if it belongs to one
-	draft  *Draft // likewise
-	broken error  // why the bucket cannot be used
-	spoilt error  // why it can only be read
+	parent   *bbolt.Bucket
+	name     string
+	writer   *Tx          // the owning Tx, if any
+	staged   *StagedBuild // the owning StagedBuild, if any
+	unusable error        // if set, every operation fails with it
+	readOnly error        // if set, every write fails with it
 
-	dirtyBytes int // counted only in a Draft
+	dirtyBytes int // counted only in a StagedBuild
 
 	pages      *bbolt.Bucket
-	finder     *bbolt.Cursor     // reused by every Page
-	found      PageID            // where finder stands, or 0
+	pageCursor *bbolt.Cursor     // reused by every Page
+	cursorPage PageID            // the page that pageCursor is on, or 0
 	dirtyPages map[PageID][]byte // sealed; nil for a deleted page
 	lastPage   PageID            // the highest allocated, or 0 if not yet known
 
@@ -45,25 +45,25 @@ type bucketState struct {
 	dirtyKeys keyLog
 }
 
-// open reports whether the bucket exists. One that is too damaged to tell
-// does, and every use of it fails.
+// open reports whether the bucket exists. If corruption prevents the lookup, it
+// reports true and marks the bucket unusable.
 func (b *bucketState) open() bool {
 	func() {
-		defer guard(trapFaults(), &b.broken)
+		defer recoverCorruption(trapFaults(), &b.unusable)
 		b.pages = b.parent.Bucket([]byte(pagesPrefix + b.name))
 	}()
-	return b.pages != nil || b.broken != nil
+	return b.pages != nil || b.unusable != nil
 }
 
-// reset makes the bucket exist, and be empty.
+// reset creates the bucket empty, deleting it first if it exists.
 func (b *bucketState) reset(exists bool) (err error) {
 	if exists {
 		if err := b.destroy(); err != nil {
 			return err
 		}
 	}
-	defer guard(trapFaults(), &err)
-	b.writer.reachedFile = true
+	defer recoverCorruption(trapFaults(), &err)
+	b.writer.touchedBolt = true
 	*b = bucketState{parent: b.parent, name: b.name, writer: b.writer}
 	b.pages, err = b.parent.CreateBucket([]byte(pagesPrefix + b.name))
 	return err
@@ -77,23 +77,24 @@ func (b *bucketState) destroy() error {
 }
 
 func (b *bucketState) writable() error {
-	if b.writer == nil && b.draft == nil {
+	if b.writer == nil && b.staged == nil {
 		return errReadOnly
 	}
-	return cmp.Or(b.broken, b.spoilt)
+	return cmp.Or(b.unusable, b.readOnly)
 }
 
-// wrote follows each write of so many bytes.
-func (b *bucketState) wrote(bytes int) error {
-	if b.draft == nil {
-		b.writer.wrote(bytes)
+// accountWrite must be called after each write. It flushes a StagedBuild's bucket
+// once a batch is full.
+func (b *bucketState) accountWrite(bytes int) error {
+	if b.staged == nil {
+		b.writer.accountWrite(bytes)
 		return nil
 	}
-	const bookkeeping = 64 // ours and bbolt's, for each write
-	if b.dirtyBytes += bytes + bookkeeping; b.dirtyBytes < draftBatch {
+	const bookkeeping = 64 // memory overhead per write, here and in bbolt
+	if b.dirtyBytes += bytes + bookkeeping; b.dirtyBytes < batchBytes {
 		return nil
 	}
-	return b.draft.store(b)
+	return b.staged.store(b)
 }
 
 func (b *bucketState) flush() error {
@@ -108,20 +109,20 @@ func (b *Bucket) Clear() error {
 	if err := b.writable(); err != nil {
 		return err
 	}
-	if b.draft != nil {
-		*b.bucketState = bucketState{name: b.name, draft: b.draft}
-		return b.draft.store(b.bucketState)
+	if b.staged != nil {
+		*b.bucketState = bucketState{name: b.name, staged: b.staged}
+		return b.staged.store(b.bucketState)
 	}
 	return b.reset(true)
 }
 
-// Size returns the bytes of the file that the bucket takes, as last committed.
-// It visits the header of each of them.
+// Size returns the bucket's size in the file, as last committed. It reads the header
+// of each of the bucket's file pages.
 func (b *Bucket) Size() (size int64, err error) {
-	if b.broken != nil {
-		return 0, b.broken
+	if b.unusable != nil {
+		return 0, b.unusable
 	}
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	stats := b.pages.Stats()
 	if keys := b.openKeys(); keys != nil {
 		stats.Add(keys.Stats())
@@ -135,5 +136,6 @@ func (b *Bucket) Reads() int64 { return b.reads }
 // Writes returns the number of pages written through this handle.
 func (b *Bucket) Writes() int64 { return b.writes }
 
-// CountRead adds one to Reads, for a reader by cursor that has crossed a page.
+// CountRead adds one to Reads. Cursors do not count, so their users call it for each
+// block that they load.
 func (b *Bucket) CountRead() { b.reads++ }

@@ -95,7 +95,7 @@ func TestBucketAgainstModel(t *testing.T) {
 	for range 6 {
 		m := bucketModel{map[PageID]string{}, map[string]string{}}
 		db.view(func(s *Snapshot) {
-			d := s.Draft(t.Context())
+			d := s.Stage(t.Context())
 			defer d.Close()
 			b, err := d.ReplaceBucket("b")
 			must(t, err)
@@ -122,7 +122,7 @@ func TestSnapshotNeitherChangesNorHoldsUpGrowth(t *testing.T) {
 
 func TestOldSnapshotMakesTheFileGrowOnlySteadily(t *testing.T) {
 	db := newDB(t)
-	db.fill("b", 4*longestStoredFreeList)
+	db.fill("b", 4*maxStoredFreeList)
 	db.view(func(*Snapshot) {
 		db.fill("b", 1)
 		const commits = 50
@@ -140,7 +140,7 @@ func TestOldSnapshotMakesTheFileGrowOnlySteadily(t *testing.T) {
 	}
 }
 
-func TestFailedUpdateSparesItsGroup(t *testing.T) {
+func TestFailedUpdateDoesNotFailItsGroup(t *testing.T) {
 	db, refusal := newDB(t), errors.New("refused")
 	var clients sync.WaitGroup
 	for i := range 40 {
@@ -170,14 +170,14 @@ func TestFailedUpdateSparesItsGroup(t *testing.T) {
 	})
 }
 
-func TestDraftIsUnseenUntilAdopted(t *testing.T) {
-	const pages = draftBatch/3000 + 100
+func TestStagedBuildIsInNoSnapshotUntilAdopted(t *testing.T) {
+	const pages = batchBytes/3000 + 100
 	db := newDB(t)
 	db.fill("replaced", 3)
 	db.fill("deleted", 3)
 	db.fill("kept", 3)
 	db.view(func(s *Snapshot) {
-		d := s.Draft(t.Context())
+		d := s.Stage(t.Context())
 		defer d.Close()
 		must(t, errors.Join(fill(d, "replaced", pages), d.DeleteBucket("deleted"), verify(d, "replaced", pages), verify(d, "kept", 3), d.Finish()))
 		wantError(t, d.Bucket("kept").PutPage(1, nil), errReadOnly)
@@ -193,11 +193,11 @@ func TestDraftIsUnseenUntilAdopted(t *testing.T) {
 	})
 }
 
-func TestCancelledDraftWaitsForNoCommit(t *testing.T) {
+func TestCancelledStagedBuildWaitsForNoCommit(t *testing.T) {
 	db := newDB(t)
 	ctx, cancel := context.WithCancel(t.Context())
 	db.view(func(s *Snapshot) {
-		d := s.Draft(ctx)
+		d := s.Stage(ctx)
 		must(t, fill(d, "b", 400))
 		writer, err := db.file.Begin(true) // as slow as a disk can be
 		must(t, err)
@@ -207,7 +207,7 @@ func TestCancelledDraftWaitsForNoCommit(t *testing.T) {
 		d.Close()
 		must(t, writer.Rollback())
 	})
-	db.tidying.Wait()
+	db.cleanups.Wait()
 	db.view(func(s *Snapshot) {
 		if name, _ := s.root.Cursor().First(); name != nil {
 			t.Errorf("%s is left", name)
@@ -215,11 +215,11 @@ func TestCancelledDraftWaitsForNoCommit(t *testing.T) {
 	})
 }
 
-func TestAbandonedDraftIsFreed(t *testing.T) {
+func TestAbandonedStagedBuildIsFreed(t *testing.T) {
 	db := newDB(t)
 	for round := range 6 {
 		db.view(func(s *Snapshot) {
-			d := s.Draft(t.Context())
+			d := s.Stage(t.Context())
 			must(t, errors.Join(fill(d, "b", 400), d.Finish()))
 			if round%2 == 0 {
 				d.name = "forgotten, as in a crash"

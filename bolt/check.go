@@ -10,7 +10,7 @@ import (
 // Check verifies the file's structure, the checksum of every page and key, and
 // the list of free pages. Commits wait during the last part.
 func (db *DB) Check(ctx context.Context) error {
-	db.verified.forget()
+	db.verified.invalidate()
 	s, err := db.Snapshot()
 	if err != nil {
 		return err
@@ -28,7 +28,7 @@ func (db *DB) Check(ctx context.Context) error {
 			return err
 		}
 	}
-	if db.Halted() != nil { // the list is known to be wrong, and is never used again
+	if db.Halted() != nil { // the free list is known to be wrong, and is never used again
 		return nil
 	}
 	return db.checkFreeList()
@@ -40,7 +40,7 @@ func checkValues(ctx context.Context, root *bbolt.Bucket, name string) error {
 
 // checkContents verifies the structure and the values of one bucket.
 func (f file) checkContents(ctx context.Context, root *bbolt.Bucket, name string) (err error) {
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	for _, prefix := range []string{pagesPrefix, keysPrefix} {
 		if b := root.Bucket([]byte(prefix + name)); b != nil && b.Root() != 0 {
 			if err := f.checkBucket(b); err != nil {

@@ -29,41 +29,42 @@ func seal(key, payload []byte) []byte {
 	return sealed
 }
 
-func intact(key, stored []byte) bool {
+func checksumOK(key, stored []byte) bool {
 	return len(stored) >= checksumSize && binary.LittleEndian.Uint32(stored) == checksum(key, stored[checksumSize:])
 }
 
-// payloadOf clips the capacity, so that an append cannot write to the mapping.
+// payloadOf strips the checksum. It clips the capacity, so that an append cannot
+// write to the mapping.
 func payloadOf(stored []byte) []byte { return stored[checksumSize:len(stored):len(stored)] }
 
 const (
 	verifiedSlots    = 1 << 18
 	verifiedLifetime = time.Second
-	smallestRecalled = 1024 // anything smaller is as quickly verified again
+	minCachedSize    = 1024 // a smaller value is as quick to verify as to look up
 )
 
-// verifiedPages recalls which values passed their checksum within the last
-// second. A query often needs a small part of a page, and should not pay each
-// time for reading all of it.
-type verifiedPages struct {
-	start     time.Time
-	forgotten atomic.Uint64
-	stamps    [verifiedSlots]atomic.Uint64 // by the file page on which a value starts
+// checksumCache records which values passed their checksum within the last second. A
+// query often needs a small part of a page, and should not pay each time for reading
+// all of it.
+type checksumCache struct {
+	start         time.Time
+	invalidations atomic.Uint64
+	stamps        [verifiedSlots]atomic.Uint64 // indexed by the file page on which a value starts
 }
 
-func newVerifiedPages() *verifiedPages { return &verifiedPages{start: time.Now()} }
+func newChecksumCache() *checksumCache { return &checksumCache{start: time.Now()} }
 
-// epoch goes into every stamp, so that stamps lapse when it changes.
-func (v *verifiedPages) epoch() uint64 {
-	return uint64(time.Since(v.start)/verifiedLifetime) + v.forgotten.Load()
+// epoch is hashed into every stamp, so all stamps expire when it changes.
+func (v *checksumCache) epoch() uint64 {
+	return uint64(time.Since(v.start)/verifiedLifetime) + v.invalidations.Load()
 }
 
-func (v *verifiedPages) forget() { v.forgotten.Add(1) }
+func (v *checksumCache) invalidate() { v.invalidations.Add(1) }
 
-// intact is the function of that name, for a key of eight bytes.
-func (v *verifiedPages) intact(key, stored []byte, epoch uint64) bool {
-	if v == nil || len(stored) < smallestRecalled {
-		return intact(key, stored)
+// checksumOK is the cached form of the function checksumOK. The key must have eight bytes.
+func (v *checksumCache) checksumOK(key, stored []byte, epoch uint64) bool {
+	if v == nil || len(stored) < minCachedSize {
+		return checksumOK(key, stored)
 	}
 	address := uint64(uintptr(unsafe.Pointer(&stored[0])))
 	stamp := mix(mix(address, binary.BigEndian.Uint64(key)), epoch)
@@ -72,7 +73,7 @@ func (v *verifiedPages) intact(key, stored []byte, epoch uint64) bool {
 	if slot.Load() == stamp {
 		return true
 	}
-	if !intact(key, stored) {
+	if !checksumOK(key, stored) {
 		return false
 	}
 	slot.Store(stamp)

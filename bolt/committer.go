@@ -10,7 +10,7 @@ import (
 	"go.etcd.io/bbolt"
 )
 
-// A group stops taking members at either limit, so that its first is answered.
+// A commit group closes at either limit, which bounds its first member's latency.
 const (
 	maxGroupSize = 256
 	maxGroupTime = 10 * time.Millisecond
@@ -24,15 +24,15 @@ type request struct {
 	done   chan struct{}
 }
 
-// errAbandon rolls a group back.
-var errAbandon = errors.New("group abandoned")
+// errRollback makes DB.write roll a group's transaction back.
+var errRollback = errors.New("group rolled back")
 
 // Update runs change on the committer and returns once its writes are synced.
 // If change fails or panics, none of its writes are kept.
 //
-// Waiting updates share one bbolt transaction, each seeing those before it.
-// When one of them fails half way the others are run again, so change must
-// have no effects but through tx, or only ones that it can repeat.
+// Waiting updates share one bbolt transaction (group commit), and each sees those
+// before it. If one fails midway the others are run again, so any side effect of
+// change outside tx must be safe to repeat.
 func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
 	r, err := db.submit(ctx, change)
 	if err != nil {
@@ -42,7 +42,7 @@ func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
 	return r.err
 }
 
-// submit returns once the committer has taken a change.
+// submit returns once the committer has accepted the change.
 func (db *DB) submit(ctx context.Context, change func(*Tx) error) (*request, error) {
 	r := &request{ctx: ctx, change: change, done: make(chan struct{})}
 	select {
@@ -77,11 +77,12 @@ type group struct {
 
 func (g *group) commit() {
 	err := g.attempt()
-	for errors.Is(err, errAbandon) && len(g.members) > 0 {
+	for errors.Is(err, errRollback) && len(g.members) > 0 {
 		err = g.attempt()
 	}
 	if err != nil && len(g.members) > 1 && g.db.Halted() == nil {
-		// The fault may lie with one member: a damaged bucket, or the sheer size.
+		// One member may be the cause, through a corrupt bucket or its size, so commit
+		// each alone.
 		for _, r := range g.members {
 			alone := group{db: g.db, members: []*request{r}}
 			alone.commit()
@@ -96,18 +97,18 @@ func (g *group) commit() {
 	}
 }
 
-// attempt runs every member and commits. A member that spoils the transaction
-// is answered and removed, and the attempt ends with errAbandon.
+// attempt runs every member and commits. A member that fails after modifying the
+// bbolt transaction gets its error and is removed, and attempt returns errRollback.
 func (g *group) attempt() error {
 	return g.db.write(func(file *bbolt.Tx) error {
 		succeeded := false
 		for i := 0; i < len(g.members) || g.admit(); i++ {
 			r, tx := g.members[i], &Tx{file: g.db.file, root: rootOf(file)}
 			r.err = tx.run(r)
-			if r.err != nil && tx.reachedFile {
+			if r.err != nil && tx.touchedBolt {
 				g.members = slices.Delete(g.members, i, i+1)
 				close(r.done)
-				return errAbandon
+				return errRollback
 			}
 			succeeded = succeeded || r.err == nil
 		}
@@ -118,7 +119,7 @@ func (g *group) attempt() error {
 			close(r.done)
 		}
 		g.members = nil
-		return errAbandon
+		return errRollback
 	})
 }
 

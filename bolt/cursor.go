@@ -6,12 +6,12 @@ import (
 	"go.etcd.io/bbolt"
 )
 
-// Cursor walks a bucket's keys in order. Each move reports whether it landed
-// on a key; once one has not, see Err, and go on only with Seek or Last.
+// Cursor iterates over a bucket's keys in order. Each move reports whether it found
+// a key. After a false result, check Err, and reposition with Seek or Last.
 //
-// In a Tx, Seek and Last take in the writes made so far, and a walk does not
-// see those made during it. They also unsettle the bucket's other cursors, if
-// there were such writes.
+// In a Tx, Seek and Last flush the buffered writes and so see them, while Next and
+// Prev do not see later ones. Such a flush invalidates the position of the bucket's
+// other cursors.
 type Cursor struct {
 	bucket     *bucketState
 	inner      *bbolt.Cursor
@@ -19,31 +19,31 @@ type Cursor struct {
 	err        error
 }
 
-// Cursor returns a cursor that stands nowhere yet.
-func (b *Bucket) Cursor() *Cursor { return &Cursor{bucket: b.bucketState, err: b.broken} }
+// Cursor returns an unpositioned cursor.
+func (b *Bucket) Cursor() *Cursor { return &Cursor{bucket: b.bucketState, err: b.unusable} }
 
 // Seek moves to the first key that is not less than key.
 func (c *Cursor) Seek(key []byte) bool {
-	defer guard(trapFaults(), &c.err)
-	return c.restart() && c.land(c.inner.Seek(key))
+	defer recoverCorruption(trapFaults(), &c.err)
+	return c.restart() && c.setPosition(c.inner.Seek(key))
 }
 
 // Last moves to the greatest key.
 func (c *Cursor) Last() bool {
-	defer guard(trapFaults(), &c.err)
+	defer recoverCorruption(trapFaults(), &c.err)
 	// bbolt's Last never returns if a transaction has emptied every leaf.
-	return c.restart() && c.firstKey() != nil && c.land(c.inner.Last())
+	return c.restart() && c.firstKey() != nil && c.setPosition(c.inner.Last())
 }
 
 // Next moves to the following key.
 func (c *Cursor) Next() bool {
-	defer guard(trapFaults(), &c.err)
-	return c.key != nil && c.err == nil && c.land(c.inner.Next())
+	defer recoverCorruption(trapFaults(), &c.err)
+	return c.key != nil && c.err == nil && c.setPosition(c.inner.Next())
 }
 
 // Prev moves to the preceding key.
 func (c *Cursor) Prev() bool {
-	defer guard(trapFaults(), &c.err)
+	defer recoverCorruption(trapFaults(), &c.err)
 	if c.key == nil || c.err != nil {
 		return false
 	}
@@ -52,16 +52,16 @@ func (c *Cursor) Prev() bool {
 	for key == nil && c.bucket.writer != nil && bytes.Compare(c.firstKey(), c.key) < 0 {
 		key, stored = c.inner.Prev()
 	}
-	return c.land(key, stored)
+	return c.setPosition(key, stored)
 }
 
-// Key returns the key that the cursor stands on, in place.
+// Key returns the current key, without copying it.
 func (c *Cursor) Key() []byte { return c.key }
 
-// Value returns the value of Key, in place.
+// Value returns the current value, without copying it.
 func (c *Cursor) Value() []byte { return c.value }
 
-// Err returns the damage that stopped the cursor, if any.
+// Err returns the error that stopped the cursor, if any.
 func (c *Cursor) Err() error { return c.err }
 
 func (c *Cursor) restart() bool {
@@ -83,13 +83,13 @@ func (c *Cursor) firstKey() []byte {
 	return key
 }
 
-func (c *Cursor) land(key, stored []byte) bool {
+func (c *Cursor) setPosition(key, stored []byte) bool {
 	c.key, c.value = nil, nil
 	if key == nil {
 		return false
 	}
-	if !intact(key, stored) {
-		c.err = c.bucket.damagedKey()
+	if !checksumOK(key, stored) {
+		c.err = c.bucket.errCorruptKey()
 		return false
 	}
 	c.key, c.value = key[:len(key):len(key)], payloadOf(stored)

@@ -63,10 +63,10 @@ func (db *testDB) bucketPages(name string) (offsets []int64) {
 	file, err := os.ReadFile(db.path)
 	must(db.t, err)
 	db.view(func(s *Snapshot) {
-		w := treeWalk{data: file, reached: make([]bool, len(file)/filePageSize)}
+		w := treeWalk{data: file, visited: make([]bool, len(file)/filePageSize)}
 		must(db.t, w.page(uint64(s.Bucket(name).pages.Root()), nil, nil))
-		for id, reached := range w.reached {
-			if reached {
+		for id, visited := range w.visited {
+			if visited {
 				offsets = append(offsets, int64(id)*filePageSize)
 			}
 		}
@@ -77,7 +77,7 @@ func (db *testDB) bucketPages(name string) (offsets []int64) {
 func (db *testDB) overwrite(offset int64, data []byte) {
 	_, err := db.file.handle.WriteAt(data, offset)
 	must(db.t, err)
-	db.verified.forget()
+	db.verified.invalidate()
 }
 
 func TestDamageIsNeverReadAndCanBeDeleted(t *testing.T) {
@@ -97,7 +97,7 @@ func TestDamageIsNeverReadAndCanBeDeleted(t *testing.T) {
 		db.view(func(s *Snapshot) {
 			if err := verify(s, "b", 12); err != nil {
 				wantError(t, err, ErrCorrupt)
-				// Only those who know which pages there should be can miss one.
+				// Only a reader that knows which pages should exist can notice a lost one.
 				if err := db.Check(t.Context()); err != nil {
 					wantError(t, err, ErrCorrupt)
 					found++
@@ -116,7 +116,7 @@ func TestDamageAfterCrashIsLeftToCompact(t *testing.T) {
 	db := newDB(t)
 	db.fill("table", 5)
 	db.fill("index", 5)
-	db.fill("freed", 2*longestStoredFreeList)
+	db.fill("freed", 2*maxStoredFreeList)
 	db.fill("freed", 0)
 	db.fill("freed", 0)
 	crashed := filepath.Join(t.TempDir(), "store")
@@ -146,26 +146,26 @@ func TestFailedWriteOrSyncKeepsNothing(t *testing.T) {
 		db.fill("spare", 50)
 		db.fill("spare", 0)
 		db.fill("b", 3)
-		broken, err := os.OpenFile(device, os.O_RDWR, 0)
+		unusable, err := os.OpenFile(device, os.O_RDWR, 0)
 		must(t, err)
 		descriptor := int(db.file.handle.Fd())
 		saved, err := unix.Dup(descriptor)
 		must(t, err)
-		must(t, unix.Dup2(int(broken.Fd()), descriptor))
+		must(t, unix.Dup2(int(unusable.Fd()), descriptor))
 		err = db.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, []byte("lost")) })
-		must(t, errors.Join(unix.Dup2(saved, descriptor), unix.Close(saved), broken.Close()))
+		must(t, errors.Join(unix.Dup2(saved, descriptor), unix.Close(saved), unusable.Close()))
 		wantError(t, err, ErrWrite)
 		db.want("b", 3)
 		db.fill("b", 4)
 	}
 }
 
-func TestWithdrawnCommitIsGoneAndStopsWrites(t *testing.T) {
+func TestRevertedCommitIsGoneAndStopsWrites(t *testing.T) {
 	db := newDB(t)
 	db.fill("b", 3)
 	db.fill("b", 0)
 	must(t, db.Halted())
-	wantError(t, db.withdraw(db.version(), unix.EIO), unix.EIO)
+	wantError(t, db.revertCommit(db.version(), unix.EIO), unix.EIO)
 	wantError(t, db.Halted(), unix.EIO)
 	db.want("b", 3)
 	wantError(t, db.Update(t.Context(), func(tx *Tx) error { return fill(tx, "b", 0) }), ErrWrite)

@@ -13,18 +13,18 @@ import (
 
 const closeTimeout = 5 * time.Second
 
-// bbolt stores the whole list of free pages with each commit, and frees the last
-// copy. Under an old snapshot that makes the list grow exponentially. So a list
-// longer than this is stored only by Close; after a crash it is worked out again.
-const longestStoredFreeList = 2048
+// bbolt writes the whole free list with each commit, and frees the previous copy.
+// While an old snapshot is open, that makes the list grow exponentially. So a list
+// longer than this is written only by Close, and is rebuilt after a crash.
+const maxStoredFreeList = 2048
 
 // DB is an open store. It is safe for concurrent use.
 type DB struct {
-	file      file
-	verified  *verifiedPages
-	places    *placeTable
-	lastDraft atomic.Uint64
-	tidying   sync.WaitGroup // after cancelled drafts
+	file         file
+	verified     *checksumCache
+	addresses    *addressCache
+	lastStagedID atomic.Uint64
+	cleanups     sync.WaitGroup // background cleanup of cancelled staged builds
 
 	requests chan *request
 	halted   atomic.Pointer[error]
@@ -40,17 +40,17 @@ func Open(path string) (*DB, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	db := &DB{
-		file:     f,
-		verified: newVerifiedPages(),
-		places:   &placeTable{seed: maphash.MakeSeed()},
-		requests: make(chan *request),
-		closing:  make(chan struct{}),
-		stopped:  make(chan struct{}),
+		file:      f,
+		verified:  newChecksumCache(),
+		addresses: &addressCache{seed: maphash.MakeSeed()},
+		requests:  make(chan *request),
+		closing:   make(chan struct{}),
+		stopped:   make(chan struct{}),
 	}
 	db.close = sync.OnceValue(db.shutDown)
-	db.lastDraft.Store(uint64(time.Now().UnixNano()))
+	db.lastStagedID.Store(uint64(time.Now().UnixNano()))
 	go db.runCommitter()
-	db.dropDrafts(draftPrefix)
+	db.dropStaged(stagedPrefix)
 	return db, nil
 }
 
@@ -59,7 +59,7 @@ func Open(path string) (*DB, error) {
 func (db *DB) Close() error { return db.close() }
 
 func (db *DB) shutDown() error {
-	db.tidying.Wait()
+	db.cleanups.Wait()
 	close(db.closing)
 	<-db.stopped
 	db.storeFreeList()
@@ -73,7 +73,7 @@ func (db *DB) shutDown() error {
 	}
 }
 
-// storeFreeList only saves the next Open some time, so it may fail.
+// storeFreeList ignores errors: a stored list only speeds up the next Open.
 func (db *DB) storeFreeList() {
 	if page, err := freeListPage(db.file.handle, db.version()); page == noFreeList && err == nil {
 		_ = db.write(func(*bbolt.Tx) error {
@@ -91,35 +91,35 @@ func (db *DB) version() (version int) {
 	return version
 }
 
-// write runs one bbolt transaction. Unlike bbolt's Update it does not answer a
-// panic by walking the file, where it would meet the same damage unguarded.
+// write runs one bbolt transaction. It avoids bbolt's Update, whose rollback after a
+// panic walks the file, and would hit the same corruption outside any recover.
 func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
 	if err := db.Halted(); err != nil {
 		return err
 	}
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	tx, err := db.file.Begin(true)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = tx.Rollback() }() // fails only after Commit
 	stats := db.file.Stats()
-	db.file.NoFreelistSync = stats.FreePageN+stats.PendingPageN > longestStoredFreeList
+	db.file.NoFreelistSync = stats.FreePageN+stats.PendingPageN > maxStoredFreeList
 	if err := change(tx); err != nil {
 		return err
 	}
 	version := tx.ID()
-	defer hastenWriteback(db.file.handle)()
+	defer startWriteback(db.file.handle)()
 	if err = tx.Commit(); err != nil && db.version() == version {
-		return db.withdraw(version, err)
+		return db.revertCommit(version, err)
 	}
 	return err
 }
 
-// withdraw deals with a failure of a commit's last sync, when its meta page is
-// in place already. The version before it comes back, but bbolt's idea of the
-// free pages is now wrong, so nothing more may be written.
-func (db *DB) withdraw(version int, cause error) error {
+// revertCommit handles a failure of a commit's final sync, when its meta page is
+// already written. It restores the previous version. bbolt's in-memory free list is
+// then wrong, so it also halts all writes.
+func (db *DB) revertCommit(version int, cause error) error {
 	halted := fmt.Errorf("%w; it can only be read until it is opened again", cause)
 	db.halted.Store(&halted)
 	if undoMeta(db.file.handle, version) != nil || db.file.Sync() != nil {

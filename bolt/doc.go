@@ -1,12 +1,12 @@
 // Package bolt is pgmosaic's store: one bbolt file of named buckets, read
 // through snapshots and written by one committer.
 //
-// A bucket holds numbered pages and, apart from them, ordered keys. Each value
-// carries a checksum that also covers its page number or key. Damage, whether
-// it shows as a wrong checksum, a panic inside bbolt or a fault in the mapping,
-// comes back as an error that wraps ErrCorrupt. Open also verifies bbolt's own
-// structure, which has no checksums, and a bucket that is damaged there can be
-// deleted or replaced but not written.
+// A bucket holds numbered pages and, separately, ordered keys. Each value carries a
+// checksum that also covers its page number or key. Corruption, whether it shows as
+// a wrong checksum, a panic inside bbolt or a fault in the mapping, is returned as
+// an error that wraps ErrCorrupt. Open also verifies bbolt's own structure, which
+// has no checksums. A bucket whose structure is corrupt can be deleted or replaced,
+// but not written.
 //
 // Bytes that are read lie in the file mapping. They are unaligned, must not be
 // changed, and live as long as their Snapshot or Tx.

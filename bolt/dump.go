@@ -21,8 +21,8 @@ const dumpMagic = "pgmosaic backup 1\n"
 
 // The kinds of record, and their fields.
 const (
-	bucketRecord = 'B' // the name in bbolt; its sequence as a uvarint
-	valueRecord  = 'V' // a key of the last bucket; its stored value
+	bucketRecord = 'B' // the bbolt bucket's name; its sequence as a uvarint
+	valueRecord  = 'V' // a key in the preceding bucket; its stored value
 	endRecord    = 'E' // both empty
 )
 
@@ -34,8 +34,8 @@ func (s *Snapshot) Dump(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	for _, name := range names {
-		if b := s.Bucket(name); b != nil && cmp.Or(b.broken, b.spoilt) != nil {
-			return cmp.Or(b.broken, b.spoilt)
+		if b := s.Bucket(name); b != nil && cmp.Or(b.unusable, b.readOnly) != nil {
+			return cmp.Or(b.unusable, b.readOnly)
 		}
 	}
 	return dump(ctx, s.root, names, w)
@@ -47,7 +47,7 @@ func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) 
 	record := func(kind byte, first, second []byte) error {
 		_, _ = out.Write(append(binary.AppendUvarint(append(out.AvailableBuffer(), kind), uint64(len(first))), first...))
 		_, _ = out.Write(binary.AppendUvarint(out.AvailableBuffer(), uint64(len(second))))
-		_, err := out.Write(second) // out repeats an earlier error
+		_, err := out.Write(second) // also returns any earlier write error
 		return err
 	}
 	_, _ = out.WriteString(dumpMagic)
@@ -67,7 +67,7 @@ func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) 
 // eachRecord verifies the pages and keys of a bucket, and visits them.
 func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func(kind byte, first, second []byte) error) error {
 	for _, part := range []string{pagesPrefix + name, keysPrefix + name} {
-		walk := partWalk{root: root, name: part}
+		walk := recordIterator{root: root, name: part}
 		for walk.next() {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
@@ -83,8 +83,8 @@ func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func
 	return nil
 }
 
-// partWalk gives the records of one of bbolt's buckets, if that exists.
-type partWalk struct {
+// recordIterator yields the dump records of one bbolt bucket, if it exists.
+type recordIterator struct {
 	root   *bbolt.Bucket
 	name   string
 	cursor *bbolt.Cursor
@@ -94,8 +94,8 @@ type partWalk struct {
 	err        error
 }
 
-func (w *partWalk) next() bool {
-	defer guard(trapFaults(), &w.err)
+func (w *recordIterator) next() bool {
+	defer recoverCorruption(trapFaults(), &w.err)
 	previous := w.key
 	switch w.kind {
 	case 0:
@@ -110,7 +110,7 @@ func (w *partWalk) next() bool {
 	default:
 		w.key, w.value = w.cursor.Next()
 	}
-	if w.key != nil && (!intact(w.key, w.value) || bytes.Compare(previous, w.key) >= 0) {
+	if w.key != nil && (!checksumOK(w.key, w.value) || bytes.Compare(previous, w.key) >= 0) {
 		w.err = corrupt("the value of %.32x in %q fails its checksum or is out of order", w.key, w.name)
 	}
 	return w.key != nil && w.err == nil

@@ -16,7 +16,7 @@ func (db *testDB) dump() []byte {
 }
 
 func TestRestoreGivesTheSameStore(t *testing.T) {
-	const pages = draftBatch/3000 + 100
+	const pages = batchBytes/3000 + 100
 	db := newDB(t)
 	db.fill("large", pages)
 	db.fill("small", 2)

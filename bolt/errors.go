@@ -22,21 +22,23 @@ func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
-// trapFaults makes a fault in the mapping a panic. It is used with guard:
+// trapFaults turns a fault in the mapping into a panic. Use it as:
 //
-//	defer guard(trapFaults(), &err)
+//	defer recoverCorruption(trapFaults(), &err)
 func trapFaults() (trappedBefore bool) { return debug.SetPanicOnFault(true) }
 
-// guard turns a panic, which is how bbolt reports damage, into ErrCorrupt.
-func guard(trappedBefore bool, err *error) {
+// recoverCorruption undoes trapFaults and turns a panic, which is how bbolt reports
+// corruption, into ErrCorrupt.
+func recoverCorruption(trappedBefore bool, err *error) {
 	debug.SetPanicOnFault(trappedBefore)
 	if r := recover(); r != nil {
 		*err = corrupt("%v", r)
 	}
 }
 
-// guardCaller is guard for a caller's code, where only a fault means damage.
-func guardCaller(trappedBefore bool, err *error) {
+// recoverCallback is recoverCorruption for a caller's code, where only a memory
+// fault means corruption and any other panic is a bug.
+func recoverCallback(trappedBefore bool, err *error) {
 	debug.SetPanicOnFault(trappedBefore)
 	switch r := recover().(type) {
 	case nil:

@@ -21,15 +21,15 @@ const (
 
 	// Growing the mapping waits for every open snapshot, so it starts far
 	// larger than the file. It costs address space only.
-	largestMapping  = min(1<<40, math.MaxInt/2)
-	smallestMapping = 1 << 24
+	maxMapping = min(1<<40, math.MaxInt/2)
+	minMapping = 1 << 24
 )
 
 // file is an open bbolt file.
 type file struct {
 	*bbolt.DB
-	handle *os.File
-	flaws  flaws
+	handle    *os.File
+	corrupted corruptionMap
 }
 
 func openToWrite(path string) (file, error) {
@@ -40,17 +40,17 @@ func openToWrite(path string) (file, error) {
 	if err != nil {
 		return file{}, err
 	}
-	for size := largestMapping; ; size /= 4 {
+	for size := maxMapping; ; size /= 4 {
 		f, err := openBolt(path, bbolt.Options{InitialMmapSize: size})
 		refused := errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.EINVAL)
-		if !refused || size <= smallestMapping {
-			f.flaws = found
+		if !refused || size <= minMapping {
+			f.corrupted = found
 			return f, err
 		}
 	}
 }
 
-// openToRead reads only the meta pages, so it takes a file with any other damage.
+// openToRead reads only the meta pages, so it succeeds despite corruption elsewhere.
 func openToRead(path string) (file, error) {
 	info, err := os.Stat(path)
 	if err != nil {
@@ -62,8 +62,9 @@ func openToRead(path string) (file, error) {
 	return openBolt(path, bbolt.Options{ReadOnly: true})
 }
 
-// inspect finds the damage that bbolt could not bear on opening a file to write.
-func inspect(path string) (found flaws, err error) {
+// inspect opens the file read-only to find the corruption that would crash bbolt
+// when it opens the file for writing.
+func inspect(path string) (found corruptionMap, err error) {
 	f, err := openToRead(path)
 	if err != nil {
 		return nil, err
@@ -71,7 +72,7 @@ func inspect(path string) (found flaws, err error) {
 	defer f.Close()
 	err = f.View(func(tx *bbolt.Tx) (err error) {
 		if err = f.checkLength(tx); err == nil {
-			found, err = f.survey(tx)
+			found, err = f.findCorruption(tx)
 		}
 		return err
 	})
@@ -110,7 +111,8 @@ func create(path string, fill func(file) error) error {
 	})
 }
 
-// inLockedDir runs change, alone in the directory of path, and syncs that.
+// inLockedDir runs change under an exclusive lock on path's directory, and then
+// syncs the directory.
 func inLockedDir(path string, change func() error) error {
 	dir, err := os.Open(filepath.Dir(path))
 	if err != nil {
@@ -134,8 +136,8 @@ func inLockedDir(path string, change func() error) error {
 	return dir.Sync()
 }
 
-// replace fills a file under another name and then gives it path's, so that a
-// crash cannot leave half of a store there.
+// replace fills a temporary file and renames it to path, so that a crash cannot
+// leave a partial store there.
 func replace(path string, fill func(file) error) (err error) {
 	unfinished := path + ".new"
 	if err := os.WriteFile(unfinished, nil, 0o600); err != nil {
@@ -173,7 +175,7 @@ func openBolt(path string, options bbolt.Options) (f file, err error) {
 			err = errors.Join(err, unix.Flock(int(f.handle.Fd()), unix.LOCK_UN), f.handle.Close())
 		}
 	}()
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	f.DB, err = bbolt.Open(path, 0o600, &options)
 	switch {
 	case err == nil:

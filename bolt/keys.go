@@ -12,8 +12,8 @@ import (
 // MaxKeySize is the length of the longest key.
 const MaxKeySize = bbolt.MaxKeySize
 
-// bulkKeys is how many writes make a load, whose leaves are packed full.
-// Fewer leave room in the leaves that they split.
+// bulkKeys is the number of writes from which a flush counts as a bulk load and
+// packs leaves full. Smaller flushes leave room in the leaves that they split.
 const bulkKeys = 256
 
 // keyLog is the writes to a bucket's keys that have not reached bbolt yet.
@@ -48,7 +48,7 @@ func (l *keyLog) find(key []byte) (keyWrite, bool) {
 	return keyWrite{}, false
 }
 
-// Get returns the value of a key, in place.
+// Get returns the value of a key, without copying it.
 func (b *Bucket) Get(key []byte) (value []byte, found bool, err error) {
 	if w, ok := b.dirtyKeys.find(key); ok {
 		if w.deletes() {
@@ -56,17 +56,17 @@ func (b *Bucket) Get(key []byte) (value []byte, found bool, err error) {
 		}
 		return payloadOf(w.stored()), true, nil
 	}
-	if b.broken != nil {
-		return nil, false, b.broken
+	if b.unusable != nil {
+		return nil, false, b.unusable
 	}
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	if b.openKeys() == nil {
 		return nil, false, nil
 	}
-	// The key that follows is verified too: it may be the one sought, damaged.
+	// Verify the key found even if it differs: it may be the right one, corrupted.
 	at, stored := b.keys.Cursor().Seek(key)
-	if at != nil && !intact(at, stored) {
-		return nil, false, b.damagedKey()
+	if at != nil && !checksumOK(at, stored) {
+		return nil, false, b.errCorruptKey()
 	}
 	if at == nil || !bytes.Equal(at, key) {
 		return nil, false, nil
@@ -89,10 +89,10 @@ func (b *bucketState) logKey(sealed []byte, keySize int) error {
 	}
 	log := &b.dirtyKeys
 	log.writes = append(log.writes, keyWrite{sealed, int32(keySize), int32(len(log.writes))})
-	return b.wrote(len(sealed))
+	return b.accountWrite(len(sealed))
 }
 
-func (b *bucketState) damagedKey() error {
+func (b *bucketState) errCorruptKey() error {
 	return corrupt("a key of %q fails its checksum", b.name)
 }
 
@@ -109,11 +109,11 @@ func (b *bucketState) flushKeys() (err error) {
 	if len(writes) == 0 {
 		return nil
 	}
-	if b.draft != nil {
-		return b.draft.store(b)
+	if b.staged != nil {
+		return b.staged.store(b)
 	}
-	defer guard(trapFaults(), &err)
-	b.writer.reachedFile = true
+	defer recoverCorruption(trapFaults(), &err)
+	b.writer.touchedBolt = true
 	b.dirtyKeys = keyLog{}
 	if b.openKeys() == nil {
 		if b.keys, err = b.parent.CreateBucket([]byte(keysPrefix + b.name)); err != nil {

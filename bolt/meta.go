@@ -5,7 +5,7 @@ import (
 	"os"
 )
 
-// The file starts with two meta pages, which commits write in turn. Each is
+// The file starts with two meta pages, which commits write alternately. Each is
 //
 //	header     as of any page
 //	           32 bytes, of which we need none
@@ -34,7 +34,7 @@ func freeListPage(file *os.File, version int) (uint64, error) {
 	return native.Uint64(meta[freeListOffset:]), err
 }
 
-// undoMeta puts the meta page of the version before in the place of a version's.
+// undoMeta overwrites a version's meta page with that of the previous version.
 func undoMeta(file *os.File, version int) error {
 	before, err := readMeta(file, version-1)
 	if err == nil {
@@ -43,9 +43,9 @@ func undoMeta(file *os.File, version int) error {
 	return err
 }
 
-// checkMetas fails unless both are valid. bbolt takes one that is not for a torn
-// write and falls back on the other; but a meta lies within one sector, so a
-// commit that was acknowledged would be lost in silence.
+// checkMetas fails unless both meta pages are valid. bbolt treats an invalid one as
+// a torn write and falls back on the other. But a meta lies within one sector and
+// cannot tear, so that would silently lose an acknowledged commit.
 func checkMetas(file *os.File) error {
 	for version := range metaPages {
 		meta, err := readMeta(file, version)

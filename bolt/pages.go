@@ -18,8 +18,8 @@ func pageKey(id PageID) (key [pageKeySize]byte) {
 	return key
 }
 
-// Page returns a page's payload, in place. A missing page is damage.
-// In a Tx the bytes stay as they are even if the page is written again.
+// Page returns a page's payload, without copying it. A missing page is ErrCorrupt.
+// In a Tx the returned bytes do not change even if the page is written again.
 func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	b.reads++
 	if sealed, dirty := b.dirtyPages[id]; dirty {
@@ -28,28 +28,28 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 		}
 		return payloadOf(sealed[pageKeySize:]), nil
 	}
-	if b.broken != nil {
-		return nil, b.broken
+	if b.unusable != nil {
+		return nil, b.unusable
 	}
-	if payload := b.places.recall(id); payload != nil {
+	if payload := b.addresses.lookup(id); payload != nil {
 		return payload, nil
 	}
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	key, stored := b.seekPage(id)
 	if len(key) != pageKeySize || binary.BigEndian.Uint64(key) != uint64(id) {
 		return nil, b.missing(id)
 	}
-	if !b.verified.intact(key, stored, b.epoch) {
+	if !b.verified.checksumOK(key, stored, b.epoch) {
 		return nil, corrupt("page %d of %q fails its checksum", id, b.name)
 	}
-	b.found = id
-	b.places.remember(id, payloadOf(stored))
+	b.cursorPage = id
+	b.addresses.insert(id, payloadOf(stored))
 	return payloadOf(stored), nil
 }
 
-// Peek returns a page's payload if it is known where that lies, and else nil. It
-// neither touches the page nor counts as a read: it is for prefetching.
-func (b *Bucket) Peek(id PageID) []byte { return b.places.recall(id) }
+// Peek returns a page's payload if its address is cached, or else nil. It is for
+// prefetching: it neither touches the page nor counts as a read.
+func (b *Bucket) Peek(id PageID) []byte { return b.addresses.lookup(id) }
 
 // FindPage returns the first page whose number is not below from, for a bucket
 // in which gaps are normal.
@@ -58,28 +58,28 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	if sealed := b.dirtyPages[from]; sealed != nil {
 		return from, payloadOf(sealed[pageKeySize:]), true, nil
 	}
-	if err := cmp.Or(b.broken, b.flushPages()); err != nil {
+	if err := cmp.Or(b.unusable, b.flushPages()); err != nil {
 		return 0, nil, false, err
 	}
-	if payload := b.places.recall(from); payload != nil {
+	if payload := b.addresses.lookup(from); payload != nil {
 		return from, payload, true, nil
 	}
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	key, stored := b.seekPage(from)
 	if key != nil {
 		id = PageID(binary.BigEndian.Uint64(key))
-		if id < from || len(key) != pageKeySize || !b.verified.intact(key, stored, b.epoch) {
+		if id < from || len(key) != pageKeySize || !b.verified.checksumOK(key, stored, b.epoch) {
 			return 0, nil, false, corrupt("page %d of %q fails its checksum", from, b.name)
 		}
 		if payload = payloadOf(stored); id == from {
-			b.found = id
-			b.places.remember(id, payload)
+			b.cursorPage = id
+			b.addresses.insert(id, payload)
 			return id, payload, true, nil
 		}
 	}
-	// A damaged key makes a gap where there is none. What lies before it tells.
-	if key, stored = b.finder.Prev(); key != nil {
-		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verified.intact(key, stored, b.epoch) {
+	// A corrupt key can look like a gap, so verify the preceding entry too.
+	if key, stored = b.pageCursor.Prev(); key != nil {
+		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verified.checksumOK(key, stored, b.epoch) {
 			return 0, nil, false, b.missing(from)
 		}
 	}
@@ -87,16 +87,16 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 }
 
 func (b *bucketState) seekPage(id PageID) (key, stored []byte) {
-	if b.finder == nil {
-		b.finder = b.pages.Cursor()
+	if b.pageCursor == nil {
+		b.pageCursor = b.pages.Cursor()
 	}
-	previous := b.found
-	b.found = 0
+	previous := b.cursorPage
+	b.cursorPage = 0
 	if previous != 0 && id == previous+1 {
 		return b.nextPage(previous)
 	}
 	sought := pageKey(id)
-	return b.finder.Seek(sought[:])
+	return b.pageCursor.Seek(sought[:])
 }
 
 func (b *bucketState) missing(id PageID) error {
@@ -110,7 +110,7 @@ func (b *Bucket) NewPage() (id PageID, err error) {
 		return 0, err
 	}
 	if b.lastPage == 0 {
-		defer guard(trapFaults(), &err)
+		defer recoverCorruption(trapFaults(), &err)
 		b.lastPage = PageID(b.pages.Sequence())
 		// The sequence has no checksum, and a low one would overwrite pages.
 		next := pageKey(b.lastPage + 1)
@@ -130,20 +130,20 @@ func (b *Bucket) NewPage() (id PageID, err error) {
 // caller's choosing.
 func (b *Bucket) PutPage(id PageID, payload []byte) error { return b.PutSealed(Seal(id, payload)) }
 
-// Sealed is a page that is ready to be stored.
+// Sealed is a checksummed page that is ready to be stored.
 type Sealed struct {
 	id     PageID
 	stored []byte
 }
 
-// Seal does the costly part of PutPage. It needs no bucket, so that many
-// goroutines can do it at once.
+// Seal copies and checksums a page, which is the costly part of PutPage. It needs no
+// bucket, so many goroutines can call it at once.
 func Seal(id PageID, payload []byte) Sealed {
 	key := pageKey(id)
 	return Sealed{id, seal(key[:], payload)}
 }
 
-// PutSealed does the rest of PutPage.
+// PutSealed stores a page that Seal has prepared.
 func (b *Bucket) PutSealed(page Sealed) error {
 	b.writes++
 	return b.setPage(page.id, page.stored)
@@ -163,18 +163,18 @@ func (b *bucketState) setPage(id PageID, sealed []byte) error {
 		b.lastPage = max(b.lastPage, id)
 	}
 	b.dirtyPages[id] = sealed
-	return b.wrote(len(sealed))
+	return b.accountWrite(len(sealed))
 }
 
 func (b *bucketState) flushPages() (err error) {
 	if len(b.dirtyPages) == 0 {
 		return nil
 	}
-	if b.draft != nil {
-		return b.draft.store(b)
+	if b.staged != nil {
+		return b.staged.store(b)
 	}
-	defer guard(trapFaults(), &err)
-	b.writer.reachedFile = true
+	defer recoverCorruption(trapFaults(), &err)
+	b.writer.touchedBolt = true
 	b.pages.FillPercent = 1 // new pages come at the end
 	highest := max(b.lastPage, PageID(b.pages.Sequence()))
 	for _, id := range slices.Sorted(maps.Keys(b.dirtyPages)) {
@@ -183,6 +183,6 @@ func (b *bucketState) flushPages() (err error) {
 		}
 		highest = max(highest, id)
 	}
-	b.dirtyPages, b.found = nil, 0
+	b.dirtyPages, b.cursorPage = nil, 0
 	return b.pages.SetSequence(uint64(highest))
 }

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// ErrBadDump is the failure to read what should be the output of Dump.
+// ErrBadDump reports input that is not a complete, valid output of Dump.
 var ErrBadDump = errors.New("not a whole pgmosaic backup")
 
 // Restore makes a store at path from a dump. It fails with fs.ErrExist if there
@@ -24,7 +24,7 @@ func Restore(ctx context.Context, path string, r io.Reader) error {
 	return create(path, func(f file) error { return load(ctx, f, r) })
 }
 
-// VerifyDump reads a dump to its end, and fails unless it is whole.
+// VerifyDump reads a dump to its end, and fails unless it is complete and valid.
 func VerifyDump(r io.Reader) error {
 	d := newDumpReader(r)
 	for d.next() {
@@ -32,10 +32,10 @@ func VerifyDump(r io.Reader) error {
 	return d.err
 }
 
-// Compact writes the store at path anew, without its free space. Nobody may
-// have it open, and accept must pass it. It leaves out the damaged buckets that
-// are expendable, and returns their names; any other damage stops it, with the
-// store unchanged.
+// Compact rewrites the store at path without its free space. The store must not be
+// open, and accept must return nil for it. Corrupt buckets that are expendable are
+// left out, and their names returned. Any other corruption is an error, and leaves
+// the store unchanged.
 func Compact(ctx context.Context, path string, accept func(*Snapshot) error, expendable func(bucket string) bool) (lost []string, err error) {
 	err = inLockedDir(path, func() error {
 		old, err := openToRead(path)
@@ -47,11 +47,11 @@ func Compact(ctx context.Context, path string, accept func(*Snapshot) error, exp
 			if err := old.checkLength(tx); err != nil {
 				return err
 			}
-			if err := accept(&Snapshot{db: &DB{verified: newVerifiedPages()}, tx: tx, root: rootOf(tx)}); err != nil {
+			if err := accept(&Snapshot{db: &DB{verified: newChecksumCache()}, tx: tx, root: rootOf(tx)}); err != nil {
 				return err
 			}
 			var kept []string
-			if kept, lost, err = old.triage(ctx, rootOf(tx), expendable); err != nil {
+			if kept, lost, err = old.partitionCorrupt(ctx, rootOf(tx), expendable); err != nil {
 				return err
 			}
 			return replace(path, func(f file) error {
@@ -62,7 +62,7 @@ func Compact(ctx context.Context, path string, accept func(*Snapshot) error, exp
 	return lost, err
 }
 
-func (f file) triage(ctx context.Context, root *bbolt.Bucket, expendable func(string) bool) (kept, lost []string, err error) {
+func (f file) partitionCorrupt(ctx context.Context, root *bbolt.Bucket, expendable func(string) bool) (kept, lost []string, err error) {
 	names, err := bucketNames(root)
 	if err != nil {
 		return nil, nil, err
@@ -93,7 +93,8 @@ func copyBuckets(ctx context.Context, root *bbolt.Bucket, names []string, to fil
 	return err
 }
 
-// copyOwner keeps a store that root has compacted within its server's reach.
+// copyOwner copies the owner and mode, so that the server can still open a store
+// that root has compacted.
 func copyOwner(from, to *os.File) error {
 	var stat unix.Stat_t
 	if err := unix.Fstat(int(from.Fd()), &stat); err != nil {
@@ -131,7 +132,7 @@ type loader struct {
 
 func (l *loader) loadBatch(tx *bbolt.Tx) (more bool, err error) {
 	b := tx.Bucket(l.bucket)
-	for size := 0; size < draftBatch && err == nil; size += len(l.first) + len(l.second) + elementSize {
+	for size := 0; size < batchBytes && err == nil; size += len(l.first) + len(l.second) + elementSize {
 		switch {
 		case !l.next():
 			return false, l.err
@@ -149,7 +150,7 @@ func (l *loader) loadBatch(tx *bbolt.Tx) (more bool, err error) {
 	return true, err
 }
 
-// dumpReader gives a dump's records. It remembers its first error.
+// dumpReader reads a dump's records. Its first error is sticky.
 type dumpReader struct {
 	in  *bufio.Reader
 	sum uint32
@@ -173,11 +174,11 @@ func (d *dumpReader) fail(reason string) {
 	}
 }
 
-// read trusts a large size only as far as the bytes arrive.
+// read allocates as bytes arrive, so that a corrupt size cannot exhaust memory.
 func (d *dumpReader) read(size uint64) (data []byte) {
 	for d.err == nil && uint64(len(data)) < size {
 		start := len(data)
-		data = append(data, make([]byte, min(size-uint64(start), draftBatch))...)
+		data = append(data, make([]byte, min(size-uint64(start), batchBytes))...)
 		if _, err := io.ReadFull(d.in, data[start:]); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 			d.fail("it is cut short")
 		} else {
@@ -215,7 +216,7 @@ func (d *dumpReader) next() bool {
 	case d.kind == bucketRecord:
 	case d.kind != valueRecord || previous == 0 || previous == valueRecord && bytes.Compare(previousKey, d.first) >= 0:
 		d.fail("a record is malformed")
-	case !intact(d.first, d.second):
+	case !checksumOK(d.first, d.second):
 		d.fail("a record fails its checksum")
 	}
 	return d.err == nil

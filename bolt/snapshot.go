@@ -12,10 +12,10 @@ import (
 // Snapshot is the store as some commit left it. It is safe for concurrent use,
 // though each Bucket handle is not.
 type Snapshot struct {
-	db      *DB
-	tx      *bbolt.Tx
-	root    *bbolt.Bucket
-	holders atomic.Int32
+	db   *DB
+	tx   *bbolt.Tx
+	root *bbolt.Bucket
+	refs atomic.Int32
 }
 
 // Snapshot returns the present state. Space that later commits free is not
@@ -29,19 +29,19 @@ func (db *DB) Snapshot() (*Snapshot, error) {
 		return nil, err
 	}
 	s := &Snapshot{db: db, tx: tx, root: rootOf(tx)}
-	s.holders.Store(1)
+	s.refs.Store(1)
 	return s, nil
 }
 
-// Retain adds a holder, who must Close the snapshot too.
+// Retain adds a reference, which needs a Close of its own.
 func (s *Snapshot) Retain() *Snapshot {
-	s.holders.Add(1)
+	s.refs.Add(1)
 	return s
 }
 
-// Close drops one holder. With the last go all the bytes read through s.
+// Close drops one reference. Dropping the last invalidates all bytes read through s.
 func (s *Snapshot) Close() {
-	if s.holders.Add(-1) == 0 {
+	if s.refs.Add(-1) == 0 {
 		_ = s.tx.Rollback() // fails only if already closed
 	}
 }
@@ -55,9 +55,9 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 	if !h.state.open() {
 		return nil
 	}
-	s.db.file.flaws.restrict(&h.state)
+	s.db.file.corrupted.restrict(&h.state)
 	epoch := s.db.verified.epoch()
-	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: epoch, places: s.db.places.of(h.state.pages, epoch)}
+	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: epoch, addresses: s.db.addresses.forBucket(h.state.pages, epoch)}
 	return &h.handle
 }
 
@@ -66,13 +66,13 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 func (s *Snapshot) Buckets() ([]string, error) { return bucketNames(s.root) }
 
 func bucketNames(root *bbolt.Bucket) (names []string, err error) {
-	defer guard(trapFaults(), &err)
+	defer recoverCorruption(trapFaults(), &err)
 	err = root.ForEach(func(key, _ []byte) error {
 		name, ours := strings.CutPrefix(string(key), pagesPrefix)
 		switch {
 		case ours:
 			names = append(names, name)
-		case !strings.HasPrefix(name, keysPrefix) && !strings.HasPrefix(name, draftPrefix):
+		case !strings.HasPrefix(name, keysPrefix) && !strings.HasPrefix(name, stagedPrefix):
 			return ErrForeign
 		}
 		return nil

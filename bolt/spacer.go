@@ -6,15 +6,15 @@ import (
 	"errors"
 )
 
-// bbolt keeps at least two values in a leaf, and writes a leaf whole. Lest writing
-// a large page rewrite its neighbour too, each is followed by a spacer: an empty
-// payload, under the page's key and a zero byte.
+// bbolt keeps at least two values in a leaf, and writes a leaf whole. So that
+// writing a large page does not rewrite its neighbour too, each is followed by a
+// spacer: an empty payload whose key is the page's key plus a zero byte.
 const (
 	spacerKeySize = pageKeySize + 1
-	leastSpaced   = filePageSize / 2
+	minSpacedSize = filePageSize / 2
 )
 
-// A payload that is its overhead short of a multiple of 4096 bytes wastes nothing.
+// A payload wastes no space if its size plus its overhead is a multiple of 4096.
 const (
 	// PageOverhead is what the file adds to a large page: a leaf's header, and the
 	// element, key and checksum of both the page and its spacer.
@@ -35,7 +35,7 @@ func (b *bucketState) storePage(id PageID, sealed []byte) error {
 		return errors.Join(b.pages.Delete(key[:]), b.pages.Delete(spacer[:]))
 	}
 	// A spacer that is there already may lie in the next leaf, which must stay clean.
-	if len(sealed) >= leastSpaced && b.pages.Get(spacer[:]) == nil {
+	if len(sealed) >= minSpacedSize && b.pages.Get(spacer[:]) == nil {
 		if err := b.pages.Put(spacer[:], seal(spacer[:], nil)[spacerKeySize:]); err != nil {
 			return err
 		}
@@ -43,11 +43,11 @@ func (b *bucketState) storePage(id PageID, sealed []byte) error {
 	return b.pages.Put(key[:], sealed[pageKeySize:])
 }
 
-// nextPage moves finder on from a page, and past its spacer.
+// nextPage advances pageCursor from a page, skipping that page's spacer.
 func (b *bucketState) nextPage(from PageID) (key, stored []byte) {
 	spacer := spacerKey(from)
-	if key, stored = b.finder.Next(); bytes.Equal(key, spacer[:]) {
-		return b.finder.Next()
+	if key, stored = b.pageCursor.Next(); bytes.Equal(key, spacer[:]) {
+		return b.pageCursor.Next()
 	}
 	return key, stored
 }

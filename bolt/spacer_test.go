@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestWritingAPageSparesItsNeighbours(t *testing.T) {
+func TestWritingAPageDoesNotRewriteItsNeighbours(t *testing.T) {
 	const pages, filePagesEach = 30, 8
 	large := make([]byte, filePagesEach*filePageSize-PageOverhead)
 	db := newDB(t)

@@ -12,25 +12,25 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// bbolt trusts its pages. Where it follows them in a circle or on a goroutine of
-// its own, or frees them, damage would end the process or spread; so this file
-// reads them first. Their layout, in the machine's byte order:
+// bbolt does not validate its pages. Corruption ends the process if bbolt follows a
+// cycle or panics on a goroutine of its own, and spreads if bbolt frees the wrong
+// pages. So this file validates them first. Their layout, in native byte order:
 //
 //	header          id uint64, flags uint16, count uint16, overflow uint32
 //	node            header, count elements, then their keys and values with no gap
 //	branch element  offset uint32, key size uint32, child uint64
 //	leaf element    flags uint32, offset uint32, key size uint32, value size uint32
 //	bucket value    root uint64, sequence uint64, and if root is 0 a leaf
-//	free list       header, count uint64s; for longList the true count comes first
+//	free list       header, count uint64s; if count is 0xffff the true count comes first
 const (
-	headerSize     = 16
-	elementSize    = 16
-	branchFlag     = 1
-	leafFlag       = 2
-	freeListFlag   = 16
-	bucketFlag     = 1
-	bucketHeadSize = 16
-	longList       = 1<<16 - 1
+	headerSize            = 16
+	elementSize           = 16
+	branchFlag            = 1
+	leafFlag              = 2
+	freeListFlag          = 16
+	bucketFlag            = 1
+	bucketHeadSize        = 16
+	freeListCountOverflow = 1<<16 - 1
 )
 
 var native = binary.NativeEndian
@@ -44,29 +44,29 @@ func walkFile(file *os.File, size int64, check func(*treeWalk) error) (err error
 		return err
 	}
 	defer func() { _ = unix.Munmap(data) }() // fails only for what is not a mapping
-	defer guard(trapFaults(), &err)
-	return check(&treeWalk{data: data, reached: make([]bool, size/filePageSize)})
+	defer recoverCorruption(trapFaults(), &err)
+	return check(&treeWalk{data: data, visited: make([]bool, size/filePageSize)})
 }
 
 type treeWalk struct {
 	data    []byte
-	reached []bool
-	// spoilt is the first page that is damaged in such a way that its readers
-	// will notice. The walk goes on past those.
-	spoilt error
-	flaws  flaws // if not nil, the damage of each bucket goes here and ends nothing
+	visited []bool
+	// detectable is the first corruption of a kind that readers will notice by
+	// themselves. The walk continues past such pages.
+	detectable error
+	corrupted  corruptionMap // if not nil, collects each bucket's corruption, and the walk continues
 }
 
 // tree verifies that the pages under root are well formed, are reached once, and
 // have their keys in order.
 func (w *treeWalk) tree(root uint64) error {
 	err := w.page(root, nil, nil)
-	return cmp.Or(err, w.spoilt)
+	return cmp.Or(err, w.detectable)
 }
 
 func (w *treeWalk) pageAt(id uint64) ([]byte, error) {
-	if id < metaPages || id >= uint64(len(w.reached)) {
-		return nil, corrupt("there is a reference to file page %d, of %d", id, len(w.reached))
+	if id < metaPages || id >= uint64(len(w.visited)) {
+		return nil, corrupt("there is a reference to file page %d, of %d", id, len(w.visited))
 	}
 	return w.data[id*filePageSize:], nil
 }
@@ -75,28 +75,28 @@ func flagsOf(page []byte) uint16  { return native.Uint16(page[8:]) }
 func countOf(page []byte) uint64  { return uint64(native.Uint16(page[10:])) }
 func lengthOf(page []byte) uint64 { return 1 + uint64(native.Uint32(page[12:])) } // in file pages
 
-// reach records the use of a run of pages.
-func (w *treeWalk) reach(first, length uint64) error {
+// visit marks a run of pages as used, and fails if one already is.
+func (w *treeWalk) visit(first, length uint64) error {
 	for id := first; id-first < length; id++ {
 		if _, err := w.pageAt(id); err != nil {
 			return err
 		}
-		if w.reached[id] {
+		if w.visited[id] {
 			return fmt.Errorf("%w: file page %d %w", ErrCorrupt, id, errUsedTwice)
 		}
-		w.reached[id] = true
+		w.visited[id] = true
 	}
 	return nil
 }
 
-// page checks a subtree whose keys are from low, up to but without high.
+// page checks a subtree whose keys must be in [low, high).
 func (w *treeWalk) page(id uint64, low, high []byte) error {
 	page, err := w.pageAt(id)
 	if err != nil {
 		return err
 	}
 	if native.Uint64(page) != id {
-		w.spoilt = cmp.Or(w.spoilt, corrupt("file page %d has a wrong header", id))
+		w.detectable = cmp.Or(w.detectable, corrupt("file page %d has a wrong header", id))
 		return nil
 	}
 	elements, size := parseNode(page)
@@ -104,13 +104,13 @@ func (w *treeWalk) page(id uint64, low, high []byte) error {
 		if err = corrupt("file page %d is malformed", id); flagsOf(page) != leafFlag {
 			return err
 		}
-		w.spoilt = cmp.Or(w.spoilt, err)
+		w.detectable = cmp.Or(w.detectable, err)
 		return nil
 	}
 	if !inOrder(elements, low, high) {
 		return corrupt("the keys of file page %d are out of order", id)
 	}
-	if err := w.reach(id, lengthOf(page)); err != nil {
+	if err := w.visit(id, lengthOf(page)); err != nil {
 		return err
 	}
 
@@ -140,39 +140,39 @@ func (w *treeWalk) bucket(name string, value []byte) error {
 		}
 		return nil
 	}
-	if w.flaws == nil {
+	if w.corrupted == nil {
 		return w.page(root, nil, nil)
 	}
-	inner := treeWalk{data: w.data, reached: w.reached}
+	inner := treeWalk{data: w.data, visited: w.visited}
 	err := inner.page(root, nil, nil)
-	if errors.Is(err, errUsedTwice) { // and there is no telling whose page it is
+	if errors.Is(err, errUsedTwice) { // the page's true owner is unknown, so no bucket is safe
 		return err
 	}
-	if damage := cmp.Or(err, inner.spoilt); damage != nil {
-		// A page that is lost is missed by its reader. A key that is lost is not.
-		w.flaws[part{name, root}] = flaw{damage, err == nil && strings.HasPrefix(name, pagesPrefix)}
+	if damage := cmp.Or(err, inner.detectable); damage != nil {
+		// A reader notices a lost page, but a lost key just looks absent.
+		w.corrupted[bucketID{name, root}] = corruption{damage, err == nil && strings.HasPrefix(name, pagesPrefix)}
 	}
 	return nil
 }
 
-// freeList verifies that neither a list nor the pages on it have been reached.
+// freeList verifies that no tree uses the free list's own pages or those it lists.
 func (w *treeWalk) freeList(id uint64) error {
 	page, err := w.pageAt(id)
 	if err != nil {
 		return err
 	}
-	if err := w.reach(id, lengthOf(page)); err != nil {
+	if err := w.visit(id, lengthOf(page)); err != nil {
 		return err
 	}
 	count, ids := countOf(page), page[headerSize:lengthOf(page)*filePageSize]
-	if count == longList {
+	if count == freeListCountOverflow {
 		count, ids = native.Uint64(ids), ids[8:]
 	}
 	if native.Uint64(page) != id || flagsOf(page) != freeListFlag || count > uint64(len(ids)/8) {
 		return corrupt("the list of free pages is malformed")
 	}
 	for i := range count {
-		if err := w.reach(native.Uint64(ids[8*i:]), 1); err != nil {
+		if err := w.visit(native.Uint64(ids[8*i:]), 1); err != nil {
 			return err
 		}
 	}

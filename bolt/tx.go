@@ -14,7 +14,7 @@ type Reader interface {
 	Bucket(name string) *Bucket
 }
 
-// Writer is a Tx or a Draft.
+// Writer is a Tx or a StagedBuild.
 type Writer interface {
 	Reader
 	ReplaceBucket(name string) (*Bucket, error)
@@ -30,12 +30,12 @@ type Tx struct {
 	file        file
 	root        *bbolt.Bucket
 	buckets     map[string]*bucketState
-	reachedFile bool // so that a failure must roll the whole group back
+	touchedBolt bool // if set, a failure must roll the whole group back
 	written     int  // bytes
 }
 
 func (tx *Tx) run(r *request) (err error) {
-	defer guardCaller(trapFaults(), &err)
+	defer recoverCallback(trapFaults(), &err)
 	if r.ctx.Err() != nil {
 		return context.Cause(r.ctx)
 	}
@@ -51,12 +51,13 @@ func (tx *Tx) run(r *request) (err error) {
 	return nil
 }
 
-// largeTx is the size from which a transaction is likely to go on to many times that.
+// largeTx is the size from which a transaction is likely to grow many times larger.
 const largeTx = 8 << 20
 
-// wrote has a large transaction reuse the memory of the last. The collector would
-// wait until the heap had doubled, and memory that is new costs more than the writing.
-func (tx *Tx) wrote(bytes int) {
+// accountWrite starts a collection when a transaction becomes large, so that it
+// reuses the previous one's memory. The collector would wait until the heap had
+// doubled, and faulting in new memory costs more than the writes themselves.
+func (tx *Tx) accountWrite(bytes int) {
 	before := tx.written
 	if tx.written += bytes; before < largeTx && tx.written >= largeTx {
 		go runtime.GC()
@@ -71,7 +72,7 @@ func (tx *Tx) Bucket(name string) *Bucket {
 		if !state.open() {
 			return nil
 		}
-		tx.file.flaws.restrict(state)
+		tx.file.corrupted.restrict(state)
 		tx.buckets[name] = state
 	}
 	return &Bucket{bucketState: state}
@@ -108,28 +109,28 @@ func (tx *Tx) DeleteBucket(name string) error {
 	return b.destroy()
 }
 
-// free deletes one of bbolt's buckets, if it exists, however damaged it is.
+// free deletes a bbolt bucket, if it exists, even if it is corrupt.
 func (tx *Tx) free(parent *bbolt.Bucket, name []byte) (err error) {
-	defer guard(trapFaults(), &err)
-	doomed := parent.Bucket(name)
-	if doomed == nil {
+	defer recoverCorruption(trapFaults(), &err)
+	victim := parent.Bucket(name)
+	if victim == nil {
 		return nil
 	}
-	tx.reachedFile = true
-	if doomed.Root() != 0 {
-		if err = tx.file.checkBucket(doomed); err == nil {
+	tx.touchedBolt = true
+	if victim.Root() != 0 {
+		if err = tx.file.checkBucket(victim); err == nil {
 			return parent.DeleteBucket(name)
 		} else if !errors.Is(err, ErrCorrupt) {
 			return err
 		}
 	}
-	// It has no pages, or none that can be trusted. bbolt is shown an empty
-	// bucket in its place, so that it reads and frees nothing.
-	stand := []byte("empty")
-	empty, err := parent.CreateBucket(stand)
+	// The bucket is inline or corrupt. Overwrite its handle with an empty bucket's, so
+	// that bbolt reads and frees no pages.
+	placeholder := []byte("empty")
+	empty, err := parent.CreateBucket(placeholder)
 	if err != nil {
 		return err
 	}
-	*doomed = *empty
-	return errors.Join(parent.DeleteBucket(name), parent.DeleteBucket(stand))
+	*victim = *empty
+	return errors.Join(parent.DeleteBucket(name), parent.DeleteBucket(placeholder))
 }

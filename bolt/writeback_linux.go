@@ -7,13 +7,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// writebackPeriod is long enough that a small commit has ended before the first.
+// writebackPeriod is long enough that a small commit ends before the first writeback.
 const writebackPeriod = 2 * time.Millisecond
 
-// hastenWriteback has the disk start on a commit's pages while bbolt is still
-// writing the rest, until stop is called. It promises nothing: bbolt's own sync
-// waits for them all, and reports any failure.
-func hastenWriteback(file *os.File) (stop func()) {
+// startWriteback starts flushing a commit's pages to disk while bbolt is still
+// writing the rest, until stop is called. It is only a hint: bbolt's own sync waits
+// for all pages, and reports any failure.
+func startWriteback(file *os.File) (stop func()) {
 	stopped, ended := make(chan struct{}), make(chan struct{})
 	timer := time.AfterFunc(writebackPeriod, func() {
 		defer close(ended)

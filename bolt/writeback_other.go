@@ -4,4 +4,4 @@ package bolt
 
 import "os"
 
-func hastenWriteback(*os.File) (stop func()) { return func() {} }
+func startWriteback(*os.File) (stop func()) { return func() {} }

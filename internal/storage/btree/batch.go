@@ -11,8 +11,8 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// Batch is entries in memory, with no object for each. The zero Batch is empty.
-// All but Add and Sort need it sorted.
+// Batch holds entries in memory, with no allocation per entry. The zero Batch is
+// empty. Every method but Add and Sort requires it to be sorted.
 type Batch struct {
 	// Expect is how many entries will be added, if that is known.
 	Expect int
@@ -22,29 +22,29 @@ type Batch struct {
 }
 
 type ref struct {
-	head  uint64 // the entry's first bytes, which settle most comparisons
-	place uint64 // its offset in data, and then 16 bits of length
+	head     uint64 // the entry's first eight bytes, which decide most comparisons
+	location uint64 // its offset in data (high bits) and length (low 16 bits)
 }
 
 // Add appends an entry. Its key is not empty, and at most MaxKeySize long.
 func (b *Batch) Add(key []byte, distinct bool, id row.ID) {
 	if b.refs == nil {
-		const plausibleKey = 32 // a longer first key says little about the rest
+		const typicalKeySize = 32 // a longer first key says little about the rest
 		b.refs = make([]ref, 0, b.Expect)
-		b.data = make([]byte, 0, b.Expect*(min(len(key), plausibleKey)+suffixSize))
+		b.data = make([]byte, 0, b.Expect*(min(len(key), typicalKeySize)+trailerSize))
 	}
 	start := len(b.data)
 	b.data = appendEntry(b.data, key, distinct, id)
-	b.refer(start)
+	b.addRef(start)
 }
 
 func (b *Batch) addEntry(entry Entry) {
 	start := len(b.data)
 	b.data = append(b.data, entry...)
-	b.refer(start)
+	b.addRef(start)
 }
 
-func (b *Batch) refer(start int) {
+func (b *Batch) addRef(start int) {
 	b.refs = append(b.refs, ref{binary.BigEndian.Uint64(b.data[start:]), uint64(start)<<16 | uint64(len(b.data)-start)})
 }
 
@@ -56,7 +56,7 @@ func (b *Batch) Len() int { return len(b.refs) }
 // At returns an entry by its position.
 func (b *Batch) At(i int) Entry { return b.entry(b.refs[i]) }
 
-func (b *Batch) entry(r ref) Entry { return b.data[r.place>>16:][:uint16(r.place)] }
+func (b *Batch) entry(r ref) Entry { return b.data[r.location>>16:][:uint16(r.location)] }
 
 // Sort puts the entries in order, unless it is cancelled.
 func (b *Batch) Sort(ctx context.Context) (err error) {
@@ -67,7 +67,7 @@ func (b *Batch) Sort(ctx context.Context) (err error) {
 		}
 		switch {
 		case err != nil:
-			return 0 // which ends the sort in one more pass
+			return 0 // all equal, so the sort ends in one more pass
 		case x.head != y.head:
 			return cmp.Compare(x.head, y.head)
 		default:
@@ -80,7 +80,7 @@ func (b *Batch) Sort(ctx context.Context) (err error) {
 // CheckUnique returns a *DuplicateError if a unique index could not hold b.
 func (b *Batch) CheckUnique() error {
 	for i := 1; i < b.Len(); i++ {
-		if b.At(i).clashes(b.At(i - 1)) {
+		if b.At(i).duplicates(b.At(i - 1)) {
 			return &DuplicateError{b.At(i - 1).ID(), b.At(i).ID()}
 		}
 	}

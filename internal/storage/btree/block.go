@@ -9,11 +9,11 @@ import (
 	"pgmosaic/bolt"
 )
 
-// blockSize is what a block and its bounds should fill.
+// blockSize is the target size of a block, including its bounds.
 const blockSize = 4096 - bolt.ValueOverhead
 
-// leastFill is the bytes of whole entries under which a block joins the next.
-const leastFill = blockSize / 4
+// A block whose entries, prefixes included, take less than minFill is merged with the next.
+const minFill = blockSize / 4
 
 // block holds the entries above low, up to and including high. It is stored
 // under high, which is the next block's low, so a block that is lost or out of
@@ -51,7 +51,7 @@ func (b *block) len() int { return len(b.ends) / 2 }
 
 func (b *block) isLast() bool { return b.high[0] == Top }
 
-// start returns where in data an entry starts, or for len where the last one ends.
+// start returns the offset of entry i in data. start(len) is the end of the last.
 func (b *block) start(i int) uint16 {
 	if i == 0 {
 		return 0
@@ -59,19 +59,19 @@ func (b *block) start(i int) uint16 {
 	return binary.LittleEndian.Uint16(b.ends[2*i-2:])
 }
 
-// rest returns an entry without the prefix.
-func (b *block) rest(i int) []byte { return b.data[b.start(i):b.start(i+1)] }
+// suffix returns an entry without the common prefix.
+func (b *block) suffix(i int) []byte { return b.data[b.start(i):b.start(i+1)] }
 
 func (b *block) appendEntry(dst Entry, i int) Entry {
-	return append(append(dst, b.prefix...), b.rest(i)...)
+	return append(append(dst, b.prefix...), b.suffix(i)...)
 }
 
 // search returns the position of the first entry that is not below target.
 func (b *block) search(target []byte) int {
-	rest, shares := bytes.CutPrefix(target, b.prefix)
+	suffix, shares := bytes.CutPrefix(target, b.prefix)
 	switch {
 	case shares:
-		return sort.Search(b.len(), func(i int) bool { return bytes.Compare(b.rest(i), rest) >= 0 })
+		return sort.Search(b.len(), func(i int) bool { return bytes.Compare(b.suffix(i), suffix) >= 0 })
 	case bytes.Compare(target, b.prefix) < 0:
 		return 0
 	default:
@@ -79,7 +79,7 @@ func (b *block) search(target []byte) int {
 	}
 }
 
-// encodeBlock makes in buffer the block of the entries from start to end.
+// encodeBlock encodes entries[start:end] as a block, reusing buffer.
 func encodeBlock(buffer, low []byte, entries *Batch, start, end int) []byte {
 	var prefix []byte
 	if start < end {
@@ -131,8 +131,9 @@ func commonPrefix(a, b []byte) []byte {
 	return a[:n]
 }
 
-// separator returns a bound between two neighbours. It parts entries of one key
-// only if it must, so in a unique index a duplicate meets its rival in a block.
+// separator returns a block boundary between two adjacent entries. It separates
+// entries with equal keys only if it must, so that in a unique index a new duplicate
+// lands in the same block as the existing entry.
 func separator(below, above Entry) []byte {
 	if bytes.Equal(below.Key(), above.Key()) {
 		return bytes.Clone(below)

@@ -110,7 +110,7 @@ func builtOf(t *testing.T, count row.ID) (*bolttest.Store, model) {
 	return s, all
 }
 
-func TestDuplicateMeetsItsRivalAtEveryPosition(t *testing.T) {
+func TestDuplicateIsFoundAtEveryPosition(t *testing.T) {
 	s, all := builtOf(t, 1200)
 	for id, key := range all {
 		err := s.Update(func(b *bolt.Bucket) error { return Apply(t.Context(), b, &Batch{}, model{9999: key}.batch(), true) })

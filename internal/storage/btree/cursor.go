@@ -9,7 +9,7 @@ import (
 	"pgmosaic/bolt"
 )
 
-// Cursor is an Iterator over a stored index, which can be aimed again and again.
+// Cursor is an Iterator over a stored index. It can be reused for many ranges.
 type Cursor struct {
 	bucket *bolt.Bucket
 	blocks *bolt.Cursor
@@ -24,8 +24,8 @@ type Cursor struct {
 // NewCursor returns a cursor over an empty range of the index in b.
 func NewCursor(b *bolt.Bucket) *Cursor { return &Cursor{bucket: b, blocks: b.Cursor()} }
 
-// Scan aims the cursor at a range, whose bounds it keeps, and returns it.
-// That is cheapest when the range starts near to the last one.
+// Scan positions the cursor on a range and returns it. It retains the range's
+// bounds. It is cheapest when the range starts near the previous one.
 func (c *Cursor) Scan(r Range) Iterator {
 	c.bounds, c.started = r, false
 	return c
@@ -91,8 +91,8 @@ func (c *Cursor) previousBlock() error {
 	return c.load(c.blocks.Prev(), func() bool { return bytes.Equal(c.block.high, low) })
 }
 
-func (c *Cursor) load(landed bool, expected func() bool) (err error) {
-	if !landed {
+func (c *Cursor) load(found bool, expected func() bool) (err error) {
+	if !found {
 		c.block = block{}
 		return cmp.Or(c.blocks.Err(), errMalformed)
 	}

@@ -10,8 +10,8 @@ import (
 // MaxKeySize is the length of the longest key.
 const MaxKeySize = 8191
 
-// Top sorts after the byte that follows any key, and after the first byte of
-// any key. So a key and then Top is above all of that key's entries.
+// Top is greater than the first byte of any key, and than the byte that follows the
+// key in an entry. So key+Top sorts above all of that key's entries.
 const Top = 0xff
 
 // Entry is compared as bytes:
@@ -21,10 +21,10 @@ const Top = 0xff
 //	id        6 bytes, big-endian
 type Entry []byte
 
-const suffixSize = 1 + 6
+const trailerSize = 1 + 6
 
 // Key returns the entry's key.
-func (e Entry) Key() []byte { return e[:len(e)-suffixSize] }
+func (e Entry) Key() []byte { return e[:len(e)-trailerSize] }
 
 // ID returns the row that the entry stands for.
 func (e Entry) ID() row.ID {
@@ -32,9 +32,9 @@ func (e Entry) ID() row.ID {
 	return row.ID(binary.BigEndian.Uint16(id))<<32 | row.ID(binary.BigEndian.Uint32(id[2:]))
 }
 
-// clashes reports whether a unique index cannot hold both entries.
-func (e Entry) clashes(other Entry) bool {
-	return e[len(e)-suffixSize] == 0 && bytes.Equal(e.Key(), other.Key())
+// duplicates reports whether a unique index cannot hold both entries.
+func (e Entry) duplicates(other Entry) bool {
+	return e[len(e)-trailerSize] == 0 && bytes.Equal(e.Key(), other.Key())
 }
 
 func appendEntry(dst, key []byte, distinct bool, id row.ID) []byte {

@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// Merge joins iterators that all go in one direction. It suits a few of them.
+// Merge merges iterators that are sorted in the same direction. Each step is linear
+// in their number.
 func Merge(inputs []Iterator, descending bool) Iterator {
 	if len(inputs) == 1 {
 		return inputs[0]

@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// patch is a block on its way to a few changes. It keeps its bounds and its prefix,
-// so the entries between the changes are copied as runs of bytes.
+// patch is the fast path for a few changes to one block. It keeps the block's bounds
+// and prefix, so the entries between the changes are copied as byte ranges.
 type patch struct {
 	block
 	old    *block
@@ -17,8 +17,8 @@ type patch struct {
 	pair [2]Entry
 }
 
-// apply takes from the queues all that belongs in old. It reports false, having
-// taken none, if that needs more than a patch or is an error.
+// apply consumes all queued entries that belong in old. It reports false, and
+// consumes none, if they need a full rewrite or would cause an error.
 func (p *patch) apply(old *block, removed, added *queue, unique bool) bool {
 	p.block = block{old.low, old.high, old.prefix, p.ends[:0], p.data[:0]}
 	p.old, p.copied, p.added = old, 0, p.added[:0]
@@ -34,7 +34,7 @@ func (p *patch) apply(old *block, removed, added *queue, unique bool) bool {
 		}
 	}
 	p.copyUpTo(old.len())
-	if p.size() > blockSize || len(p.data)+p.len()*len(p.prefix) < leastFill || unique && p.hasDuplicate() {
+	if p.size() > blockSize || len(p.data)+p.len()*len(p.prefix) < minFill || unique && p.hasDuplicate() {
 		return false
 	}
 	*removed, *added = out, in
@@ -42,18 +42,18 @@ func (p *patch) apply(old *block, removed, added *queue, unique bool) bool {
 }
 
 func (p *patch) change(entry Entry, adds bool) bool {
-	rest, shares := bytes.CutPrefix(entry, p.prefix)
+	suffix, shares := bytes.CutPrefix(entry, p.prefix)
 	at := p.old.search(entry)
 	if !shares || at < p.copied || p.size() > 2*blockSize {
 		return false
 	}
 	if p.copyUpTo(at); adds {
-		p.added, p.data = append(p.added, p.len()), append(p.data, rest...)
+		p.added, p.data = append(p.added, p.len()), append(p.data, suffix...)
 		p.ends = binary.LittleEndian.AppendUint16(p.ends, uint16(len(p.data)))
 		return true
 	}
 	p.copied++
-	return at < p.old.len() && bytes.Equal(p.old.rest(at), rest)
+	return at < p.old.len() && bytes.Equal(p.old.suffix(at), suffix)
 }
 
 func (p *patch) copyUpTo(end int) {
@@ -70,17 +70,17 @@ func (p *patch) size() int {
 }
 
 func (p *patch) hasDuplicate() bool {
-	followsItsLike := func(i int) bool {
+	duplicatesPrevious := func(i int) bool {
 		if i == 0 || i == p.len() {
 			return false
 		}
 		p.pair = [2]Entry{p.appendEntry(p.pair[0][:0], i-1), p.appendEntry(p.pair[1][:0], i)}
-		return p.pair[1].clashes(p.pair[0])
+		return p.pair[1].duplicates(p.pair[0])
 	}
-	return slices.ContainsFunc(p.added, func(i int) bool { return followsItsLike(i) || followsItsLike(i+1) })
+	return slices.ContainsFunc(p.added, func(i int) bool { return duplicatesPrevious(i) || duplicatesPrevious(i+1) })
 }
 
-// encode makes in buffer the stored form.
+// encode returns the stored form, reusing buffer.
 func (p *patch) encode(buffer []byte) []byte {
 	return append(append(appendHead(buffer[:0], p.low, p.prefix, p.len()), p.ends...), p.data...)
 }

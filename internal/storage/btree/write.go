@@ -63,7 +63,7 @@ func Apply(ctx context.Context, b *bolt.Bucket, removed, added *Batch, unique bo
 	return putBlockCount(b, blocks+w.growth)
 }
 
-// queue hands over a batch's entries in order.
+// queue yields a batch's entries in order.
 type queue struct {
 	batch *Batch
 	next  int
@@ -94,7 +94,7 @@ func (q *queue) upTo(limit []byte) Entry {
 	return entry
 }
 
-// A rewriter holds at most so many bytes of entries before it cuts blocks.
+// maxUnwritten is how many bytes of entries a rewriter buffers before it writes blocks.
 const maxUnwritten = 16 * blockSize
 
 type rewriter struct {
@@ -112,8 +112,8 @@ type rewriter struct {
 	patch            patch
 }
 
-// rewriteAround replaces the block in which target belongs, and as many that
-// follow as it takes not to leave a nearly empty one.
+// rewriteAround rewrites the block in which target belongs, merging in following
+// blocks as needed to avoid a nearly empty one.
 func (w *rewriter) rewriteAround(target Entry) error {
 	if w.ctx.Err() != nil {
 		return context.Cause(w.ctx)
@@ -132,7 +132,7 @@ func (w *rewriter) rewriteAround(target Entry) error {
 			return err
 		}
 		w.growth--
-		if old.isLast() || len(w.unwritten.data) >= leastFill {
+		if old.isLast() || len(w.unwritten.data) >= minFill {
 			return w.finish(old.high, old.isLast())
 		}
 		if err := w.bucket.Delete(old.high); err != nil {
@@ -173,7 +173,7 @@ func (w *rewriter) takeAdded(limit []byte) error {
 
 func (w *rewriter) keep(entry Entry) error {
 	n := w.unwritten.Len()
-	if w.unique && n > 0 && entry.clashes(w.unwritten.At(n-1)) {
+	if w.unique && n > 0 && entry.duplicates(w.unwritten.At(n-1)) {
 		return &DuplicateError{w.unwritten.At(n - 1).ID(), entry.ID()}
 	}
 	w.unwritten.addEntry(entry)
@@ -210,8 +210,8 @@ func (w *rewriter) writeFullBlocks() error {
 	return nil
 }
 
-// finish writes what is left. At the end of the index, where rising keys
-// arrive, blocks are packed full; elsewhere the last two share their entries.
+// finish writes the remaining entries. At the end of the index, where ascending keys
+// arrive, blocks are packed full; elsewhere the last two are balanced.
 func (w *rewriter) finish(high []byte, atEnd bool) error {
 	defer w.unwritten.reset()
 	start, count := 0, w.unwritten.Len()

@@ -24,7 +24,7 @@ type Schema struct {
 	Name string    `json:"name"`
 }
 
-// Catalog is every definition at one moment.
+// Catalog is a snapshot of all definitions.
 type Catalog struct {
 	version   uint64
 	schemas   []Schema
@@ -64,7 +64,7 @@ func New(schemas []Schema, tables []*Table) *Catalog {
 	return c
 }
 
-// Version differs between any two catalogs of this process that differ.
+// Version identifies the catalog within this process: equal versions mean equal contents.
 func (c *Catalog) Version() uint64 { return c.version }
 
 // Schemas returns the schemas in order of OID, without the system's own.
@@ -113,8 +113,7 @@ func (c *Catalog) Owner(schema, name string) *Table {
 	return c.relations[qualifiedName{schema, name}].table
 }
 
-// Consistent reports whether every relation has a name of its own, in a schema
-// that exists.
+// Consistent reports whether every relation has a unique name, in a schema that exists.
 func (c *Catalog) Consistent() bool {
 	names := 0
 	for _, t := range c.tables {

@@ -42,7 +42,7 @@ func TestStoredFormKeepsEverything(t *testing.T) {
 	}
 }
 
-func TestWhatEachChangeDisturbs(t *testing.T) {
+func TestWhatEachChangeInvalidates(t *testing.T) {
 	add := func(c Column) func(*Table) { return func(t *Table) { t.Columns = append(t.Columns, c) } }
 	for name, c := range map[string]struct {
 		change                        func(*Table)

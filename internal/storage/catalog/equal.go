@@ -14,13 +14,13 @@ func (t *Table) Equal(u *Table) bool {
 		slices.EqualFunc(t.Indexes, u.Indexes, (*Index).equal) && t.View.equal(u.View)
 }
 
-// SameRows reports whether two definitions have the same columns and checks,
-// so that a row made for one suits the other.
+// SameRows reports whether two definitions have the same columns and checks, so that
+// a row that is valid for one is valid for the other.
 func (t *Table) SameRows(u *Table) bool {
 	return t == u || slices.EqualFunc(t.Columns, u.Columns, Column.equal) && slices.Equal(t.Checks, u.Checks)
 }
 
-// Admits reports whether every row that suits an earlier definition suits t.
+// Admits reports whether every row that is valid for old is valid for t.
 func (t *Table) Admits(old *Table) bool {
 	for i, c := range t.Columns {
 		was := Column{Type: c.Type, Mod: c.Mod, NotNull: !c.Missing.IsNull()}
@@ -50,8 +50,8 @@ func (ix *Index) sameEntries(other *Index) bool {
 		ix.OpClass == other.OpClass && maps.Equal(ix.Options, other.Options)
 }
 
-// SharesIndex reports whether t, which may be nil, has an index of u too, so
-// that what was built for one serves the other.
+// SharesIndex reports whether t, which may be nil, has u's index ix with the same
+// entries, so that it need not be rebuilt.
 func (t *Table) SharesIndex(u *Table, ix *Index) bool {
 	if t == nil {
 		return false

@@ -23,7 +23,7 @@ type Table struct {
 // Following ties a table to the subscription that alone may change its rows.
 type Following struct {
 	Subscription types.OID `json:"subscription"`
-	// Copying says that the rows are not yet those of any moment of the source.
+	// Copying is set during the initial copy, when the rows match no snapshot of the source.
 	Copying bool `json:"copying,omitempty"`
 }
 
@@ -35,10 +35,10 @@ type Column struct {
 	NotNull, Dropped bool
 	Default          string // SQL text; empty if there is none
 	Identity         Identity
-	Missing          types.Value // of the rows stored before the column was added
+	Missing          types.Value // the value in rows stored before the column was added
 }
 
-// Identity says whether a column draws its default from a counter.
+// Identity says whether a column takes its default from a counter.
 type Identity uint8
 
 // The kinds of identity. Their numbers are part of the on-disk format.
@@ -56,7 +56,7 @@ type Check struct {
 	Expr string    `json:"expr"` // SQL text
 }
 
-// View is what makes a Table a view.
+// View is the definition of a view.
 type View struct {
 	Query      string      `json:"query"`                 // SQL text
 	SearchPath []string    `json:"search_path,omitempty"` // under which Query is read

@@ -8,7 +8,7 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// A row's id is its block's page number and then its slot.
+// A row id packs its block's page number (high bits) and its slot (low bits).
 const (
 	slotBits      = 9
 	slotsPerBlock = 1 << slotBits
@@ -28,7 +28,8 @@ func idAt(page bolt.PageID, slot int) row.ID { return row.ID(page)<<slotBits + r
 //	starts    count uint16s: where in data each slot's row starts
 //	data      the rows; each ends where the next starts, and a deleted one is empty
 //
-// A block goes when its last row does. The links tell such a gap from a loss.
+// A block is deleted with its last row. The previous links distinguish the resulting
+// gap from a lost page.
 type block struct {
 	page, previous bolt.PageID
 	first, end     int // slots
@@ -65,10 +66,10 @@ func (b *block) row(slot int) row.Row {
 // that they are rounded up to.
 const (
 	sizeUnit     = 4096
-	largestBlock = 5 * sizeUnit // but for its last row, which may have any size
+	maxBlockSize = 5 * sizeUnit // not counting its last row, which may have any size
 )
 
-// builder puts a block together from rows in rising slots.
+// builder assembles a block from rows in ascending slots.
 type builder struct {
 	previous     bolt.PageID
 	first        int
@@ -80,12 +81,12 @@ func (b *builder) reset() { b.starts, b.data = b.starts[:0], b.data[:0] }
 
 func (b *builder) empty() bool { return len(b.starts) == 0 }
 
-// takes reports whether r should go in this block and not start the next.
-func (b *builder) takes(r row.Row) bool {
+// hasRoomFor reports whether r should go in this block and not start the next.
+func (b *builder) hasRoomFor(r row.Row) bool {
 	size := bolt.PageOverhead + blockHeaderSize + len(b.starts) + len(b.data)
 	limit := (size + sizeUnit - 1) / sizeUnit * sizeUnit
 	if size+2+len(r) <= limit {
-		return size < largestBlock
+		return size < maxBlockSize
 	}
 	return limit-size > limit/10 // too much would be wasted
 }

@@ -10,17 +10,17 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// Header is what a heap knows without reading its rows. It is stored apart from
-// the blocks, under headerKey, as little-endian uint64s: the fields in order,
-// and then a column's position and its value for each identity counter.
+// Header is a heap's metadata. It is stored apart from the blocks, under headerKey,
+// as little-endian uint64s: the fields in order, and then a column position and a
+// value for each identity counter.
 type Header struct {
 	Rows, Bytes int64
 	Changes     uint64 // commits that have changed the rows
 	// IdentityEpoch changes when the identity counters are restarted.
 	IdentityEpoch uint64
-	nextID        row.ID        // its block exists, unless it would be the first in it
+	nextID        row.ID        // its block exists unless its slot is 0
 	lastPage      bolt.PageID   // of the last block, or 0
-	Identities    map[int]int64 // the last value that a commit drew, by column
+	Identities    map[int]int64 // the highest value allocated as of a commit, by column
 }
 
 var headerKey = []byte("header")

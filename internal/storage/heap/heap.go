@@ -42,7 +42,7 @@ func (h *Heap) Fetch(id row.ID) (row.Row, error) {
 	return h.recent.row(slot), nil
 }
 
-// findBlock returns the first block from a page that is not beyond the last.
+// findBlock returns the first block at or after page from, which must not exceed lastPage.
 func (h *Heap) findBlock(from bolt.PageID) (block, error) {
 	id, page, found, err := h.bucket.FindPage(from)
 	if err != nil {

@@ -40,8 +40,8 @@ func (m *model) change(ctx context.Context, h *Heap) error {
 	if err != nil {
 		return err
 	}
-	shape := [][2]int{{0, 1}, {1, 40}, {3000, 3}, {500, 300}, {8, 100_000}}[m.random.IntN(5)]
-	added, err := h.Append(ctx, m.randomRows(shape[0], shape[1]))
+	size := [][2]int{{0, 1}, {1, 40}, {3000, 3}, {500, 300}, {8, 100_000}}[m.random.IntN(5)]
+	added, err := h.Append(ctx, m.randomRows(size[0], size[1]))
 	if err != nil {
 		return err
 	}

@@ -11,19 +11,20 @@ import (
 // Save stores the header, as must be done after any change.
 func (h *Heap) Save() error { return h.bucket.Put(headerKey, h.encode()) }
 
-// MoveTo leaves every row behind, and goes on in an empty bucket.
+// MoveTo empties the heap and switches it to an empty bucket. Row ids and identity
+// counters continue from their current values.
 func (h *Heap) MoveTo(b *bolt.Bucket) {
 	h.Rows, h.Bytes, h.lastPage, h.bucket, h.recent = 0, 0, 0, b, block{}
 	h.nextID = max(h.nextID, idAt(1, 0))
 	h.closeBlock()
 }
 
-// Delete removes the rows with the given ids, which rise and exist. It returns
-// them, valid until the transaction ends.
+// Delete removes the rows with the given ids, which must be ascending and exist. It
+// returns the rows, which are valid until the transaction ends.
 func (h *Heap) Delete(ctx context.Context, ids []row.ID) (row.Source, error) {
 	h.recent = block{}
-	d := deletion{Heap: h, ids: ids, gone: make([]row.Row, 0, len(ids))}
-	for len(d.gone) < len(ids) {
+	d := deletion{Heap: h, ids: ids, deleted: make([]row.Row, 0, len(ids))}
+	for len(d.deleted) < len(ids) {
 		if ctx.Err() != nil {
 			return row.Source{}, context.Cause(ctx)
 		}
@@ -32,7 +33,7 @@ func (h *Heap) Delete(ctx context.Context, ids []row.ID) (row.Source, error) {
 		}
 	}
 	return row.Source{Count: len(ids), Each: func(visit func(row.ID, row.Row) error) error {
-		for i, r := range d.gone {
+		for i, r := range d.deleted {
 			if err := visit(ids[i], r); err != nil {
 				return err
 			}
@@ -43,16 +44,16 @@ func (h *Heap) Delete(ctx context.Context, ids []row.ID) (row.Source, error) {
 
 type deletion struct {
 	*Heap
-	ids  []row.ID
-	gone []row.Row // of the first so many ids
-	kept builder
-	// If emptied is not 0, that block has gone, and the next is yet to be
-	// linked to the one before it.
+	ids     []row.ID
+	deleted []row.Row // the rows of ids[:len(deleted)]
+	kept    builder
+	// If emptied is not 0, that block has been deleted, and its successor must still
+	// be linked to before, its predecessor.
 	emptied, before bolt.PageID
 }
 
 func (d *deletion) nextBlock() error {
-	done := len(d.gone)
+	done := len(d.deleted)
 	page, _ := locate(d.ids[done])
 	stored, err := d.bucket.Page(page)
 	if err != nil {
@@ -68,7 +69,7 @@ func (d *deletion) nextBlock() error {
 	if err := d.relink(); err != nil {
 		return err
 	}
-	if d.kept.refill(&b, d.keeps); len(d.gone) == done {
+	if d.kept.refill(&b, d.keeps); len(d.deleted) == done {
 		return fmt.Errorf("there is no row %d to delete", d.ids[done])
 	}
 	if !d.kept.empty() {
@@ -79,10 +80,10 @@ func (d *deletion) nextBlock() error {
 }
 
 func (d *deletion) keeps(id row.ID, r row.Row) bool {
-	if len(d.gone) == len(d.ids) || id != d.ids[len(d.gone)] {
+	if len(d.deleted) == len(d.ids) || id != d.ids[len(d.deleted)] {
 		return true
 	}
-	d.gone = append(d.gone, r)
+	d.deleted = append(d.deleted, r)
 	d.Rows--
 	d.Bytes -= int64(len(r))
 	return false
@@ -123,7 +124,7 @@ func (h *Heap) Append(ctx context.Context, rows row.Source) (row.Source, error) 
 		tail.refill(&last, nil)
 	}
 	err := rows.Each(func(_ row.ID, r row.Row) error {
-		if !tail.empty() && (h.nextID%slotsPerBlock == 0 || !tail.takes(r)) {
+		if !tail.empty() && (h.nextID%slotsPerBlock == 0 || !tail.hasRoomFor(r)) {
 			if err := h.bucket.PutPage(h.lastPage, tail.finish()); err != nil {
 				return err
 			}

@@ -128,16 +128,16 @@ func split(t *testing.T, ix catalog.Index, column int, texts ...string) string {
 		}
 		return err
 	}}
-	keyer := NewKeyer(table, &ix)
-	shape, err := keyer.BestShape(rows)
+	extractor := NewExtractor(table, &ix)
+	format, err := extractor.BestFormat(rows)
 	if err != nil {
 		t.Fatal(err)
 	}
-	parts, err := keyer.Split(rows, shape)
+	parts, err := extractor.Split(rows, format)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return fmt.Sprintf("%.1f %.1f %v side %v misfits %d", parts.Entries.Lo, parts.Entries.Hi, parts.Entries.Measures, parts.Side, parts.Misfits)
+	return fmt.Sprintf("%.1f %.1f %v side %v misfits %d", parts.Entries.Lo, parts.Entries.Hi, parts.Entries.Measures, parts.Side, parts.Mismatched)
 }
 
 func TestSplit(t *testing.T) {

@@ -94,7 +94,7 @@ func (e *Encoder) Batch(ctx context.Context, rows row.Source) (*btree.Batch, err
 	return batch, batch.Sort(ctx)
 }
 
-// Describe writes a row's key, which has no NULL, as messages do: (a, b)=(1, 2).
+// Describe formats a row's key, which has no NULL, for a message: (a, b)=(1, 2).
 func (e *Encoder) Describe(r row.Row) string {
 	values, env := e.decode(r), types.DefaultEnv()
 	var names, texts []byte

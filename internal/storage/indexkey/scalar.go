@@ -23,10 +23,10 @@ func isScalar(t *types.Type) bool {
 // inRange is false for NaN too.
 func inRange(f float64) bool { return math.Abs(f) <= indexes.MaxCoordinate }
 
-// Coordinate returns where a number or a time lies along its dimension. That
-// never falls as v rises, but large integers and numerics are rounded. It
-// reports false for a value that is left to the side list: NULL, NaN, an
-// infinity or one beyond indexes.MaxCoordinate.
+// Coordinate maps a number or a time to an index coordinate. The mapping is
+// non-decreasing, but large integers and numerics are rounded. It reports false for
+// a value that belongs in the side list: NULL, NaN, an infinity or one beyond
+// indexes.MaxCoordinate.
 func Coordinate(t *types.Type, v types.Value) (float64, bool) {
 	switch {
 	case v.IsNull():

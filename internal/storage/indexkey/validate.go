@@ -75,11 +75,11 @@ func Validate(t *catalog.Table, ix *catalog.Index) error {
 				WithHint("Include integers, floats, dates, times, or numeric with a precision of at most %d.", maxMeasurePrecision)
 		}
 	}
-	shape, declared := declaredShape(t, ix)
+	format, declared := declaredFormat(t, ix)
 	if !declared {
-		shape.Dims = 1
+		format.Dims = 1
 	}
-	_, err := family.New(Spec(t, ix, shape))
+	_, err := family.New(Spec(t, ix, format))
 	if refusal, ok := errors.AsType[*indexes.OptionError](err); ok {
 		return sqlerr.New(sqlerr.InvalidParameterValue, "%s", refusal.Message)
 	}

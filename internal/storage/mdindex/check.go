@@ -20,19 +20,19 @@ import (
 // all would take quadratic time in an index that cannot prune.
 const searchedRows = 64
 
-func damage(format string, args ...any) error {
+func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", bolt.ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
 // Check verifies the family's invariants, that each of the table's rows is once
 // in the index or the side list, and that the aggregates are those of the rows.
 func (s *Stored) Check(ctx context.Context, t *catalog.Table, ix *catalog.Index, all row.Source) error {
-	want, err := indexkey.NewKeyer(t, ix).Split(all, s.shape)
+	want, err := indexkey.NewExtractor(t, ix).Split(all, s.format)
 	if err != nil {
 		return err
 	}
-	if s.sideRows != int64(len(want.Side)) || s.misfits != int64(want.Misfits) {
-		return damage("the side list counts %d rows, but should have %d", s.sideRows, len(want.Side))
+	if s.sideRows != int64(len(want.Side)) || s.mismatched != int64(want.Mismatched) {
+		return corrupt("the side list counts %d rows, but should have %d", s.sideRows, len(want.Side))
 	}
 	if err := btree.Check(ctx, s.side, sideBatch(want.Side)); err != nil || s.Index == nil {
 		return err
@@ -46,7 +46,7 @@ func (s *Stored) Check(ctx context.Context, t *catalog.Table, ix *catalog.Index,
 	return s.checkAggregates(ctx, &want.Entries)
 }
 
-// checkRows takes the rows in rising order.
+// checkRows verifies that the index holds exactly the rows of want, which is ascending.
 func (s *Stored) checkRows(ctx context.Context, want []row.ID) error {
 	var strays []row.ID
 	seen := make([]bool, len(want))
@@ -61,9 +61,9 @@ func (s *Stored) checkRows(ctx context.Context, want []row.ID) error {
 	case err != nil:
 		return err
 	case missing >= 0:
-		return damage("row %d has no entry", want[missing])
+		return corrupt("row %d has no entry", want[missing])
 	case len(strays) > 0:
-		return damage("there is a stray entry for row %d", strays[0])
+		return corrupt("there is a stray entry for row %d", strays[0])
 	}
 	return nil
 }
@@ -78,7 +78,7 @@ func (s *Stored) checkKeys(ctx context.Context, want *indexes.Entries) error {
 				return err
 			}
 			if len(ids) == 0 {
-				return damage("row %d is not found by its key", want.Rows[i])
+				return corrupt("row %d is not found by its key", want.Rows[i])
 			}
 			found = slices.Contains(ids, want.Rows[i])
 		}
@@ -104,11 +104,11 @@ func (s *Stored) checkAggregates(ctx context.Context, want *indexes.Entries) err
 		return err
 	}
 	if len(cells) != 1 || cells[0].Rows != int64(len(want.Rows)) {
-		return damage("the aggregates do not count %d rows", len(want.Rows))
+		return corrupt("the aggregates do not count %d rows", len(want.Rows))
 	}
 	for i, kind := range s.Spec.Measures {
 		if !summarizes(&cells[0].Measures[i], kind, want.Measures[i]) {
-			return damage("the aggregates of included column %d differ from the rows", i+1)
+			return corrupt("the aggregates of included column %d differ from the rows", i+1)
 		}
 	}
 	return nil

@@ -1,7 +1,7 @@
-// Package mdindex keeps a table's index of one of the families: the family's
-// own pages, and beside them the side list of the rows that it cannot key.
+// Package mdindex stores a table's multidimensional index: the family's own pages,
+// and a side list of the rows that the family cannot key.
 //
-// A cube, or a vector with no declared length, can have any shape. Such an
-// index takes the shape of most of its rows, and is built again when that
-// may have changed.
+// The keys of a cube column, or of a vector column with no declared length, can
+// differ in format (see indexkey.Format). Such an index takes the format of most of
+// its rows, and is rebuilt when that may have changed.
 package mdindex

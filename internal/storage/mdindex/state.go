@@ -20,11 +20,11 @@ const stateWords = 6
 var sideKey = []byte{0}
 
 type state struct {
-	shape    indexkey.Shape
-	sideRows int64
-	misfits  int64 // side rows that another shape could hold
-	// As the last build left them:
-	builtRows, builtMisfits int64
+	format     indexkey.Format
+	sideRows   int64
+	mismatched int64 // side rows that another format could hold
+	// The counts at the last build:
+	builtRows, builtMismatched int64
 }
 
 func (s *state) load(side *bolt.Bucket) error {
@@ -36,13 +36,13 @@ func (s *state) load(side *bolt.Bucket) error {
 		return fmt.Errorf("%w: the header of a side list is malformed", bolt.ErrCorrupt)
 	}
 	word := func(i int) int64 { return int64(binary.LittleEndian.Uint64(page[8*i:])) }
-	*s = state{indexkey.Shape{Dims: int(word(0)), Rectangles: word(1) != 0}, word(2), word(3), word(4), word(5)}
+	*s = state{indexkey.Format{Dims: int(word(0)), Rectangles: word(1) != 0}, word(2), word(3), word(4), word(5)}
 	return nil
 }
 
 func (s *state) save(side *bolt.Bucket) error {
-	words := [stateWords]int64{int64(s.shape.Dims), 0, s.sideRows, s.misfits, s.builtRows, s.builtMisfits}
-	if s.shape.Rectangles {
+	words := [stateWords]int64{int64(s.format.Dims), 0, s.sideRows, s.mismatched, s.builtRows, s.builtMismatched}
+	if s.format.Rectangles {
 		words[1] = 1
 	}
 	page, err := binary.Append(nil, binary.LittleEndian, words[:])
@@ -52,7 +52,7 @@ func (s *state) save(side *bolt.Bucket) error {
 	return side.PutPage(statePage, page)
 }
 
-// sideBatch returns the entries of rows whose ids rise.
+// sideBatch returns the side-list entries of ascending row ids.
 func sideBatch(ids []row.ID) *btree.Batch {
 	batch := &btree.Batch{Expect: len(ids)}
 	for _, id := range ids {
@@ -61,26 +61,26 @@ func sideBatch(ids []row.ID) *btree.Batch {
 	return batch
 }
 
-// A young index is built again each time that it doubles, for its first rows
-// say little about the rest. Beyond these limits the pause would be felt by
-// other writers, and the family's own upkeep takes over.
+// A small index is rebuilt each time it doubles, because its first rows say little
+// about the rest. Beyond these limits a rebuild would noticeably block other
+// writers, so the family's incremental maintenance takes over.
 const (
-	youngRows        = 1 << 16
-	youngCoordinates = 1 << 22
+	smallRows        = 1 << 16
+	smallCoordinates = 1 << 22
 )
 
-// A side list that other shapes could shorten is worth a build once it has one
-// in so many rows.
-const misfitShare = 32
+// A rebuild in another format is worthwhile once more than 1 in mismatchShare rows
+// are in the side list because of their format.
+const mismatchShare = 32
 
-// wantsBuild reports whether an index that now has so many rows in all is due
-// to be built again. Each cause needs a count to double or halve first, so the
-// builds take a constant time for each row written.
-func (s *state) wantsBuild(rows int64) bool {
+// needsRebuild reports whether to rebuild the index, given the table's row count.
+// Each trigger needs a count to double or halve first, so rebuilds take amortized
+// constant time per row written.
+func (s *state) needsRebuild(rows int64) bool {
 	keyed := rows - s.sideRows
-	young := keyed <= youngRows && keyed*int64(s.shape.Dims) <= youngCoordinates
-	grown := young && keyed > 2*s.builtRows && 2*keyed >= rows
-	misshapen := s.misfits*misfitShare > rows && s.misfits > 2*s.builtMisfits
-	deserted := s.misfits > keyed && 2*keyed < s.builtRows
-	return grown || misshapen || deserted
+	small := keyed <= smallRows && keyed*int64(s.format.Dims) <= smallCoordinates
+	grown := small && keyed > 2*s.builtRows && 2*keyed >= rows
+	manyMismatched := s.mismatched*mismatchShare > rows && s.mismatched > 2*s.builtMismatched
+	mostlyMismatched := s.mismatched > keyed && 2*keyed < s.builtRows
+	return grown || manyMismatched || mostlyMismatched
 }

@@ -13,19 +13,19 @@ import (
 func TestBuildsTakeLinearTimeInAll(t *testing.T) {
 	const rows = 1 << 20
 	for name, isMisfit := range map[string]func(row int64) bool{
-		"one shape":   func(int64) bool { return false },
-		"two shapes":  func(row int64) bool { return row%3 == 0 },
-		"many shapes": func(row int64) bool { return row%50 != 1 },
-		"late change": func(row int64) bool { return row > rows*3/4 },
+		"one format":   func(int64) bool { return false },
+		"two formats":  func(row int64) bool { return row%3 == 0 },
+		"many formats": func(row int64) bool { return row%50 != 1 },
+		"late change":  func(row int64) bool { return row > rows*3/4 },
 	} {
-		s, work := state{shape: indexkey.Shape{Dims: 2}}, int64(0)
+		s, work := state{format: indexkey.Format{Dims: 2}}, int64(0)
 		for row := int64(1); row <= rows; row++ {
 			if isMisfit(row) {
 				s.sideRows++
-				s.misfits++
+				s.mismatched++
 			}
-			if s.wantsBuild(row) {
-				s.builtRows, s.builtMisfits, work = row-s.sideRows, s.misfits, work+row
+			if s.needsRebuild(row) {
+				s.builtRows, s.builtMismatched, work = row-s.sideRows, s.mismatched, work+row
 			}
 		}
 		if work == 0 || work > 4*rows {

@@ -15,21 +15,21 @@ import (
 // Build makes an index of all of t's rows, in place of any that it had. It reads
 // nothing of the old one, which may be damaged.
 func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.Index, all row.Source) error {
-	keyer := indexkey.NewKeyer(t, ix)
-	shape, err := keyer.BestShape(all)
+	extractor := indexkey.NewExtractor(t, ix)
+	format, err := extractor.BestFormat(all)
 	if err != nil {
 		return err
 	}
-	var made *instance
-	if shape.Dims > 0 {
-		made, err = instantiate(t, ix, shape)
+	var inst *instance
+	if format.Dims > 0 {
+		inst, err = instantiate(t, ix, format)
 		if _, refused := errors.AsType[*indexes.OptionError](err); refused {
-			shape = indexkey.Shape{} // the rows have more dimensions than the family takes
+			format = indexkey.Format{} // the rows have more dimensions than the family takes
 		} else if err != nil {
 			return err
 		}
 	}
-	split, err := keyer.Split(all, shape)
+	split, err := extractor.Split(all, format)
 	if err != nil {
 		return err
 	}
@@ -41,20 +41,19 @@ func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.In
 	if err := btree.Build(ctx, side, sideBatch(split.Side), false); err != nil {
 		return err
 	}
-	misfits := int64(split.Misfits)
-	built := state{shape, int64(len(split.Side)), misfits, int64(len(split.Entries.Rows)), misfits}
+	mismatched := int64(split.Mismatched)
+	built := state{format, int64(len(split.Side)), mismatched, int64(len(split.Entries.Rows)), mismatched}
 	if err := built.save(side); err != nil {
 		return err
 	}
 	main, err := tx.ReplaceBucket(mainName)
-	if err != nil || shape.Dims == 0 {
+	if err != nil || format.Dims == 0 {
 		return err
 	}
-	return made.index.Build(ctx, main, &split.Entries)
+	return inst.index.Build(ctx, main, &split.Entries)
 }
 
-// Apply brings an index up to date with one commit. The table has all of the
-// rows now, the added ones among them.
+// Apply updates an index for one commit. all is the table's rows after the commit.
 func (c *Cache) Apply(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.Index, removed, added, all row.Source) error {
 	if kept := all.Count - added.Count; added.Count+removed.Count >= kept {
 		return Build(ctx, tx, t, ix, all) // quicker, and packs better
@@ -63,18 +62,18 @@ func (c *Cache) Apply(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix 
 	if err != nil {
 		return err
 	}
-	keyer := indexkey.NewKeyer(t, ix)
-	out, err := keyer.Split(removed, s.shape)
+	extractor := indexkey.NewExtractor(t, ix)
+	out, err := extractor.Split(removed, s.format)
 	if err != nil {
 		return err
 	}
-	in, err := keyer.Split(added, s.shape)
+	in, err := extractor.Split(added, s.format)
 	if err != nil {
 		return err
 	}
 	s.sideRows += int64(len(in.Side) - len(out.Side))
-	s.misfits += int64(in.Misfits - out.Misfits)
-	if s.wantsBuild(int64(all.Count)) {
+	s.mismatched += int64(in.Mismatched - out.Mismatched)
+	if s.needsRebuild(int64(all.Count)) {
 		return Build(ctx, tx, t, ix, all)
 	}
 	return s.update(ctx, out, in)

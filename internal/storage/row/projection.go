@@ -12,9 +12,9 @@ import (
 type Projection struct {
 	columns       []catalog.Column
 	wanted, slots []int
-	// steps read a row that has no NULL and every wanted column.
+	// steps are the fast path, for a row that has no NULL and stores every wanted column.
 	steps  []step
-	needed uint64 // the least header of such a row
+	needed uint64 // the smallest header value of such a row
 }
 
 // step skips columns of fixed width, and then reads one column.
@@ -24,7 +24,8 @@ type step struct {
 	layout types.Layout
 }
 
-// NewProjection decodes the wanted columns, which rise, each into its slot.
+// NewProjection returns a projection that decodes column wanted[i] into slots[i].
+// wanted must be ascending.
 func NewProjection(columns []catalog.Column, wanted, slots []int) *Projection {
 	p := &Projection{columns: columns, wanted: wanted, slots: slots, steps: make([]step, 0, len(wanted))}
 	skip := 0
@@ -44,11 +45,11 @@ func NewProjection(columns []catalog.Column, wanted, slots []int) *Projection {
 	return p
 }
 
-// InPlace decodes the wanted columns, given in any order, each into the slot of
-// its own position.
+// InPlace returns a projection that decodes each wanted column i into slot i. wanted
+// may be in any order.
 func InPlace(columns []catalog.Column, wanted []int) *Projection {
-	rising := slices.Compact(slices.Sorted(slices.Values(wanted)))
-	return NewProjection(columns, rising, rising)
+	sorted := slices.Compact(slices.Sorted(slices.Values(wanted)))
+	return NewProjection(columns, sorted, sorted)
 }
 
 // Decode sets the projection's slots of dst. The values borrow r's bytes.
@@ -63,7 +64,7 @@ func (p *Projection) Decode(r Row, dst []types.Value) {
 	}
 	for _, s := range p.steps {
 		at += s.skip
-		if s.layout == types.LayoutFloat64 || s.layout == types.LayoutInt64 { // spares the call
+		if s.layout == types.LayoutFloat64 || s.layout == types.LayoutInt64 { // inlined fast path
 			dst[s.slot] = types.NewInt(int64(binary.LittleEndian.Uint64(r[at:])))
 			at += 8
 			continue

@@ -12,8 +12,8 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// Backup writes the store, as committed at one moment, in the form that Restore
-// reads. It holds up nobody, and fails if it meets a damaged page.
+// Backup writes a snapshot of the store, in the form that Restore reads. It blocks
+// nobody, and fails on a corrupt page.
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 	now, err := s.db.Snapshot()
 	if err != nil {

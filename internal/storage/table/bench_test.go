@@ -69,13 +69,13 @@ func BenchmarkLoadedTable(b *testing.B) {
 	b.Run("begin and open", func(b *testing.B) {
 		for b.Loop() {
 			tx := s.Begin(RepeatableRead)
-			view, _ := tx.Snapshot()
-			t, ix := view.Catalog().Index("public", placesIndex.Name)
-			r, _ := view.Reader(t)
+			snap, _ := tx.Snapshot()
+			t, ix := snap.Catalog().Index("public", placesIndex.Name)
+			r, _ := snap.Reader(t)
 			if _, err := r.Spatial(ix); err != nil {
 				b.Fatal(err)
 			}
-			view.Close()
+			snap.Close()
 			tx.Rollback()
 		}
 	})
@@ -105,7 +105,7 @@ func benchmarkReads(b *testing.B, r *Reader) {
 	})
 	b.Run("fetch 100", func(b *testing.B) {
 		for b.Loop() {
-			fresh, _ := r.view.Reader(r.table)
+			fresh, _ := r.snap.Reader(r.table)
 			for range 100 {
 				if found, err := fresh.Fetch(ids[rand.IntN(len(ids))]); len(found) == 0 {
 					b.Fatal(err)

@@ -8,19 +8,19 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// commit is a transaction on its way to the store. Applying it does not change
-// it, for the committer may do that more than once.
+// commit is a transaction being committed. Applying it must not modify it, because
+// the committer may apply it more than once.
 type commit struct {
 	*Tx
-	work      []tableCommit
-	redefines bool
+	work           []tableCommit
+	changesCatalog bool
 }
 
 // tableCommit is a commit's work on one table.
 type tableCommit struct {
 	tableMark
 	removed, locked []row.ID
-	prepared        *prepared
+	staged          *stagedTable
 }
 
 func (w *tableWrites) drops() bool { return w.definedOn != nil && w.definition == nil }
@@ -38,18 +38,18 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		return errEnded
 	}
 	defer tx.Rollback()
-	tx.releaseSnapshot()
-	c := commit{Tx: tx, redefines: len(tx.schemas) > 0 || tx.definesSubscription()}
+	tx.releaseState()
+	c := commit{Tx: tx, changesCatalog: len(tx.schemas) > 0 || tx.definesSubscription()}
 	for _, m := range tx.Savepoint().tables {
 		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs(), locked: m.rows.LockedIDs()}
 		if table.changesStore() || len(table.locked) > 0 {
 			c.work = append(c.work, table)
-			// The epoch of a restart is an OID, which the catalog's header must pass.
-			c.redefines = c.redefines || m.definedOn != nil || m.restarted
+			// RESTART IDENTITY uses an OID as its epoch, so the stored nextOID must advance.
+			c.changesCatalog = c.changesCatalog || m.definedOn != nil || m.restarted
 		}
 	}
 	switch {
-	case c.redefines || len(c.subscriptions) > 0 || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.changesStore() }):
+	case c.changesCatalog || len(c.subscriptions) > 0 || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.changesStore() }):
 		return Translate(c.write(ctx))
 	case len(c.work) > 0:
 		return Translate(c.checkLocks(ctx))
@@ -60,7 +60,7 @@ func (tx *Tx) Commit(ctx context.Context) error {
 
 // checkLocks ends a transaction that has locked rows and written nothing.
 func (c *commit) checkLocks(ctx context.Context) error {
-	now, err := c.store.snapshot()
+	now, err := c.store.readState()
 	if err != nil {
 		return err
 	}
@@ -75,47 +75,47 @@ func (c *commit) validate(ctx context.Context, now bolt.Reader, stored *definiti
 			return err
 		}
 	}
-	if c.redefines && !c.fits(stored.catalog) {
+	if c.changesCatalog && !c.canApplyDDL(stored.catalog) {
 		return errConcurrentDDL
 	}
 	return c.reads.validate(now, stored.catalog)
 }
 
 func (c *commit) write(ctx context.Context) error {
-	var tables claim
+	var tables lockSet
 	for i := range c.work {
-		if tables.shared.add(c.work[i].oid); c.work[i].mayBeBulky() {
-			tables.whole.add(c.work[i].oid)
+		if tables.shared.add(c.work[i].oid); c.work[i].mayBeStaged() {
+			tables.exclusive.add(c.work[i].oid)
 		}
 	}
-	if c.turn == nil {
-		if err := c.store.turns.acquire(ctx, tables); err != nil {
+	if c.lease == nil {
+		if err := c.store.locks.acquire(ctx, tables); err != nil {
 			return err
 		}
-		defer c.store.turns.release(tables)
+		defer c.store.locks.release(tables)
 	}
-	if tables.whole != 0 {
-		now, err := c.store.snapshot()
+	if tables.exclusive != 0 {
+		now, err := c.store.readState()
 		if err != nil {
 			return err
 		}
 		defer now.Close()
-		defer c.closeDrafts()
-		if err := c.prepare(ctx, now); err != nil {
+		defer c.closeStaged()
+		if err := c.stage(ctx, now); err != nil {
 			return err
 		}
 	}
 	if err := c.store.db.Update(ctx, func(file *bolt.Tx) error { return c.apply(ctx, file) }); err != nil {
 		return err
 	}
-	if c.redefines {
-		c.announce()
+	if c.changesCatalog {
+		c.publishCatalog()
 	}
 	return nil
 }
 
-// apply runs on the committer. Most conflicts are found before anything is
-// written, which spares the other commits of the group from being run again.
+// apply runs on the committer. Most conflicts are found before anything is written,
+// so that the rest of the commit group need not be run again.
 func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 	stored, err := readDefinitions(file, c.store.latest.Load())
 	if err != nil {
@@ -126,8 +126,8 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 	}
 	for i := range c.work {
 		switch t := &c.work[i]; {
-		case t.prepared != nil:
-			err = file.Adopt(t.prepared.draft)
+		case t.staged != nil:
+			err = file.Adopt(t.staged.build)
 		case t.changesStore():
 			u := c.newUpdate(t, stored)
 			u.file = file
@@ -137,7 +137,7 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 			return err
 		}
 	}
-	if err := c.storeSubscriptions(file); err != nil || !c.redefines {
+	if err := c.storeSubscriptions(file); err != nil || !c.changesCatalog {
 		return err
 	}
 	return writeDefinitions(file, &definitions{
@@ -145,12 +145,12 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 	})
 }
 
-// announce brings what the Store keeps in memory up to date with new definitions.
-func (c *commit) announce() {
+// publishCatalog updates the Store's in-memory state after a commit of DDL.
+func (c *commit) publishCatalog() {
 	for _, w := range c.tables {
 		c.store.forgetIdentities(w)
 	}
-	if now, err := c.store.snapshot(); err == nil { // the commit stands either way
+	if now, err := c.store.readState(); err == nil { // an error here does not undo the commit
 		now.Close()
 	}
 }

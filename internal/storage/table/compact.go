@@ -56,12 +56,12 @@ func fileSize(path string) (int64, error) {
 func (s *Store) rebuild(ctx context.Context, buckets []string) (names []string, err error) {
 	tx := s.Begin(RepeatableRead)
 	defer tx.Rollback()
-	view, err := tx.Snapshot()
+	snap, err := tx.Snapshot()
 	if err != nil {
 		return nil, err
 	}
-	defer view.Close()
-	for _, t := range view.Catalog().Tables() {
+	defer snap.Close()
+	for _, t := range snap.Catalog().Tables() {
 		for _, ix := range t.Indexes {
 			if main, side := mdindex.BucketNames(ix.OID); !slices.Contains(buckets, main) && !slices.Contains(buckets, side) {
 				continue

@@ -11,7 +11,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// readSet is the tables that a Serializable transaction has read, as they were.
+// readSet records the version of each table that a Serializable transaction has read.
 type readSet map[types.OID]tableRead
 
 type tableRead struct {
@@ -38,21 +38,21 @@ func (reads readSet) validate(now bolt.Reader, stored *catalog.Catalog) error {
 // validate checks the writes to one table against the store as it is now.
 func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *catalog.Catalog) error {
 	t := stored.TableByOID(c.oid)
-	if !c.holdsFor(t) {
+	if !c.compatibleWith(t) {
 		return errConcurrentDDL
 	}
-	if c.prepared != nil {
-		return c.prepared.validate(now, t) // it was validated on that table
+	if c.staged != nil {
+		return c.staged.validate(now, t) // the rest was validated before staging
 	}
-	drew := len(c.drawn) > 0 && !c.restarted
-	if !hasRows(t) || c.drops() || !c.exclusive && !drew && len(c.removed)+len(c.locked) == 0 {
+	usedIdentity := len(c.identityColumns) > 0 && !c.restarted
+	if !hasRows(t) || c.drops() || !c.exclusive && !usedIdentity && len(c.removed)+len(c.locked) == 0 {
 		return nil
 	}
 	h, err := openHeap(now, c.oid)
 	switch {
 	case err != nil:
 		return err
-	case drew && h.IdentityEpoch != c.identityEpoch:
+	case usedIdentity && h.IdentityEpoch != c.identityEpoch:
 		return errConcurrentDDL
 	case c.exclusive && h.Changes != c.sawChanges:
 		return errConcurrentUpdate
@@ -76,9 +76,9 @@ func requireRows(ctx context.Context, h *heap.Heap, ids []row.ID) error {
 	return nil
 }
 
-// fits reports whether the set's definitions, laid over the stored ones, mean
-// what they did when they were made.
-func (s *writeSet) fits(stored *catalog.Catalog) bool {
+// canApplyDDL reports whether the set's DDL still has the same meaning on top of the
+// stored catalog as on the one it was made against.
+func (s *writeSet) canApplyDDL(stored *catalog.Catalog) bool {
 	schemas := map[string]types.OID{}
 	for _, schema := range stored.Schemas() {
 		schemas[schema.Name] = schema.OID
@@ -97,7 +97,7 @@ func (s *writeSet) fits(stored *catalog.Catalog) bool {
 		if w.definedOn == nil {
 			continue
 		}
-		for _, oid := range w.neighbours(stored) {
+		for _, oid := range w.relatedOIDs(stored) {
 			if !w.definedOn.TableByOID(oid).Equal(stored.TableByOID(oid)) {
 				return false
 			}
@@ -106,9 +106,9 @@ func (s *writeSet) fits(stored *catalog.Catalog) bool {
 	return s.overlay(stored).Consistent()
 }
 
-// neighbours returns the relation itself, what it reads as a view, and the
-// stored views that read it.
-func (w *tableWrites) neighbours(stored *catalog.Catalog) []types.OID {
+// relatedOIDs returns the relation itself, its dependencies if it is a view, and the
+// stored views that depend on it.
+func (w *tableWrites) relatedOIDs(stored *catalog.Catalog) []types.OID {
 	oids := []types.OID{w.oid}
 	if w.definition != nil && w.definition.View != nil {
 		oids = append(oids, w.definition.View.DependsOn...)

@@ -14,7 +14,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// The methods in this file work on the snapshot of the last Snapshot. Their caller
+// The methods in this file work on the read state of the latest Snapshot. The caller
 // has checked names and dependencies against Catalog.
 
 // NewOID returns an OID that no other object has or had.
@@ -43,22 +43,22 @@ func (tx *Tx) DropSchema(name string) error {
 }
 
 func (tx *Tx) writeSchema(w schemaWrite) error {
-	if tx.snapshot.Snapshot == nil {
+	if tx.state.Snapshot == nil {
 		return errEnded
 	}
 	tx.schemas, tx.overlaid = append(tx.schemas, w), nil
 	return nil
 }
 
-// PutTable creates or alters a table or a view, and keeps t. The indexes that
-// appear or change are built at commit, but a duplicate key fails now. A column
-// may change its type only once the table is truncated.
+// PutTable creates or alters a table or a view, and takes ownership of t. New and
+// changed indexes are built at commit, but a duplicate key fails now. A column may
+// change its type only after the table is truncated.
 func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 	old := tx.Catalog().TableByOID(t.OID)
-	if err := tx.mayRedefine(old, t); err != nil {
+	if err := tx.checkRedefinable(old, t); err != nil {
 		return err
 	}
-	w, err := tx.writes(tx.snapshot, t.OID)
+	w, err := tx.writes(tx.state, t.OID)
 	if err != nil {
 		return err
 	}
@@ -80,10 +80,10 @@ func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 
 // DropTable removes a table or a view.
 func (tx *Tx) DropTable(oid types.OID) error {
-	if err := tx.mayRedefine(tx.Catalog().TableByOID(oid), nil); err != nil {
+	if err := tx.checkRedefinable(tx.Catalog().TableByOID(oid), nil); err != nil {
 		return err
 	}
-	w, err := tx.writes(tx.snapshot, oid)
+	w, err := tx.writes(tx.state, oid)
 	if err != nil {
 		return err
 	}
@@ -94,17 +94,17 @@ func (tx *Tx) DropTable(oid types.OID) error {
 
 func (tx *Tx) define(w *tableWrites, t *catalog.Table) {
 	if w.definedOn == nil {
-		w.definedOn = tx.snapshot.catalog
+		w.definedOn = tx.state.catalog
 	}
 	w.definition, tx.overlaid = t, nil
 }
 
 // Truncate removes all of a table's rows.
 func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
-	if err := tx.mayWrite(t); err != nil {
+	if err := tx.checkWritable(t); err != nil {
 		return err
 	}
-	w, err := tx.writes(tx.snapshot, t.OID)
+	w, err := tx.writes(tx.state, t.OID)
 	if err != nil {
 		return err
 	}
@@ -112,20 +112,19 @@ func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
 		return err
 	}
 	if restartIdentity {
-		epoch, err := tx.NewOID() // for a number that only rises
+		epoch, err := tx.NewOID() // used only as a monotonic counter
 		if err != nil {
 			return err
 		}
-		w.identityEpoch, w.restarted, w.drawn = uint64(epoch), true, nil
+		w.identityEpoch, w.restarted, w.identityColumns = uint64(epoch), true, nil
 	}
 	w.log, w.truncated = &writeset.Log{}, true
 	return nil
 }
 
-// Reindex has the commit build an index again. Nothing is read of the old one
-// from now on.
+// Reindex makes the commit rebuild an index. The transaction no longer reads the old one.
 func (tx *Tx) Reindex(t *catalog.Table, ix *catalog.Index) error {
-	w, err := tx.writes(tx.snapshot, t.OID)
+	w, err := tx.writes(tx.state, t.OID)
 	if err == nil {
 		w.reindexed = append(slices.Clip(w.reindexed), ix.OID)
 	}
@@ -137,7 +136,7 @@ func (tx *Tx) excludeWriters(w *tableWrites) error {
 	if w.exclusive || !hasRows(w.base) {
 		return nil
 	}
-	stored, err := openHeap(tx.snapshot, w.oid)
+	stored, err := openHeap(tx.state, w.oid)
 	if err == nil {
 		w.exclusive, w.sawChanges = true, stored.Changes
 	}
@@ -145,12 +144,12 @@ func (tx *Tx) excludeWriters(w *tableWrites) error {
 }
 
 func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Index) error {
-	view, err := tx.Step()
+	snap, err := tx.Step()
 	if err != nil {
 		return err
 	}
-	defer view.Close()
-	reader, err := view.Reader(t)
+	defer snap.Close()
+	reader, err := snap.Reader(t)
 	if err != nil {
 		return err
 	}
@@ -166,5 +165,5 @@ func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Ind
 	if err != nil {
 		return err
 	}
-	return errDuplicated(t, ix, r)
+	return errDuplicateInBuild(t, ix, r)
 }

@@ -147,19 +147,19 @@ func TestOwnRowsAreNotReadUnderAnothersColumns(t *testing.T) {
 	tx := s.begin(ReadCommitted)
 	tx.put(3, 30)
 	s.do(addColumn)
-	tx.statement(func(view *Snapshot) {
-		_, err := view.Reader(tx.table("t"))
+	tx.statement(func(snap *Snapshot) {
+		_, err := snap.Reader(tx.table("t"))
 		wantCode(t, err, sqlerr.SerializationFailure)
 	})
 }
 
-const bulkyRows = bulkBytes / 16
+const bulkyRows = stagingThreshold / 16
 
 func loadBulk(tx testTx) {
 	tx.load("t", bulkyRows, func(i int) []types.Value { return ints(int64(10+i), int64(i%1000)) })
 }
 
-func TestBulkyCommits(t *testing.T) {
+func TestStagedCommits(t *testing.T) {
 	t.Parallel()
 	s := newStore(t)
 	s.do(func(tx testTx) { tx.createPairs("t") })

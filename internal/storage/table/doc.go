@@ -1,10 +1,10 @@
-// Package table gives transactions over the tables of a store.
+// Package table is the transaction manager: it runs transactions over a store's tables.
 //
-// A transaction is a snapshot and a private write set, so it holds no lock and
-// nobody waits for it. Each statement reads through a [Snapshot] of both. Commit
-// hands the write set to the store's one committer, which checks it against
-// what others have committed meanwhile, applies it to the rows and to every
-// index, and syncs. The first committer wins; the other fails with 40001 if
+// A transaction is a snapshot and a private write set, so until it commits it holds
+// no lock and blocks nobody. Each statement reads both through a [Snapshot]. Commit
+// hands the write set to the store's one committer, which checks it against what
+// others have committed meanwhile, applies it to the rows and to every index, and
+// syncs. The first committer wins; the other fails with 40001 if
 //
 //   - a row that it deleted or locked is gone (an update is a delete and an
 //     insert, and row ids are never used twice);
@@ -14,10 +14,10 @@
 //     changed since;
 //   - it is Serializable and has written, and a table that it read has changed.
 //
-// Indexes are brought up to date by the committer under the definitions of that
-// moment, so creating one conflicts with no writer.
+// The committer updates the indexes that are defined at commit time, so creating one
+// conflicts with no writer.
 //
-// A [Tx] and all that comes from it are for one goroutine at a time, except that
-// Readers, Scanners and Spatials may each be used on their own while nothing
-// writes. Errors are *sqlerr.Error or a context's.
+// A [Tx] and everything obtained from it belong to one goroutine at a time, except
+// that separate Readers, Scanners and Spatials may be used concurrently while
+// nothing writes. Errors are *sqlerr.Error or a context's.
 package table

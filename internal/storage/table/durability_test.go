@@ -40,8 +40,8 @@ func newPlane(t *testing.T, method string) *testStore {
 	return s
 }
 
-// wipeIndex zeroes, behind the store's back, each file page on which one of the
-// first values of an index starts. With it goes bbolt's own header.
+// wipeIndex zeroes, directly in the file, each file page on which one of an index's
+// first values starts. That includes bbolt's page header.
 func (s *testStore) wipeIndex(name string) {
 	_, ix := s.Catalog().Index("public", name)
 	now, err := s.DB().Snapshot()
@@ -75,7 +75,7 @@ func (s *testStore) wantFault(parts ...string) {
 	}
 }
 
-func TestDamagedIndexCanBeMended(t *testing.T) {
+func TestCorruptIndexCanBeRebuilt(t *testing.T) {
 	for _, method := range []string{catalog.Btree, "artree"} {
 		for name, mend := range map[string]func(s *testStore){
 			"reindex": func(s *testStore) { s.do(func(tx testTx) { must(s.t, tx.Reindex(tx.index("t_plane"))) }) },
@@ -106,8 +106,8 @@ func TestDamagedIndexCanBeMended(t *testing.T) {
 	}
 }
 
-// An index that is sound in itself, but of other rows, is what a fault in the
-// upkeep would leave.
+// A bug in index maintenance would leave an index that is consistent in itself, but
+// does not match the rows.
 func TestCheckComparesIndexesWithRows(t *testing.T) {
 	for message, stale := range map[string]func(tx testTx){
 		"has no entry": func(tx testTx) { tx.put(5000, 1) },
@@ -118,7 +118,7 @@ func TestCheckComparesIndexesWithRows(t *testing.T) {
 		},
 	} {
 		s := newPlane(t, "artree")
-		old, err := s.snapshot()
+		old, err := s.readState()
 		must(t, err)
 		s.do(stale)
 		table, ix := old.catalog.Index("public", "t_plane")
@@ -230,7 +230,7 @@ func updateSome(tx testTx, random *rand.Rand, count int) {
 	})
 }
 
-func TestOpenTransactionHoldsNobodyUp(t *testing.T) {
+func TestOpenTransactionBlocksNobody(t *testing.T) {
 	s := newPairs(t)
 	idle := s.begin(Serializable)
 	idle.put(1, 11)

@@ -28,8 +28,8 @@ func errSerialization(cause string) *sqlerr.Error {
 		WithHint("The transaction might succeed if retried.")
 }
 
-// Translate gives a SQLSTATE to an error of package bolt or of an index. It
-// leaves alone nil, a context's error and one that has a SQLSTATE.
+// Translate adds a SQLSTATE to an error from package bolt or an index. It returns
+// nil, context errors and errors that have a SQLSTATE unchanged.
 func Translate(err error) error {
 	if err == nil {
 		return nil
@@ -55,7 +55,7 @@ func Translate(err error) error {
 	return sqlerr.New(code, "%v", err)
 }
 
-// isOutOfSpace goes by the text, because bbolt does not wrap all of its errors.
+// isOutOfSpace matches on the text, because bbolt does not wrap all of its errors.
 func isOutOfSpace(err error) bool {
 	for _, cause := range []syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
 		if strings.Contains(err.Error(), cause.Error()) {
@@ -65,23 +65,23 @@ func isOutOfSpace(err error) bool {
 	return false
 }
 
-// Translate is the function of that name, for an error that arose in the index.
+// Translate is like the function Translate, but names the index if it is corrupt.
 func (s *Spatial) Translate(err error) error { return translateFor(s.definition, err) }
 
-// Translate is the function of that name, for an error that arose in the index.
+// Translate is like the function Translate, but names the index if it is corrupt.
 func (o *Ordered) Translate(err error) error { return translateFor(o.index, err) }
 
-// translateFor names a damaged index, and says how to mend it.
+// translateFor is Translate, but reports corruption with the index's name and a hint.
 func translateFor(ix *catalog.Index, err error) error {
 	if !errors.Is(err, bolt.ErrCorrupt) {
 		return Translate(err)
 	}
-	return sqlerr.New(sqlerr.DataCorrupted, "index %q is damaged: %s", ix.Name, damageOf(err)).
+	return sqlerr.New(sqlerr.DataCorrupted, "index %q is damaged: %s", ix.Name, corruptionDetail(err)).
 		WithHint("REINDEX builds it again from the table's rows.")
 }
 
-// damageOf returns what an error adds to bolt.ErrCorrupt.
-func damageOf(err error) string {
+// corruptionDetail returns an error's text without the bolt.ErrCorrupt prefix.
+func corruptionDetail(err error) string {
 	return strings.Replace(err.Error(), bolt.ErrCorrupt.Error()+": ", "", 1)
 }
 
@@ -89,7 +89,7 @@ func errDuplicate(t *catalog.Table, ix *catalog.Index, r row.Row) error {
 	return errUnique(t, ix, r, "duplicate key value violates unique constraint %q", "Key %s already exists.")
 }
 
-func errDuplicated(t *catalog.Table, ix *catalog.Index, r row.Row) error {
+func errDuplicateInBuild(t *catalog.Table, ix *catalog.Index, r row.Row) error {
 	return errUnique(t, ix, r, "could not create unique index %q", "Key %s is duplicated.")
 }
 

@@ -45,7 +45,7 @@ func coordinates(r *rand.Rand, phase, dims int) []float64 {
 	return point
 }
 
-// usualDims changes with the phase, so that an index must change its shape.
+// usualDims changes with the phase, so that an index must change its key format.
 func usualDims(r *rand.Rand, phase int) int {
 	if oneIn(r, 50) {
 		return 1 + r.IntN(5)
@@ -181,8 +181,8 @@ func (s *stream) compare(tx testTx) {
 func (s *stream) compareIndex(r *Reader, ix *catalog.Index) {
 	index, err := r.Spatial(ix)
 	must(s.t, err)
-	shape := indexkey.Shape{Dims: index.Spec.Dims, Rectangles: index.Spec.Rectangles}
-	scanned, err := indexkey.NewKeyer(r.table, ix).Split(r.all(s.t.Context()), shape)
+	format := indexkey.Format{Dims: index.Spec.Dims, Rectangles: index.Spec.Rectangles}
+	scanned, err := indexkey.NewExtractor(r.table, ix).Split(r.all(s.t.Context()), format)
 	must(s.t, err)
 	var unkeyed []row.ID
 	each(s.t, r, index.UnkeyedRows(), func(id row.ID, _ []types.Value) { unkeyed = append(unkeyed, id) })
@@ -196,7 +196,7 @@ func (s *stream) compareIndex(r *Reader, ix *catalog.Index) {
 	if len(scanned.Entries.Rows) == 0 {
 		return
 	}
-	box, inside := randomBox(s.random, &scanned.Entries, shape.Dims)
+	box, inside := randomBox(s.random, &scanned.Entries, format.Dims)
 	found := s.search(index, box)
 	s.served[ix.Method] += len(found)
 	got := s.live(r, index, unkeyed, found)
@@ -228,7 +228,7 @@ func randomBox(r *rand.Rand, e *indexes.Entries, dims int) (box indexes.Box, ins
 	return box, inside
 }
 
-// live returns, sorted, the unkeyed rows and those found that the view still has.
+// live returns, sorted, the unkeyed rows and those found that are still visible.
 func (s *stream) live(r *Reader, index *Spatial, unkeyed, found []row.ID) []row.ID {
 	kept := slices.DeleteFunc(found, func(id row.ID) bool {
 		fetched, err := r.Fetch(id)
@@ -268,7 +268,7 @@ func (s *stream) nearest(index *Spatial) (found []row.ID) {
 	}
 }
 
-func TestIndexTakesItsShapeFromTheRows(t *testing.T) {
+func TestIndexTakesItsKeyFormatFromTheRows(t *testing.T) {
 	s := newStore(t)
 	s.do(func(tx testTx) {
 		tx.create("t", column("c", types.Cube))

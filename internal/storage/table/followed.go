@@ -7,20 +7,21 @@ import (
 	"pgmosaic/internal/storage/catalog"
 )
 
-// QueryReader is Reader for a query, which must not see half a copy.
-func (v *Snapshot) QueryReader(t *catalog.Table) (*Reader, error) {
+// QueryReader is Reader for a query. It refuses a followed table whose initial copy
+// is unfinished.
+func (s *Snapshot) QueryReader(t *catalog.Table) (*Reader, error) {
 	if t.Following.Copying {
 		return nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" is still being copied from its source`, t.Name).
 			WithHint("pg_stat_subscription shows the progress, and pgmosaic_wait_for_lsn waits for the end.")
 	}
-	return v.Reader(t)
+	return s.Reader(t)
 }
 
 func (tx *Tx) mayChange(t *catalog.Table) bool {
 	return tx.follows || t == nil || t.Following.Subscription == 0
 }
 
-func (tx *Tx) mayWrite(t *catalog.Table) error {
+func (tx *Tx) checkWritable(t *catalog.Table) error {
 	if tx.mayChange(t) {
 		return nil
 	}
@@ -28,9 +29,9 @@ func (tx *Tx) mayWrite(t *catalog.Table) error {
 		WithHint("Change the table that it follows, or drop its subscription.")
 }
 
-// mayRedefine lets a followed table take another name, and gain and lose the
-// indexes that forbid no row. A nil t drops the table.
-func (tx *Tx) mayRedefine(old, t *catalog.Table) error {
+// checkRedefinable allows a followed table only to be renamed, and to gain or lose
+// non-unique indexes. A nil t means DROP.
+func (tx *Tx) checkRedefinable(old, t *catalog.Table) error {
 	switch {
 	case tx.mayChange(old):
 		return nil

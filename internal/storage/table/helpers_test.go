@@ -90,10 +90,10 @@ func (tx testTx) commit() error { return tx.Commit(tx.t.Context()) }
 
 func (tx testTx) statement(run func(*Snapshot)) {
 	tx.t.Helper()
-	view, err := tx.Snapshot()
+	snap, err := tx.Snapshot()
 	must(tx.t, err)
-	defer view.Close()
-	run(view)
+	defer snap.Close()
+	run(snap)
 }
 
 func (tx testTx) table(name string) *catalog.Table {
@@ -108,8 +108,8 @@ func (tx testTx) oid() types.OID {
 
 func (tx testTx) read(name string, use func(*Reader)) {
 	tx.t.Helper()
-	tx.statement(func(view *Snapshot) {
-		reader, err := view.Reader(tx.table(name))
+	tx.statement(func(snap *Snapshot) {
+		reader, err := snap.Reader(tx.table(name))
 		must(tx.t, err)
 		use(reader)
 	})
@@ -117,8 +117,8 @@ func (tx testTx) read(name string, use func(*Reader)) {
 
 func (tx testTx) write(name string, use func(*Writer)) {
 	tx.t.Helper()
-	tx.statement(func(view *Snapshot) {
-		writer, err := view.Writer(tx.table(name))
+	tx.statement(func(snap *Snapshot) {
+		writer, err := snap.Writer(tx.table(name))
 		must(tx.t, err)
 		use(writer)
 		must(tx.t, writer.Finish(tx.t.Context()))

@@ -9,19 +9,19 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// counter holds the last value drawn for an identity column. Like a sequence it
-// is shared and never rolled back. Each commit that has drawn from it stores it.
+// counter holds the last value allocated for an identity column. Like a sequence, it
+// is shared and never rolled back. Each commit that has used it stores it.
 type counter = atomic.Int64
 
-// identityKey names a counter. Restarting a table's counters gives them a new
-// epoch, so that others keep the old ones until that is committed.
+// identityKey identifies a counter. Restarting a table's counters gives them a new
+// epoch, so that other transactions keep the old ones until the restart commits.
 type identityKey struct {
 	table  types.OID
 	column int
 	epoch  uint64
 }
 
-// NextIdentity draws the next value of a serial or identity column.
+// NextIdentity allocates the next value of a serial or identity column.
 func (w *Writer) NextIdentity(column int) (int64, error) {
 	c := w.counters[column]
 	if c == nil {
@@ -50,22 +50,22 @@ func (w *Writer) NextIdentity(column int) (int64, error) {
 }
 
 func (w *Writer) openCounter(column int) (*counter, error) {
-	view, writes, fresh := w.reader.view, w.writes, new(counter)
+	snap, writes, fresh := w.reader.snap, w.writes, new(counter)
 	if writes.base != nil && !writes.restarted {
-		stored, err := openHeap(view.snapshot, writes.oid) // the reader's is empty after a truncation
+		stored, err := openHeap(snap.state, writes.oid) // the reader's heap is empty after a truncation
 		if err != nil {
 			return nil, Translate(err)
 		}
-		if len(writes.drawn) > 0 && writes.identityEpoch != stored.IdentityEpoch {
+		if len(writes.identityColumns) > 0 && writes.identityEpoch != stored.IdentityEpoch {
 			return nil, errConcurrentDDL
 		}
 		writes.identityEpoch = stored.IdentityEpoch
 		fresh.Store(stored.Identities[column])
 	}
-	if !slices.Contains(writes.drawn, column) {
-		writes.drawn = append(slices.Clip(writes.drawn), column)
+	if !slices.Contains(writes.identityColumns, column) {
+		writes.identityColumns = append(slices.Clip(writes.identityColumns), column)
 	}
-	shared, _ := view.tx.store.identities.LoadOrStore(identityKey{writes.oid, column, writes.identityEpoch}, fresh)
+	shared, _ := snap.tx.store.identities.LoadOrStore(identityKey{writes.oid, column, writes.identityEpoch}, fresh)
 	if w.counters == nil {
 		w.counters = make(map[int]*counter)
 	}
@@ -81,7 +81,7 @@ func (s *Store) lastIdentity(key identityKey) int64 {
 	return 0
 }
 
-// forgetIdentities drops the counters that a committed w has put out of use.
+// forgetIdentities discards the counters that a committed w has dropped or restarted.
 func (s *Store) forgetIdentities(w *tableWrites) {
 	dropped := w.drops()
 	if !dropped && !w.restarted {

@@ -112,8 +112,8 @@ func (m *model) step(tx *modelTx) (ended bool) {
 	if tx.isolation == ReadCommitted {
 		tx.snapshot = m.committed
 		if m.lostRow(tx) {
-			tx.statement(func(view *Snapshot) {
-				_, err := view.Reader(tx.table("t"))
+			tx.statement(func(snap *Snapshot) {
+				_, err := snap.Reader(tx.table("t"))
 				wantCode(m.t, err, sqlerr.SerializationFailure)
 			})
 			m.commit(tx)

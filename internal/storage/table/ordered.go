@@ -9,20 +9,19 @@ import (
 	"pgmosaic/internal/storage/indexkey"
 )
 
-// Ordered is a view's side of a catalog.Btree index.
+// Ordered is a catalog.Btree index as a Snapshot sees it.
 type Ordered struct {
 	reader *Reader
 	index  *catalog.Index
-	// The stored rows' entries are in bucket, or if the index is not committed
-	// yet, in draft.
-	bucket *bolt.Bucket
-	cursor *btree.Cursor
-	draft  *btree.Batch
+	// The stored rows' entries are in bucket or, if the index is not committed yet, in memory.
+	bucket   *bolt.Bucket
+	cursor   *btree.Cursor
+	inMemory *btree.Batch
 }
 
-// draft is an index that is not committed yet, of the stored rows of a table
-// that has had so many changes.
-type draft struct {
+// memoryIndex stands in for an uncommitted index. It holds the entries of the
+// table's stored rows, and is valid while the heap's Changes equals changes.
+type memoryIndex struct {
 	entries *btree.Batch
 	changes uint64
 }
@@ -35,38 +34,38 @@ func (r *Reader) Ordered(ix *catalog.Index) (*Ordered, error) {
 func (r *Reader) ordered(ctx context.Context, ix *catalog.Index) (o *Ordered, err error) {
 	o = &Ordered{reader: r, index: ix}
 	if r.writes.builds(r.stored, r.table, ix) {
-		o.draft, err = r.draft(ctx, ix)
+		o.inMemory, err = r.buildInMemory(ctx, ix)
 		return o, Translate(err)
 	}
-	if o.bucket, err = openBucket(r.view.snapshot, indexBucket(ix.OID)); err != nil {
+	if o.bucket, err = openBucket(r.snap.state, indexBucket(ix.OID)); err != nil {
 		return nil, translateFor(ix, err)
 	}
 	o.cursor = btree.NewCursor(o.bucket)
 	return o, nil
 }
 
-func (r *Reader) draft(ctx context.Context, ix *catalog.Index) (*btree.Batch, error) {
+func (r *Reader) buildInMemory(ctx context.Context, ix *catalog.Index) (*btree.Batch, error) {
 	if r.heap.Rows == 0 {
 		return &btree.Batch{}, nil
 	}
-	tx := r.view.tx
-	if d, ok := tx.drafts[ix]; ok && d.changes == r.heap.Changes {
-		return d.entries, nil
+	tx := r.snap.tx
+	if cached, ok := tx.memoryIndexes[ix]; ok && cached.changes == r.heap.Changes {
+		return cached.entries, nil
 	}
 	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, r.heap.All(ctx))
 	if err != nil {
 		return nil, err
 	}
-	if tx.drafts == nil {
-		tx.drafts = make(map[*catalog.Index]draft)
+	if tx.memoryIndexes == nil {
+		tx.memoryIndexes = make(map[*catalog.Index]memoryIndex)
 	}
-	tx.drafts[ix] = draft{entries, r.heap.Changes}
+	tx.memoryIndexes[ix] = memoryIndex{entries, r.heap.Changes}
 	return entries, nil
 }
 
-// Scan returns the entries in a range, stored and pending, and ends the scan
-// before it. Some may be of rows that Fetch says are gone. The iterator's errors
-// need Translate.
+// Scan returns the entries in a range, stored and pending, and invalidates the
+// previous scan. Some may belong to deleted rows, for which Fetch returns nothing.
+// The iterator's errors need Translate.
 func (o *Ordered) Scan(r btree.Range) (btree.Iterator, error) {
 	own, err := o.reader.writes.rows.Sorted(o.reader.table, o.index)
 	if err != nil || len(own) == 0 {
@@ -80,18 +79,18 @@ func (o *Ordered) Scan(r btree.Range) (btree.Iterator, error) {
 }
 
 func (o *Ordered) scanStored(r btree.Range) btree.Iterator {
-	if o.draft != nil {
-		return o.draft.Scan(r)
+	if o.inMemory != nil {
+		return o.inMemory.Scan(r)
 	}
 	return o.cursor.Scan(r)
 }
 
 // Pages returns how many pages the scans have read, and how many there are.
 func (o *Ordered) Pages() (read, total int64, err error) {
-	if o.draft != nil {
+	if o.inMemory != nil {
 		return 0, 0, nil
 	}
-	b, err := openBucket(o.reader.view.snapshot, indexBucket(o.index.OID)) // so as not to count this read
+	b, err := openBucket(o.reader.snap.state, indexBucket(o.index.OID)) // a new handle, so this read is not counted
 	if err == nil {
 		total, err = btree.Blocks(b)
 	}

@@ -12,9 +12,9 @@ import (
 	"pgmosaic/internal/storage/writeset"
 )
 
-// Reader reads one table of a view. It is cheap, and not safe for concurrent use.
+// Reader reads one table in a Snapshot. It is cheap, and not safe for concurrent use.
 type Reader struct {
-	view   *Snapshot
+	snap   *Snapshot
 	table  *catalog.Table
 	stored *catalog.Table // its committed definition; nil if it is new
 	heap   heap.Heap      // empty if it is new or truncated
@@ -22,8 +22,8 @@ type Reader struct {
 }
 
 // Reader returns a new reader of t. Under Serializable, t then counts as read.
-func (v *Snapshot) Reader(t *catalog.Table) (*Reader, error) {
-	r, err := v.open(t, v.mark.find(t.OID))
+func (s *Snapshot) Reader(t *catalog.Table) (*Reader, error) {
+	r, err := s.open(t, s.mark.find(t.OID))
 	if err != nil {
 		return nil, err
 	}
@@ -35,14 +35,14 @@ func (v *Snapshot) Reader(t *catalog.Table) (*Reader, error) {
 // transaction that has removed more rows learns of a conflict at its commit.
 const maxRechecked = 1024
 
-// checkRemoved fails if another has changed a row that this transaction has
-// changed too. A newer snapshot would show both of the new rows.
+// checkRemoved fails if another transaction has changed a row that this one has
+// changed too. A newer snapshot would otherwise show both new versions.
 func (r *Reader) checkRemoved() error {
 	removed := r.writes.rows.Removed()
-	if r.view.tx.isolation != ReadCommitted || removed == 0 || removed > maxRechecked {
+	if r.snap.tx.isolation != ReadCommitted || removed == 0 || removed > maxRechecked {
 		return nil
 	}
-	w := r.view.tx.find(r.table.OID)
+	w := r.snap.tx.find(r.table.OID)
 	if w == nil || w.checkedAt == r.heap.Changes {
 		return nil
 	}
@@ -53,13 +53,13 @@ func (r *Reader) checkRemoved() error {
 	return err
 }
 
-func (v *Snapshot) open(t *catalog.Table, writes *tableMark) (r *Reader, err error) {
-	r = &Reader{view: v, table: t, stored: v.snapshot.catalog.TableByOID(t.OID), writes: writes}
-	if !writes.holdsFor(r.stored) {
+func (s *Snapshot) open(t *catalog.Table, writes *tableMark) (r *Reader, err error) {
+	r = &Reader{snap: s, table: t, stored: s.state.catalog.TableByOID(t.OID), writes: writes}
+	if !writes.compatibleWith(r.stored) {
 		return nil, errConcurrentDDL
 	}
 	if r.readsStored() {
-		if r.heap, err = openHeap(v.snapshot, t.OID); err != nil {
+		if r.heap, err = openHeap(s.state, t.OID); err != nil {
 			return nil, Translate(err)
 		}
 	}
@@ -69,7 +69,7 @@ func (v *Snapshot) open(t *catalog.Table, writes *tableMark) (r *Reader, err err
 func (r *Reader) readsStored() bool { return hasRows(r.stored) && !r.writes.truncated }
 
 func (r *Reader) countAsRead() {
-	tx := r.view.tx
+	tx := r.snap.tx
 	if tx.isolation != Serializable || !r.readsStored() {
 		return
 	}
@@ -77,7 +77,7 @@ func (r *Reader) countAsRead() {
 		tx.reads = make(readSet)
 	}
 	tx.reads[r.table.OID] = tableRead{r.stored, r.heap.Changes}
-	tx.contested.add(r.table.OID)
+	tx.conflictSet.add(r.table.OID)
 }
 
 // Size returns the number of rows and their bytes, without reading any.
@@ -86,7 +86,7 @@ func (r *Reader) Size() (rows, bytes int64) {
 	return max(r.heap.Rows-int64(own.Removed()), 0) + int64(own.Added()), max(r.heap.Bytes+own.Growth(), 0)
 }
 
-// Fetch returns a row, or an empty one if the view has none with that id.
+// Fetch returns a row, or an empty one if the snapshot has none with that id.
 func (r *Reader) Fetch(id row.ID) (row.Row, error) { return r.fetch(&r.writes.rows, id) }
 
 func (r *Reader) fetch(own *writeset.Version, id row.ID) (row.Row, error) {
@@ -101,7 +101,7 @@ func (r *Reader) fetch(own *writeset.Version, id row.ID) (row.Row, error) {
 type Scanner struct {
 	reader *Reader
 	stored heap.Scanner
-	listed btree.Iterator // if not nil, the only stored rows to give
+	listed btree.Iterator // if not nil, only these stored rows are returned
 	next   row.ID         // of the transaction's own rows; 0 until they are reached
 }
 

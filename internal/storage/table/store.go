@@ -26,7 +26,7 @@ type Store struct {
 
 	identities sync.Map // of identityKey to *atomic.Int64
 	scans      sync.Map // of types.OID to *atomic.Int64
-	turns      turns
+	locks      tableLocks
 }
 
 // Open opens the store in dir, creating either if need be, and brings it to the
@@ -38,12 +38,12 @@ func Open(dir string) (*Store, error) {
 	path := filepath.Join(dir, FileName)
 	db, err := bolt.Open(path)
 	if errors.Is(err, bolt.ErrCorrupt) {
-		return nil, sqlerr.From(Translate(err)).WithHint("If the tables themselves are whole, pgmosaic compact mends the store.")
+		return nil, sqlerr.From(Translate(err)).WithHint("If the tables themselves are intact, pgmosaic compact repairs the store.")
 	}
 	if err != nil {
 		return nil, Translate(err)
 	}
-	s := &Store{db: db, turns: newTurns()}
+	s := &Store{db: db, locks: newTableLocks()}
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))
 	}
@@ -54,41 +54,41 @@ func (s *Store) start() error {
 	if err := migrations.Run(context.Background(), s.db); err != nil {
 		return err
 	}
-	snap, err := s.snapshot()
+	state, err := s.readState()
 	if err != nil {
 		return err
 	}
-	defer snap.Close()
-	s.nextOID.Store(snap.nextOID)
+	defer state.Close()
+	s.nextOID.Store(state.nextOID)
 	return nil
 }
 
 // Close finishes the commits under way and closes the file. Transactions and
-// views should have ended first.
+// Snapshots should have ended first.
 func (s *Store) Close() error { return Translate(s.db.Close()) }
 
-// DB returns the file, for those who keep buckets of their own in it.
+// DB returns the underlying store, for packages that keep their own buckets in it.
 func (s *Store) DB() *bolt.DB { return s.db }
 
 // Catalog returns the definitions as last committed.
 func (s *Store) Catalog() *catalog.Catalog { return s.latest.Load().catalog }
 
-// snapshot is the store at one moment.
-type snapshot struct {
+// readState is a bolt snapshot together with the catalog that it contains.
+type readState struct {
 	*bolt.Snapshot
 	*definitions
 }
 
-func (s *Store) snapshot() (snapshot, error) {
+func (s *Store) readState() (readState, error) {
 	file, err := s.db.Snapshot()
 	if err != nil {
-		return snapshot{}, err
+		return readState{}, err
 	}
 	known := s.latest.Load()
 	defs, err := readDefinitions(file, known)
 	if err != nil {
 		file.Close()
-		return snapshot{}, err
+		return readState{}, err
 	}
 	for known == nil || known.generation < defs.generation {
 		s.latest.CompareAndSwap(known, defs)
@@ -96,5 +96,5 @@ func (s *Store) snapshot() (snapshot, error) {
 			defs = known // so that one generation has one catalog.Version
 		}
 	}
-	return snapshot{file, defs}, nil
+	return readState{file, defs}, nil
 }

@@ -17,8 +17,8 @@ import (
 //	2 * OID + 1  its position, a little-endian uint64
 const subscriptionsBucket = "subscriptions"
 
-// Subscription is the record of one who fills followed tables. It is committed
-// together with their rows.
+// Subscription is the stored state of a subscription that fills followed tables. It
+// is committed together with their rows.
 type Subscription struct {
 	OID        types.OID
 	Position   uint64
@@ -33,18 +33,18 @@ type subscriptionWrite struct {
 // BeginFollowing starts a transaction that may change followed tables.
 func (s *Store) BeginFollowing() *Tx { return &Tx{store: s, follows: true} }
 
-// PutSubscription has the commit store a record. A nil Definition leaves the
-// stored one as it is.
+// PutSubscription stores a subscription at commit. A nil Definition keeps the stored one.
 func (tx *Tx) PutSubscription(s Subscription) {
 	tx.subscriptions = append(tx.subscriptions, subscriptionWrite{Subscription: s})
 }
 
-// DropSubscription has the commit remove a record.
+// DropSubscription removes a subscription at commit.
 func (tx *Tx) DropSubscription(oid types.OID) {
 	tx.subscriptions = append(tx.subscriptions, subscriptionWrite{Subscription{OID: oid}, true})
 }
 
-// definesSubscription is true if an OID may be new, which the catalog's header must pass.
+// definesSubscription reports whether a subscription's OID may be new, in which case
+// the stored nextOID must advance.
 func (s *writeSet) definesSubscription() bool {
 	return slices.ContainsFunc(s.subscriptions, func(w subscriptionWrite) bool { return w.Definition != nil })
 }
@@ -110,7 +110,7 @@ func readSubscriptions(from bolt.Reader) (list []Subscription, err error) {
 	}
 }
 
-func checkSubscriptions(now snapshot) error {
+func checkSubscriptions(now readState) error {
 	list, err := readSubscriptions(now)
 	if err != nil {
 		return err

@@ -18,27 +18,28 @@ const (
 
 // Tx is a transaction. It must end with Commit or Rollback.
 type Tx struct {
-	store       *Store
-	isolation   Isolation
-	memoryLimit int64
-	follows     bool // it may change followed tables
-	ended       bool
-	openViews   int
+	store         *Store
+	isolation     Isolation
+	memoryLimit   int64
+	follows       bool // it may change followed tables
+	ended         bool
+	openSnapshots int
 
-	snapshot snapshot  // of the last Snapshot
-	started  time.Time // when the first was taken
+	state   readState // of the last Snapshot
+	started time.Time // when the first Snapshot was taken
 	writeSet
-	reads  readSet // only under Serializable
-	drafts map[*catalog.Index]draft
+	reads         readSet // only under Serializable
+	memoryIndexes map[*catalog.Index]memoryIndex
 
-	contested stripes // the tables that its commit depends on
-	turn      *turn   // held if it came from Retry
+	conflictSet stripes    // the tables that its commit depends on
+	lease       *lockLease // set if it came from Retry
 }
 
 // Begin starts a transaction. It takes no snapshot before its first Snapshot.
 func (s *Store) Begin(isolation Isolation) *Tx { return &Tx{store: s, isolation: isolation} }
 
-// SetIsolation changes the level. It reports false once that is too late.
+// SetIsolation changes the level. It reports false if the level differs and a
+// Snapshot has already been taken.
 func (tx *Tx) SetIsolation(isolation Isolation) bool {
 	if tx.started.IsZero() {
 		tx.isolation = isolation
@@ -49,46 +50,48 @@ func (tx *Tx) SetIsolation(isolation Isolation) bool {
 // SetMemoryLimit bounds the bytes that the write set may take. Zero is no limit.
 func (tx *Tx) SetMemoryLimit(bytes int64) { tx.memoryLimit = bytes }
 
-// Snapshot starts a statement. It sees the transaction's writes so far, on top of
-// a snapshot: under ReadCommitted a new one, or else that of the first Snapshot.
+// Snapshot starts a statement. It sees the transaction's writes so far on top of a
+// committed state: the latest under ReadCommitted, or else that of the first
+// Snapshot.
 func (tx *Tx) Snapshot() (*Snapshot, error) {
 	if tx.ended {
 		return nil, errEnded
 	}
-	if tx.snapshot.Snapshot == nil || tx.isolation == ReadCommitted {
-		next, err := tx.store.snapshot()
+	if tx.state.Snapshot == nil || tx.isolation == ReadCommitted {
+		next, err := tx.store.readState()
 		if err != nil {
 			return nil, Translate(err)
 		}
-		if tx.snapshot.definitions != next.definitions {
+		if tx.state.definitions != next.definitions {
 			tx.overlaid = nil
 		}
-		tx.releaseSnapshot()
-		if tx.snapshot = next; tx.started.IsZero() {
+		tx.releaseState()
+		if tx.state = next; tx.started.IsZero() {
 			tx.started = time.Now()
 		}
 	}
 	return tx.Step()
 }
 
-// Step is Snapshot for a later step of one statement: it keeps the last snapshot.
+// Step is Snapshot for a later step of one statement: it sees the new writes, but
+// keeps the committed state.
 func (tx *Tx) Step() (*Snapshot, error) {
-	if tx.snapshot.Snapshot == nil {
+	if tx.state.Snapshot == nil {
 		return nil, errEnded
 	}
-	tx.snapshot.Retain()
-	tx.openViews++
-	return &Snapshot{tx: tx, snapshot: tx.snapshot, catalog: tx.Catalog(), mark: tx.Savepoint()}, nil
+	tx.state.Retain()
+	tx.openSnapshots++
+	return &Snapshot{tx: tx, state: tx.state, catalog: tx.Catalog(), mark: tx.Savepoint()}, nil
 }
 
-// Catalog returns the definitions of the last Snapshot's snapshot, with those that
-// the transaction has made. Before any Snapshot they are the latest.
+// Catalog returns the definitions as of the latest Snapshot, plus the transaction's
+// own DDL. Before any Snapshot it returns the latest committed ones.
 func (tx *Tx) Catalog() *catalog.Catalog {
-	if tx.snapshot.definitions == nil {
+	if tx.state.definitions == nil {
 		return tx.store.Catalog()
 	}
 	if tx.overlaid == nil {
-		tx.overlaid = tx.overlay(tx.snapshot.catalog)
+		tx.overlaid = tx.overlay(tx.state.catalog)
 	}
 	return tx.overlaid
 }
@@ -96,16 +99,16 @@ func (tx *Tx) Catalog() *catalog.Catalog {
 // Rollback ends the transaction, unless it has ended, and drops its writes.
 func (tx *Tx) Rollback() {
 	tx.ended = true
-	tx.releaseSnapshot()
-	tx.writeSet, tx.drafts = writeSet{}, nil
-	if tx.turn != nil {
-		tx.turn.end()
+	tx.releaseState()
+	tx.writeSet, tx.memoryIndexes = writeSet{}, nil
+	if tx.lease != nil {
+		tx.lease.end()
 	}
 }
 
-func (tx *Tx) releaseSnapshot() {
-	if tx.snapshot.Snapshot != nil {
-		tx.snapshot.Close()
-		tx.snapshot.Snapshot = nil
+func (tx *Tx) releaseState() {
+	if tx.state.Snapshot != nil {
+		tx.state.Close()
+		tx.state.Snapshot = nil
 	}
 }

@@ -27,26 +27,26 @@ func TestIsolationDecidesWhatLaterStatementsSee(t *testing.T) {
 	}
 }
 
-func TestViewOutlivesWritesAndItsTransaction(t *testing.T) {
+func TestSnapshotOutlivesWritesAndItsTransaction(t *testing.T) {
 	s := newPairs(t)
 	tx := s.begin(ReadCommitted)
 	tx.put(3, 30)
-	view, err := tx.Snapshot()
+	snap, err := tx.Snapshot()
 	must(t, err)
-	defer view.Close()
+	defer snap.Close()
 	tx.remove(1)
 	tx.put(3, 31)
 	must(t, tx.Truncate(tx.table("t"), false))
-	tx.load("t", bulkBytes/16, func(i int) []types.Value { return ints(int64(i), 0) })
+	tx.load("t", stagingThreshold/16, func(i int) []types.Value { return ints(int64(i), 0) })
 	must(t, tx.commit())
 	s.do(func(tx testTx) { must(t, tx.DropTable(tx.table("t").OID)) })
 
-	r, err := view.Reader(view.Catalog().Table("public", "t"))
+	r, err := snap.Reader(snap.Catalog().Table("public", "t"))
 	must(t, err)
 	if got := contents(t, r); got != "1=10 2=20 3=30" {
-		t.Errorf("the view has %q", got)
+		t.Errorf("the snapshot has %q", got)
 	}
-	_, err = view.Writer(r.table)
+	_, err = snap.Writer(r.table)
 	wantCode(t, err, sqlerr.NoActiveTransaction)
 }
 
@@ -171,13 +171,13 @@ func TestMemoryLimit(t *testing.T) {
 
 // increment adds one to the value of key 1, as an autocommit UPDATE does.
 func increment(ctx context.Context, tx *Tx) error {
-	view, err := tx.Snapshot()
+	snap, err := tx.Snapshot()
 	if err != nil {
 		return err
 	}
-	defer view.Close()
-	t := view.Catalog().Table("public", "t")
-	w, err := view.Writer(t)
+	defer snap.Close()
+	t := snap.Catalog().Table("public", "t")
+	w, err := snap.Writer(t)
 	if err != nil {
 		return err
 	}
@@ -216,7 +216,7 @@ func TestRetriedIncrementsAllSucceed(t *testing.T) {
 	s.want("1=90 2=20")
 }
 
-func TestStalledRetryLosesItsTurn(t *testing.T) {
+func TestStalledRetryLosesItsLocks(t *testing.T) {
 	t.Parallel()
 	s := newPairs(t)
 	tx := s.begin(ReadCommitted)
@@ -234,7 +234,7 @@ func TestStalledRetryLosesItsTurn(t *testing.T) {
 	s.want("1=11 2=20")
 }
 
-func draw(tx testTx) (value int64) {
+func nextIdentity(tx testTx) (value int64) {
 	tx.t.Helper()
 	tx.write("t", func(w *Writer) {
 		var err error
@@ -251,29 +251,29 @@ func TestIdentityCounters(t *testing.T) {
 	restart := func(tx testTx) { must(t, tx.Truncate(tx.table("t"), true)) }
 	s.do(func(tx testTx) {
 		tx.create("t", column("k", types.Int2))
-		draw(tx)
+		nextIdentity(tx)
 	})
 	abandoned := s.begin(RepeatableRead)
-	draw(abandoned)
+	nextIdentity(abandoned)
 	restart(abandoned)
-	if got := draw(abandoned); got != 1 {
+	if got := nextIdentity(abandoned); got != 1 {
 		t.Errorf("drew %d after a restart", got)
 	}
-	s.do(func(tx testTx) { draw(tx) })
+	s.do(func(tx testTx) { nextIdentity(tx) })
 	abandoned.Rollback()
 	s.reopen()
-	s.do(func(tx testTx) { draw(tx) })
+	s.do(func(tx testTx) { nextIdentity(tx) })
 	s.want("1 3 4")
 
 	s.do(func(tx testTx) { must(t, tx.Truncate(tx.table("t"), false)) })
 	late := s.begin(RepeatableRead)
-	if got := draw(late); got != 5 {
+	if got := nextIdentity(late); got != 5 {
 		t.Errorf("drew %d after a truncation", got)
 	}
 	s.do(restart)
 	wantCode(t, late.commit(), sqlerr.SerializationFailure)
 	s.reopen()
-	s.do(func(tx testTx) { draw(tx) })
+	s.do(func(tx testTx) { nextIdentity(tx) })
 	s.want("1")
 
 	s.begin(RepeatableRead).write("t", func(w *Writer) {
@@ -292,14 +292,14 @@ func TestSizesAndScanCounts(t *testing.T) {
 	s.do(func(tx testTx) { tx.load("t", 5000, func(i int) []types.Value { return ints(int64(10+i), 0) }) })
 	tx := s.begin(RepeatableRead)
 	table, ix := tx.index("t_pkey")
-	tx.statement(func(view *Snapshot) {
+	tx.statement(func(snap *Snapshot) {
 		for oid, least := range map[types.OID]int64{table.OID: 5000 * 17, ix.OID: 5000 * 7} {
-			if size, err := view.RelationSize(oid); err != nil || size < least || size > 2*least {
+			if size, err := snap.RelationSize(oid); err != nil || size < least || size > 2*least {
 				t.Errorf("relation %d takes %d bytes, error %v", oid, size, err)
 			}
 		}
-		view.CountScan(ix.OID)
-		if view.Scans(ix.OID) != 1 || view.Scans(table.OID) != 0 {
+		snap.CountScan(ix.OID)
+		if snap.Scans(ix.OID) != 1 || snap.Scans(table.OID) != 0 {
 			t.Error("the scans are miscounted")
 		}
 	})

@@ -14,9 +14,9 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// hugeBytes is the size of a table whose index takes far longer to build than
-// the garbage does to collect.
-const hugeBytes = 64 << 20
+// gcThreshold is the table size from which an index build takes far longer than a
+// garbage collection, so that forcing one first costs little.
+const gcThreshold = 64 << 20
 
 // update applies a validated tableCommit to the table's rows and indexes.
 type update struct {
@@ -52,7 +52,7 @@ func (u *update) apply(ctx context.Context) error {
 		u.log.Discard()
 	}
 	for _, ix := range u.after.Indexes {
-		if u.heap.Bytes >= hugeBytes && u.buildsIndex(ix) {
+		if u.heap.Bytes >= gcThreshold && u.buildsIndex(ix) {
 			runtime.GC() // so that this build reuses the memory of the step before
 		}
 		if err := u.updateIndex(ctx, ix); err != nil {
@@ -109,7 +109,7 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 	if u.restarted {
 		u.heap.IdentityEpoch, u.heap.Identities = u.identityEpoch, nil
 	}
-	for _, column := range u.drawn {
+	for _, column := range u.identityColumns {
 		u.heap.RaiseIdentity(column, u.store.lastIdentity(identityKey{u.oid, column, u.identityEpoch}))
 	}
 	return u.heap.Save()
@@ -163,8 +163,8 @@ func (u *update) updateOrdered(ctx context.Context, ix *catalog.Index) error {
 	return btree.Apply(ctx, b, out, in, ix.Unique)
 }
 
-// explainDuplicate words the clash of a key with one that another transaction
-// has committed. It passes other errors on.
+// explainDuplicate turns a *btree.DuplicateError, caused by a key that another
+// transaction has committed, into the SQL error. It passes other errors on.
 func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
 	duplicate, ok := errors.AsType[*btree.DuplicateError](err)
 	if !ok {
@@ -175,7 +175,7 @@ func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
 	case err != nil:
 		return err
 	case !u.before.SharesIndex(u.after, ix):
-		return errDuplicated(u.after, ix, r)
+		return errDuplicateInBuild(u.after, ix, r)
 	case u.upserts:
 		return errConcurrentUpdate
 	default:

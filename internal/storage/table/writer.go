@@ -12,12 +12,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// No type's key is more than so many times the size of its stored form, give
-// or take a few bytes.
+// keyExpansion bounds the ratio of a key's size to its stored value's, for every
+// type, give or take a few bytes.
 const keyExpansion = 32
 
-// Writer changes one table for one statement. Unlike its view it sees every
-// write of the transaction at once. A method that fails changes nothing.
+// Writer changes one table for one statement. Unlike its Snapshot, it sees each of
+// the transaction's writes at once. A method that fails changes nothing.
 type Writer struct {
 	reader  *Reader
 	writes  *tableWrites
@@ -38,19 +38,19 @@ type orderedKey struct {
 }
 
 // Writer returns a new writer of t.
-func (v *Snapshot) Writer(t *catalog.Table) (*Writer, error) {
-	if err := v.tx.mayWrite(t); err != nil {
+func (s *Snapshot) Writer(t *catalog.Table) (*Writer, error) {
+	if err := s.tx.checkWritable(t); err != nil {
 		return nil, err
 	}
-	writes, err := v.tx.writes(v.snapshot, t.OID)
+	writes, err := s.tx.writes(s.state, t.OID)
 	if err != nil {
 		return nil, err
 	}
-	reader, err := v.open(t, &tableMark{*writes, writes.log.Now()})
+	reader, err := s.open(t, &tableMark{*writes, writes.log.Now()})
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{reader: reader, writes: writes, firstID: v.mark.find(t.OID).rows.End()}
+	w := &Writer{reader: reader, writes: writes, firstID: s.mark.find(t.OID).rows.End()}
 	for _, ix := range t.Indexes {
 		if ix.Method == catalog.Btree {
 			w.keys = append(w.keys, orderedKey{index: ix, encoder: indexkey.NewEncoder(t, ix)})
@@ -69,11 +69,11 @@ func (w *Writer) Insert(ctx context.Context, values []types.Value) (row.ID, erro
 		if !k.index.Unique && len(w.row) < btree.MaxKeySize/keyExpansion {
 			continue
 		}
-		_, rival, err := w.findRival(ctx, k, values)
+		_, duplicate, err := w.findDuplicate(ctx, k, values)
 		if err != nil {
 			return 0, err
 		}
-		if len(rival) > 0 {
+		if len(duplicate) > 0 {
 			return 0, errDuplicate(t, k.index, w.row)
 		}
 	}
@@ -83,23 +83,23 @@ func (w *Writer) Insert(ctx context.Context, values []types.Value) (row.ID, erro
 	return w.writes.log.Insert(w.row), nil
 }
 
-// Conflict returns the live row that has the key of values in a unique index,
-// or an empty one. If another transaction commits that key first, this one
-// fails with 40001 and not 23505: it would have acted otherwise.
+// Conflict returns the live row that has the key of values in a unique index, or an
+// empty one. If another transaction commits that key first, this one fails with
+// 40001 rather than 23505, because it would have taken its ON CONFLICT action.
 func (w *Writer) Conflict(ix *catalog.Index, values []types.Value) (id row.ID, r row.Row, byThisStatement bool, err error) {
 	w.writes.upserts = true
 	w.reader.countAsRead()
 	for i := range w.keys {
 		if w.keys[i].index.OID == ix.OID {
-			id, r, err = w.findRival(context.Background(), &w.keys[i], values)
+			id, r, err = w.findDuplicate(context.Background(), &w.keys[i], values)
 		}
 	}
 	return id, r, len(r) > 0 && id >= w.firstID, err
 }
 
-// findRival returns the live row, if any, that an index cannot hold beside one
-// of the given values.
-func (w *Writer) findRival(ctx context.Context, k *orderedKey, values []types.Value) (_ row.ID, _ row.Row, err error) {
+// findDuplicate returns the live row, if any, that has the same key as values in a
+// unique index. It checks the key's size for any index.
+func (w *Writer) findDuplicate(ctx context.Context, k *orderedKey, values []types.Value) (_ row.ID, _ row.Row, err error) {
 	key, hasNull := k.encoder.AppendValues(k.buffer[:0], values)
 	k.buffer = key
 	if err := k.encoder.CheckSize(key); err != nil || hasNull || !k.index.Unique {
@@ -145,8 +145,8 @@ func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
 	return true, nil
 }
 
-// Lock makes the commit fail with 40001 if another has changed or removed a row
-// of the view. It holds nobody up.
+// Lock makes the commit fail with 40001 if another transaction has changed or
+// deleted the row. It blocks nobody.
 func (w *Writer) Lock(id row.ID) error {
 	if id >= writeset.FirstID {
 		return nil
@@ -162,7 +162,7 @@ func (w *Writer) Lock(id row.ID) error {
 func (w *Writer) Finish(ctx context.Context) error { return context.Cause(ctx) }
 
 func (w *Writer) reserve(bytes int) error {
-	switch tx := w.reader.view.tx; {
+	switch tx := w.reader.snap.tx; {
 	case tx.ended:
 		return errEnded
 	case tx.memoryLimit > 0 && tx.memory()+int64(bytes) > tx.memoryLimit:

@@ -12,7 +12,7 @@ import (
 type writeSet struct {
 	tables  []*tableWrites // in the order of their first writes
 	schemas []schemaWrite
-	// subscriptions are the records to be stored, which no Mark covers.
+	// subscriptions are stored at commit. Savepoints do not cover them.
 	subscriptions []subscriptionWrite
 	// overlaid is the snapshot's catalog with these writes, or nil if not known.
 	overlaid *catalog.Catalog
@@ -30,23 +30,22 @@ type tableWrites struct {
 	base *catalog.Table // as committed when it was first written; nil if it is new
 	log  *writeset.Log
 
-	definedOn  *catalog.Catalog // the committed one at its first DDL, if any
+	definedOn  *catalog.Catalog // the committed catalog at its first DDL, if any
 	definition *catalog.Table   // after that DDL; nil if it is dropped
 	truncated  bool
 	reindexed  []types.OID
 
-	// exclusive says that the stored rows must stay as they were when their
-	// count of changes was sawChanges.
+	// If exclusive is set, the commit fails unless the heap's Changes is still sawChanges.
 	exclusive  bool
 	sawChanges uint64
 
-	checkedAt uint64 // the count of changes at which its removed rows were all there
+	checkedAt uint64 // the heap's Changes when checkRemoved last passed
 
-	identityEpoch uint64 // of the counters that it has restarted or drawn from
-	restarted     bool
-	drawn         []int // the columns drawn from
+	identityEpoch   uint64 // of the counters that it has restarted or used
+	restarted       bool
+	identityColumns []int // the columns whose counters it has used
 
-	upserts bool // it has acted on the absence of a key
+	upserts bool // it has run ON CONFLICT, so a concurrent duplicate is 40001
 }
 
 // builds reports whether the commit must build an index of t, of which stored
@@ -55,8 +54,8 @@ func (w *tableWrites) builds(stored, t *catalog.Table, ix *catalog.Index) bool {
 	return w.truncated || slices.Contains(w.reindexed, ix.OID) || !stored.SharesIndex(t, ix)
 }
 
-// holdsFor reports whether the writes still suit the committed definition.
-func (w *tableWrites) holdsFor(stored *catalog.Table) bool {
+// compatibleWith reports whether the writes are still valid for the committed definition.
+func (w *tableWrites) compatibleWith(stored *catalog.Table) bool {
 	return w.base == nil || stored != nil && stored.SameRows(w.base) && stored.Following.Subscription == w.base.Following.Subscription
 }
 
@@ -146,18 +145,18 @@ func (tx *Tx) RollbackTo(m Mark) {
 	}
 }
 
-// writes returns the entry of a table, which is made on top of snap if need be.
-func (tx *Tx) writes(snap snapshot, oid types.OID) (*tableWrites, error) {
-	if tx.ended || snap.Snapshot == nil {
+// writes returns a table's entry in the write set, creating it from state if needed.
+func (tx *Tx) writes(state readState, oid types.OID) (*tableWrites, error) {
+	if tx.ended || state.Snapshot == nil {
 		return nil, errEnded
 	}
-	stored, w := snap.catalog.TableByOID(oid), tx.find(oid)
+	stored, w := state.catalog.TableByOID(oid), tx.find(oid)
 	if w == nil {
 		w = &tableWrites{oid: oid, base: stored, log: &writeset.Log{}}
 		tx.tables = append(tx.tables, w)
-		tx.contested.add(oid)
+		tx.conflictSet.add(oid)
 	}
-	if !w.holdsFor(stored) {
+	if !w.compatibleWith(stored) {
 		return nil, errConcurrentDDL
 	}
 	return w, nil

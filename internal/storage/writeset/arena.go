@@ -9,11 +9,11 @@ import (
 
 // Chunks start small, as most transactions are, and double up to a limit.
 const (
-	smallestChunk = 256
-	largestChunk  = 1 << 20
+	minChunkSize = 256
+	maxChunkSize = 1 << 20
 )
 
-// arena stores rows by position, with no object for each. Their bytes are never
+// arena stores rows by position, with no allocation per row. Their bytes are never
 // moved or overwritten.
 type arena struct{ chunks []chunk }
 
@@ -39,7 +39,7 @@ func (a *arena) add(position int, r row.Row) {
 		last = &a.chunks[len(a.chunks)-1]
 	}
 	if len(r) > cap(last.data)-len(last.data) {
-		size := max(min(2*len(last.data), largestChunk), smallestChunk, len(r))
+		size := max(min(2*len(last.data), maxChunkSize), minChunkSize, len(r))
 		a.chunks = append(a.chunks, chunk{first: position, data: make([]byte, 0, size), ends: make([]uint32, 0, len(last.ends))})
 		last = &a.chunks[len(a.chunks)-1]
 	}
@@ -61,8 +61,8 @@ func (a *arena) chunkOf(position int) *chunk {
 
 func (a *arena) at(position int) row.Row { return a.chunkOf(position).at(position) }
 
-// cutBack keeps only so many rows.
-func (a *arena) cutBack(count int) {
+// truncate keeps only the first count rows.
+func (a *arena) truncate(count int) {
 	a.chunks = slices.Delete(a.chunks, a.before(count), len(a.chunks))
 	if len(a.chunks) == 0 {
 		return

@@ -9,22 +9,22 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// Keys finds a log's rows by their key in a unique index. It catches up with
-// the log when asked, and while keys only rise it needs no table of them.
+// Keys finds a log's rows by their key in a unique index. It indexes new rows
+// lazily, and builds no hash table while keys arrive in ascending order.
 type Keys struct {
 	log     *Log
 	encoder *indexkey.Encoder
-	// The index may be younger than the log. Rows that were deleted before it
-	// was first used may share a key with a live one, and are passed over.
+	// origin is the log's version when Keys was created. The index may be newer than
+	// the log, so rows deleted by then may duplicate a live key, and are skipped.
 	origin Version
 
-	greatest []byte // no key among the first bounded rows is above it
+	greatest []byte // an upper bound on the keys of rows [0, bounded)
 	bounded  int
 
-	// Of the first hashed rows, only the latest with each key can be live.
+	// A hash table over rows [0, hashed). Only the latest row with each key can be live.
 	seed     maphash.Seed
-	latest   map[uint64]int // positions, by the first free number from the key's hash
-	replaced map[int]int    // the position that each took over from, if any
+	latest   map[uint64]int // row positions, by linear probing from the key's hash
+	replaced map[int]int    // for each position, the one that it replaced in latest
 	hashed   int
 
 	key, other []byte
@@ -62,7 +62,7 @@ func (k *Keys) Find(key []byte) (row.ID, row.Row) {
 	return id, now.Fetch(id)
 }
 
-// load puts a row's key in k.key, and reports whether it can clash with others.
+// load puts a row's key in k.key, and reports whether it counts for uniqueness.
 func (k *Keys) load(position int) bool {
 	var hasNull bool
 	k.key, hasNull = k.encoder.AppendRow(k.key[:0], k.log.rows.at(position))
@@ -95,9 +95,9 @@ func (k *Keys) probe(key []byte) (slot uint64, position int, found bool) {
 	}
 }
 
-// cutBack forgets the rows that came after v, while the log still has them. It
-// reports false if k is better made anew.
-func (k *Keys) cutBack(v *Version) bool {
+// truncate removes the rows added after v, and must run before the log drops them.
+// It reports false if k should be rebuilt instead.
+func (k *Keys) truncate(v *Version) bool {
 	if v.deleted < k.origin.deleted || k.hashed > 2*v.inserted {
 		return false
 	}

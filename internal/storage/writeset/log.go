@@ -8,8 +8,8 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// FirstID is the id of the first row that a transaction inserts. Those of
-// stored rows are below it. A row gets its lasting id at commit.
+// FirstID is the id of the first row that a transaction inserts. Stored rows have
+// lower ids. A row gets its permanent id at commit.
 const FirstID row.ID = 1 << 47
 
 // Roughly what each change takes in memory besides a row's own bytes.
@@ -34,7 +34,7 @@ type Log struct {
 
 type counts struct {
 	inserted, deleted, locked int
-	withdrawn                 int // deletions of rows that the log itself inserted
+	deletedOwn                int // deletions of rows that the log itself inserted
 	growth, memory            int64
 }
 
@@ -58,7 +58,7 @@ func (l *Log) Delete(id row.ID, size int) {
 	l.growth -= int64(size)
 	l.memory += deleteCost
 	if id >= FirstID {
-		l.withdrawn++
+		l.deletedOwn++
 	}
 }
 
@@ -78,7 +78,7 @@ func (l *Log) Discard() { *l = Log{} }
 // Now returns the present version.
 func (l *Log) Now() Version { return Version{l, l.counts} }
 
-// Version is a Log as it once was. The zero Version has no changes.
+// Version is a Log at some point in its history. The zero Version has no changes.
 type Version struct {
 	log *Log
 	counts
@@ -89,7 +89,7 @@ type Version struct {
 func (v *Version) Restore() {
 	l := v.log
 	for ix, keys := range l.keys {
-		if !keys.cutBack(v) {
+		if !keys.truncate(v) {
 			delete(l.keys, ix)
 		}
 	}
@@ -99,7 +99,7 @@ func (v *Version) Restore() {
 	for _, id := range l.deletions[v.deleted:] {
 		delete(l.deletedAt, id)
 	}
-	l.rows.cutBack(v.inserted)
+	l.rows.truncate(v.inserted)
 	l.deletions, l.locks, l.counts = l.deletions[:v.deleted], l.locks[:v.locked], v.counts
 }
 
@@ -107,10 +107,10 @@ func (v *Version) Restore() {
 func (v *Version) End() row.ID { return FirstID + row.ID(v.inserted) }
 
 // Added returns the number of rows that v has inserted and not deleted.
-func (v *Version) Added() int { return v.inserted - v.withdrawn }
+func (v *Version) Added() int { return v.inserted - v.deletedOwn }
 
 // Removed returns the number of stored rows that v has deleted.
-func (v *Version) Removed() int { return v.deleted - v.withdrawn }
+func (v *Version) Removed() int { return v.deleted - v.deletedOwn }
 
 // Growth returns the bytes of the rows added, less those of the rows removed.
 func (v *Version) Growth() int64 { return v.growth }

@@ -20,7 +20,7 @@ type run struct {
 // batches. They may have more: rows that are deleted, or later than v.
 //
 // Each batch is more than twice the size of the next, so a transaction that
-// inserts and searches by turns sorts a row only a few times.
+// alternates inserts and searches merges each row only O(log n) times.
 func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, error) {
 	if v.Added() == 0 {
 		return nil, nil

@@ -42,13 +42,13 @@ type Stored struct {
 	state
 }
 
-// Cache keeps what the families make of the indexes of one catalog. The zero
-// Cache is empty, and it is safe for concurrent use.
-type Cache struct{ made sync.Map }
+// Cache holds the indexes.Index instances of one catalog. The zero Cache is empty,
+// and it is safe for concurrent use.
+type Cache struct{ instances sync.Map }
 
 type cacheKey struct {
-	index types.OID
-	shape indexkey.Shape
+	index  types.OID
+	format indexkey.Format
 }
 
 type instance struct {
@@ -63,28 +63,28 @@ func (c *Cache) Open(from bolt.Reader, t *catalog.Table, ix *catalog.Index) (Sto
 	if s.Bucket == nil || s.side == nil {
 		return Stored{}, fmt.Errorf("%w: its pages are missing", bolt.ErrCorrupt)
 	}
-	if err := s.load(s.side); err != nil || s.shape.Dims == 0 {
+	if err := s.load(s.side); err != nil || s.format.Dims == 0 {
 		return s, err
 	}
-	key := cacheKey{ix.OID, s.shape}
-	made, ok := c.made.Load(key)
+	key := cacheKey{ix.OID, s.format}
+	inst, ok := c.instances.Load(key)
 	if !ok {
-		fresh, err := instantiate(t, ix, s.shape)
+		fresh, err := instantiate(t, ix, s.format)
 		if err != nil {
 			return Stored{}, err
 		}
-		made, _ = c.made.LoadOrStore(key, fresh)
+		inst, _ = c.instances.LoadOrStore(key, fresh)
 	}
-	s.Index, s.Spec = made.(*instance).index, made.(*instance).spec
+	s.Index, s.Spec = inst.(*instance).index, inst.(*instance).spec
 	return s, nil
 }
 
-func instantiate(t *catalog.Table, ix *catalog.Index, shape indexkey.Shape) (*instance, error) {
+func instantiate(t *catalog.Table, ix *catalog.Index, format indexkey.Format) (*instance, error) {
 	family, ok := families.Lookup(ix.Method)
 	if !ok {
 		return nil, fmt.Errorf("index %q has the unknown method %q", ix.Name, ix.Method)
 	}
-	spec := indexkey.Spec(t, ix, shape)
+	spec := indexkey.Spec(t, ix, format)
 	index, err := family.New(spec)
 	return &instance{index, spec}, err
 }

@@ -18,9 +18,9 @@ func (db *testDB) openChanged(change func(file []byte)) (*DB, error) {
 	return Open(path)
 }
 
-// Left to bbolt, the circle would overflow the stack, and writing the leaf would
-// free the pages of other buckets.
-func TestBucketWithAFlawIsOnlyReplaced(t *testing.T) {
+// Without the structure check, the cycle would overflow bbolt's stack, and writing
+// the leaf would free the pages of other buckets.
+func TestCorruptBucketCanOnlyBeReplaced(t *testing.T) {
 	db := newDB(t)
 	db.fill("b", 12)
 	db.fill("bystander", 12)
@@ -42,8 +42,8 @@ func TestBucketWithAFlawIsOnlyReplaced(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			opened, err := db.openChanged(c.damage)
 			must(t, err)
-			flawed := testDB{DB: opened, t: t}
-			flawed.view(func(s *Snapshot) {
+			corrupted := testDB{DB: opened, t: t}
+			corrupted.view(func(s *Snapshot) {
 				if _, err := s.Bucket("b").Page(12); c.readable {
 					must(t, err)
 				} else {
@@ -51,13 +51,13 @@ func TestBucketWithAFlawIsOnlyReplaced(t *testing.T) {
 				}
 				wantError(t, s.Dump(t.Context(), io.Discard), ErrCorrupt)
 			})
-			wantError(t, flawed.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, nil) }), ErrCorrupt)
-			wantError(t, flawed.Check(t.Context()), ErrCorrupt)
+			wantError(t, corrupted.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, nil) }), ErrCorrupt)
+			wantError(t, corrupted.Check(t.Context()), ErrCorrupt)
 
-			flawed.fill("b", 40)
-			flawed.want("b", 40)
-			flawed.want("bystander", 12)
-			must(t, errors.Join(flawed.Check(t.Context()), flawed.Close()))
+			corrupted.fill("b", 40)
+			corrupted.want("b", 40)
+			corrupted.want("bystander", 12)
+			must(t, errors.Join(corrupted.Check(t.Context()), corrupted.Close()))
 		})
 	}
 }

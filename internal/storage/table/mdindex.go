@@ -6,14 +6,14 @@ import (
 	"pgmosaic/internal/storage/writeset"
 )
 
-// Spatial is a view's side of an index of one of the families. The rows of the
-// table are those of Index that Fetch finds, and those of UnkeyedRows.
+// Spatial is a multidimensional index as a Snapshot sees it. The table's rows are
+// the entries of Index that Fetch still finds, plus UnkeyedRows.
 type Spatial struct {
 	// Its Index is nil if no row can be keyed or it is not committed yet.
 	// Its Bucket is a new handle, so Reads counts only this user's pages.
 	mdindex.Stored
 	Stale   bool  // the transaction has deleted rows that Index may hold
-	Unkeyed int64 // at least as many rows as UnkeyedRows gives
+	Unkeyed int64 // an upper bound on the rows of UnkeyedRows
 
 	reader     *Reader
 	definition *catalog.Index
@@ -26,7 +26,7 @@ func (r *Reader) Spatial(ix *catalog.Index) (*Spatial, error) {
 		s.Unkeyed, _ = r.Size()
 		return s, nil
 	}
-	stored, err := r.view.snapshot.families.Open(r.view.snapshot, r.stored, ix)
+	stored, err := r.snap.state.families.Open(r.snap.state, r.stored, ix)
 	if err != nil {
 		return nil, translateFor(ix, err)
 	}

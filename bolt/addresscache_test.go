@@ -5,9 +5,9 @@ import (
 	"testing"
 )
 
-// Commits reuse the pages of the file, the bucket's root among them, so a place
-// must never outlive the version in which it was found.
-func TestPlacesBelongToOneVersion(t *testing.T) {
+// Commits reuse file pages, including the bucket's root, so a cached address must
+// never outlive the version in which it was found.
+func TestCachedAddressesBelongToOneVersion(t *testing.T) {
 	const pages = 20
 	db := newDB(t)
 	db.fill("b", pages)

@@ -31,7 +31,8 @@ type definitions struct {
 	families   mdindex.Cache
 }
 
-// readDefinitions returns known, which may be nil, if nothing has changed.
+// readDefinitions reads the catalog. If its generation is that of known, which may
+// be nil, it returns known without decoding anything.
 func readDefinitions(from bolt.Reader, known *definitions) (*definitions, error) {
 	b, err := openBucket(from, catalogBucket)
 	if err != nil {

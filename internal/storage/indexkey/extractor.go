@@ -1,0 +1,150 @@
+package indexkey
+
+import (
+	"math"
+
+	"pgmosaic/indexes"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/types"
+)
+
+// Extractor extracts a multidimensional index's entries from rows. It is not safe
+// for concurrent use.
+type Extractor struct {
+	decoder
+	// The key and measures of the last row read. A point has no hi.
+	lo, hi   []float64
+	measures []uint64
+}
+
+// NewExtractor returns the extractor for an index of t.
+func NewExtractor(t *catalog.Table, ix *catalog.Index) *Extractor {
+	return &Extractor{decoder: decoder{table: t, index: ix}, measures: make([]uint64, len(ix.Include))}
+}
+
+// Split is a set of rows, divided into index entries and rows for the side list.
+type Split struct {
+	Entries    indexes.Entries
+	Side       []row.ID
+	Mismatched int // the rows in Side that an index of another Format could hold
+}
+
+// Split makes entries of the rows that fit format, and puts the others in Side.
+func (x *Extractor) Split(rows row.Source, format Format) (*Split, error) {
+	s := &Split{Entries: indexes.Entries{
+		Rows:     make([]row.ID, 0, rows.Count),
+		Measures: make([]indexes.MeasureColumn, len(x.measures)),
+	}}
+	e := &s.Entries
+	e.Lo = make([]float64, 0, rows.Count*format.Dims)
+	if format.Rectangles {
+		e.Hi = make([]float64, 0, rows.Count*format.Dims)
+	}
+	for i := range e.Measures {
+		e.Measures[i].Bits = make([]uint64, 0, rows.Count)
+	}
+	return s, rows.Each(func(id row.ID, r row.Row) error {
+		key, ok := x.read(r)
+		if ok && format.holds(key) {
+			x.appendEntry(e, id, format)
+			return nil
+		}
+		s.Side = append(s.Side, id)
+		if ok {
+			s.Mismatched++
+		}
+		return nil
+	})
+}
+
+func (x *Extractor) appendEntry(e *indexes.Entries, id row.ID, format Format) {
+	e.Lo = append(e.Lo, x.lo...)
+	switch {
+	case len(x.hi) > 0:
+		e.Hi = append(e.Hi, x.hi...)
+	case format.Rectangles:
+		e.Hi = append(e.Hi, x.lo...)
+	}
+	for i, column := range x.index.Include {
+		m, null := &e.Measures[i], x.values[column].IsNull()
+		if null && m.Null == nil {
+			m.Null = make([]bool, len(e.Rows), cap(e.Rows))
+		}
+		if m.Bits = append(m.Bits, x.measures[i]); m.Null != nil {
+			m.Null = append(m.Null, null)
+		}
+	}
+	e.Rows = append(e.Rows, id)
+}
+
+// read extracts a row's key and measures. It reports false if no index could hold them.
+func (x *Extractor) read(r row.Row) (_ Format, ok bool) {
+	values := x.decode(r)
+	for i, column := range x.index.Include {
+		if x.measures[i], ok = measureBits(&x.table.Columns[column], values[column]); !ok {
+			return Format{}, false
+		}
+	}
+	x.lo, x.hi = x.lo[:0], x.hi[:0]
+	for _, column := range x.index.Columns {
+		if v := values[column]; v.IsNull() || !x.readColumn(x.table.Columns[column].Type, v) {
+			return Format{}, false
+		}
+	}
+	return Format{Dims: len(x.lo), Rectangles: len(x.hi) > 0}, len(x.lo) > 0
+}
+
+func (x *Extractor) readColumn(t *types.Type, v types.Value) bool {
+	switch t {
+	case types.Vector:
+		return x.readVector(v.Vector())
+	case types.Point:
+		px, py := v.Point()
+		x.lo = append(x.lo, px, py)
+	case types.Box:
+		loX, loY, hiX, hiY := v.Box()
+		x.lo, x.hi = append(x.lo, loX, loY), append(x.hi, hiX, hiY)
+	case types.Cube:
+		c := v.Cube()
+		for i := range c.Dims() {
+			if x.lo = append(x.lo, c.Lower(i)); !c.IsPoint() {
+				x.hi = append(x.hi, c.Upper(i))
+			}
+		}
+	default:
+		coordinate, ok := Coordinate(t, v)
+		x.lo = append(x.lo, coordinate)
+		return ok
+	}
+	return allInRange(x.lo) && allInRange(x.hi)
+}
+
+func allInRange(coordinates []float64) bool {
+	for _, f := range coordinates {
+		if !inRange(f) {
+			return false
+		}
+	}
+	return true
+}
+
+func (x *Extractor) readVector(v types.VectorView) bool {
+	for i := range v.Dims() {
+		x.lo = append(x.lo, float64(v.At(i)))
+	}
+	if x.index.OpClass != CosineOps {
+		return true
+	}
+	// The product of two float32s is exact, so no machine's fused multiply-add
+	// can make a row's key differ from the one that was stored.
+	squares := 0.0
+	for _, f := range x.lo {
+		squares += f * f
+	}
+	length := math.Sqrt(squares)
+	for i, f := range x.lo {
+		x.lo[i] = float64(float32(f / length))
+	}
+	return length >= 1/maxCosineLength && length <= maxCosineLength
+}

@@ -1,0 +1,95 @@
+package table
+
+import (
+	"context"
+	"slices"
+
+	"pgmosaic/bolt"
+	"pgmosaic/internal/storage/catalog"
+)
+
+// stagingThreshold is the size from which loading an empty table, or building an
+// index, is done in a bolt.StagedBuild before the commit. That takes little memory,
+// and blocks only that table's writers.
+const stagingThreshold = 2 << 20
+
+// stagedTable is a tableCommit's staged build, and the version of the table that it
+// was built from.
+type stagedTable struct {
+	build      *bolt.StagedBuild
+	definition *catalog.Table
+	changes    uint64
+}
+
+// mayBeStaged reports whether the work may be large enough to stage, as far as can
+// be told without reading the store.
+func (c *tableCommit) mayBeStaged() bool {
+	if c.changesRows() {
+		return c.log.Memory() >= stagingThreshold
+	}
+	return c.definition != nil && c.base != nil || len(c.reindexed) > 0
+}
+
+// stage runs the commit's large work as staged builds. The caller must call closeStaged.
+func (c *commit) stage(ctx context.Context, now readState) error {
+	if err := c.validate(ctx, now, now.definitions); err != nil {
+		return err
+	}
+	for i := range c.work {
+		if t := &c.work[i]; t.mayBeStaged() {
+			if err := c.stageTable(ctx, now, t); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c *commit) stageTable(ctx context.Context, now readState, t *tableCommit) error {
+	u := c.newUpdate(t, now.definitions)
+	if hasRows(u.before) {
+		var err error
+		if u.heap, err = openHeap(now, t.oid); err != nil {
+			return err
+		}
+	}
+	if t.changesRows() {
+		u.replaces = u.replaces || u.heap.Rows == int64(len(t.removed))
+		if !u.replaces {
+			return nil
+		}
+	} else if u.heap.Bytes < stagingThreshold || !hasRows(u.after) || !slices.ContainsFunc(u.after.Indexes, u.buildsIndex) {
+		return nil
+	}
+	t.staged = &stagedTable{now.Stage(ctx), u.before, u.heap.Changes}
+	u.file, u.discardsLog = t.staged.build, c.openSnapshots == 0
+	if err := u.apply(ctx); err != nil {
+		return err
+	}
+	return t.staged.build.Finish()
+}
+
+// validate checks that the table has not changed since the build began. It can fail
+// only if the commit did not hold the exclusive lock, as when a Retry's lease has
+// expired.
+func (s *stagedTable) validate(now bolt.Reader, stored *catalog.Table) error {
+	if !stored.Equal(s.definition) {
+		return errConcurrentDDL
+	}
+	if !hasRows(stored) {
+		return nil
+	}
+	h, err := openHeap(now, stored.OID)
+	if err == nil && h.Changes != s.changes {
+		return errConcurrentUpdate
+	}
+	return err
+}
+
+func (c *commit) closeStaged() {
+	for _, t := range c.work {
+		if t.staged != nil {
+			t.staged.build.Close()
+		}
+	}
+}
