@@ -67,7 +67,7 @@ func (e *explainer) spell(tables []*foreignTable, expressions ...string) string 
 
 // spellNode returns "" for an expression that cannot be written back.
 func spellNode(n *pg.Node) string {
-	text, _ := sqltree.Text(n)
+	text, _ := sqltree.Deparse(n)
 	return text
 }
 

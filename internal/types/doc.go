@@ -9,5 +9,5 @@
 //   - the key form, bytes that sort as the values do.
 //
 // The last two belong to the on-disk format, and are laid out in a comment in
-// each type's file. Operators, functions and casts live under internal/sql/funcs.
+// each type's file. Operators, functions and casts live under internal/sql/builtin.
 package types

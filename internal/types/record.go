@@ -10,7 +10,7 @@ import (
 	"weak"
 )
 
-// Record is the parameter type that takes any record. No value but NULL is of it.
+// Record is the parameter type that accepts any record. Its only value is NULL.
 var Record = register(pseudoType(2249, "record", "", -1), 0)
 
 const recordArrayOID = 2287
@@ -21,12 +21,12 @@ type Field struct {
 	Type *Type
 }
 
-// recordTypes keeps one Type for each list of fields that is in use. Clients
-// can think up any number of them, so it holds none alive.
+// recordTypes interns one Type for each list of fields that is in use. Clients can
+// create any number of them, so it holds them weakly.
 var recordTypes = struct {
 	sync.Mutex
-	byShape map[string]weak.Pointer[Type]
-}{byShape: map[string]weak.Pointer[Type]{}}
+	bySignature map[string]weak.Pointer[Type]
+}{bySignature: map[string]weak.Pointer[Type]{}}
 
 // RecordOf returns the type of records with these fields. Clients see them all as "record".
 func RecordOf(fields ...Field) *Type {
@@ -34,23 +34,23 @@ func RecordOf(fields ...Field) *Type {
 	for _, field := range fields {
 		fmt.Fprintf(&text, "%q%p", field.Name, field.Type)
 	}
-	shape := text.String()
+	signature := text.String()
 	recordTypes.Lock()
 	defer recordTypes.Unlock()
-	t := recordTypes.byShape[shape].Value()
+	t := recordTypes.bySignature[signature].Value()
 	if t == nil {
 		t = recordType(slices.Clone(fields))
-		recordTypes.byShape[shape] = weak.Make(t)
-		runtime.AddCleanup(t, forgetRecordType, shape)
+		recordTypes.bySignature[signature] = weak.Make(t)
+		runtime.AddCleanup(t, forgetRecordType, signature)
 	}
 	return t
 }
 
-func forgetRecordType(shape string) {
+func forgetRecordType(signature string) {
 	recordTypes.Lock()
 	defer recordTypes.Unlock()
-	if recordTypes.byShape[shape].Value() == nil {
-		delete(recordTypes.byShape, shape)
+	if recordTypes.bySignature[signature].Value() == nil {
+		delete(recordTypes.bySignature, signature)
 	}
 }
 

@@ -1,6 +1,6 @@
 package types
 
-// Summary stands for many values of one column at once.
+// Summary holds the aggregates of many values of one column.
 type Summary struct {
 	Count    int64 // of values that are not NULL, at least 1; for count(*), of rows
 	Sum      Value // float8 for floats; numeric for integers and numeric

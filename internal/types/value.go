@@ -9,7 +9,7 @@ import (
 // immutable run of bytes. Its Type's Layout says which. The zero Value is NULL.
 //
 // Bytes may be borrowed from the file mapping. They are then unaligned, and
-// live only as long as the view that they were read through; Clone frees them.
+// live only as long as the snapshot that they were read in; Clone copies them.
 type Value struct {
 	data *byte  // nil for NULL; &present for a word or for no bytes
 	word uint64 // the word, or the number of bytes

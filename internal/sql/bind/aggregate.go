@@ -86,7 +86,7 @@ func (s *scope) aggregateOrder(call *expr.Expr, n *pg.FuncCall) ([]logical.SortK
 		}
 		keys = append(keys, key)
 	}
-	if n.AggDistinct { // PostgreSQL finds duplicates by sorting, and results show it
+	if n.AggDistinct { // PostgreSQL finds duplicates by sorting, and results show that order
 		for _, arg := range call.Args {
 			keys = append(keys, logical.SortKey{Value: arg})
 		}

@@ -11,7 +11,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// parameterNames are those of the functions that people call with named arguments.
+// parameterNames lists the parameters of the functions that are commonly called with
+// named arguments.
 var parameterNames = map[string][]string{
 	"make_date":        {"year", "month", "day"},
 	"make_time":        {"hour", "min", "sec"},
@@ -22,7 +23,7 @@ var parameterNames = map[string][]string{
 	"jsonb_insert":     {"jsonb_in", "path", "replacement", "insert_after"},
 }
 
-// arguments binds those of a call, in the order of the function's parameters.
+// arguments binds a call's arguments, in the order of the function's parameters.
 func (s *scope) arguments(name string, n *pg.FuncCall) ([]*expr.Expr, error) {
 	nodes, err := positional(name, n.Args)
 	if err != nil {
@@ -67,8 +68,8 @@ func positional(function string, args []*pg.Node) ([]*pg.Node, error) {
 	return placed, nil
 }
 
-// variadicCall binds f(..., VARIADIC array), which is how postgres_fdw writes
-// every call of jsonb_extract_path and its kin.
+// variadicCall binds f(..., VARIADIC array), which is how postgres_fdw writes every
+// call of a variadic function such as jsonb_extract_path.
 func (b *binder) variadicCall(schema, name string, args []*expr.Expr) (*expr.Expr, error) {
 	last, spread := len(args)-1, typesOf(args)
 	if spread[last] != types.Unknown {
@@ -76,7 +77,7 @@ func (b *binder) variadicCall(schema, name string, args []*expr.Expr) (*expr.Exp
 			return nil, sqlerr.New(sqlerr.DatatypeMismatch, "VARIADIC argument must be an array").At(args[last].Start())
 		}
 	}
-	// The element is given twice, so that no overload without a list is chosen.
+	// The element type is given twice, so that only a variadic overload can match.
 	match, err := b.Registry.ResolveFunction(b.schemas(schema), name, append(spread, spread[last]))
 	if err != nil {
 		return nil, err
@@ -85,12 +86,12 @@ func (b *binder) variadicCall(schema, name string, args []*expr.Expr) (*expr.Exp
 	if params[last] = params[last].Array; !f.Variadic || len(f.Args) > len(args) || params[last] == nil {
 		return nil, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not take a VARIADIC argument in this place", name)
 	}
-	if b.spreaders[f] == nil { // equal calls must have the same Func
-		if b.spreaders == nil {
-			b.spreaders = map[*funcs.Func]*funcs.Func{}
+	if b.arrayForms[f] == nil { // equal calls must have the same Func
+		if b.arrayForms == nil {
+			b.arrayForms = map[*funcs.Func]*funcs.Func{}
 		}
-		b.spreaders[f] = f.Spreading()
+		b.arrayForms[f] = f.WithArrayArg()
 	}
 	args, err = b.coerceArgs(args, params)
-	return expr.NewCall(expr.Call, b.spreaders[f], match.Result, args...), err
+	return expr.NewCall(expr.Call, b.arrayForms[f], match.Result, args...), err
 }

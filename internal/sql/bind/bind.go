@@ -18,7 +18,7 @@ const systemSchema = "pg_catalog"
 
 // SystemCatalog finds the relations that are computed and not stored.
 type SystemCatalog interface {
-	// Relation returns one of pg_catalog or information_schema, or nil.
+	// Relation returns a relation of pg_catalog or information_schema, or nil.
 	Relation(schema, name string) *catalog.Table
 	// Function returns the result of a function of pg_catalog that takes no
 	// arguments and gives several columns, or nil.
@@ -54,10 +54,10 @@ func (c *Context) schemas(schema string) []string {
 // binder is the state of binding one statement.
 type binder struct {
 	Context
-	statement *logical.Statement
-	views     []*catalog.Table // being expanded, outermost first
-	spreaders map[*funcs.Func]*funcs.Func
-	terms     int // of expressions, each counted as often as it is used
+	statement  *logical.Statement
+	views      []*catalog.Table // being expanded, outermost first
+	arrayForms map[*funcs.Func]*funcs.Func
+	terms      int // expression nodes, each counted as often as it is used
 }
 
 func newScope(c Context) *scope {
@@ -165,7 +165,7 @@ func filtered(input logical.Node, condition *expr.Expr) logical.Node {
 	return &logical.Filter{Input: input, Condition: condition}
 }
 
-// at points err at a location, unless it points somewhere already.
+// at gives err a position, unless it has one already.
 func at(err error, location int32) error {
 	if err == nil {
 		return nil

@@ -15,7 +15,7 @@ import (
 
 const castHint = "You will need to rewrite or cast the expression."
 
-// noCastError lets each construct word the lack of a cast in its own way.
+// noCastError marks a missing cast, so that each construct can report it in its own words.
 type noCastError struct{ cause *sqlerr.Error }
 
 func (e noCastError) Error() string { return e.cause.Error() }
@@ -31,7 +31,7 @@ func orMismatch(err error, mismatch *sqlerr.Error) error {
 
 // coerce converts e to a type and, unless it is NoMod, a modifier.
 func (b *binder) coerce(e *expr.Expr, to *types.Type, mod types.Mod, how funcs.CastContext) (*expr.Expr, error) {
-	// The fields of an interval's modifier say what a bare number in its literal counts.
+	// An interval's modifier gives the unit of a bare number in its literal.
 	if to == types.Interval && mod != types.NoMod && e.Kind == expr.Const && e.Type == types.Unknown && !e.Value.IsNull() {
 		v, err := types.ParseInterval(e.Value.Text(), mod)
 		if err != nil {
@@ -64,7 +64,7 @@ func (b *binder) convert(e *expr.Expr, to *types.Type, how funcs.CastContext) (*
 	return expr.NewCall(expr.Cast, cast, to, e), nil
 }
 
-// giveType settles a quoted literal, a NULL or a parameter of no declared type.
+// giveType resolves the type of a quoted literal, a NULL or an undeclared parameter.
 // Nothing else is ever of type unknown.
 func (b *binder) giveType(e *expr.Expr, t *types.Type) (*expr.Expr, error) {
 	typed := *e
@@ -198,7 +198,7 @@ func (s *scope) typeCast(n *pg.TypeCast) (*expr.Expr, error) {
 		return nil, at(err, location)
 	}
 	if e.Mod != mod {
-		e = expr.NewCall(expr.Cast, nil, to, e) // sheds the modifier
+		e = expr.NewCall(expr.Cast, nil, to, e) // drops the modifier
 	}
 	if e.Location < 0 {
 		e = e.At(location)

@@ -17,9 +17,9 @@ func ColumnName(n *pg.Node) string {
 	return name
 }
 
-// suggestName also reports whether the name is firm. A cast or CASE keeps a firm
+// suggestName also reports whether the name is strong. A cast or CASE keeps a strong
 // name from within it, and replaces any other with its own.
-func suggestName(node *pg.Node) (name string, firm bool) {
+func suggestName(node *pg.Node) (name string, strong bool) {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ColumnRef:
 		if fields := n.ColumnRef.Fields; isStar(n.ColumnRef) && len(fields) > 1 {
@@ -38,9 +38,9 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	case *pg.Node_CollateClause:
 		return suggestName(n.CollateClause.Arg)
 	case *pg.Node_TypeCast:
-		return firmNameOr(n.TypeCast.Arg, parse.LastName(n.TypeCast.TypeName.Names))
+		return strongNameOr(n.TypeCast.Arg, parse.LastName(n.TypeCast.TypeName.Names))
 	case *pg.Node_CaseExpr:
-		return firmNameOr(n.CaseExpr.Defresult, "case")
+		return strongNameOr(n.CaseExpr.Defresult, "case")
 	case *pg.Node_SubLink:
 		return subqueryName(n.SubLink)
 	case *pg.Node_SqlvalueFunction:
@@ -66,8 +66,8 @@ func suggestName(node *pg.Node) (name string, firm bool) {
 	return anonymous, false
 }
 
-func firmNameOr(inner *pg.Node, fallback string) (string, bool) {
-	if name, firm := suggestName(inner); firm {
+func strongNameOr(inner *pg.Node, fallback string) (string, bool) {
+	if name, strong := suggestName(inner); strong {
 		return name, true
 	}
 	return fallback, false

@@ -46,7 +46,7 @@ func (s *scope) nullTest(n *pg.NullTest) (*expr.Expr, error) {
 		return nil, err
 	}
 	if n.Arg.GetRowExpr() == nil && len(tests[0].Type.Fields()) > 0 {
-		fields, err := s.takeApart(tests[0])
+		fields, err := s.splitRecord(tests[0])
 		if err != nil {
 			return nil, err
 		}
@@ -88,7 +88,7 @@ func (s *scope) booleanTest(n *pg.BooleanTest) (*expr.Expr, error) {
 	return e, nil
 }
 
-// choice binds a construct that gives one of its arguments.
+// choice binds a construct that returns one of its arguments, such as COALESCE.
 func (s *scope) choice(kind expr.Kind, construct string, nodes []*pg.Node, location int32) (*expr.Expr, error) {
 	args, err := s.exprs(nodes)
 	if err != nil {
@@ -120,7 +120,7 @@ func (s *scope) caseExpr(n *pg.CaseExpr) (*expr.Expr, error) {
 			return nil, err
 		}
 	}
-	// ELSE comes first, since it has the first say in the result's type.
+	// ELSE comes first, since it has priority in resolving the result's type.
 	results, conditions := []*expr.Expr{expr.NewConst(types.Unknown, types.Null)}, []*expr.Expr{}
 	for _, arm := range n.Args {
 		condition, err := s.caseCondition(subject, arm.GetCaseWhen())

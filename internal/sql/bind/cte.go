@@ -13,11 +13,11 @@ import (
 
 // commonTable is a name that WITH defines.
 type commonTable struct {
-	cte     *logical.CTE
-	columns []column // nil while a recursive one's first term is being bound
-	inline  bool     // if it is read once, it may be planned where it is read
-	scans   []*logical.Project
-	crossed bool // it is read from a subquery in an expression
+	cte        *logical.CTE
+	columns    []column // nil while a recursive one's first term is being bound
+	inline     bool     // if it is read once, it may be planned where it is read
+	scans      []*logical.Project
+	inSubquery bool // it is read from a subquery in an expression
 }
 
 // with returns the scope in which the CTEs of a WITH clause, if any, are visible.
@@ -44,7 +44,7 @@ func (s *scope) with(n *pg.WithClause) (*scope, error) {
 		}
 		cte := &logical.CTE{Name: def.Ctename, Branch: logical.Branch{Root: rel.node, Output: columnValues(rel.columns)}}
 		if _, free := logical.Slots(rel.node); !free.IsEmpty() {
-			cte.Version = s.newMarker()
+			cte.Version = s.newVersionSlot()
 		}
 		inline := body != nil && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !logical.IsVolatile(rel.node)
 		s.ctes = append(s.ctes, &commonTable{cte: cte, columns: rel.columns, inline: inline})
@@ -63,7 +63,7 @@ func (s *scope) cteBody(def *pg.CommonTableExpr, recursive bool) (relation, erro
 	}
 }
 
-func (b *binder) newMarker() []expr.Slot {
+func (b *binder) newVersionSlot() []expr.Slot {
 	return []expr.Slot{b.newSlot(logical.SlotInfo{Type: types.Bool}, types.NoMod).Slot}
 }
 
@@ -71,7 +71,7 @@ func (b *binder) newMarker() []expr.Slot {
 // itself in the second term of a UNION.
 func (s *scope) recursiveQuery(def *pg.CommonTableExpr) (relation, error) {
 	body := def.Ctequery.GetSelectStmt()
-	work := &commonTable{cte: &logical.CTE{Name: def.Ctename, Version: s.newMarker()}}
+	work := &commonTable{cte: &logical.CTE{Name: def.Ctename, Version: s.newVersionSlot()}}
 	s = s.child()
 	s.ctes = []*commonTable{work}
 	if body.Op != pg.SetOperation_SETOP_UNION || body.WithClause != nil ||
@@ -94,7 +94,7 @@ func (s *scope) recursiveQuery(def *pg.CommonTableExpr) (relation, error) {
 	if err != nil || len(work.scans) == 0 {
 		return relation{node, columns}, err
 	}
-	if len(work.scans) > 1 || work.crossed {
+	if len(work.scans) > 1 || work.inSubquery {
 		return right, sqlerr.New(sqlerr.InvalidRecursion,
 			"recursive reference to query \"%s\" must not appear more than once, or within a subquery", def.Ctename)
 	}
@@ -128,28 +128,28 @@ func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromI
 		return fromItem{}, err
 	}
 	for between := s; between != owner; between = between.parent {
-		table.crossed = table.crossed || between.crossing != nil
+		table.inSubquery = table.inSubquery || between.correlation != nil
 	}
-	for _, marker := range table.cte.Version {
-		s.imported(expr.NewColumn(marker, types.Bool, types.NoMod), owner)
+	for _, version := range table.cte.Version {
+		s.imported(expr.NewColumn(version, types.Bool, types.NoMod), owner)
 	}
 	src := &source{name: table.cte.Name, columns: slices.Clone(table.columns)}
 	for i, c := range src.columns {
 		src.columns[i].value = s.newSlot(logical.SlotInfo{Type: c.value.Type}, c.value.Mod)
 	}
-	// The Project is where sharingCTEs may put the CTE's query instead.
+	// attachCTEs may replace the Project's input with the CTE's query.
 	scan := &logical.Project{Input: &logical.CTEScan{CTE: table.cte, Slots: columnSlots(src.columns)}}
 	table.scans = append(table.scans, scan)
 	return s.aliased(scan, src, n.Alias)
 }
 
-// sharingCTEs gives node the CTEs of s that it reads. One that is read once is
-// put in place, so that the filters and the order around it can reach an index.
-func (s *scope) sharingCTEs(node logical.Node) logical.Node {
+// attachCTEs wraps node in the CTEs of s that it reads. One that is read once is
+// inlined instead, so that the filters and the order around it can reach an index.
+func (s *scope) attachCTEs(node logical.Node) logical.Node {
 	with := &logical.With{Input: node}
 	for _, table := range s.ctes {
 		switch {
-		case len(table.scans) == 1 && table.inline && !table.crossed:
+		case len(table.scans) == 1 && table.inline && !table.inSubquery:
 			scan := table.scans[0]
 			if read, ok := scan.Input.(*logical.CTEScan); ok {
 				for i, slot := range read.Slots {

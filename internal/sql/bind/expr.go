@@ -29,7 +29,7 @@ func (b *binder) countTerms(n int) error {
 	return nil
 }
 
-// repeat is called before expressions are used so many times more.
+// repeat counts the terms of exprs, before they are duplicated the given number of times.
 func (b *binder) repeat(times int, exprs ...*expr.Expr) (err error) {
 	for i := 0; i < len(exprs) && times > 0 && err == nil; i++ {
 		exprs[i].Any(func(*expr.Expr) bool {
@@ -188,8 +188,8 @@ func (s *scope) collate(n *pg.CollateClause) (*expr.Expr, error) {
 	}
 }
 
-// valueFunctions are the keywords that read like columns but call functions.
-// Each goes with the function and the type, if it is another, that it gives.
+// valueFunctions are the keywords that look like columns but call functions. Each
+// maps to its function, and to the type that the result is cast to.
 var valueFunctions = map[pg.SQLValueFunctionOp]struct{ keyword, function, castTo string }{
 	pg.SQLValueFunctionOp_SVFOP_CURRENT_DATE:        {"current_date", "now", "date"},
 	pg.SQLValueFunctionOp_SVFOP_CURRENT_TIMESTAMP:   {"current_timestamp", "now", "timestamptz"},

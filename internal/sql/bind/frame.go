@@ -71,8 +71,8 @@ func (s *scope) countedOffset(b *logical.FrameBound) (err error) {
 	return err
 }
 
-// rangeTypes gives, by the type of a window's key, the type of its offsets, and
-// one that has the key's order and room for the sum of the two.
+// rangeTypes maps the type of a window's key to the type of its offsets, and to a
+// type that sorts like the key and can hold key plus offset.
 var rangeTypes = map[*types.Type]struct{ offset, sum *types.Type }{
 	types.Int2: {types.Int8, types.Numeric}, types.Int4: {types.Int8, types.Numeric}, types.Int8: {types.Int8, types.Numeric},
 	types.Float4: {types.Float8, types.Float8}, types.Float8: {types.Float8, types.Float8}, types.Numeric: {types.Numeric, types.Numeric},
@@ -80,7 +80,8 @@ var rangeTypes = map[*types.Type]struct{ offset, sum *types.Type }{
 	types.Timestamptz: {types.Interval, types.Timestamptz}, types.Time: {types.Interval, types.Interval}, types.Interval: {types.Interval, types.Interval},
 }
 
-// rangeOffset also widens key, whose value as it was written is original.
+// rangeOffset binds a RANGE offset, and widens key to the sum's type. original is
+// the key as it was written.
 func (s *scope) rangeOffset(b *logical.FrameBound, key *logical.SortKey, original *expr.Expr) (err error) {
 	unsupported := sqlerr.New(sqlerr.FeatureNotSupported, "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s and offset type %s",
 		original.Type, b.Offset.Type).At(b.Offset.Start())

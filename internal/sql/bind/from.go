@@ -52,7 +52,7 @@ func checkNames(earlier, added []*source) error {
 	return nil
 }
 
-// fromItem binds one item. The sources to its left are for LATERAL to see.
+// fromItem binds one item. left is the sources that a LATERAL item can see.
 func (s *scope) fromItem(node *pg.Node, left []*source) (fromItem, error) {
 	switch n := node.Node.(type) {
 	case *pg.Node_RangeVar:

@@ -21,7 +21,7 @@ type grouping struct {
 	keySets   []groupingSet
 	setRows   *logical.Values // one for each set, if there are several
 	ungrouped expr.SlotSet    // the columns of FROM that a group has no one value of
-	dependent expr.SlotSet    // those that the keys determine
+	dependent expr.SlotSet    // the columns that are functionally dependent on the keys
 	err       error
 }
 

@@ -139,7 +139,8 @@ func (g *grouping) bySet(name string, t *types.Type, value func(i int, set group
 	return read
 }
 
-// answerGroupingCalls gives each a bit for each argument that the set leaves out.
+// answerGroupingCalls computes each GROUPING(...): a bit for each argument that the
+// set leaves out.
 func (g *grouping) answerGroupingCalls() error {
 	for _, call := range g.aggregates.groupings {
 		keys := make([]int, len(call.args))
@@ -160,13 +161,13 @@ func (g *grouping) answerGroupingCalls() error {
 	return nil
 }
 
-// groupByEachSet turns several sets into one grouping, which reads its input once.
-// Each row is paired with each set, and the keys outside the set become NULL. An
-// input without rows is replaced by one that no aggregate counts, since the
-// empty set has its group even then.
+// groupByEachSet turns several grouping sets into one grouping, which reads its
+// input once. Each row is paired with each set, and the keys outside the set become
+// NULL. An empty input is replaced by one dummy row that no aggregate counts, since
+// the empty set has a group even then.
 func (g *grouping) groupByEachSet() {
 	present := g.newSlot(logical.SlotInfo{Type: types.Bool, Name: "present"}, types.NoMod)
-	input := marking(g.node.Input, present)
+	input := withMarker(g.node.Input, present)
 	for k, key := range g.keys {
 		computed, read := g.compute(key)
 		input.Columns = append(input.Columns, computed)
@@ -179,7 +180,7 @@ func (g *grouping) groupByEachSet() {
 		a.Filter = expr.Conjunction(append([]*expr.Expr{present}, expr.Conjuncts(a.Filter)...))
 	}
 	isEmpty := g.bySet("empty_set", types.Bool, func(_ int, set groupingSet) types.Value { return types.NewBool(len(set) == 0) })
-	// A left join, because the planner keeps its sides in their places.
+	// Left joins are used because the planner does not reorder their sides.
 	g.node.Input = filtered(&logical.Join{
 		Kind: logical.LeftJoin, Left: &logical.Join{Kind: logical.LeftJoin, Left: oneRow(), Right: input}, Right: g.setRows,
 	}, connect(expr.Or, present, isEmpty))

@@ -49,7 +49,7 @@ func (s *scope) insert(n *pg.InsertStmt) error {
 		}
 	}
 	err = s.returning(n.ReturningList, []*source{written})
-	s.statement.Root = s.sharingCTEs(input)
+	s.statement.Root = s.attachCTEs(input)
 	return err
 }
 
@@ -153,7 +153,7 @@ func (ins *insertion) valueRows(lists []*pg.Node) (logical.Node, []*expr.Expr, e
 	return node, values, nil
 }
 
-// start returns where an expression begins, for an error that is not its own.
+// start returns the position of an expression, for an error about the clause that holds it.
 func (s *scope) start(n *pg.Node) int32 {
 	if e, err := s.expr(n); err == nil {
 		return e.Start()

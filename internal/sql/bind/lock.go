@@ -10,7 +10,7 @@ import (
 )
 
 // lock binds FOR UPDATE and its weaker forms, which all lock alike. No lock ever
-// waits, so NOWAIT holds by itself.
+// waits, so NOWAIT needs no handling.
 func (sel *selection) lock(n *pg.SelectStmt) error {
 	if len(n.LockingClause) == 0 {
 		return nil

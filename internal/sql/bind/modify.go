@@ -7,8 +7,8 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// modifyingCTE binds an INSERT, UPDATE or DELETE in WITH. It does so as if that
-// were the statement, of which nothing else is bound yet, and takes the result away.
+// modifyingCTE binds an INSERT, UPDATE or DELETE in WITH. Nothing else is bound yet,
+// so it binds it as the top statement, and then moves the result into a Modify node.
 func (s *scope) modifyingCTE(def *pg.CommonTableExpr) (relation, error) {
 	if err := s.anyStatement(def.Ctequery); err != nil {
 		return relation{}, err

@@ -16,7 +16,7 @@ import (
 // maxMosaicAxes is as many as an index can answer.
 const maxMosaicAxes = 4
 
-// mosaicAxis is one axis of MOSAIC BY, spelled out as ordinary expressions.
+// mosaicAxis is one axis of MOSAIC BY, expanded into ordinary expressions.
 type mosaicAxis struct {
 	column     *expr.Expr
 	cells      *expr.Expr // how many there are
@@ -78,7 +78,7 @@ func (s *scope) mosaicAxis(call *pg.FuncCall, where []*expr.Expr) (mosaicAxis, e
 			return mosaicAxis{}, sqlerr.New(sqlerr.InvalidColumnReference, "the grid of a mosaic must not contain variables").At(arg.Start())
 		}
 	}
-	c := composer{binder: s.binder}
+	c := exprBuilder{binder: s.binder}
 	axis, bounds := mosaicAxis{column: column}, findBounds(column, where, own)
 	switch {
 	case len(args) > 1:
@@ -134,14 +134,14 @@ func tightest(kind expr.Kind, bounds []*expr.Expr) *expr.Expr {
 	return expr.New(kind, bounds[0].Type, bounds...)
 }
 
-// composer builds expressions out of built-in operators, and keeps its first
-// error. What it returns after one is well typed, but means nothing.
-type composer struct {
+// exprBuilder builds expressions out of built-in operators, and keeps its first
+// error. After an error its results are well typed, but meaningless.
+type exprBuilder struct {
 	*binder
 	err error
 }
 
-func (c *composer) keep(e *expr.Expr, err error) *expr.Expr {
+func (c *exprBuilder) keep(e *expr.Expr, err error) *expr.Expr {
 	if err == nil {
 		return e
 	}
@@ -151,11 +151,11 @@ func (c *composer) keep(e *expr.Expr, err error) *expr.Expr {
 	return integer(0)
 }
 
-func (c *composer) op(left *expr.Expr, name string, right *expr.Expr) *expr.Expr {
+func (c *exprBuilder) op(left *expr.Expr, name string, right *expr.Expr) *expr.Expr {
 	return c.keep(c.apply(operator{systemSchema, name, -1}, left, right))
 }
 
-func (c *composer) convertAll(t *types.Type, exprs ...*expr.Expr) []*expr.Expr {
+func (c *exprBuilder) convertAll(t *types.Type, exprs ...*expr.Expr) []*expr.Expr {
 	converted := make([]*expr.Expr, len(exprs))
 	for i, e := range exprs {
 		converted[i] = c.keep(c.convert(e, t, funcs.Assignment))
@@ -165,7 +165,7 @@ func (c *composer) convertAll(t *types.Type, exprs ...*expr.Expr) []*expr.Expr {
 
 // equalCells cuts lo to hi into axis.cells parts. The last also takes hi itself,
 // should WHERE let it through.
-func (c *composer) equalCells(axis *mosaicAxis, lo, hi *expr.Expr) {
+func (c *exprBuilder) equalCells(axis *mosaicAxis, lo, hi *expr.Expr) {
 	t, n := lo.Type, axis.cells
 	x := c.convertAll(t, axis.column)[0]
 	var bucket *expr.Expr
@@ -189,7 +189,7 @@ func (c *composer) equalCells(axis *mosaicAxis, lo, hi *expr.Expr) {
 
 // listedCells makes a cell between each two neighbouring edges, and leaves out
 // the rows beyond the first and the last.
-func (c *composer) listedCells(axis *mosaicAxis, edges []*expr.Expr, closed bool) {
+func (c *exprBuilder) listedCells(axis *mosaicAxis, edges []*expr.Expr, closed bool) {
 	t, below := edges[0].Type, "<"
 	if closed {
 		below = "<="

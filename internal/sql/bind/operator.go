@@ -23,8 +23,9 @@ func newOperator(names []*pg.Node, location int32) (operator, error) {
 
 func (op operator) named(name string) operator { return operator{op.schema, name, op.location} }
 
-// impliedFor returns an equality that syntax implies, looked for beside its
-// operand's type. postgres_fdw cannot qualify it, and has no such schema in its path.
+// impliedFor qualifies the equality that CASE or IS DISTINCT FROM implies with the
+// schema of its operand's type. postgres_fdw cannot qualify that operator, and its
+// search path lacks the schema.
 func (op operator) impliedFor(operand *expr.Expr) operator {
 	if operand.Type.Schema != systemSchema && operand.Type.Elem == nil {
 		op.schema = operand.Type.Schema

@@ -47,10 +47,11 @@ func (s *scope) rowFields(n *pg.RowExpr) ([]*expr.Expr, error) {
 	return columnValues(columns), err
 }
 
-// presence tells a row of NULLs from the lack of a row, on the side of an outer
-// join that may have none. The side computes it only if a whole row is read.
+// presence distinguishes a row of NULLs from a missing row, on the nullable side of
+// an outer join. The side computes the marker only if a whole-row reference needs
+// it.
 type presence struct {
-	side   *logical.Node // nil once it does
+	side   *logical.Node // nil once it computes the marker
 	marker *expr.Expr
 }
 
@@ -64,8 +65,8 @@ func (b *binder) mayBeAbsent(side *logical.Node, sources []*source) {
 	}
 }
 
-// marking returns the rows of input, with true in the marker's slot.
-func marking(input logical.Node, marker *expr.Expr) *logical.Project {
+// withMarker returns the rows of input, with true in the marker's slot.
+func withMarker(input logical.Node, marker *expr.Expr) *logical.Project {
 	return &logical.Project{Input: input, Columns: []logical.Assignment{{Slot: marker.Slot, Value: boolean(true)}}}
 }
 
@@ -88,7 +89,7 @@ func (s *scope) wholeRow(names []string, location int32) (column, error) {
 		value = columns[0].value
 	} else if p := src.presence; p != nil {
 		if p.side != nil {
-			*p.side, p.side = marking(*p.side, p.marker), nil
+			*p.side, p.side = withMarker(*p.side, p.marker), nil
 		}
 		value = onlyIf(p.marker.At(location), value)
 	}
@@ -147,10 +148,10 @@ func (s *scope) expandRecord(n *pg.A_Indirection) ([]column, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.takeApart(record)
+	return s.splitRecord(record)
 }
 
-func (b *binder) takeApart(record *expr.Expr) ([]column, error) {
+func (b *binder) splitRecord(record *expr.Expr) ([]column, error) {
 	copies := len(record.Type.Fields()) - 1
 	if record.Kind == expr.Record {
 		copies = 0

@@ -42,7 +42,7 @@ func errUnequalRows(op operator) error {
 	return sqlerr.New(sqlerr.SyntaxError, "unequal number of entries in row expressions").At(op.location)
 }
 
-// compareRows spells a comparison of rows out, field by field.
+// compareRows expands a comparison of rows into comparisons of their fields.
 func (b *binder) compareRows(op operator, left, right []*expr.Expr) (*expr.Expr, error) {
 	if len(left) != len(right) {
 		return nil, errUnequalRows(op)

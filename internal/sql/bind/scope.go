@@ -16,12 +16,12 @@ import (
 // scope is what an expression at one place in a statement can see and do.
 type scope struct {
 	*binder
-	parent   *scope
-	sources  []*source
-	ctes     []*commonTable
-	crossing *crossing // set where a subquery in an expression begins
+	parent      *scope
+	sources     []*source
+	ctes        []*commonTable
+	correlation *correlation // set where a subquery in an expression begins
 
-	clause     string       // names the place in errors
+	clause     string       // names the clause in errors
 	aggregates *aggregation // nil where aggregates are not allowed
 	sets       *setCalls    // nil where set-returning functions are not allowed
 	windows    *windowCalls // nil where window functions are not allowed
@@ -32,7 +32,7 @@ type scope struct {
 type source struct {
 	schema, name string
 	columns      []column
-	qualified    bool          // its columns need its name: a join stands for them
+	qualified    bool          // its columns must be qualified: a join exposes them unqualified
 	scan         *logical.Scan // if it is a stored table
 	isQuery      bool          // a subquery or a view
 	isScalar     bool          // a function that returns no record
@@ -47,8 +47,8 @@ type column struct {
 	attribute int16
 	system    bool // left out of *
 
-	source string // the item of FROM that it was last a column of
-	direct bool   // that item is a table or view, and name is its own for the column
+	source string // the outermost item of FROM that exposes it
+	direct bool   // that item is a table or view, and name is not an alias
 }
 
 func (c column) field() logical.Field {
@@ -71,9 +71,9 @@ func columnSlots(columns []column) []expr.Slot {
 	return slots
 }
 
-// crossing collects the outer columns that a subquery refers to. Each becomes
-// one of its parameters.
-type crossing struct {
+// correlation collects the outer columns that a subquery refers to. Each becomes one
+// of its parameters.
+type correlation struct {
 	outer []*expr.Expr
 	inner []expr.Slot
 }
@@ -89,27 +89,28 @@ func (s *scope) in(clause string) *scope {
 	return &c
 }
 
-// imported returns e, an expression of the enclosing scope owner, as s reads it.
+// imported returns e, an expression of the enclosing scope owner, as s reads it:
+// through a parameter of each subquery in between.
 func (s *scope) imported(e *expr.Expr, owner *scope) *expr.Expr {
 	if s == owner {
 		return e
 	}
 	e = s.parent.imported(e, owner)
-	if s.crossing == nil {
+	if s.correlation == nil {
 		return e
 	}
 	return e.Replace(func(n *expr.Expr) *expr.Expr {
 		if n.Kind != expr.Column {
 			return nil
 		}
-		i := slices.IndexFunc(s.crossing.outer, func(o *expr.Expr) bool { return o.Slot == n.Slot })
+		i := slices.IndexFunc(s.correlation.outer, func(o *expr.Expr) bool { return o.Slot == n.Slot })
 		if i < 0 {
 			param, _ := s.compute(n)
-			i = len(s.crossing.outer)
-			s.crossing.outer = append(s.crossing.outer, n)
-			s.crossing.inner = append(s.crossing.inner, param.Slot)
+			i = len(s.correlation.outer)
+			s.correlation.outer = append(s.correlation.outer, n)
+			s.correlation.inner = append(s.correlation.inner, param.Slot)
 		}
-		return expr.NewColumn(s.crossing.inner[i], n.Type, n.Mod).At(n.Location)
+		return expr.NewColumn(s.correlation.inner[i], n.Type, n.Mod).At(n.Location)
 	})
 }
 
@@ -172,7 +173,7 @@ func (s *scope) findSource(qualifier []string) (*source, *scope, error) {
 	return nil, nil, sqlerr.New(sqlerr.UndefinedTable, "missing FROM-clause entry for table \"%s\"", name)
 }
 
-// splitName takes [[database.]schema.]name apart. The one database goes by any name.
+// splitName takes [[database.]schema.]name apart. Any database name is accepted.
 func splitName(parts []string) (schema, name string, err error) {
 	switch n := len(parts); n {
 	case 1:
@@ -210,7 +211,7 @@ func (s *scope) reference(c column, owner *scope, location int32) column {
 	return c
 }
 
-// resolveColumn finds none, and no error, for the name of an item of FROM.
+// resolveColumn returns no column and no error if the name is that of an item of FROM.
 func (s *scope) resolveColumn(names []string) (*column, *scope, error) {
 	qualifier, name := names[:len(names)-1], names[len(names)-1]
 	if len(qualifier) > 0 {

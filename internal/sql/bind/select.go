@@ -71,12 +71,12 @@ func (s *scope) query(n *pg.SelectStmt) (relation, error) {
 	if err != nil {
 		return relation{}, err
 	}
-	rel.node = s.sharingCTEs(rel.node)
+	rel.node = s.attachCTEs(rel.node)
 	return rel, nil
 }
 
-// selection is a SELECT on its way to a relation. Its expressions are over the
-// columns of FROM until group rewrites them.
+// selection is a SELECT being bound. Its expressions are over the columns of FROM
+// until group rewrites them.
 type selection struct {
 	*scope
 	node    logical.Node

@@ -12,41 +12,41 @@ import (
 )
 
 // subquery binds the query of n, and returns the outer columns that it reads.
-func (s *scope) subquery(n *pg.SubLink) (relation, *crossing, error) {
+func (s *scope) subquery(n *pg.SubLink) (relation, *correlation, error) {
 	if s.stored {
 		return relation{}, nil, sqlerr.New(sqlerr.FeatureNotSupported, "cannot use subquery in %s", s.clause).At(n.Location)
 	}
 	inner := s.child()
-	inner.crossing = &crossing{}
+	inner.correlation = &correlation{}
 	rel, err := inner.typedQuery(n.Subselect.GetSelectStmt())
-	return rel, inner.crossing, err
+	return rel, inner.correlation, err
 }
 
 // subqueryRow returns the columns of a subquery that gives one row at most.
 func (s *scope) subqueryRow(n *pg.SubLink) ([]*expr.Expr, error) {
-	rel, crossed, err := s.subquery(n)
+	rel, correlated, err := s.subquery(n)
 	if err != nil {
 		return nil, err
 	}
-	if len(crossed.inner) > 0 && logical.IsVolatile(rel.node) { // it would run again for each column
+	if len(correlated.inner) > 0 && logical.IsVolatile(rel.node) { // it would run again for each column
 		return nil, sqlerr.Unsupported("a volatile, correlated subquery as a row").At(n.Location)
 	}
 	packed, read := s.compute(newRecord(rel.columns))
-	e := expr.New(expr.Subquery, read.Type, crossed.outer...).At(n.Location)
+	e := expr.New(expr.Subquery, read.Type, correlated.outer...).At(n.Location)
 	e.Number = len(s.statement.Subqueries)
 	s.statement.Subqueries = append(s.statement.Subqueries, &logical.Subquery{
-		Root: &logical.Project{Input: rel.node, Columns: []logical.Assignment{packed}}, Output: []expr.Slot{read.Slot}, Outer: crossed.inner,
+		Root: &logical.Project{Input: rel.node, Columns: []logical.Assignment{packed}}, Output: []expr.Slot{read.Slot}, Outer: correlated.inner,
 	})
-	fields, err := s.takeApart(e)
+	fields, err := s.splitRecord(e)
 	return columnValues(fields), err
 }
 
 func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
-	rel, crossed, err := s.subquery(n)
+	rel, correlated, err := s.subquery(n)
 	if err != nil {
 		return nil, err
 	}
-	sub := &logical.Subquery{Root: rel.node, Output: columnSlots(rel.columns), Outer: crossed.inner}
+	sub := &logical.Subquery{Root: rel.node, Output: columnSlots(rel.columns), Outer: correlated.inner}
 	e := expr.New(expr.Subquery, types.Bool).At(n.Location)
 	switch n.SubLinkType {
 	case pg.SubLinkType_EXISTS_SUBLINK:
@@ -70,7 +70,7 @@ func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
 	if err != nil {
 		return nil, at(err, n.Location)
 	}
-	e.Number, e.Args = len(s.statement.Subqueries), slices.Concat(e.Args, crossed.outer)
+	e.Number, e.Args = len(s.statement.Subqueries), slices.Concat(e.Args, correlated.outer)
 	s.statement.Subqueries = append(s.statement.Subqueries, sub)
 	return e, nil
 }

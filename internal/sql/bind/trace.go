@@ -8,8 +8,9 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Trace records what the names and quoted literals of a statement meant, so that
-// it can be stored as text that goes on meaning that. Its keys are locations.
+// Trace records what the names and quoted literals of a statement resolved to, so
+// that it can be stored as text whose meaning does not change. Its keys are
+// locations.
 type Trace struct {
 	Relations map[int32]*catalog.Table
 	Columns   []Reference          // in the order of binding

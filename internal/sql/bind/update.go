@@ -42,7 +42,7 @@ func (s *scope) delete(n *pg.DeleteStmt) error {
 		return err
 	}
 	err = s.returning(n.ReturningList, rows.sources)
-	s.statement.Root = s.sharingCTEs(s.statement.Root)
+	s.statement.Root = s.attachCTEs(s.statement.Root)
 	return err
 }
 
@@ -64,7 +64,7 @@ func (s *scope) update(n *pg.UpdateStmt) error {
 		return err
 	}
 	err = s.returning(n.ReturningList, slices.Concat([]*source{written}, rows.sources[1:]))
-	s.statement.Root = s.sharingCTEs(s.statement.Root)
+	s.statement.Root = s.attachCTEs(s.statement.Root)
 	return err
 }
 

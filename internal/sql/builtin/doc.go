@@ -1,2 +1,2 @@
-// Package builtin gathers the functions, operators and casts of every subject.
+// Package builtin registers the functions, operators and casts of all its subpackages.
 package builtin

@@ -122,14 +122,14 @@ func ordinary(t *types.Type, rng *rand.Rand) (text string, ok bool) {
 	number := func() string {
 		return strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(5)-2), 'f', rng.IntN(18), 64)
 	}
-	shape, ok := map[*types.Type]string{
+	pattern, ok := map[*types.Type]string{
 		types.Float4: "#", types.Float8: "#", types.Numeric: "#",
 		types.Point: "#,#", types.Box: "#,#,#,#", types.Circle: "#,#,1.7", types.Cube: "#,#,#",
 	}[t]
-	for strings.Contains(shape, "#") {
-		shape = strings.Replace(shape, "#", number(), 1)
+	for strings.Contains(pattern, "#") {
+		pattern = strings.Replace(pattern, "#", number(), 1)
 	}
-	return shape, ok
+	return pattern, ok
 }
 
 // poolOf makes the arrays that have no pool of their own from their elements'.

@@ -11,7 +11,7 @@ import (
 // field is one column's part of a line.
 type field struct {
 	text []byte // without escapes and quotes
-	null bool   // it is spelled as NULL is
+	null bool   // its raw text is the NULL string
 }
 
 // The letters that follow a backslash in the text format, and what they stand for.
@@ -55,7 +55,7 @@ func (r *Reader) decodeField(src []byte) (text []byte, end int, err error) {
 	if r.format == csvFormat {
 		text, end, err = r.unquote(r.unescaped, src)
 	} else if text, end = r.unescape(r.unescaped, src); string(src[:end]) != r.null {
-		err = types.ValidateText(text) // an escape can spell any byte
+		err = types.ValidateText(text) // an escape can produce any byte
 	}
 	r.unescaped = text[len(text):]
 	return text, end, err

@@ -29,7 +29,7 @@ func (r *Reader) readLine() (plain, ok bool, err error) {
 	return plain, true, nil
 }
 
-// special returns the character that hides delimiters and line ends.
+// special returns the character that escapes or quotes delimiters and line ends.
 func (r *Reader) special() byte {
 	if r.format == csvFormat {
 		return r.quote
@@ -37,8 +37,8 @@ func (r *Reader) special() byte {
 	return '\\'
 }
 
-// plainLine takes the next line if it is plain and wholly at hand. Nearly all
-// are, and finding them needs no loop over their bytes.
+// plainLine is the fast path: it takes the next line if it is plain and fully
+// buffered. Nearly all are, and finding them needs no loop over their bytes.
 func (r *Reader) plainLine() ([]byte, bool) {
 	size := bytes.IndexByte(r.in.pending, '\n') + 1
 	end := size - len(r.ending)
@@ -86,7 +86,7 @@ func (r *Reader) scanLine() ([]byte, bool, error) {
 	}
 }
 
-// checkEscape refuses an end marker, at that offset, that shares its line.
+// checkEscape refuses an end marker at offset that is not alone on its line.
 func (r *Reader) checkEscape(offset int) error {
 	next, _, err := r.in.at(offset + 1)
 	if next != '.' {

@@ -28,7 +28,7 @@ const (
 	matchedHeader
 )
 
-// Layout is how the rows of one COPY are spelled.
+// Layout is the format and the options of one COPY.
 type Layout struct {
 	columns                  []column
 	format                   format

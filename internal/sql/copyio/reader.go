@@ -24,7 +24,7 @@ type Reader struct {
 	line              []byte // nil until the whole of it is read and valid
 	ending            string // of every line; empty until one has ended
 	fields            []field
-	unescaped         []byte // spare capacity for fields that differ from their spelling
+	unescaped         []byte // spare capacity for fields that have escapes or quotes
 }
 
 // NewReader reads source for a table. It refuses a row of more than maxRow bytes.
@@ -50,7 +50,7 @@ func (r *Reader) Next(dst []types.Value) (ok bool, err error) {
 	return ok, nil
 }
 
-// Locate names, in an error that the last row has caused, the line of that row.
+// Locate adds the current line to the context of an error that its row caused.
 func (r *Reader) Locate(err error) error {
 	e := sqlerr.From(err)
 	switch {

@@ -46,8 +46,8 @@ func (r *runner) addColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 	return r.addConstraints(t, constraints...)
 }
 
-// setMissing gives a new column the value that all present rows share. It
-// reports false if each row needs a value of its own.
+// setMissing sets the value that a new column has in all existing rows. It reports
+// false if each row needs a value of its own.
 func (r *runner) setMissing(c *catalog.Column) (shared bool, err error) {
 	if c.Default == "" {
 		return c.Identity == catalog.NoIdentity, nil
@@ -97,7 +97,7 @@ func (r *runner) dropColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 }
 
 func (r *runner) dropViewsOfColumn(t *catalog.Table, position int, behavior pg.DropBehavior) error {
-	d := r.newDropping()
+	d := r.newDropSet()
 	column := fmt.Sprintf("column %s of %s", t.Columns[position].Name, r.describe(relation{Table: t}))
 	d.name(column, nil)
 	for _, view := range r.viewsOn(t) {
@@ -106,7 +106,7 @@ func (r *runner) dropViewsOfColumn(t *catalog.Table, position int, behavior pg.D
 			return err
 		}
 		if slices.ContainsFunc(q.trace.Columns, func(ref bind.Reference) bool { return ref.Table == t.OID && ref.Position == position }) {
-			d.follow(view, column)
+			d.addDependent(view, column)
 		}
 	}
 	return d.finish(behavior)
@@ -131,7 +131,7 @@ func refuseIdentity(t *catalog.Table, c catalog.Column) error {
 	return nil
 }
 
-// setDefault also serves DROP DEFAULT. A serial's counter is only its default.
+// setDefault also serves DROP DEFAULT. A serial's counter is its default, and goes with it.
 func (r *runner) setDefault(old *catalog.Table, n *pg.AlterTableCmd) error {
 	t, position, err := alteredColumn(old, n.Name)
 	if err != nil {

@@ -15,37 +15,37 @@ import (
 // maxReported is how many dependent objects a message lists.
 const maxReported = 100
 
-// dropping is the objects that a statement drops, and all that depend on them.
-type dropping struct {
+// dropSet is the objects that a statement drops, and all that depend on them.
+type dropSet struct {
 	*runner
 	named      []string
 	dependents []dependency
-	doomed     map[types.OID]bool
+	dropped    map[types.OID]bool
 }
 
 type dependency struct{ object, on string }
 
-func (r *runner) newDropping() *dropping { return &dropping{runner: r, doomed: map[types.OID]bool{}} }
+func (r *runner) newDropSet() *dropSet { return &dropSet{runner: r, dropped: map[types.OID]bool{}} }
 
-// name adds an object of the statement itself. If it is a table or view, t is set.
-func (d *dropping) name(description string, t *catalog.Table) {
+// name adds an object that the statement names. If it is a table or view, t is set.
+func (d *dropSet) name(description string, t *catalog.Table) {
 	if d.named = append(d.named, description); t != nil {
-		d.doomed[t.OID] = true
+		d.dropped[t.OID] = true
 	}
 }
 
-// follow adds a table or view that depends on something doomed.
-func (d *dropping) follow(t *catalog.Table, on string) {
-	if !d.doomed[t.OID] {
-		d.doomed[t.OID] = true
+// addDependent adds a table or view that depends on something being dropped.
+func (d *dropSet) addDependent(t *catalog.Table, on string) {
+	if !d.dropped[t.OID] {
+		d.dropped[t.OID] = true
 		d.dependents = append(d.dependents, dependency{d.describe(relation{Table: t}), on})
-		d.followViews(t)
+		d.addDependentViews(t)
 	}
 }
 
-func (d *dropping) followViews(t *catalog.Table) {
+func (d *dropSet) addDependentViews(t *catalog.Table) {
 	for _, view := range d.viewsOn(t) {
-		d.follow(view, d.describe(relation{Table: t}))
+		d.addDependent(view, d.describe(relation{Table: t}))
 	}
 }
 
@@ -60,7 +60,7 @@ func (r *runner) viewsOn(t *catalog.Table) (views []*catalog.Table) {
 }
 
 // finish drops the tables and views, unless dependents stand in the way.
-func (d *dropping) finish(behavior pg.DropBehavior) error {
+func (d *dropSet) finish(behavior pg.DropBehavior) error {
 	if len(d.dependents) > 0 {
 		if behavior != pg.DropBehavior_DROP_CASCADE {
 			return d.refusal()
@@ -68,7 +68,7 @@ func (d *dropping) finish(behavior pg.DropBehavior) error {
 		d.Notice(d.cascadeNotice())
 	}
 	for _, t := range d.catalog().Tables() {
-		if !d.doomed[t.OID] {
+		if !d.dropped[t.OID] {
 			continue
 		}
 		if err := d.Tx.DropTable(t.OID); err != nil {
@@ -78,7 +78,7 @@ func (d *dropping) finish(behavior pg.DropBehavior) error {
 	return nil
 }
 
-func (d *dropping) refusal() error {
+func (d *dropSet) refusal() error {
 	err := sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s because other objects depend on it", d.named[0])
 	if len(d.named) > 1 {
 		err.Message = "cannot drop desired object(s) because other objects depend on them"
@@ -87,7 +87,7 @@ func (d *dropping) refusal() error {
 	return err.WithHint("Use DROP ... CASCADE to drop the dependent objects too.")
 }
 
-func (d *dropping) cascadeNotice() *sqlerr.Error {
+func (d *dropSet) cascadeNotice() *sqlerr.Error {
 	lines := d.list(func(dep dependency) string { return "drop cascades to " + dep.object })
 	if len(d.dependents) == 1 {
 		return sqlerr.New(sqlerr.SuccessfulCompletion, "%s", lines)
@@ -95,7 +95,7 @@ func (d *dropping) cascadeNotice() *sqlerr.Error {
 	return sqlerr.New(sqlerr.SuccessfulCompletion, "drop cascades to %d other objects", len(d.dependents)).WithDetail("%s", lines)
 }
 
-func (d *dropping) list(line func(dependency) string) string {
+func (d *dropSet) list(line func(dependency) string) string {
 	var lines []string
 	for _, dep := range d.dependents[:min(len(d.dependents), maxReported)] {
 		lines = append(lines, line(dep))

@@ -28,12 +28,12 @@ func (r *runner) drop(n *pg.DropStmt) error {
 	if n.RemoveType == pg.ObjectType_OBJECT_INDEX {
 		return r.dropIndexes(targets)
 	}
-	d := r.newDropping()
+	d := r.newDropSet()
 	for _, rel := range targets {
 		d.name(r.describe(rel), rel.Table)
 	}
 	for _, rel := range targets {
-		d.followViews(rel.Table)
+		d.addDependentViews(rel.Table)
 	}
 	return d.finish(n.Behavior)
 }
@@ -95,7 +95,7 @@ func (r *runner) dropIndexes(targets []relation) error {
 
 func (r *runner) dropSchemas(n *pg.DropStmt) error {
 	var schemas []string
-	d := r.newDropping()
+	d := r.newDropSet()
 	for _, name := range parse.Names(n.Objects) {
 		switch {
 		case pgcatalog.IsSystemSchema(name):
@@ -111,7 +111,7 @@ func (r *runner) dropSchemas(n *pg.DropStmt) error {
 	}
 	for _, t := range r.catalog().Tables() {
 		if slices.Contains(schemas, t.Schema) {
-			d.follow(t, "schema "+t.Schema)
+			d.addDependent(t, "schema "+t.Schema)
 		}
 	}
 	if err := d.finish(n.Behavior); err != nil {

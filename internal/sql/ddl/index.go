@@ -123,8 +123,8 @@ func indexedColumn(t *catalog.Table, n *pg.IndexElem) (int, error) {
 	return position, nil
 }
 
-// namesMethod reports whether CREATE INDEX has USING. Its tree does not tell:
-// the parser puts in btree.
+// namesMethod reports whether CREATE INDEX has USING. The tree cannot tell, since
+// the parser fills in btree.
 func namesMethod(statement string) bool {
 	scanned, _ := pg.Scan(statement) // it has been parsed, so it scans
 	return slices.ContainsFunc(scanned.GetTokens(), func(t *pg.ScanToken) bool { return t.Token == pg.Token_USING })

@@ -119,7 +119,7 @@ func errColumnExists(t *catalog.Table, name string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" of relation "%s" already exists`, name, t.Name)
 }
 
-// at points err at a location in the statement, unless it points somewhere already.
+// at gives err a position in the statement, unless it has one already.
 func at(err error, location int32) error {
 	if err == nil {
 		return nil

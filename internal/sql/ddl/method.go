@@ -23,14 +23,14 @@ var replacedMethods = map[string]map[string]optionRange{
 	"ivfflat": {"lists": {1, 32768}},
 }
 
-// methodChoice is how an index came by a method that its statement did not name.
+// methodChoice records that an index got a method other than the one its statement named.
 type methodChoice struct {
 	replaced string   // the method that it named, if any
 	tuning   []string // the options that only that method has
 }
 
-// chooseMethod settles ix.Method, which is empty if there was no USING. It
-// returns nil if there is nothing to tell the user.
+// chooseMethod decides ix.Method, which is empty if there was no USING. It returns
+// nil if there is nothing to tell the user.
 func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	choice := &methodChoice{replaced: ix.Method}
 	switch ix.Method {

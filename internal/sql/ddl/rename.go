@@ -72,7 +72,7 @@ func (r *runner) renameColumn(t *catalog.Table, from, to string) error {
 				ref.Fields = nameNodes(to)
 			}
 		}
-		if t.Checks[i].Expr, err = sqltree.Text(condition); err != nil {
+		if t.Checks[i].Expr, err = sqltree.Deparse(condition); err != nil {
 			return err
 		}
 	}

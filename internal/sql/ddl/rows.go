@@ -15,9 +15,9 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func (r *runner) execution(view *table.Snapshot) exec.Context {
+func (r *runner) execution(snapshot *table.Snapshot) exec.Context {
 	return exec.Context{
-		Snapshot: view, Registry: r.Bind.Registry, Env: r.Bind.Env, Session: r.Session,
+		Snapshot: snapshot, Registry: r.Bind.Registry, Env: r.Bind.Env, Session: r.Session,
 		Params: r.Params, Settings: r.Settings, MemoryLimit: r.MemoryLimit, SystemRows: pgcatalog.Rows,
 	}
 }
@@ -25,12 +25,12 @@ func (r *runner) execution(view *table.Snapshot) exec.Context {
 // firstValue runs a statement on the tables as they now stand. It returns the
 // first value of the first row, or NULL.
 func (r *runner) firstValue(statement *logical.Statement) (types.Value, error) {
-	view, err := r.Tx.Step()
+	snapshot, err := r.Tx.Step()
 	if err != nil {
 		return types.Null, err
 	}
-	defer view.Close()
-	rows, err := exec.Open(r.ctx, statement, r.execution(view))
+	defer snapshot.Close()
+	rows, err := exec.Open(r.ctx, statement, r.execution(snapshot))
 	if err != nil {
 		return types.Null, unlocated(err)
 	}

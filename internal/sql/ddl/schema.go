@@ -27,7 +27,7 @@ func (r *runner) createSchema(n *pg.CreateSchemaStmt) (err error) {
 	if r.scope().HasSchema(schema.Name) {
 		return r.skipIf(n.IfNotExists, sqlerr.New(sqlerr.DuplicateSchema, `schema "%s" already exists`, schema.Name))
 	}
-	// A public that is made anew keeps its OID, which cube and vector refer to.
+	// A re-created public schema keeps its OID, which cube and vector refer to.
 	if schema.Name != catalog.PublicSchema {
 		if schema.OID, err = r.Tx.NewOID(); err != nil {
 			return err

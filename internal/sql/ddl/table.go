@@ -150,12 +150,12 @@ func (r *runner) fill(t *catalog.Table, source *logical.Statement) (count int64,
 		return 0, err
 	}
 	defer rows.Close()
-	view, err := r.Tx.Step()
+	snapshot, err := r.Tx.Step()
 	if err != nil {
 		return 0, err
 	}
-	defer view.Close()
-	w, err := view.Writer(t)
+	defer snapshot.Close()
+	w, err := snapshot.Writer(t)
 	if err != nil {
 		return 0, err
 	}

@@ -30,15 +30,15 @@ func (r *runner) exprText(n *pg.Node, check func(bind.Context) error) (string, e
 	for ref := range sqltree.All[*pg.ColumnRef](n) {
 		ref.Fields = nameNodes(parse.LastName(ref.Fields)) // the table may be renamed
 	}
-	if err := r.settleLiterals(n, binding.Trace); err != nil {
+	if err := r.freezeLiterals(n, binding.Trace); err != nil {
 		return "", err
 	}
-	return sqltree.Text(n)
+	return sqltree.Deparse(n)
 }
 
-// settleLiterals rewrites quoted literals as the values that they now have.
-// 'today' and '2026-01-01 12:00' would mean something else to another session.
-func (r *runner) settleLiterals(root *pg.Node, trace *bind.Trace) error {
+// freezeLiterals rewrites quoted literals as the values that they now have. 'today'
+// and '2026-01-01 12:00' would mean something else to another session.
+func (r *runner) freezeLiterals(root *pg.Node, trace *bind.Trace) error {
 	env := *r.Bind.Env
 	env.ExtraFloatDigits = 1 // enough to read back exactly
 	for literal := range sqltree.All[*pg.A_Const](root) {

@@ -36,27 +36,27 @@ func (r *runner) readView(view *catalog.Table, c *catalog.Catalog) (tracedQuery,
 	return q, unlocated(err)
 }
 
-// spelling is a way to write a query's column references.
-type spelling struct{ expandStars, qualify bool }
+// refStyle is a way to write a query's column references.
+type refStyle struct{ expandStars, qualify bool }
 
-// spellings begins with the most readable. A star stays only where its columns
+// refStyles begins with the most readable. A star is kept only where its columns
 // cannot be told apart by name.
-var spellings = []spelling{{expandStars: true}, {expandStars: true, qualify: true}, {qualify: true}}
+var refStyles = []refStyle{{expandStars: true}, {expandStars: true, qualify: true}, {qualify: true}}
 
-// viewText returns text that means in catalog c what q meant when it was bound.
-// Each spelling is bound to prove that it does.
+// viewText returns text that means in catalog c what q meant when it was bound. Each
+// candidate text is bound again to prove that it does.
 func (r *runner) viewText(q tracedQuery, view *catalog.Table, c *catalog.Catalog) (string, error) {
-	for _, how := range spellings {
+	for _, how := range refStyles {
 		tree := proto.CloneOf(q.tree)
-		w := respelling{how, q.trace, c}
+		w := nameRewriter{how, q.trace, c}
 		names := w.nameResults(tree)
 		w.rewriteRelations(tree)
 		w.rewriteColumns(tree)
-		if err := r.settleLiterals(tree, q.trace); err != nil {
+		if err := r.freezeLiterals(tree, q.trace); err != nil {
 			return "", err
 		}
 		keepNames(names)
-		text, err := sqltree.Text(tree)
+		text, err := sqltree.Deparse(tree)
 		if err != nil {
 			return "", err
 		}
@@ -78,16 +78,16 @@ func (q tracedQuery) sameMeaning(other tracedQuery) bool {
 		slices.EqualFunc(q.trace.Columns, other.trace.Columns, sameColumn)
 }
 
-// respelling rewrites the names in a tree to those that a catalog now has.
-type respelling struct {
-	spelling
+// nameRewriter rewrites the names in a tree to those that a catalog now has.
+type nameRewriter struct {
+	refStyle
 	trace   *bind.Trace
 	catalog *catalog.Catalog
 }
 
 // nameResults expands stars, and returns the name of each result column that
 // has no alias. Rewriting must not change it: outer queries refer to it.
-func (w respelling) nameResults(root *pg.Node) map[*pg.ResTarget]string {
+func (w nameRewriter) nameResults(root *pg.Node) map[*pg.ResTarget]string {
 	names := map[*pg.ResTarget]string{}
 	for selection := range sqltree.All[*pg.SelectStmt](root) {
 		var targets []*pg.Node
@@ -123,7 +123,7 @@ func keepNames(names map[*pg.ResTarget]string) {
 
 // rewriteRelations qualifies each relation. One that was renamed keeps its old
 // name as an alias.
-func (w respelling) rewriteRelations(root *pg.Node) {
+func (w nameRewriter) rewriteRelations(root *pg.Node) {
 	for n := range sqltree.All[*pg.RangeVar](root) {
 		t := w.trace.Relations[n.Location]
 		if t == nil {
@@ -139,7 +139,7 @@ func (w respelling) rewriteRelations(root *pg.Node) {
 	}
 }
 
-func (w respelling) rewriteColumns(root *pg.Node) {
+func (w nameRewriter) rewriteColumns(root *pg.Node) {
 	for ref := range sqltree.All[*pg.ColumnRef](root) {
 		if ref.Location < 0 || isStar(ref) {
 			continue
@@ -156,7 +156,7 @@ func (w respelling) rewriteColumns(root *pg.Node) {
 	}
 }
 
-func (w respelling) columnsAt(location int32) []bind.Reference {
+func (w nameRewriter) columnsAt(location int32) []bind.Reference {
 	var columns []bind.Reference
 	for _, column := range w.trace.Columns {
 		if column.Location == location {
@@ -167,7 +167,7 @@ func (w respelling) columnsAt(location int32) []bind.Reference {
 }
 
 // fields returns the parts of a reference to a column.
-func (w respelling) fields(column bind.Reference, wasQualified bool) []*pg.Node {
+func (w nameRewriter) fields(column bind.Reference, wasQualified bool) []*pg.Node {
 	name := column.Name
 	if t := w.catalog.TableByOID(column.Table); t != nil && column.Direct && column.Position >= 0 {
 		name = t.Columns[column.Position].Name

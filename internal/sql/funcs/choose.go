@@ -85,8 +85,8 @@ func (r *Registry) accepts(f *Func, args []*types.Type, targets [][]*types.Type)
 	return ok
 }
 
-// keepBest keeps the candidates for which counts holds at the most arguments of
-// known type.
+// keepBest keeps the candidates for which counts is true at the most arguments.
+// Arguments of unknown type are not counted.
 func keepBest(candidates []*Func, args []*types.Type, counts func(arg, param *types.Type) bool) []*Func {
 	kept, best := candidates[:0], 0
 	for _, f := range candidates {
@@ -106,15 +106,15 @@ func keepBest(candidates []*Func, args []*types.Type, counts func(arg, param *ty
 	return kept
 }
 
-// guess is what an unknown literal is taken for.
+// guess is the type category assumed for an unknown literal.
 type guess struct {
 	position  int
 	category  types.Category
 	preferred bool
 }
 
-// guessAt takes a literal for a string if any candidate wants one there, and
-// otherwise for the category on which all the candidates agree.
+// guessAt assumes that a literal is a string if any candidate takes one at that
+// position, and otherwise of the category on which all the candidates agree.
 func guessAt(candidates []*Func, position int) (guess, bool) {
 	g, agree := guess{position: position, category: candidates[0].param(position).Category}, true
 	for _, f := range candidates {

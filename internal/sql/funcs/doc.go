@@ -2,6 +2,5 @@
 // casts, and the Registry that picks among their overloads by the rules of the
 // "Type Conversion" chapter of PostgreSQL's manual.
 //
-// The functions themselves live in one subpackage for each subject, and package
-// builtin gathers them.
+// The functions themselves are in the subpackages of builtin.
 package funcs

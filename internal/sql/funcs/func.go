@@ -29,8 +29,8 @@ type Func struct {
 	Result     *types.Type
 	Volatility Volatility
 
-	// TakesNulls has the function see NULL arguments. Otherwise such a call
-	// gives NULL (or no rows), and an aggregate is not shown the row.
+	// TakesNulls makes the function non-strict: it is called with NULL arguments.
+	// Otherwise such a call gives NULL (or no rows), and an aggregate skips the row.
 	TakesNulls bool
 
 	// Scalar, Set and Accumulator.Add must not keep the args slice.
@@ -65,7 +65,7 @@ func (f *Func) SchemaName() string {
 	return f.Schema
 }
 
-// Call is one place in one running statement that calls a function.
+// Call is the state of one call site in one running statement.
 type Call struct {
 	Context context.Context // the statement's; functions that can run long watch it
 	Env     *types.Env
@@ -73,7 +73,7 @@ type Call struct {
 	Args    []*types.Type // with polymorphic types resolved
 	Result  *types.Type
 
-	// Memo is the function's own, to keep work (a compiled pattern) between rows.
+	// Memo is where the function may cache work, such as a compiled pattern, between rows.
 	Memo any
 }
 

@@ -53,10 +53,10 @@ func (r *Registry) AddFunction(f Func) { r.functions.add(&f) }
 // It panics on a duplicate.
 func (r *Registry) AddOperator(f Func) { r.operators.add(&f) }
 
-// Functions returns the functions and aggregates in the order of their adding.
+// Functions returns the functions and aggregates in the order in which they were added.
 func (r *Registry) Functions() []*Func { return slices.Clip(r.functions.all) }
 
-// Operators returns the operators in the order of their adding.
+// Operators returns the operators in the order in which they were added.
 func (r *Registry) Operators() []*Func { return slices.Clip(r.operators.all) }
 
 func (o *overloads) add(f *Func) {

@@ -10,8 +10,8 @@ import (
 // Match is the overload chosen for a call.
 type Match struct {
 	Func *Func
-	// Args is what to coerce each argument to, with polymorphic types resolved
-	// and a variadic list spread. It must not be changed.
+	// Args is what to coerce each argument to, with polymorphic types resolved and a
+	// variadic list expanded. It must not be changed.
 	Args   []*types.Type
 	Result *types.Type
 }

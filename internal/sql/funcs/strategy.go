@@ -31,7 +31,7 @@ const (
 
 	// Constructors of a point.
 	PointOfArguments // each argument is a coordinate
-	PointOfArray     // each element of the one argument is
+	PointOfArray     // each element of the one argument is a coordinate
 )
 
 // Commuted returns the strategy that holds with the operands exchanged.

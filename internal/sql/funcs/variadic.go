@@ -6,12 +6,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Spreading returns the form of a variadic scalar function whose last argument
-// is an array of the repeated ones.
-func (f *Func) Spreading() *Func {
-	spreading := *f
-	spreading.Variadic, spreading.Monotone = false, nil
-	spreading.Scalar = func(c *Call, args []types.Value) (types.Value, error) {
+// WithArrayArg returns the form of a variadic scalar function that takes its
+// repeated arguments as one array, as in f(VARIADIC array).
+func (f *Func) WithArrayArg() *Func {
+	arrayForm := *f
+	arrayForm.Variadic, arrayForm.Monotone = false, nil
+	arrayForm.Scalar = func(c *Call, args []types.Value) (types.Value, error) {
 		last := len(args) - 1
 		elem, values := c.Args[last].Elem, slices.Clone(args[:last])
 		if !args[last].IsNull() {
@@ -26,5 +26,5 @@ func (f *Func) Spreading() *Func {
 		inner.Args = slices.Concat(c.Args[:last], slices.Repeat([]*types.Type{elem}, len(values)-last))
 		return f.Scalar(&inner, values)
 	}
-	return &spreading
+	return &arrayForm
 }

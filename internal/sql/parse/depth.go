@@ -34,7 +34,7 @@ type nesting struct {
 	chain    int // levels since the last separator
 	inner    int // the highest bracket since the last separator
 	highest  int // of the items before the last separator
-	betweens int // each awaits an AND that separates nothing
+	betweens int // open BETWEENs, whose AND is not a separator
 }
 
 func (n *nesting) height() int { return n.clauses + max(n.highest, n.chain+n.inner) }

@@ -80,7 +80,7 @@ func (r *mosaicRewriter) rewrite(first, end int) error {
 	return nil
 }
 
-// axis is the place of "name(arguments)" among the tokens.
+// axis holds the token positions of "name(arguments)".
 type axis struct{ name, open, close int }
 
 // rewriteClause rewrites the MOSAIC BY at token at, and the WHERE that may
@@ -98,7 +98,7 @@ func (r *mosaicRewriter) rewriteClause(at, end int) (int, error) {
 		}
 		next = whereEnd
 	}
-	r.insert("\nGROUP BY", r.offset(next)) // on a new line, since a comment may end the last
+	r.insert("\nGROUP BY", r.offset(next)) // on a new line, since the previous one may end in a comment
 	before := " "
 	for _, a := range axes {
 		r.insert(before+`"`+AxisFunction+`"(`, r.offset(a.name))

@@ -61,8 +61,8 @@ func (s *source) statement(raw *pg.RawStmt, node *pg.Node) Statement {
 	return Statement{Node: node, Text: strings.TrimSpace(s.original[start:end]), source: s}
 }
 
-// prepare does the work on the token stream. Scanning costs as much as a small
-// parse, so it is left out where it can find nothing.
+// prepare checks the limits and rewrites MOSAIC BY, on the token stream. Scanning
+// costs as much as a small parse, so it is skipped where it can find nothing.
 func prepare(sql string) (*source, error) {
 	if strings.IndexByte(sql, 0) >= 0 {
 		return nil, sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x00`)
@@ -104,7 +104,8 @@ func scan(sql string) ([]*pg.ScanToken, error) {
 }
 
 // syntaxError converts the parser's error about text. The library drops the
-// SQLSTATE, so the grammar's few refusals are told by their wording.
+// SQLSTATE, so the few errors that are not syntax errors are recognised by their
+// wording.
 func syntaxError(err error, text string) *sqlerr.Error {
 	e, ok := errors.AsType[*parser.Error](err)
 	if !ok {
@@ -152,14 +153,15 @@ func ParseExpr(sql string) (*pg.Node, error) {
 	return statements[0].Node.GetSelectStmt().TargetList[0].GetResTarget().Val, nil
 }
 
-// With returns the statement that s wraps, such as the query of a DECLARE.
+// With returns s with its tree replaced by an inner statement, such as the query of
+// a DECLARE.
 func (s Statement) With(inner *pg.Node) Statement {
 	s.Node = inner
 	return s
 }
 
-// Locate turns the position in an error about s, an offset in its tree, into a
-// count of the characters that the client sent.
+// Locate converts the position of an error about s from a byte offset in its tree to
+// a character position in the text that the client sent.
 func (s Statement) Locate(err error) error {
 	if s.source == nil {
 		return err

@@ -6,14 +6,14 @@ import (
 	"pgmosaic/internal/lru"
 )
 
-// Parser is Parse with a memory: of queries that differ only in their literals,
-// the grammar sees the first two. Its zero value is ready, and is safe for
+// Parser is Parse with a cache: of queries that differ only in their literals, just
+// the first two reach the C parser. Its zero value is ready, and is safe for
 // concurrent use.
-type Parser struct{ shapes lru.Cache[sighting] }
+type Parser struct{ cache lru.Cache[cacheEntry] }
 
-// sighting is what is known of a shape. Most that are seen once never come again,
-// so they get no template.
-type sighting struct {
+// cacheEntry is what is known of a fingerprint. Most are seen only once, so a
+// template is built only on the second occurrence.
+type cacheEntry struct {
 	repeated bool
 	template *template // nil if there can be none
 }
@@ -23,8 +23,8 @@ func (p *Parser) Parse(sql string) ([]Statement, error) {
 	if len(sql) > lru.MaxSize || strings.IndexByte(sql, 0) >= 0 {
 		return Parse(sql)
 	}
-	shape, literals := shapeOf(sql)
-	known, seen := p.shapes.Get(shape)
+	fingerprint, literals := fingerprintOf(sql)
+	known, seen := p.cache.Get(fingerprint)
 	if known.template != nil {
 		if statement, ok := known.template.fill(sql, literals); ok {
 			return []Statement{statement}, nil
@@ -36,9 +36,9 @@ func (p *Parser) Parse(sql string) ([]Statement, error) {
 		return nil, err
 	case known.repeated || len(literals) == 0 || src.pieces != nil:
 	case seen:
-		p.shapes.Put(shape, sighting{true, newTemplate(sql, literals, tree)}, len(sql))
+		p.cache.Put(fingerprint, cacheEntry{true, newTemplate(sql, literals, tree)}, len(sql))
 	default:
-		p.shapes.Put(shape, sighting{}, len(shape))
+		p.cache.Put(fingerprint, cacheEntry{}, len(fingerprint))
 	}
 	return src.statements(tree), nil
 }

@@ -9,52 +9,53 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// template makes the trees of the queries that have one shape, from the tree of
-// one of them. Its holes are the literals that the parser was seen to put in the
-// tree as they are. Any other, such as the 10 of float(10), may have steered the
-// grammar, and must be the same in each query.
+// template builds the tree of any query with a given fingerprint from the tree of
+// one such query. Its placeholders are the literals that the parser copied into the
+// tree unchanged. Any other, such as the 10 of float(10), may have affected the
+// parse, and must be the same in each query.
 type template struct {
-	raw      *pg.RawStmt
-	literals []literal
-	isHole   []bool
-	root     *mould
+	raw           *pg.RawStmt
+	literals      []literal
+	isPlaceholder []bool
+	root          *templateNode
 }
 
-// mould copies the part of a tree that leads to holes, and shares the rest.
-type mould struct {
+// templateNode is a tree node with a placeholder below it. Such nodes are copied for
+// each query, and all others are shared.
+type templateNode struct {
 	original reflect.Value // a pointer to a node, or a slice of them
 	parts    []part        // the fields or elements that are set
 
-	hole *hole // if original is the constant that fills one
+	placeholder *placeholder // set if original is the constant to replace
 }
 
 type part struct {
 	index int
 	value reflect.Value
-	mould *mould // nil if value is shared
+	child *templateNode // nil if value is shared
 }
 
-type hole struct {
+type placeholder struct {
 	literal  int
 	negated  bool // the grammar folds a minus sign into a number
 	location int32
 }
 
-// newTemplate returns nil unless the tree is one query with a hole.
+// newTemplate returns nil unless the tree is one query with a placeholder.
 func newTemplate(sql string, literals []literal, tree *pg.ParseResult) *template {
 	if len(tree.Stmts) != 1 || !isQuery(tree.Stmts[0].Stmt) {
 		return nil
 	}
-	t := &template{raw: tree.Stmts[0], literals: literals, isHole: make([]bool, len(literals))}
-	places := map[int32]hole{}
+	t := &template{raw: tree.Stmts[0], literals: literals, isPlaceholder: make([]bool, len(literals))}
+	candidates := map[int32]placeholder{}
 	for i, l := range literals {
 		at := int32(l.start)
-		places[at] = hole{i, false, at}
+		candidates[at] = placeholder{i, false, at}
 		if at > 0 && sql[at-1] == '-' && l.kind != stringLiteral {
-			places[at-1] = hole{i, true, at - 1}
+			candidates[at-1] = placeholder{i, true, at - 1}
 		}
 	}
-	if t.root = t.mouldOf(reflect.ValueOf(t.raw.Stmt), places); t.root == nil {
+	if t.root = t.nodeOf(reflect.ValueOf(t.raw.Stmt), candidates); t.root == nil {
 		return nil
 	}
 	return t
@@ -70,54 +71,54 @@ func isQuery(n *pg.Node) bool {
 	return false
 }
 
-func (t *template) mouldOf(v reflect.Value, places map[int32]hole) *mould {
+func (t *template) nodeOf(v reflect.Value, candidates map[int32]placeholder) *templateNode {
 	if v.Kind() == reflect.Interface {
 		v = v.Elem()
 	}
-	m := &mould{original: v}
+	n := &templateNode{original: v}
 	switch v.Kind() {
 	case reflect.Slice:
 		for i := range v.Len() {
-			m.parts = append(m.parts, part{index: i, value: v.Index(i)})
+			n.parts = append(n.parts, part{index: i, value: v.Index(i)})
 		}
 	case reflect.Pointer:
 		if constant, ok := reflect.TypeAssert[*pg.A_Const](v); ok {
-			h, ok := places[constant.Location]
-			if !ok || !proto.Equal(constant, h.constant(t.literals)) {
+			ph, ok := candidates[constant.Location]
+			if !ok || !proto.Equal(constant, ph.constant(t.literals)) {
 				return nil
 			}
-			m.hole, t.isHole[h.literal] = &h, true
-			return m
+			n.placeholder, t.isPlaceholder[ph.literal] = &ph, true
+			return n
 		}
 		for i, node := 0, v.Elem(); !v.IsNil() && i < node.NumField(); i++ {
 			if field := node.Field(i); field.CanInterface() && !field.IsZero() {
-				m.parts = append(m.parts, part{index: i, value: field})
+				n.parts = append(n.parts, part{index: i, value: field})
 			}
 		}
 	}
-	hasHole := false
-	for i := range m.parts {
-		m.parts[i].mould = t.mouldOf(m.parts[i].value, places)
-		hasHole = hasHole || m.parts[i].mould != nil
+	hasPlaceholder := false
+	for i := range n.parts {
+		n.parts[i].child = t.nodeOf(n.parts[i].value, candidates)
+		hasPlaceholder = hasPlaceholder || n.parts[i].child != nil
 	}
-	if !hasHole {
+	if !hasPlaceholder {
 		return nil
 	}
-	return m
+	return n
 }
 
-func (h *hole) constant(literals []literal) *pg.A_Const {
-	l, c := literals[h.literal], &pg.A_Const{Location: h.location}
+func (ph *placeholder) constant(literals []literal) *pg.A_Const {
+	l, c := literals[ph.literal], &pg.A_Const{Location: ph.location}
 	switch {
 	case l.kind == stringLiteral:
 		c.Val = &pg.A_Const_Sval{Sval: &pg.String{Sval: strings.ReplaceAll(l.text[1:len(l.text)-1], "''", "'")}}
-	case l.kind == decimalLiteral && h.negated:
+	case l.kind == decimalLiteral && ph.negated:
 		c.Val = &pg.A_Const_Fval{Fval: &pg.Float{Fval: "-" + l.text}}
 	case l.kind == decimalLiteral:
 		c.Val = &pg.A_Const_Fval{Fval: &pg.Float{Fval: l.text}}
 	default:
 		n, _ := strconv.Atoi(l.text) // its kind says that it fits
-		if h.negated {
+		if ph.negated {
 			n = -n
 		}
 		c.Val = &pg.A_Const_Ival{Ival: &pg.Integer{Ival: int32(n)}}
@@ -125,40 +126,40 @@ func (h *hole) constant(literals []literal) *pg.A_Const {
 	return c
 }
 
-func (m *mould) cast(literals []literal) reflect.Value {
-	if m.hole != nil {
-		return reflect.ValueOf(m.hole.constant(literals))
+func (n *templateNode) instantiate(literals []literal) reflect.Value {
+	if n.placeholder != nil {
+		return reflect.ValueOf(n.placeholder.constant(literals))
 	}
 	var made reflect.Value
 	var at func(int) reflect.Value
-	if m.original.Kind() == reflect.Slice {
-		made = reflect.MakeSlice(m.original.Type(), len(m.parts), len(m.parts))
+	if n.original.Kind() == reflect.Slice {
+		made = reflect.MakeSlice(n.original.Type(), len(n.parts), len(n.parts))
 		at = made.Index
 	} else {
-		made = reflect.New(m.original.Type().Elem())
+		made = reflect.New(n.original.Type().Elem())
 		at = made.Elem().Field
 	}
-	for _, p := range m.parts {
-		if p.mould != nil {
-			p.value = p.mould.cast(literals)
+	for _, p := range n.parts {
+		if p.child != nil {
+			p.value = p.child.instantiate(literals)
 		}
 		at(p.index).Set(p.value)
 	}
 	return made
 }
 
-// fill returns the statement of a query of the template's shape, if it can. The
-// offsets in its tree are the template's, and its source translates them.
+// fill builds the statement for a query with the template's fingerprint, if it can.
+// The offsets in its tree are the template's, and its source translates them.
 func (t *template) fill(sql string, literals []literal) (Statement, bool) {
 	src := &source{original: sql, pieces: make([]piece, 1, 1+2*len(literals))}
 	src.pieces[0].copied = true
 	for i, own := range t.literals {
 		l := literals[i]
-		if !t.isHole[i] && l.text != own.text {
+		if !t.isPlaceholder[i] && l.text != own.text {
 			return Statement{}, false
 		}
 		src.pieces = append(src.pieces, piece{own.start, l.start, false}, piece{own.start + len(own.text), l.start + len(l.text), true})
 	}
-	node, _ := reflect.TypeAssert[*pg.Node](t.root.cast(literals))
+	node, _ := reflect.TypeAssert[*pg.Node](t.root.instantiate(literals))
 	return src.statement(t.raw, node), true
 }

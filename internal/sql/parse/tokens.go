@@ -16,7 +16,7 @@ func skipWhile(s string, holds func(byte) bool) string {
 	return s
 }
 
-// after returns what follows the first end in s, which is nothing if there is none.
+// after returns what follows the first occurrence of end in s, or "" if there is none.
 func after(s, end string) string {
 	_, rest, _ := strings.Cut(s, end)
 	return rest
@@ -53,8 +53,9 @@ func afterLine(s string) string {
 	return skipWhile(s, func(c byte) bool { return c != '\n' && c != '\r' })
 }
 
-// afterEscapeString ends E'...', which goes on at a doubled quote or at a quote
-// on a later line. In this scanner, unlike PostgreSQL's, a comment between them ends it.
+// afterEscapeString skips the rest of E'...', which continues at a doubled quote or
+// at a quote on a later line. Unlike in PostgreSQL's scanner, a comment between the
+// quotes ends it.
 func afterEscapeString(s string) string {
 	for s != "" {
 		c := s[0]

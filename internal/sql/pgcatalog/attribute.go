@@ -61,8 +61,8 @@ func columnCollation(t *types.Type) oid { return choose(t.Collatable, collationC
 
 func hasDefault(c catalog.Column) bool { return c.Default != "" || c.Identity == catalog.Serial }
 
-// defaultText shows a serial's counter as PostgreSQL's sequence, which is how
-// clients know the column for one.
+// defaultText shows a serial's counter as a PostgreSQL sequence, which is how
+// clients recognise a serial column.
 func (s Scope) defaultText(t *catalog.Table, c catalog.Column) string {
 	if c.Identity != catalog.Serial {
 		return c.Default

@@ -55,7 +55,8 @@ func (r registrar) add(name string, result *types.Type, run body, signatures ...
 	}
 }
 
-// ofObject makes a body of f. It gives NULL if the first argument is no relation's OID.
+// ofObject adapts f to a function of a relation's OID, which gives NULL if there is
+// no such relation.
 func ofObject(f func(call, Object) (types.Value, error)) body {
 	return func(c call) (types.Value, error) {
 		if o, ok := c.object(c.oid()); ok {

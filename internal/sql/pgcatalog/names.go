@@ -9,7 +9,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// arrayInput is the OID of array_in. Clients tell array types by it in typinput.
+// arrayInput is the OID of array_in. Clients recognise array types by it in typinput.
 const arrayInput = 750
 
 type names struct{ session Session }

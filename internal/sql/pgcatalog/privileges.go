@@ -52,8 +52,8 @@ func (c call) role(name string) (Role, error) {
 	return Role{}, sqlerr.New(sqlerr.UndefinedObject, `role "%s" does not exist`, name)
 }
 
-// hasRole holds for a role itself and for a superuser: roles have no members.
-// Nor have PostgreSQL's predefined ones, about which psql asks.
+// hasRole is true for a role itself and for a superuser, since no role has members.
+// That includes PostgreSQL's predefined roles, about which psql asks.
 func hasRole(c call) (types.Value, error) {
 	asked, current := c.args[0].Text(), currentRole(c.session)
 	if !slices.Contains([]string{"USAGE", "MEMBER", "SET"}, strings.ToUpper(c.args[1].Text())) {

@@ -7,8 +7,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// firstRoutineOID plus its place in the registry is the OID of a function or an
-// operator.
+// firstRoutineOID is added to the registry position of a function or operator to
+// give its OID.
 const firstRoutineOID oid = 10000
 
 const internalLanguage oid = 12

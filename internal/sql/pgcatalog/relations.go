@@ -1,6 +1,6 @@
 package pgcatalog
 
-// The list of relations. It is filled by init because pg_class lists it in turn.
+// The relations are defined in init, since pg_class refers back to their list.
 func init() {
 	define(systemSchema, "pg_tablespace", 1213, fixed(pgTablespace{OID: defaultTablespace, Spcname: "pg_default", Spcowner: OwnerOID}))
 	define(systemSchema, "pg_type", 1247, always(typeRows))

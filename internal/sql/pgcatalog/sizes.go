@@ -64,7 +64,7 @@ func forkSize(c call, o Object) (types.Value, error) {
 	}
 }
 
-// databaseSize takes any name, as the one database does.
+// databaseSize ignores its argument, since the one database answers to any name.
 func databaseSize(c call) (types.Value, error) {
 	var all []Object
 	for _, t := range c.Catalog.Tables() {

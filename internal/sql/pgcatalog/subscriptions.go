@@ -6,8 +6,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Subscription is a subscription and how it fares. An empty LSN and a zero time
-// stand for none.
+// Subscription is a subscription and its status. An empty LSN and a zero time stand
+// for none.
 type Subscription struct {
 	OID          types.OID
 	Name         string
@@ -35,7 +35,7 @@ func (c Context) subscriptions() []Subscription {
 	return nil
 }
 
-// forAdministrators makes NULL of text that other roles have no business with.
+// forAdministrators returns text for a superuser, and NULL for any other role.
 func (c Context) forAdministrators(text string) *string {
 	return nullIfZero(choose(currentRole(c.session()).Superuser, text, ""))
 }

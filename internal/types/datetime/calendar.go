@@ -117,7 +117,7 @@ func (d Date) Civil() (year, month, day int) {
 	return y, int(m), dd
 }
 
-// Midnight returns the start of d. The infinities map over.
+// Midnight returns the start of d. Infinities stay infinite.
 func (d Date) Midnight() (Timestamp, error) {
 	switch {
 	case d == DateInfinity:
@@ -172,7 +172,7 @@ func (t Timestamp) Checked() (Timestamp, error) {
 	return t, nil
 }
 
-// Split returns the date and the time of day. The infinities map over.
+// Split returns the date and the time of day. Infinities stay infinite.
 func (t Timestamp) Split() (Date, Time) {
 	switch t {
 	case Infinity:

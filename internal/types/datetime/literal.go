@@ -39,7 +39,7 @@ type literal struct {
 	infinite         Timestamp // 0 if finite
 
 	shortYear, namedMonth bool
-	computedDate          bool // from "today" or a Julian day, so beyond doubt
+	computedDate          bool // from "today" or a Julian day, so it needs no validation
 	standsAlone           bool // epoch or an infinity
 	bc, pm                bool
 	prefix                string // a "t" or "j" that awaits its token

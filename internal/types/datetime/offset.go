@@ -33,7 +33,7 @@ func (t Timestamp) wallOffset(zone *time.Location) int64 {
 }
 
 // Wall returns what the clocks of zone show at the instant t. The result may
-// lie up to a day out of range. The infinities map over.
+// lie up to a day out of range. Infinities stay infinite.
 func (t Timestamp) Wall(zone *time.Location) Timestamp {
 	if !t.IsFinite() {
 		return t

@@ -2,7 +2,7 @@ package datetime
 
 import "time"
 
-// Context is what a literal may leave unsaid.
+// Context supplies what a literal may leave out.
 type Context struct {
 	Zone *time.Location
 	Now  time.Time // for "now" and "today"

@@ -81,15 +81,15 @@ func namedZone(name string) (*time.Location, bool) {
 	return posixZone(strings.ToUpper(name))
 }
 
-// irregularCase mends the names that do not simply capitalise each word.
+// irregularCase fixes the names that do not simply capitalise each word.
 var irregularCase = strings.NewReplacer(
 	"-Au-", "-au-", "_Es_", "_es_", "_Of_", "_of_", "Knox_In", "Knox_IN", "Gb-", "GB-", "Us/", "US/",
 	"Dumontdurville", "DumontDUrville", "Mcmurdo", "McMurdo", "Comodrivadavia", "ComodRivadavia",
 	"Denoronha", "DeNoronha", "Easterisland", "EasterIsland", "Bajanorte", "BajaNorte", "Bajasur", "BajaSur",
 )
 
-// spellings lists the ways in which the database, which cannot be listed and
-// minds case, may spell a name: Europe/Paris, Etc/GMT+1 or UTC.
+// spellings lists the capitalisations to try for a name: Europe/Paris, Etc/GMT+1 or
+// UTC. The zone database is case-sensitive, and cannot be listed.
 func spellings(lower string) []string {
 	title := []byte(lower)
 	for i, c := range title {

@@ -5,7 +5,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	registerSums(r)
 	registerExtremes(r)

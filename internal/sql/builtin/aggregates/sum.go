@@ -15,7 +15,7 @@ var (
 	floatTypes   = []*types.Type{types.Float4, types.Float8}
 )
 
-// exactResult says what becomes of an exact sum.
+// exactResult says how an exact sum is turned into the aggregate's result.
 type exactResult uint8
 
 const (

@@ -9,8 +9,8 @@ import (
 	"pgmosaic/internal/types/decimal"
 )
 
-// spread says which of the four measures of spread is wanted.
-type spread struct {
+// varianceKind is a variance or a standard deviation, of a sample or of a population.
+type varianceKind struct {
 	lost int64 // degrees of freedom: 1 for a sample, 0 for a population
 	root bool  // the standard deviation rather than the variance
 }
@@ -18,23 +18,23 @@ type spread struct {
 func registerVariance(r *funcs.Registry) {
 	for _, f := range []struct {
 		name string
-		spread
+		varianceKind
 	}{
-		{"var_pop", spread{0, false}}, {"var_samp", spread{1, false}}, {"variance", spread{1, false}},
-		{"stddev_pop", spread{0, true}}, {"stddev_samp", spread{1, true}}, {"stddev", spread{1, true}},
+		{"var_pop", varianceKind{0, false}}, {"var_samp", varianceKind{1, false}}, {"variance", varianceKind{1, false}},
+		{"stddev_pop", varianceKind{0, true}}, {"stddev_samp", varianceKind{1, true}}, {"stddev", varianceKind{1, true}},
 	} {
 		for _, t := range integerTypes {
-			r.AddFunction(aggregate(f.name, types.Numeric, exactVariance{spread: f.spread, integers: true}, t))
+			r.AddFunction(aggregate(f.name, types.Numeric, exactVariance{varianceKind: f.varianceKind, integers: true}, t))
 		}
-		r.AddFunction(aggregate(f.name, types.Numeric, exactVariance{spread: f.spread}, types.Numeric))
+		r.AddFunction(aggregate(f.name, types.Numeric, exactVariance{varianceKind: f.varianceKind}, types.Numeric))
 		for _, t := range floatTypes {
-			r.AddFunction(aggregate(f.name, types.Float8, floatVariance{spread: f.spread}, t))
+			r.AddFunction(aggregate(f.name, types.Float8, floatVariance{varianceKind: f.varianceKind}, t))
 		}
 	}
 }
 
 type exactVariance struct {
-	spread
+	varianceKind
 	integers     bool
 	count        int64
 	sum, squares decimal.Decimal
@@ -87,7 +87,7 @@ func (m *moments) deviate(x, n float64) (deviation float64, err error) {
 }
 
 type floatVariance struct {
-	spread
+	varianceKind
 	moments
 	n float64
 }

@@ -17,11 +17,11 @@ func registerConstruction(r *funcs.Registry) {
 		typed.Direct("array_prepend", array, extend(1), element, array),
 		typed.Direct("array_cat", array, concatenate, array, array),
 	} {
-		r.AddFunction(typed.SeeingNulls(f))
-		r.AddOperator(typed.SeeingNulls(typed.Named("||", f)))
+		r.AddFunction(typed.NonStrict(f))
+		r.AddOperator(typed.NonStrict(typed.Named("||", f)))
 	}
-	r.AddFunction(typed.SeeingNulls(typed.Direct("array_fill", types.AnyArray, fill, types.AnyElement, bounds)))
-	r.AddFunction(typed.SeeingNulls(typed.Direct("array_fill", types.AnyArray, fill, types.AnyElement, bounds, bounds)))
+	r.AddFunction(typed.NonStrict(typed.Direct("array_fill", types.AnyArray, fill, types.AnyElement, bounds)))
+	r.AddFunction(typed.NonStrict(typed.Direct("array_fill", types.AnyArray, fill, types.AnyElement, bounds, bounds)))
 	r.AddFunction(typed.Func2("trim_array", anyArray, typed.Int4, typed.Raw(types.AnyArray), trim))
 }
 

@@ -65,7 +65,7 @@ type search struct {
 
 // searching defines a function of an array, a target and maybe more.
 func searching(name string, result *types.Type, f func(search, []types.Value) (types.Value, error), params ...*types.Type) funcs.Func {
-	return typed.SeeingNulls(typed.Direct(name, result, func(c *funcs.Call, args []types.Value) (types.Value, error) {
+	return typed.NonStrict(typed.Direct(name, result, func(c *funcs.Call, args []types.Value) (types.Value, error) {
 		if args[0].IsNull() {
 			return types.Null, nil
 		}

@@ -27,12 +27,12 @@ var comparisons = []comparison{
 	{">=", funcs.GreaterOrEqual, [3]bool{false, true, true}, intAtLeast, floatAtLeast},
 }
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	pairs := operandPairs()
 	for _, c := range comparisons {
 		for _, pair := range pairs {
-			r.AddOperator(typed.Beside(pair[0], c.operator(c.body(pair[0]), pair[0], pair[1])))
+			r.AddOperator(typed.InSchemaOf(pair[0], c.operator(c.body(pair[0]), pair[0], pair[1])))
 		}
 		r.AddOperator(c.operator(c.containers, types.AnyArray, types.AnyArray))
 		r.AddOperator(c.operator(c.records, types.Record, types.Record))

@@ -11,7 +11,7 @@ var (
 	newCube = typed.Raw(types.Cube)
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	function, operator := typed.Extension(r, types.Cube)
 	operator("<->", typed.As(funcs.EuclideanDistance, typed.Direct("cube_distance", types.Float8, euclidean, types.Cube, types.Cube)))

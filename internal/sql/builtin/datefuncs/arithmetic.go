@@ -27,19 +27,20 @@ func registerArithmetic(r *funcs.Registry) {
 	r.AddOperator(typed.MonotoneIn(0, typed.Func2("-", date, negated, timestamp, addToDate), nil))
 
 	laterTime := typed.Total2("+", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
-		return aroundTheClock(int64(t) + iv.Micros%datetime.Day)
+		return wrapAtMidnight(int64(t) + iv.Micros%datetime.Day)
 	})
 	commutative(laterTime)
 	addOverlaps(r, laterTime)
 	r.AddOperator(typed.Total2("-", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
-		return aroundTheClock(int64(t) - iv.Micros%datetime.Day)
+		return wrapAtMidnight(int64(t) - iv.Micros%datetime.Day)
 	}))
 	r.AddOperator(typed.Total2("-", timeOfDay, timeOfDay, interval, func(a, b datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(a - b)}
 	}))
 
 	for _, t := range timestampTypes {
-		// Months fold the 29th to the 31st onto one day, and days vary with the offset.
+		// Adding months maps the 29th to the 31st onto one day, and a day's length varies
+		// with the zone's offset.
 		keepsOrder := func(c *funcs.Call, args []types.Value) bool {
 			iv := args[1].Interval()
 			return iv.Months == 0 && (iv.Days == 0 || datetime.IsFixed(t.zone(c)))
@@ -92,7 +93,7 @@ func dateAtTime(d datetime.Date, t datetime.Time) (datetime.Timestamp, error) {
 	return addToDate(d, datetime.Interval{Micros: int64(t)})
 }
 
-func aroundTheClock(micros int64) datetime.Time {
+func wrapAtMidnight(micros int64) datetime.Time {
 	_, clock := datetime.FloorDiv(micros, datetime.Day)
 	return datetime.Time(clock)
 }

@@ -20,14 +20,14 @@ func registerCasts(r *funcs.Registry) {
 	r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("timestamp", withZone.moment, timestamp, toWall), sessionZoneIsFixed))
 	for _, t := range timestampTypes {
 		r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
-			func(c *funcs.Call, _ []types.Value) bool { return datesRise(t.zone(c)) }))
+			func(c *funcs.Call, _ []types.Value) bool { return datesAreMonotone(t.zone(c)) }))
 		r.AddCast(funcs.Assignment, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf))
 	}
 	r.AddCast(funcs.Implicit, typed.Total1("interval", timeOfDay, interval, func(t datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(t)}
 	}))
 	r.AddCast(funcs.Assignment, typed.Total1("time", interval, timeOfDay, func(iv datetime.Interval) datetime.Time {
-		return aroundTheClock(iv.Micros)
+		return wrapAtMidnight(iv.Micros)
 	}))
 
 	namesFixedZone := func(_ *funcs.Call, args []types.Value) bool {

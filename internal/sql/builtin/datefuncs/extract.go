@@ -66,7 +66,7 @@ func registerExtract(r *funcs.Registry) {
 		rises := func(zone func(*funcs.Call) *time.Location) func(*funcs.Call, []types.Value) bool {
 			return func(c *funcs.Call, args []types.Value) bool {
 				u := lookupUnit(args[0]).Unit
-				return u == datetime.Epoch || countsYears(u) && datesRise(zone(c))
+				return u == datetime.Epoch || countsYears(u) && datesAreMonotone(zone(c))
 			}
 		}
 		r.AddFunction(typed.MonotoneIn(1, typed.Func2(form.name, unitName, date, form.result, form.ofDate), rises(withoutZone.zone)))

@@ -10,9 +10,9 @@ import (
 
 func sessionZoneIsFixed(c *funcs.Call, _ []types.Value) bool { return datetime.IsFixed(c.Env.Zone) }
 
-// datesRise reports whether the clocks of zone were never set back across
+// datesAreMonotone reports whether the clocks of zone were never set back across
 // midnight, as those of Newfoundland were each autumn for years.
-func datesRise(zone *time.Location) bool {
+func datesAreMonotone(zone *time.Location) bool {
 	return datetime.HoldsAtChanges(zone, func(change datetime.Timestamp) bool {
 		before, _ := (change - 1).Wall(zone).Split()
 		after, _ := change.Wall(zone).Split()
@@ -20,9 +20,9 @@ func datesRise(zone *time.Location) bool {
 	})
 }
 
-// truncationRises reports whether date_trunc is monotone in zone. It is so
+// truncationIsMonotone reports whether date_trunc is monotone in zone. It is so
 // between any two changes of offset, which leaves only the changes to check.
-func truncationRises(u unit, zone *time.Location) bool {
+func truncationIsMonotone(u unit, zone *time.Location) bool {
 	return datetime.HoldsAtChanges(zone, func(change datetime.Timestamp) bool {
 		before, errBefore := truncate(u, moment{change - 1, zone}, types.Timestamptz)
 		after, errAfter := truncate(u, moment{change, zone}, types.Timestamptz)

@@ -15,7 +15,7 @@ func addOverlaps(r *funcs.Registry, plus funcs.Func) {
 	periods := [][]*types.Type{{t, t}, {t, types.Interval}}
 	for _, first := range periods {
 		for _, second := range periods {
-			f := typed.SeeingNulls(typed.Direct("overlaps", types.Bool, overlapsBy(plus), slices.Concat(first, second)...))
+			f := typed.NonStrict(typed.Direct("overlaps", types.Bool, overlapsBy(plus), slices.Concat(first, second)...))
 			if slices.Contains(f.Args, types.Interval) {
 				f.Volatility = plus.Volatility
 			}

@@ -9,7 +9,7 @@ import (
 	"pgmosaic/internal/types/datetime"
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	registerArithmetic(r)
 	registerComparisons(r)

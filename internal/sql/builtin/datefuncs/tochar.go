@@ -24,8 +24,8 @@ func registerToChar(r *funcs.Registry) {
 	}
 }
 
-// reading is a finite moment, taken apart for printing.
-type reading struct {
+// timeFields is a finite moment, taken apart for printing.
+type timeFields struct {
 	day          datetime.Date
 	clock        int64
 	offset       int64
@@ -35,8 +35,8 @@ type reading struct {
 // pattern is a keyword of a template. It prints a number or a word, padded to a
 // width unless FM precedes it.
 type pattern struct {
-	number func(*reading) int64
-	word   func(*reading) string
+	number func(*timeFields) int64
+	word   func(*timeFields) string
 	width  int
 	rigid  bool // padded in spite of FM
 }
@@ -50,21 +50,21 @@ type step struct {
 }
 
 func calendarNumber(u datetime.Unit, width int) pattern {
-	return pattern{width: width, number: func(r *reading) int64 { return calendarField(u, r.day) }}
+	return pattern{width: width, number: func(r *timeFields) int64 { return calendarField(u, r.day) }}
 }
 
 func derived(p pattern, width int, f func(int64) int64) pattern {
-	return pattern{width: width, number: func(r *reading) int64 { return f(p.number(r)) }}
+	return pattern{width: width, number: func(r *timeFields) int64 { return f(p.number(r)) }}
 }
 
 func clockNumber(size, count int64, width int) pattern {
-	return pattern{width: width, number: func(r *reading) int64 { return r.clock / size % count }}
+	return pattern{width: width, number: func(r *timeFields) int64 { return r.clock / size % count }}
 }
 
-func wordPattern(word func(*reading) string) pattern { return pattern{word: word} }
+func wordPattern(word func(*timeFields) string) pattern { return pattern{word: word} }
 
-func either(first func(*reading) bool, a, b string) pattern {
-	return wordPattern(func(r *reading) string {
+func either(first func(*timeFields) bool, a, b string) pattern {
+	return wordPattern(func(r *timeFields) string {
 		if first(r) {
 			return a
 		}
@@ -109,23 +109,23 @@ func numberPatterns() map[string]pattern {
 
 // wordPatterns are in upper case, and print in the case in which they are written.
 func wordPatterns() map[string]pattern {
-	morning := func(r *reading) bool { return r.clock < 12*datetime.Hour }
-	bc := func(r *reading) bool { return r.day.Calendar().Year() <= 0 }
+	morning := func(r *timeFields) bool { return r.clock < 12*datetime.Hour }
+	bc := func(r *timeFields) bool { return r.day.Calendar().Year() <= 0 }
 	named := func(layout string, width int) pattern {
-		return pattern{width: width, word: func(r *reading) string { return r.day.Calendar().Format(layout) }}
+		return pattern{width: width, word: func(r *timeFields) string { return r.day.Calendar().Format(layout) }}
 	}
-	offset := func(r *reading) string {
+	offset := func(r *timeFields) string {
 		return time.Unix(0, 0).In(time.FixedZone("", int(r.offset/datetime.Second))).Format("-07:00")
 	}
 	p := map[string]pattern{
 		"MONTH": named("January", 9), "MON": named("Jan", 0), "DAY": named("Monday", 9), "DY": named("Mon", 0),
-		"TZ":  wordPattern(func(r *reading) string { return r.abbreviation }),
-		"OF":  wordPattern(func(r *reading) string { return strings.TrimSuffix(offset(r), ":00") }),
-		"TZH": wordPattern(func(r *reading) string { return offset(r)[:3] }),
-		"TZM": wordPattern(func(r *reading) string { return offset(r)[4:] }),
+		"TZ":  wordPattern(func(r *timeFields) string { return r.abbreviation }),
+		"OF":  wordPattern(func(r *timeFields) string { return strings.TrimSuffix(offset(r), ":00") }),
+		"TZH": wordPattern(func(r *timeFields) string { return offset(r)[:3] }),
+		"TZM": wordPattern(func(r *timeFields) string { return offset(r)[4:] }),
 	}
 	for _, pair := range []struct {
-		first func(*reading) bool
+		first func(*timeFields) bool
 		a, b  string
 	}{{morning, "AM", "PM"}, {morning, "A.M.", "P.M."}, {bc, "BC", "AD"}, {bc, "B.C.", "A.D."}} {
 		p[pair.a] = either(pair.first, pair.a, pair.b)
@@ -143,8 +143,8 @@ var patterns = func() map[string]pattern {
 	}
 	for name, p := range wordPatterns() {
 		upper, lower := p, p
-		upper.word = func(r *reading) string { return strings.ToUpper(p.word(r)) }
-		lower.word = func(r *reading) string { return strings.ToLower(p.word(r)) }
+		upper.word = func(r *timeFields) string { return strings.ToUpper(p.word(r)) }
+		lower.word = func(r *timeFields) string { return strings.ToLower(p.word(r)) }
 		all[name], all[strings.ToLower(name)] = upper, lower
 	}
 	for _, name := range []string{"Month", "Mon", "Day", "Dy"} {
@@ -212,7 +212,7 @@ func toChar(m moment, hasZone bool, template []step) types.Value {
 		return types.Null
 	}
 	day, clock := m.wall().Split()
-	r := &reading{day: day, clock: int64(clock), offset: m.at.Offset(m.zone)}
+	r := &timeFields{day: day, clock: int64(clock), offset: m.at.Offset(m.zone)}
 	if hasZone {
 		r.abbreviation = m.at.ZoneAbbreviation(m.zone)
 	}

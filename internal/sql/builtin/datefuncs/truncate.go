@@ -48,7 +48,9 @@ func registerTruncation(r *funcs.Registry) {
 	for _, t := range timestampTypes {
 		r.AddFunction(typed.MonotoneIn(1, typed.Func2("date_trunc", unitName, t.moment, t.plain,
 			func(u unit, m moment) (datetime.Timestamp, error) { return truncate(u, m, t.plain.Type) }),
-			func(c *funcs.Call, args []types.Value) bool { return truncationRises(lookupUnit(args[0]), t.zone(c)) }))
+			func(c *funcs.Call, args []types.Value) bool {
+				return truncationIsMonotone(lookupUnit(args[0]), t.zone(c))
+			}))
 		r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_bin", interval, t.plain, t.plain, t.plain, bin), nil))
 	}
 	r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_trunc", unitName, timestamptz, zoneName, timestamptz,
@@ -57,7 +59,7 @@ func registerTruncation(r *funcs.Registry) {
 		}),
 		func(_ *funcs.Call, args []types.Value) bool {
 			zone, err := datetime.LookupZone(args[2].Text())
-			return err == nil && truncationRises(lookupUnit(args[0]), zone)
+			return err == nil && truncationIsMonotone(lookupUnit(args[0]), zone)
 		}))
 	r.AddFunction(typed.Func2("date_trunc", unitName, interval, interval, func(u unit, iv datetime.Interval) (datetime.Interval, error) {
 		if u.Unit == datetime.Weeks {

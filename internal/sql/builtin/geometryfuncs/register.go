@@ -36,7 +36,7 @@ var (
 	circles = typed.Plain(types.Circle, readCircle, func(c circle) types.Value { return types.NewCircle(c.center.x, c.center.y, c.radius) })
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	registerPoints(r)
 	registerBoxes(r)

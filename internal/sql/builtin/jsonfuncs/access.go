@@ -13,7 +13,7 @@ import (
 )
 
 // registerAccess adds what takes a part out of a document, as JSON and as text.
-func (f flavour) registerAccess(r *funcs.Registry) {
+func (f jsonType) registerAccess(r *funcs.Registry) {
 	for _, form := range []struct {
 		arrow, suffix string
 		result        typed.Kind[jsontext.Node]
@@ -40,7 +40,7 @@ func (f flavour) registerAccess(r *funcs.Registry) {
 	r.AddFunction(children(f.Name+"_object_keys", f.decoded, jsontext.Object, asText))
 }
 
-func (f flavour) registerInspection(r *funcs.Registry) {
+func (f jsonType) registerInspection(r *funcs.Registry) {
 	r.AddFunction(typed.Total1(f.Name+"_typeof", f.node, typed.Text, func(n jsontext.Node) string { return n.Kind().String() }))
 	r.AddFunction(typed.Func1(f.Name+"_array_length", f.node, typed.Int4, func(n jsontext.Node) (int, error) {
 		if n.Kind() != jsontext.Array {
@@ -50,8 +50,8 @@ func (f flavour) registerInspection(r *funcs.Registry) {
 	}))
 }
 
-// index takes a scalar of jsonb for an array of one, as PostgreSQL does.
-func (f flavour) index(n jsontext.Node, i int) jsontext.Node {
+// index treats a jsonb scalar as an array of one element, as PostgreSQL does.
+func (f jsonType) index(n jsontext.Node, i int) jsontext.Node {
 	if f.Type == types.JSONB && n.IsScalar() && (i == 0 || i == -1) {
 		return n
 	}

@@ -5,15 +5,15 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func (f flavour) registerAggregates(r *funcs.Registry) {
+func (f jsonType) registerAggregates(r *funcs.Registry) {
 	r.AddFunction(funcs.Func{
 		Name: f.Name + "_agg", Args: []*types.Type{types.AnyElement}, Result: f.Type, TakesNulls: true, Collects: true,
-		Aggregate: func(c *funcs.Call) funcs.Accumulator { return &arrayAgg{builder{flavour: f, env: c.Env}, c.Args[0]} },
+		Aggregate: func(c *funcs.Call) funcs.Accumulator { return &arrayAgg{builder{jsonType: f, env: c.Env}, c.Args[0]} },
 	})
 	r.AddFunction(funcs.Func{
 		Name: f.Name + "_object_agg", Args: []*types.Type{types.Any, types.Any}, Result: f.Type, TakesNulls: true, Collects: true,
 		Aggregate: func(c *funcs.Call) funcs.Accumulator {
-			return &objectAgg{builder{flavour: f, env: c.Env}, c.Args[0], c.Args[1]}
+			return &objectAgg{builder{jsonType: f, env: c.Env}, c.Args[0], c.Args[1]}
 		},
 	})
 }

@@ -10,7 +10,7 @@ import (
 	"pgmosaic/internal/types/jsontext"
 )
 
-func (f flavour) registerBuilders(r *funcs.Registry) {
+func (f jsonType) registerBuilders(r *funcs.Registry) {
 	conversion := funcs.Func{
 		Name: "to_" + f.Name, Args: []*types.Type{types.AnyElement}, Result: f.Type, Volatility: funcs.Stable,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
@@ -37,7 +37,7 @@ func (f flavour) registerBuilders(r *funcs.Registry) {
 
 // builder writes the inside of an array or an object, spaced as PostgreSQL does.
 type builder struct {
-	flavour
+	jsonType
 	env  *types.Env
 	text []byte
 }
@@ -69,8 +69,8 @@ func (b *builder) enclosed(before, after string) (types.Value, error) {
 	return b.finish(slices.Concat([]byte(before), b.text, []byte(after)), nil)
 }
 
-func (f flavour) buildArray(c *funcs.Call, args []types.Value) (types.Value, error) {
-	b := builder{flavour: f, env: c.Env}
+func (f jsonType) buildArray(c *funcs.Call, args []types.Value) (types.Value, error) {
+	b := builder{jsonType: f, env: c.Env}
 	for i, v := range args {
 		b.separate()
 		if err := b.value(c.Args[i], v); err != nil {
@@ -80,12 +80,12 @@ func (f flavour) buildArray(c *funcs.Call, args []types.Value) (types.Value, err
 	return b.enclosed("[", "]")
 }
 
-func (f flavour) buildObject(c *funcs.Call, args []types.Value) (types.Value, error) {
+func (f jsonType) buildObject(c *funcs.Call, args []types.Value) (types.Value, error) {
 	if len(args)%2 != 0 {
 		return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, "argument list must have even number of elements").
 			WithHint("The arguments of %s_build_object() must consist of alternating keys and values.", f.Name)
 	}
-	b := builder{flavour: f, env: c.Env}
+	b := builder{jsonType: f, env: c.Env}
 	for i := 0; i < len(args); i += 2 {
 		if err := b.member(c.Args[i], c.Args[i+1], args[i], args[i+1]); err != nil {
 			return types.Null, err
@@ -94,7 +94,7 @@ func (f flavour) buildObject(c *funcs.Call, args []types.Value) (types.Value, er
 	return b.enclosed("{", "}")
 }
 
-func (f flavour) objectOfPairs(a types.ArrayView) (types.Value, error) {
+func (f jsonType) objectOfPairs(a types.ArrayView) (types.Value, error) {
 	switch {
 	case a.NumDims() > 2:
 		return types.Null, errSubscripts
@@ -106,7 +106,7 @@ func (f flavour) objectOfPairs(a types.ArrayView) (types.Value, error) {
 	return f.objectOfStrings(a.Len()/2, func(i int) (key, value types.Value) { return a.At(2 * i), a.At(2*i + 1) })
 }
 
-func (f flavour) objectOfLists(keys, values types.ArrayView) (types.Value, error) {
+func (f jsonType) objectOfLists(keys, values types.ArrayView) (types.Value, error) {
 	switch {
 	case keys.NumDims() > 1 || keys.NumDims() != values.NumDims():
 		return types.Null, errSubscripts
@@ -116,8 +116,8 @@ func (f flavour) objectOfLists(keys, values types.ArrayView) (types.Value, error
 	return f.objectOfStrings(keys.Len(), func(i int) (key, value types.Value) { return keys.At(i), values.At(i) })
 }
 
-func (f flavour) objectOfStrings(n int, pair func(i int) (key, value types.Value)) (types.Value, error) {
-	b := builder{flavour: f}
+func (f jsonType) objectOfStrings(n int, pair func(i int) (key, value types.Value)) (types.Value, error) {
+	b := builder{jsonType: f}
 	for i := range n {
 		key, value := pair(i)
 		if key.IsNull() {

@@ -78,7 +78,8 @@ func (c container) text() []byte {
 	return append(text, brackets[1])
 }
 
-// concatenate merges two objects. Otherwise it takes all but arrays for arrays of one.
+// concatenate merges two objects. Otherwise it joins arrays, and treats any other
+// value as an array of one element.
 func concatenate(a, b jsontext.Node) (types.Value, error) {
 	joined := container{isObject: a.Kind() == jsontext.Object && b.Kind() == jsontext.Object}
 	for _, n := range [...]jsontext.Node{a, b} {

@@ -11,7 +11,7 @@ import (
 
 // registerPrinting adds the functions that write a whole document anew.
 func registerPrinting(r *funcs.Registry) {
-	for _, f := range []flavour{json, jsonb} {
+	for _, f := range []jsonType{json, jsonb} {
 		r.AddFunction(typed.Func1(f.Name+"_strip_nulls", f.decoded, f.built, func(n jsontext.Node) (types.Value, error) {
 			return f.finish([]byte(stripNulls(n)), nil)
 		}))

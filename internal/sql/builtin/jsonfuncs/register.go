@@ -10,9 +10,9 @@ import (
 	"pgmosaic/internal/types/jsontext"
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
-	for _, f := range []flavour{json, jsonb} {
+	for _, f := range []jsonType{json, jsonb} {
 		f.registerAccess(r)
 		f.registerInspection(r)
 		f.registerBuilders(r)
@@ -24,19 +24,19 @@ func Register(r *funcs.Registry) {
 	registerCasts(r)
 }
 
-// flavour is json or jsonb.
-type flavour struct {
+// jsonType is json or jsonb.
+type jsonType struct {
 	*types.Type
 	node    typed.Kind[jsontext.Node] // an empty Node is NULL
 	decoded typed.Kind[jsontext.Node] // fails on a document with a string that text cannot hold
 	built   typed.Kind[types.Value]
 }
 
-var json, jsonb = newFlavour(types.JSON), newFlavour(types.JSONB)
+var json, jsonb = newJSONType(types.JSON), newJSONType(types.JSONB)
 
-func newFlavour(t *types.Type) flavour {
+func newJSONType(t *types.Type) jsonType {
 	root := func(v types.Value) jsontext.Node { return jsontext.Root(v.Text()) }
-	f := flavour{Type: t, node: typed.Plain(t, root, nodeValue), built: typed.Raw(t)}
+	f := jsonType{Type: t, node: typed.Plain(t, root, nodeValue), built: typed.Raw(t)}
 	f.decoded = f.node
 	if t == types.JSON {
 		f.decoded.Read = func(_ *funcs.Call, v types.Value) (jsontext.Node, error) { return root(v), root(v).CheckStrings() }
@@ -68,7 +68,7 @@ var (
 )
 
 // finish makes a value of the text that a function has built, unless that failed.
-func (f flavour) finish(text []byte, err error) (types.Value, error) {
+func (f jsonType) finish(text []byte, err error) (types.Value, error) {
 	if err = cmp.Or(err, funcs.CheckSize(len(text))); err != nil {
 		return types.Null, err
 	}

@@ -10,8 +10,9 @@ import (
 	"pgmosaic/internal/types/decimal"
 )
 
-// A numeric result shows about 16 significant digits. Just how many follows from
-// PostgreSQL's rough estimate of its size, so the estimates here are as rough.
+// A numeric result shows about 16 significant digits. The exact number follows from
+// PostgreSQL's rough estimate of the result's size, so the estimates here must match
+// it.
 
 type number = decimal.Decimal
 
@@ -173,7 +174,7 @@ func wholePower(x number, n int64, operandScale int) (number, error) {
 	if size+1 < -float64(scale) {
 		return zero(scale), nil
 	}
-	// The power can be a tie, which rounding to the guard digits first restores.
+	// The exact power can be a rounding tie. Rounding to the guard digits first recovers it.
 	guarded, err := fromBig(bigPower(toBig(x, bitsFor(int(size)+scale)), n), scale+guardDigits)
 	return guarded.Round(scale, decimal.HalfAway), err
 }

@@ -2,7 +2,7 @@ package mathfuncs
 
 import "pgmosaic/internal/sql/funcs"
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	registerPowers(r)
 	registerAngles(r)

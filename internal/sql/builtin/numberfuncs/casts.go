@@ -50,16 +50,16 @@ func registerCasts(r *funcs.Registry) {
 
 func unchanged(_ *funcs.Call, args []types.Value) (types.Value, error) { return args[0], nil }
 
-func (t *width) fromInteger(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) fromInteger(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	return t.fit(args[0].Int(), false)
 }
 
-func (t *width) fromFloat(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) fromFloat(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	f := math.RoundToEven(args[0].Float())
 	return t.fit(int64(f), math.IsNaN(f) || f < -1<<63 || f >= 1<<63)
 }
 
-func (t *width) fromNumeric(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) fromNumeric(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	switch d := args[0].Numeric(); {
 	case d.IsNaN():
 		return types.Null, sqlerr.New(sqlerr.FeatureNotSupported, "cannot convert NaN to %s", t.Type)
@@ -106,7 +106,7 @@ func registerBoolCasts(r *funcs.Registry) {
 
 func registerCharCasts(r *funcs.Registry) {
 	r.AddCast(funcs.Explicit, typed.Direct("", types.Int4, unchanged, types.Char))
-	r.AddCast(funcs.Explicit, typed.Direct("", types.Char, newWidth(types.Char, math.MaxInt8).fromInteger, types.Int4))
+	r.AddCast(funcs.Explicit, typed.Direct("", types.Char, newIntType(types.Char, math.MaxInt8).fromInteger, types.Int4))
 }
 
 // registerOidCasts lets 32-bit integers wrap around, and checks those of 64.

@@ -11,26 +11,26 @@ import (
 	"pgmosaic/internal/types/decimal"
 )
 
-// width is one of the integer types. All are computed in 64 bits, and then fitted.
-type width struct {
+// intType is one of the integer types. All are computed in 64 bits, and then range-checked.
+type intType struct {
 	typed.Kind[int64]
 	max      int64
 	errRange error
 }
 
-func newWidth(t *types.Type, largest int64) *width {
-	return &width{typed.Integer[int64](t), largest, sqlerr.New(sqlerr.NumericValueOutOfRange, "%s out of range", t)}
+func newIntType(t *types.Type, largest int64) *intType {
+	return &intType{typed.Integer[int64](t), largest, sqlerr.New(sqlerr.NumericValueOutOfRange, "%s out of range", t)}
 }
 
 var (
-	smallint = newWidth(types.Int2, math.MaxInt16)
-	integer  = newWidth(types.Int4, math.MaxInt32)
-	bigint   = newWidth(types.Int8, math.MaxInt64)
+	smallint = newIntType(types.Int2, math.MaxInt16)
+	integer  = newIntType(types.Int4, math.MaxInt32)
+	bigint   = newIntType(types.Int8, math.MaxInt64)
 
-	integers = []*width{smallint, integer, bigint} // narrowest first
+	integers = []*intType{smallint, integer, bigint} // narrowest first
 )
 
-func (t *width) fit(i int64, overflowed bool) (types.Value, error) {
+func (t *intType) fit(i int64, overflowed bool) (types.Value, error) {
 	if overflowed || i > t.max || i < -t.max-1 {
 		return types.Null, t.errRange
 	}
@@ -60,26 +60,26 @@ func registerIntegers(r *funcs.Registry) {
 	}
 }
 
-func (t *width) add(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) add(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	a, b := args[0].Int(), args[1].Int()
 	sum := a + b
 	return t.fit(sum, (sum^a)&(sum^b) < 0)
 }
 
-func (t *width) sub(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) sub(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	a, b := args[0].Int(), args[1].Int()
 	difference := a - b
 	return t.fit(difference, (a^b)&(a^difference) < 0)
 }
 
-func (t *width) mul(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) mul(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	a, b := args[0].Int(), args[1].Int()
 	unsignedHigh, low := bits.Mul64(uint64(a), uint64(b))
 	high := int64(unsignedHigh) - a>>63&b - b>>63&a
 	return t.fit(int64(low), high != int64(low)>>63)
 }
 
-func (t *width) div(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) div(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	a, b := args[0].Int(), args[1].Int()
 	if b == 0 {
 		return types.Null, decimal.ErrDivisionByZero
@@ -94,17 +94,17 @@ func remainder(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	return types.NewInt(args[0].Int() % args[1].Int()), nil
 }
 
-func (t *width) negate(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) negate(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	return t.fit(-args[0].Int(), args[0].Int() == math.MinInt64)
 }
 
 func magnitude(v types.Value) uint64 { return uint64(max(v.Int(), -v.Int())) }
 
-func (t *width) fitMagnitude(high, low uint64) (types.Value, error) {
+func (t *intType) fitMagnitude(high, low uint64) (types.Value, error) {
 	return t.fit(int64(low), high != 0 || low > math.MaxInt64)
 }
 
-func (t *width) abs(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) abs(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	return t.fitMagnitude(0, magnitude(args[0]))
 }
 
@@ -115,11 +115,11 @@ func euclid(a, b uint64) uint64 {
 	return a
 }
 
-func (t *width) gcd(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) gcd(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	return t.fitMagnitude(0, euclid(magnitude(args[0]), magnitude(args[1])))
 }
 
-func (t *width) lcm(_ *funcs.Call, args []types.Value) (types.Value, error) {
+func (t *intType) lcm(_ *funcs.Call, args []types.Value) (types.Value, error) {
 	a, b := magnitude(args[0]), magnitude(args[1])
 	return t.fitMagnitude(bits.Mul64(a/max(euclid(a, b), 1), b))
 }

@@ -5,7 +5,7 @@ import (
 	"pgmosaic/internal/sql/funcs/typed"
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	registerIntegers(r)
 	registerBits(r)

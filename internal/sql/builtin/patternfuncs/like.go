@@ -19,8 +19,9 @@ func characterSize(s string) int {
 
 func byteSize(s string) int { return min(len(s), 1) }
 
-// like matches what lies between two percent signs at the first place where it
-// can, which never spoils a later part. So only the last such choice is undone.
+// like matches each segment between percent signs at its first possible position.
+// That never prevents a later segment from matching, so only the last choice is
+// backtracked.
 func like(ctx context.Context, s, pattern string, size unitSize) (bool, error) {
 	s, pattern, ok, err := matchPart(s, pattern, size)
 	if !ok || pattern == "" {

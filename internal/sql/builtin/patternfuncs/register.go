@@ -5,7 +5,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	// A bpchar has overloads of its own, so that a pattern sees its padding.
 	for _, t := range []*types.Type{types.Text, types.Bpchar, types.Name} {

@@ -12,8 +12,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// viewer is what the funcs.Session of their calls must be.
-type viewer interface {
+// storeSession is the interface that the funcs.Session of a call must implement.
+type storeSession interface {
 	funcs.Session
 	Snapshot() *table.Snapshot
 }
@@ -31,7 +31,7 @@ func Register(r *funcs.Registry) {
 }
 
 func storeFor(c *funcs.Call, function string) (*table.Store, error) {
-	session, ok := c.Session.(viewer)
+	session, ok := c.Session.(storeSession)
 	if !ok || session.Snapshot() == nil {
 		return nil, sqlerr.Unsupported("calling %s outside a query", function)
 	}

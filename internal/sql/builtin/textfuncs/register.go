@@ -6,7 +6,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	registerCasts(r)
 	registerSlicing(r)

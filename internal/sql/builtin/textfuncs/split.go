@@ -48,7 +48,7 @@ func splitPart(s, separator string, n int) (string, error) {
 }
 
 // split takes a string, a separator and the field that stands for NULL. A NULL
-// separator lies between all characters, and an empty one nowhere.
+// separator splits into characters, and an empty one does not split.
 func split(_ *funcs.Call, args []types.Value, emit func(types.Value) bool) error {
 	s, separator, null := args[0].Text(), args[1], args[2]
 	if s == "" {

@@ -12,7 +12,7 @@ var (
 	newVector = typed.Raw(types.Vector)
 )
 
-// Register adds the subject to r.
+// Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
 	function, operator := typed.Extension(r, types.Vector)
 	operator("<->", typed.As(funcs.EuclideanDistance, measure("l2_distance", euclidean)))

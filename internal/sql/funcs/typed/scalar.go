@@ -8,8 +8,8 @@ import (
 // Scalar is the body of a function that reads its arguments itself.
 type Scalar = func(c *funcs.Call, args []types.Value) (types.Value, error)
 
-// Direct defines a function with no conversions between it and its caller, as
-// those need that are hot, polymorphic or of many arguments.
+// Direct defines a function that takes and returns Values unconverted. It is for
+// functions that are hot, polymorphic or of many arguments.
 func Direct(name string, result *types.Type, body Scalar, args ...*types.Type) funcs.Func {
 	return funcs.Func{Name: name, Args: args, Result: result, Scalar: body}
 }
@@ -26,24 +26,25 @@ func As(strategy funcs.Strategy, f funcs.Func) funcs.Func {
 	return f
 }
 
-// SeeingNulls returns f, called also when an argument is NULL.
-func SeeingNulls(f funcs.Func) funcs.Func {
+// NonStrict returns f, called also when an argument is NULL.
+func NonStrict(f funcs.Func) funcs.Func {
 	f.TakesNulls = true
 	return f
 }
 
-// Beside returns f in the schema of t, where an extension keeps its functions.
-func Beside(t *types.Type, f funcs.Func) funcs.Func {
+// InSchemaOf returns f in the schema of t, where an extension keeps its functions.
+func InSchemaOf(t *types.Type, f funcs.Func) funcs.Func {
 	f.Schema = t.Schema
 	return f
 }
 
-// Extension returns the ways to add to the extension of t. An operator there is also a function.
+// Extension returns helpers that add functions and operators to the extension of t.
+// Each operator is also added as a function.
 func Extension(r *funcs.Registry, t *types.Type) (function func(funcs.Func), operator func(symbol string, f funcs.Func)) {
-	function = func(f funcs.Func) { r.AddFunction(Beside(t, f)) }
+	function = func(f funcs.Func) { r.AddFunction(InSchemaOf(t, f)) }
 	return function, func(symbol string, f funcs.Func) {
 		function(f)
-		r.AddOperator(Beside(t, Named(symbol, f)))
+		r.AddOperator(InSchemaOf(t, Named(symbol, f)))
 	}
 }
 

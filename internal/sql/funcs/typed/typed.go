@@ -18,7 +18,7 @@ type Kind[T any] struct {
 	Volatility funcs.Volatility
 }
 
-// Plain returns the kind of a type whose values convert without more ado.
+// Plain returns the kind of a type whose conversions need no context and cannot fail.
 func Plain[T any](t *types.Type, read func(types.Value) T, makeValue func(T) types.Value) Kind[T] {
 	return Kind[T]{Type: t, Make: makeValue, Read: func(_ *funcs.Call, v types.Value) (T, error) { return read(v), nil }}
 }
@@ -41,14 +41,13 @@ func String[T ~string](t *types.Type) Kind[T] {
 	}
 }
 
-// Raw returns the kind that passes values as they are, as a result that may be
-// NULL needs.
+// Raw returns the kind that passes values unconverted. Use it for a result that may be NULL.
 func Raw(t *types.Type) Kind[types.Value] {
 	same := func(v types.Value) types.Value { return v }
 	return Plain(t, same, same)
 }
 
-// The kinds that every subject uses.
+// The common kinds.
 var (
 	Bool   = Plain(types.Bool, types.Value.Bool, types.NewBool)
 	Int4   = Integer[int](types.Int4)
@@ -135,7 +134,7 @@ func Commuted(name string, f funcs.Func) funcs.Func {
 	g := f
 	g.Name, g.Args, g.Strategy = name, []*types.Type{f.Args[1], f.Args[0]}, f.Strategy.Commuted()
 	g.Scalar = func(c *funcs.Call, args []types.Value) (types.Value, error) {
-		// Exchanging in place spares an allocation for each row.
+		// Swapping in place avoids an allocation for each row.
 		args[0], args[1] = args[1], args[0]
 		v, err := f.Scalar(c, args)
 		args[0], args[1] = args[1], args[0]

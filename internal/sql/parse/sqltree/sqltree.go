@@ -34,7 +34,7 @@ func walk(m protoreflect.Message, visit func(proto.Message) bool) bool {
 
 // children returns the parts directly within m, in the order of their fields.
 func children(m protoreflect.Message) (parts []protoreflect.Message) {
-	if node, ok := m.Interface().(*pg.Node); ok { // spares a look at hundreds of unset fields
+	if node, ok := m.Interface().(*pg.Node); ok { // avoids checking hundreds of unset fields
 		if node.GetNode() != nil {
 			parts = append(parts, m.Get(m.WhichOneof(m.Descriptor().Oneofs().Get(0))).Message())
 		}

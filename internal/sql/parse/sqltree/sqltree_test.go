@@ -37,7 +37,7 @@ func TestTextKeepsParentheses(t *testing.T) {
 		"(a < b) BETWEEN c AND (d > e)": "((a < b) BETWEEN c AND (d > e))",
 		"(CASE WHEN a THEN b END)[1]":   "((CASE WHEN a THEN b END))[1]",
 	} {
-		if got, err := sqltree.Text(parsed(t, written)); got != want {
+		if got, err := sqltree.Deparse(parsed(t, written)); got != want {
 			t.Errorf("%s: got %q, %v; want %q", written, got, err, want)
 		}
 	}
@@ -53,7 +53,7 @@ func TestTextKeepsMosaicBy(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, err := sqltree.Text(n); got != text {
+		if got, err := sqltree.Deparse(n); got != text {
 			t.Errorf("got %q, %v\nwant %q", got, err, text)
 		}
 	}

@@ -1,6 +1,6 @@
 package regex
 
-// divide hands out a span that n matches to the groups within n.
+// divide assigns the parts of a span that n matches to the groups within n.
 func (s *search) divide(n *node, span Span, groups []Span) {
 	if !n.captures || s.err != nil {
 		return
@@ -22,11 +22,11 @@ func (s *search) divide(n *node, span Span, groups []Span) {
 		middle := s.cut(first, first.prefers, span, s.starts(second, span))
 		s.divide(first, Span{span.Start, middle}, groups)
 		s.divide(second, Span{middle, span.End}, groups)
-	case n.min > 0: // the last time gets what the others leave
+	case n.min > 0: // the last iteration gets what the others leave
 		span.Start = s.cut(n.oneFewer(), n.prefers, span, s.starts(first, span))
 		s.divide(first, span, groups)
 	case span.Start < span.End:
-		s.divide(first, s.lastTime(n, span), groups)
+		s.divide(first, s.lastIteration(n, span), groups)
 	case first.prefers != shortest && s.fills(first, span):
 		s.divide(first, span, groups)
 	}
@@ -64,9 +64,10 @@ func (s *search) cut(n *node, prefers preference, span Span, allowed func(at int
 	return best
 }
 
-// lastTime returns what an optional repetition matches last, when each time
-// takes at least a character, and as much or as little as its operand prefers.
-func (s *search) lastTime(n *node, span Span) Span {
+// lastIteration returns the span of an optional repetition's last iteration. Each
+// iteration takes at least a character, and as much or as little as its operand
+// prefers.
+func (s *search) lastIteration(n *node, span Span) Span {
 	operand := n.children[0]
 	var restStarts func(int) bool
 	for {

@@ -59,7 +59,7 @@ type node struct {
 
 	// Made on first use.
 	machines [2]*machine // by direction
-	fewer    *node       // the repetition, less one time
+	fewer    *node       // the repetition, less one iteration
 }
 
 func newLeaf(op syntax.Op, runes ...rune) *node {
@@ -107,7 +107,7 @@ func newBranch(pieces []*node) *node {
 	return branch
 }
 
-// oneFewer returns what is left of a repetition after one time.
+// oneFewer returns what is left of a repetition after one iteration.
 func (n *node) oneFewer() *node {
 	if n.min == 0 && n.max == unbounded {
 		return n
@@ -144,8 +144,8 @@ func (n *node) translate(d direction) *syntax.Regexp {
 	return re
 }
 
-// appendSyntax appends the text of what translate returns. The String of that
-// takes a millisecond for a wide class, in which it looks for cases to fold.
+// appendSyntax appends the text of what translate returns. syntax.Regexp.String
+// would take a millisecond for a wide class, in which it looks for cases to fold.
 func (n *node) appendSyntax(dst []byte) []byte {
 	switch {
 	case n.op == leaf && n.atom.Op == syntax.OpCharClass && len(n.atom.Rune) > 0:

@@ -63,7 +63,7 @@ func (p *parser) next() rune {
 	return c
 }
 
-// skip passes over what is only there for the reader.
+// skip passes over comments and insignificant space.
 func (p *parser) skip() {
 	for {
 		switch {

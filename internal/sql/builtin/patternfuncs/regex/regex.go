@@ -16,8 +16,9 @@ const (
 	maxSize      = 100_000   // of the whole, with its repetitions written out
 	maxTotalSize = 1_000_000 // of the programs for all of its parts
 
-	// maxBlindWork bounds size times length for package regexp, which cannot be interrupted.
-	maxBlindWork = 10_000_000
+	// maxNativeWork bounds program size times text length for package regexp, which
+	// cannot be interrupted.
+	maxNativeWork = 10_000_000
 )
 
 func invalid(reason string) error {
@@ -60,7 +61,7 @@ type Regexp struct {
 	root        *node
 	groups      int
 	lookarounds []lookaround
-	native      *regexp.Regexp // nil if the pattern is beyond it
+	native      *regexp.Regexp // nil if package regexp cannot match the pattern
 	totalSize   int
 }
 
@@ -83,7 +84,7 @@ func (re *Regexp) Groups() int { return re.groups }
 
 // Matches reports whether the pattern matches anywhere in text.
 func (re *Regexp) Matches(ctx context.Context, text string) (bool, error) {
-	if re.native != nil && re.root.size*len(text) <= maxBlindWork {
+	if re.native != nil && re.root.size*len(text) <= maxNativeWork {
 		return re.native.MatchString(text), nil
 	}
 	s := search{Regexp: re, ctx: ctx, text: text}

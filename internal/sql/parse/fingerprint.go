@@ -12,7 +12,8 @@ type literal struct {
 	text  string // as written
 }
 
-// literalKind stands for a literal in a shape. No valid UTF-8 has these bytes.
+// literalKind is the byte that replaces a literal in a fingerprint. No valid UTF-8
+// has these bytes.
 type literalKind byte
 
 const (
@@ -22,8 +23,9 @@ const (
 	stringLiteral  literalKind = 0xff
 )
 
-// shapeOf takes the literals out of a query string.
-func shapeOf(sql string) (shape string, literals []literal) {
+// fingerprintOf splits a query string into its literals and its fingerprint: the
+// text with each literal replaced by its kind.
+func fingerprintOf(sql string) (fingerprint string, literals []literal) {
 	var text strings.Builder
 	text.Grow(min(len(sql), 512))
 	copied := 0
@@ -41,7 +43,7 @@ func shapeOf(sql string) (shape string, literals []literal) {
 	return text.String(), literals
 }
 
-// literalAt reads one token. Whatever is unusual about it makes it no literal.
+// literalAt reads one token. Anything but a plain number or string gives noLiteral.
 func literalAt(s string) (kind literalKind, rest string) {
 	if s[0] == '\'' {
 		for rest = s; strings.HasPrefix(rest, "'"); {

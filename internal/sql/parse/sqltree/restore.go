@@ -8,14 +8,15 @@ import (
 	"pgmosaic/internal/sql/parse"
 )
 
-// axis is how the deparser writes what package parse makes of an axis of MOSAIC BY.
+// axis is how the deparser prints parse.AxisFunction.
 const axis = `"` + parse.AxisFunction + `"`
 
 // castNames are the names that PostgreSQL prints, and so those that clients expect.
 var castNames = map[string]string{"int": "integer", "varchar": "character varying"}
 
-// respell brings MOSAIC BY back into deparsed text, and spells out its casts.
-func respell(text string) (string, error) {
+// restoreSyntax puts MOSAIC BY back into deparsed text, and gives casts their full
+// type names.
+func restoreSyntax(text string) (string, error) {
 	scanned, err := pg.Scan(text)
 	if err != nil {
 		return "", err

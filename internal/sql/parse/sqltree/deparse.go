@@ -13,14 +13,14 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// Text returns SQL for a query or an expression. The deparser leaves out some
-// parentheses that matter, as in (NOT a) IS NULL, so the text is read back; if it
-// differs, every operation is put in parentheses.
-func Text(n *pg.Node) (string, error) {
+// Deparse returns SQL for a query or an expression. parse.Deparse leaves out some
+// parentheses that matter, as in (NOT a) IS NULL, so the text is parsed again; if
+// the tree differs, every operation is put in parentheses.
+func Deparse(n *pg.Node) (string, error) {
 	for _, write := range []func(*pg.Node) (string, error){parse.Deparse, parenthesized} {
 		text, err := write(n)
 		if err == nil {
-			text, err = respell(text)
+			text, err = restoreSyntax(text)
 		}
 		if err == nil && readsBack(text, n) {
 			return text, nil
@@ -29,7 +29,8 @@ func Text(n *pg.Node) (string, error) {
 	return "", sqlerr.Unsupported("storing this expression").WithDetail("Its text would not read back with the same meaning.")
 }
 
-// parenthesized wraps each operation in a call, whose name it then takes out.
+// parenthesized deparses n with each operation wrapped in a call, and then removes
+// the function's name, which leaves the parentheses.
 func parenthesized(n *pg.Node) (string, error) {
 	n = proto.CloneOf(n)
 	marker := "f" + strings.ToLower(rand.Text()) // no literal holds it
@@ -43,7 +44,7 @@ func parenthesized(n *pg.Node) (string, error) {
 	return strings.ReplaceAll(text, marker, ""), err
 }
 
-// ParseQuery reads back a query that Text wrote.
+// ParseQuery reads back a query that Deparse wrote.
 func ParseQuery(text string) (*pg.Node, error) {
 	statements, err := parse.Parse(text)
 	if err != nil {
@@ -64,7 +65,8 @@ func readsBack(text string, n *pg.Node) bool {
 	return err == nil && slices.Equal(appendNesting(nil, n.ProtoReflect()), appendNesting(nil, again.ProtoReflect()))
 }
 
-// appendNesting appends the kind of each operation, its operands, and an empty name.
+// appendNesting flattens the structure of a tree for comparison: for each operation
+// its kind, its operands, and an empty name that closes it.
 func appendNesting(dst []protoreflect.Name, m protoreflect.Message) []protoreflect.Name {
 	counts := isOperation(m.Interface())
 	if counts {
