@@ -42,67 +42,67 @@ func followAdvice(t *testing.T, report string, postgres *pgx.Conn, sidecars ...*
 	}
 }
 
-// mends are statements that do not ship whole, or that no index serves. The mend
+// fixes are statements that do not ship whole, or that no index serves. The fix
 // is the report's own SQL, and the statement rewritten as the report advises: ?
 // stands for the subquery that it gives.
-var mends = []struct {
+var fixes = []struct {
 	name, setup, sql string
 	says             []string
-	mended, then     string
+	fixed, then      string
 	leavesOne        bool // a finding is left, on another step
 }{
 	{name: "no statistics", setup: "UPDATE pg_class SET reltuples = -1, relpages = 0 WHERE oid = 'mosaic.places'::regclass; DELETE FROM pg_statistic WHERE starelid = 'mosaic.places'::regclass",
 		sql: grid + " WHERE x >= 0 AND x < 100 AND y >= 0 AND y < 50 GROUP BY 1, 2 ORDER BY 1, 2", says: []string{"no statistics", `ANALYZE "mosaic"."places"`}, then: "Mosaic Scan using by_place"},
 	{name: "now", sql: "SELECT array_agg(name ORDER BY id) FROM mosaic.places WHERE id < 9 AND at > now() - interval '200 years'",
-		says:   []string{"the filter at > (now() - '200 years'::interval)", "Function now() is stable", "the aggregation\n  Why:  It must come after a filter"},
-		mended: "SELECT array_agg(name ORDER BY id) FROM mosaic.places WHERE id < 9 AND at > ?"},
+		says:  []string{"the filter at > (now() - '200 years'::interval)", "Function now() is stable", "the aggregation\n  Why:  It must come after a filter"},
+		fixed: "SELECT array_agg(name ORDER BY id) FROM mosaic.places WHERE id < 9 AND at > ?"},
 	{name: "current_timestamp", sql: "SELECT id FROM mosaic.places WHERE at - at < current_timestamp - '2000-01-01+00' AND id < 5",
-		says: []string{"current_timestamp is stable"}, mended: "SELECT id FROM mosaic.places WHERE at - at < ? AND id < 5"},
+		says: []string{"current_timestamp is stable"}, fixed: "SELECT id FROM mosaic.places WHERE at - at < ? AND id < 5"},
 	{name: "volatile", sql: "SELECT id FROM mosaic.places WHERE id < 5 AND x < 200 + random()",
-		says: []string{"Function random() is volatile", "If one value will do"}, mended: "SELECT id FROM mosaic.places WHERE id < 5 AND x < ?"},
+		says: []string{"Function random() is volatile", "If one value will do"}, fixed: "SELECT id FROM mosaic.places WHERE id < 5 AND x < ?"},
 	{name: "extension not listed", setup: "ALTER SERVER pgmosaic_mosaic OPTIONS (DROP extensions)",
 		sql:  "SELECT id FROM mosaic.places ORDER BY cube(ARRAY[x, y]) <-> '(30,20)' LIMIT 5",
 		says: []string{"the sort by", "extension cube", "the LIMIT\n  Why:  It must come after a sort"}, then: "Served by index by_place"},
 	{name: "extension not listed, with a parameter", setup: "ALTER SERVER pgmosaic_mosaic OPTIONS (DROP extensions)",
 		sql: "SELECT id FROM mosaic.places WHERE id < 50 AND c <-> (SELECT '(30,20)'::cube) < 40", says: []string{"extension cube"}},
 	{name: "filter under the LIMIT", sql: "SELECT id FROM mosaic.places WHERE coalesce(v, 0) > 5" + byPlace,
-		says:   []string{"of the kind COALESCE(v, ", "A filter under it stays in PostgreSQL, which fetches 500 rows at a time"},
-		mended: "SELECT id FROM mosaic.places WHERE v > 5 AND v IS NOT NULL" + byPlace, then: "LIMIT 5"},
+		says:  []string{"of the kind COALESCE(v, ", "A filter under it stays in PostgreSQL, which fetches 500 rows at a time"},
+		fixed: "SELECT id FROM mosaic.places WHERE v > 5 AND v IS NOT NULL" + byPlace, then: "LIMIT 5"},
 	{name: "user's function", setup: "CREATE FUNCTION odd(n bigint) RETURNS bool IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN n % 2 = 1; END'; CREATE FUNCTION inlined(n bigint) RETURNS bool IMMUTABLE RETURN n % 2 = 1",
 		sql: "SELECT id FROM mosaic.places WHERE odd(id)" + byPlace, says: []string{"Function odd() is not built into PostgreSQL"},
-		mended: "SELECT id FROM mosaic.places WHERE inlined(id)" + byPlace},
+		fixed: "SELECT id FROM mosaic.places WHERE inlined(id)" + byPlace},
 	{name: "time zone in a key", setup: "SET timezone = 'UTC'", sql: "SELECT date_trunc('day', at), max(name) FROM mosaic.places GROUP BY 1",
-		says:   []string{"the aggregation", "use date_bin"},
-		mended: "SELECT date_bin('1 day', at, '2026-01-01+00'), max(name) FROM mosaic.places GROUP BY 1"},
+		says:  []string{"the aggregation", "use date_bin"},
+		fixed: "SELECT date_bin('1 day', at, '2026-01-01+00'), max(name) FROM mosaic.places GROUP BY 1"},
 	{name: "text that is no column", sql: "SELECT at AT TIME ZONE 'UTC' < '2026-01-09', max(name) FROM mosaic.places GROUP BY 1",
-		says: []string{"takes text that comes from no column"}, mended: "SELECT * FROM mosaic.early"},
+		says: []string{"takes text that comes from no column"}, fixed: "SELECT * FROM mosaic.early"},
 	{name: "operator on two types", sql: "SELECT id FROM mosaic.places WHERE id < 9 AND at > date '2026-01-01'", says: []string{"Operator > is stable"},
-		mended: "SELECT id FROM mosaic.places WHERE id < 9 AND at > timestamptz '2026-01-01'"},
+		fixed: "SELECT id FROM mosaic.places WHERE id < 9 AND at > timestamptz '2026-01-01'"},
 	{name: "cast", sql: "SELECT x FROM mosaic.places WHERE id::text = '7'", says: []string{"The cast id::text"},
-		mended: "SELECT x FROM mosaic.places WHERE id = '7'::bigint", then: "Served by index places_pkey"},
+		fixed: "SELECT x FROM mosaic.places WHERE id = '7'::bigint", then: "Served by index places_pkey"},
 	{name: "collation", sql: `SELECT id FROM mosaic.places WHERE name COLLATE "POSIX" < 'n11'`, says: []string{`COLLATE "POSIX"`},
-		mended: "SELECT id FROM mosaic.places WHERE name < 'n11'"},
+		fixed: "SELECT id FROM mosaic.places WHERE name < 'n11'"},
 	{name: "subquery", sql: "SELECT id FROM mosaic.places WHERE id < 9 AND id NOT IN (SELECT id FROM few)", says: []string{"a subquery that is consulted for each row"},
-		mended: "SELECT id FROM mosaic.places WHERE id < 9 AND id <> ALL (ARRAY(SELECT id FROM few))"},
+		fixed: "SELECT id FROM mosaic.places WHERE id < 9 AND id <> ALL (ARRAY(SELECT id FROM few))"},
 	{name: "rows and constructs", sql: "SELECT x FROM mosaic.places WHERE (id, v) < (9, 0) AND nullif(v, 1) > 0", says: []string{"column by column", "Write it with CASE."},
-		mended: "SELECT x FROM mosaic.places WHERE id <= 9 AND (id < 9 OR v < 0) AND v <> 1 AND v > 0"},
+		fixed: "SELECT x FROM mosaic.places WHERE id <= 9 AND (id < 9 OR v < 0) AND v <> 1 AND v > 0"},
 	{name: "max", sql: "SELECT max(x) FROM mosaic.places WHERE id < 9000", says: []string{"Select count(*) beside it"},
-		mended: "SELECT max(x) + 0 * count(*) FROM mosaic.places WHERE id < 9000", leavesOne: true, then: "SELECT (max(x)"},
-	{name: "DISTINCT", sql: "SELECT DISTINCT v FROM mosaic.places", says: []string{"never ships DISTINCT"}, mended: "SELECT v FROM mosaic.places GROUP BY v"},
+		fixed: "SELECT max(x) + 0 * count(*) FROM mosaic.places WHERE id < 9000", leavesOne: true, then: "SELECT (max(x)"},
+	{name: "DISTINCT", sql: "SELECT DISTINCT v FROM mosaic.places", says: []string{"never ships DISTINCT"}, fixed: "SELECT v FROM mosaic.places GROUP BY v"},
 	{name: "ROLLUP", leavesOne: true, sql: "SELECT v, max(name) FROM mosaic.places GROUP BY ROLLUP (v)", says: []string{"never ships ROLLUP"},
-		mended: "SELECT v, max(name) FROM (SELECT v, max(name) AS name FROM mosaic.places GROUP BY v) cells GROUP BY ROLLUP (v)", then: "GROUP BY 1"},
+		fixed: "SELECT v, max(name) FROM (SELECT v, max(name) AS name FROM mosaic.places GROUP BY v) cells GROUP BY ROLLUP (v)", then: "GROUP BY 1"},
 	{name: "window", sql: "SELECT id, row_number() OVER (ORDER BY x) FROM mosaic.places WHERE id < 9", says: []string{"never ships window functions"},
-		mended: "SELECT * FROM mosaic.numbered"},
+		fixed: "SELECT * FROM mosaic.numbered"},
 	{name: "WITH", sql: "WITH w AS MATERIALIZED (SELECT * FROM mosaic.places) SELECT x FROM w WHERE id = 7", says: []string{`The WITH query "w"`},
-		mended: "WITH w AS NOT MATERIALIZED (SELECT * FROM mosaic.places) SELECT x FROM w WHERE id = 7", then: "places_pkey"},
+		fixed: "WITH w AS NOT MATERIALIZED (SELECT * FROM mosaic.places) SELECT x FROM w WHERE id = 7", then: "places_pkey"},
 	{name: "OFFSET", sql: "SELECT x FROM (SELECT * FROM mosaic.places OFFSET 0) s WHERE id = 7", says: []string{"outside a subquery"},
-		mended: "SELECT x FROM (SELECT * FROM mosaic.places WHERE id = 7 OFFSET 0) s"},
+		fixed: "SELECT x FROM (SELECT * FROM mosaic.places WHERE id = 7 OFFSET 0) s"},
 	{name: "anti join", sql: "SELECT id FROM mosaic.tags t WHERE NOT EXISTS (SELECT FROM mosaic.places p WHERE p.id = t.id)", says: []string{"NOT EXISTS"},
-		mended: "SELECT t.id FROM mosaic.tags t LEFT JOIN mosaic.places p ON p.id = t.id WHERE p.x IS NULL", then: "LEFT JOIN"},
+		fixed: "SELECT t.id FROM mosaic.tags t LEFT JOIN mosaic.places p ON p.id = t.id WHERE p.x IS NULL", then: "LEFT JOIN"},
 	{name: "update with a local value", sql: "UPDATE mosaic.tags SET at = now() WHERE id = 1", says: []string{"the UPDATE, which is sent row by row", "now()"},
-		mended: "UPDATE mosaic.tags SET at = ? WHERE id = 1", then: "UPDATE public.tags SET at = $1"},
+		fixed: "UPDATE mosaic.tags SET at = ? WHERE id = 1", then: "UPDATE public.tags SET at = $1"},
 	{name: "delete with a local join", sql: "DELETE FROM mosaic.tags WHERE id IN (SELECT -id FROM few)", says: []string{"the DELETE, which is sent row by row"},
-		mended: "DELETE FROM mosaic.tags WHERE id = ANY (ARRAY(SELECT -id FROM few))"},
+		fixed: "DELETE FROM mosaic.tags WHERE id = ANY (ARRAY(SELECT -id FROM few))"},
 	{name: "local join", sql: "SELECT x FROM few JOIN mosaic.places USING (id)", says: []string{"the join on", "use_remote_estimate"}, then: "Served by index places_pkey"},
 	{name: "no index for neighbours", sql: "SELECT id FROM mosaic.places ORDER BY c <-> '(30,20)' LIMIT 5",
 		says: []string{"Served by no index", `USING aba ("c")`}, then: "Order By"},
@@ -112,7 +112,7 @@ var mends = []struct {
 	{name: "no index for a key", sql: "SELECT id FROM mosaic.places WHERE name = 'n77'", says: []string{`USING btree ("name")`}, then: "Served by index"},
 	{name: "sorted mosaic of few rows", setup: "ALTER FOREIGN TABLE mosaic.places OPTIONS (DROP use_remote_estimate)",
 		sql: grid + " WHERE x >= 0 AND x < 8 AND y >= 0 AND y < 4 GROUP BY 1, 2 ORDER BY 1, 2", says: []string{"use_remote_estimate", "ends in OFFSET 0"},
-		mended: "SELECT * FROM (" + grid + " WHERE x >= 0 AND x < 8 AND y >= 0 AND y < 4 GROUP BY 1, 2 OFFSET 0) cells ORDER BY 1, 2", leavesOne: true, then: "GROUP BY 1, 2\n"},
+		fixed: "SELECT * FROM (" + grid + " WHERE x >= 0 AND x < 8 AND y >= 0 AND y < 4 GROUP BY 1, 2 OFFSET 0) cells ORDER BY 1, 2", leavesOne: true, then: "GROUP BY 1, 2\n"},
 }
 
 func TestExplain(t *testing.T) {
@@ -136,7 +136,7 @@ func TestExplain(t *testing.T) {
 		wantText(t, explain(t, p.postgresDSN, "SELECT p.x FROM mosaic.tags JOIN mosaic.places p USING (id) FOR UPDATE"), "INNER JOIN", allShips)
 		wantText(t, explain(t, p.postgresDSN, "SELECT * FROM few"), "reads no foreign table")
 	})
-	for _, c := range mends {
+	for _, c := range fixes {
 		t.Run(c.name, func(t *testing.T) {
 			pgtest.Exec(t, p.postgres, c.setup)
 			report := explain(t, p.postgresDSN, c.sql)
@@ -144,16 +144,16 @@ func TestExplain(t *testing.T) {
 			want := run(t, p.postgres, c.sql)
 
 			followAdvice(t, report, p.postgres, p.sidecar)
-			mended := cmp.Or(c.mended, c.sql)
+			fixed := cmp.Or(c.fixed, c.sql)
 			if match := advisedSubquery.FindStringSubmatch(report); match != nil {
-				mended = strings.Replace(mended, "?", match[1], 1)
+				fixed = strings.Replace(fixed, "?", match[1], 1)
 			}
-			after := explain(t, p.postgresDSN, mended)
+			after := explain(t, p.postgresDSN, fixed)
 			if wantText(t, after, c.then); !c.leavesOne && strings.Contains(after, "Why:") {
 				t.Errorf("the report\n%s\nwas followed, and now it is\n%s", report, after)
 			}
-			if got := run(t, p.postgres, mended); got.Tag != want.Tag {
-				t.Errorf("%s: got %s, want %s", mended, got.Tag, want.Tag)
+			if got := run(t, p.postgres, fixed); got.Tag != want.Tag {
+				t.Errorf("%s: got %s, want %s", fixed, got.Tag, want.Tag)
 			} else if len(want.Columns) > 0 {
 				wantSameRows(t, c.sql, got, want)
 			}
@@ -220,7 +220,7 @@ func TestExplainShards(t *testing.T) {
 		t.Errorf("want one finding for both shards in:\n%s", report)
 	}
 	followAdvice(t, report, f.postgres)
-	if report = explain(t, f.postgresDSN, nearest); strings.Count(report, "Served by index by_place") != 2 || strings.Contains(report, "Mend:") {
+	if report = explain(t, f.postgresDSN, nearest); strings.Count(report, "Served by index by_place") != 2 || strings.Contains(report, "Fix:") {
 		t.Errorf("the report was followed, and now it is:\n%s", report)
 	}
 	wantFailure(t, 1, []string{"explain", "--postgres", f.postgresDSN, "--sidecar", f.servers[0].DSN(), nearest}, "several foreign servers")

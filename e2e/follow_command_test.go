@@ -52,7 +52,7 @@ func TestFollowAndUnfollowCommands(t *testing.T) {
 	wantFailure(t, 1, unfollow, "does not follow")
 }
 
-func TestFollowSaysWhatToMend(t *testing.T) {
+func TestFollowSaysWhatToFix(t *testing.T) {
 	f := newFollowed(t)
 	follow := func(flags ...string) []string { return f.command("follow", f.server, flags...) }
 	wantFailure(t, 1, follow(), "has no table")

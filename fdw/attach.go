@@ -21,7 +21,8 @@ const serverPrefix = "pgmosaic_"
 // a second sidecar never redirects the tables of the first.
 func (s Schemas) server() string { return serverPrefix + s.Local }
 
-// checkLength takes the length of the longest name that is made from the local schema's.
+// checkLength checks that the longest name derived from the local schema's, whose
+// length is given, fits in an identifier.
 func (s Schemas) checkLength(longest int) error {
 	if s.Local == "" || longest > types.MaxNameBytes {
 		return fmt.Errorf("the schema's name must be 1 to %d bytes long", types.MaxNameBytes-longest+len(s.Local))

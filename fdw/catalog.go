@@ -75,8 +75,8 @@ func inspect(ctx context.Context, conn *pgx.Conn, read func(pgx.Tx) error) error
 	})
 }
 
-// appendColumn takes the next row of a listing of columns in table order. A
-// table without columns comes as one row whose column has no name.
+// appendColumn adds the next row of a listing of columns, ordered by table. A table
+// without columns comes as one row whose column has no name.
 func appendColumn(tables []table, t table, c column) []table {
 	if len(tables) == 0 || tables[len(tables)-1].name != t.name {
 		tables = append(tables, t)
@@ -181,7 +181,7 @@ func (s *postgresState) readNames(ctx context.Context, tx pgx.Tx, schema string,
 			typeNames = append(typeNames, c.typeName)
 		}
 	}
-	// An array type is no obstacle: PostgreSQL renames it out of the way.
+	// An array type does not block a name: PostgreSQL renames it out of the way.
 	err := tx.QueryRow(ctx, `SELECT (`+schemaExists+`),
 		ARRAY(SELECT relname FROM pg_class c, pg_namespace n WHERE n.oid = c.relnamespace AND nspname = $1 UNION
 		      SELECT typname FROM pg_type t, pg_namespace n WHERE n.oid = t.typnamespace AND nspname = $1 AND typelem = 0),
@@ -199,11 +199,11 @@ func setOf(names []string) map[string]bool {
 	return set
 }
 
-// localColumns lists the partitioned tables in schema $1, and its foreign tables
-// of server $2 that mirror schema $3. A user may have renamed a table or a column;
-// its option still names the original. An obstacle is an object that needs the
-// table, one of its columns or its row type, and would not go by itself as a
-// constraint does.
+// localColumns lists the partitioned tables in schema $1, and its foreign tables of
+// server $2 that mirror schema $3. A user may have renamed a table or a column; its
+// option still names the original. An obstacle is an object that depends on the
+// table, one of its columns or its row type, and is not dropped with it
+// automatically as a constraint is.
 const localColumns = `
 	WITH obstacle AS NOT MATERIALIZED (
 		SELECT d.refclassid, d.refobjid, d.refobjsubid,

@@ -15,7 +15,7 @@ import (
 )
 
 // Explain reports what PostgreSQL ships of a statement, which of the sidecar's
-// indexes serve that, and for the rest why it stays and how to mend it. The
+// indexes serve that, and for the rest why it stays and how to fix it. The
 // statement is planned and not run.
 //
 // If sidecar is nil, each foreign server is asked at the address, and as the
@@ -38,13 +38,13 @@ func Explain(ctx context.Context, postgres, sidecar *pgx.Conn, statement string)
 		return "", err
 	}
 	local := len(e.findings)
-	shipments, err := e.askSidecars(ctx, sidecar)
+	queries, err := e.askSidecars(ctx, sidecar)
 	if err != nil {
 		return "", err
 	}
 
 	var paragraphs []string
-	for _, s := range shipments {
+	for _, s := range queries {
 		paragraphs = append(paragraphs, s.String())
 	}
 	if local == 0 {
@@ -152,8 +152,8 @@ func (e *explainer) tablesOf(scans ...*planNode) (tables []*foreignTable) {
 
 // cause is why a step is not done by an index, and what to do about it.
 type cause struct {
-	why, mend string
-	sql       []string // carries out the mend, if SQL can
+	why, fix string
+	sql      []string // carries out the fix, if SQL can
 }
 
 // finding is a step of a plan that could be done better.
@@ -162,7 +162,7 @@ type finding struct {
 	causes  []cause
 }
 
-// report adds to the findings. What several shards share is told once.
+// report adds to the findings. A cause that several shards share is reported once.
 func (e *explainer) report(heading string, causes ...cause) {
 	i := slices.IndexFunc(e.findings, func(f finding) bool { return f.heading == heading })
 	if i < 0 {
@@ -170,7 +170,7 @@ func (e *explainer) report(heading string, causes ...cause) {
 	}
 	f := &e.findings[i]
 	for _, c := range causes {
-		if j := slices.IndexFunc(f.causes, func(told cause) bool { return told.why == c.why && told.mend == c.mend }); j >= 0 {
+		if j := slices.IndexFunc(f.causes, func(told cause) bool { return told.why == c.why && told.fix == c.fix }); j >= 0 {
 			f.causes[j].sql = appendNew(f.causes[j].sql, c.sql)
 		} else {
 			f.causes = append(f.causes, c)
@@ -181,8 +181,8 @@ func (e *explainer) report(heading string, causes ...cause) {
 func (f finding) String() string {
 	text := f.heading + "\n"
 	for _, c := range f.causes {
-		if text += "  Why:  " + c.why + "\n"; c.mend != "" {
-			text += "  Mend: " + c.mend + "\n"
+		if text += "  Why:  " + c.why + "\n"; c.fix != "" {
+			text += "  Fix:  " + c.fix + "\n"
 		}
 		for _, sql := range c.sql {
 			text += "          " + sql + ";\n"

@@ -14,18 +14,18 @@ import (
 	"pgmosaic/internal/sql/parse/sqltree"
 )
 
-// What ships differs between PostgreSQL's versions, and hangs on overloads and
-// hidden casts. So the rules are not repeated here: PostgreSQL is asked to plan
-// each part of an expression as a filter, down to the smallest that stays. The
-// catalogs then say what is wrong with that part.
+// What ships differs between PostgreSQL's versions, and depends on overloads and
+// implicit casts. So the rules are not repeated here: PostgreSQL is asked to plan
+// each part of an expression as a filter, down to the smallest part that does not
+// ship. The catalogs then say what is wrong with that part.
 
 // obstacles returns what keeps some of a plan's expressions on tables from shipping.
 func (e *explainer) obstacles(ctx context.Context, tables []*foreignTable, expressions ...string) (causes []cause, err error) {
 	for _, text := range expressions {
 		if slices.Contains(tokenize(text), "SubPlan") {
 			causes = append(causes, cause{
-				why:  "It has a subquery that is consulted for each row, which postgres_fdw never ships.",
-				mend: "Write it as a join, or compare with ANY or ALL (ARRAY(SELECT ...)), which ships as one value.",
+				why: "It has a subquery that is consulted for each row, which postgres_fdw never ships.",
+				fix: "Write it as a join, or compare with ANY or ALL (ARRAY(SELECT ...)), which ships as one value.",
 			})
 			continue
 		}
@@ -42,8 +42,9 @@ func (e *explainer) obstacles(ctx context.Context, tables []*foreignTable, expre
 	return causes, nil
 }
 
-// parseOn reads a plan's expression, and takes the qualifier off the columns of t.
-// Those of a partition may bear the partitioned table's, which no scan has.
+// parseOn parses a plan's expression, and removes the qualifier from the columns of
+// t. A partition's columns may be qualified by the partitioned table's name, which
+// is no scan's alias.
 func (e *explainer) parseOn(t *foreignTable, text string) *pg.Node {
 	n := parsePlanExpression(text)
 	for ref := range sqltree.All[*pg.ColumnRef](n) {
@@ -54,19 +55,19 @@ func (e *explainer) parseOn(t *foreignTable, text string) *pg.Node {
 	return n
 }
 
-// spell returns expressions in a form that is the same for all shards.
-func (e *explainer) spell(tables []*foreignTable, expressions ...string) string {
-	spelled := slices.Clone(expressions)
+// deparse returns expressions as text that is the same for all shards.
+func (e *explainer) deparse(tables []*foreignTable, expressions ...string) string {
+	texts := slices.Clone(expressions)
 	for i, text := range expressions {
 		if n := e.parseOn(tables[0], text); n != nil {
-			spelled[i] = spellNode(n)
+			texts[i] = deparseNode(n)
 		}
 	}
-	return strings.Join(spelled, ", ")
+	return strings.Join(texts, ", ")
 }
 
-// spellNode returns "" for an expression that cannot be written back.
-func spellNode(n *pg.Node) string {
+// deparseNode returns "" for an expression that cannot be written back.
+func deparseNode(n *pg.Node) string {
 	text, _ := sqltree.Deparse(n)
 	return text
 }
@@ -91,7 +92,7 @@ func (p *prober) obstacles(ctx context.Context, n *pg.Node) (found []obstacle, e
 		return nil, err
 	}
 	if n.GetAExpr().GetLexpr().GetRowExpr() != nil {
-		return []obstacle{{cause: cause{why: "postgres_fdw does not ship a comparison of rows.", mend: "Compare column by column."}}}, nil
+		return []obstacle{{cause: cause{why: "postgres_fdw does not ship a comparison of rows.", fix: "Compare column by column."}}}, nil
 	}
 	for _, part := range operands(n) {
 		within, err := p.obstacles(ctx, part)
@@ -113,13 +114,13 @@ func (p *prober) obstacles(ctx context.Context, n *pg.Node) (found []obstacle, e
 	return found, err
 }
 
-// asSubquery mends an expression without columns, whatever is wrong within it.
+// asSubquery suggests a scalar subquery, which fixes any expression without columns.
 func asSubquery(n *pg.Node, found []obstacle) obstacle {
-	o, mend := found[0], "Write"
+	o, fix := found[0], "Write"
 	if i := slices.IndexFunc(found, func(o obstacle) bool { return o.volatile }); i >= 0 {
-		o, mend = found[i], "If one value will do for all rows, write"
+		o, fix = found[i], "If one value will do for all rows, write"
 	}
-	o.mend, o.sql = fmt.Sprintf("%s (SELECT %s) in its place, which PostgreSQL computes once and ships as a value.", mend, spellNode(n)), nil
+	o.fix, o.sql = fmt.Sprintf("%s (SELECT %s) in its place, which PostgreSQL computes once and ships as a value.", fix, deparseNode(n)), nil
 	return o
 }
 
@@ -154,10 +155,10 @@ func standalone(n *pg.Node) string {
 	if n == nil || has[*pg.ParamRef](n, nil) || has(n, func(ref *pg.ColumnRef) bool { return len(ref.Fields) > 1 }) {
 		return ""
 	}
-	return spellNode(n)
+	return deparseNode(n)
 }
 
-// unlessRefused keeps an error that is not PostgreSQL's refusal of a probe.
+// unlessRefused returns nil if err is only PostgreSQL rejecting a probe, and otherwise err.
 func unlessRefused(err error) error {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Severity != "FATAL" {
 		return nil
@@ -217,15 +218,15 @@ const routineQuery = `
 
 // routineObstacle returns nil unless n is a call of a function or operator that does not ship.
 func (p *prober) routineObstacle(ctx context.Context, n *pg.Node) (*obstacle, error) {
-	var name, title, candidates, stableMend string
+	var name, title, candidates, stableFix string
 	var args []*pg.Node
 	switch call, operation := n.GetFuncCall(), n.GetAExpr(); {
 	case call != nil:
 		name, candidates, args = parse.LastName(call.Funcname), functionsNamed, call.Args
-		title, stableMend = "Function "+name+"()", timeMend
+		title, stableFix = "Function "+name+"()", timeFix
 	case operation != nil:
 		name, candidates, args = parse.LastName(operation.Name), operatorsNamed, []*pg.Node{operation.Lexpr, operation.Rexpr}
-		title, stableMend = "Operator "+name, "Keep the column alone on one side, and cast the other side to its type."
+		title, stableFix = "Operator "+name, "Keep the column alone on one side, and cast the other side to its type."
 	default:
 		return nil, nil
 	}
@@ -247,17 +248,17 @@ func (p *prober) routineObstacle(ctx context.Context, n *pg.Node) (*obstacle, er
 	var c cause
 	switch {
 	case volatility == "v":
-		c = cause{why: title + " is volatile, and only immutable ones ship.", mend: narrowMend}
+		c = cause{why: title + " is volatile, and only immutable ones ship.", fix: narrowFix}
 	case added && slices.Contains(typeExtensions, *extension):
 		return p.extensionObstacle(*extension, *extensionSchema), nil
 	case added && slices.Contains(p.table.extensions(), *extension):
 		return nil, nil
 	case added:
-		c = cause{why: title + " is not built into PostgreSQL, so the sidecar lacks it.", mend: "Write it with built-in functions, or as a LANGUAGE sql function that PostgreSQL inlines. " + narrowMend}
+		c = cause{why: title + " is not built into PostgreSQL, so the sidecar lacks it.", fix: "Write it with built-in functions, or as a LANGUAGE sql function that PostgreSQL inlines. " + narrowFix}
 	case volatility == "s":
 		c = cause{
-			why:  title + " is stable here, and only immutable ones ship: its result depends on the session, as on its clock or time zone.",
-			mend: stableMend,
+			why: title + " is stable here, and only immutable ones ship: its result depends on the session, as on its clock or time zone.",
+			fix: stableFix,
 		}
 	default:
 		return nil, nil
@@ -266,8 +267,8 @@ func (p *prober) routineObstacle(ctx context.Context, n *pg.Node) (*obstacle, er
 }
 
 const (
-	narrowMend = "Conditions beside it that do ship keep down the rows that are fetched."
-	timeMend   = "Create the query as a view in the sidecar, and attach again. To cut times into cells, use date_bin, which ships."
+	narrowFix = "Conditions beside it that do ship keep down the rows that are fetched."
+	timeFix   = "Create the query as a view in the sidecar, and attach again. To cut times into cells, use date_bin, which ships."
 )
 
 func (t *foreignTable) extensions() []string {
@@ -279,7 +280,7 @@ func (p *prober) extensionObstacle(extension, schema string) *obstacle {
 	if slices.Contains(listed, extension) {
 		return nil
 	}
-	c := cause{why: fmt.Sprintf("It uses extension %s, which the server's option extensions does not list.", extension), mend: "Run in PostgreSQL:"}
+	c := cause{why: fmt.Sprintf("It uses extension %s, which the server's option extensions does not list.", extension), fix: "Run in PostgreSQL:"}
 	if schema != "public" { // where the sidecar has it
 		c.sql = append(c.sql, "ALTER EXTENSION "+extension+" SET SCHEMA public")
 	}
@@ -287,23 +288,23 @@ func (p *prober) extensionObstacle(extension, schema string) *obstacle {
 	return &obstacle{cause: c}
 }
 
-// constructCause is for a part that stays though all within it ships.
+// constructCause explains an expression that does not ship though all its operands do.
 func constructCause(n *pg.Node) cause {
-	c := cause{why: fmt.Sprintf("postgres_fdw does not ship an expression of the kind %s.", spellNode(n)), mend: viewMend}
+	c := cause{why: fmt.Sprintf("postgres_fdw does not ship an expression of the kind %s.", deparseNode(n)), fix: viewFix}
 	switch n.Node.(type) {
 	case *pg.Node_SqlvalueFunction:
-		c.why = spellNode(n) + " is stable, and only what is immutable ships: its value depends on the session."
+		c.why = deparseNode(n) + " is stable, and only what is immutable ships: its value depends on the session."
 	case *pg.Node_FuncCall: // immutable and built in, so only its collation is left
-		c.why = fmt.Sprintf("The call %s takes text that comes from no column, and postgres_fdw ships a function of text only in a column's collation.", spellNode(n))
-		c.mend = timeMend
+		c.why = fmt.Sprintf("The call %s takes text that comes from no column, and postgres_fdw ships a function of text only in a column's collation.", deparseNode(n))
+		c.fix = timeFix
 	case *pg.Node_TypeCast:
-		c.why = fmt.Sprintf("The cast %s goes through text or element by element, or depends on the session, and such casts do not ship.", spellNode(n))
-		c.mend = "Cast the other side to the column's type instead."
+		c.why = fmt.Sprintf("The cast %s goes through text or element by element, or depends on the session, and such casts do not ship.", deparseNode(n))
+		c.fix = "Cast the other side to the column's type instead."
 	case *pg.Node_CoalesceExpr, *pg.Node_MinMaxExpr, *pg.Node_BooleanTest:
-		c.mend = "Write it with CASE, or with AND, OR and IS NULL."
+		c.fix = "Write it with CASE, or with AND, OR and IS NULL."
 	case *pg.Node_AExpr:
 		if n.GetAExpr().Kind == pg.A_Expr_Kind_AEXPR_NULLIF {
-			c.mend = "Write it with CASE."
+			c.fix = "Write it with CASE."
 		}
 	}
 	return c

@@ -49,7 +49,7 @@ func parseShipped(sql string) (q shippedQuery) {
 }
 
 // adviseIndex reports a shipped query on one table that an index could serve and none does.
-func (e *explainer) adviseIndex(ctx context.Context, sidecar *pgx.Conn, s *shipment) error {
+func (e *explainer) adviseIndex(ctx context.Context, sidecar *pgx.Conn, s *remoteQuery) error {
 	q := parseShipped(s.sql)
 	if q.SelectStmt == nil {
 		return nil
@@ -68,8 +68,8 @@ func (e *explainer) adviseIndex(ctx context.Context, sidecar *pgx.Conn, s *shipm
 	case mosaic.method != "" && !s.plan.hasMosaic():
 		task, wanted = "the aggregation", mosaic
 		declined = cause{
-			why:  "It has index %s, but the query is no mosaic, or has too few rows in a cell to gain from one.",
-			mend: "Group by monotone functions of key columns, such as width_bucket and date_bin, and filter only by their ranges.",
+			why: "It has index %s, but the query is no mosaic, or has too few rows in a cell to gain from one.",
+			fix: "Group by monotone functions of key columns, such as width_bucket and date_bin, and filter only by their ranges.",
 		}
 	case len(s.plan.indexes()) == 0:
 		task, wanted = "the filter", q.searchIndex()
@@ -89,7 +89,8 @@ func (e *explainer) adviseIndex(ctx context.Context, sidecar *pgx.Conn, s *shipm
 	return err
 }
 
-// canServe allows for each family serving every search, though only one serves mosaics.
+// canServe reports whether ix can stand in for wanted. Every family serves every
+// search, but only artree serves mosaics.
 func (ix index) canServe(wanted index, mosaic bool) bool {
 	if !mosaic && (ix.method != "btree" || wanted.method == "btree" && ix.key[0] == wanted.key[0]) {
 		wanted.method = ix.method
@@ -147,7 +148,8 @@ func (q shippedQuery) nearestIndex() index {
 	return q.distanceIndex(q.SortClause[0].GetSortBy().Node)
 }
 
-// mosaicIndex counts on postgres_fdw to group by positions in the select list.
+// mosaicIndex returns the index that would answer q as a mosaic. It relies on
+// postgres_fdw grouping by positions in the select list.
 func (q shippedQuery) mosaicIndex() index {
 	var key, include []string
 	aggregates := false

@@ -18,14 +18,14 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// shipment is a statement that PostgreSQL sends, and the sidecar's plan for it.
-type shipment struct {
+// remoteQuery is a statement that PostgreSQL sends, and the sidecar's plan for it.
+type remoteQuery struct {
 	server, sql string
 	plan        sidecarPlan
 	failure     error // why there is no plan
 }
 
-func (s shipment) String() string {
+func (s remoteQuery) String() string {
 	text := fmt.Sprintf("Sent to server %s:\n  %s\n", quoteName(s.server), s.sql)
 	switch indexes := s.plan.indexes(); {
 	case s.failure != nil:
@@ -64,9 +64,9 @@ func (p sidecarPlan) hasNearest() bool {
 	return slices.ContainsFunc(p.nodes, func(n *planNode) bool { return n.OrderBy != nil })
 }
 
-// askSidecars returns what is sent, and reports the indexes that are lacking.
-// A sidecar that is out of reach costs only its part of the report.
-func (e *explainer) askSidecars(ctx context.Context, given *pgx.Conn) (shipments []shipment, err error) {
+// askSidecars returns the remote queries, and reports the indexes that are missing.
+// An unreachable sidecar loses only its part of the report.
+func (e *explainer) askSidecars(ctx context.Context, given *pgx.Conn) (queries []remoteQuery, err error) {
 	conns, failures := map[string]*pgx.Conn{}, map[string]error{}
 	for _, t := range e.tables {
 		if _, tried := conns[t.server]; tried {
@@ -86,19 +86,19 @@ func (e *explainer) askSidecars(ctx context.Context, given *pgx.Conn) (shipments
 		if n.RemoteSQL == "" {
 			continue
 		}
-		s := shipment{server: e.tablesOf(n)[0].server, sql: n.RemoteSQL}
+		s := remoteQuery{server: e.tablesOf(n)[0].server, sql: n.RemoteSQL}
 		if n.Type == "Foreign Scan" {
 			if s.failure = failures[s.server]; s.failure == nil {
 				s.failure = e.askSidecar(ctx, conns[s.server], &s)
 			}
 		}
-		shipments = append(shipments, s)
+		queries = append(queries, s)
 	}
-	return shipments, ctx.Err()
+	return queries, ctx.Err()
 }
 
 func (t *foreignTable) connect(ctx context.Context) (*pgx.Conn, error) {
-	// The empty password keeps PGPASSWORD, which is PostgreSQL's, from being sent.
+	// The empty password keeps PGPASSWORD, which is meant for PostgreSQL, from being sent.
 	values := map[string]string{"connect_timeout": "5", "password": ""}
 	for _, name := range []string{"host", "port", "dbname", "sslmode", "user", "password"} {
 		for _, from := range []options{t.serverOptions, t.mapping} {
@@ -114,7 +114,7 @@ func (t *foreignTable) connect(ctx context.Context) (*pgx.Conn, error) {
 	return conn, nil
 }
 
-func (e *explainer) askSidecar(ctx context.Context, sidecar *pgx.Conn, s *shipment) error {
+func (e *explainer) askSidecar(ctx context.Context, sidecar *pgx.Conn, s *remoteQuery) error {
 	sql := withUnknownValues(s.sql)
 	if parseOne(sql).GetSelectStmt() != nil { // postgres_fdw reads by a cursor, which is planned to start fast
 		sql = "DECLARE c CURSOR FOR " + sql
@@ -136,11 +136,11 @@ func (e *explainer) askSidecar(ctx context.Context, sidecar *pgx.Conn, s *shipme
 }
 
 // reportRefusal explains why the sidecar will refuse a statement, and returns err.
-func (e *explainer) reportRefusal(s *shipment, err error) error {
+func (e *explainer) reportRefusal(s *remoteQuery, err error) error {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		c := cause{why: refusal.Message + ".", mend: refusal.Hint}
+		c := cause{why: refusal.Message + ".", fix: refusal.Hint}
 		if code := sqlerr.Code(refusal.Code); code == sqlerr.UndefinedTable || code == sqlerr.UndefinedColumn {
-			c.mend = "The sidecar's tables have changed: attach again."
+			c.fix = "The sidecar's tables have changed: attach again."
 		}
 		e.report("Refused by server "+quoteName(s.server), c)
 	}
@@ -155,7 +155,7 @@ func withUnknownValues(sql string) string {
 	for _, cast := range casts {
 		if parameter := cast.Arg.GetParamRef(); parameter != nil {
 			cast.Arg = parsePlanExpression("NULL")
-			values[fmt.Sprint("$", parameter.Number)] = "(SELECT " + spellNode(&pg.Node{Node: &pg.Node_TypeCast{TypeCast: cast}}) + ")"
+			values[fmt.Sprint("$", parameter.Number)] = "(SELECT " + deparseNode(&pg.Node{Node: &pg.Node_TypeCast{TypeCast: cast}}) + ")"
 		}
 	}
 	words := tokenize(sql)

@@ -16,7 +16,7 @@ import (
 
 const (
 	keptHeading = "Kept in PostgreSQL: "
-	viewMend    = "Create the query as a view in the sidecar, attach again, and select from that."
+	viewFix     = "Create the query as a view in the sidecar, attach again, and select from that."
 )
 
 // diagnose reports the steps of a plan that work on rows from a sidecar, inner ones first.
@@ -42,13 +42,13 @@ func (e *explainer) diagnose(ctx context.Context, n, parent *planNode) error {
 	return nil
 }
 
-// diagnoseStep takes a node whose only input comes straight from scans.
+// diagnoseStep diagnoses a node whose only input comes straight from foreign scans.
 func (e *explainer) diagnoseStep(ctx context.Context, n, parent *planNode, scans []*planNode) error {
 	groups := e.hasSelect(func(s *pg.SelectStmt) bool { return len(s.GroupClause) > 0 })
 	distinct := e.hasSelect(func(s *pg.SelectStmt) bool { return len(s.DistinctClause) > 0 })
 	switch grouping := n.Type == "Aggregate" || n.Type == "Group"; {
 	case distinct && (n.Type == "Unique" || grouping && len(n.GroupKey) > 0 && !groups):
-		e.report(keptHeading+"DISTINCT", cause{why: "postgres_fdw never ships DISTINCT.", mend: "Write it as GROUP BY, which ships."})
+		e.report(keptHeading+"DISTINCT", cause{why: "postgres_fdw never ships DISTINCT.", fix: "Write it as GROUP BY, which ships."})
 	case grouping && len(scans) > 1 && !slices.ContainsFunc(scans, func(scan *planNode) bool { return scan.Relation != "" }):
 		// It combines what the shards have already grouped.
 	case grouping && (groups || len(n.GroupKey) == 0): // else it only serves IN or UNION
@@ -58,11 +58,11 @@ func (e *explainer) diagnoseStep(ctx context.Context, n, parent *planNode, scans
 	case n.Type == "Limit":
 		e.report(keptHeading+"the LIMIT", e.limitCause(n, scans))
 	case n.Type == "WindowAgg":
-		e.report(keptHeading+"the window function", cause{why: "postgres_fdw never ships window functions.", mend: viewMend})
+		e.report(keptHeading+"the window function", cause{why: "postgres_fdw never ships window functions.", fix: viewFix})
 	case n.Type == "Subquery Scan" && n.Filter != "":
 		e.report(keptHeading+"the filter "+n.Filter, cause{
-			why:  "It stands outside a subquery that PostgreSQL plans by itself, as it does one with LIMIT or OFFSET.",
-			mend: "Move the condition into the subquery, if that keeps its meaning.",
+			why: "It stands outside a subquery that PostgreSQL plans by itself, as it does one with LIMIT or OFFSET.",
+			fix: "Move the condition into the subquery, if that keeps its meaning.",
 		})
 	}
 	return nil
@@ -80,9 +80,9 @@ func (e *explainer) diagnoseFilter(ctx context.Context, scan *planNode) error {
 		causes = e.collationCause()
 	}
 	if len(causes) == 0 {
-		causes = []cause{{why: "postgres_fdw does not ship it, though no part of it is at fault by itself.", mend: viewMend}}
+		causes = []cause{{why: "postgres_fdw does not ship it, though no part of it is at fault by itself.", fix: viewFix}}
 	}
-	e.report(keptHeading+"the filter "+e.spell(tables, scan.Filter), causes...)
+	e.report(keptHeading+"the filter "+e.deparse(tables, scan.Filter), causes...)
 	return err
 }
 
@@ -90,8 +90,8 @@ func (e *explainer) diagnoseFilter(ctx context.Context, scan *planNode) error {
 func (e *explainer) collationCause() []cause {
 	for clause := range sqltree.All[*pg.CollateClause](e.statement) {
 		return []cause{{
-			why:  fmt.Sprintf("The statement has COLLATE %s, and text ships only in its column's own collation.", quoteName(parse.LastName(clause.Collname))),
-			mend: "Leave out COLLATE, if the order of bytes will do.",
+			why: fmt.Sprintf("The statement has COLLATE %s, and text ships only in its column's own collation.", quoteName(parse.LastName(clause.Collname))),
+			fix: "Leave out COLLATE, if the order of bytes will do.",
 		}}
 	}
 	return nil
@@ -101,9 +101,9 @@ func hasFilter(scans []*planNode) bool {
 	return slices.ContainsFunc(scans, func(scan *planNode) bool { return scan.Filter != "" })
 }
 
-var afterFilter = cause{why: "It must come after a filter that stays in PostgreSQL.", mend: "Make that filter ship."}
+var afterFilter = cause{why: "It must come after a filter that stays in PostgreSQL.", fix: "Make that filter ship."}
 
-// costCauses is for a step that could have shipped.
+// costCauses explains a step that could have shipped, but was estimated cheaper locally.
 func costCauses(tables []*foreignTable) (causes []cause) {
 	for _, t := range tables {
 		if !t.analyzed {
@@ -119,16 +119,16 @@ func costCauses(tables []*foreignTable) (causes []cause) {
 	for _, t := range tables {
 		c := cause{why: "It could ship, but PostgreSQL estimates that doing it itself is cheaper."}
 		if t.serverOptions["fdw_tuple_cost"] != tuning["fdw_tuple_cost"] {
-			c.mend, c.sql = "Give a fetched row its due cost. Run in PostgreSQL:", []string{t.setServerOption("fdw_tuple_cost", tuning["fdw_tuple_cost"])}
+			c.fix, c.sql = "Give a fetched row its due cost. Run in PostgreSQL:", []string{t.setServerOption("fdw_tuple_cost", tuning["fdw_tuple_cost"])}
 		} else if !t.usesRemoteEstimates() {
-			c.mend, c.sql = remoteEstimateMend, []string{t.useRemoteEstimates()}
+			c.fix, c.sql = remoteEstimateFix, []string{t.useRemoteEstimates()}
 		}
 		causes = append(causes, c)
 	}
 	return causes
 }
 
-const remoteEstimateMend = "Let PostgreSQL ask the sidecar for costs, at some round trips for each plan. Run in PostgreSQL:"
+const remoteEstimateFix = "Let PostgreSQL ask the sidecar for costs, at some round trips for each plan. Run in PostgreSQL:"
 
 func (t *foreignTable) usesRemoteEstimates() bool {
 	value := strings.ToLower(t.option("use_remote_estimate"))
@@ -157,8 +157,8 @@ func (e *explainer) diagnoseGrouping(ctx context.Context, n *planNode, scans []*
 	}
 	if len(n.GroupingSets) > 0 {
 		causes = append(causes, cause{
-			why:  "postgres_fdw never ships ROLLUP, CUBE or GROUPING SETS.",
-			mend: "Group by all the keys in a subquery, which ships, and roll up its cells outside.",
+			why: "postgres_fdw never ships ROLLUP, CUBE or GROUPING SETS.",
+			fix: "Group by all the keys in a subquery, which ships, and roll up its cells outside.",
 		})
 	}
 	if e.isSharded(scans) {
@@ -172,8 +172,8 @@ func (e *explainer) diagnoseGrouping(ctx context.Context, n *planNode, scans []*
 	if len(causes) == 0 {
 		if causes = append(e.collationCause(), costCauses(tables)...); sorted && tables[0].analyzed {
 			causes = append(causes, cause{
-				why:  "ORDER BY needs a sort anyway, which makes grouping sorted rows in PostgreSQL look cheaper.",
-				mend: "Group in a subquery that ends in OFFSET 0, and sort its cells outside.",
+				why: "ORDER BY needs a sort anyway, which makes grouping sorted rows in PostgreSQL look cheaper.",
+				fix: "Group in a subquery that ends in OFFSET 0, and sort its cells outside.",
 			})
 		}
 	}
@@ -189,8 +189,8 @@ func aggregateCalls(outputs []string) []string {
 
 func (e *explainer) shardedGroupingCause(ctx context.Context, parent relation) (cause, error) {
 	c := cause{
-		why:  "PostgreSQL ships no partial aggregates, so the shards send their rows.",
-		mend: "Group on each shard's own table, and combine the cells of a UNION ALL of those queries.",
+		why: "PostgreSQL ships no partial aggregates, so the shards send their rows.",
+		fix: "Group on each shard's own table, and combine the cells of a UNION ALL of those queries.",
 	}
 	err := inspect(ctx, e.postgres, func(tx pgx.Tx) error {
 		functions, err := readFunctions(ctx, tx, parent.schema)
@@ -202,7 +202,7 @@ func (e *explainer) shardedGroupingCause(ctx context.Context, parent relation) (
 		return err
 	})
 	if len(c.sql) > 0 {
-		c.mend += " For a mosaic, attach has written that:"
+		c.fix += " For a mosaic, attach has written that:"
 	}
 	return c, err
 }
@@ -216,7 +216,7 @@ func (e *explainer) diagnoseSort(ctx context.Context, n *planNode, scans []*plan
 	if len(causes) == 0 {
 		causes = costCauses(tables)
 	}
-	e.report(keptHeading+"the sort by "+e.spell(tables, n.SortKey...), causes...)
+	e.report(keptHeading+"the sort by "+e.deparse(tables, n.SortKey...), causes...)
 	return err
 }
 
@@ -226,15 +226,15 @@ func (e *explainer) limitCause(n *planNode, scans []*planNode) cause {
 	switch {
 	case n.Subplan != "" && !e.hasSelect(func(s *pg.SelectStmt) bool { return s.LimitCount != nil }):
 		return cause{
-			why:  "PostgreSQL looks for a min or max as the first row of a sorted scan, which the sidecar may have to sort the table for.",
-			mend: "Select count(*) beside it, and the aggregates ship.",
+			why: "PostgreSQL looks for a min or max as the first row of a sorted scan, which the sidecar may have to sort the table for.",
+			fix: "Select count(*) beside it, and the aggregates ship.",
 		}
 	case n.sorts():
-		return cause{why: "It must come after a sort that stays in PostgreSQL, so every row is fetched.", mend: "Make that sort ship."}
+		return cause{why: "It must come after a sort that stays in PostgreSQL, so every row is fetched.", fix: "Make that sort ship."}
 	case hasFilter(scans):
 		return cause{
-			why:  fmt.Sprintf("A filter under it stays in PostgreSQL, which fetches %s rows at a time until enough have passed.", fetch),
-			mend: "Make that filter ship.",
+			why: fmt.Sprintf("A filter under it stays in PostgreSQL, which fetches %s rows at a time until enough have passed.", fetch),
+			fix: "Make that filter ship.",
 		}
 	case e.isSharded(scans):
 		return cause{why: fmt.Sprintf("PostgreSQL ships no LIMIT to a shard. It reads lazily instead, %s rows at a time (the server's fetch_size), so little is lost.", fetch)}
@@ -242,8 +242,8 @@ func (e *explainer) limitCause(n *planNode, scans []*planNode) cause {
 		return cause{why: fmt.Sprintf("postgres_fdw never ships WITH TIES. PostgreSQL reads lazily instead, %s rows at a time, so little is lost.", fetch)}
 	default:
 		return cause{
-			why:  "Its count is not a constant, or something in the select list must be computed before it.",
-			mend: "Put ORDER BY and a constant LIMIT in a subquery that selects plain columns.",
+			why: "Its count is not a constant, or something in the select list must be computed before it.",
+			fix: "Put ORDER BY and a constant LIMIT in a subquery that selects plain columns.",
 		}
 	}
 }
@@ -252,8 +252,8 @@ func (e *explainer) diagnoseCTE(scan *planNode) {
 	for n := range e.plan.all() {
 		if n.Subplan == "CTE "+scan.CTE && scan.Filter != "" && n.foreignScans() != nil {
 			e.report(keptHeading+"the filter "+scan.Filter, cause{
-				why:  fmt.Sprintf("The WITH query %s is computed whole first, as it is MATERIALIZED or used twice.", quoteName(scan.CTE)),
-				mend: "Declare it AS NOT MATERIALIZED.",
+				why: fmt.Sprintf("The WITH query %s is computed whole first, as it is MATERIALIZED or used twice.", quoteName(scan.CTE)),
+				fix: "Declare it AS NOT MATERIALIZED.",
 			})
 		}
 	}
@@ -287,16 +287,16 @@ func (e *explainer) diagnoseJoin(ctx context.Context, n *planNode) error {
 			if !t.usesRemoteEstimates() && scans[0].Relation != "" {
 				e.report(heading, cause{
 					"Its other side is in PostgreSQL, which fetches the whole table, as it looks up rows by key only with the sidecar's own estimates.",
-					remoteEstimateMend, []string{t.useRemoteEstimates()},
+					remoteEstimateFix, []string{t.useRemoteEstimates()},
 				})
 			}
 		}
 	case slices.ContainsFunc(tables, func(t *foreignTable) bool { return t.server != tables[0].server }):
-		e.report(heading, cause{why: "Its tables are on different foreign servers.", mend: "Keep tables that are joined in one schema of one sidecar."})
+		e.report(heading, cause{why: "Its tables are on different foreign servers.", fix: "Keep tables that are joined in one schema of one sidecar."})
 	case hasFilter(scans):
 		e.report(heading, afterFilter)
 	case outerSemi || innerSemi || !slices.Contains([]string{"Inner", "Left", "Right", "Full"}, n.JoinType):
-		e.report(heading, cause{why: "postgres_fdw does not ship this join for EXISTS, NOT EXISTS or IN.", mend: "Write it as a JOIN, a LEFT JOIN with IS NULL, or = ANY (ARRAY(SELECT ...))."})
+		e.report(heading, cause{why: "postgres_fdw does not ship this join for EXISTS, NOT EXISTS or IN.", fix: "Write it as a JOIN, a LEFT JOIN with IS NULL, or = ANY (ARRAY(SELECT ...))."})
 	default:
 		causes, err := e.obstacles(ctx, tables, conditions...)
 		if len(causes) == 0 {
@@ -308,7 +308,7 @@ func (e *explainer) diagnoseJoin(ctx context.Context, n *planNode) error {
 	return nil
 }
 
-// diagnoseWrite takes an UPDATE or DELETE that has its own Remote SQL, which is
+// diagnoseWrite diagnoses an UPDATE or DELETE that has its own Remote SQL, which is
 // then sent once for each row.
 func (e *explainer) diagnoseWrite(ctx context.Context, n *planNode) error {
 	if n.RemoteSQL == "" || n.Operation == "Insert" {
@@ -320,10 +320,10 @@ func (e *explainer) diagnoseWrite(ctx context.Context, n *planNode) error {
 		causes = append(causes, afterFilter)
 	}
 	for _, trigger := range tables[0].rowTriggers {
-		causes = append(causes, cause{why: fmt.Sprintf("The row trigger %s needs each row.", quoteName(trigger)), mend: "Drop it, or make it a statement trigger."})
+		causes = append(causes, cause{why: fmt.Sprintf("The row trigger %s needs each row.", quoteName(trigger)), fix: "Drop it, or make it a statement trigger."})
 	}
 	if len(causes) == 0 {
-		causes = []cause{{why: "Its rows come from a join or a subquery that PostgreSQL runs.", mend: "Pick the rows by key = ANY (ARRAY(SELECT ...)), which ships as one value."}}
+		causes = []cause{{why: "Its rows come from a join or a subquery that PostgreSQL runs.", fix: "Pick the rows by key = ANY (ARRAY(SELECT ...)), which ships as one value."}}
 	}
 	e.report(keptHeading+"the "+strings.ToUpper(n.Operation)+", which is sent row by row", causes...)
 	return err

@@ -25,8 +25,8 @@ func readFollowers(ctx context.Context, sidecar *pgx.Conn, schema string) ([]fol
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[follower])
 }
 
-// checkRowFilters refuses a followed table unless PostgreSQL can prove that all
-// that will ever be published to a shard belongs there.
+// checkRowFilters refuses a followed table unless PostgreSQL can prove that every
+// row published to a shard belongs on that shard.
 func (p *sharding) checkRowFilters(ctx context.Context, tx pgx.Tx, t *shardedTable) error {
 	for _, s := range p.shards {
 		for _, f := range s.followers {
@@ -73,8 +73,8 @@ func (p *sharding) checkRowFilter(ctx context.Context, tx pgx.Tx, t *shardedTabl
 	return err
 }
 
-// implies asks PostgreSQL's planner, which reads no table for conditions that
-// it proves to contradict each other.
+// implies reports whether premise implies conclusion. It asks PostgreSQL's planner,
+// which scans no table under conditions that it proves contradictory.
 func implies(ctx context.Context, tx pgx.Tx, table, premise, conclusion string) (bool, error) {
 	if _, err := tx.Exec(ctx, "SET LOCAL constraint_exclusion = on"); err != nil {
 		return false, err

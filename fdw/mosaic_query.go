@@ -42,7 +42,7 @@ func (m *mosaic) addInput(name, typeName string) string {
 	return fmt.Sprint("$", len(m.inputs))
 }
 
-// partial has the shards select an expression, and returns its name.
+// partial adds an expression to each shard's select list, and returns its alias.
 func (m *mosaic) partial(expression string) string {
 	name := fmt.Sprint("p", len(m.partials)+1)
 	m.partials = append(m.partials, expression+" AS "+name)
@@ -77,7 +77,7 @@ func (m *mosaic) addMeasure(c column) {
 	if result, summable := sumTypes[plain]; summable {
 		sum := of("sum")
 		m.addOutput(c.name+"_sum", result.sum, "sum("+sum+")::"+result.sum)
-		if plain == "real" { // whose sum is coarser than its average
+		if plain == "real" { // its sum is a real, but its average is a float8
 			sum = of("avg") + " * " + count
 		}
 		m.addOutput(c.name+"_avg", result.avg, fmt.Sprintf("sum(%s) / nullif(sum(%s), 0)::%s", sum, count, result.avg))

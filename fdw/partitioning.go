@@ -57,8 +57,8 @@ func (by Partitioning) key() string {
 	return "RANGE (" + quoteName(by.column) + ")"
 }
 
-// forKey spells the splits as PostgreSQL prints values of the key's type, so
-// that they compare with the catalog's and mean the same in any session.
+// forKey rewrites the splits as PostgreSQL prints values of the key's type, so that
+// they compare with the catalog's and mean the same in any session.
 func (by Partitioning) forKey(ctx context.Context, tx pgx.Tx, key column) (Partitioning, error) {
 	rows, _ := tx.Query(ctx, "SELECT split::"+key.typeName+"::text FROM unnest($1::text[]) split", by.splits)
 	var err error
@@ -81,7 +81,7 @@ func (by Partitioning) bound(shard int) string {
 	return fmt.Sprintf("FOR VALUES FROM (%s) TO (%s)", from, to)
 }
 
-// boundValues reduces a FOR VALUES clause to what it says. PostgreSQL prints
+// boundValues normalises a FOR VALUES clause for comparison, since PostgreSQL prints
 // some numbers in quotes and some without.
 func boundValues(clause string) []string {
 	bound := parseOne("CREATE TABLE p PARTITION OF t " + clause).GetCreateStmt().GetPartbound()

@@ -36,8 +36,8 @@ type planNode struct {
 	Plans []*planNode
 }
 
-// explainPlan plans a statement and does not run it. The extended protocol takes
-// no second statement after it.
+// explainPlan plans a statement without running it. It uses the extended protocol,
+// which rejects a second statement in the text.
 func explainPlan(ctx context.Context, conn *pgx.Conn, statement string) (*planNode, error) {
 	var plans [1]struct{ Plan *planNode }
 	err := conn.QueryRow(ctx, "EXPLAIN (VERBOSE, FORMAT JSON) "+statement, pgx.QueryExecModeDescribeExec).Scan(&plans)

@@ -11,7 +11,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// Plan is the way from PostgreSQL's present state to an attached sidecar.
+// Plan is the changes that bring PostgreSQL from its present state to having the
+// sidecar attached.
 type Plan struct {
 	// Tables are the foreign or partitioned tables that then mirror the
 	// sidecar's, by name.
@@ -26,7 +27,8 @@ type Plan struct {
 	analyzed []string // qualified names
 }
 
-// change is a statement, and its purpose for errors, which must not quote a password.
+// change is a statement and its purpose. Errors quote the purpose, since the
+// statement may hold a password.
 type change struct{ purpose, sql string }
 
 func (p *Plan) add(purpose, format string, args ...any) {
@@ -39,7 +41,7 @@ func (p *Plan) warn(format string, args ...any) {
 
 func (p *Plan) qualified(table string) string { return quoteName(p.schemas.Local, table) }
 
-// Without statistics PostgreSQL keeps a mosaic with ORDER BY to itself.
+// Without statistics, PostgreSQL does not ship a mosaic that has an ORDER BY.
 func (p *Plan) analyzeTables() {
 	slices.Sort(p.Tables)
 	for _, table := range p.Tables {

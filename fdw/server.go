@@ -15,11 +15,12 @@ import (
 // built in, in schema public.
 var typeExtensions = []string{"cube", "vector"}
 
-// tuning is set on a server that lacks it, so that a user's own values stay.
+// tuning is the default options of a foreign server. An option that the user has set
+// is kept.
 var tuning = options{
-	// A scan wants few round trips, but a nearest-neighbour cursor whose LIMIT
-	// stayed in PostgreSQL pays for a whole fetch. This size also brings a
-	// 20 x 20 mosaic in one.
+	// A scan wants few round trips, but a nearest-neighbour cursor whose LIMIT stayed in
+	// PostgreSQL pays for a whole fetch. A 20 x 20 mosaic fits in one fetch of this
+	// size.
 	"fetch_size": "500",
 	// postgres_fdw lowers it by itself for tables so wide that a batch would
 	// pass 65,535 parameters.

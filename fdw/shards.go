@@ -22,8 +22,8 @@ func (s Schemas) ofShard(shard int) Schemas {
 func shardTuning(postgresVersion int) options {
 	o := maps.Clone(tuning)
 	o["async_capable"] = "true"
-	// A LIMIT never reaches a partition, so every nearest-neighbour query costs
-	// each shard a whole fetch. This size still brings a 10 x 10 mosaic in one.
+	// A LIMIT never reaches a partition, so every nearest-neighbour query costs each
+	// shard a whole fetch. A 10 x 10 mosaic still fits in one fetch of this size.
 	o["fetch_size"] = "128"
 	if postgresVersion >= 150000 {
 		o["parallel_commit"] = "true"
@@ -45,7 +45,7 @@ type shard struct {
 
 func (s *shard) String() string { return fmt.Sprint("shard ", s.number+1) }
 
-// sharding is a Plan for shards in the making.
+// sharding builds the Plan for a set of shards.
 type sharding struct {
 	*Plan
 	shards    []*shard

@@ -50,7 +50,7 @@ func (s *shardingState) readGuards(ctx context.Context, tx pgx.Tx) error {
 	return err
 }
 
-// readPartitions knows the tables that attach made by their guard.
+// readPartitions recognises the tables that attach made by their guard trigger.
 func (s *shardingState) readPartitions(ctx context.Context, tx pgx.Tx, schema string) error {
 	var table, key, partitionSchema, partition, bound string
 	rows, _ := tx.Query(ctx, `

@@ -110,7 +110,8 @@ func (p *sharding) compare(t *shardedTable) error {
 	return nil
 }
 
-// checkPartitions keeps a shard that was left out by mistake from taking its rows with it.
+// checkPartitions fails if a partition is on none of the given shards, so that a
+// shard left out by mistake does not silently remove its rows from the table.
 func (p *sharding) checkPartitions(table string) error {
 	for _, partition := range slices.Sorted(maps.Keys(p.state.tables[table].bounds)) {
 		if !slices.ContainsFunc(p.shards, func(s *shard) bool { return s.qualified(table) == partition }) {
@@ -192,7 +193,7 @@ func (s *shard) mirrors(name string) bool {
 }
 
 func (p *sharding) cannotMirror(name string) error {
-	return fmt.Errorf("%s must have the names and columns that it has on the shards: undo any renaming, and mend the following\n%s",
+	return fmt.Errorf("%s must have the names and columns that it has on the shards: undo any renaming, and fix the following\n%s",
 		name, strings.Join(p.Warnings, "\n"))
 }
 

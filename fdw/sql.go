@@ -9,7 +9,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Short names for what nearly every statement here is made with.
+// Short names for the quoting functions, which nearly every statement here uses.
 var (
 	quoteName = types.QuoteName
 	quoteText = types.QuoteLiteral

@@ -25,7 +25,7 @@ func (c *Conn) authenticate() error {
 		return nil
 	}
 	if verifier == nil {
-		verifier = c.server.decoy(user)
+		verifier = c.server.mockVerifier(user)
 	}
 	conversation, mechanisms, err := c.newConversation(verifier)
 	if err != nil {
@@ -86,9 +86,9 @@ func (c *Conn) ask(question pgproto3.BackendMessage, answer pgproto3.FrontendMes
 	return c.decode(answer)
 }
 
-// decoy returns a verifier that no password fits, so that the exchange does not
-// tell which users exist.
-func (s *Server) decoy(user string) *Verifier {
+// mockVerifier returns a verifier that no password matches, so that the exchange
+// does not reveal which users exist.
+func (s *Server) mockVerifier(user string) *Verifier {
 	salt := hmac.New(sha256.New, s.secret[:])
 	salt.Write([]byte(user))
 	key := make([]byte, sha256.Size)

@@ -18,11 +18,11 @@ import (
 const (
 	bufferSize = 64 << 10
 
-	// partingTime bounds the wait for a client to take the error that ends it.
-	partingTime = 250 * time.Millisecond
+	// closeTimeout bounds the wait for a client to receive the error that ends its connection.
+	closeTimeout = 250 * time.Millisecond
 )
 
-// errFinished ends a connection that has nothing more to hear.
+// errFinished ends a connection normally, with no error sent to the client.
 var errFinished = errors.New("the connection is finished")
 
 // Conn is one client. Only its Session may use it, and only while it is called.
@@ -56,8 +56,8 @@ type Conn struct {
 type phase uint8
 
 const (
-	resting phase = iota // waiting for the client, outside any transaction
-	waiting              // waiting for the client, with work that an end would lose
+	idle    phase = iota // waiting for the client, outside any transaction
+	waiting              // waiting for the client, with work that closing would lose
 	working
 )
 
@@ -97,7 +97,7 @@ func (c *Conn) serve() {
 		return
 	}
 	defer c.session.Close()
-	err = c.converse()
+	err = c.messageLoop()
 }
 
 // close tells the client why, if the reason has a SQLSTATE, and hangs up.
@@ -112,7 +112,7 @@ func (c *Conn) close(reason error) {
 			"sqlstate", string(e.Code), "reason", e.Message)
 	}
 	c.send(report("FATAL", e))
-	_ = c.socket.SetDeadline(time.Now().Add(partingTime))
+	_ = c.socket.SetDeadline(time.Now().Add(closeTimeout))
 	if _, err := c.stream.Write(c.out); err == nil && c.unread > 0 {
 		// Closing with input pending resets the connection, which can lose the error.
 		_, _ = io.CopyN(io.Discard, c.stream, int64(c.unread-c.in.Buffered()))
@@ -123,7 +123,7 @@ type readerFunc func([]byte) (int, error)
 
 func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
-// readStream never waits for the client while the client may be waiting for us.
+// readStream flushes before it reads, since the client may be waiting for that output.
 func (c *Conn) readStream(p []byte) (int, error) {
 	if err := c.flush(); err != nil {
 		return 0, err
@@ -133,7 +133,7 @@ func (c *Conn) readStream(p []byte) (int, error) {
 	}
 	n, err := c.stream.Read(p)
 	if err != nil && n == 0 {
-		return 0, c.lose(err)
+		return 0, c.ioFailed(err)
 	}
 	return n, nil
 }
@@ -148,7 +148,7 @@ func (c *Conn) flush() error {
 	n, err := c.stream.Write(c.out)
 	if err != nil {
 		c.out = c.out[n:]
-		return c.lose(err)
+		return c.ioFailed(err)
 	}
 	if c.out = c.out[:0]; cap(c.out) > 4*bufferSize {
 		c.out = nil
@@ -161,23 +161,23 @@ func (c *Conn) setDeadline() error {
 	if c.session == nil {
 		return nil
 	}
-	patience, _ := c.session.Patience()
+	timeout, _ := c.session.Patience()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	switch {
 	case c.terminated != nil:
 		c.broken = c.terminated
-	case patience > 0:
-		c.broken = c.socket.SetDeadline(time.Now().Add(patience))
+	case timeout > 0:
+		c.broken = c.socket.SetDeadline(time.Now().Add(timeout))
 	case c.hasDeadline:
 		c.broken = c.socket.SetDeadline(time.Time{})
 	}
-	c.hasDeadline = patience > 0
+	c.hasDeadline = timeout > 0
 	return c.broken
 }
 
-// lose records why a read or a write failed.
-func (c *Conn) lose(err error) error {
+// ioFailed records why a read or a write failed.
+func (c *Conn) ioFailed(err error) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	switch {
@@ -209,7 +209,7 @@ func (c *Conn) stopWork(next phase) {
 	if c.ctx.Err() != nil {
 		c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	}
-	if c.draining && next == resting {
+	if c.draining && next == idle {
 		c.terminateLocked(errShutdown)
 	}
 }
@@ -225,12 +225,13 @@ func (c *Conn) interrupt() {
 func (c *Conn) drain() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.draining = true; c.phase == resting {
+	if c.draining = true; c.phase == idle {
 		c.terminateLocked(errShutdown)
 	}
 }
 
-// checkClient looks only at work that has lasted from one call to the next.
+// checkClient ends the connection if its client has hung up. It polls the socket
+// only for work that has lasted since the previous call.
 func (c *Conn) checkClient() {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -50,8 +50,8 @@ type Session interface {
 	// Ready is called before the client is invited to send its next query.
 	Ready() Status
 
-	// Patience returns how long to wait now for the client to send or to read,
-	// and the error that then ends the connection. Zero waits for ever.
+	// Patience returns the current idle timeout: how long to wait for the client to send
+	// or to read, and the error that then ends the connection. Zero waits for ever.
 	Patience() (time.Duration, error)
 
 	Close()

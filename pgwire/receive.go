@@ -38,7 +38,7 @@ func violation(format string, args ...any) error {
 	return sqlerr.New(sqlerr.ProtocolViolation, format, args...)
 }
 
-// fail ends the connection, whatever the Session makes of the error.
+// fail ends the connection, even if the Session ignores the error.
 func (c *Conn) fail(err error) error {
 	c.broken = err
 	return err

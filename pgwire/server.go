@@ -101,7 +101,7 @@ func (s *Server) accept() {
 			time.Sleep(acceptPause)
 			continue
 		}
-		c := newConn(s, quieten(socket))
+		c := newConn(s, withRawIO(socket))
 		if err := s.add(c); err != nil {
 			c.close(err)
 			continue
@@ -166,8 +166,8 @@ func (s *Server) cancel(request *pgproto3.CancelRequest) {
 	}
 }
 
-// watch stops the work of clients that have vanished. Nobody reads a socket
-// while its query runs, and a goroutine for that would slow every short one.
+// watch stops the work of clients that have disconnected. Nothing reads a socket
+// while its query runs, and a goroutine for that would slow every short query.
 func (s *Server) watch() {
 	ticker := time.NewTicker(watchInterval)
 	defer ticker.Stop()

@@ -99,7 +99,7 @@ func (c *Conn) readPacket() ([]byte, error) {
 }
 
 func (c *Conn) startTLS() error {
-	if c.in.Buffered() > 0 { // it would pass for part of the encrypted stream
+	if c.in.Buffered() > 0 { // it would be mistaken for part of the encrypted stream
 		return violation("received unencrypted data after SSL request")
 	}
 	c.out = append(c.out, 'S')
@@ -116,7 +116,8 @@ func (c *Conn) startTLS() error {
 
 func (c *Conn) encrypted() bool { return c.stream != c.socket }
 
-// readParameters tells a client that wants more than version 3.0 to do without.
+// readParameters reads the start-up message, and negotiates any newer protocol
+// version down to 3.0.
 func (c *Conn) readParameters(packet []byte) error {
 	major, minor := binary.BigEndian.Uint16(packet), binary.BigEndian.Uint16(packet[2:])
 	if major != 3 {

@@ -36,7 +36,7 @@ an administrator, and verifies what it receives. "pgmosaic restore" reads the fi
 		if path == "-" {
 			return receiveBackup(ctx, conn, cmd.OutOrStdout())
 		}
-		if err := createWhole(path, func(w io.Writer) error { return receiveBackup(ctx, conn, w) }); err != nil {
+		if err := createAtomically(path, func(w io.Writer) error { return receiveBackup(ctx, conn, w) }); err != nil {
 			return err
 		}
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The backup is in %s.\n", path)
@@ -85,8 +85,8 @@ func (r *pieceReader) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// createWhole makes a new file, which gets its name only once it is filled and synced.
-func createWhole(path string, fill func(io.Writer) error) error {
+// createAtomically makes a new file, which gets its name only once it is filled and synced.
+func createAtomically(path string, fill func(io.Writer) error) error {
 	if _, err := os.Lstat(path); err == nil {
 		return fmt.Errorf("%s exists already; a backup replaces nothing", path)
 	}

@@ -24,7 +24,7 @@ const defaultSidecar = "host=127.0.0.1 port=5442 user=pgmosaic dbname=pgmosaic"
 // keyword=value pairs or a database's name, completed from the PG* variables.
 type endpoint struct {
 	flag     string
-	advice   string // for when nothing answers
+	advice   string // shown when the server cannot be reached
 	dsn      string
 	password string // if there is one, it takes the place of PGPASSWORD
 }

@@ -15,7 +15,7 @@ func explainCommand() *cobra.Command {
 		Short: "Say what PostgreSQL pushes down of a query, and why not the rest",
 		Long: `Explain has PostgreSQL plan a statement on foreign tables, and does not run it. It
 shows what is sent to the sidecar and which index serves that. For each step that
-stays in PostgreSQL, or that no index serves, it says why and how to mend it.`,
+stays in PostgreSQL, or that no index serves, it says why and how to fix it.`,
 		Example: `  pgmosaic explain --postgres 'dbname=app' 'SELECT count(*) FROM mosaic.places WHERE at > now()'`,
 		Args:    cobra.ExactArgs(1),
 	}

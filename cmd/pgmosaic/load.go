@@ -18,7 +18,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// loadFlags holds those of load's flags that need more reading than pflag gives.
+// loadFlags holds the flags of load, some of which need parsing beyond what pflag does.
 type loadFlags struct {
 	file    source.Options
 	options load.Options

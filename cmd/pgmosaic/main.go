@@ -12,7 +12,7 @@ import (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// The first signal asks a command to wind up; a second ends it at once.
+	// The first signal asks a command to stop cleanly; a second ends it at once.
 	context.AfterFunc(ctx, stop)
 	os.Exit(execute(ctx, rootCommand()))
 }
@@ -59,7 +59,7 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 
 // execute runs the command line, reports any failure and returns the exit status.
 func execute(ctx context.Context, root *cobra.Command) int {
-	// Cobra gives its own complaints no type, but makes them all before RunE.
+	// Cobra's usage errors have no type of their own, but all come before RunE is called.
 	started := false
 	for _, cmd := range root.Commands() {
 		if run := cmd.RunE; run != nil {

@@ -44,8 +44,7 @@ func startMonitor(address string, metrics *metrics, store *table.Store, log *slo
 	return m, nil
 }
 
-// health succeeds while the server takes clients, can read its catalog and has
-// not given up writing.
+// health succeeds while the server accepts clients, can read its catalog and can write.
 func (m *monitor) health(w http.ResponseWriter, _ *http.Request) {
 	if m.draining.Load() {
 		http.Error(w, "shutting down", http.StatusServiceUnavailable)
@@ -57,11 +56,11 @@ func (m *monitor) health(w http.ResponseWriter, _ *http.Request) {
 	}
 	tx := m.store.Begin(table.ReadCommitted)
 	defer tx.Rollback()
-	view, err := tx.Snapshot()
+	snapshot, err := tx.Snapshot()
 	if err != nil {
 		http.Error(w, "the store cannot be read", http.StatusServiceUnavailable)
 		return
 	}
-	view.Close()
+	snapshot.Close()
 	fmt.Fprintln(w, "ok")
 }

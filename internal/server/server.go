@@ -50,9 +50,9 @@ type Server struct {
 
 	subscriptions *follow.Manager
 
-	// The data lies in the file's mapping and the heap is tiny, so a collection
-	// would start every few queries. The collector counts this too, though it is
-	// never touched and takes no memory.
+	// The data lies in the file's mapping and the heap is tiny, so the garbage collector
+	// would run every few queries. ballast raises the heap size that it sees, but is
+	// never touched and so takes no physical memory.
 	ballast []byte
 }
 

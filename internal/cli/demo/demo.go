@@ -26,13 +26,13 @@ var schemas = fdw.Schemas{Local: "mosaic", Remote: "public"}
 
 type demo struct {
 	out      io.Writer
-	abandon  context.CancelCauseFunc // once nobody reads out
+	abandon  context.CancelCauseFunc // called once a write to out fails
 	tables   []table
 	sidecar  *pgx.Conn
 	postgres *pgx.Conn
 }
 
-// Run tells the story on out, with a main table of so many rows.
+// Run runs the demo and prints it to out, with the given number of rows in the main table.
 func Run(ctx context.Context, out io.Writer, rows int) (err error) {
 	dir, err := os.MkdirTemp("", "pgmosaic-demo-")
 	if err != nil {

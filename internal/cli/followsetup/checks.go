@@ -13,8 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// checkServer reports all that stands in the way at once, since some remedies
-// take a restart.
+// checkServer reports all unmet prerequisites at once, since some of them need a restart.
 func (t *Table) checkServer(ctx context.Context, o Options) error {
 	var s struct {
 		version, freeSlots, freeSenders            int
@@ -60,8 +59,8 @@ func (t *Table) checkServer(ctx context.Context, o Options) error {
 	return nil
 }
 
-// checkIdentity lets PostgreSQL judge a new publication. It tests the replica
-// identity when it starts a DELETE, even one that is only explained.
+// checkIdentity checks that a new publication suits the table's replica identity.
+// PostgreSQL tests that when it starts a DELETE, even one that is only explained.
 func (t *Table) checkIdentity(ctx context.Context) error {
 	rows, _ := t.postgres.Query(ctx, `SELECT oid::regclass::text FROM pg_class WHERE relkind = 'r' AND oid IN (`+tableAndPartitions+`)`, t.oid)
 	leaves, err := pgx.CollectRows(rows, pgx.RowTo[string])
@@ -81,8 +80,8 @@ func (t *Table) checkIdentity(ctx context.Context) error {
 	return nil
 }
 
-// CheckSchema fails if a schema of PostgreSQL shows another sidecar, whose foreign
-// tables attaching would redirect.
+// CheckSchema fails if a schema of PostgreSQL holds another sidecar's foreign
+// tables, which attaching would redirect.
 func (t *Table) CheckSchema(ctx context.Context, schema string) error {
 	host, port := t.sidecarAddress()
 	var taken bool

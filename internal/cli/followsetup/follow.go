@@ -21,7 +21,7 @@ type Options struct {
 	Columns []string // nil for all
 	Where   string   // SQL text
 	Indexes []string // each as it follows USING
-	// Connection is how the sidecar reaches PostgreSQL. Empty means as we do.
+	// Connection is how the sidecar reaches PostgreSQL. If empty, this client's own is used.
 	Connection string
 	// Progress is told the rows copied so far, and a guess at their number.
 	Progress func(done, total int64)
@@ -46,7 +46,7 @@ func (t *Table) Follow(ctx context.Context, o Options) error {
 	return t.awaitCopy(ctx, o.Progress)
 }
 
-// undo lets an earlier subscription go on, or removes a new one.
+// undo re-enables an earlier subscription, or removes a new one.
 func (t *Table) undo(ctx context.Context) error {
 	switch {
 	case t.sidecar.IsClosed():
@@ -98,7 +98,7 @@ func (t *Table) subscribe(ctx context.Context, o Options) error {
 	alter := "ALTER SUBSCRIPTION " + name
 	statements := []string{"CREATE SUBSCRIPTION " + name + " CONNECTION " + connection + " PUBLICATION " + name + " WITH (enabled = false)"}
 	if t.subscribed {
-		// While it is disabled it keeps the reason why it may have stopped, which REFRESH acts on.
+		// A disabled subscription keeps the error that stopped it, which REFRESH acts on.
 		statements = []string{alter + " DISABLE", alter + " CONNECTION " + connection, alter + " REFRESH PUBLICATION"}
 	}
 	for _, sql := range statements {
@@ -127,8 +127,8 @@ func adviceFor(err error) string {
 
 const (
 	pollInterval = 50 * time.Millisecond
-	// patience is how long the sidecar may fail to reach PostgreSQL.
-	patience = 20 * time.Second
+	// connectTimeout is how long the sidecar may fail to reach PostgreSQL.
+	connectTimeout = 20 * time.Second
 )
 
 func (t *Table) awaitCopy(ctx context.Context, progress func(done, total int64)) error {
@@ -153,8 +153,8 @@ func (t *Table) awaitCopy(ctx context.Context, progress func(done, total int64))
 		case state == "following":
 			_, err := t.sidecar.Exec(ctx, "SELECT pgmosaic_wait_for_lsn($1, $2)", t.Subscription, position)
 			return err
-		case state == "stopped" || state == "disabled" || state == "connecting" && time.Since(advanced) > patience:
-			return fmt.Errorf("subscription %s is %s: %s\nMend that and follow again, or unfollow: its slot keeps WAL until then", t.Subscription, state, failure)
+		case state == "stopped" || state == "disabled" || state == "connecting" && time.Since(advanced) > connectTimeout:
+			return fmt.Errorf("subscription %s is %s: %s\nFix that and follow again, or unfollow: its slot keeps WAL until then", t.Subscription, state, failure)
 		case expected > 0:
 			progress(min(copied, expected-1), expected)
 		default:

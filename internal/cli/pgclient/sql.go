@@ -13,7 +13,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Run takes the extended protocol, so that a flag's SQL cannot add a statement.
+// Run uses the extended protocol, so that a flag's SQL cannot add a statement.
 func Run(ctx context.Context, conn *pgx.Conn, sql string) error {
 	_, err := conn.PgConn().ExecParams(ctx, sql, nil, nil, nil, nil).Close()
 	return err
@@ -21,8 +21,8 @@ func Run(ctx context.Context, conn *pgx.Conn, sql string) error {
 
 var leadingUsing = regexp.MustCompile(`(?i)^\s*(using\s+)?`)
 
-// CreateIndex takes the value of an --index flag. It names the index after that,
-// so that running a command again does not build it again.
+// CreateIndex creates the index that an --index flag describes. The name is derived
+// from the description, so that running a command again does not build it again.
 func CreateIndex(ctx context.Context, conn *pgx.Conn, table pgx.Identifier, definition string) error {
 	clause := leadingUsing.ReplaceAllString(definition, "")
 	words := strings.FieldsFunc(types.Lower(clause), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })

@@ -81,8 +81,9 @@ func (h home) writeFile(name, content string) (path string, err error) {
 	return file.Name(), errors.Join(err, file.Close())
 }
 
-// command runs as the owner, deaf to the PG* variables that the user has set
-// for other clusters, and out of reach of the terminal's signals.
+// command returns a command that runs as the owner, without the user's PG*
+// variables, and in its own process group, which the terminal's signals do not
+// reach.
 func (h home) command(ctx context.Context, program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Dir = h.dir

@@ -12,8 +12,9 @@ import (
 	"pgmosaic/internal/storage/table"
 )
 
-// idlePeriod spaces the commits that only move the position, past WAL that holds
-// nothing published. Without them the source would keep that WAL for ever.
+// idlePeriod is the least time between commits that only advance the position, past
+// WAL with no published change. Without them the source would keep that WAL for
+// ever.
 const idlePeriod = 100 * time.Millisecond
 
 // applier turns the messages of one stream into commits.
@@ -27,11 +28,11 @@ type applier struct {
 	current  *pglogrepl.BeginMessage // nil between source transactions
 	now      progress                // as of the last message
 	whole    progress                // as of the last moment between source transactions
-	mark     table.Mark              // the writes at that moment
+	mark     table.Mark              // the savepoint at that moment
 	storedAt time.Time
 
-	openedAt time.Time // when change was
-	gathered int       // the bytes of messages in change
+	openedAt   time.Time // when change was begun
+	groupBytes int       // the bytes of messages in change
 }
 
 // progress is the subscription as it is to be stored.
@@ -46,7 +47,7 @@ func (f *follower) newApplier(ctx context.Context, src *source) (*applier, error
 	if err != nil {
 		return nil, err
 	}
-	// Only now can nobody else move the slot.
+	// Check the slot only now, when the open stream keeps anyone else from advancing it.
 	if err := src.checkSlot(ctx, f.sub); err != nil {
 		s.close()
 		return nil, err
@@ -86,7 +87,7 @@ func (a *applier) run() error {
 		switch {
 		case a.current != nil:
 		case a.change != nil:
-			idle.Reset(gatheringSilence)
+			idle.Reset(maxGroupIdle)
 		case a.now.Position > a.sub.Position:
 			idle.Reset(idlePeriod - time.Since(a.storedAt))
 		}
@@ -98,7 +99,7 @@ func (a *applier) applyBatch(b batch, moreMayFollow bool) error {
 	if err := a.applyMessages(b.data[:b.whole]); err != nil {
 		return err
 	}
-	if a.current == nil && a.change != nil && (!moreMayFollow || !a.gathers()) {
+	if a.current == nil && a.change != nil && (!moreMayFollow || !a.extendsGroup()) {
 		if err := a.commit(); err != nil {
 			return err
 		}
@@ -120,20 +121,21 @@ func (a *applier) applyBatch(b batch, moreMayFollow bool) error {
 	return nil
 }
 
-// applyMessages commits the transactions before one that fails.
+// applyMessages applies messages. On a failure it commits the transactions before
+// the one that failed.
 func (a *applier) applyMessages(data []byte) error {
 	for message := range messages(data) {
 		if err := a.applyMessage(message); err != nil {
 			return a.salvage(err)
 		}
-		a.gathered += len(message)
+		a.groupBytes += len(message)
 	}
 	return nil
 }
 
 func (a *applier) salvage(cause error) error {
 	if sqlerr.Is(cause, sqlerr.OutOfMemory) && a.whole.Position > a.sub.Position {
-		cause = errCrowded
+		cause = errApplyAlone
 	}
 	if a.now = a.whole; a.change != nil {
 		a.change.RollbackTo(a.mark)
@@ -161,7 +163,7 @@ func (a *applier) open() (err error) {
 	if a.change != nil {
 		return nil
 	}
-	a.mark, a.openedAt, a.gathered = table.Mark{}, time.Now(), 0
+	a.mark, a.openedAt, a.groupBytes = table.Mark{}, time.Now(), 0
 	a.change, err = a.begin(a.ctx)
 	return err
 }
@@ -176,8 +178,8 @@ func (a *applier) discard() {
 	}
 }
 
-// commit stores the transactions so far, and lets the tables be read whose
-// copies they have reached.
+// commit stores the transactions so far. A table becomes readable once the position
+// has reached that of its copy.
 func (a *applier) commit() (err error) {
 	if err := a.open(); err != nil {
 		return err

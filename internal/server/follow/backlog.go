@@ -7,27 +7,27 @@ import (
 	"github.com/jackc/pglogrepl"
 )
 
-// A transaction that is sent so long after its commit is part of a backlog. Then
-// throughput counts for more than delay.
+// A transaction that is sent more than backlogAge after its commit is part of a
+// backlog, during which throughput matters more than latency.
 const backlogAge = 500 * time.Millisecond
 
-// To wake us for each message takes the source longer than to decode it. So a
-// backlog is read in spells, and piles up in between.
+// Waking us for each message costs the source more than decoding it. So a backlog is
+// read in short intervals, with pauses in which messages accumulate.
 const (
-	readingSpell = 5 * time.Millisecond
-	readingPause = 40 * time.Millisecond
+	readInterval = 5 * time.Millisecond
+	readPause    = 40 * time.Millisecond
 )
 
-// A commit of many scattered changes costs much the same however many they are. So
-// a backlog is gathered: up to so many bytes of messages, so long in all, or until
-// so long a silence.
+// A commit of many scattered changes costs about the same whatever their number. So
+// a backlog's transactions are committed in groups, which end at a size in bytes of
+// messages, at a total duration, or after an idle period.
 const (
-	largestGathering = 64 << 20
-	longestGathering = 5 * time.Second
-	gatheringSilence = 2 * readingPause
+	maxGroupBytes    = 64 << 20
+	maxGroupDuration = 5 * time.Second
+	maxGroupIdle     = 2 * readPause
 )
 
-// backlog is what a stream knows of how far behind its source is.
+// backlog tracks whether the stream is far behind its source.
 type backlog struct {
 	inBacklog atomic.Bool
 	resumed   time.Time // from the last pause
@@ -38,15 +38,15 @@ func (b *backlog) noteCommit(data pglogrepl.XLogData) {
 	b.inBacklog.Store(commit.Decode(data.WALData[1:]) == nil && data.ServerTime.Sub(commit.CommitTime) > backlogAge)
 }
 
-// pause is for the reader of the stream, when it has no message at hand.
+// pause sleeps between reading intervals. The reader calls it when its buffer is empty.
 func (b *backlog) pause(now time.Time) {
-	if b.inBacklog.Load() && now.Sub(b.resumed) > readingSpell {
-		time.Sleep(readingPause)
+	if b.inBacklog.Load() && now.Sub(b.resumed) > readInterval {
+		time.Sleep(readPause)
 		b.resumed = time.Now()
 	}
 }
 
-// gathers reports whether the transactions so far should wait for more.
-func (a *applier) gathers() bool {
-	return a.stream.inBacklog.Load() && a.gathered < a.share(largestGathering) && time.Since(a.openedAt) < longestGathering
+// extendsGroup reports whether to wait for more transactions before committing.
+func (a *applier) extendsGroup() bool {
+	return a.stream.inBacklog.Load() && a.groupBytes < a.budget(maxGroupBytes) && time.Since(a.openedAt) < maxGroupDuration
 }

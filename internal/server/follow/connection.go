@@ -14,11 +14,11 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// connection is a connection string, by keyword. No error quotes any part of
-// one, since a slip of quoting can put the password anywhere.
+// connection is a connection string, by keyword. No error quotes any part of one,
+// since a quoting mistake can put the password anywhere.
 type connection map[string]string
 
-// connectionKeywords leaves out all that name a file.
+// connectionKeywords are the allowed keywords. Those that name a file are left out.
 var connectionKeywords = []string{
 	"host", "port", "dbname", "user", "password", "sslmode", "connect_timeout", "application_name",
 	"target_session_attrs", "channel_binding", "require_auth",
@@ -33,8 +33,9 @@ var connectionDefaults = connection{
 	"target_session_attrs": "any", "min_protocol_version": "3.0", "max_protocol_version": "3.0",
 }
 
-// sourceSettings override those of the source's role and database. They fix the
-// text forms, let a copy take its time, and make a policy fail it, not thin it.
+// sourceSettings override those of the source's role and database. They fix the text
+// forms, turn off timeouts, and make a row security policy fail a copy rather than
+// silently filter it.
 var sourceSettings = map[string]string{
 	"client_encoding": "UTF8", "datestyle": "ISO", "intervalstyle": "postgres", "extra_float_digits": "3",
 	"timezone": "UTC", "bytea_output": "hex", "search_path": "", "standard_conforming_strings": "on", "row_security": "off",
@@ -128,7 +129,7 @@ func (c connection) config(subscription string) (*pgx.ConnConfig, error) {
 
 func (s subscription) connect(ctx context.Context) (*source, error) { return s.connectAs(ctx, "false") }
 
-// connectAs takes the value of the start-up parameter replication.
+// connectAs connects with the given value of the start-up parameter "replication".
 func (s subscription) connectAs(ctx context.Context, replication string) (*source, error) {
 	config, err := s.Connection.config(s.Name)
 	if err != nil {

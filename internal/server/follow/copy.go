@@ -25,8 +25,9 @@ const (
 	pipeBuffer   = 256 << 10
 )
 
-// share returns the bytes for one part of the work, well within the memory limit.
-func (m *Manager) share(largest int) int {
+// budget returns the bytes that one part of the work may hold: largest, or a quarter
+// of the memory limit if that is less.
+func (m *Manager) budget(largest int) int {
 	if limit := m.config.MemoryLimit; limit > 0 {
 		return int(min(int64(largest), limit/4))
 	}
@@ -50,7 +51,7 @@ func (f *follower) copyTables(ctx context.Context, src *source) error {
 			continue
 		}
 		if err := f.copyTable(ctx, src, i, tables, position); err != nil {
-			return m.blame(err)
+			return m.markStale(err)
 		}
 	}
 	_, err = src.Exec(ctx, "COMMIT")
@@ -66,7 +67,7 @@ func (f *follower) copyTable(ctx context.Context, src *source, i int, tables []p
 	if !startsWith(now.Columns, m.Source.Columns) {
 		return m.errColumnsChanged(now.Columns)
 	}
-	now.Key = m.Source.Key // it is the key here that counts
+	now.Key = m.Source.Key // keep the key that the local table has
 	m.Source = now
 	err = f.amend(ctx, func(c *change, sub *subscription) error {
 		*sub = sub.withMember(i, m)
@@ -180,7 +181,7 @@ func (f *follower) copyChunk(ctx context.Context, m member, rows *copyio.Reader)
 	}
 	received, unreported := make([]types.Value, len(t.positions)), int64(0)
 	report := func() { f.update(func() { f.copiedRows, unreported = f.copiedRows+unreported, 0 }) }
-	for room := f.share(largestChunk); ; {
+	for room := f.budget(largestChunk); ; {
 		if more, err = rows.Next(received); err != nil {
 			return false, err
 		} else if !more {
@@ -201,7 +202,7 @@ func (f *follower) copyChunk(ctx context.Context, m member, rows *copyio.Reader)
 		}
 	}
 	report()
-	c.view.Close()
+	c.snapshot.Close()
 	return more, c.Commit(ctx)
 }
 

@@ -2,8 +2,9 @@
 // logical replication.
 //
 // Each subscription has one worker. It copies tables from a snapshot that a
-// temporary slot exports, and then applies the changes that the subscription's
-// own slot has kept. Four rules make source transactions appear whole and once:
+// temporary slot exports, and then applies the changes that the subscription's own
+// slot has kept. Four rules make each source transaction appear atomically and
+// exactly once:
 //
 //   - A commit here holds whole source transactions, and the position at which
 //     the last of them ends. The stream always starts from that position.

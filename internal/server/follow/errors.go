@@ -10,13 +10,14 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// errStartOver ends an attempt that has left work for the next.
+// errStartOver ends an attempt so that the next one copies a table again.
 var errStartOver = errors.New("a table must be copied again")
 
-// errCrowded ends an attempt whose last transaction may fit in memory by itself.
-var errCrowded = errors.New("a transaction must be applied alone")
+// errApplyAlone ends an attempt that ran out of memory on a group of transactions,
+// the last of which may fit by itself.
+var errApplyAlone = errors.New("a transaction must be applied alone")
 
-// sourceError is a failure of the source or of the way to it, which may pass.
+// sourceError is a failure of the source or of the network, which may be transient.
 type sourceError struct{ cause *sqlerr.Error }
 
 func (e sourceError) Error() string { return e.cause.Error() }
@@ -32,13 +33,13 @@ func fromSource(err error) error {
 	return sourceError{sqlerr.New(sqlerr.ConnectionFailure, "lost the connection to the source: %v", err)}
 }
 
-// mayPass reports whether trying again could help.
-func mayPass(err error) bool {
+// isTransient reports whether trying again could help.
+func isTransient(err error) bool {
 	_, remote := errors.AsType[sourceError](err)
 	return remote || sqlerr.Is(err, sqlerr.DiskFull) || sqlerr.Is(err, sqlerr.IOError)
 }
 
-// staleError is a failure that a new copy gets past.
+// staleError is a failure that copying again would fix.
 type staleError struct {
 	error
 	local types.OID // the table to copy, or 0 if the slot is useless to all
@@ -46,9 +47,9 @@ type staleError struct {
 
 func (e staleError) Unwrap() error { return e.error }
 
-// blame puts a failure down to m, unless it may pass.
-func (m member) blame(err error) error {
-	if err == nil || mayPass(err) {
+// markStale turns err into a staleError for m's table, unless it is transient.
+func (m member) markStale(err error) error {
+	if err == nil || isTransient(err) {
 		return err
 	}
 	return staleError{err, m.Local}

@@ -17,8 +17,8 @@ const (
 	longestPause  = 5 * time.Second
 )
 
-// follower is a subscription at work. Its worker owns it while that runs, and
-// otherwise the holder of Manager.turn does.
+// follower is a running subscription. Its worker owns it while that runs, and
+// otherwise the holder of Manager.lock does.
 type follower struct {
 	*Manager
 	status
@@ -64,8 +64,8 @@ func (f *follower) save(c *change, sub subscription) error {
 	return err
 }
 
-// amend lets edit change tables and a copy of the definition, and commits both.
-// It runs edit again if that loses to another's DDL.
+// amend lets edit change tables and a copy of the definition, and commits both. It
+// runs edit again if that conflicts with concurrent DDL.
 func (f *follower) amend(ctx context.Context, edit func(*change, *subscription) error) error {
 	attempt := func() error {
 		c, err := f.begin(ctx)
@@ -95,9 +95,9 @@ func (f *follower) work(ctx context.Context) {
 		switch {
 		case ctx.Err() != nil:
 			return
-		case errors.Is(err, errStartOver), errors.Is(err, errCrowded), sqlerr.Is(err, sqlerr.SerializationFailure):
+		case errors.Is(err, errStartOver), errors.Is(err, errApplyAlone), sqlerr.Is(err, sqlerr.SerializationFailure):
 			f.enter(connecting, nil)
-		case mayPass(err):
+		case isTransient(err):
 			if f.failure == nil || f.failure.Error() != err.Error() {
 				f.log.Warn("subscription will try again", "error", err.Error())
 			}

@@ -28,7 +28,7 @@ type Config struct {
 // Manager runs the subscriptions of a store. It is safe for concurrent use.
 type Manager struct {
 	config    Config
-	turn      *semaphore.Weighted // held while followers are stopped or started
+	lock      *semaphore.Weighted // held while followers are stopped or started
 	followers sync.Map            // of name to *follower
 }
 
@@ -42,7 +42,7 @@ func Start(config Config) (*Manager, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Manager{config: config, turn: semaphore.NewWeighted(1)}
+	m := &Manager{config: config, lock: semaphore.NewWeighted(1)}
 	for _, record := range records {
 		sub, err := decodeSubscription(record)
 		if err != nil {
@@ -58,7 +58,7 @@ func Start(config Config) (*Manager, error) {
 
 // Close stops all subscriptions. Sessions should have ended first.
 func (m *Manager) Close() {
-	_ = m.turn.Acquire(context.Background(), 1) // fails only with its context
+	_ = m.lock.Acquire(context.Background(), 1) // fails only with its context
 	for _, f := range m.followers.Range {
 		f.(*follower).stop()
 	}

@@ -6,7 +6,7 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// relation is what the stream has last said of a table.
+// relation is the stream's latest description of a table.
 type relation struct {
 	*pglogrepl.RelationMessage
 	member  int     // -1 if it is not followed
@@ -14,7 +14,7 @@ type relation struct {
 	target  *target // of the present change, if it has been opened
 }
 
-// applyMessage takes what stream.enqueue has let through.
+// applyMessage applies a message that stream.enqueue has validated.
 func (a *applier) applyMessage(raw []byte) error {
 	if raw[0] == pglogrepl.PrimaryKeepaliveMessageByteID {
 		keepalive, err := pglogrepl.ParsePrimaryKeepaliveMessage(raw[1:])
@@ -57,7 +57,7 @@ func (a *applier) applyMessage(raw []byte) error {
 	return nil
 }
 
-// reach takes note of a moment between source transactions.
+// reach advances the position to a boundary between source transactions.
 func (a *applier) reach(position lsn) {
 	a.now.Position = max(a.now.Position, position)
 	a.whole = a.now
@@ -78,11 +78,11 @@ func (a *applier) write(id uint32, apply func(*target) error) error {
 	}
 	if r.target == nil {
 		if err := a.openRelation(r); err != nil {
-			return m.blame(err)
+			return m.markStale(err)
 		}
 	}
 	if err := apply(r.target); err != nil {
-		return m.blame(err)
+		return m.markStale(err)
 	}
 	return nil
 }
@@ -147,8 +147,9 @@ func (a *applier) checkRelation(r *relation) error {
 	if err != nil {
 		return err
 	}
-	// The stream never says what older rows hold in a new column. The source's
-	// catalog does, unless those rows were rewritten or changed unpublished.
+	// The stream never says what older rows hold in a new column. The source's catalog
+	// does, unless those rows were rewritten, or changed while the column was not
+	// published.
 	if now.Storage == "" || now.Storage != m.Source.Storage || !startsWith(now.Columns, sent) {
 		return errStartOver
 	}

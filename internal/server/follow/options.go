@@ -45,7 +45,7 @@ func readOptions(list []*pg.Node, names ...string) *options {
 	return o
 }
 
-// asBoolean spells a boolean as true or false, and leaves other text alone.
+// asBoolean normalises a boolean to true or false, and leaves other text alone.
 func asBoolean(text string) string {
 	if v, err := types.Bool.Parse(text, nil); err == nil {
 		return strconv.FormatBool(v.Bool())
@@ -55,7 +55,7 @@ func asBoolean(text string) string {
 
 func (o *options) fail(err error) { o.err = cmp.Or(o.err, err) }
 
-// isOn takes a parameter that is not given for true.
+// isOn returns a boolean parameter, which defaults to true.
 func (o *options) isOn(name string) bool {
 	text, given := o.values[name]
 	if text = asBoolean(text); given && text != "true" && text != "false" {

@@ -68,7 +68,7 @@ func (q *queue) fail(err error) {
 	q.ready.raise()
 }
 
-// take returns all that waits, in exchange for a batch that is done with.
+// take returns the waiting batch, and reuses the buffer of a spent one.
 func (q *queue) take(spent batch) (batch, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

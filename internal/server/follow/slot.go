@@ -53,12 +53,12 @@ func (s *source) createSlot(ctx context.Context, name string) (start lsn, err er
 	return start, fromSource(err)
 }
 
-// slotPatience is how long a walsender gets to notice that its client has left.
-const slotPatience = 10 * time.Second
+// slotReleaseTimeout is how long a walsender gets to notice that its client has left.
+const slotReleaseTimeout = 10 * time.Second
 
 // dropSlot reports whether this database had such a slot.
 func (s *source) dropSlot(ctx context.Context, name string) (bool, error) {
-	for deadline := time.Now().Add(slotPatience); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(slotReleaseTimeout); ; time.Sleep(20 * time.Millisecond) {
 		tag, err := s.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = $1 AND database = current_database()", name)
 		if err = fromSource(err); !sqlerr.Is(err, sqlerr.ObjectInUse) || time.Now().After(deadline) {
 			return tag.RowsAffected() > 0, err
@@ -83,9 +83,9 @@ func (s subscription) connectReplication(ctx context.Context) (*source, string, 
 	return conn, system.SystemID, nil
 }
 
-// claimSlot makes sure of a slot that keeps all changes from now on, and returns
-// where it stands.
-func (s *source) claimSlot(ctx context.Context, name string) (lsn, error) {
+// ensureSlot finds or creates a slot that keeps all changes from now on, and returns
+// its position.
+func (s *source) ensureSlot(ctx context.Context, name string) (lsn, error) {
 	found, err := s.readSlot(ctx, name)
 	switch {
 	case err != nil:
@@ -104,8 +104,8 @@ func (s *source) claimSlot(ctx context.Context, name string) (lsn, error) {
 	return s.createSlot(ctx, name)
 }
 
-// checkSlot fails if the slot lacks changes that the store lacks too. PostgreSQL
-// would start its stream after them without a word.
+// checkSlot fails if the slot no longer has changes that the store still needs.
+// PostgreSQL would silently start its stream after them.
 func (s *source) checkSlot(ctx context.Context, sub subscription) error {
 	switch found, err := s.readSlot(ctx, sub.Slot); {
 	case err != nil:

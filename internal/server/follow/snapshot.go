@@ -11,8 +11,8 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// beginReading gives up on locks, since under synchronous replication their
-// holder may in turn be waiting for us.
+// beginReading sets a lock timeout, since under synchronous replication a lock's
+// holder may itself be waiting for us.
 const beginReading = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL lock_timeout = '5s'"
 
 const lockNotAvailable sqlerr.Code = "55P03"
@@ -26,7 +26,7 @@ func (f *follower) importSnapshot(ctx context.Context, src *source) (lsn, error)
 	}
 	defer exporter.Close(ctx)
 	if f.sub.Position == 0 {
-		start, err := src.claimSlot(ctx, f.sub.Slot)
+		start, err := src.ensureSlot(ctx, f.sub.Slot)
 		if err != nil {
 			return 0, err
 		}
@@ -72,18 +72,19 @@ func (f *follower) exportSnapshot(ctx context.Context, src, exporter *source) (p
 	return slot, cmp.Or(err, fromSource(exportErr))
 }
 
-// holdBack is by how much applyUntil trails the stream.
-const holdBack = 200 * time.Millisecond
+// applyDelay is how far applyUntil trails the stream.
+const applyDelay = 200 * time.Millisecond
 
-// applyUntil follows the tables that need no copy while a slot is being created.
-// That waits for transactions, and a synchronous one waits for us. It trails the
-// stream so as to stop before the position of the new slot, nearly always.
+// applyUntil keeps following the tables that need no copy while a slot is being
+// created, since creating it waits for open transactions, and a synchronous one
+// waits for us. It trails the stream so that it nearly always stops before the new
+// slot's position.
 func (f *follower) applyUntil(ctx context.Context, src *source, done <-chan struct{}) error {
 	goesOn := func() bool {
 		select {
 		case <-done:
 			return false
-		case <-time.After(holdBack):
+		case <-time.After(applyDelay):
 			return true
 		}
 	}

@@ -57,7 +57,8 @@ func (p published) sameRows(q published) bool {
 	return p.OID == q.OID && p.Filter == q.Filter && slices.Equal(p.Key, q.Key) && slices.EqualFunc(p.Columns, q.Columns, column.same)
 }
 
-// partsOf ends a query over the pg_class rows, as "part", of table c and its partitions.
+// partsOf is a FROM item for the pg_class rows, aliased "part", of table c and its
+// partitions.
 const partsOf = `(SELECT c.oid UNION SELECT relid FROM pg_partition_tree(c.oid)) tree JOIN pg_class part ON part.oid = tree.oid`
 
 // publishedTables leaves out a partition that is published through an ancestor.
@@ -161,7 +162,7 @@ func (s *source) readColumns(ctx context.Context, oid uint32, names *string) ([]
 		var base string
 		var builtIn bool
 		err = row.Scan(&c.Name, &c.Type, &c.Mod, &c.typeName, &base, &builtIn, &c.localMod, &c.missing)
-		namesObjects := strings.HasPrefix(strings.TrimPrefix(base, "_"), "reg") // which are not here
+		namesObjects := strings.HasPrefix(strings.TrimPrefix(base, "_"), "reg") // objects of the source, which do not exist here
 		if t := types.ByName(base); t != nil && builtIn == (t.Schema == "pg_catalog") && !namesObjects {
 			c.local = t
 		}

@@ -20,10 +20,10 @@ type statement struct {
 
 // Run runs CREATE, ALTER or DROP SUBSCRIPTION, and commits it.
 func (m *Manager) Run(ctx context.Context, node *pg.Node, notice func(*sqlerr.Error)) (err error) {
-	if m.turn.Acquire(ctx, 1) != nil {
+	if m.lock.Acquire(ctx, 1) != nil {
 		return context.Cause(ctx)
 	}
-	defer m.turn.Release(1)
+	defer m.lock.Release(1)
 	s := statement{m, ctx, notice}
 	switch n := node.Node.(type) {
 	case *pg.Node_CreateSubscriptionStmt:
@@ -134,8 +134,8 @@ func (s statement) create(n *pg.CreateSubscriptionStmt) error {
 	return err
 }
 
-// saveWithSlot first stores the subscription without tables, so that a crash
-// leaves no slot that nobody knows of.
+// saveWithSlot first stores the subscription without tables, so that a crash cannot
+// leave an orphaned slot.
 func (s statement) saveWithSlot(f *follower, src *source, c *change, sub subscription) error {
 	if err := f.amend(s.ctx, func(*change, *subscription) error { return nil }); err != nil {
 		return err
@@ -148,7 +148,7 @@ func (s statement) saveWithSlot(f *follower, src *source, c *change, sub subscri
 			return nil
 		}
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(s.ctx), 2*slotPatience)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(s.ctx), 2*slotReleaseTimeout)
 	defer cancel()
 	undo := statement{s.Manager, ctx, func(*sqlerr.Error) {}}
 	if mayExist && undo.dropSlot(sub) != nil || undo.forget(f) != nil {

@@ -25,7 +25,8 @@ const (
 // States lists the values of pg_stat_subscription.state.
 func States() []string { return []string{disabled, connecting, copying, following, stopped} }
 
-// status is what others see of a follower. Its owner reads sub without the lock.
+// status is the state of a follower that other goroutines read. Its owner reads sub
+// without the lock.
 type status struct {
 	mu      sync.Mutex
 	changed chan struct{} // nil while nobody waits
@@ -152,7 +153,7 @@ func (m *Manager) Wait(ctx context.Context, subscription, position string) (stri
 	}
 }
 
-// reached gives a channel to wait on if it is too early to say.
+// reached returns the LSN reached or, if wanted is still ahead, a channel to wait on.
 func (f *follower) reached(wanted lsn) (lsn, <-chan struct{}, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()

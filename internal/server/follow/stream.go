@@ -19,7 +19,7 @@ const (
 	largestBatch = 16 << 20
 	// Each heartbeat asks for an answer, so a longer silence means a dead link.
 	heartbeat      = time.Second
-	longestSilence = time.Minute
+	receiveTimeout = time.Minute
 )
 
 // stream is a replication connection. It reads and answers on goroutines of its
@@ -28,7 +28,7 @@ type stream struct {
 	queue
 	conn   *pgconn.PgConn
 	status *status
-	report signal // has the positions sent
+	report signal // asks for a status update to be sent
 	close  func()
 
 	backlog
@@ -47,13 +47,13 @@ func (f *follower) openStream(ctx context.Context) (*stream, error) {
 		return nil, fromSource(err)
 	}
 	s := &stream{
-		queue: queue{limit: f.share(largestBatch), ready: newSignal(), taken: newSignal()},
+		queue: queue{limit: f.budget(largestBatch), ready: newSignal(), taken: newSignal()},
 		conn:  src.PgConn(), status: &f.status, report: newSignal(),
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	running.Go(func() { s.fail(fromSource(s.receive(ctx))) })
-	running.Go(func() { s.answer(ctx) })
+	running.Go(func() { s.sendStatus(ctx) })
 	s.close = func() {
 		cancel()
 		s.conn.Conn().Close()
@@ -69,7 +69,7 @@ func (s *stream) receive(ctx context.Context) error {
 	for {
 		now := time.Now()
 		if now.Sub(extended) > heartbeat {
-			if err := s.conn.Conn().SetReadDeadline(now.Add(longestSilence)); err != nil {
+			if err := s.conn.Conn().SetReadDeadline(now.Add(receiveTimeout)); err != nil {
 				return err
 			}
 			extended = now
@@ -128,12 +128,13 @@ func (s *stream) enqueue(message []byte) (full bool, err error) {
 	return s.put(message, commits), nil
 }
 
-// answer leaves it to receive to notice a broken connection.
-func (s *stream) answer(ctx context.Context) {
+// sendStatus sends status updates to the source. It ignores errors: receive notices
+// a broken connection.
+func (s *stream) sendStatus(ctx context.Context) {
 	beats := time.NewTicker(heartbeat)
 	defer beats.Stop()
 	for ping := true; ; {
-		// The stored position is never 0, which pglogrepl would replace by the other.
+		// The stored position is never 0, which pglogrepl would replace by the write position.
 		stored, applied := s.status.positions()
 		_ = pglogrepl.SendStandbyStatusUpdate(ctx, s.conn, pglogrepl.StandbyStatusUpdate{
 			WALWritePosition: applied, WALFlushPosition: stored, WALApplyPosition: applied, ReplyRequested: ping,

@@ -17,7 +17,7 @@ type lsn = pglogrepl.LSN
 // replaced and never changed. The JSON names are part of the on-disk format.
 type subscription struct {
 	OID types.OID `json:"-"`
-	// Position is where the stream goes on. It is 0 until the slot has been read.
+	// Position is where the stream resumes. It is 0 until the slot has been read.
 	Position lsn `json:"-"`
 
 	Name         string     `json:"name"`
@@ -33,7 +33,7 @@ type subscription struct {
 type member struct {
 	Local  types.OID `json:"local"`
 	Source published `json:"source"`
-	// CopiedAt is the position that its copy stands for, or 0 if it needs one.
+	// CopiedAt is the position of the snapshot that it was copied from, or 0 if it needs a copy.
 	CopiedAt lsn `json:"copied_at,omitempty"`
 }
 
@@ -45,7 +45,7 @@ func (s subscription) withMember(i int, m member) subscription {
 	return s
 }
 
-// memberFor finds the member of a source table, or else of a namesake, or gives -1.
+// memberFor returns the index of a source table's member, by OID or else by name, or -1.
 func (s subscription) memberFor(oid uint32, schema, name string) int {
 	if i := slices.IndexFunc(s.Members, func(m member) bool { return m.Source.OID == oid }); i >= 0 {
 		return i

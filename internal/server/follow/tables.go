@@ -20,7 +20,7 @@ import (
 // change is a transaction on followed tables.
 type change struct {
 	*table.Tx
-	view     *table.Snapshot
+	snapshot *table.Snapshot
 	ctx      context.Context
 	registry *funcs.Registry
 	notice   func(*sqlerr.Error)
@@ -29,21 +29,21 @@ type change struct {
 func (m *Manager) begin(ctx context.Context) (*change, error) {
 	tx := m.config.Store.BeginFollowing()
 	tx.SetMemoryLimit(m.config.MemoryLimit)
-	view, err := tx.Snapshot()
+	snapshot, err := tx.Snapshot()
 	if err != nil {
 		return nil, err
 	}
-	return &change{tx, view, ctx, m.config.Registry, func(*sqlerr.Error) {}}, nil
+	return &change{tx, snapshot, ctx, m.config.Registry, func(*sqlerr.Error) {}}, nil
 }
 
 // end rolls back what has not been committed.
 func (c *change) end() {
-	c.view.Close()
+	c.snapshot.Close()
 	c.Rollback()
 }
 
 func (c *change) commit(record table.Subscription) error {
-	c.view.Close()
+	c.snapshot.Close()
 	c.PutSubscription(record)
 	return c.Commit(c.ctx)
 }
@@ -57,7 +57,7 @@ func (c *change) run(sql string) error {
 		return err
 	}
 	names := bind.Context{Catalog: c.Catalog(), System: pgcatalog.System{}, Registry: c.registry, SearchPath: []string{catalog.PublicSchema}, Env: types.DefaultEnv()}
-	if _, err = ddl.Run(c.ctx, statements[0], ddl.Context{Tx: c.Tx, Snapshot: c.view, Bind: names, Notice: c.notice}); err != nil {
+	if _, err = ddl.Run(c.ctx, statements[0], ddl.Context{Tx: c.Tx, Snapshot: c.snapshot, Bind: names, Notice: c.notice}); err != nil {
 		bare := *sqlerr.From(err)
 		bare.Position = 0 // it is not in the client's statement
 		return &bare
@@ -84,7 +84,8 @@ func positionOf(t *catalog.Table, name string) int {
 	return slices.IndexFunc(t.Columns, func(c catalog.Column) bool { return !c.Dropped && c.Name == name })
 }
 
-// join makes a member for p of the table of its name, which it creates if need be.
+// join makes a member for p from the local table of the same name, which it creates
+// if need be.
 func (c *change) join(subscription types.OID, p published) (m member, err error) {
 	if !c.Catalog().HasSchema(p.Schema) {
 		err = c.run("CREATE SCHEMA " + types.QuoteIdent(p.Schema))
@@ -100,7 +101,7 @@ func (c *change) join(subscription types.OID, p published) (m member, err error)
 		return m, err
 	}
 	m = member{Local: t.OID, Source: p}
-	if err := c.Truncate(t, false); err != nil { // so that a writer who got in first fails the commit
+	if err := c.Truncate(t, false); err != nil { // so that a concurrent write fails the commit
 		return m, err
 	}
 	if err := c.addColumns(m); err != nil {
@@ -127,7 +128,7 @@ func (c *change) checkUsable(t *catalog.Table, p published) error {
 				WithHint("Drop the column, or the whole table.")
 		}
 	}
-	reader, err := c.view.Reader(t)
+	reader, err := c.snapshot.Reader(t)
 	if err != nil {
 		return err
 	}
@@ -180,7 +181,7 @@ func (c *change) addKey(m member) error {
 	return c.alter(m, "ADD PRIMARY KEY ("+types.QuoteNames(m.Source.Key)+")")
 }
 
-// renew empties the table of a member and gives it the shape of p, for a new copy.
+// renew empties the table of a member and gives it the columns and key of p, for a new copy.
 func (c *change) renew(old member, p published) (member, error) {
 	m, before := member{Local: old.Local, Source: p}, c.table(old)
 	if err := c.Truncate(before, false); err != nil {
@@ -234,7 +235,7 @@ func (c *change) renewColumn(m member, was column) error {
 	return c.PutTable(c.ctx, t)
 }
 
-// release makes an ordinary table of a member. Half a copy is worth no rows.
+// release turns a member into an ordinary table. An unfinished copy is emptied.
 func (c *change) release(m member) error {
 	if t := c.table(m); t.Following.Copying {
 		if err := c.Truncate(t, false); err != nil {

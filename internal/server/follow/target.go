@@ -38,7 +38,7 @@ func (c *change) openTarget(m member) (_ *target, err error) {
 	width := len(t.table.Columns)
 	t.values, t.sought, t.found = make([]types.Value, width), make([]types.Value, width), make([]types.Value, width)
 	t.projection = row.InPlace(t.table.Columns, t.positions)
-	t.writer, err = c.view.Writer(t.table)
+	t.writer, err = c.snapshot.Writer(t.table)
 	return t, err
 }
 
@@ -121,7 +121,7 @@ func (t *target) applyDelete(old *pglogrepl.TupleData) error {
 
 func (t *target) applyTruncate() (err error) {
 	if err = t.change.Truncate(t.table, false); err == nil {
-		t.writer, err = t.change.view.Writer(t.table)
+		t.writer, err = t.change.snapshot.Writer(t.table)
 	}
 	return err
 }
@@ -149,8 +149,8 @@ func (t *target) find(tuple *pglogrepl.TupleData) (id row.ID, err error) {
 	return id, err
 }
 
-// bestIndex returns an ordered index of columns of the identity, or nil. It says
-// whether that allows only one row like t.sought.
+// bestIndex returns an ordered index on identity columns, or nil, and whether at
+// most one row can match t.sought in it.
 func (t *target) bestIndex() (best *catalog.Index, unique bool) {
 	unknown := func(position int) bool { return !slices.Contains(t.identity, position) }
 	isNull := func(position int) bool { return t.sought[position].IsNull() }
@@ -174,12 +174,12 @@ func (t *target) matches(r row.Row) bool {
 // search returns the first row that matches, through ix unless that is nil. The
 // row lives as long as the change, whose snapshot it shares.
 func (t *target) search(ix *catalog.Index) (row.ID, row.Row, error) {
-	view, err := t.change.Step()
+	snapshot, err := t.change.Step()
 	if err != nil {
 		return 0, nil, err
 	}
-	defer view.Close()
-	reader, err := view.Reader(t.table)
+	defer snapshot.Close()
+	reader, err := snapshot.Reader(t.table)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -16,11 +16,11 @@ import (
 	"pgmosaic/pgwire"
 )
 
-// Page 0 of this bucket is a roster, in JSON.
+// Page 0 of this bucket is a role list, in JSON.
 const bucketName = "roles"
 
-// Were a lost roster taken for an empty one, damage would let everybody in.
-var errNoRoster = fmt.Errorf("%w: its roles are missing", bolt.ErrCorrupt)
+// A missing role list is corruption: taken for an empty one, it would let everybody in.
+var errNoRoleList = fmt.Errorf("%w: its roles are missing", bolt.ErrCorrupt)
 
 // Role is a user. The JSON names are part of the on-disk format.
 type Role struct {
@@ -41,12 +41,12 @@ func (r Role) CanWrite() bool { return r.Writer || r.Superuser }
 
 func (r Role) canAdminister() bool { return r.Superuser && r.Login && r.Verifier != nil }
 
-type roster struct {
+type roleList struct {
 	NextOID types.OID `json:"next_oid"`
 	Roles   []Role    `json:"roles"`
 }
 
-func (r *roster) find(name string) *Role {
+func (r *roleList) find(name string) *Role {
 	for i := range r.Roles {
 		if r.Roles[i].Name == name {
 			return &r.Roles[i]
@@ -55,7 +55,7 @@ func (r *roster) find(name string) *Role {
 	return nil
 }
 
-func (r *roster) add(name string) *Role {
+func (r *roleList) add(name string) *Role {
 	role := Role{OID: pgcatalog.OwnerOID, Name: name}
 	if len(r.Roles) > 0 {
 		role.OID = r.NextOID
@@ -65,7 +65,7 @@ func (r *roster) add(name string) *Role {
 	return &r.Roles[len(r.Roles)-1]
 }
 
-func (r *roster) protected() bool {
+func (r *roleList) protected() bool {
 	return slices.ContainsFunc(r.Roles, Role.canAdminister)
 }
 
@@ -73,7 +73,7 @@ func (r *roster) protected() bool {
 type Directory struct {
 	db       *bolt.DB
 	changing sync.Mutex
-	current  atomic.Pointer[roster]
+	current  atomic.Pointer[roleList]
 }
 
 // Open reads the roles of a store. It makes an administrator of the given name if
@@ -96,7 +96,7 @@ func Open(ctx context.Context, db *bolt.DB, administrator, password string) (*Di
 	if err != nil {
 		return nil, err
 	}
-	return d, d.change(ctx, func(r *roster) error {
+	return d, d.change(ctx, func(r *roleList) error {
 		role := r.find(administrator)
 		if role == nil {
 			role = r.add(administrator)
@@ -106,16 +106,16 @@ func Open(ctx context.Context, db *bolt.DB, administrator, password string) (*Di
 	})
 }
 
-func load(db *bolt.DB) (*roster, error) {
+func load(db *bolt.DB) (*roleList, error) {
 	snapshot, err := db.Snapshot()
 	if err != nil {
 		return nil, err
 	}
 	defer snapshot.Close()
-	stored := new(roster)
+	stored := new(roleList)
 	b := snapshot.Bucket(bucketName)
 	if b == nil {
-		return nil, errNoRoster
+		return nil, errNoRoleList
 	}
 	page, err := b.Page(0)
 	if err != nil {
@@ -142,12 +142,12 @@ func (d *Directory) All() []Role { return d.current.Load().Roles }
 // client needs one, and that cannot be undone.
 func (d *Directory) Protected() bool { return d.current.Load().protected() }
 
-// change edits a copy of the roster, and stores it.
-func (d *Directory) change(ctx context.Context, edit func(*roster) error) error {
+// change edits a copy of the role list, and stores it.
+func (d *Directory) change(ctx context.Context, edit func(*roleList) error) error {
 	d.changing.Lock()
 	defer d.changing.Unlock()
 	before := d.current.Load()
-	after := &roster{NextOID: before.NextOID, Roles: slices.Clone(before.Roles)}
+	after := &roleList{NextOID: before.NextOID, Roles: slices.Clone(before.Roles)}
 	if err := edit(after); err != nil {
 		return err
 	}
@@ -161,7 +161,7 @@ func (d *Directory) change(ctx context.Context, edit func(*roster) error) error 
 	err = d.db.Update(ctx, func(tx *bolt.Tx) error {
 		b := tx.Bucket(bucketName)
 		if b == nil {
-			return errNoRoster
+			return errNoRoleList
 		}
 		return b.PutPage(0, page)
 	})

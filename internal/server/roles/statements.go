@@ -32,7 +32,7 @@ func Command(n *pg.Node) string {
 
 // Run carries out a statement for a user.
 func (d *Directory) Run(ctx context.Context, n *pg.Node, user Role, notice func(*sqlerr.Error)) error {
-	return d.change(ctx, func(r *roster) error {
+	return d.change(ctx, func(r *roleList) error {
 		e := editor{r, user, notice}
 		if !user.Superuser && !e.changesOwnPassword(n.GetAlterRoleStmt()) {
 			return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to run %s", Command(n)).
@@ -53,7 +53,7 @@ func (d *Directory) Run(ctx context.Context, n *pg.Node, user Role, notice func(
 }
 
 type editor struct {
-	*roster
+	*roleList
 	user   Role
 	notice func(*sqlerr.Error)
 }

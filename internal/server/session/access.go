@@ -29,7 +29,7 @@ func (s *session) refuseIfReadOnly(command string) error {
 	return nil
 }
 
-// authorize checks that a query may be planned and, if it runs, be run.
+// authorize checks that a query may be planned and, if runs is set, executed.
 func (s *session) authorize(bound *logical.Statement, runs bool) error {
 	role, writes := s.role(), bound.Write != nil || bound.Locks
 	switch {
@@ -49,7 +49,8 @@ func errDenied(table string) error {
 	return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for table %s", table).WithHint(roles.GrantHint)
 }
 
-// authorizeDefinition lets a writer run what changes no definition.
+// authorizeDefinition checks that DDL may run. It needs an administrator, except
+// that a writer may run what changes no definition.
 func (s *session) authorizeDefinition(n *pg.Node) error {
 	role, writes := s.role(), ddl.Writes(n)
 	switch rowsOnly := !writes || n.GetTruncateStmt() != nil; {

@@ -71,8 +71,8 @@ func shorten(text string) string {
 	return strings.ToValidUTF8(text[:min(len(text), maxShownText)], "")
 }
 
-// account records that p has run since began, and returns the time.
-func (s *session) account(p *portal, began time.Time) time.Time {
+// recordDuration records that p has run since began, logs it if slow, and returns the time.
+func (s *session) recordDuration(p *portal, began time.Time) time.Time {
 	now := time.Now()
 	took := now.Sub(began)
 	s.engine.Metrics.StatementRan(p.command, took)

@@ -39,17 +39,18 @@ type prepared struct {
 }
 
 func (s *session) bindContext(params []*types.Type, infer bool) (bind.Context, error) {
-	view, err := s.openView()
+	snapshot, err := s.openSnapshot()
 	if err != nil {
 		return bind.Context{}, err
 	}
 	return bind.Context{
-		Catalog: view.Catalog(), System: pgcatalog.System{}, Registry: s.engine.Registry, SearchPath: s.SearchPath(), Env: s.env(),
+		Catalog: snapshot.Catalog(), System: pgcatalog.System{}, Registry: s.engine.Registry, SearchPath: s.SearchPath(), Env: s.env(),
 		Params: params, InferParams: infer,
 	}, nil
 }
 
-// bind returns pr's body as it is to be understood now.
+// bind returns pr's body bound against the current catalog and settings, from the
+// cache if that is still valid.
 func (s *session) bind(pr *prepared) (*logical.Statement, error) {
 	c, err := s.bindContext(pr.declared, pr.infers)
 	if err != nil {

@@ -10,8 +10,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// cache keeps the statements of the texts that were used last. Parsing costs
-// more than many a query, and postgres_fdw prepares nothing that it reads with.
+// cache keeps the parsed statements of recently used texts. Parsing costs more than
+// many a query, and postgres_fdw does not prepare its reads.
 type cache struct {
 	byText lru.Cache[[]*statement]
 	parser parse.Parser
@@ -20,7 +20,8 @@ type cache struct {
 
 var textSeed = maphash.MakeSeed()
 
-// isRepeated keeps out of the cache the many texts that come only once.
+// isRepeated reports whether text was seen recently. Texts that come only once are
+// not cached.
 func (c *cache) isRepeated(text string) bool {
 	hash := maphash.String(textSeed, text)
 	return c.seen[hash%uint64(len(c.seen))].Swap(hash) == hash

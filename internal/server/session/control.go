@@ -70,7 +70,7 @@ func (s *session) setModes(prefix string, modes []*pg.Node, local bool) error {
 
 // checkModes refuses a change that comes too late in the transaction.
 func (s *session) checkModes(before, after *settings.Values) error {
-	if !s.tx.viewed && len(s.tx.savepoints) <= 1 {
+	if !s.tx.hasSnapshot && len(s.tx.savepoints) <= 1 {
 		return nil
 	}
 	var what string
@@ -84,7 +84,7 @@ func (s *session) checkModes(before, after *settings.Values) error {
 	default:
 		return nil
 	}
-	if !s.tx.viewed {
+	if !s.tx.hasSnapshot {
 		return sqlerr.New(sqlerr.ActiveTransaction, "%s must not be called in a subtransaction", what)
 	}
 	return sqlerr.New(sqlerr.ActiveTransaction, "%s must be called before any query", what)

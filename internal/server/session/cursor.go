@@ -114,25 +114,25 @@ func seek(ctx context.Context, c *cursor, n *pg.FetchStmt) (count int64, err err
 	case n.Direction == pg.FetchDirection_FETCH_BACKWARD && n.HowMany != 0:
 		return -n.HowMany, nil
 	case n.Direction != pg.FetchDirection_FETCH_ABSOLUTE:
-		target += c.place()
+		target += c.position()
 	case n.HowMany < 0:
 		if _, err := c.skip(ctx, allRows); err != nil {
 			return 0, err
 		}
-		target += c.place()
+		target += c.position()
 	}
 	if target < 1 {
 		return 0, c.moveTo(0)
 	}
-	if c.atEnd && target >= c.place() {
+	if c.atEnd && target >= c.position() {
 		return 0, nil
 	}
 	return 1, c.moveTo(target - 1)
 }
 
 func (s *session) fetchBackward(ctx context.Context, p *portal, c *cursor, count int64) error {
-	end := max(c.place()-count, 0)
-	p.count = min(count, max(c.place()-1, 0))
+	end := max(c.position()-count, 0)
+	p.count = min(count, max(c.position()-1, 0))
 	if p.columns == nil || p.count == 0 {
 		return c.moveTo(end)
 	}

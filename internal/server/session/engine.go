@@ -25,7 +25,7 @@ type Engine struct {
 	Log      *slog.Logger
 	Metrics  Metrics
 
-	Subscriptions Subscriptions // nil refuses them
+	Subscriptions Subscriptions // if nil, subscription statements are refused
 
 	cache    cache
 	sessions sync.Map // of process ID to *session

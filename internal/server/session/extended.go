@@ -134,7 +134,7 @@ func (s *session) decodeArgs(params []*types.Type, m *pgproto3.Bind) ([]types.Va
 		if raw == nil {
 			continue
 		}
-		kept = append(kept, raw...) // values share their bytes, and the message's do not last
+		kept = append(kept, raw...) // values share these bytes, and the message's buffer is reused
 		var err error
 		if args[i], err = decodeArg(params[i], slices.Clip(kept[len(kept)-len(raw):]), codes.of(i), env); err != nil {
 			return nil, inParameter(err, m.DestinationPortal, i+1)
@@ -204,7 +204,7 @@ func (s *session) Execute(ctx context.Context, name string, maxRows int64) error
 	}
 	began := time.Now().Add(-p.spent)
 	p.spent = 0
-	defer s.account(p, began)
+	defer s.recordDuration(p, began)
 	return s.step(ctx, p.statement, func(ctx context.Context) error {
 		s.noteActive(p.statement, began)
 		return s.runExtended(ctx, p, maxRows)

@@ -66,7 +66,7 @@ func startServer(tb testing.TB, o serverOptions) *testServer {
 		now, cancel := context.WithCancel(context.Background())
 		cancel()
 		wire.Shutdown(now)
-		check(tb, store.Close()) // fails if a session has leaked a view
+		check(tb, store.Close()) // fails if a session has leaked a snapshot
 	})
 	return s
 }

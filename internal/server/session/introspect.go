@@ -32,15 +32,15 @@ func (s *session) SetSetting(name, value string, local bool) (string, error) {
 }
 
 func (s *session) Snapshot() *table.Snapshot {
-	if s.view != nil {
-		return s.view
+	if s.snapshot != nil {
+		return s.snapshot
 	}
 	return s.reading
 }
 
 func (s *session) Catalog() *catalog.Catalog {
-	if view := s.Snapshot(); view != nil {
-		return view.Catalog()
+	if snapshot := s.Snapshot(); snapshot != nil {
+		return snapshot.Catalog()
 	}
 	return s.engine.Store.Catalog()
 }

@@ -28,7 +28,7 @@ type portal struct {
 
 	started    bool
 	locksAlone bool            // it locks rows, and is the whole of its transaction
-	committed  bool            // its changes are, so nothing may cancel it now
+	committed  bool            // its changes are committed, so nothing may cancel it now
 	columns    []logical.Field // nil if it returns no rows
 	rows       cursor
 	command    string
@@ -37,7 +37,8 @@ type portal struct {
 	fetchedOf  *portal // the cursor of a FETCH or a MOVE
 }
 
-// formats has no code (all is text), one for all values, or one for each.
+// formats is the format codes of a Bind: none (all text), one for all values, or one
+// for each.
 type formats []int16
 
 func (f formats) of(i int) int16 {

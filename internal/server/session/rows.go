@@ -19,27 +19,27 @@ type source interface {
 	Close()
 }
 
-// queryRows is a running query and the view that it reads.
+// queryRows is a running query and the snapshot that it reads.
 type queryRows struct {
 	*exec.Rows
-	view    *table.Snapshot
-	session *session
+	snapshot *table.Snapshot
+	session  *session
 }
 
 func (q *queryRows) Next(ctx context.Context) ([]types.Value, bool, error) {
-	q.session.reading = q.view
+	q.session.reading = q.snapshot
 	return q.Rows.Next(ctx)
 }
 
 func (q *queryRows) Close() {
-	defer q.view.Close()
-	if q.session.reading == q.view {
+	defer q.snapshot.Close()
+	if q.session.reading == q.snapshot {
 		q.session.reading = nil
 	}
 	q.Rows.Close()
 }
 
-// storedRows is a result that is at hand.
+// storedRows is a result that is already in memory.
 type storedRows [][]types.Value
 
 func (r *storedRows) Next(context.Context) ([]types.Value, bool, error) {
@@ -69,8 +69,8 @@ func (f *fetchedRows) Next(ctx context.Context) ([]types.Value, bool, error) {
 
 func (f *fetchedRows) Close() {}
 
-// cursor is a place in the rows of a source. It keeps none of them: to go back
-// it runs the query again, on the same view.
+// cursor is a position in the rows of a source. It keeps none of them: to go back it
+// runs the query again, on the same snapshot.
 type cursor struct {
 	source   source
 	rewind   func() // nil if it cannot go back
@@ -80,9 +80,9 @@ type cursor struct {
 	failed   bool
 }
 
-// place returns the number of the present row: zero before the first, and one
-// more than the last after that.
-func (c *cursor) place() int64 {
+// position returns the number of the current row: zero before the first, and one
+// more than the last after the end.
+func (c *cursor) position() int64 {
 	if c.atEnd {
 		return c.passed + 1
 	}
@@ -116,13 +116,13 @@ func (c *cursor) next(ctx context.Context) (row []types.Value, ok bool, err erro
 }
 
 // moveTo puts the cursor on a row. The work is left to next.
-func (c *cursor) moveTo(place int64) error {
+func (c *cursor) moveTo(position int64) error {
 	switch {
-	case place < c.place() && c.rewind == nil:
+	case position < c.position() && c.rewind == nil:
 		return sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "cursor can only scan forward").
 			WithHint("Declare it with SCROLL option to enable backward scan.")
-	case place < c.place() || !c.atEnd:
-		c.passed, c.atEnd = place, false
+	case position < c.position() || !c.atEnd:
+		c.passed, c.atEnd = position, false
 	}
 	return nil
 }

@@ -98,7 +98,7 @@ func (s *session) runBound(ctx context.Context, p *portal, pr *prepared, run fun
 	})
 }
 
-// open starts a query on the view of this step, and hands both to p.
+// open starts a query on the snapshot of this step, and hands both to p.
 func (s *session) open(ctx context.Context, p *portal, pr *prepared, bound *logical.Statement, args []types.Value) error {
 	columns, err := resultOf(pr, bound)
 	if err != nil {
@@ -113,20 +113,20 @@ func (s *session) open(ctx context.Context, p *portal, pr *prepared, bound *logi
 	if err != nil {
 		return err
 	}
-	p.rows = cursor{source: &queryRows{rows, s.view, s}}
+	p.rows = cursor{source: &queryRows{rows, s.snapshot, s}}
 	if bound.Write == nil {
 		p.rows.rewind = rows.Rewind
 	}
-	s.view, s.reading = nil, s.view
+	s.snapshot, s.reading = nil, s.snapshot
 	p.columns, p.command, p.count, p.counted = columns, bound.Command.String(), rows.Affected(), true
 	return nil
 }
 
-// execContext needs the view of this step to be open.
+// execContext needs the snapshot of this step to be open.
 func (s *session) execContext(args []types.Value) exec.Context {
 	v := s.values()
 	return exec.Context{
-		Snapshot: s.view, Registry: s.engine.Registry, Env: s.env(), Session: s, Params: args, SystemRows: pgcatalog.Rows,
+		Snapshot: s.snapshot, Registry: s.engine.Registry, Env: s.env(), Session: s, Params: args, SystemRows: pgcatalog.Rows,
 		Settings: plan.Settings{NoSeqScan: !v.SeqScan, NoIndexScan: !v.IndexScan}, MemoryLimit: v.MaxQueryMemory,
 	}
 }

@@ -33,17 +33,17 @@ type session struct {
 	names    types.Names
 	lastEnv  *types.Env
 
-	tx      transaction
-	view    *table.Snapshot // opened for this step, and not handed to a portal
-	reading *table.Snapshot // of the rows being computed
+	tx       transaction
+	snapshot *table.Snapshot // opened for this step, and not handed to a portal
+	reading  *table.Snapshot // of the rows being computed
 
 	prepared map[string]*prepared
 	portals  map[string]*portal
 	opened   int64 // how many portals there have been
 }
 
-// step does one piece of work on a statement: in a transaction, within the
-// statement's time, and with a panic turned into an error.
+// step does one piece of work on a statement: in a transaction, under the statement
+// timeout, and with a panic turned into an error.
 func (s *session) step(ctx context.Context, st *statement, work func(context.Context) error) (err error) {
 	if limit := s.values().StatementTimeout; limit > 0 {
 		var cancel context.CancelFunc
@@ -54,7 +54,7 @@ func (s *session) step(ctx context.Context, st *statement, work func(context.Con
 		if r := recover(); r != nil {
 			err = s.panicked(r)
 		}
-		s.closeView()
+		s.closeSnapshot()
 		if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 			if cause := context.Cause(ctx); cause != nil {
 				err = cause
@@ -133,7 +133,8 @@ func (s *session) Ready() pgwire.Status {
 	return status
 }
 
-// Patience takes a cursor WITH HOLD for a transaction, as it keeps a snapshot.
+// Patience returns the idle timeout. A cursor WITH HOLD counts as an open
+// transaction, since it keeps a snapshot.
 func (s *session) Patience() (time.Duration, error) {
 	if s.tx.store != nil || len(s.portals) > 0 {
 		return s.values().IdleInTransactionTimeout, errIdleInTransaction

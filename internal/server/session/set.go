@@ -94,7 +94,7 @@ func (s *session) setTransaction(n *pg.VariableSetStmt) error {
 	}
 }
 
-// showOne keeps is_superuser up to date, as functions go by it.
+// showOne returns one setting. It recomputes is_superuser, since functions rely on it.
 func (s *session) showOne(name string) (properName, text string, err error) {
 	if strings.EqualFold(name, "is_superuser") {
 		return s.values().ForUser(s.User(), s.role().Superuser).Show(name)
@@ -114,8 +114,7 @@ func (s *session) show(name string) ([]logical.Field, source, error) {
 	return textColumns("name", "setting", "description"), &rows, nil
 }
 
-// discard has nothing to do but for ALL: a session keeps no plans, sequence
-// values or temporary tables.
+// discard acts only on ALL: a session keeps no plans, sequence values or temporary tables.
 func (s *session) discard(p *portal, target pg.DiscardMode) (tag string, err error) {
 	tag = strings.Replace(target.String(), "_", " ", 1)
 	if target != pg.DiscardMode_DISCARD_ALL {

@@ -24,7 +24,7 @@ func (s *session) Query(ctx context.Context, text string) error {
 			s.noteActive(st, began)
 			return s.runSimple(ctx, p, i == len(statements)-1)
 		})
-		began = s.account(p, began)
+		began = s.recordDuration(p, began)
 		if err != nil {
 			return err
 		}
@@ -48,7 +48,7 @@ func (s *session) runSimple(ctx context.Context, p *portal, last bool) error {
 		}
 	}
 	p.close()
-	s.closeView()
+	s.closeSnapshot()
 	s.dropLocks(p)
 	if last && !s.tx.explicit {
 		if err := s.commit(ctx); err != nil {

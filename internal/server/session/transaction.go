@@ -19,11 +19,11 @@ type transaction struct {
 	// savepoints begins with a nameless one, for the start of the transaction.
 	savepoints []savepoint
 
-	explicit bool // BEGIN has made it a block
-	several  bool // it is of a query string with several statements
-	failed   bool
-	viewed   bool // it has looked at the store, so its modes are fixed
-	used     bool // a statement has run in it
+	explicit    bool // BEGIN has made it a block
+	several     bool // it is of a query string with several statements
+	failed      bool
+	hasSnapshot bool // it has taken a snapshot, so its modes are fixed
+	used        bool // a statement has run in it
 }
 
 type savepoint struct {
@@ -89,7 +89,8 @@ func (s *session) endTransaction() {
 	s.tx = transaction{savepoints: s.tx.savepoints[:0]}
 }
 
-// abort answers an error. A block lets go at once of what it can no longer keep.
+// abort handles an error. A transaction block at once rolls back to its last
+// savepoint, which releases what it held since.
 func (s *session) abort() {
 	if !s.tx.explicit {
 		s.rollback()
@@ -101,10 +102,10 @@ func (s *session) abort() {
 	}
 }
 
-// openView returns the view of the present step.
-func (s *session) openView() (view *table.Snapshot, err error) {
-	if s.view != nil {
-		return s.view, nil
+// openSnapshot returns the snapshot of the present step.
+func (s *session) openSnapshot() (snapshot *table.Snapshot, err error) {
+	if s.snapshot != nil {
+		return s.snapshot, nil
 	}
 	switch s.values().Isolation {
 	case settings.RepeatableRead:
@@ -112,16 +113,16 @@ func (s *session) openView() (view *table.Snapshot, err error) {
 	case settings.Serializable:
 		s.tx.store.SetIsolation(table.Serializable)
 	}
-	s.tx.viewed = true
-	s.view, err = s.tx.store.Snapshot()
-	return s.view, err
+	s.tx.hasSnapshot = true
+	s.snapshot, err = s.tx.store.Snapshot()
+	return s.snapshot, err
 }
 
-func (s *session) closeView() {
-	if s.view != nil {
-		s.view.Close()
+func (s *session) closeSnapshot() {
+	if s.snapshot != nil {
+		s.snapshot.Close()
 	}
-	s.view, s.reading = nil, nil
+	s.snapshot, s.reading = nil, nil
 }
 
 // isAlone reports whether p's statement is the whole of its transaction.
@@ -129,9 +130,9 @@ func (s *session) isAlone(p *portal) bool {
 	return !s.tx.isBlock() && !s.tx.used && (!p.extended || s.conn.SyncFollows())
 }
 
-// write runs a statement that may change the store. If it is alone it is
-// committed here, before the client has heard anything of it, and so it can be
-// run again when it loses to another.
+// write runs a statement that may change the store. If it is the whole of its
+// transaction it is committed here, before the client has seen any result, so that
+// it can be retried after a serialization failure.
 func (s *session) write(ctx context.Context, p *portal, attempt func() error) error {
 	if !s.isAlone(p) {
 		return attempt()
@@ -149,7 +150,7 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 		}
 		s.engine.Metrics.StatementRetried()
 		p.close()
-		s.closeView()
+		s.closeSnapshot()
 		next, err := s.tx.store.Retry(ctx)
 		if err != nil {
 			return err
@@ -158,8 +159,9 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 	}
 }
 
-// dropLocks ends a SELECT FOR UPDATE that was alone. Its locks protect nothing
-// that follows, so they must not fail it after its rows have gone out.
+// dropLocks ends a SELECT FOR UPDATE that was the whole of its transaction. Its
+// locks protect nothing that follows, so they must not fail it after its rows have
+// been sent.
 func (s *session) dropLocks(p *portal) {
 	if p.locksAlone {
 		p.close()

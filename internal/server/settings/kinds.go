@@ -18,7 +18,7 @@ type kind struct {
 	units units
 	// assign checks text, stores its meaning in v and returns it as SHOW gives it.
 	assign func(v *Values, name, text string) (string, error)
-	// element spells one argument of SET, for a parameter that takes a list.
+	// element formats one argument of SET, for a parameter that takes a list.
 	element func(string) string
 }
 

@@ -28,8 +28,8 @@ type parameter struct {
 	index         int
 }
 
-// The behaviour that these parameters choose is the only one there is, or makes
-// no difference. Drivers and pg_dump set them or read them.
+// These parameters exist for drivers and pg_dump, which set or read them. Each has
+// only one supported value, or has no effect.
 var compatibility = []*parameter{
 	{name: "bytea_output", initial: "hex", kind: only("hex"), purpose: "Output format of bytea."},
 	{name: "check_function_bodies", initial: "on", kind: boolean(nil), purpose: "No effect: there are no user-defined functions."},

@@ -9,7 +9,7 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// maxCustom bounds the parameters that a session makes up.
+// maxCustom bounds the custom parameters of a session.
 const maxCustom = 1000
 
 // Isolation is an isolation level, as SQL spells it.

@@ -14,8 +14,8 @@ const (
 	objectPortal    = 'P'
 )
 
-// converse answers messages until the connection ends, and returns the reason.
-func (c *Conn) converse() error {
+// messageLoop handles messages until the connection ends, and returns the reason.
+func (c *Conn) messageLoop() error {
 	c.ready()
 	for c.broken == nil {
 		kind, err := c.nextMessage()
@@ -72,7 +72,7 @@ func (c *Conn) ready() {
 	switch {
 	case c.flush() != nil:
 	case status == Idle:
-		c.stopWork(resting)
+		c.stopWork(idle)
 	default:
 		c.stopWork(waiting)
 	}

@@ -7,24 +7,25 @@ import (
 	"unsafe"
 )
 
-// quietSocket reads and writes without telling the scheduler, as it may since
-// neither can block. The first call that did tell would wake the runtime's monitor
-// thread, which then polls all through a short query and slows it by a tenth.
-type quietSocket struct {
+// rawSocket reads and writes by raw system calls, which bypass the Go scheduler.
+// That is safe because the socket is non-blocking. An ordinary call would wake the
+// runtime's monitor thread, which then polls all through a short query and slows it
+// by a tenth.
+type rawSocket struct {
 	*net.TCPConn
 	raw syscall.RawConn
 }
 
-func quieten(socket net.Conn) net.Conn {
+func withRawIO(socket net.Conn) net.Conn {
 	if tcp, ok := socket.(*net.TCPConn); ok {
 		if raw, err := tcp.SyscallConn(); err == nil {
-			return quietSocket{tcp, raw}
+			return rawSocket{tcp, raw}
 		}
 	}
 	return socket
 }
 
-func (s quietSocket) Read(p []byte) (int, error) {
+func (s rawSocket) Read(p []byte) (int, error) {
 	n, err := transfer(s.raw.Read, syscall.SYS_READ, p)
 	if n == 0 && err == nil && len(p) > 0 {
 		err = io.EOF
@@ -32,7 +33,7 @@ func (s quietSocket) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (s quietSocket) Write(p []byte) (written int, err error) {
+func (s rawSocket) Write(p []byte) (written int, err error) {
 	for written < len(p) {
 		n, err := transfer(s.raw.Write, syscall.SYS_WRITE, p[written:])
 		if written += n; err != nil {
