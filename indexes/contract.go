@@ -17,7 +17,7 @@ const MaxCoordinate = 1e100
 type Family struct {
 	Name string
 
-	// Rectangles says that the family stores keys with extent by itself.
+	// Rectangles says that the family natively stores keys with extent.
 	Rectangles bool
 	// Mosaics says that the family takes measures, and its Index is an Aggregator.
 	Mosaics bool
@@ -43,20 +43,20 @@ func (e *OptionError) Error() string { return e.Message }
 // Index is a family's logic for one Spec. All of its state is in the bucket
 // that each method is given, so one Index serves every snapshot at once.
 //
-// An index only narrows the search: the caller tests each row that it is
-// handed. It may therefore hand over too many, but never too few, and none twice.
+// An index is lossy: the caller rechecks each row that it returns. It may therefore
+// return too many rows, but never too few, and none twice.
 type Index interface {
-	// Build fills an empty bucket. It comes first, even with no entries.
+	// Build fills an empty bucket. It must be called first, even with no entries.
 	Build(ctx context.Context, b *bolt.Bucket, entries *Entries) error
-	// Insert adds one commit's entries, be they one or millions.
+	// Insert adds one commit's entries, from one to millions.
 	Insert(ctx context.Context, b *bolt.Bucket, entries *Entries) error
 	// Delete removes entries, which are given as they were inserted.
 	Delete(ctx context.Context, b *bolt.Bucket, entries *Entries) error
 
 	// Search finds the rows in a region, in no order.
 	Search(b *bolt.Bucket, region Region) Cursor
-	// Nearest finds the rows in a region by their distance from a target. It
-	// does only the work for the rows that are asked of it.
+	// Nearest finds the rows in a region in order of distance from a target. It is
+	// incremental: it works only for the rows that are fetched.
 	Nearest(b *bolt.Bucket, target Target, region Region) NearestCursor
 
 	// Stats describes the index without walking it.
@@ -70,21 +70,21 @@ type Index interface {
 	Check(ctx context.Context, b *bolt.Bucket, visit func(RowID)) error
 }
 
-// Cursor hands over rows in runs. It lives as long as its bucket.
+// Cursor returns rows in batches. It is valid as long as its bucket.
 type Cursor interface {
-	// Next returns the next run, which is valid until the next call, or an
-	// empty one at the end.
+	// Next returns the next batch, which is valid until the next call, or an empty one
+	// at the end.
 	Next(ctx context.Context) ([]RowID, error)
 }
 
-// NearestCursor hands over rows one by one. It lives as long as its bucket.
+// NearestCursor returns rows one by one. It is valid as long as its bucket.
 type NearestCursor interface {
 	Next(ctx context.Context) (n Neighbour, ok bool, err error)
 }
 
-// Neighbour is a row, and a bound that neither its distance nor that of any
-// later row is below, float64 rounding aside. The caller computes the distance
-// that decides, and holds rows back until Bound has passed them.
+// Neighbour is a row, and a lower bound (up to float64 rounding) on its distance and
+// that of every later row. The caller computes the exact distance, and holds each
+// row back until Bound has passed it.
 type Neighbour struct {
 	Row   RowID
 	Bound float64
@@ -99,7 +99,7 @@ type Stats struct {
 
 // Estimate is the predicted work of a query.
 type Estimate struct {
-	Rows   float64 // handed to the caller
+	Rows   float64 // returned to the caller
 	Pages  float64 // read
 	Tested float64 // coordinates compared: entries times dimensions
 }

@@ -7,9 +7,9 @@
 // state and need no locks. An index says what it can do and what that costs,
 // and the planner chooses among indexes without naming any.
 //
-// Searches only narrow: the caller tests every row again, so an index cannot
-// change an answer by rounding. Mosaics ([Aggregator]) are the exception, and
-// compare coordinates exactly.
+// Searches are lossy: the caller rechecks every row, so an index cannot change an
+// answer by rounding. Mosaics ([Aggregator]) are the exception, and compare
+// coordinates exactly.
 //
 // A new family is a folder here and one line in package families. It gets its
 // vector loops from package kernel, page layouts, filters, the best-first queue

@@ -1,7 +1,6 @@
 package indexes
 
-// Entries are rows on their way into or out of an index, which must not change
-// or keep them.
+// Entries are rows to insert or delete. An index must not modify or retain them.
 type Entries struct {
 	Rows []RowID
 	// Lo holds the Dims coordinates of each row in turn. Hi holds the other

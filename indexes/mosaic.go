@@ -14,7 +14,7 @@ const MaxAxes = 4
 type Aggregator interface {
 	// Mosaic returns the cells that hold a row, ordered by position.
 	Mosaic(ctx context.Context, b *bolt.Bucket, grid Grid) ([]Cell, error)
-	// EstimateMosaic predicts a Mosaic with so many cells along each dimension.
+	// EstimateMosaic predicts a Mosaic, given the number of cells along each dimension.
 	EstimateMosaic(b *bolt.Bucket, box Box, cells []float64) (Estimate, error)
 }
 
@@ -30,13 +30,13 @@ type Grid struct {
 // are less than or equal to it.
 type Axis struct {
 	Dim  int
-	Cuts []float64 // strictly rising; may be empty
+	Cuts []float64 // strictly ascending; may be empty
 }
 
 // Want is the set of a Summary's fields that the caller will read.
 type Want uint8
 
-// The fields. Any of them brings Count too.
+// The fields. Each implies Count.
 const (
 	WantCount Want = 1 << iota
 	WantSum

@@ -28,10 +28,11 @@ type Ball struct {
 	Radius float64
 }
 
-// Region holds the keys that meet both of its parts. A nil part holds all.
+// Region is the intersection of a box and a ball. A nil part matches every key.
 type Region struct {
-	// Box is met when key.Lo <= Box.Hi and key.Hi >= Box.Lo in every dimension.
-	// That is overlap; with the corners swapped, it is "the key contains".
+	// A key matches Box if key.Lo <= Box.Hi and key.Hi >= Box.Lo in every dimension.
+	// That tests overlap or, with Box's corners swapped, that the key contains the
+	// box.
 	Box  *Box
 	Ball *Ball
 }

@@ -21,14 +21,14 @@ const (
 func adaptiveBits(l *lab) error {
 	clusters := indextest.Clusters(100, 0.05)
 	for _, data := range []struct {
-		name  string
-		shape indextest.Shape
+		name string
+		dist indextest.Distribution
 	}{{"uniform", indextest.Uniform}, {"clustered", clusters}} {
 		columns := []string{"aba", "CS, 4 bits", "CS, 8 bits"}
 		ranges := &table{title: "Pages read for a radius, " + data.name, varied: "Dimensions", columns: columns}
 		nearest := &table{title: "Pages read for 10 nearest, " + data.name, varied: "Dimensions", columns: columns}
 		for _, dims := range []int{16, 24, 32} {
-			rows, queries := withQueries(data.shape, l.rows(100_000), bitsQueries, dims)
+			rows, queries := withQueries(data.dist, l.rows(100_000), bitsQueries, dims)
 			points := pointsOf(rows)
 			wide, narrow := ballsHolding(100, points, queries), ballsHolding(10, points, queries)
 			index, err := growABA(l, rows, 30)
@@ -52,8 +52,8 @@ func adaptiveBits(l *lab) error {
 	return thresholds(l, clusters)
 }
 
-func thresholds(l *lab, shape indextest.Shape) error {
-	rows, queries := withQueries(shape, l.rows(100_000), bitsQueries, 16)
+func thresholds(l *lab, dist indextest.Distribution) error {
+	rows, queries := withQueries(dist, l.rows(100_000), bitsQueries, 16)
 	balls := ballsHolding(10, pointsOf(rows), queries)
 	t := &table{title: "Pages read for 10 nearest, clustered, 16 dimensions", varied: "Threshold", columns: []string{"aba"}}
 	for _, threshold := range []int{20, 30, 40, 90, 99} {

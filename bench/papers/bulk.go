@@ -19,10 +19,10 @@ func bulkInsertion(l *lab) error {
 	read := &table{title: "Nodes read by a point query", varied: "Data", columns: []string{"before", "bulk", "one by one", "ratio"}}
 	repeated := &table{title: read.title, varied: "Batches of 10%", columns: []string{"bulk", "one by one"}}
 	for _, data := range []struct {
-		name  string
-		shape indextest.Shape
+		name string
+		dist indextest.Distribution
 	}{{"uniform", indextest.Uniform}, {"skewed", skewed}, {"clustered", indextest.Clusters(100, 0.02)}} {
-		t, err := growTarget(l, data.shape)
+		t, err := growTarget(l, data.dist)
 		if err != nil {
 			return err
 		}
@@ -69,10 +69,10 @@ type target struct {
 	stored     int
 }
 
-func growTarget(l *lab, shape indextest.Shape) (t *target, err error) {
+func growTarget(l *lab, dist indextest.Distribution) (t *target, err error) {
 	const longestSide = 0.001
 	t = &target{lab: l, stored: l.rows(1_000_000)}
-	t.rectangles = indextest.Points(shape, 1, t.stored+mostBatches*(t.stored/10), 2)
+	t.rectangles = indextest.Points(dist, 1, t.stored+mostBatches*(t.stored/10), 2)
 	random := rand.New(rand.NewPCG(2, 2))
 	for _, lo := range t.rectangles.Lo {
 		t.rectangles.Hi = append(t.rectangles.Hi, lo+longestSide*random.Float64())

@@ -19,8 +19,8 @@ func pointsOf(e *indexes.Entries) [][]float64 {
 }
 
 // withQueries draws rows, and some more points of their distribution.
-func withQueries(shape indextest.Shape, rows, queries, dims int) (*indexes.Entries, [][]float64) {
-	all := indextest.Points(shape, 1, rows+queries, dims)
+func withQueries(dist indextest.Distribution, rows, queries, dims int) (*indexes.Entries, [][]float64) {
+	all := indextest.Points(dist, 1, rows+queries, dims)
 	return indextest.Slice(all, 0, rows), pointsOf(indextest.Slice(all, rows, rows+queries))
 }
 

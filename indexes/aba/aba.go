@@ -19,7 +19,7 @@ type options struct {
 	threshold int // the paper's D, in percent
 }
 
-// index is a tree of the keys, and for long vectors maybe a shadow of it.
+// index is a tree of the keys and, for long vectors, possibly a projected tree.
 type index struct {
 	keys    *tree
 	options options
@@ -27,12 +27,12 @@ type index struct {
 
 // The numbers of the two trees in the bucket.
 const (
-	keysTree = iota
-	shadowTree
+	keysTreeNumber = iota
+	projectedTreeNumber
 )
 
-// settledRows is the size from which a projection is trusted to suit later rows.
-const settledRows = 100_000
+// stableRows is the size from which a projection is assumed to suit later rows too.
+const stableRows = 100_000
 
 func newIndex(spec indexes.Spec) (indexes.Index, error) {
 	o := options{threshold: 30}
@@ -40,17 +40,17 @@ func newIndex(spec indexes.Spec) (indexes.Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &index{keys: newTree(keysTree, leaf.FormatOf(spec), o), options: o}, nil
+	return &index{keys: newTree(keysTreeNumber, leaf.FormatOf(spec), o), options: o}, nil
 }
 
-// Build works out the shadow while the keys are being stored.
+// Build learns the projection while the keys are being stored.
 func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	var plan *shadowPlan
+	var plan *projectedPlan
 	err := parallel.Each(ctx, 2, func(_, task int) (err error) {
 		if task == 0 {
 			return x.keys.build(ctx, b, e)
 		}
-		plan, err = x.planShadow(ctx, e)
+		plan, err = x.planProjected(ctx, e)
 		return err
 	})
 	if err != nil || plan == nil {
@@ -68,13 +68,13 @@ func (x *index) rebuild(ctx context.Context, b *bolt.Bucket, more *indexes.Entri
 }
 
 func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	c, err := x.keys.Census.Load(b)
+	c, err := x.keys.Statistics.Load(b)
 	if err != nil || len(e.Rows) == 0 {
 		return err
 	}
 	added := int64(len(e.Rows))
 	rows := c.Rows + added
-	relearn := c.Built < settledRows && rows >= 2*c.Built && projection.MayPay(int(rows), x.keys.Format.Dims)
+	relearn := c.Built < stableRows && rows >= 2*c.Built && projection.WorthTrying(int(rows), x.keys.Format.Dims)
 	if 2*added >= c.Rows || relearn {
 		return x.rebuild(ctx, b, e)
 	}
@@ -88,14 +88,14 @@ func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) 
 	return x.change(ctx, b, e, (*tree).delete)
 }
 
-type treeChange func(*tree, context.Context, *bolt.Bucket, *indexes.Entries) (worn bool, err error)
+type treeChange func(*tree, context.Context, *bolt.Bucket, *indexes.Entries) (needsRebuild bool, err error)
 
 func (x *index) change(ctx context.Context, b *bolt.Bucket, e *indexes.Entries, change treeChange) error {
-	worn, err := change(x.keys, ctx, b, e)
-	if err == nil && !worn {
-		worn, err = x.changeShadow(ctx, b, e, change)
+	needsRebuild, err := change(x.keys, ctx, b, e)
+	if err == nil && !needsRebuild {
+		needsRebuild, err = x.changeProjected(ctx, b, e, change)
 	}
-	if err == nil && worn {
+	if err == nil && needsRebuild {
 		return x.rebuild(ctx, b, &indexes.Entries{})
 	}
 	return err
@@ -106,7 +106,7 @@ func (x *index) Stats(b *bolt.Bucket) (indexes.Stats, error) {
 	if err != nil {
 		return stats, err
 	}
-	s, err := x.loadShadow(b)
+	s, err := x.loadProjected(b)
 	if s == nil {
 		return stats, err
 	}
@@ -119,5 +119,5 @@ func (x *index) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.Ro
 	if err := x.keys.check(ctx, b, visit); err != nil {
 		return err
 	}
-	return x.checkShadow(ctx, b)
+	return x.checkProjected(ctx, b)
 }

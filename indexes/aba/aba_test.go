@@ -17,6 +17,6 @@ func FuzzPages(f *testing.F) {
 	indextest.Fuzz(f, Family, indexes.Spec{Dims: 3, Options: map[string]string{"page_size": "256"}})
 }
 
-func FuzzCodesAndShadow(f *testing.F) {
+func FuzzCodesAndProjectedTree(f *testing.F) {
 	indextest.Fuzz(f, Family, indexes.Spec{Dims: 64, Float32: true, Options: map[string]string{"page_size": "9000"}})
 }

@@ -7,16 +7,16 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
 )
 
-// check adds to the invariants of package pointtree that
+// check verifies the invariants of package pointtree, and that
 //
-//   - every key is in the leaf to which the cuts lead it, so regions never overlap;
-//   - the box at each tip is the least that holds the keys below;
-//   - each inner node is its tips' boxes, in the bits that the threshold asks for.
+//   - every key is in the leaf that the cuts route it to, so regions never overlap;
+//   - each child's box is the minimum bounding box of its keys;
+//   - each inner node encodes those boxes, in the bits that the threshold requires.
 func (t *tree) check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
 	if err := t.Check(ctx, b, visit); err != nil {
 		return err
@@ -33,11 +33,11 @@ type checker struct {
 	ctx    context.Context
 	tree   *tree
 	bucket *bolt.Bucket
-	path   []turn // from the root to the node at hand
+	path   []pathStep // from the root to the node at hand
 	rows   indexes.Entries
 }
 
-type turn struct {
+type pathStep struct {
 	cut
 	below bool
 }
@@ -54,23 +54,23 @@ func (c *checker) node(n pointtree.Node, level int) (indexes.Box, error) {
 	if err := errors.Join(bodyErr, err); err != nil {
 		return indexes.Box{}, err
 	}
-	children := r.appendTips(nil)
+	children := r.appendTerminals(nil)
 	frame := boundsOf(children)
 	if !bytes.Equal(body, encodeDirectory(frame, children, allocateBits(frame, children, c.tree.threshold))) {
-		return indexes.Box{}, damage.Errorf("index node %d does not match its children's boxes", n)
+		return indexes.Box{}, corrupt.Errorf("index node %d does not match its children's boxes", n)
 	}
 	return frame, c.region(r, level-1)
 }
 
 func (c *checker) region(r *region, level int) error {
-	if r.isTip() {
+	if r.isTerminal() {
 		box, err := c.node(r.Node, level)
 		if err == nil && !sameBox(box, r.Box) {
-			err = damage.Errorf("the box of index node %d is not that of its keys", r.Node)
+			err = corrupt.Errorf("the box of index node %d is not that of its keys", r.Node)
 		}
 		return err
 	}
-	c.path = append(c.path, turn{r.cut, true})
+	c.path = append(c.path, pathStep{r.cut, true})
 	if err := c.region(r.below, level); err != nil {
 		return err
 	}
@@ -89,7 +89,7 @@ func (c *checker) leaf(n pointtree.Node) (indexes.Box, error) {
 	for i, row := range c.rows.Rows {
 		for _, t := range c.path {
 			if below := t.compare(points.At(int32(i))[t.dim], row) < 0; below != t.below {
-				return indexes.Box{}, damage.Errorf("row %d is outside the region of index leaf %d", row, n)
+				return indexes.Box{}, corrupt.Errorf("row %d is outside the region of index leaf %d", row, n)
 			}
 		}
 	}

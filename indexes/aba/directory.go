@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/kernel"
 )
@@ -71,10 +71,10 @@ func axesOf(frame indexes.Box, bits int) []axis {
 	return axes
 }
 
-// wastes is the paper's equation 1: it reports whether more than threshold
-// percent of the box's cells lie outside it. It multiplies ratios, as volumes
-// would underflow, and leaves out the dimensions in which the box is flat.
-func wastes(axes []axis, box indexes.Box, threshold int) bool {
+// exceedsThreshold is the paper's equation 1: it reports whether more than threshold
+// percent of the quantised box lies outside the exact one. It multiplies ratios, as
+// volumes would underflow, and skips the dimensions in which the box is flat.
+func exceedsThreshold(axes []axis, box indexes.Box, threshold int) bool {
 	filled := 100.0
 	for dim, a := range axes {
 		if lo, hi := box.Lo[dim], box.Hi[dim]; hi > lo {
@@ -87,11 +87,11 @@ func wastes(axes []axis, box indexes.Box, threshold int) bool {
 	return false
 }
 
-// allocateBits returns the fewest bits with which no child wastes too much.
+// allocateBits returns the fewest bits with which no child exceeds the threshold.
 func allocateBits(frame indexes.Box, children []*region, threshold int) int {
 	for bits := 1; bits < maxBits; bits++ {
 		axes := axesOf(frame, bits)
-		if !slices.ContainsFunc(children, func(child *region) bool { return wastes(axes, child.Box, threshold) }) {
+		if !slices.ContainsFunc(children, func(child *region) bool { return exceedsThreshold(axes, child.Box, threshold) }) {
 			return bits
 		}
 	}
@@ -130,7 +130,7 @@ func decodeDirectory(body []byte, dims int, scratch *[]byte) (leaf.Leaf, error) 
 		bits, n = int(body[0]), int(binary.LittleEndian.Uint16(body[1:]))
 	}
 	if n == 0 || bits < 1 || bits > maxBits || len(body) != directorySize(n, dims, bits) {
-		return leaf.Leaf{}, damage.Errorf("an index node of %d bytes claims %d children of %d bits", len(body), n, bits)
+		return leaf.Leaf{}, corrupt.Errorf("an index node of %d bytes claims %d children of %d bits", len(body), n, bits)
 	}
 	axes, children := body[directoryHeader:][:16*dims], body[directoryHeader+16*dims:]
 	firsts, corner := children[4*n:], 8*n*dims

@@ -29,8 +29,8 @@
 //     halved until the parts fit, and its ancestors then split as usual. A batch
 //     of half the tree's size rebuilds the tree.
 //   - Boxes prune little in hundreds of dimensions. Where a trial shows that it
-//     pays, long vectors get a second tree, the shadow, of their projections (see
-//     package projection), which serves Euclidean distance, and inner products
+//     pays, long vectors get a second tree, the projected tree (see package
+//     projection), which serves Euclidean distance, and inner products
 //     among keys of one length. It is learned again whenever a small index doubles.
 //
 // The paper has no cost model. Estimates come from a sample of the keys and from

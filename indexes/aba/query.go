@@ -10,22 +10,22 @@ import (
 	"pgmosaic/indexes/internal/projection"
 )
 
-// crowded is the share of the rows above which a ball's projection lets through
-// so many that the keys themselves are the better filter.
-const crowded = 1.0 / 16
+// maxProjectedShare is the largest fraction of the rows that a ball may match in the
+// projected tree. Above it, the tree of the keys is the better filter.
+const maxProjectedShare = 1.0 / 16
 
-// projects reports whether a projection can stand in for the target.
-func projects(t *indexes.Target) bool {
+// projectable reports whether the projected tree can serve the target.
+func projectable(t *indexes.Target) bool {
 	return t.Metric == indexes.Euclidean && slices.Equal(t.Lo, t.Hi)
 }
 
-func (s *shadow) image(point []float64) (indexes.Target, projection.Margin) {
+func (s *projectedTree) image(point []float64) (indexes.Target, projection.Margin) {
 	image, margin := s.projection.Query(point)
 	return indexes.Target{Box: indexes.Box{Lo: image, Hi: image}, Metric: indexes.Euclidean}, margin
 }
 
 // region returns a region that holds the projections of the keys in a ball.
-func (s *shadow) region(ball *indexes.Ball) indexes.Region {
+func (s *projectedTree) region(ball *indexes.Ball) indexes.Region {
 	if ball == nil {
 		return indexes.Region{}
 	}
@@ -33,17 +33,17 @@ func (s *shadow) region(ball *indexes.Ball) indexes.Region {
 	return indexes.Region{Ball: &indexes.Ball{Target: target, Radius: margin.Widen(ball.Radius)}}
 }
 
-// planSearch picks the tree that serves a region, and puts it in that tree's terms.
+// planSearch picks the tree to search, and maps the region into that tree's space.
 func (x *index) planSearch(b *bolt.Bucket, region indexes.Region) (*tree, indexes.Region, error) {
-	if x.keys.Format.Dims < projection.LeastDims || region.Box != nil || region.Ball == nil || !projects(&region.Ball.Target) {
+	if x.keys.Format.Dims < projection.MinDims || region.Box != nil || region.Ball == nil || !projectable(&region.Ball.Target) {
 		return x.keys, region, nil
 	}
-	s, err := x.loadShadow(b)
+	s, err := x.loadProjected(b)
 	if s == nil {
 		return x.keys, region, err
 	}
-	c, sample, err := s.Census.Survey(b)
-	if projected := s.region(region.Ball); err == nil && c.Within(&sample, projected) <= crowded*float64(c.Rows) {
+	c, sample, err := s.Statistics.LoadWithSample(b)
+	if projected := s.region(region.Ball); err == nil && c.Within(&sample, projected) <= maxProjectedShare*float64(c.Rows) {
 		return s.tree, projected, nil
 	}
 	return x.keys, region, err
@@ -65,19 +65,19 @@ func (x *index) EstimateSearch(b *bolt.Bucket, region indexes.Region) (indexes.E
 	return t.EstimateSearch(b, region)
 }
 
-// shadowSearch is a nearest-neighbour search in the terms of a shadow.
-type shadowSearch struct {
-	*shadow
+// projectedSearch is a nearest-neighbour search mapped into the projected tree.
+type projectedSearch struct {
+	*projectedTree
 	target indexes.Target
-	bound  func(distance float64) float64 // from a distance between projections
+	bound  func(distance float64) float64 // maps a projected distance to a lower bound on the true one
 }
 
 // planNearest returns nil if the tree of the keys must serve.
-func (x *index) planNearest(b *bolt.Bucket, target indexes.Target) (*shadowSearch, error) {
-	if target.Metric != indexes.NegativeDot && !projects(&target) {
+func (x *index) planNearest(b *bolt.Bucket, target indexes.Target) (*projectedSearch, error) {
+	if target.Metric != indexes.NegativeDot && !projectable(&target) {
 		return nil, nil
 	}
-	s, err := x.loadShadow(b)
+	s, err := x.loadProjected(b)
 	if s == nil {
 		return nil, err
 	}
@@ -85,29 +85,30 @@ func (x *index) planNearest(b *bolt.Bucket, target indexes.Target) (*shadowSearc
 		return s.planProducts(target.Lo), nil
 	}
 	image, margin := s.image(target.Lo)
-	return &shadowSearch{s, image, margin.Narrow}, nil
+	return &projectedSearch{s, image, margin.Narrow}, nil
 }
 
-// planProducts serves keys of nearly one length, whose inner products with a
-// point of that length order as their distances from it: -2p·x = |p-x|²-|p|²-|x|².
-func (s *shadow) planProducts(weights []float64) *shadowSearch {
+// planProducts serves inner products if all keys have nearly the same length. For a
+// point p scaled to that length they then order as distances: -2p·x =
+// |p-x|²-|p|²-|x|².
+func (s *projectedTree) planProducts(weights []float64) *projectedSearch {
 	length := projection.Length(weights)
-	if s.shortest < 0.999*s.longest || min(length, s.longest) < 1e-100 {
+	if s.minLength < 0.999*s.maxLength || min(length, s.maxLength) < 1e-100 {
 		return nil
 	}
 	point := make([]float64, len(weights))
 	for dim, weight := range weights {
-		point[dim] = weight / length * s.longest
+		point[dim] = weight / length * s.maxLength
 	}
 	image, margin := s.image(point)
-	return &shadowSearch{s, image, func(distance float64) float64 {
-		apart := margin.Narrow(distance) / s.longest
-		return (apart*apart/2 - 1 - 1e-9) * length * s.longest
+	return &projectedSearch{s, image, func(distance float64) float64 {
+		apart := margin.Narrow(distance) / s.maxLength
+		return (apart*apart/2 - 1 - 1e-9) * length * s.maxLength
 	}}
 }
 
 func (x *index) Nearest(b *bolt.Bucket, target indexes.Target, region indexes.Region) indexes.NearestCursor {
-	if region.Box == nil && (region.Ball == nil || projects(&region.Ball.Target)) {
+	if region.Box == nil && (region.Ball == nil || projectable(&region.Ball.Target)) {
 		switch s, err := x.planNearest(b, target); {
 		case err != nil:
 			return failedNearest{err}
@@ -126,15 +127,15 @@ func (x *index) EstimateNearest(b *bolt.Bucket, target indexes.Target, k float64
 	if s == nil {
 		return x.keys.EstimateNearest(b, target, k)
 	}
-	c, err := s.Census.Load(b)
+	c, err := s.Statistics.Load(b)
 	if err != nil {
 		return indexes.Estimate{}, err
 	}
-	// The slip was measured for the nearest of a sample. Fewer slip through for a
-	// smaller k, though not in proportion.
+	// The false positive rate was measured for the nearest neighbour within a sample.
+	// It falls with k, though less than in proportion.
 	rows := float64(c.Rows)
 	sampled := max(rows/projection.TrialRows, 1)
-	return s.EstimateNearest(b, s.target, k+s.slip*rows*math.Sqrt(k/sampled))
+	return s.EstimateNearest(b, s.target, k+s.falsePositiveRate*rows*math.Sqrt(k/sampled))
 }
 
 // boundedNearest turns distances between projections into bounds.

@@ -8,15 +8,15 @@ import (
 	"pgmosaic/indexes/internal/pointtree"
 )
 
-// cut divides space across one dimension. Keys that lie on it are divided by
-// their rows, so that equal keys can be split and each is still in one place.
+// cut divides space across one dimension. Row ids break ties among keys that lie on
+// it, so that equal keys can be split and each still has one position.
 type cut struct {
 	dim int
 	at  float64
 	row indexes.RowID
 }
 
-// compare orders a key against the cut. The key is above unless it is negative.
+// compare orders a key against the cut: negative means below, and the rest above.
 func (c cut) compare(x float64, row indexes.RowID) int {
 	switch {
 	case x < c.at:
@@ -27,31 +27,32 @@ func (c cut) compare(x float64, row indexes.RowID) int {
 	return cmp.Compare(row, c.row)
 }
 
-// region is the paper's partition information: a binary tree of cuts. Each tip
-// is a child, with the least box of its keys. A tip whose Node is 0 is empty.
+// region is the paper's partition information: a binary tree of cuts. Each terminal
+// is a child node, with the minimum bounding box of its keys. A terminal whose Node
+// is 0 is empty.
 type region struct {
 	cut          cut
-	below, above *region // nil at a tip
-	pointtree.Draft
+	below, above *region // nil at a terminal
+	pointtree.PendingLeaf
 }
 
-func (r *region) isTip() bool { return r.below == nil }
+func (r *region) isTerminal() bool { return r.below == nil }
 
-func (r *region) appendTips(tips []*region) []*region {
-	if r.isTip() {
-		return append(tips, r)
+func (r *region) appendTerminals(terminals []*region) []*region {
+	if r.isTerminal() {
+		return append(terminals, r)
 	}
-	return r.above.appendTips(r.below.appendTips(tips))
+	return r.above.appendTerminals(r.below.appendTerminals(terminals))
 }
 
 func (r *region) appendCuts(cuts []cut) []cut {
-	if r.isTip() {
+	if r.isTerminal() {
 		return cuts
 	}
 	return r.above.appendCuts(r.below.appendCuts(append(cuts, r.cut)))
 }
 
-// join returns the region on both sides of a cut, either of which may be nil.
+// join returns the union of the regions on both sides of a cut. Either may be nil.
 func join(c cut, below, above *region) *region {
 	if below == nil || above == nil {
 		return cmp.Or(below, above)
@@ -59,10 +60,10 @@ func join(c cut, below, above *region) *region {
 	return &region{cut: c, below: below, above: above}
 }
 
-// pruned gives the space of each empty tip to its neighbour.
+// pruned gives the space of each empty terminal to its neighbour.
 func (r *region) pruned() *region {
 	switch {
-	case !r.isTip():
+	case !r.isTerminal():
 		return join(r.cut, r.below.pruned(), r.above.pruned())
 	case r.Node == 0:
 		return nil
@@ -71,9 +72,9 @@ func (r *region) pruned() *region {
 }
 
 // divide returns the parts of r on each side of c. It fails if c goes through a
-// tip, which would have to be split in turn.
+// terminal, which would have to be split in turn.
 func (r *region) divide(c cut) (below, above *region, ok bool) {
-	if r.isTip() {
+	if r.isTerminal() {
 		return nil, nil, false
 	}
 	if r.cut.dim != c.dim {
@@ -95,13 +96,12 @@ func (r *region) divide(c cut) (below, above *region, ok bool) {
 	return r.below, r.above, true
 }
 
-// route calls visit for each tip that some of the entries fall in, with those.
-// It reorders refs.
+// route calls visit for each terminal that has entries, with their refs. It reorders refs.
 func (r *region) route(points partition.Points, rows []indexes.RowID, refs []int32, visit func(*region, []int32) error) error {
 	if len(refs) == 0 {
 		return nil
 	}
-	if r.isTip() {
+	if r.isTerminal() {
 		return visit(r, refs)
 	}
 	below := 0
@@ -117,10 +117,10 @@ func (r *region) route(points partition.Points, rows []indexes.RowID, refs []int
 	return r.above.route(points, rows, refs[below:], visit)
 }
 
-func boundsOf(tips []*region) indexes.Box {
-	box := partition.EmptyBox(len(tips[0].Box.Lo))
-	for _, tip := range tips {
-		partition.Enclose(box, tip.Box)
+func boundsOf(terminals []*region) indexes.Box {
+	box := partition.EmptyBox(len(terminals[0].Box.Lo))
+	for _, terminal := range terminals {
+		partition.Enclose(box, terminal.Box)
 	}
 	return box
 }

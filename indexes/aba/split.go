@@ -10,9 +10,9 @@ import (
 	"pgmosaic/indexes/internal/partition"
 )
 
-// leastFill is the paper's Minfill: the percentage of an overfull node's entries
+// minFill is the paper's Minfill: the percentage of an overfull node's entries
 // that each half should get.
-const leastFill = 40
+const minFill = 40
 
 // splitter divides rows among leaves.
 type splitter struct {
@@ -21,7 +21,7 @@ type splitter struct {
 	capacity int
 }
 
-// split makes r a region whose tips each pick a leaf's worth of refs. Keys is
+// split divides r until each terminal has at most a leaf's worth of refs. keys is
 // scratch space, as long as refs.
 func (s *splitter) split(ctx context.Context, r *region, refs []int32, keys []float64) error {
 	n := len(refs)
@@ -54,8 +54,8 @@ func (s *splitter) split(ctx context.Context, r *region, refs []int32, keys []fl
 	return half(0, 1)
 }
 
-// cutAt returns the cut in dim that has just so many rows below it, and brings
-// those to the front.
+// cutAt returns the cut in dim that has exactly below rows under it, and moves those
+// to the front of refs.
 func (s *splitter) cutAt(refs []int32, keys []float64, dim, below int) cut {
 	s.points.Split(keys, refs, dim, below)
 	c := cut{dim: dim, at: keys[below]}
@@ -91,7 +91,7 @@ func (s *splitter) splitLeaf(refs []int32) (c cut, below int) {
 	cutBefore := func(ref int32) cut { return cut{dim, s.points.At(ref)[dim], s.rows[ref]} }
 	slices.SortFunc(refs, func(a, b int32) int { return cutBefore(b).compare(s.points.At(a)[dim], s.rows[a]) })
 
-	least := max(n*leastFill/100, n-s.capacity)
+	least := max(n*minFill/100, n-s.capacity)
 	volumes := make([]float64, n+1) // of both boxes, for each number of rows below
 	first, last := s.points.Bounds(refs[:least]), s.points.Bounds(refs[n-least:])
 	for i := least; i <= n-least; i++ {
@@ -109,7 +109,8 @@ func (s *splitter) splitLeaf(refs []int32) (c cut, below int) {
 	return cutBefore(refs[below]), below
 }
 
-// widestRange settles a tie for the dimension in which the rows are most spread.
+// widestRange returns the dimension with the widest range. A tie goes to the one in
+// which the rows are most spread.
 func (s *splitter) widestRange(frame indexes.Box, refs []int32) int {
 	ranges := make([]float64, len(frame.Lo))
 	for dim := range ranges {
@@ -140,9 +141,9 @@ func volumeIn(frame, box indexes.Box) float64 {
 	return volume
 }
 
-// splitInner is the paper's InternalSplit. Of the node's cuts that go through
-// no child, as its first never does, it takes the one that leaves the smallest
-// boxes; or the most even, if none leaves both halves full enough.
+// splitInner is the paper's InternalSplit. It considers the node's cuts that cross
+// no child; the top cut is always one. It takes the one that leaves the smallest
+// boxes, or the most even if none leaves both halves full enough.
 func splitInner(r *region, frame indexes.Box) *region {
 	var best *region
 	bestFill, bestVolume := -1, math.Inf(1)
@@ -151,8 +152,8 @@ func splitInner(r *region, frame indexes.Box) *region {
 		if !ok {
 			continue
 		}
-		first, second := below.appendTips(nil), above.appendTips(nil)
-		fill := min(100*min(len(first), len(second))/(len(first)+len(second)), leastFill)
+		first, second := below.appendTerminals(nil), above.appendTerminals(nil)
+		fill := min(100*min(len(first), len(second))/(len(first)+len(second)), minFill)
 		if fill < bestFill {
 			continue
 		}

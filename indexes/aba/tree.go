@@ -8,15 +8,15 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/census"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
+	"pgmosaic/indexes/internal/statistics"
 )
 
-// leastFanout is how many children a node may have, whatever they take.
-const leastFanout = 32
+// minFanout is how many children a node may always have, even beyond its page size.
+const minFanout = 32
 
 // tree is one ABA-tree. Package pointtree searches it.
 type tree struct {
@@ -42,7 +42,7 @@ type writer struct {
 	scratch indexes.Entries // the rows of the leaf at hand
 }
 
-// build makes the tree of e. It is what one overfull leaf would split into.
+// build bulk-loads e, by splitting it as if it were one overfull leaf.
 func (t *tree) build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
 	w := &writer{Writer: t.Create(b), ctx: ctx, tree: t}
 	var top *region
@@ -55,27 +55,27 @@ func (t *tree) build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) er
 	if err := w.finish(top); err != nil {
 		return err
 	}
-	return t.Census.Start(b, e)
+	return t.Statistics.Init(b, e)
 }
 
 // insert adds e to a tree that is not empty.
-func (t *tree) insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) (worn bool, err error) {
-	return t.apply(ctx, b, e, (*writer).addToLeaf, (*census.Census).Add)
+func (t *tree) insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) (needsRebuild bool, err error) {
+	return t.apply(ctx, b, e, (*writer).addToLeaf, (*statistics.Stats).Add)
 }
 
-func (t *tree) delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) (worn bool, err error) {
-	return t.apply(ctx, b, e, (*writer).removeFromLeaf, (*census.Census).Remove)
+func (t *tree) delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) (needsRebuild bool, err error) {
+	return t.apply(ctx, b, e, (*writer).removeFromLeaf, (*statistics.Stats).Remove)
 }
 
-// A leafChange applies some of the batch to the leaf at a tip. It may leave the
-// tip empty, or make it a region of several leaves.
-type leafChange func(w *writer, tip *region, refs []int32) error
+// A leafChange applies some of the batch to the leaf at a terminal. It may leave the
+// terminal empty, or make it a region of several leaves.
+type leafChange func(w *writer, terminal *region, refs []int32) error
 
 // apply reports whether the tree has grown so tall or so sparse that it should
 // be built again.
 func (t *tree) apply(ctx context.Context, b *bolt.Bucket, e *indexes.Entries,
-	change leafChange, count func(*census.Census, *bolt.Bucket, *indexes.Entries) error,
-) (worn bool, err error) {
+	change leafChange, count func(*statistics.Stats, *bolt.Bucket, *indexes.Entries) error,
+) (needsRebuild bool, err error) {
 	opened, err := t.Open(b)
 	if err != nil {
 		return false, err
@@ -88,7 +88,7 @@ func (t *tree) apply(ctx context.Context, b *bolt.Bucket, e *indexes.Entries,
 	if err := w.finish(top.pruned()); err != nil {
 		return false, err
 	}
-	c, err := t.Census.Load(b)
+	c, err := t.Statistics.Load(b)
 	if err == nil {
 		err = count(c, b, e)
 	}
@@ -97,21 +97,21 @@ func (t *tree) apply(ctx context.Context, b *bolt.Bucket, e *indexes.Entries,
 	}
 	tall := w.Height > 2+bits.Len(uint(w.Leaves))/2
 	sparse := w.Leaves > 1 && c.Rows < int64(w.Leaves)*int64(t.Capacity)/4
-	return tall || sparse || c.Shrunk(), nil
+	return tall || sparse || c.SampleTooSmall(), nil
 }
 
-// descend changes the node at a tip, and writes it only if a child's box changed.
-func (w *writer) descend(tip *region, level int, refs []int32, change leafChange) error {
+// descend changes the node at a terminal, and writes it only if a child's box changed.
+func (w *writer) descend(terminal *region, level int, refs []int32, change leafChange) error {
 	if w.ctx.Err() != nil {
 		return context.Cause(w.ctx)
 	}
 	if level == 0 {
-		return change(w, tip, refs)
+		return change(w, terminal, refs)
 	}
-	if _, err := w.Body(w.Bucket, tip.Node, level); err != nil {
+	if _, err := w.Body(w.Bucket, terminal.Node, level); err != nil {
 		return err
 	}
-	r, err := w.tree.loadRegion(w.Bucket, tip.Node)
+	r, err := w.tree.loadRegion(w.Bucket, terminal.Node)
 	if err != nil {
 		return err
 	}
@@ -127,85 +127,85 @@ func (w *writer) descend(tip *region, level int, refs []int32, change leafChange
 		return err
 	}
 	if r = r.pruned(); r == nil {
-		return w.drop(tip, level)
+		return w.drop(terminal, level)
 	}
-	return w.putInner(tip, r, level)
+	return w.putInner(terminal, r, level)
 }
 
 func sameBox(a, b indexes.Box) bool { return slices.Equal(a.Lo, b.Lo) && slices.Equal(a.Hi, b.Hi) }
 
-func (w *writer) drop(tip *region, level int) error {
-	n := tip.Node
-	tip.Node = 0
+func (w *writer) drop(terminal *region, level int) error {
+	n := terminal.Node
+	terminal.Node = 0
 	return w.Drop(n, level)
 }
 
-func (w *writer) loadLeaf(tip *region) error {
+func (w *writer) loadLeaf(terminal *region) error {
 	w.Format.Reset(&w.scratch)
-	return w.Load(w.Bucket, tip.Node, &w.scratch)
+	return w.Load(w.Bucket, terminal.Node, &w.scratch)
 }
 
-func (w *writer) addToLeaf(tip *region, refs []int32) error {
-	if err := w.loadLeaf(tip); err != nil {
+func (w *writer) addToLeaf(terminal *region, refs []int32) error {
+	if err := w.loadLeaf(terminal); err != nil {
 		return err
 	}
 	w.Format.Copy(&w.scratch, w.batch, refs...)
-	return w.putRows(tip, &w.scratch, partition.Refs(nil, len(w.scratch.Rows)))
+	return w.putRows(terminal, &w.scratch, partition.Refs(nil, len(w.scratch.Rows)))
 }
 
-func (w *writer) removeFromLeaf(tip *region, refs []int32) error {
-	if err := w.loadLeaf(tip); err != nil {
+func (w *writer) removeFromLeaf(terminal *region, refs []int32) error {
+	if err := w.loadLeaf(terminal); err != nil {
 		return err
 	}
 	kept := partition.Without(w.scratch.Rows, partition.RowSet(w.batch.Rows, refs))
 	switch {
 	case len(kept) != len(w.scratch.Rows)-len(refs):
-		return damage.Errorf("index leaf %d lacks a row that is being deleted", tip.Node)
+		return corrupt.Errorf("index leaf %d lacks a row that is being deleted", terminal.Node)
 	case len(kept) == 0:
-		return w.drop(tip, 0)
+		return w.drop(terminal, 0)
 	}
-	return w.putRows(tip, &w.scratch, kept)
+	return w.putRows(terminal, &w.scratch, kept)
 }
 
-// putRows writes rows as the leaf at a tip, or as many leaves as they need.
-func (w *writer) putRows(tip *region, e *indexes.Entries, refs []int32) error {
+// putRows writes rows as the leaf at a terminal, or as many leaves as they need.
+func (w *writer) putRows(terminal *region, e *indexes.Entries, refs []int32) error {
 	s := splitter{points: partition.Points{Coords: e.Lo, Dims: w.Format.Dims}, rows: e.Rows, capacity: w.Capacity}
-	if err := s.split(w.ctx, tip, refs, make([]float64, len(refs))); err != nil {
+	if err := s.split(w.ctx, terminal, refs, make([]float64, len(refs))); err != nil {
 		return err
 	}
-	var drafts []*pointtree.Draft
-	for _, leaf := range tip.appendTips(nil) {
-		drafts = append(drafts, &leaf.Draft)
+	var pending []*pointtree.PendingLeaf
+	for _, leaf := range terminal.appendTerminals(nil) {
+		pending = append(pending, &leaf.PendingLeaf)
 	}
-	return w.PutLeaves(w.ctx, e, drafts...)
+	return w.PutLeaves(w.ctx, e, pending...)
 }
 
-// putInner writes r as the inner node at a tip, or as many nodes as it needs.
-func (w *writer) putInner(tip, r *region, level int) error {
-	children := r.appendTips(nil)
+// putInner writes r as the inner node at a terminal, or as many nodes as it needs.
+func (w *writer) putInner(terminal, r *region, level int) error {
+	children := r.appendTerminals(nil)
 	n, frame := len(children), boundsOf(children)
-	fits := func(bits int) bool { return n <= leastFanout || directorySize(n, w.Format.Dims, bits) <= w.InnerSize }
+	fits := func(bits int) bool { return n <= minFanout || directorySize(n, w.Format.Dims, bits) <= w.InnerSize }
 	if fits(1) {
 		if bits := allocateBits(frame, children, w.tree.threshold); fits(bits) {
-			if tip.Box = frame; tip.Node == 0 {
-				tip.Node = w.NewNode(level)
+			if terminal.Box = frame; terminal.Node == 0 {
+				terminal.Node = w.NewNode(level)
 			}
 			return errors.Join(
-				w.PutInner(tip.Node, level, encodeDirectory(frame, children, bits)),
-				w.Bucket.PutPage(w.Companion(tip.Node), appendRegion(nil, r)))
+				w.PutInner(terminal.Node, level, encodeDirectory(frame, children, bits)),
+				w.Bucket.PutPage(w.AuxPage(terminal.Node), appendRegion(nil, r)))
 		}
 	}
-	// A far larger node is fresh from a bulk write, which cut it evenly.
-	if n <= 2*leastFanout || fits(1) {
+	// A far larger node comes from a bulk write, so its top cut is already even.
+	if n <= 2*minFanout || fits(1) {
 		r = splitInner(r, frame)
 	}
 	below := &region{}
-	below.Node = tip.Node
-	*tip = region{cut: r.cut, below: below, above: &region{}}
-	if err := w.putInner(tip.below, r.below, level); err != nil {
+	below.Node = terminal.Node
+	*terminal = region{cut: r.cut, below: below, above: &region{}}
+	if err := w.putInner(terminal.below, r.below, level); err != nil {
 		return err
 	}
-	return w.putInner(tip.above, r.above, level)
+	return w.putInner(terminal.above, r.above, level)
 }
 
 // finish puts one root over the nodes of top, which are at the level Height.
@@ -214,7 +214,7 @@ func (w *writer) finish(top *region) error {
 		w.Root, w.Height = 0, 0
 		return w.Save()
 	}
-	for w.Height == 0 || !top.isTip() {
+	for w.Height == 0 || !top.isTerminal() {
 		above := &region{}
 		w.Height++
 		if err := w.putInner(above, top, w.Height); err != nil {

@@ -214,7 +214,7 @@ func FuzzPages(f *testing.F) {
 	indextest.Fuzz(f, family, specOf(2, indexes.FloatMeasure, "1024"))
 }
 
-// mosaicInStats has the fuzzer, which knows no mosaics, run some.
+// mosaicInStats runs mosaics from Stats, because the fuzzer never calls Mosaic.
 type mosaicInStats struct{ indexes.Index }
 
 func (m mosaicInStats) Stats(b *bolt.Bucket) (indexes.Stats, error) {

@@ -7,29 +7,30 @@ import (
 	"pgmosaic/indexes/kernel"
 )
 
-// entrySet has room for the entries of a page of the default size.
+// entrySet is enough mask words for the entries of a page of the default size.
 type entrySet [2]uint64
 
-// sortEntries adds the stored aggregates of the entries that lie in one cell, and
-// lists the others that meet the box.
-func (m *mosaic) sortEntries(within span) {
-	var room [2]entrySet
-	meets := kernel.Mask(room[0][:]).Filled(m.branch.Len())
+// classifyEntries adds the stored aggregates of the entries that lie in one cell,
+// and puts the others that overlap the box in the worklist.
+func (m *mosaic) classifyEntries(within span) {
+	var buffers [2]entrySet
+	meets := kernel.Mask(buffers[0][:]).Filled(m.branch.Len())
 	kernel.KeepOverlapping(meets, m.branch.Lo, m.branch.Hi, m.Box.Lo, m.Box.Hi)
-	inside := kernel.Mask(room[1][:]).Filled(m.branch.Len())
+	inside := kernel.Mask(buffers[1][:]).Filled(m.branch.Len())
 	copy(inside, meets)
 	kernel.KeepOverlapping(inside, m.branch.Hi, m.branch.Lo, m.Box.Lo, m.Box.Hi)
 	for w, word := range inside {
 		meets[w] &^= word
 	}
-	m.listAll(meets, &within, false)
-	m.halve(inside, within)
+	m.enqueue(meets, &within, false)
+	m.bisect(inside, within)
 }
 
-// halve sorts entries that lie in the box, a cut at a time.
-func (m *mosaic) halve(entries kernel.Mask, of span) {
-	var room [2]entrySet
-	below, across := kernel.Mask(append(room[0][:0], entries...)), kernel.Mask(append(room[1][:0], entries...))
+// bisect assigns entries that lie inside the box to cells, by halving the span at
+// one cut after another. Entries that straddle a cut go to the worklist.
+func (m *mosaic) bisect(entries kernel.Mask, of span) {
+	var buffers [2]entrySet
+	below, across := kernel.Mask(append(buffers[0][:0], entries...)), kernel.Mask(append(buffers[1][:0], entries...))
 	for a := range m.Axes {
 		for axis := &m.Axes[a]; of.first[a] < of.last[a]; {
 			if entries.Count() == 0 {
@@ -38,10 +39,10 @@ func (m *mosaic) halve(entries kernel.Mask, of span) {
 			middle := (of.first[a] + of.last[a]) / 2
 			kernel.SplitAt(below, entries, m.branch.Hi.From(axis.Dim), axis.Cuts[middle])
 			kernel.SplitAt(across, entries, m.branch.Lo.From(axis.Dim), axis.Cuts[middle])
-			m.listAll(across, &of, true)
+			m.enqueue(across, &of, true)
 			lower := of
 			lower.last[a], of.first[a] = middle, middle+1
-			m.halve(below, lower)
+			m.bisect(below, lower)
 		}
 	}
 	if entries.Count() > 0 {
@@ -60,29 +61,29 @@ func (m *mosaic) addStored(cell *indexes.Cell, entries kernel.Mask) {
 	}
 }
 
-// listAll notes entries that must be opened.
-func (m *mosaic) listAll(entries kernel.Mask, within *span, inside bool) {
+// enqueue adds entries to the worklist.
+func (m *mosaic) enqueue(entries kernel.Mask, within *span, inside bool) {
 	for i := range entries.All() {
-		var reach *span
+		var extent *span
 		if m.branch.Level > 1 {
 			m.subtrees = append(m.subtrees, subtree{page: m.branch.Child(i)})
-			reach = &m.subtrees[len(m.subtrees)-1].span
+			extent = &m.subtrees[len(m.subtrees)-1].span
 		} else {
-			reach = &m.listLeaf(i, inside).span
+			extent = &m.enqueueLeaf(i, inside).span
 		}
 		for a := range m.Axes {
 			axis := &m.Axes[a]
-			reach.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], m.branch.Lo.At(axis.Dim, i))
-			reach.last[a] = positionOf(axis.Cuts, within.first[a], within.last[a], m.branch.Hi.At(axis.Dim, i))
+			extent.first[a] = positionOf(axis.Cuts, within.first[a], within.last[a], m.branch.Lo.At(axis.Dim, i))
+			extent.last[a] = positionOf(axis.Cuts, within.first[a], within.last[a], m.branch.Hi.At(axis.Dim, i))
 		}
 	}
 }
 
-func (m *mosaic) listLeaf(entry int, inside bool) *crossing {
-	m.crossings = append(m.crossings, crossing{})
-	c := &m.crossings[len(m.crossings)-1]
+func (m *mosaic) enqueueLeaf(entry int, inside bool) *pendingLeaf {
+	m.pending = append(m.pending, pendingLeaf{})
+	c := &m.pending[len(m.pending)-1]
 	c.page, c.rows = m.branch.Child(entry), m.branch.Count(entry)
-	c.plain = m.summed == noMeasure || m.summed != notOnlySum && !m.branch.HasNulls(entry, m.summed)
+	c.sumOnly = m.summed == noMeasure || m.summed != notOnlySum && !m.branch.HasNulls(entry, m.summed)
 	if inside {
 		return c
 	}

@@ -9,13 +9,13 @@ import (
 	"pgmosaic/indexes/internal/summary"
 )
 
-// position is a cell's place along each axis.
+// position is a cell's index along each axis.
 type position = [indexes.MaxAxes]int32
 
-// largestDense is the most cells of a span that has a slot for each.
-const largestDense = 1 << 16
+// maxDenseCells is the largest span whose cells are found by an array and not a map.
+const maxDenseCells = 1 << 16
 
-// span is the cells that a box reaches, from first to last along each axis.
+// span is the range of cells that a box overlaps, from first to last along each axis.
 type span struct{ first, last position }
 
 // size returns the number of cells, or most if that is less.
@@ -33,13 +33,13 @@ func (s *span) enclose(other *span) {
 	}
 }
 
-// cellSet holds the cells of a span that have a row, in the order of their first.
+// cellSet holds the non-empty cells of a span, in order of creation.
 type cellSet struct {
 	cells []indexes.Cell
 	kinds []indexes.MeasureKind
 	spare []indexes.Summary
 
-	// One of these gives a cell's place in cells, plus one.
+	// Either dense or sparse maps a position to its index in cells, plus one.
 	dense           []int32
 	origin, strides position
 	sparse          map[position]int32
@@ -49,7 +49,7 @@ func newCellSet(of *span, kinds []indexes.MeasureKind) *cellSet {
 	s, size := &cellSet{kinds: kinds, origin: of.first}, 1
 	for a, first := range slices.Backward(of.first[:]) {
 		s.strides[a] = int32(size)
-		if size *= int(of.last[a]-first) + 1; size > largestDense {
+		if size *= int(of.last[a]-first) + 1; size > maxDenseCells {
 			s.sparse = make(map[position]int32)
 			return s
 		}

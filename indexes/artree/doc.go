@@ -12,8 +12,8 @@
 //     each hands down the cells that it spans, so that a child searches only those.
 //   - Branches, and leaves that cross few edges, are cut by vector comparisons, an
 //     edge at a time, and not entry by entry.
-//   - Leaves are listed first and read afterwards, so that each can come into the
-//     cache ahead of its turn.
+//   - Leaves are listed first and read afterwards, so that each can be
+//     prefetched.
 //   - Only cells that hold a row are kept, so a grid may be far larger than its data.
 //   - Aggregates are computed anew from a node's children whenever it changes. To
 //     subtract would lose float digits, and could not restore a minimum.

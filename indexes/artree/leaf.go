@@ -10,43 +10,43 @@ import (
 	"pgmosaic/indexes/kernel"
 )
 
-// mostCellsByMask is the most cells into which a leaf is cut by masks. Each
-// costs a pass over the leaf, so beyond it rows are placed one by one.
-const mostCellsByMask = 24
+// maxCellsByMask is the most cells into which a leaf is split by masks. Each costs a
+// pass over the leaf, so beyond it rows are assigned one by one.
+const maxCellsByMask = 24
 
 const (
-	// readAtOnce is how many leaves are looked up at one turn with the reader.
-	readAtOnce = 64
-	// lookAhead is by how many leaves the cache is filled ahead of the work.
-	lookAhead = 2
+	// leafBatchSize is how many leaves are looked up while holding the reader's lock.
+	leafBatchSize = 64
+	// prefetchDistance is how many leaves ahead of the scan to prefetch.
+	prefetchDistance = 2
 )
 
 // scanner adds leaves to a set of cells.
 type scanner struct {
 	*mosaic
 	cells    *cellSet
-	masks    []uint64 // one for each depth of cutting
+	masks    []uint64 // one for each level of bisection
 	notNulls kernel.Mask
 }
 
-// opened is a leaf that has been looked up.
-type opened struct {
+// openLeaf is a leaf whose page has been looked up.
+type openLeaf struct {
 	leaf.Leaf
-	// Most leaves cross one edge, and most mosaics want one sum. Such a leaf has a
-	// series, which takes a single pass.
+	// Most leaves cross one edge, and most mosaics want one sum. For such a leaf
+	// series is set, and it is aggregated in a single pass.
 	series kernel.Series
 	cut    float64
 }
 
-func (s *scanner) add(crossings []crossing) error {
-	var leaves [readAtOnce]opened
-	for batch := range slices.Chunk(crossings, readAtOnce) {
+func (s *scanner) add(pending []pendingLeaf) error {
+	var leaves [leafBatchSize]openLeaf
+	for batch := range slices.Chunk(pending, leafBatchSize) {
 		if err := s.open(leaves[:], batch); err != nil {
 			return err
 		}
-		for i := -lookAhead; i < len(batch); i++ {
+		for i := -prefetchDistance; i < len(batch); i++ {
 			var next kernel.Series
-			if ahead := i + lookAhead; ahead < len(batch) {
+			if ahead := i + prefetchDistance; ahead < len(batch) {
 				if next = leaves[ahead].series; next.Keys == nil || i < 0 || leaves[i].series.Keys == nil {
 					s.prefetch(&leaves[ahead].Leaf, &batch[ahead])
 				}
@@ -63,16 +63,16 @@ func (s *scanner) add(crossings []crossing) error {
 	return nil
 }
 
-func (s *scanner) open(leaves []opened, crossings []crossing) error {
-	s.reading.Lock()
-	defer s.reading.Unlock()
-	for i := range crossings {
+func (s *scanner) open(leaves []openLeaf, pending []pendingLeaf) error {
+	s.readerMu.Lock()
+	defer s.readerMu.Unlock()
+	for i := range pending {
 		l := &leaves[i]
-		if err := s.reader.View(&l.Leaf, crossings[i].page, crossings[i].rows); err != nil {
+		if err := s.reader.View(&l.Leaf, pending[i].page, pending[i].rows); err != nil {
 			return err
 		}
 		l.series = kernel.Series{}
-		if dim, cut, ok := s.soleCut(&crossings[i]); ok && crossings[i].plain && !l.Lo.Float32 {
+		if dim, cut, ok := s.soleCut(&pending[i]); ok && pending[i].sumOnly && !l.Lo.Float32 {
 			l.series.Keys, l.cut = l.Lo.Column(dim), cut
 			if l.series.Values = l.series.Keys; s.summed != noMeasure {
 				_, l.series.Values = l.Measure(s.summed)
@@ -83,7 +83,7 @@ func (s *scanner) open(leaves []opened, crossings []crossing) error {
 }
 
 // soleCut reports whether a leaf crosses just one edge, and where.
-func (s *scanner) soleCut(c *crossing) (dim int, cut float64, ok bool) {
+func (s *scanner) soleCut(c *pendingLeaf) (dim int, cut float64, ok bool) {
 	count := len(c.edges)
 	if count > 0 {
 		dim, cut = c.edges[0].dim, c.edges[0].at
@@ -97,7 +97,7 @@ func (s *scanner) soleCut(c *crossing) (dim int, cut float64, ok bool) {
 	return dim, cut, count == 1
 }
 
-func (s *scanner) prefetch(l *leaf.Leaf, c *crossing) {
+func (s *scanner) prefetch(l *leaf.Leaf, c *pendingLeaf) {
 	for _, e := range c.edges {
 		kernel.Prefetch(l.Lo.Column(e.dim))
 	}
@@ -115,7 +115,7 @@ func (s *scanner) prefetch(l *leaf.Leaf, c *crossing) {
 	}
 }
 
-func (s *scanner) addHalves(l *opened, c *crossing, next kernel.Series) {
+func (s *scanner) addHalves(l *openLeaf, c *pendingLeaf, next kernel.Series) {
 	below, rest := kernel.SumAround(l.series, next, l.cut)
 	if len(c.edges) == 0 || c.edges[0].keepsBelow {
 		s.addSide(&c.first, below)
@@ -135,23 +135,24 @@ func (s *scanner) addSide(p *position, side kernel.Side) {
 	}
 }
 
-func (s *scanner) addLeaf(l *leaf.Leaf, c *crossing) {
+func (s *scanner) addLeaf(l *leaf.Leaf, c *pendingLeaf) {
 	words := kernel.MaskWords(l.Len())
-	s.masks = slices.Grow(s.masks[:0], mostCellsByMask*words)[:mostCellsByMask*words]
+	s.masks = slices.Grow(s.masks[:0], maxCellsByMask*words)[:maxCellsByMask*words]
 	mask, lower := kernel.Mask(s.masks).Filled(l.Len()), s.masks[words:2*words]
 	for _, e := range c.edges {
 		if kernel.SplitAt(lower, mask, l.Lo.From(e.dim), e.at); e.keepsBelow {
 			copy(mask, lower)
 		}
 	}
-	if c.size(mostCellsByMask+1) > mostCellsByMask {
+	if c.size(maxCellsByMask+1) > maxCellsByMask {
 		s.addRows(l, mask, &c.span)
 	} else {
 		s.addByMasks(l, s.masks, c.span)
 	}
 }
 
-// addByMasks halves a span down to single cells, and with it the first of masks.
+// addByMasks bisects a span down to single cells, splitting the rows to match. The
+// first mask in masks holds the rows, and the rest is scratch space.
 func (s *scanner) addByMasks(l *leaf.Leaf, masks kernel.Mask, of span) {
 	mask, deeper := masks[:kernel.MaskWords(l.Len())], masks[kernel.MaskWords(l.Len()):]
 	for a := range s.Axes {

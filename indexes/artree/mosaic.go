@@ -9,20 +9,20 @@ import (
 	"pgmosaic/indexes/internal/rstar"
 )
 
-// mosaic is one traversal. It takes what it can from the branches, and lists the
-// leaves that must be read.
+// mosaic is one traversal. It takes stored aggregates from the branches where it
+// can, and lists the leaves that must be read.
 type mosaic struct {
 	indexes.Grid
 	kinds  []indexes.MeasureKind
 	cells  *cellSet
-	branch rstar.Branch // whose entries are being sorted
-	*agenda
+	branch rstar.Branch // whose entries are being classified
+	*worklist
 
-	reading sync.Mutex // among the scanners
-	reader  rstar.Reader
+	readerMu sync.Mutex // serializes the scanners' use of reader
+	reader   rstar.Reader
 
-	// summed is the one measure that is wanted, if only its float sum is. It is
-	// noMeasure if none is wanted, and otherwise notOnlySum.
+	// summed is the measure whose float sum is all that the query wants. It is
+	// noMeasure if no measure is wanted, and notOnlySum in every other case.
 	summed int
 }
 
@@ -43,7 +43,7 @@ func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([
 	if err != nil {
 		return nil, err
 	}
-	m.cells, m.agenda = newCellSet(&all, m.kinds), agendas.Get().(*agenda)
+	m.cells, m.worklist = newCellSet(&all, m.kinds), worklists.Get().(*worklist)
 	defer m.release()
 	if err := m.descend(ctx, top, all); err != nil {
 		return nil, err
@@ -74,14 +74,14 @@ func (m *mosaic) descend(ctx context.Context, branch rstar.Branch, within span) 
 	}
 	first := len(m.subtrees)
 	m.branch = branch
-	if m.sortEntries(within); len(m.crossings) >= mostListed {
+	if m.classifyEntries(within); len(m.pending) >= maxPendingLeaves {
 		if err := m.addLeaves(ctx); err != nil {
 			return err
 		}
 	}
 	for i := first; i < len(m.subtrees); i++ {
 		if i+1 < len(m.subtrees) {
-			m.reader.Expect(m.subtrees[i+1].page)
+			m.reader.Prefetch(m.subtrees[i+1].page)
 		}
 		child, err := m.reader.Branch(m.subtrees[i].page, branch.Level-1)
 		if err == nil {
@@ -95,8 +95,8 @@ func (m *mosaic) descend(ctx context.Context, branch rstar.Branch, within span) 
 	return nil
 }
 
-// positionOf returns the number of cuts that are not above x, brought into the
-// range from first to last. It takes no branch that depends on x.
+// positionOf returns the number of cuts <= x, clamped to [first, last]. It is a
+// branchless binary search.
 func positionOf(cuts []float64, first, last int32, x float64) int32 {
 	for left := last - first; left > 0; left /= 2 {
 		var passed int32

@@ -17,7 +17,7 @@ import (
 
 type position = [indexes.MaxAxes]int32
 
-// rowsByCell places every entry of a grid's box, one by one.
+// rowsByCell assigns every entry in a grid's box to its cell, one by one.
 func rowsByCell(e *indexes.Entries, grid indexes.Grid) map[position][]int {
 	cells := map[position][]int{}
 rows:

@@ -6,19 +6,19 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/census"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/option"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
+	"pgmosaic/indexes/internal/statistics"
 )
 
 // Family is cyclic sliced packing.
 var Family = indexes.Family{Name: "csp", New: newIndex}
 
-// repackAfter is the inverse of the share of the rows that may change before all
-// are packed again. A box reads about as large a share of the packed slabs.
+// The index is repacked once 1/repackAfter of its rows have changed. A box query
+// reads about that fraction of the packed slabs.
 const repackAfter = 16
 
 // index gets its searches, estimates and Check from its tree.
@@ -49,10 +49,10 @@ func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) e
 	if err := d.Save(); err != nil {
 		return err
 	}
-	return x.Census.Start(b, e)
+	return x.Statistics.Init(b, e)
 }
 
-func (x *index) stale(c *census.Census, changes int) bool {
+func (x *index) stale(c *statistics.Stats, changes int) bool {
 	return c.Changes+int64(changes) > max(c.Built/repackAfter, int64(x.Capacity))
 }
 
@@ -65,7 +65,7 @@ func (x *index) repack(ctx context.Context, b *bolt.Bucket, more *indexes.Entrie
 }
 
 func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	c, err := x.Census.Load(b)
+	c, err := x.Statistics.Load(b)
 	if err != nil || len(e.Rows) == 0 {
 		return err
 	}
@@ -91,7 +91,7 @@ func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) 
 }
 
 func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	c, err := x.Census.Load(b)
+	c, err := x.Statistics.Load(b)
 	if err != nil || len(e.Rows) == 0 {
 		return err
 	}
@@ -113,15 +113,15 @@ func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) 
 	}
 	switch {
 	case removed != len(e.Rows):
-		return damage.Errorf("an index holds %d of the %d rows that are being deleted", removed, len(e.Rows))
+		return corrupt.Errorf("an index holds %d of the %d rows that are being deleted", removed, len(e.Rows))
 	case x.stale(c, removed):
 		return x.repack(ctx, b, &indexes.Entries{})
 	}
 	return c.Remove(b, e)
 }
 
-// slabsHolding returns the slabs in whose boxes the entries lie, or all if
-// finding those would take longer than looking through them.
+// slabsHolding returns the slabs whose boxes contain the entries, or all slabs if
+// searching for those would take longer than reading them all.
 func (x *index) slabsHolding(ctx context.Context, w *pointtree.Writer, e *indexes.Entries) (slabs []pointtree.Node, err error) {
 	regions := []indexes.Region{{}}
 	if len(e.Rows) < w.Leaves {
@@ -145,7 +145,7 @@ func (x *index) slabsHolding(ctx context.Context, w *pointtree.Writer, e *indexe
 	return slabs, nil
 }
 
-// removeFrom leaves the slab's box in the directory as it is.
+// removeFrom deletes rows from a slab. It does not shrink the slab's box in the directory.
 func (x *index) removeFrom(ctx context.Context, w *pointtree.Writer, n pointtree.Node, gone map[indexes.RowID]bool) (removed int, err error) {
 	l, err := x.Leaf(w.Bucket, n)
 	if err != nil {
@@ -163,5 +163,5 @@ func (x *index) removeFrom(ctx context.Context, w *pointtree.Writer, n pointtree
 	if err := x.Format.DecodeFinite(&rows, &l); err != nil {
 		return 0, err
 	}
-	return removed, w.PutLeaves(ctx, &rows, &pointtree.Draft{Node: n, Picks: partition.Without(rows.Rows, gone)})
+	return removed, w.PutLeaves(ctx, &rows, &pointtree.PendingLeaf{Node: n, Picks: partition.Without(rows.Rows, gone)})
 }

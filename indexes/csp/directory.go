@@ -6,7 +6,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
@@ -16,9 +16,9 @@ import (
 // that lists those pages. The body of each is a leaf of rectangles, with the
 // numbers of nodes in place of rows.
 const (
-	listLevel   = 1
-	rootLevel   = 2
-	leastFanout = 32
+	listLevel = 1
+	rootLevel = 2
+	minFanout = 32
 )
 
 // directory appends to the list of slabs.
@@ -53,18 +53,18 @@ func (d *directory) takeLast(dst *indexes.Entries, n pointtree.Node, level int) 
 	}
 	last := children.Len() - 1
 	if last < 0 {
-		return 0, damage.Errorf("index node %d has no children", n)
+		return 0, corrupt.Errorf("index node %d has no children", n)
 	}
 	d.boxes.Decode(dst, &children)
 	d.boxes.Truncate(dst, last)
 	return pointtree.Node(children.Row(last)), nil
 }
 
-func list(e *indexes.Entries, n pointtree.Node, box indexes.Box) {
+func appendChild(e *indexes.Entries, n pointtree.Node, box indexes.Box) {
 	e.Rows, e.Lo, e.Hi = append(e.Rows, indexes.RowID(n)), append(e.Lo, box.Lo...), append(e.Hi, box.Hi...)
 }
 
-// appendSlabs packs e at the end of the directory. The first slab takes the
+// appendSlabs packs e at the end of the directory. The first slab reuses the node
 // number first, unless that is 0.
 func (d *directory) appendSlabs(ctx context.Context, e *indexes.Entries, first pointtree.Node) error {
 	slabs, err := peel(ctx, partition.Points{Coords: e.Lo, Dims: d.Format.Dims}, d.Capacity)
@@ -72,15 +72,15 @@ func (d *directory) appendSlabs(ctx context.Context, e *indexes.Entries, first p
 		return err
 	}
 	slabs[0].Node = first
-	drafts := make([]*pointtree.Draft, len(slabs))
+	pending := make([]*pointtree.PendingLeaf, len(slabs))
 	for i := range slabs {
-		drafts[i] = &slabs[i].Draft
+		pending[i] = &slabs[i].PendingLeaf
 	}
-	if err := d.PutLeaves(ctx, e, drafts...); err != nil {
+	if err := d.PutLeaves(ctx, e, pending...); err != nil {
 		return err
 	}
-	for _, draft := range drafts {
-		list(&d.last, draft.Node, draft.Box)
+	for _, p := range pending {
+		appendChild(&d.last, p.Node, p.Box)
 	}
 	return d.putLists()
 }
@@ -89,14 +89,14 @@ func (d *directory) putLists() error {
 	los := partition.Points{Coords: d.last.Lo, Dims: d.Format.Dims}
 	his := partition.Points{Coords: d.last.Hi, Dims: d.Format.Dims}
 	n := d.lastNode
-	for picks := range slices.Chunk(partition.Refs(nil, len(d.last.Rows)), max(d.boxes.Capacity(d.InnerSize), leastFanout)) {
+	for picks := range slices.Chunk(partition.Refs(nil, len(d.last.Rows)), max(d.boxes.Capacity(d.InnerSize), minFanout)) {
 		if n == 0 {
 			n = d.NewNode(listLevel)
 		}
 		if err := d.PutInner(n, listLevel, d.boxes.Append(nil, &d.last, picks)); err != nil {
 			return err
 		}
-		list(&d.lists, n, indexes.Box{Lo: los.Bounds(picks).Lo, Hi: his.Bounds(picks).Hi})
+		appendChild(&d.lists, n, indexes.Box{Lo: los.Bounds(picks).Lo, Hi: his.Bounds(picks).Hi})
 		n = 0
 	}
 	if d.Root == 0 {

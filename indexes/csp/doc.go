@@ -21,6 +21,6 @@
 //     with the last slab, and listed at the end. Deleted rows leave their slabs.
 //     Once a sixteenth of the rows have changed, all are packed again.
 //   - The paper's Minkowski sum gives the slabs that a box meets on average over
-//     all its places. The planner knows the place, so estimates count the slabs
+//     all positions. The planner knows the position, so estimates count the slabs
 //     that this box meets, in a sample of the directory's pages.
 package csp

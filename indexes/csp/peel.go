@@ -13,7 +13,7 @@ import (
 // slab is a leaf, and the face of the data that it was peeled from: twice the
 // dimension, plus one for the upper side.
 type slab struct {
-	pointtree.Draft
+	pointtree.PendingLeaf
 	face int
 }
 
@@ -24,7 +24,7 @@ func peel(ctx context.Context, points partition.Points, capacity int) ([]slab, e
 	all := partition.Refs(nil, n)
 	peels := (n - 1) / capacity
 	if peels <= 0 {
-		return []slab{{Draft: pointtree.Draft{Picks: all}}}, nil
+		return []slab{{PendingLeaf: pointtree.PendingLeaf{Picks: all}}}, nil
 	}
 	axes, err := sortAxes(ctx, points, all, peels)
 	if err != nil {
@@ -39,7 +39,7 @@ func peel(ctx context.Context, points partition.Points, capacity int) ([]slab, e
 	}
 	slices.SortStableFunc(slabs, func(a, b slab) int { return cmp.Compare(a.face, b.face) })
 	core := slices.DeleteFunc(all, func(ref int32) bool { return taken[ref] })
-	return append(slabs, slab{Draft: pointtree.Draft{Picks: core}}), nil
+	return append(slabs, slab{PendingLeaf: pointtree.PendingLeaf{Picks: core}}), nil
 }
 
 // axis is the rows in the order of one dimension. It may still list rows that
@@ -73,8 +73,8 @@ func sortAxes(ctx context.Context, points partition.Points, all []int32, peels i
 // peel is the paper's Basic_Partition: of the lowest and the highest rows, it
 // takes those that end nearer their boundary.
 func (a *axis) peel(points partition.Points, taken []bool, capacity int) slab {
-	a.order = a.order[a.gather(taken, capacity, 0, 1):]
-	a.order = a.order[:len(a.order)-a.gather(taken, capacity, len(a.order)-1, -1)]
+	a.order = a.order[a.compactEnd(taken, capacity, 0, 1):]
+	a.order = a.order[:len(a.order)-a.compactEnd(taken, capacity, len(a.order)-1, -1)]
 	upper := len(a.order) - capacity
 	lowEnd, highStart := points.At(a.order[capacity-1])[a.dim], points.At(a.order[upper])[a.dim]
 
@@ -93,10 +93,10 @@ func (a *axis) peel(points partition.Points, taken []bool, capacity int) slab {
 	return s
 }
 
-// gather goes inward from one end until it has passed so many rows that are not
-// taken, and closes those up inward. It returns how many places that frees at
-// the end, so a taken row is passed only once.
-func (a *axis) gather(taken []bool, count, end, inward int) (freed int) {
+// compactEnd scans order from one end until it has seen count untaken rows, and
+// packs those together towards the middle. It returns how many slots that frees at
+// the end. The caller drops them, so each taken row is scanned only once.
+func (a *axis) compactEnd(taken []bool, count, end, inward int) (freed int) {
 	at := end
 	for ; count > 0; at += inward {
 		if taken[a.order[at]] {

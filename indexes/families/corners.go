@@ -9,8 +9,8 @@ import (
 	"pgmosaic/indexes"
 )
 
-// withRectangles makes each family accept rectangles. The field Rectangles
-// still says whether it stores them by itself.
+// withRectangles makes each family accept rectangles. The field Rectangles still
+// says whether it stores them natively.
 func withRectangles(families ...indexes.Family) []indexes.Family {
 	for i, family := range families {
 		if family.Rectangles {
@@ -56,8 +56,9 @@ func (c corners) overlapping(box indexes.Box) indexes.Box {
 	}
 }
 
-// target keeps every distance. A rectangle lies above a target or below it,
-// never both, so of a dimension's two gaps one is zero and the other is true.
+// target maps a target so that every distance is preserved. A rectangle lies above a
+// target or below it, never both, so of a dimension's two gaps one is zero and the
+// other is the true gap.
 func (c corners) target(t indexes.Target) indexes.Target {
 	if t.Metric != indexes.NegativeDot {
 		return indexes.Target{Box: c.overlapping(t.Box), Metric: t.Metric}

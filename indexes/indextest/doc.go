@@ -1,4 +1,4 @@
-// Package indextest holds an index family to the contract of package indexes.
+// Package indextest tests an index family against the contract of package indexes.
 //
 // [Run] sends seeded streams of loads, inserts, updates, deletes and reopenings
 // through a family and compares every kind of search with a plain scan. [Fuzz]

@@ -17,7 +17,7 @@ var (
 	rounds    = flag.Uint64("indextest.rounds", 1, "rounds of streams, each with the next seed")
 )
 
-// Config fits Run to a family. The zero value will do.
+// Config adapts Run to a family. The zero value is valid.
 type Config struct {
 	// Options are taken in turn by the streams. Small pages make deep trees.
 	Options []map[string]string
@@ -27,8 +27,8 @@ type Config struct {
 	Verify func(State) error
 }
 
-// State is an index beside the entries that it should hold. A family with
-// Mosaics has an IntMeasure and a FloatMeasure, whose sums are exact.
+// State is an index and the entries that it should hold. A family with Mosaics has
+// an IntMeasure and a FloatMeasure, whose sums are exact.
 type State struct {
 	Index   indexes.Index
 	Spec    indexes.Spec
@@ -40,21 +40,21 @@ type State struct {
 var scenarios = []struct {
 	name       string
 	dims, rows int
-	shapes     []Shape // of the first load, then of later writes
+	dists      []Distribution // of the first load, then of later writes
 }{
-	{"line", 1, 1500, []Shape{Uniform, lattice}},
-	{"uniform", 2, 3000, []Shape{Uniform}},
-	{"equal", 3, 3000, []Shape{equal}},
-	{"far outside", 2, 1500, []Shape{Uniform, wild, wild}},
-	{"rising", 3, 1500, []Shape{rising}},
-	{"lattice", 4, 1500, []Shape{lattice}},
-	{"tiny", 3, 500, []Shape{tiny}},
-	{"wild", 5, 1000, []Shape{wild, Gaussian}},
-	{"flat", 7, 1000, []Shape{flat}},
-	{"clusters", 16, 1500, []Shape{Clusters(5, 1e-6), Uniform}},
-	{"gaussian", 33, 600, []Shape{Gaussian}},
-	{"correlated", 128, 600, []Shape{correlated}},
-	{"correlated, then far outside", 100, 600, []Shape{correlated, wild}},
+	{"line", 1, 1500, []Distribution{Uniform, lattice}},
+	{"uniform", 2, 3000, []Distribution{Uniform}},
+	{"equal", 3, 3000, []Distribution{equal}},
+	{"far outside", 2, 1500, []Distribution{Uniform, wild, wild}},
+	{"rising", 3, 1500, []Distribution{rising}},
+	{"lattice", 4, 1500, []Distribution{lattice}},
+	{"tiny", 3, 500, []Distribution{tiny}},
+	{"wild", 5, 1000, []Distribution{wild, Gaussian}},
+	{"flat", 7, 1000, []Distribution{flat}},
+	{"clusters", 16, 1500, []Distribution{Clusters(5, 1e-6), Uniform}},
+	{"gaussian", 33, 600, []Distribution{Gaussian}},
+	{"correlated", 128, 600, []Distribution{correlated}},
+	{"correlated, then far outside", 100, 600, []Distribution{correlated, wild}},
 }
 
 // Run tests a family against a plain scan: with points, and with rectangles too
@@ -68,14 +68,14 @@ func Run(t *testing.T, family indexes.Family, config Config) {
 			spec.Rectangles = family.Rectangles && random.IntN(2) == 0
 			t.Run(fmt.Sprintf("seed %d/%s", seed, scenario.name), func(t *testing.T) {
 				t.Logf("%+v", spec)
-				s := newStream(t.Context(), config, spec, random.Uint64(), scenario.shapes...)
+				s := newStream(t.Context(), config, spec, random.Uint64(), scenario.dists...)
 				firstLoad := scenario.rows * min(random.IntN(4), 1)
 				s.store = NewStore(t, family, spec, s.add(firstLoad, s.draws[0]))
 				s.run(scenario.rows)
 			})
 		}
 	}
-	t.Run("narrows", func(t *testing.T) { testNarrows(t, family, config) })
+	t.Run("selectivity", func(t *testing.T) { testSelectivity(t, family, config) })
 	t.Run("cancels", func(t *testing.T) { testCancels(t, family, config) })
 	t.Run("unknown option", func(t *testing.T) {
 		_, err := family.New(indexes.Spec{Dims: 2, Options: map[string]string{"colour": "red"}})
@@ -85,13 +85,13 @@ func Run(t *testing.T, family indexes.Family, config Config) {
 	})
 }
 
-func (c Config) spec(family indexes.Family, dims, turn int) indexes.Spec {
+func (c Config) spec(family indexes.Family, dims, round int) indexes.Spec {
 	spec := indexes.Spec{Dims: dims}
 	if c.MaxDims > 0 {
 		spec.Dims = min(dims, c.MaxDims)
 	}
 	if len(c.Options) > 0 {
-		spec.Options = c.Options[turn%len(c.Options)]
+		spec.Options = c.Options[round%len(c.Options)]
 	}
 	if family.Mosaics {
 		spec.Measures = []indexes.MeasureKind{indexes.IntMeasure, indexes.FloatMeasure}
@@ -99,14 +99,14 @@ func (c Config) spec(family indexes.Family, dims, turn int) indexes.Spec {
 	return spec
 }
 
-func loaded(tb testing.TB, family indexes.Family, config Config, spec indexes.Spec, shape Shape, rows int) *stream {
-	s := newStream(tb.Context(), config, spec, 1, shape)
+func loaded(tb testing.TB, family indexes.Family, config Config, spec indexes.Spec, dist Distribution, rows int) *stream {
+	s := newStream(tb.Context(), config, spec, 1, dist)
 	s.store = NewStore(tb, family, spec, s.add(rows, s.draws[0]))
 	return s
 }
 
-// testNarrows fails an index that keeps the contract by handing over everything.
-func testNarrows(t *testing.T, family indexes.Family, config Config) {
+// testSelectivity fails an index that meets the contract by returning every row.
+func testSelectivity(t *testing.T, family indexes.Family, config Config) {
 	const rows = 10000
 	s := loaded(t, family, config, config.spec(family, 2, 0), Uniform, rows)
 	target := indexes.Target{Box: Point([]float64{0.2, 0.3})}

@@ -24,7 +24,7 @@ type Store struct {
 	db     *bolt.DB
 }
 
-// NewStore builds an index of entries in a file that goes when the test ends.
+// NewStore builds an index of entries in a file that is removed when the test ends.
 func NewStore(tb testing.TB, family indexes.Family, spec indexes.Spec, entries *indexes.Entries) *Store {
 	tb.Helper()
 	s := &Store{Spec: spec, tb: tb, family: family, path: filepath.Join(tb.TempDir(), "store")}
@@ -95,7 +95,7 @@ func (s *Store) View(read func(*bolt.Bucket)) {
 	read(snapshot.Bucket(bucketName))
 }
 
-// Stats returns the index's own account of its size.
+// Stats returns the index's statistics.
 func (s *Store) Stats() (stats indexes.Stats) {
 	s.tb.Helper()
 	var err error
@@ -104,7 +104,7 @@ func (s *Store) Stats() (stats indexes.Stats) {
 	return stats
 }
 
-// Search returns the rows that the index hands over, and the pages that it read.
+// Search returns the rows that the index finds, and the pages that it read.
 func (s *Store) Search(region indexes.Region) (rows []indexes.RowID, pages int64) {
 	s.tb.Helper()
 	var err error
@@ -116,9 +116,9 @@ func (s *Store) Search(region indexes.Region) (rows []indexes.RowID, pages int64
 	return rows, pages
 }
 
-// Nearest reads neighbours as the executor does, until it is sure of the first k.
-// Entries must hold each row at the place of its id. It returns the distance of
-// the k'th, and how many rows were handed over and pages read.
+// Nearest reads neighbours as the executor does, until the first k are certain. A
+// row's id must be its position in entries. It returns the k'th distance, and the
+// numbers of rows and pages read.
 func (s *Store) Nearest(entries *indexes.Entries, target indexes.Target, k int) (reach float64, rows int, pages int64) {
 	s.tb.Helper()
 	best := slices.Repeat([]float64{math.Inf(1)}, k)

@@ -23,10 +23,10 @@ type stream struct {
 	lastID indexes.RowID
 }
 
-func newStream(ctx context.Context, config Config, spec indexes.Spec, seed uint64, shapes ...Shape) *stream {
+func newStream(ctx context.Context, config Config, spec indexes.Spec, seed uint64, dists ...Distribution) *stream {
 	s := &stream{ctx: ctx, config: config, spec: spec, random: rand.New(rand.NewPCG(seed, 1)), live: noEntries(spec)}
-	for _, shape := range shapes {
-		s.draws = append(s.draws, shape(s.random, spec.Dims))
+	for _, dist := range dists {
+		s.draws = append(s.draws, dist(s.random, spec.Dims))
 	}
 	return s
 }
@@ -89,7 +89,7 @@ func (s *stream) remove(chosen func(i int) bool) *indexes.Entries {
 
 type write func(context.Context, *bolt.Bucket, *indexes.Entries) error
 
-// apply also sees to it that the index leaves the entries as they were.
+// apply runs a write, and checks that it does not modify the entries.
 func (s *stream) apply(w write, b *bolt.Bucket, e *indexes.Entries) error {
 	rows, lo := slices.Clone(e.Rows), slices.Clone(e.Lo)
 	if err := w(s.ctx, b, e); err != nil {
@@ -114,7 +114,7 @@ type step struct {
 	change func(*bolt.Bucket) error
 }
 
-// steps returns every kind of write once, for a table of about so many rows.
+// steps returns every kind of write once, for a table of roughly the given size.
 func (s *stream) steps(rows int) []step {
 	share := func(p float64) func(int) bool { return func(int) bool { return s.random.Float64() < p } }
 	return []step{

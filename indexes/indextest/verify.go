@@ -11,14 +11,14 @@ import (
 // verifier compares one state of an index with the entries that it should hold.
 type verifier struct {
 	*stream
-	bucket *bolt.Bucket
-	place  map[indexes.RowID]int // in live
+	bucket   *bolt.Bucket
+	position map[indexes.RowID]int // in live
 }
 
 func (s *stream) verify(b *bolt.Bucket) error {
 	v := verifier{s, b, make(map[indexes.RowID]int, len(s.live.Rows))}
 	for i, row := range s.live.Rows {
-		v.place[row] = i
+		v.position[row] = i
 	}
 	if err := v.contents(); err != nil {
 		return err
@@ -69,11 +69,11 @@ func (v verifier) contents() error {
 	return nil
 }
 
-// covers wants live rows only, none twice, and all that are in region.
+// covers checks that rows are live and distinct, and include all those in region.
 func (v verifier) covers(rows []indexes.RowID, region indexes.Region) error {
 	seen := make([]bool, len(v.live.Rows))
 	for _, row := range rows {
-		i, live := v.place[row]
+		i, live := v.position[row]
 		if !live {
 			return fmt.Errorf("row %d is not in the table", row)
 		}
@@ -116,7 +116,7 @@ func (v verifier) nearest(target indexes.Target, region indexes.Region) error {
 	passed := math.Inf(-1)
 	for _, n := range neighbours {
 		passed = max(passed, n.Bound)
-		key := Key(v.live, v.place[n.Row])
+		key := Key(v.live, v.position[n.Row])
 		if distance, slack := distanceAndSlack(target, key); !(distance+slack >= passed) && inRegion(region, key) {
 			return fmt.Errorf("row %d at distance %v came after the bound %v", n.Row, distance, passed)
 		}

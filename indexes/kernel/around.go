@@ -11,8 +11,8 @@ type Side struct {
 	Sum  float64
 }
 
-// SumAround parts a series as SplitAt does, and adds each part as SumFloat64 does.
-// Meanwhile it brings the next series into the cache.
+// SumAround splits a series at cut as SplitAt does, and sums each side as SumFloat64
+// does. It prefetches next as it goes.
 func SumAround(s, next Series, cut float64) (below, rest Side) {
 	rows := len(s.Keys) / 8
 	values, nextKeys, nextValues := s.Values[:8*rows:len(s.Values)], unsafe.SliceData(next.Keys), unsafe.SliceData(next.Values)

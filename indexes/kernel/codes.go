@@ -2,16 +2,17 @@ package kernel
 
 import "math"
 
-// CodeBlock is the number of rows whose one-byte codes lie together. A block
-// holds so many codes for each dimension in turn, and is never partly filled.
+// CodeBlock is the number of rows whose one-byte codes are stored together. A block
+// holds CodeBlock codes for each dimension in turn, and is never partly filled.
 const CodeBlock = 64
 
 // CodeSums gives each code the value code*widths[dim] + firsts[dim], and sets
 // dst[row] to the norm of a row's values; for NegativeDot that is minus their
 // sum. It returns the least. dst holds one or more whole blocks.
 //
-// Alone among the kernels its last bits depend on the machine, as it fuses
-// operations only where that is fast. It serves bounds that leave room for that.
+// Unlike the other kernels, its last bits depend on the machine, because it fuses
+// operations only where that is fast. It is used only for bounds that allow for
+// that.
 func CodeSums(dst []float32, norm Norm, codes []byte, widths, firsts []float32) (least float32) {
 	dims := len(widths)
 	dst = dst[:len(dst)/CodeBlock*CodeBlock]
@@ -57,7 +58,7 @@ func addCodes(sums *[CodeBlock]float32, norm Norm, run *[CodeBlock]byte, width, 
 	}
 }
 
-// CodeRange is the codes from Lo up to and with Hi, which is not below it.
+// CodeRange is the codes in [Lo, Hi] of one dimension. Lo must not exceed Hi.
 type CodeRange struct {
 	Dim    uint16
 	Lo, Hi uint8

@@ -39,8 +39,8 @@ func (c Columns) Column(dim int) []byte {
 	return c.Data[dim*size : (dim+1)*size]
 }
 
-// minVectorRows is the fewest rows that the assembly takes. It reads whole
-// registers, and ends a ragged run by going over the last four rows.
+// minVectorRows is the fewest rows that the assembly accepts. It reads whole
+// registers, and handles a partial tail by rereading the last four rows.
 const minVectorRows = 4
 
 // checked returns the bytes of the first dims columns of lo and hi, and the

@@ -13,10 +13,9 @@ const (
 	NegativeDot
 )
 
-// Distances sets dst[row] to the distance between the row's box, with corners
-// lo and hi, and the target box, whose sides may be infinite. For points, lo
-// and hi are the same. Even as rounded, a box is never further than a box
-// inside it.
+// Distances sets dst[row] to the distance between the row's box, with corners lo and
+// hi, and the target box, whose sides may be infinite. For points, lo and hi are the
+// same. Even after rounding, a box's distance never exceeds that of a box inside it.
 func Distances(dst []float64, norm Norm, lo, hi Columns, targetLo, targetHi []float64) {
 	dst, targetHi = dst[:lo.Rows], targetHi[:len(targetLo)]
 	if !useAVX2 || lo.Rows < minVectorRows || len(targetLo) == 0 {

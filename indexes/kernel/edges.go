@@ -5,15 +5,15 @@ import (
 	"math"
 )
 
-// How far UnpackEdges may read past the cells, and write past the
-// edges. Both slices must have so many bytes to spare.
+// How far UnpackEdges may read past the cells, and write past the edges. Both slices
+// must have that many bytes of padding.
 const (
 	PackedRoom = 16
 	EdgesRoom  = 64
 )
 
-// PackedRun returns the bytes that a run of so many cells takes: whole groups of
-// eight, each cell packed from the lowest bit of a byte.
+// PackedRun returns the size in bytes of a bit-packed run of cells. Cells are packed
+// lowest bit first, and padded to a multiple of eight.
 func PackedRun(cells, bits int) int { return (cells + 7) / 8 * bits }
 
 // UnpackEdges turns runs of cell numbers, of 1 to 16 bits, into the float64 Data

@@ -9,10 +9,10 @@ import (
 // Mask is a set of rows: bit row%64 of word row/64.
 type Mask []uint64
 
-// MaskWords returns the length of a mask over so many rows.
+// MaskWords returns the length of a mask with one bit per row.
 func MaskWords(rows int) int { return (rows + 63) / 64 }
 
-// Filled returns the mask of all of rows rows, in m's storage if that will do.
+// Filled returns the mask of rows 0 to rows-1, reusing m's storage if possible.
 func (m Mask) Filled(rows int) Mask {
 	m = m[:0]
 	for ; rows > 0; rows -= 64 {
@@ -36,7 +36,7 @@ func (m Mask) Count() int {
 	return n
 }
 
-// All yields the rows in rising order. The row just yielded may be removed.
+// All yields the rows in ascending order. The row just yielded may be removed.
 func (m Mask) All() iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for w, word := range m {

@@ -1,7 +1,7 @@
 package kernel
 
-// Prefetch starts to bring data into the cache, and does not wait for it. The
-// processor does so by itself only within a page of memory, and too late.
+// Prefetch starts loading data into the CPU cache, without waiting. The hardware
+// prefetcher starts too late, and does not cross memory pages.
 func Prefetch(data []byte) {
 	if useAVX2 && len(data) > 0 {
 		prefetchAMD64(data)

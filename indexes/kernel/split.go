@@ -11,7 +11,7 @@ func SplitAt(below, mask Mask, columns Columns, cut float64) {
 	}
 	data, _, size := checked(columns, columns, 1)
 	less(below[:whole], &data[0], columns.Float32, cut)
-	if ragged := columns.Rows % 64; ragged > 0 { // go over the last 64 rows
+	if ragged := columns.Rows % 64; ragged > 0 { // reread the last 64 rows
 		less(below[whole:whole+1], &data[size-64*columns.width()], columns.Float32, cut)
 		below[whole] >>= 64 - ragged
 	}

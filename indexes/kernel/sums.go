@@ -16,8 +16,8 @@ func (m Mask) checkCovered(run []byte) {
 	}
 }
 
-// SumFloat64 adds the float64 values of run that are in mask. The empty sum is
-// minus zero, which alone leaves every addend as it is.
+// SumFloat64 adds the float64 values of run that are in mask. The empty sum is minus
+// zero, the only exact identity of floating-point addition.
 func SumFloat64(run []byte, mask Mask) float64 {
 	if useAVX2 {
 		mask.checkCovered(run)

@@ -52,9 +52,9 @@ func insert(t *testing.T, store *indextest.Store, e *indexes.Entries, first, per
 	return moved
 }
 
-// dearness returns the pages that small boxes around the entries from first on
-// read in store, over those that they read in a tree packed afresh.
-func dearness(t *testing.T, store *indextest.Store, e *indexes.Entries, first int, reach float64) float64 {
+// readAmplification returns the pages that small boxes around the entries from first
+// on read in store, divided by those that they read in a freshly packed tree.
+func readAmplification(t *testing.T, store *indextest.Store, e *indexes.Entries, first int, reach float64) float64 {
 	t.Helper()
 	fresh := indextest.NewStore(t, rtree.Family, store.Spec, e)
 	var pages, freshPages int64
@@ -98,7 +98,7 @@ func TestBulkInsertion(t *testing.T) {
 			for _, p := range c.batch {
 				scatter(e, random, p.rows, p.in)
 			}
-			moved, dear := insert(t, store, e, c.stored, len(e.Rows)), dearness(t, store, e, c.stored, 0)
+			moved, dear := insert(t, store, e, c.stored, len(e.Rows)), readAmplification(t, store, e, c.stored, 0)
 			if moved > c.mostMoved || dear > 1.15 {
 				t.Errorf("moved %d pages, and queries cost %.2f of a fresh tree's", moved, dear)
 			}
@@ -107,7 +107,7 @@ func TestBulkInsertion(t *testing.T) {
 }
 
 // The old root has seven entries, too few for a child, and the new one eight.
-func TestShortRootGivesWayToInputTree(t *testing.T) {
+func TestUnderfullRootGivesWayToInputTree(t *testing.T) {
 	e, random := &indexes.Entries{}, rand.New(rand.NewPCG(1, 1))
 	scatter(e, random, 4500, unit)
 	store := indextest.NewStore(t, rtree.Family, smallPages, e)
@@ -136,7 +136,7 @@ func TestFilledAfterCreation(t *testing.T) {
 			scatter(e, rand.New(rand.NewPCG(1, 1)), rows, unit)
 			order(e)
 			insert(t, store, e, 0, perCall)
-			if dear := dearness(t, store, e, 0, 0.03); dear > 1.5 {
+			if dear := readAmplification(t, store, e, 0, 0.03); dear > 1.5 {
 				t.Errorf("in order %s, %d at a time: queries cost %.2f of a fresh tree's", name, perCall, dear)
 			}
 		}

@@ -8,7 +8,7 @@
 // node contains are the outliers. The paper's three awkward cases go thus:
 //
 //   - An input tree that is too low makes the seed tree grow along that path.
-//   - One whose root is short gives the root's entries to the host.
+//   - One whose root is underfull gives the root's entries to the host.
 //   - One that is too tall is repacked with its host, into siblings of the host.
 //
 // It departs from the paper in these ways:
@@ -23,8 +23,8 @@
 //     repacked together, once, and the whole host if they are most of it.
 //   - A cluster that fits in the free space of its host's leaves is put there.
 //     Packing leaves a tenth of each node free.
-//   - Outliers are packed too, because a batch in time order is nothing else.
-//     Only those whose leaf would lie across the tree are inserted one by one.
+//   - Outliers are packed too, because a batch in time order is all outliers.
+//     Only those whose leaf would overlap many others are inserted one by one.
 //     When such leaves fill their parent, its rows are repacked.
 //   - Packing halves the rows across their widest dimension, from the top down.
 //     Unlike STR, that needs no sort and suits any number of dimensions.

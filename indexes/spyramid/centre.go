@@ -6,18 +6,18 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/census"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/indexes/internal/statistics"
 )
 
 const (
-	// medianRows is how many rows a centre is taken from. One from fewer is rough,
-	// and is replaced at each review.
+	// medianRows is the sample size for the centre. A centre computed from fewer rows
+	// is rough, and maybeRebuild always replaces it.
 	medianRows = 2048
-	// drift is how far the median may move from the centre, as a share of the
+	// maxDrift is how far the median may move from the centre, as a fraction of the
 	// median radius.
-	drift = 0.3
+	maxDrift = 0.3
 )
 
 // median returns the median of each dimension, going by some of the points.
@@ -37,15 +37,16 @@ func median(points partition.Points) []float64 {
 	return centre
 }
 
-// review builds the index again if its slices are mostly empty or the data has
-// left the centre. It looks at the centre once as many rows have changed as there
-// were at the last look, so that the work for each write stays constant.
-func (x *index) review(ctx context.Context, b *bolt.Bucket, h *header, c *census.Census) error {
-	worn := c.Shrunk() || c.Rows < (h.slices-int64(2*x.format.Dims))*int64(x.capacity)/8
-	if !worn && c.Changes <= c.Built {
+// maybeRebuild rebuilds the index if its slices are mostly empty, or the data has
+// drifted from the centre. It checks for drift only once as many rows have changed
+// as there were at the last check, so that the amortized cost of a write is
+// constant.
+func (x *index) maybeRebuild(ctx context.Context, b *bolt.Bucket, h *header, c *statistics.Stats) error {
+	degraded := c.SampleTooSmall() || c.Rows < (h.slices-int64(2*x.format.Dims))*int64(x.capacity)/8
+	if !degraded && c.Changes <= c.Built {
 		return nil
 	}
-	if !worn && c.Built >= medianRows {
+	if !degraded && c.Built >= medianRows {
 		if drifted, err := x.drifted(b, h); err != nil || !drifted {
 			c.Built, c.Changes = c.Rows, 0
 			return errors.Join(err, c.Save(b))
@@ -55,7 +56,7 @@ func (x *index) review(ctx context.Context, b *bolt.Bucket, h *header, c *census
 }
 
 func (x *index) drifted(b *bolt.Bucket, h *header) (bool, error) {
-	_, stored, err := x.census.Survey(b)
+	_, stored, err := x.stats.LoadWithSample(b)
 	if err != nil {
 		return false, err
 	}
@@ -66,7 +67,7 @@ func (x *index) drifted(b *bolt.Bucket, h *header) (bool, error) {
 	for i := range radii {
 		radii[i] = keyOf(centre, points.At(int32(i)), 0).radius
 	}
-	return keyOf(centre, h.centre, 0).radius > drift*median(partition.Points{Coords: radii, Dims: 1})[0], nil
+	return keyOf(centre, h.centre, 0).radius > maxDrift*median(partition.Points{Coords: radii, Dims: 1})[0], nil
 }
 
 func (x *index) rebuild(ctx context.Context, b *bolt.Bucket, more *indexes.Entries) error {

@@ -3,23 +3,23 @@ package spyramid
 import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/census"
+	"pgmosaic/indexes/internal/statistics"
 )
 
 func (x *index) EstimateSearch(b *bolt.Bucket, region indexes.Region) (indexes.Estimate, error) {
-	return x.estimate(b, census.Search(region))
+	return x.estimate(b, statistics.Search(region))
 }
 
 func (x *index) EstimateNearest(b *bolt.Bucket, target indexes.Target, k float64) (indexes.Estimate, error) {
-	return x.estimate(b, census.Nearest(target, k))
+	return x.estimate(b, statistics.Nearest(target, k))
 }
 
-func (x *index) estimate(b *bolt.Bucket, query census.Query) (indexes.Estimate, error) {
+func (x *index) estimate(b *bolt.Bucket, query statistics.Query) (indexes.Estimate, error) {
 	h, err := x.loadHeader(b)
 	if err != nil {
 		return indexes.Estimate{}, err
 	}
-	c, sample, err := x.census.Survey(b)
+	c, sample, err := x.stats.LoadWithSample(b)
 	if err != nil || c.Rows == 0 {
 		return indexes.Estimate{}, err
 	}

@@ -7,7 +7,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 )
 
@@ -63,8 +63,8 @@ func (k key) bytes() []byte {
 	return binary.BigEndian.AppendUint64(encoded, uint64(k.row))
 }
 
-// sliceCursor walks the slices of one pyramid. Each move reports whether it
-// landed on one; if not, see Err.
+// sliceCursor iterates over the slices of one pyramid. Each move reports whether it
+// found one; if not, check Err.
 type sliceCursor struct {
 	bucket *bolt.Bucket
 	keys   *bolt.Cursor
@@ -76,15 +76,15 @@ func newSliceCursor(b *bolt.Bucket) *sliceCursor { return &sliceCursor{bucket: b
 // seek moves to the slice in which k belongs.
 func (c *sliceCursor) seek(k key) bool {
 	c.fence = k
-	return c.land(c.keys.Seek(k.bytes()))
+	return c.setPosition(c.keys.Seek(k.bytes()))
 }
 
-func (c *sliceCursor) outward() bool { return c.land(c.keys.Next()) }
+func (c *sliceCursor) outward() bool { return c.setPosition(c.keys.Next()) }
 
 // inward also works after a seek that went past the pyramid's last slice.
-func (c *sliceCursor) inward() bool { return c.land(c.keys.Prev()) }
+func (c *sliceCursor) inward() bool { return c.setPosition(c.keys.Prev()) }
 
-func (c *sliceCursor) land(moved bool) bool {
+func (c *sliceCursor) setPosition(moved bool) bool {
 	k := c.keys.Key()
 	if !moved || len(k) != keySize || int(binary.BigEndian.Uint16(k)) != c.fence.pyramid {
 		return false
@@ -96,12 +96,12 @@ func (c *sliceCursor) land(moved bool) bool {
 
 func (c *sliceCursor) Err() error { return c.keys.Err() }
 
-// read returns the slice that the cursor stands on, and counts it as a page.
+// read returns the current slice, and counts it as a page read.
 func (c *sliceCursor) read(format leaf.Format) (leaf.Leaf, error) {
 	c.bucket.CountRead()
 	l, err := format.Read(c.keys.Value())
 	if err == nil && l.Len() == 0 {
-		err = damage.Errorf("a slice of pyramid %d is empty", c.fence.pyramid)
+		err = corrupt.Errorf("a slice of pyramid %d is empty", c.fence.pyramid)
 	}
 	return l, err
 }

@@ -6,10 +6,10 @@ import (
 	"pgmosaic/indexes"
 )
 
-// Every bound here gives way by these, relatively and absolutely. They are well
-// above what rounding and underflow can do in 32,000 dimensions.
+// Every bound here is loosened by this relative and this absolute tolerance. They
+// are well above the effect of rounding and underflow in 32,000 dimensions.
 const (
-	play      = 1e-9
+	tolerance = 1e-9
 	underflow = 1e-150
 )
 
@@ -24,25 +24,26 @@ func (s span) empty() bool { return !(s.lo <= s.hi) }
 func (h *header) spans(bounds indexes.Box, region indexes.Region) []span {
 	spans := make([]span, 2*len(h.centre))
 	for pyramid := range spans {
-		spans[pyramid] = span{0, h.reach}
+		spans[pyramid] = span{0, h.maxRadius}
 	}
 	narrow := func(within func(pyramid int) span) {
 		for pyramid, s := range spans {
 			other := within(pyramid)
-			spans[pyramid] = span{max(s.lo, other.lo*(1-play)-underflow), min(s.hi, other.hi*(1+play)+underflow)}
+			spans[pyramid] = span{max(s.lo, other.lo*(1-tolerance)-underflow), min(s.hi, other.hi*(1+tolerance)+underflow)}
 		}
 	}
 	if region.Box != nil {
 		narrow(h.boxSpans(*region.Box, bounds))
 	}
 	if ball := region.Ball; ball != nil {
-		g := h.newGauge(ball.Target, bounds)
-		narrow(func(pyramid int) span { return g.within(pyramid, ball.Radius) })
+		db := h.newDistanceBound(ball.Target, bounds)
+		narrow(func(pyramid int) span { return db.within(pyramid, ball.Radius) })
 	}
 	return spans
 }
 
-// boxSpans uses that no coordinate of a point exceeds its height in its pyramid.
+// boxSpans returns each pyramid's span for a box. Within a pyramid, no coordinate of
+// a point is larger in magnitude than its height along the pyramid's axis.
 func (h *header) boxSpans(box, bounds indexes.Box) func(pyramid int) span {
 	dims := len(h.centre)
 	sides := make([]span, dims) // relative to the centre
@@ -66,12 +67,12 @@ func (h *header) boxSpans(box, bounds indexes.Box) func(pyramid int) span {
 	}
 }
 
-// gauge bounds the distance from a target to the keys at a radius in a pyramid.
+// distanceBound bounds the distance from a target to the keys at a radius in a pyramid.
 //
 // Let q be the target's middle, and δ the length of its projection onto the cone.
 // A key at radius ρ has a squared distance from q of at least |q|²-δ² + (ρ-δ)²,
 // and an inner product with it of at most δρ.
-type gauge struct {
+type distanceBound struct {
 	*cones
 	products bool
 	// The distance is at least (e + offset) * factor, where e is the Euclidean
@@ -79,73 +80,73 @@ type gauge struct {
 	offset, factor float64
 }
 
-func (h *header) newGauge(target indexes.Target, bounds indexes.Box) gauge {
-	g := gauge{products: target.Metric == indexes.NegativeDot, factor: 1 - play}
-	if g.products {
-		g.cones, g.offset, g.factor = newCones(target.Lo), -underflow*underflow, 1
+func (h *header) newDistanceBound(target indexes.Target, bounds indexes.Box) distanceBound {
+	db := distanceBound{products: target.Metric == indexes.NegativeDot, factor: 1 - tolerance}
+	if db.products {
+		db.cones, db.offset, db.factor = newCones(target.Lo), -underflow*underflow, 1
 		for dim, weight := range target.Lo {
 			term := weight * h.centre[dim]
-			g.offset -= term + play*math.Abs(term)
+			db.offset -= term + tolerance*math.Abs(term)
 		}
-		return g
+		return db
 	}
 	middle, squares := make([]float64, len(h.centre)), 0.0
 	for dim, c := range h.centre {
 		lo, hi := target.Lo[dim], target.Hi[dim]
-		if lo != hi { // No key is further from the target once that is pushed into their bounds.
+		if lo != hi { // Clamping the target to the keys' bounds increases no distance.
 			lo, hi = min(max(lo, bounds.Lo[dim]), bounds.Hi[dim]), max(min(hi, bounds.Hi[dim]), bounds.Lo[dim])
 		}
 		half := (hi - lo) / 2
 		middle[dim], squares = lo-c+half, squares+half*half
 	}
-	g.cones = newCones(middle)
-	g.offset = -math.Sqrt(squares)*(1+play) - play*g.length() - underflow
+	db.cones = newCones(middle)
+	db.offset = -math.Sqrt(squares)*(1+tolerance) - tolerance*db.length() - underflow
 	if target.Metric == indexes.Chebyshev {
-		g.factor /= math.Sqrt(float64(len(middle)))
+		db.factor /= math.Sqrt(float64(len(middle)))
 	}
-	return g
+	return db
 }
 
-// aim is a gauge for one pyramid.
-type aim struct {
-	*gauge
+// pyramidBound is a distanceBound for one pyramid.
+type pyramidBound struct {
+	*distanceBound
 	delta, alphaSquared float64
 }
 
-func (g *gauge) aim(pyramid int) aim {
-	length := g.length()
-	delta := g.projection(pyramid) + play*length + underflow
-	return aim{g, delta, (length - delta) * (length + delta)}
+func (db *distanceBound) forPyramid(pyramid int) pyramidBound {
+	length := db.length()
+	delta := db.projection(pyramid) + tolerance*length + underflow
+	return pyramidBound{db, delta, (length - delta) * (length + delta)}
 }
 
 // best returns the radius in s at which the bound is least.
-func (a aim) best(s span) float64 {
-	if a.products {
+func (pb pyramidBound) best(s span) float64 {
+	if pb.products {
 		return s.hi
 	}
-	return min(max(a.delta, s.lo), s.hi)
+	return min(max(pb.delta, s.lo), s.hi)
 }
 
-// bound returns a distance that no key with a radius in s is nearer than.
-func (a aim) bound(s span) float64 {
-	radius := a.best(s)
-	if a.products {
-		return a.offset - a.delta*(radius*(1+play)+underflow)
+// bound returns a lower bound on the distance of any key with a radius in s.
+func (pb pyramidBound) bound(s span) float64 {
+	radius := pb.best(s)
+	if pb.products {
+		return pb.offset - pb.delta*(radius*(1+tolerance)+underflow)
 	}
-	gap := radius - a.delta
-	return max(math.Sqrt(max(a.alphaSquared+gap*gap, 0))+a.offset, 0) * a.factor
+	gap := radius - pb.delta
+	return max(math.Sqrt(max(pb.alphaSquared+gap*gap, 0))+pb.offset, 0) * pb.factor
 }
 
 // within returns the radii at which a pyramid may hold keys within the distance.
-func (g *gauge) within(pyramid int, distance float64) span {
-	a := g.aim(pyramid)
-	if g.products {
-		return span{(g.offset - distance) / a.delta, math.Inf(1)}
+func (db *distanceBound) within(pyramid int, distance float64) span {
+	pb := db.forPyramid(pyramid)
+	if db.products {
+		return span{(db.offset - distance) / pb.delta, math.Inf(1)}
 	}
-	reach := distance/g.factor - g.offset
-	squared := reach*reach - a.alphaSquared
+	reach := distance/db.factor - db.offset
+	squared := reach*reach - pb.alphaSquared
 	if distance < 0 || squared < 0 {
 		return emptySpan
 	}
-	return span{a.delta - math.Sqrt(squared), a.delta + math.Sqrt(squared)}
+	return span{pb.delta - math.Sqrt(squared), pb.delta + math.Sqrt(squared)}
 }

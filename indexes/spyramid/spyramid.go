@@ -3,10 +3,10 @@ package spyramid
 import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/census"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/option"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/indexes/internal/statistics"
 )
 
 // Family is the spherical pyramid technique.
@@ -14,14 +14,14 @@ var Family = indexes.Family{Name: "spyramid", New: newIndex}
 
 const (
 	defaultPageSize = 4096
-	leastCapacity   = 8
+	minCapacity     = 8
 	sliceOverhead   = bolt.ValueOverhead + keySize
 )
 
 type index struct {
 	format   leaf.Format
 	capacity int // of a slice, in rows
-	census   census.Keeper
+	stats    statistics.Store
 }
 
 func newIndex(spec indexes.Spec) (indexes.Index, error) {
@@ -32,8 +32,8 @@ func newIndex(spec indexes.Spec) (indexes.Index, error) {
 	format := leaf.FormatOf(spec)
 	return &index{
 		format:   format,
-		capacity: max(format.Capacity(pageSize-sliceOverhead), leastCapacity),
-		census:   census.Keeper{Format: format, Key: []byte(censusKey)},
+		capacity: max(format.Capacity(pageSize-sliceOverhead), minCapacity),
+		stats:    statistics.Store{Format: format, Key: []byte(statisticsKey)},
 	}, nil
 }
 
@@ -46,7 +46,7 @@ func (x *index) Stats(b *bolt.Bucket) (indexes.Stats, error) {
 	if err != nil {
 		return indexes.Stats{}, err
 	}
-	return c.Stats(h.slices), nil
+	return c.IndexStats(h.slices), nil
 }
 
 func (x *index) eachSlice(b *bolt.Bucket, visit func(fence key, l *leaf.Leaf) error) error {

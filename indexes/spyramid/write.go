@@ -7,17 +7,17 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/partition"
 )
 
-// keyed is an entry's key, and its place among the entries.
+// keyed is an entry's key and its position among the entries.
 type keyed struct {
 	key
 	ref int32
 }
 
-// sortedKeys also extends the header's reach to them.
+// sortedKeys returns the entries' keys in order, and raises h.maxRadius to cover them.
 func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) ([]keyed, error) {
 	keys, points := make([]keyed, len(e.Rows)), x.points(e)
 	for i, row := range e.Rows {
@@ -25,12 +25,12 @@ func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) (
 			return nil, context.Cause(ctx)
 		}
 		keys[i] = keyed{keyOf(h.centre, points.At(int32(i)), row), int32(i)}
-		h.reach = max(h.reach, keys[i].radius)
+		h.maxRadius = max(h.maxRadius, keys[i].radius)
 	}
 	return keys, partition.SortFunc(ctx, keys, func(a, b keyed) int { return a.compare(b.key) })
 }
 
-// writer holds its writes back until the end, as they would unsettle its cursor.
+// writer buffers its writes until the end, because they would invalidate its cursor.
 type writer struct {
 	*index
 	ctx     context.Context
@@ -139,7 +139,7 @@ func (w *writer) remove(fence key, keys []keyed) error {
 	}
 	switch kept := partition.Without(w.scratch.Rows, gone); {
 	case len(kept) != len(w.scratch.Rows)-len(keys):
-		return damage.Errorf("a slice of pyramid %d lacks a row that is being deleted", fence.pyramid)
+		return corrupt.Errorf("a slice of pyramid %d lacks a row that is being deleted", fence.pyramid)
 	case len(kept) == 0:
 		w.writes = append(w.writes, write{fence: fence})
 	default:
@@ -152,7 +152,7 @@ func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) e
 	if err := x.apply(ctx, b, &header{centre: median(x.points(e))}, e, (*writer).add); err != nil {
 		return err
 	}
-	return x.census.Start(b, e)
+	return x.stats.Init(b, e)
 }
 
 func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
@@ -169,7 +169,7 @@ func (x *index) Insert(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) 
 	if err := c.Add(b, e); err != nil {
 		return err
 	}
-	return x.review(ctx, b, h, c)
+	return x.maybeRebuild(ctx, b, h, c)
 }
 
 func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
@@ -183,5 +183,5 @@ func (x *index) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) 
 	if err := c.Remove(b, e); err != nil {
 		return err
 	}
-	return x.review(ctx, b, h, c)
+	return x.maybeRebuild(ctx, b, h, c)
 }

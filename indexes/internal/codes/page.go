@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/kernel"
 )
@@ -21,16 +21,16 @@ import (
 const (
 	countSize = 4
 	cells     = 256
-	// leastWidth keeps squares and reciprocals normal. It also makes every bound
-	// fall short by more than underflow can take from a distance.
-	leastWidth = 1e-150
+	// minWidth keeps squares and reciprocals out of the subnormal range. It also gives
+	// every bound more slack than underflow can take from a distance.
+	minWidth = 1e-150
 )
 
 func padded(rows int) int { return kernel.MaskWords(rows) * kernel.CodeBlock }
 
 func size(rows, dims int) int { return countSize + (16+padded(rows))*dims + 8*rows }
 
-// cellOf never falls as x rises, so ranges of values map to ranges of codes.
+// cellOf is non-decreasing in x, so ranges of values map to ranges of codes.
 func cellOf(x, low, perWidth float64) uint8 {
 	switch cell := (x - low) * perWidth; {
 	case cell >= cells:
@@ -41,7 +41,7 @@ func cellOf(x, low, perWidth float64) uint8 {
 	return 0
 }
 
-// Append appends the page that stands for l, whose keys lie in box.
+// Append appends the page of codes for l, whose keys lie in box.
 func Append(dst []byte, l *leaf.Leaf, box indexes.Box) []byte {
 	rows, dims := l.Len(), len(box.Lo)
 	start := len(dst)
@@ -50,7 +50,7 @@ func Append(dst []byte, l *leaf.Leaf, box indexes.Box) []byte {
 	p := Page{dst[start+countSize:], int32(rows), int32(dims)}
 	lows, widths := p.grid()
 	for dim, low := range box.Lo {
-		width := max((box.Hi[dim]-low)/cells, leastWidth)
+		width := max((box.Hi[dim]-low)/cells, minWidth)
 		binary.LittleEndian.PutUint64(lows[8*dim:], math.Float64bits(low))
 		binary.LittleEndian.PutUint64(widths[8*dim:], math.Float64bits(width))
 		column, perWidth := l.Lo.From(dim), 1/width
@@ -78,7 +78,7 @@ func Read(data []byte, dims int) (Page, error) {
 			return Page{data[countSize:], int32(rows), int32(dims)}, nil
 		}
 	}
-	return Page{}, damage.Errorf("a page of index codes has the wrong length, %d bytes", len(data))
+	return Page{}, corrupt.Errorf("a page of index codes has the wrong length, %d bytes", len(data))
 }
 
 // Len returns the number of rows.
@@ -89,8 +89,8 @@ func (p *Page) Row(i int) indexes.RowID {
 	return indexes.RowID(binary.LittleEndian.Uint64(p.ids()[8*i:]))
 }
 
-// Prefetch readies the page for a scan that is to come soon. It asks for the
-// first bytes, and has the addresses of those that follow translated.
+// Prefetch prepares for a scan of the page. It prefetches the first bytes, and one
+// line of each of the next few memory pages, to warm the TLB.
 func (p *Page) Prefetch() {
 	const start, memoryPage = 1024, 4096
 	kernel.Prefetch(p.body[:min(len(p.body), start)])

@@ -32,8 +32,8 @@ func (s *Scanner) Match(p *Page, region indexes.Region) (mask kernel.Mask, sure 
 		sure = sure && len(s.ranges) == 0
 	}
 	if ball := region.Ball; ball != nil && s.mask.Count() > 0 {
-		g, least := s.measure(p, &ball.Target)
-		limit := g.sumWithin(ball.Radius)
+		cal, least := s.measure(p, &ball.Target)
+		limit := cal.sumWithin(ball.Radius)
 		if least > limit {
 			return nil, true
 		}
@@ -42,8 +42,8 @@ func (s *Scanner) Match(p *Page, region indexes.Region) (mask kernel.Mask, sure 
 	return s.mask, sure
 }
 
-// findRanges lists the dimensions in which box cuts the page's own. It reports
-// false if the box can hold no point.
+// findRanges lists the code ranges of the dimensions in which box excludes part of
+// the page's box. It reports false if box is empty.
 func (s *Scanner) findRanges(p *Page, box *indexes.Box) bool {
 	s.ranges = s.ranges[:0]
 	lows, steps := p.grid()
@@ -61,29 +61,29 @@ func (s *Scanner) findRanges(p *Page, box *indexes.Box) bool {
 	return true
 }
 
-// Least returns a score, in the sense of package filter, that no row's is below.
-// The page must not be empty.
-func (s *Scanner) Least(p *Page, target *indexes.Target) float64 {
-	g, least := s.measure(p, target)
-	return g.score(least)
+// MinScore returns a lower bound on every row's score, as package filter defines
+// scores. The page must not be empty.
+func (s *Scanner) MinScore(p *Page, target *indexes.Target) float64 {
+	cal, least := s.measure(p, target)
+	return cal.score(least)
 }
 
-// Scores returns for each row a score that its own is not below, and about how far
-// the least of them may fall short.
-func (s *Scanner) Scores(p *Page, target *indexes.Target) (scores []float64, doubt float64) {
-	g, least := s.measure(p, target)
+// Scores returns a lower bound on each row's score, and roughly how far below the
+// true score the lowest of them may be.
+func (s *Scanner) Scores(p *Page, target *indexes.Target) (scores []float64, uncertainty float64) {
+	cal, least := s.measure(p, target)
 	scores = make([]float64, p.Len())
 	for row := range scores {
-		scores[row] = g.score(s.sums[row])
+		scores[row] = cal.score(s.sums[row])
 	}
-	middle := g
-	middle.offset += g.slack
-	return scores, middle.score(least) - g.score(least)
+	middle := cal
+	middle.offset += cal.slack
+	return scores, middle.score(least) - cal.score(least)
 }
 
-// measure leaves in s.sums the distance from the target to the middle of each
-// row's cell, in the terms of the gauge.
-func (s *Scanner) measure(p *Page, target *indexes.Target) (g gauge, least float32) {
+// measure stores in s.sums the distance from the target to the middle of each row's
+// cell, in the kernel's units, and returns the calibration for those units.
+func (s *Scanner) measure(p *Page, target *indexes.Target) (cal calibration, least float32) {
 	dims, rows := int(p.dims), padded(p.Len())
 	s.widths, s.firsts = slices.Grow(s.widths[:0], dims)[:dims], slices.Grow(s.firsts[:0], dims)[:dims]
 	s.sums = slices.Grow(s.sums[:0], rows)[:rows]
@@ -91,23 +91,24 @@ func (s *Scanner) measure(p *Page, target *indexes.Target) (g gauge, least float
 	if target.Metric == indexes.NegativeDot {
 		prepare = s.prepareProducts
 	}
-	g, reach := prepare(p, target, 1)
-	if reach > 1e12 || reach < 1e-6 { // the squares would leave the range of float32
-		_, exponent := math.Frexp(max(reach, 1e-300))
-		g, _ = prepare(p, target, math.Ldexp(1, -exponent))
+	cal, maxGap := prepare(p, target, 1)
+	if maxGap > 1e12 || maxGap < 1e-6 { // the squares would leave the range of float32
+		_, exponent := math.Frexp(max(maxGap, 1e-300))
+		cal, _ = prepare(p, target, math.Ldexp(1, -exponent))
 	}
-	return g, kernel.CodeSums(s.sums, filter.Norm(target.Metric), p.codes(), s.widths, s.firsts)
+	return cal, kernel.CodeSums(s.sums, filter.Norm(target.Metric), p.codes(), s.widths, s.firsts)
 }
 
 // halfCell is how far a coordinate may be from the middle of its cell, with
 // room for the rounding of the middle.
 const halfCell = 0.501
 
-// sumError bounds the relative error of a sum of so many terms in float32.
+// sumError bounds the relative error of a float32 sum, given its number of terms.
 func sumError(terms int) float64 { return float64(terms+8) * 0x1p-23 }
 
-// prepareGaps also returns about the greatest gap that the kernel will meet.
-func (s *Scanner) prepareGaps(p *Page, target *indexes.Target, scale float64) (g gauge, reach float64) {
+// prepareGaps sets the kernel's coefficients for a distance metric. It also returns
+// roughly the largest gap that the kernel will compute.
+func (s *Scanner) prepareGaps(p *Page, target *indexes.Target, scale float64) (cal calibration, maxGap float64) {
 	var squares, total, widest float64
 	widths, firsts, his := s.widths[:len(target.Lo)], s.firsts[:len(target.Lo)], target.Hi[:len(target.Lo)]
 	lows, steps := p.grid()
@@ -116,66 +117,66 @@ func (s *Scanner) prepareGaps(p *Page, target *indexes.Target, scale float64) (g
 		if hi := his[dim]; hi <= low {
 			from = hi
 		} else if from != hi && from-low <= (cells+1)*width {
-			// A target that is thick here, and meets the page's box, adds no sure gap.
+			// The target has extent here and overlaps the page's box, so the gap may be 0.
 			widths[dim], firsts[dim] = 0, 0
 			continue
 		}
 		first := low - from + width/2
 		widths[dim], firsts[dim] = float32(width*scale), float32(first*scale)
-		squares, total, reach = squares+width*width, total+width, reach+math.Abs(first)
+		squares, total, maxGap = squares+width*width, total+width, maxGap+math.Abs(first)
 		if width > widest {
 			widest = width
 		}
 	}
-	reach += cells * widest
-	g = gauge{squared: target.Metric == indexes.Euclidean, unit: (1 - sumError(len(widths))) / scale}
+	maxGap += cells * widest
+	cal = calibration{squared: target.Metric == indexes.Euclidean, unit: (1 - sumError(len(widths))) / scale}
 	switch target.Metric {
 	case indexes.Euclidean:
-		g.slack = halfCell * math.Sqrt(squares)
+		cal.slack = halfCell * math.Sqrt(squares)
 	case indexes.Taxicab:
-		g.slack = halfCell * total
+		cal.slack = halfCell * total
 	default:
-		g.slack = halfCell * widest
+		cal.slack = halfCell * widest
 	}
-	g.offset = -g.slack - reach*1e-12 // for what underflows
-	return g, reach
+	cal.offset = -cal.slack - maxGap*1e-12 // for what underflows
+	return cal, maxGap
 }
 
-func (s *Scanner) prepareProducts(p *Page, target *indexes.Target, scale float64) (g gauge, reach float64) {
+func (s *Scanner) prepareProducts(p *Page, target *indexes.Target, scale float64) (cal calibration, maxGap float64) {
 	var base, magnitude float64
 	lows, steps := p.grid()
 	for dim, weight := range target.Lo {
 		low, width := leaf.FloatAt(lows, dim), leaf.FloatAt(steps, dim)
 		s.widths[dim], s.firsts[dim] = float32(weight*width*scale), 0
 		term := weight * (low + width/2)
-		base, magnitude, reach = base-term, magnitude+math.Abs(term), reach+math.Abs(weight*width)
+		base, magnitude, maxGap = base-term, magnitude+math.Abs(term), maxGap+math.Abs(weight*width)
 	}
-	slack := reach*(halfCell+cells*sumError(len(s.widths))) + magnitude*1e-11 + 1e-300
-	return gauge{unit: 1 / scale, offset: base - slack, slack: slack}, reach
+	slack := maxGap*(halfCell+cells*sumError(len(s.widths))) + magnitude*1e-11 + 1e-300
+	return calibration{unit: 1 / scale, offset: base - slack, slack: slack}, maxGap
 }
 
-// gauge relates the kernel's sums to distances: a row's is at least
-// sum*unit + offset, with the root of the sum if it is squared.
-type gauge struct {
+// calibration converts the kernel's sums to distances. A row's distance is at least
+// sum*unit + offset, with sqrt(sum) in place of sum if squared is set.
+type calibration struct {
 	squared      bool
 	unit, offset float64
-	slack        float64 // what offset allows for a row's place in its cell
+	slack        float64 // the part of offset that covers a row's position in its cell
 }
 
-func (g gauge) score(sum float32) float64 {
-	if !g.squared {
-		return float64(sum)*g.unit + g.offset
+func (cal calibration) score(sum float32) float64 {
+	if !cal.squared {
+		return float64(sum)*cal.unit + cal.offset
 	}
-	if distance := math.Sqrt(float64(sum))*g.unit + g.offset; distance > 0 {
+	if distance := math.Sqrt(float64(sum))*cal.unit + cal.offset; distance > 0 {
 		return distance * distance
 	}
 	return 0
 }
 
-// sumWithin returns a sum that no row within the distance exceeds.
-func (g gauge) sumWithin(distance float64) float32 {
-	sum := (distance - g.offset) / g.unit
-	if g.squared {
+// sumWithin returns an upper bound on the sum of any row within the distance.
+func (cal calibration) sumWithin(distance float64) float32 {
+	sum := (distance - cal.offset) / cal.unit
+	if cal.squared {
 		sum *= math.Abs(sum)
 	}
 	return math.Nextafter32(float32(min(max(sum, -1e38), 1e38)), math.MaxFloat32)

@@ -18,15 +18,15 @@ var norms = [...]kernel.Norm{
 // tinySquare is a sum of squares under which underflow may have cost precision.
 const tinySquare = 1e-290
 
-// Scores returns the least score from target within each box, in dst's storage
-// if that will do. For points, lo and hi are the same.
+// Scores returns the lowest score from target within each box, reusing dst's storage
+// if possible. For points, lo and hi are the same.
 func Scores(dst []float64, target *indexes.Target, lo, hi kernel.Columns) []float64 {
 	dst = slices.Grow(dst[:0], lo.Rows)[:lo.Rows]
 	kernel.Distances(dst, norms[target.Metric], lo, hi, target.Lo, target.Hi)
 	return dst
 }
 
-// Limit returns a score that no key within the distance exceeds.
+// Limit returns an upper bound on the score of any key within the distance.
 func Limit(metric indexes.Metric, distance float64) float64 {
 	if metric != indexes.Euclidean || distance < 0 {
 		return distance
@@ -34,7 +34,7 @@ func Limit(metric indexes.Metric, distance float64) float64 {
 	return distance*distance*(1+0x1p-50) + tinySquare
 }
 
-// Distance returns a distance that no key with the score is nearer than.
+// Distance returns a lower bound on the distance of any key with the score.
 func Distance(metric indexes.Metric, score float64) float64 {
 	switch {
 	case metric != indexes.Euclidean:

@@ -86,8 +86,8 @@ func (f Format) Truncate(e *indexes.Entries, rows int) {
 	}
 }
 
-// Grow makes room in e for so many more rows. It at least doubles e's storage,
-// as append does only for small slices.
+// Grow makes room in e for more rows. It at least doubles e's storage, which append
+// does only for small slices.
 func (f Format) Grow(e *indexes.Entries, rows int) {
 	if len(e.Rows)+rows <= cap(e.Rows) {
 		return

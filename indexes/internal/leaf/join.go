@@ -7,7 +7,7 @@ import (
 	"pgmosaic/indexes/kernel"
 )
 
-// Run is the rows of a leaf from From up to, but without, To.
+// Run is the rows [From, To) of a leaf.
 type Run struct {
 	*Leaf
 	From, To int

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/kernel"
 )
 
@@ -20,7 +20,7 @@ import (
 //	rows      n uint64
 const countSize = 4
 
-// Format is the shape of the rows of one index.
+// Format is the layout of one index's rows.
 type Format struct {
 	Dims       int
 	Rectangles bool
@@ -50,7 +50,7 @@ func (f Format) keySize() int {
 
 func measureSize(rows int) int { return 8 * (kernel.MaskWords(rows) + rows) }
 
-// Size returns the bytes that a leaf of so many rows takes.
+// Size returns the size in bytes of a leaf with the given number of rows.
 func (f Format) Size(rows int) int {
 	return countSize + rows*(f.keySize()+8) + f.Measures*measureSize(rows)
 }
@@ -74,7 +74,7 @@ type Leaf struct {
 // Read returns a view of data, which must be one whole leaf.
 func (f Format) Read(data []byte) (l Leaf, err error) {
 	if len(data) < countSize {
-		return l, damage.Errorf("an index leaf has only %d bytes", len(data))
+		return l, corrupt.Errorf("an index leaf has only %d bytes", len(data))
 	}
 	err = f.View(&l, data, int(binary.LittleEndian.Uint32(data)))
 	return l, err
@@ -83,7 +83,7 @@ func (f Format) Read(data []byte) (l Leaf, err error) {
 // View is Read for a leaf whose number of rows is known. It reads none of data.
 func (f Format) View(l *Leaf, data []byte, rows int) error {
 	if rows < 0 || rows > len(data) || f.Size(rows) != len(data) {
-		return damage.Errorf("an index leaf of %d bytes claims %d rows", len(data), rows)
+		return corrupt.Errorf("an index leaf of %d bytes claims %d rows", len(data), rows)
 	}
 	corner, keysEnd, ids := rows*f.CornerSize(), countSize+rows*f.keySize(), len(data)-8*rows
 	l.Lo = kernel.Columns{Data: data[countSize : countSize+corner], Rows: rows, Float32: f.Float32}
@@ -100,7 +100,7 @@ func (l *Leaf) Row(i int) indexes.RowID {
 	return indexes.RowID(binary.LittleEndian.Uint64(l.IDs[8*i:]))
 }
 
-// Index returns the place of a row, or -1.
+// Index returns the position of a row, or -1.
 func (l *Leaf) Index(row indexes.RowID) int {
 	for i, ids := 0, l.IDs; len(ids) >= 8; i, ids = i+1, ids[8:] {
 		if indexes.RowID(binary.LittleEndian.Uint64(ids)) == row {
@@ -120,7 +120,7 @@ func (l *Leaf) AppendRows(dst []indexes.RowID, mask kernel.Mask) []indexes.RowID
 	return dst
 }
 
-// Measure returns the two runs of a measure.
+// Measure returns a measure's bitmap of non-NULL rows, and its values.
 func (l *Leaf) Measure(m int) (present, values []byte) {
 	size := measureSize(l.Len())
 	run := l.measures[m*size : (m+1)*size]

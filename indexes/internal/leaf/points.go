@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 )
 
 // DecodeFinite is Decode for a leaf of points that will be sorted or measured.
@@ -17,14 +17,14 @@ func (f Format) DecodeFinite(e *indexes.Entries, l *Leaf) error {
 	f.Decode(e, l)
 	for _, x := range e.Lo[from:] {
 		if !(math.Abs(x) < 1e150) {
-			return damage.Errorf("an index leaf holds the coordinate %v", x)
+			return corrupt.Errorf("an index leaf holds the coordinate %v", x)
 		}
 	}
 	return nil
 }
 
-// Gather returns the points of some leaves, followed by more. With no leaves,
-// that is more itself.
+// Gather returns the points of the leaves, followed by those of more. With no
+// leaves, it returns more itself.
 func (f Format) Gather(ctx context.Context, leaves []Leaf, more *indexes.Entries) (*indexes.Entries, error) {
 	if len(leaves) == 0 {
 		return more, nil

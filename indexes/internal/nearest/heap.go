@@ -7,7 +7,7 @@ type item struct {
 	run   *run
 }
 
-// before breaks ties downwards, so that equal keys do not open the whole tree.
+// before prefers lower levels on a tie, so that equal keys do not open the whole tree.
 func (a *item) before(b *item) bool {
 	return a.score < b.score || a.score == b.score && a.node.Level < b.node.Level
 }

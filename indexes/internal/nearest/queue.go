@@ -12,7 +12,7 @@ import (
 	"pgmosaic/indexes/kernel"
 )
 
-// Node is a family's name for something that it can open.
+// Node identifies something that a family can expand.
 type Node struct {
 	Ref   uint64
 	Level int32 // not negative
@@ -49,14 +49,14 @@ func New(target indexes.Target, region indexes.Region, root Node, open func(*Que
 	return q
 }
 
-// Grow makes room for so many more nodes, and doubles that if it must move them.
+// Grow makes room for more nodes, doubling the capacity if it reallocates.
 func (q *Queue) Grow(nodes int) {
 	if len(q.heap)+nodes > cap(q.heap) {
 		q.heap = slices.Grow(q.heap, len(q.heap)+2*nodes)
 	}
 }
 
-// Push adds a node, none of whose rows has a lower score.
+// Push adds a node, with a lower bound on the scores of its rows.
 func (q *Queue) Push(n Node, score float64) { q.heap.push(item{score: score, node: n}) }
 
 // PushRow adds a row whose score is no lower than the one given.
@@ -64,9 +64,8 @@ func (q *Queue) PushRow(row indexes.RowID, score float64) {
 	q.Push(Node{Ref: uint64(row), Level: rowLevel}, score)
 }
 
-// TakeFront removes the first node if it is of the level and was pushed by
-// itself, so that open may do it together with the one that it was given. No
-// bound rises by that.
+// TakeFront removes the first node if it has the given level and is not part of a
+// run. That lets open process several nodes as a batch. It does not raise the bound.
 func (q *Queue) TakeFront(level int32) (Node, bool) {
 	if len(q.heap) == 0 || q.heap[0].node.Level != level || q.heap[0].run != nil {
 		return Node{}, false
@@ -88,8 +87,8 @@ func (q *Queue) PushBoxes(lo, hi kernel.Columns, refs []byte, level int32) {
 	}
 }
 
-// score leaves in q.scores those of the boxes that meet the region, and returns
-// which they are.
+// score stores in q.scores the scores of the boxes that overlap the region, and
+// returns their mask.
 func (q *Queue) score(lo, hi kernel.Columns) kernel.Mask {
 	mask := q.filter.Match(lo, hi)
 	count := mask.Count()

@@ -48,7 +48,7 @@ func (p Points) Extend(box indexes.Box, refs ...int32) {
 	}
 }
 
-// Bounds returns the least box that holds the rows.
+// Bounds returns the minimum bounding box that holds the rows.
 func (p Points) Bounds(refs []int32) indexes.Box {
 	box := EmptyBox(p.Dims)
 	p.Extend(box, refs...)

@@ -26,7 +26,7 @@ func (p *Points) at(ref int32, dim int) float64 {
 // their coordinates in keys, which must be as long as refs.
 func (p Points) Split(keys []float64, refs []int32, dim, k int) {
 	keys = keys[:len(refs)]
-	if p.Upper == nil { // the hottest loop of a build, so without the test in at
+	if p.Upper == nil { // the hottest loop of a build, so avoid the branch in p.at
 		column, dims := p.Coords[dim:], p.Dims
 		for i, ref := range refs {
 			keys[i] = column[int(ref)*dims]

@@ -6,7 +6,7 @@ import (
 	"sort"
 )
 
-// Refs returns 0 to n-1, in dst's storage if that will do.
+// Refs returns 0 to n-1, reusing dst's storage if possible.
 func Refs(dst []int32, n int) []int32 {
 	dst = slices.Grow(dst[:0], n)[:n]
 	for i := range dst {
@@ -46,8 +46,8 @@ func Select(keys []float64, refs []int32, k int) {
 // Sort sorts keys, and refs with them.
 func Sort(keys []float64, refs []int32) { sort.Sort(byKey{keys, refs}) }
 
-// pivotFor returns a key whose rank is likely a little nearer the middle than
-// k, so that the part that holds k is the smaller.
+// pivotFor returns a key whose rank is probably a little nearer the middle than k,
+// so that k falls in the smaller part.
 func pivotFor(keys []float64, k int) float64 {
 	const samples = 31
 	n := len(keys)
@@ -65,8 +65,8 @@ func pivotFor(keys []float64, k int) float64 {
 	return sample[rank]
 }
 
-// moveBelow brings the keys below pivot to the front, and counts them. It swaps
-// whatever the key, as a branch here would be mispredicted half the time.
+// moveBelow moves the keys below pivot to the front, and counts them. It swaps
+// unconditionally, as a branch would be mispredicted half the time.
 func moveBelow(keys []float64, refs []int32, pivot float64) (below int) {
 	refs = refs[:len(keys)]
 	for i, key := range keys {

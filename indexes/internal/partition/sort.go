@@ -13,7 +13,7 @@ func SortFunc[E any](ctx context.Context, s []E, compare func(a, b E) int) (err 
 			err = context.Cause(ctx)
 		}
 		if err != nil {
-			return 0 // which ends the sort in one more pass
+			return 0 // all equal, so the sort ends in one more pass
 		}
 		return compare(a, b)
 	})

@@ -7,7 +7,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/codes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/filter"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
@@ -19,13 +19,13 @@ import (
 //   - no leaf is over its capacity;
 //   - every key lies in the box of each node above it;
 //   - a leaf's codes are those of its rows;
-//   - the census agrees with the rows.
+//   - the statistics agree with the rows.
 func (t *Tree) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.RowID)) error {
 	h, err := t.header(b)
 	if err != nil {
 		return err
 	}
-	return t.Census.Audit(ctx, b, visit, func(each func(*leaf.Leaf) error) error {
+	return t.Statistics.Check(ctx, b, visit, func(each func(*leaf.Leaf) error) error {
 		c := checker{Writer: Writer{Tree: t, Header: h, Bucket: b}, each: each, seen: map[Node]bool{}}
 		if h.Root != 0 {
 			if _, err := c.node(h.Root, h.Height); err != nil {
@@ -33,13 +33,13 @@ func (t *Tree) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.Row
 			}
 		}
 		if c.Leaves != 0 || c.Inner != 0 {
-			return damage.Errorf("an index miscounts its leaves by %d and its inner nodes by %d", c.Leaves, c.Inner)
+			return corrupt.Errorf("an index miscounts its leaves by %d and its inner nodes by %d", c.Leaves, c.Inner)
 		}
 		return nil
 	})
 }
 
-// checker counts its copy of the header down.
+// checker decrements its copy of the header's counts for each node that it finds.
 type checker struct {
 	Writer
 	each    func(*leaf.Leaf) error
@@ -48,10 +48,10 @@ type checker struct {
 	codes   []byte
 }
 
-// node returns the least box of the keys below n.
+// node returns the minimum bounding box of the keys below n.
 func (c *checker) node(n Node, level int) (indexes.Box, error) {
 	if c.seen[n] || n > c.last {
-		return indexes.Box{}, damage.Errorf("index node %d is in use twice, or was never made", n)
+		return indexes.Box{}, corrupt.Errorf("index node %d is in use twice, or was never made", n)
 	}
 	c.seen[n] = true
 	if *c.count(level)--; level == 0 {
@@ -69,7 +69,7 @@ func (c *checker) node(n Node, level int) (indexes.Box, error) {
 		}
 		holds := filter.Filter{Region: indexes.Region{Box: &indexes.Box{Lo: keys.Hi, Hi: keys.Lo}}}
 		if !holds.Match(children.Lo, children.Hi).Has(i) {
-			return indexes.Box{}, damage.Errorf("index node %d has keys outside its box", children.Row(i))
+			return indexes.Box{}, corrupt.Errorf("index node %d has keys outside its box", children.Row(i))
 		}
 		partition.Enclose(all, keys)
 	}
@@ -82,7 +82,7 @@ func (c *checker) leaf(n Node) (indexes.Box, error) {
 		return indexes.Box{}, err
 	}
 	if l.Len() > c.Capacity {
-		return indexes.Box{}, damage.Errorf("index leaf %d has %d rows, in room for %d", n, l.Len(), c.Capacity)
+		return indexes.Box{}, corrupt.Errorf("index leaf %d has %d rows, in room for %d", n, l.Len(), c.Capacity)
 	}
 	c.Format.Reset(&c.entries)
 	if err := c.Format.DecodeFinite(&c.entries, &l); err != nil {
@@ -95,7 +95,7 @@ func (c *checker) leaf(n Node) (indexes.Box, error) {
 			return indexes.Box{}, err
 		}
 		if c.codes = codes.Append(c.codes[:0], &l, box); !bytes.Equal(stored, c.codes) {
-			return indexes.Box{}, damage.Errorf("the codes of index leaf %d do not match its rows", n)
+			return indexes.Box{}, corrupt.Errorf("the codes of index leaf %d do not match its rows", n)
 		}
 	}
 	return box, c.each(&l)

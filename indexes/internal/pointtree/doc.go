@@ -3,8 +3,7 @@
 // laid out, and leaves the rest to this package.
 //
 // A large leaf is two pages: its codes, which searches read, and its exact
-// coordinates. A search reads those only once the codes have let so many rows
-// through that fetching them would cost the caller more. So a search touches a
-// quarter or an eighth of the bytes, and outliers that blunt a leaf's codes do
-// little harm.
+// coordinates. A search reads the coordinates only if the codes match so many rows
+// that fetching them would cost the caller more. So a search touches a quarter or an
+// eighth of the bytes, and outliers that coarsen a leaf's codes do little harm.
 package pointtree

@@ -12,48 +12,48 @@ import (
 	"pgmosaic/indexes/kernel"
 )
 
-// The levels in the queue. A node's is leafLevel above its level in the tree.
+// The levels in the queue. A node's is its level in the tree plus leafLevel.
 const (
-	scannedLevel = 0 // Ref is a place in browser.scanned
+	scannedLevel = 0 // Ref is an index into nearestSearch.scanned
 	leafLevel    = 1
 	headerLevel  = leafLevel + maxHeight + 1
 )
 
-// browser opens the nodes of one nearest-neighbour search.
-type browser struct {
+// nearestSearch expands the nodes of one nearest-neighbour search.
+type nearestSearch struct {
 	tree   *Tree
 	bucket *bolt.Bucket
 	target indexes.Target
 	filter filter.Filter
-	sweeper
+	batchScanner
 	batched []Node
 	scores  []float64
 	scanned []scannedLeaf
 }
 
-// scannedLeaf is a leaf that waits in the queue under the least bound that its
-// codes give. Few come to the front, and only those get a score for each row.
+// scannedLeaf is a leaf that is queued under the lowest bound that its codes give.
+// Few reach the front, and only those get a score for each row.
 type scannedLeaf struct {
 	node     Node
 	page     codes.Page
 	least    float64
-	*ranking // nil until then
+	*ranking // nil until it first reaches the front
 }
 
 type ranking struct {
-	scores []float64 // infinite for a row that is gone, or outside the region
-	best   int
-	handed int
-	doubt  float64 // about how far a score falls short; 0 once they are exact
+	scores      []float64 // infinite for a row that is gone, or outside the region
+	best        int
+	returned    int
+	uncertainty float64 // roughly how far below the true score one may be; 0 once exact
 }
 
 // Nearest implements indexes.Index.
 func (t *Tree) Nearest(b *bolt.Bucket, target indexes.Target, region indexes.Region) indexes.NearestCursor {
-	s := &browser{tree: t, bucket: b, target: target, filter: filter.Filter{Region: region}, sweeper: t.newSweeper()}
+	s := &nearestSearch{tree: t, bucket: b, target: target, filter: filter.Filter{Region: region}, batchScanner: t.newBatchScanner()}
 	return nearest.New(target, region, nearest.Node{Level: headerLevel}, s.open)
 }
 
-func (s *browser) open(q *nearest.Queue, n nearest.Node) error {
+func (s *nearestSearch) open(q *nearest.Queue, n nearest.Node) error {
 	switch {
 	case n.Level == headerLevel:
 		h, err := s.tree.header(s.bucket)
@@ -62,7 +62,7 @@ func (s *browser) open(q *nearest.Queue, n nearest.Node) error {
 		}
 		return s.openInner(q, h.Root, h.Height)
 	case n.Level == scannedLevel:
-		return s.handOver(q, n)
+		return s.emitNearest(q, n)
 	case n.Level > leafLevel:
 		return s.openInner(q, Node(n.Ref), int(n.Level-leafLevel))
 	case s.tree.coded:
@@ -75,7 +75,7 @@ func (s *browser) open(q *nearest.Queue, n nearest.Node) error {
 	return err
 }
 
-func (s *browser) openInner(q *nearest.Queue, n Node, level int) error {
+func (s *nearestSearch) openInner(q *nearest.Queue, n Node, level int) error {
 	scratch := scratches.Get().(*[]byte)
 	defer scratches.Put(scratch)
 	children, err := s.tree.Children(s.bucket, n, level, scratch)
@@ -90,8 +90,9 @@ func (s *browser) openInner(q *nearest.Queue, n Node, level int) error {
 	return nil
 }
 
-// scan takes the leaves that follow in the queue too, in the order of the file.
-func (s *browser) scan(q *nearest.Queue, first Node) error {
+// scan scans the codes of a leaf, in one batch with the leaves that follow it in the
+// queue. It reads them in file order.
+func (s *nearestSearch) scan(q *nearest.Queue, first Node) error {
 	for s.batched = append(s.batched[:0], first); len(s.batched) < s.batch(nearestGrowth); {
 		n, ok := q.TakeFront(leafLevel)
 		if !ok {
@@ -102,11 +103,11 @@ func (s *browser) scan(q *nearest.Queue, first Node) error {
 	slices.Sort(s.batched)
 	from := len(s.scanned)
 	s.scanned = slices.Grow(s.scanned, len(s.batched))[:from+len(s.batched)]
-	err := s.sweep(s.bucket, s.batched, func(scanner *codes.Scanner, i int) {
+	err := s.scanBatch(s.bucket, s.batched, func(scanner *codes.Scanner, i int) {
 		l := &s.scanned[from+i]
 		*l = scannedLeaf{node: s.batched[i], page: s.pages[i], least: math.Inf(1)}
 		if mask, _ := scanner.Match(&l.page, s.filter.Region); mask.Count() > 0 {
-			l.least = scanner.Least(&l.page, &s.target)
+			l.least = scanner.MinScore(&l.page, &s.target)
 		}
 	})
 	if err != nil {
@@ -120,20 +121,20 @@ func (s *browser) scan(q *nearest.Queue, first Node) error {
 	return nil
 }
 
-// handOver queues the nearest row of a scanned leaf, and the leaf again.
-func (s *browser) handOver(q *nearest.Queue, n nearest.Node) error {
+// emitNearest queues the nearest remaining row of a scanned leaf, and requeues the leaf.
+func (s *nearestSearch) emitNearest(q *nearest.Queue, n nearest.Node) error {
 	l := &s.scanned[n.Ref]
 	if l.ranking == nil {
 		l.ranking = &ranking{}
-		l.scores, l.doubt = s.scanner().Scores(&l.page, &s.target)
+		l.scores, l.uncertainty = s.scanner().Scores(&l.page, &s.target)
 		mask, _ := s.scanner().Match(&l.page, s.filter.Region)
 		l.keep(mask)
 		l.best = kernel.ArgMin(l.scores)
 	}
-	score, patience := l.scores[l.best], s.tree.patience()
+	score, refineThreshold := l.scores[l.best], s.tree.refineThreshold()
 	q.PushRow(l.page.Row(l.best), score)
 	l.scores[l.best] = math.Inf(1)
-	if l.handed++; l.handed%patience == 0 && l.doubt > 0 && l.inDoubt(score) >= patience {
+	if l.returned++; l.returned%refineThreshold == 0 && l.uncertainty > 0 && l.ambiguousRows(score) >= refineThreshold {
 		if err := s.refine(l); err != nil {
 			return err
 		}
@@ -147,7 +148,7 @@ func (s *browser) handOver(q *nearest.Queue, n nearest.Node) error {
 }
 
 // refine gives the rows that are left their exact scores.
-func (s *browser) refine(l *scannedLeaf) error {
+func (s *nearestSearch) refine(l *scannedLeaf) error {
 	exact, err := s.tree.exactOf(s.bucket, l.node, &l.page)
 	if err != nil {
 		return err
@@ -159,15 +160,15 @@ func (s *browser) refine(l *scannedLeaf) error {
 		}
 	}
 	l.keep(s.filter.Match(exact.Lo, exact.Hi))
-	l.doubt = 0
+	l.uncertainty = 0
 	return nil
 }
 
-// inDoubt counts the rows that the codes cannot tell from one of the given score.
-// Exact scores would spare the caller no more than those.
-func (r *ranking) inDoubt(score float64) (rows int) {
+// ambiguousRows counts the rows that the codes cannot distinguish from one with the
+// given score. Refining could save the caller at most that many fetches.
+func (r *ranking) ambiguousRows(score float64) (rows int) {
 	for _, other := range r.scores {
-		if other < score+r.doubt {
+		if other < score+r.uncertainty {
 			rows++
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/codes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/filter"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/kernel"
@@ -19,11 +19,11 @@ type walker struct {
 	bucket  *bolt.Bucket
 	filter  filter.Filter
 	started bool
-	pending []place // the next is last
+	pending []nodeRef // a stack
 	matches []indexes.RowID
 }
 
-type place struct {
+type nodeRef struct {
 	node  Node
 	level int
 }
@@ -38,7 +38,7 @@ func (w *walker) next(ctx context.Context) (n Node, ok bool, err error) {
 		if err != nil || h.Root == 0 {
 			return 0, false, err
 		}
-		w.started, w.pending = true, append(w.pending, place{h.Root, h.Height})
+		w.started, w.pending = true, append(w.pending, nodeRef{h.Root, h.Height})
 	}
 	for len(w.pending) > 0 {
 		if ctx.Err() != nil {
@@ -53,7 +53,7 @@ func (w *walker) next(ctx context.Context) (n Node, ok bool, err error) {
 			return 0, false, err
 		}
 		for i := len(matches) - 1; i >= 0; i-- {
-			w.pending = append(w.pending, place{Node(matches[i]), at.level - 1})
+			w.pending = append(w.pending, nodeRef{Node(matches[i]), at.level - 1})
 		}
 	}
 	return 0, false, nil
@@ -61,7 +61,7 @@ func (w *walker) next(ctx context.Context) (n Node, ok bool, err error) {
 
 // matching returns the children that meet the region, until the next call, and
 // how many were tested.
-func (w *walker) matching(at place) (matches []indexes.RowID, tested int, err error) {
+func (w *walker) matching(at nodeRef) (matches []indexes.RowID, tested int, err error) {
 	scratch := scratches.Get().(*[]byte)
 	defer scratches.Put(scratch)
 	children, err := w.tree.Children(w.bucket, at.node, at.level, scratch)
@@ -87,34 +87,34 @@ func (t *Tree) EachLeaf(ctx context.Context, b *bolt.Bucket, region indexes.Regi
 
 // Search implements indexes.Index.
 func (t *Tree) Search(b *bolt.Bucket, region indexes.Region) indexes.Cursor {
-	return &cursor{walker: t.walk(b, region), sweeper: t.newSweeper()}
+	return &cursor{walker: t.walk(b, region), batchScanner: t.newBatchScanner()}
 }
 
 type cursor struct {
 	walker
-	sweeper
-	leaves   []Node    // the last batch
-	verdicts []verdict // of their codes, if they have any
-	masks    []uint64  // room for those
-	handed   int       // how many of the leaves
-	rows     []indexes.RowID
+	batchScanner
+	leaves      []Node      // the last batch
+	codeMatches []codeMatch // the results of matching their codes, if they have any
+	masks       []uint64    // backs the masks of codeMatches
+	returned    int         // how many of leaves have been returned
+	rows        []indexes.RowID
 }
 
-// verdict is what codes.Scanner.Match returns.
-type verdict struct {
+// codeMatch is the result of codes.Scanner.Match.
+type codeMatch struct {
 	mask kernel.Mask
 	sure bool
 }
 
 func (c *cursor) Next(ctx context.Context) ([]indexes.RowID, error) {
-	for c.rows = c.rows[:0]; len(c.rows) == 0; c.handed++ {
-		if c.handed == len(c.leaves) {
+	for c.rows = c.rows[:0]; len(c.rows) == 0; c.returned++ {
+		if c.returned == len(c.leaves) {
 			if err := c.nextBatch(ctx); err != nil || len(c.leaves) == 0 {
 				c.leaves = nil
 				return nil, err
 			}
 		}
-		if err := c.collect(c.handed); err != nil {
+		if err := c.collect(c.returned); err != nil {
 			return nil, err
 		}
 	}
@@ -122,7 +122,7 @@ func (c *cursor) Next(ctx context.Context) ([]indexes.RowID, error) {
 }
 
 func (c *cursor) nextBatch(ctx context.Context) error {
-	for c.leaves, c.handed = c.leaves[:0], 0; len(c.leaves) < c.batch(searchGrowth); {
+	for c.leaves, c.returned = c.leaves[:0], 0; len(c.leaves) < c.batch(searchGrowth); {
 		n, ok, err := c.next(ctx)
 		if err != nil {
 			return err
@@ -136,16 +136,16 @@ func (c *cursor) nextBatch(ctx context.Context) error {
 		return nil
 	}
 	n, words := len(c.leaves), kernel.MaskWords(c.tree.Capacity)
-	c.verdicts, c.masks = slices.Grow(c.verdicts[:0], n)[:n], slices.Grow(c.masks[:0], n*words)
-	return c.sweep(c.bucket, c.leaves, func(scanner *codes.Scanner, i int) {
+	c.codeMatches, c.masks = slices.Grow(c.codeMatches[:0], n)[:n], slices.Grow(c.masks[:0], n*words)
+	return c.scanBatch(c.bucket, c.leaves, func(scanner *codes.Scanner, i int) {
 		mask, sure := scanner.Match(&c.pages[i], c.filter.Region)
-		c.verdicts[i] = verdict{append(c.masks[i*words:i*words:(i+1)*words], mask...), sure}
+		c.codeMatches[i] = codeMatch{append(c.masks[i*words:i*words:(i+1)*words], mask...), sure}
 	})
 }
 
 func (c *cursor) collect(i int) error {
 	if c.tree.coded {
-		if v := c.verdicts[i]; v.sure || v.mask.Count() <= c.tree.patience() {
+		if v := c.codeMatches[i]; v.sure || v.mask.Count() <= c.tree.refineThreshold() {
 			for row := range v.mask.All() {
 				c.rows = append(c.rows, c.pages[i].Row(row))
 			}
@@ -159,11 +159,11 @@ func (c *cursor) collect(i int) error {
 	return err
 }
 
-// exactOf returns the rows that a page of codes stands for.
+// exactOf returns the exact rows of the leaf whose codes are in page.
 func (t *Tree) exactOf(b *bolt.Bucket, n Node, page *codes.Page) (leaf.Leaf, error) {
 	l, err := t.Leaf(b, n)
 	if err == nil && l.Len() != page.Len() {
-		err = damage.Errorf("index leaf %d has %d rows but codes for %d", n, l.Len(), page.Len())
+		err = corrupt.Errorf("index leaf %d has %d rows but codes for %d", n, l.Len(), page.Len())
 	}
 	return l, err
 }

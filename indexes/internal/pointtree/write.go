@@ -59,10 +59,10 @@ func (w *Writer) NewNode(level int) Node {
 	return w.last
 }
 
-// Drop removes a node and its companion.
+// Drop removes a node and its auxiliary page.
 func (w *Writer) Drop(n Node, level int) error {
 	*w.count(level)--
-	return errors.Join(w.Bucket.DeletePage(w.page(n)), w.Bucket.DeletePage(w.Companion(n)))
+	return errors.Join(w.Bucket.DeletePage(w.page(n)), w.Bucket.DeletePage(w.AuxPage(n)))
 }
 
 // PutInner writes an inner node.
@@ -70,17 +70,17 @@ func (w *Writer) PutInner(n Node, level int, body []byte) error {
 	return w.Bucket.PutPage(w.page(n), slices.Concat([]byte{byte(level)}, body))
 }
 
-// Draft is a leaf to be written.
-type Draft struct {
+// PendingLeaf is a leaf to be written.
+type PendingLeaf struct {
 	Node  Node        // PutLeaves gives it a new number if this is 0
-	Picks []int32     // its rows, by their places in the entries
+	Picks []int32     // its rows, as positions in the entries
 	Box   indexes.Box // set by PutLeaves
 }
 
 // PutLeaves writes leaves of the entries. While one processor stores a leaf, the
 // others encode the next.
-func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, drafts ...*Draft) error {
-	for _, d := range drafts {
+func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, leaves ...*PendingLeaf) error {
+	for _, d := range leaves {
 		if d.Node == 0 {
 			d.Node = w.NewNode(0)
 		}
@@ -88,10 +88,10 @@ func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, drafts ...*D
 	if w.encoded == nil {
 		w.encoded = make([]encodedLeaf, parallel.Workers())
 	}
-	var storing sync.Mutex
+	var bucketMu sync.Mutex
 	points := partition.Points{Coords: e.Lo, Dims: w.Format.Dims}
-	return parallel.Each(ctx, len(drafts), func(worker, i int) error {
-		d, pages := drafts[i], &w.encoded[worker]
+	return parallel.Each(ctx, len(leaves), func(worker, i int) error {
+		d, pages := leaves[i], &w.encoded[worker]
 		d.Box, pages.exact = points.Bounds(d.Picks), w.Format.Append(pages.exact[:0], e, d.Picks)
 		var sealedCodes bolt.Sealed
 		if w.coded {
@@ -103,8 +103,8 @@ func (w *Writer) PutLeaves(ctx context.Context, e *indexes.Entries, drafts ...*D
 			sealedCodes = bolt.Seal(w.page(d.Node), pages.codes)
 		}
 		sealedExact := bolt.Seal(w.exactPage(d.Node), pages.exact)
-		storing.Lock()
-		defer storing.Unlock()
+		bucketMu.Lock()
+		defer bucketMu.Unlock()
 		if err := w.Bucket.PutSealed(sealedExact); err != nil || !w.coded {
 			return err
 		}

@@ -13,36 +13,35 @@ import (
 )
 
 const (
-	// LeastDims is the length of the shortest vectors worth projecting.
-	LeastDims = 64
-	// TrialRows is the most rows that a projection is learned from, and the most
-	// others that it is tried on.
+	// MinDims is the length of the shortest vectors worth projecting.
+	MinDims = 64
+	// TrialRows is the maximum size of the training sample, and of the trial sample.
 	TrialRows = 2048
 
-	leastRows       = 512
-	mostValues      = 4 << 20 // in a sample
-	leastComponents = 16
-	mostComponents  = 128
+	minRows         = 512
+	maxSampleValues = 4 << 20 // in a sample
+	minComponents   = 16
+	maxComponents   = 128
 	trialQueries    = 48
 	iterations      = 3
 )
 
-// MayPay reports whether Learn would try a projection of so many vectors.
-func MayPay(rows, dims int) bool { return rows >= leastRows && dims >= LeastDims }
+// WorthTrying reports whether there are enough rows and dimensions for Learn to try.
+func WorthTrying(rows, dims int) bool { return rows >= minRows && dims >= MinDims }
 
 // Learn returns the page of the projection that makes nearest-neighbour search
-// cheapest, or nil if none beats going through the codes of the whole vectors.
-// Slip is the share of the rows that the projection failed to rule out.
-func Learn(ctx context.Context, points partition.Points) (page []byte, slip float64, err error) {
+// cheapest, or nil if none beats scanning the codes of the whole vectors.
+// falsePositiveRate is the fraction of the trial's rows that it failed to rule out.
+func Learn(ctx context.Context, points partition.Points) (page []byte, falsePositiveRate float64, err error) {
 	rows, dims := len(points.Coords)/points.Dims, points.Dims
-	if !MayPay(rows, dims) {
+	if !WorthTrying(rows, dims) {
 		return nil, 0, nil
 	}
 	random := rand.New(rand.NewPCG(uint64(rows), uint64(dims)))
-	training, trial := drawSamples(random, points, min(rows/2, TrialRows, mostValues/dims))
+	training, trial := drawSamples(random, points, min(rows/2, TrialRows, maxSampleValues/dims))
 	mean := centre(training, dims)
-	components := leastComponents
-	for 2*components <= min(dims/3, mostComponents) {
+	components := minComponents
+	for 2*components <= min(dims/3, maxComponents) {
 		components *= 2
 	}
 	basis, err := principalComponents(ctx, random, training, dims, components)
@@ -50,32 +49,32 @@ func Learn(ctx context.Context, points partition.Points) (page []byte, slip floa
 		return nil, 0, err
 	}
 	best := Projection{}
-	reaches, bestCost := nearestDistances(partition.Points{Coords: trial, Dims: dims}), searchCost(dims, dims, 0)
-	for ; components >= leastComponents; components /= 2 {
+	nearest, bestCost := nearestDistances(partition.Points{Coords: trial, Dims: dims}), searchCost(dims, dims, 0)
+	for ; components >= minComponents; components /= 2 {
 		p := Projection{mean: mean, basis: kernel.Matrix{Data: basis.Data[:8*dims*components], Rows: dims}}
 		images, err := p.Images(ctx, trial)
 		if err != nil {
 			return nil, 0, err
 		}
-		share := slipOf(partition.Points{Coords: images, Dims: p.Dims()}, reaches)
+		share := measureFalsePositives(partition.Points{Coords: images, Dims: p.Dims()}, nearest)
 		if cost := searchCost(dims, p.Dims(), share); cost < bestCost {
-			best, bestCost, slip = p, cost, share
+			best, bestCost, falsePositiveRate = p, cost, share
 		}
 	}
 	if best.mean == nil {
 		return nil, 0, nil
 	}
-	return append(leaf.AppendFloats(nil, mean...), best.basis.Data...), slip, nil
+	return append(leaf.AppendFloats(nil, mean...), best.basis.Data...), falsePositiveRate, nil
 }
 
-// searchCost is about the nanoseconds for each row of the table: some codes are
-// compared, and a share of the rows is fetched and measured in vain.
-func searchCost(dims, codes int, slip float64) float64 {
-	return 0.05*float64(codes) + slip*(1000+0.5*float64(dims))
+// searchCost estimates the nanoseconds per row of the table: comparing its codes,
+// and fetching and rechecking the false positives.
+func searchCost(dims, codes int, falsePositiveRate float64) float64 {
+	return 0.05*float64(codes) + falsePositiveRate*(1000+0.5*float64(dims))
 }
 
-// drawSamples returns two samples of n rows, spread over all of them. They have
-// no row in common, since a projection flatters the rows it was learned from.
+// drawSamples returns two stratified samples of n rows. They are disjoint, since a
+// projection looks too good on the rows that it was trained on.
 func drawSamples(random *rand.Rand, points partition.Points, n int) (first, second []float64) {
 	rows := len(points.Coords) / points.Dims
 	var samples [2][]float64
@@ -86,8 +85,8 @@ func drawSamples(random *rand.Rand, points partition.Points, n int) (first, seco
 	return samples[0], samples[1]
 }
 
-// centre returns the mean of the sample. It moves the sample there and scales it
-// into the unit cube, so that no power of it overflows.
+// centre returns the mean of the sample. It subtracts that from the sample and
+// scales it into the unit cube, so that the power iteration cannot overflow.
 func centre(sample []float64, dims int) []float64 {
 	mean, n := make([]float64, dims), float64(len(sample)/dims)
 	for row := range slices.Chunk(sample, dims) {
@@ -112,8 +111,9 @@ func scale(v []float64, factor float64) {
 	}
 }
 
-// principalComponents finds them roughly, and roughly in order, by orthogonal
-// iteration. Any orthonormal basis gives right answers; a better one, faster.
+// principalComponents approximates the leading components, roughly in order, by
+// orthogonal iteration. Any orthonormal basis gives correct results; a better one
+// only prunes more.
 func principalComponents(ctx context.Context, random *rand.Rand, sample []float64, dims, count int) (kernel.Matrix, error) {
 	n := len(sample) / dims
 	transposed := make([]float64, len(sample))
@@ -150,18 +150,18 @@ func principalComponents(ctx context.Context, random *rand.Rand, sample []float6
 }
 
 func multiply(ctx context.Context, dst, left []float64, right kernel.Matrix) error {
-	const together = 32
+	const rowsPerTask = 32
 	n := len(left) / right.Rows
-	return parallel.Each(ctx, (n+together-1)/together, func(_, task int) error {
-		from, to := task*together, min((task+1)*together, n)
+	return parallel.Each(ctx, (n+rowsPerTask-1)/rowsPerTask, func(_, task int) error {
+		from, to := task*rowsPerTask, min((task+1)*rowsPerTask, n)
 		right.Multiply(dst[from*right.Columns():], left[from*right.Rows:to*right.Rows])
 		return nil
 	})
 }
 
-// orthonormalise makes v a unit vector at right angles to the others; to the
-// last bits if exact, which takes a second pass. Where the data spans too few
-// dimensions for that, any such vector will do.
+// orthonormalise makes v a unit vector orthogonal to the others (Gram-Schmidt). If
+// exact is set, a second pass removes the rounding error. If v lies in their span, a
+// random vector replaces it.
 func orthonormalise(random *rand.Rand, v []float64, others [][]float64, exact bool) {
 	for {
 		before := Length(v)
@@ -185,7 +185,8 @@ func orthonormalise(random *rand.Rand, v []float64, others [][]float64, exact bo
 	}
 }
 
-// The trial's queries are some of its rows, and each is compared with the others.
+// eachPair uses trialQueries rows of the sample as queries, and visits the squared
+// distance from each to every other row.
 func eachPair(sample partition.Points, visit func(query int, squared float64)) {
 	n := len(sample.Coords) / sample.Dims
 	gaps := make([]float64, sample.Dims)
@@ -204,17 +205,17 @@ func eachPair(sample partition.Points, visit func(query int, squared float64)) {
 
 // nearestDistances returns the square of each query's distance to its neighbour.
 func nearestDistances(sample partition.Points) []float64 {
-	reaches := slices.Repeat([]float64{math.Inf(1)}, trialQueries)
-	eachPair(sample, func(query int, squared float64) { reaches[query] = min(reaches[query], squared) })
-	return reaches
+	nearest := slices.Repeat([]float64{math.Inf(1)}, trialQueries)
+	eachPair(sample, func(query int, squared float64) { nearest[query] = min(nearest[query], squared) })
+	return nearest
 }
 
-// slipOf returns the share of the images that are as near to a query's as its
-// neighbour is to it, that neighbour aside.
-func slipOf(images partition.Points, reaches []float64) float64 {
+// measureFalsePositives returns the fraction of the images that are within a query's
+// true nearest-neighbour distance of its image, not counting that neighbour.
+func measureFalsePositives(images partition.Points, nearest []float64) float64 {
 	var near, all float64
 	eachPair(images, func(query int, squared float64) {
-		if all++; squared <= reaches[query] {
+		if all++; squared <= nearest[query] {
 			near++
 		}
 	})

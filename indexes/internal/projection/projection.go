@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/kernel"
@@ -22,7 +22,7 @@ type Projection struct {
 // Read returns a view of page. It lives as long as the bytes do.
 func Read(page []byte, dims int) (Projection, error) {
 	if basis := len(page) - 8*dims; basis <= 0 || basis%(8*dims*kernel.PanelWidth) != 0 {
-		return Projection{}, damage.Errorf("a projection of %d dimensions has %d bytes", dims, len(page))
+		return Projection{}, corrupt.Errorf("a projection of %d dimensions has %d bytes", dims, len(page))
 	}
 	return Projection{
 		mean:  leaf.Floats(page[:8*dims]),
@@ -50,28 +50,28 @@ func dot(a, b []float64) float64 {
 // Length returns the Euclidean length of a vector.
 func Length(v []float64) float64 { return math.Sqrt(dot(v, v)) }
 
-// narrow makes x exact in float32. Clipping brings no two images further apart.
+// narrow rounds x to float32. Clamping never increases a distance between images.
 func narrow(x float64) float64 {
 	return float64(float32(min(max(x, -math.MaxFloat32), math.MaxFloat32)))
 }
 
 // Images returns the image of each vector in turn, exact in float32.
 func (p Projection) Images(ctx context.Context, vectors []float64) ([]float64, error) {
-	const together = 32
+	const rowsPerTask = 32
 	dims, short := len(p.mean), p.Dims()
 	n := len(vectors) / dims
 	images, scratch := make([]float64, n*short), make([][]float64, parallel.Workers())
-	err := parallel.Each(ctx, (n+together-1)/together, func(worker, task int) error {
-		from, to := task*together, min((task+1)*together, n)
+	err := parallel.Each(ctx, (n+rowsPerTask-1)/rowsPerTask, func(worker, task int) error {
+		from, to := task*rowsPerTask, min((task+1)*rowsPerTask, n)
 		if scratch[worker] == nil {
-			scratch[worker] = make([]float64, min(n, together)*(dims+short))
+			scratch[worker] = make([]float64, min(n, rowsPerTask)*(dims+short))
 		}
 		p.project(images[from*short:to*short], vectors[from*dims:to*dims], scratch[worker])
 		return nil
 	})
 	for i, x := range images {
 		if math.IsNaN(x) {
-			return nil, damage.Errorf("a projection is not a number")
+			return nil, corrupt.Errorf("a projection is not a number")
 		}
 		images[i] = narrow(x)
 	}
@@ -96,15 +96,16 @@ func (p Projection) project(images, vectors, scratch []float64) {
 	}
 }
 
-// imageError bounds the distance from an image as computed to the true one, as a
-// share of the vector's distance from the mean. The length of the rest is the
-// root of a difference, whose own error is below 1e-10 at 16,000 dimensions.
+// imageError bounds the error of a computed image, relative to the vector's distance
+// from the mean. The residual's length is the root of a difference, whose own error
+// is below 1e-10 at 16,000 dimensions.
 const imageError = 2e-5
 
 // underflow bounds what the images lose where they are too small for float32.
 const underflow = 1e-42
 
-// Margin relates distances from a query to those from its image, as rounded.
+// Margin converts between true distances from a query and distances from its image,
+// allowing for rounding.
 type Margin struct{ absolute float64 }
 
 // Query returns the image of a query, and its margin.
@@ -119,8 +120,8 @@ func (p Projection) Query(point []float64) ([]float64, Margin) {
 	return image, margin
 }
 
-// Widen returns the most that the images can be apart, given the distance.
+// Widen returns an upper bound on the distance between images, given the true one.
 func (m Margin) Widen(distance float64) float64 { return distance*(1+imageError) + m.absolute }
 
-// Narrow returns the least that the distance can be, given that of the images.
+// Narrow returns a lower bound on the true distance, given that between images.
 func (m Margin) Narrow(apart float64) float64 { return max(apart-m.absolute, 0) / (1 + imageError) }

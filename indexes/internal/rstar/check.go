@@ -7,7 +7,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/kernel"
 )
@@ -32,7 +32,7 @@ func (t *Tree) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.Row
 		}
 	}
 	if c.found.leaves != h.leaves || c.found.branches != h.branches {
-		return damage.Errorf("an R-tree has %d leaves and %d branches, but its header counts %d and %d",
+		return corrupt.Errorf("an R-tree has %d leaves and %d branches, but its header counts %d and %d",
 			c.found.leaves, c.found.branches, h.leaves, h.branches)
 	}
 	for from := bolt.PageID(headerPage); ; from++ {
@@ -41,7 +41,7 @@ func (t *Tree) Check(ctx context.Context, b *bolt.Bucket, visit func(indexes.Row
 			return err
 		}
 		if !c.seen[from] {
-			return damage.Errorf("page %d is not part of its R-tree", from)
+			return corrupt.Errorf("page %d is not part of its R-tree", from)
 		}
 	}
 }
@@ -52,10 +52,10 @@ type checker struct {
 	bucket *bolt.Bucket
 	visit  func(indexes.RowID)
 	seen   map[bolt.PageID]bool
-	found  census
+	found  counters
 }
 
-// contents is what a node's entries add up to.
+// contents is a node's entry boxes and their totals.
 type contents struct {
 	lo, hi    kernel.Columns
 	count     int64
@@ -63,9 +63,9 @@ type contents struct {
 }
 
 // check compares a node with its parent's entry, n.
-func (c *checker) check(n *node, leastEntries int) error {
+func (c *checker) check(n *node, minEntries int) error {
 	if c.seen[n.page] {
-		return damage.Errorf("page %d is in its R-tree twice", n.page)
+		return corrupt.Errorf("page %d is in its R-tree twice", n.page)
 	}
 	c.seen[n.page] = true
 	c.found.add(n.level, 1)
@@ -80,22 +80,22 @@ func (c *checker) check(n *node, leastEntries int) error {
 
 	lo, hi, entries := c.format.AppendCorners(nil, actual.lo), c.format.AppendCorners(nil, actual.hi), actual.lo.Rows
 	box := partition.Points{Coords: lo, Upper: hi, Dims: c.format.Dims}.Bounds(partition.Refs(nil, entries))
-	var fault string
+	var problem string
 	switch {
-	case entries < leastEntries || entries > c.limits(n.level).most:
-		fault = "has too few or too many entries"
+	case entries < minEntries || entries > c.limits(n.level).max:
+		problem = "has too few or too many entries"
 	case !slices.EqualFunc(lo, hi, inOrder):
-		fault = "has a key that is not a finite box"
+		problem = "has a key that is not a finite box"
 	case !slices.Equal(box.Lo, n.box.Lo) || !slices.Equal(box.Hi, n.box.Hi):
-		fault = "does not fit the box in its parent"
+		problem = "does not fit the box in its parent"
 	case actual.count != n.count:
-		return miscounted(n)
+		return errWrongCount(n)
 	case !slices.EqualFunc(actual.summaries, n.summaries, sameSummary):
-		fault = "does not add up to the summaries in its parent"
+		problem = "does not add up to the summaries in its parent"
 	default:
 		return nil
 	}
-	return damage.Errorf("page %d of an R-tree %s", n.page, fault)
+	return corrupt.Errorf("page %d of an R-tree %s", n.page, problem)
 }
 
 func (c *checker) checkLeaf(n *node) (contents, error) {
@@ -116,7 +116,7 @@ func (c *checker) checkBranch(n *node) (contents, error) {
 	}
 	children, count := c.entriesOf(&branch), int64(0)
 	for _, child := range children {
-		if err := c.check(child, c.limits(child.level).least); err != nil {
+		if err := c.check(child, c.limits(child.level).min); err != nil {
 			return contents{}, err
 		}
 		count += child.count

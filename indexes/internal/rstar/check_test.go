@@ -58,7 +58,7 @@ func TestCheckSeesAPageOutsideTheTree(t *testing.T) {
 	store.Update(func(b *bolt.Bucket) error { return detects(store.Index, b, 1000, []byte{0}, nil) })
 }
 
-func TestDeletingAnAbsentRowIsDamage(t *testing.T) {
+func TestDeletingAnAbsentRowIsCorruption(t *testing.T) {
 	store, ctx := smallTree(t), t.Context()
 	var err error
 	store.Update(func(b *bolt.Bucket) error {

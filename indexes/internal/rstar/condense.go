@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// restore brings a tree with short nodes back into shape, and takes in the
-// orphans. It may leave strays.
-func (w *writer) restore() error {
+// rebalance removes underfull nodes and reinserts their subtrees, as in Guttman's
+// CondenseTree. It may leave rows in orphanRows for the caller to insert.
+func (w *writer) rebalance() error {
 	w.condense(w.root)
 	for w.root != nil && w.root.dirty && (w.root.count == 0 || w.root.level > 0 && w.root.size() == 1) {
 		w.release(w.root)
@@ -27,13 +27,13 @@ func (w *writer) restore() error {
 	return nil
 }
 
-// condense sets aside the entries of each short node beneath n.
+// condense removes each underfull node beneath n, and makes orphans of its entries.
 func (w *writer) condense(n *node) {
 	if !n.dirty || n.level == 0 {
 		return
 	}
 	n.children = slices.DeleteFunc(n.children, func(child *node) bool {
-		if w.condense(child); !w.short(child) {
+		if w.condense(child); !w.underfull(child) {
 			return false
 		}
 		w.setAside(child)
@@ -42,20 +42,20 @@ func (w *writer) condense(n *node) {
 	w.refit(n)
 }
 
-// short reports whether a node that changed has too few entries to be a child.
-func (w *writer) short(n *node) bool { return n.dirty && n.size() < w.limits(n.level).least }
+// underfull reports whether a changed node has too few entries to be a child.
+func (w *writer) underfull(n *node) bool { return n.dirty && n.size() < w.limits(n.level).min }
 
-// setAside makes an orphan of n, or if n is short of each of its entries.
+// setAside makes an orphan of n or, if n is underfull, of each of its entries.
 func (w *writer) setAside(n *node) {
-	if !w.short(n) {
+	if !w.underfull(n) {
 		w.orphans = append(w.orphans, n)
 		return
 	}
 	w.release(n)
-	w.orphans, w.strays = append(w.orphans, n.children...), append(w.strays, n.rows...)
+	w.orphans, w.orphanRows = append(w.orphans, n.children...), append(w.orphanRows, n.rows...)
 }
 
-// adopt joins a subtree to the tree, whichever is the taller.
+// adopt joins an orphaned subtree to the tree. Either may be the taller.
 func (w *writer) adopt(n *node) error {
 	if w.root == nil {
 		w.root = n
@@ -64,17 +64,17 @@ func (w *writer) adopt(n *node) error {
 	if n.level < w.root.level {
 		return w.insert(entry{box: n.box, subtree: n, packed: true}, new(levelSet))
 	}
-	// The root ceases to be one, and may be too short for that.
+	// The old root becomes a child, and may be underfull as one.
 	old := w.root
 	if err := w.open(old); err != nil {
 		return err
 	}
-	if w.root = n; old.level == n.level && old.size() >= w.limits(old.level).least {
+	if w.root = n; old.level == n.level && old.size() >= w.limits(old.level).min {
 		w.root = w.newBranch(old, n)
 		return nil
 	}
 	w.release(old)
-	w.strays = append(w.strays, old.rows...)
+	w.orphanRows = append(w.orphanRows, old.rows...)
 	for _, child := range old.children {
 		if err := w.adopt(child); err != nil {
 			return err

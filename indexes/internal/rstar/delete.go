@@ -6,13 +6,13 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
 )
 
-// Delete implements indexes.Index. It removes all the rows in one descent, and
-// then inserts again the entries of the nodes that were left short.
+// Delete implements indexes.Index. It removes all the rows in one descent, and then
+// reinserts the entries of the nodes that were left underfull.
 func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entries) error {
 	if len(entries.Rows) == 0 {
 		return nil
@@ -31,14 +31,14 @@ func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 		}
 	}
 	if d.missing != 0 {
-		return damage.Errorf("an R-tree lacks %d of the rows to be deleted", d.missing)
+		return corrupt.Errorf("an R-tree lacks %d of the rows to be deleted", d.missing)
 	}
-	if err := w.restore(); err != nil {
+	if err := w.rebalance(); err != nil {
 		return err
 	}
-	strays := w.strays
-	w.strays = nil
-	if err := w.add(strays); err != nil {
+	orphanRows := w.orphanRows
+	w.orphanRows = nil
+	if err := w.add(orphanRows); err != nil {
 		return err
 	}
 	return w.finish()
@@ -52,8 +52,8 @@ type deletion struct {
 	missing int // how many of them are still to be found
 }
 
-// remove takes the wanted rows out of n. Those that may be there are in refs,
-// unless it is nil.
+// remove deletes the wanted rows beneath n. If refs is not nil, only those keys can
+// be there.
 func (d *deletion) remove(n *node, refs []int32) error {
 	if n.level == 0 {
 		return d.removeFromLeaf(n, refs)
@@ -61,8 +61,8 @@ func (d *deletion) remove(n *node, refs []int32) error {
 	if err := d.open(n); err != nil {
 		return err
 	}
-	// To look at every row is quicker than to route an eighth as many. It also
-	// bounds the work where boxes coincide, and a key goes to all of them.
+	// Scanning every row is quicker than routing an eighth as many keys. It also
+	// bounds the work where boxes coincide, so that a key is routed to all of them.
 	var shares [][]int32
 	if refs != nil && int64(len(refs)) < n.count/8 {
 		shares = make([][]int32, len(n.children))
@@ -88,35 +88,34 @@ func (d *deletion) remove(n *node, refs []int32) error {
 	if d.missing == before {
 		return nil
 	}
-	if d.refit(n); n.level > 1 || slices.ContainsFunc(n.children, func(leaf *node) bool { return leaf.open && leaf.size() < d.leaves.least }) {
+	if d.refit(n); n.level > 1 || slices.ContainsFunc(n.children, func(leaf *node) bool { return leaf.open && leaf.size() < d.leaves.min }) {
 		return nil
 	}
-	// These leaves are done with. To hold all that a scattered batch opens would
-	// be to hold most of the tree.
+	// Store these leaves now, or a scattered batch would keep most of the tree in memory.
 	err := d.storeLeaves(n)
 	d.format.Truncate(&d.rows, held)
 	return err
 }
 
-// find returns the places in a leaf of the rows that are to go. If refs is not nil,
-// only those can be.
-func (d *deletion) find(l *leaf.Leaf, refs []int32) (places []int) {
+// find returns the positions in a leaf of the rows to delete. If refs is not nil, it
+// looks only for those.
+func (d *deletion) find(l *leaf.Leaf, refs []int32) (positions []int) {
 	const few = 16
 	if refs == nil || len(refs) > few {
 		for i := range l.Len() {
 			if _, wanted := d.wanted[l.Row(i)]; wanted {
-				places = append(places, i)
+				positions = append(positions, i)
 			}
 		}
-		return places
+		return positions
 	}
 	for _, ref := range refs {
 		if i := l.Index(d.ids[ref]); i >= 0 {
-			places = append(places, i)
+			positions = append(positions, i)
 		}
 	}
-	slices.Sort(places)
-	return slices.Compact(places)
+	slices.Sort(positions)
+	return slices.Compact(positions)
 }
 
 func (d *deletion) removeFromLeaf(n *node, refs []int32) error {
@@ -124,16 +123,16 @@ func (d *deletion) removeFromLeaf(n *node, refs []int32) error {
 	if err != nil {
 		return err
 	}
-	places := d.find(&l, refs)
-	if d.missing -= len(places); len(places) == 0 {
+	positions := d.find(&l, refs)
+	if d.missing -= len(positions); len(positions) == 0 {
 		return nil
 	}
-	if l.Len()-len(places) >= d.leaves.least && !slices.ContainsFunc(places, func(i int) bool { return touches(&l, i, n.box) }) {
-		return d.cutOut(n, &l, places)
+	if l.Len()-len(positions) >= d.leaves.min && !slices.ContainsFunc(positions, func(i int) bool { return touches(&l, i, n.box) }) {
+		return d.cutOut(n, &l, positions)
 	}
 	const gone = -1
 	d.decode(n, &l)
-	for _, i := range places {
+	for _, i := range positions {
 		n.rows[i] = gone
 	}
 	n.rows = slices.DeleteFunc(n.rows, func(row int32) bool { return row == gone })
@@ -141,7 +140,8 @@ func (d *deletion) removeFromLeaf(n *node, refs []int32) error {
 	return nil
 }
 
-// touches reports whether a leaf's box may shrink without one of its rows.
+// touches reports whether a row lies on the boundary of its leaf's box, so that
+// deleting it may shrink the box.
 func touches(l *leaf.Leaf, row int, box indexes.Box) bool {
 	for dim := range box.Lo {
 		if l.Lo.At(dim, row) <= box.Lo[dim] || l.Hi.At(dim, row) >= box.Hi[dim] {
@@ -151,11 +151,11 @@ func touches(l *leaf.Leaf, row int, box indexes.Box) bool {
 	return false
 }
 
-// cutOut stores a leaf without some rows, and does not open it.
-func (d *deletion) cutOut(n *node, l *leaf.Leaf, places []int) error {
-	runs, from := make([]leaf.Run, 0, len(places)+1), 0
-	for _, place := range append(places, l.Len()) {
-		runs, from = append(runs, leaf.Run{Leaf: l, From: from, To: place}), place+1
+// cutOut rewrites a leaf without the given rows, by copying bytes and not decoding it.
+func (d *deletion) cutOut(n *node, l *leaf.Leaf, positions []int) error {
+	runs, from := make([]leaf.Run, 0, len(positions)+1), 0
+	for _, position := range append(positions, l.Len()) {
+		runs, from = append(runs, leaf.Run{Leaf: l, From: from, To: position}), position+1
 	}
 	b := &d.encoded[0]
 	b.joined = d.format.Join(append(b.joined[:0], 0), runs...)

@@ -10,10 +10,10 @@ import (
 	"pgmosaic/indexes/internal/partition"
 )
 
-// model is the cost model of Hong, Bae and Lee: among n equal cubes that tile
-// the unit cube, each of side s, a query with sides q overlaps n·∏(q+s), and its
-// g cells along each side contain n·∏(q-g·s). The paper takes all the data to be
-// uniform. This takes only the rows beneath one entry to be, near the root.
+// model is the cost model of Hong, Bae and Lee: among n equal cubes that tile the
+// unit cube, each of side s, a query with sides q overlaps n·∏(q+s), and its g cells
+// along each side contain n·∏(q-g·s). The paper assumes that all the data is
+// uniform. Here that is assumed only beneath each entry near the root.
 type model struct {
 	*Tree
 	reader        Reader
@@ -28,7 +28,7 @@ type model struct {
 // side is one dimension of the query within one entry, whose own length is 1.
 type side struct {
 	length float64
-	ends   float64 // how many of the two lie in the entry
+	ends   float64 // how many of the query's two ends lie in the entry
 	cuts   float64
 }
 
@@ -58,8 +58,9 @@ func (t *Tree) EstimateSearch(b *bolt.Bucket, region indexes.Region) (indexes.Es
 	return m.total, err
 }
 
-// EstimateCells predicts a traversal that reads the nodes in box that no one
-// cell contains, with so many cells along each dimension. Rows are those in box.
+// EstimateCells predicts a traversal that reads the nodes in box that lie in no
+// single cell, given the number of cells along each dimension. Rows are those in
+// box.
 func (t *Tree) EstimateCells(b *bolt.Bucket, box indexes.Box, cells []float64) (indexes.Estimate, error) {
 	m, top, err := t.newModel(b)
 	if err != nil || top.Len() == 0 {
@@ -90,7 +91,7 @@ func (t *Tree) EstimateNearest(b *bolt.Bucket, _ indexes.Target, k float64) (ind
 	return m.total, nil
 }
 
-// boxLike returns a box of about the volume and the place of region.
+// boxLike returns a box with roughly the volume and position of region.
 func (t *Tree) boxLike(region indexes.Region) indexes.Box {
 	box := partition.EmptyBox(t.format.Dims)
 	box.Lo, box.Hi = box.Hi, box.Lo // everything
@@ -119,7 +120,7 @@ func (t *Tree) boxLike(region indexes.Region) indexes.Box {
 	return box
 }
 
-// visit goes further down while few entries meet the region.
+// visit descends while at most pages entries match, and then applies the model.
 func (m *model) visit(branch *Branch, pages int) error {
 	mask := m.filter.Match(branch.Lo, branch.Hi)
 	if branch.Level == 1 || mask.Count() > pages {

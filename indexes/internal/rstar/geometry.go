@@ -45,25 +45,25 @@ func (s scale) margin(box indexes.Box) (sum float64) {
 	return sum
 }
 
-// shared is the size of what two boxes have in common. A size is a volume, with
-// a little thickness so that flat boxes still compare. In many dimensions, where
+// overlap is the size of the intersection of two boxes. A size is a volume, with a
+// little thickness added so that flat boxes still compare. In many dimensions, where
 // volumes leave the range of a float64, it is a margin.
-func (s scale) shared(a, b indexes.Box) float64 {
-	const thickness, mostForVolume = 1e-9, 8
+func (s scale) overlap(a, b indexes.Box) float64 {
+	const thickness, maxVolumeDims = 1e-9, 8
 	volume, margin := 1.0, 0.0
 	for dim, weight := range s {
 		side := min(a.Hi[dim], b.Hi[dim]) - max(a.Lo[dim], b.Lo[dim])
 		if side < 0 {
 			return 0
 		}
-		if margin += weight * side; dim < mostForVolume {
+		if margin += weight * side; dim < maxVolumeDims {
 			volume *= weight*side + thickness
 		}
 	}
-	if len(s) > mostForVolume {
+	if len(s) > maxVolumeDims {
 		return margin
 	}
 	return volume
 }
 
-func (s scale) size(box indexes.Box) float64 { return s.shared(box, box) }
+func (s scale) size(box indexes.Box) float64 { return s.overlap(box, box) }

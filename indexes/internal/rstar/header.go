@@ -5,15 +5,15 @@ import (
 	"math"
 
 	"pgmosaic/bolt"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 )
 
 // Page 0 is the header:
 //
-//	mark       one byte, 0xff, which is no level
+//	mark       one byte, 0xff, which is not a valid level
 //	leaves     uint64, how many there are
 //	branches   uint64
-//	weighed    uint64, the number of rows when the weights were last taken
+//	rescaledAt uint64, the number of rows when the weights were last computed
 //	weights    a float64 for each dimension
 //	top        a branch whose one entry is the root, or with none for no rows
 const (
@@ -22,10 +22,10 @@ const (
 	headerFixed = 1 + 3*8
 )
 
-// census is the part of the header that every write keeps up to date.
-type census struct{ leaves, branches, weighed int64 }
+// counters is the part of the header that every write keeps up to date.
+type counters struct{ leaves, branches, rescaledAt int64 }
 
-func (c *census) add(level int, nodes int64) {
+func (c *counters) add(level int, nodes int64) {
 	if level == 0 {
 		c.leaves += nodes
 	} else {
@@ -34,7 +34,7 @@ func (c *census) add(level int, nodes int64) {
 }
 
 type header struct {
-	census
+	counters
 	weights []byte
 	top     Branch
 }
@@ -53,22 +53,22 @@ func (t *Tree) readHeader(b *bolt.Bucket) (h header, err error) {
 	}
 	topAt := headerFixed + 8*t.format.Dims
 	if len(data) < topAt || data[0] != headerMark {
-		return h, damage.Errorf("page 0 is not the header of an R-tree")
+		return h, corrupt.Errorf("page 0 is not the header of an R-tree")
 	}
-	h.leaves, h.branches, h.weighed = int64(wordAt(data[1:], 0)), int64(wordAt(data[1:], 1)), int64(wordAt(data[1:], 2))
+	h.leaves, h.branches, h.rescaledAt = int64(wordAt(data[1:], 0)), int64(wordAt(data[1:], 1)), int64(wordAt(data[1:], 2))
 	h.weights = data[headerFixed:topAt]
 	if h.top, err = t.viewBranch(data[topAt:]); err != nil {
 		return h, err
 	}
 	if roots := int64(h.top.Len()); roots > 1 || h.branches < 0 || h.leaves < roots || h.rows() < h.leaves {
-		return h, damage.Errorf("the header of an R-tree claims %d roots, %d leaves and %d rows", roots, h.leaves, h.rows())
+		return h, corrupt.Errorf("the header of an R-tree claims %d roots, %d leaves and %d rows", roots, h.leaves, h.rows())
 	}
 	return h, nil
 }
 
-func (t *Tree) encodeHeader(c census, weights []float64, root *node) []byte {
+func (t *Tree) encodeHeader(c counters, weights []float64, root *node) []byte {
 	dst := []byte{headerMark}
-	for _, n := range []int64{c.leaves, c.branches, c.weighed} {
+	for _, n := range []int64{c.leaves, c.branches, c.rescaledAt} {
 		dst = binary.LittleEndian.AppendUint64(dst, uint64(n))
 	}
 	for _, weight := range weights {

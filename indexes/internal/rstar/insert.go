@@ -9,12 +9,12 @@ import (
 	"pgmosaic/indexes/internal/partition"
 )
 
-// entry is a row, or a subtree, on its way into a node.
+// entry is a row or a subtree that is being inserted.
 type entry struct {
 	box     indexes.Box
 	row     int32
 	subtree *node
-	packed  bool // the subtree was shaped without regard to its new neighbours
+	packed  bool // the subtree was bulk-packed, without regard to its new neighbours
 }
 
 func (e entry) hostLevel() int {
@@ -50,11 +50,11 @@ func (w *writer) insertRows(rows []int32) error {
 	return nil
 }
 
-// insert is that of the R*-tree. The root must not be below e's host.
+// insert is the R*-tree's insertion. The root's level must be at least e.hostLevel().
 func (w *writer) insert(e entry, reinserted *levelSet) error {
 	path := make([]*node, 0, 8)
 	for n := w.root; ; n = n.children[w.chooseChild(n, e.box)] {
-		if n.level > 0 || n.size() >= w.leaves.most { // a leaf that has room can stay closed
+		if n.level > 0 || n.size() >= w.leaves.max { // a leaf that has room can stay closed
 			if err := w.open(n); err != nil {
 				return err
 			}
@@ -67,10 +67,10 @@ func (w *writer) insert(e entry, reinserted *levelSet) error {
 	for depth, n := range slices.Backward(path) {
 		var parts []*node
 		switch {
-		case n.size() <= w.limits(n.level).most:
+		case n.size() <= w.limits(n.level).max:
 			return nil
 		case n.level == 1 && e.packed:
-			// Leaves packed a batch at a time are slivers along the batches' order.
+			// Leaves packed batch by batch are thin slices, so repack them together.
 			var err error
 			if parts, err = w.replace(n, nil); err != nil {
 				return err
@@ -94,7 +94,7 @@ func (w *writer) insert(e entry, reinserted *levelSet) error {
 	return nil
 }
 
-// chooseChild returns the child of n that box spoils least.
+// chooseChild is the R*-tree's ChooseSubtree: it returns the best child of n for box.
 func (w *writer) chooseChild(n *node, box indexes.Box) int {
 	best, least := -1, 0.0
 	for i, child := range n.children {
@@ -141,12 +141,12 @@ func (w *writer) union(a, b indexes.Box) indexes.Box {
 	return w.scratch
 }
 
-// addedOverlap is how much more child would share with its siblings, holding box.
+// addedOverlap is the growth in child's overlap with its siblings if it took box.
 func (w *writer) addedOverlap(parent, child *node, box indexes.Box) (added float64) {
 	grown := w.union(child.box, box)
 	for _, sibling := range parent.children {
 		if sibling != child && overlaps(grown, sibling.box) {
-			added += w.scale.shared(grown, sibling.box) - w.scale.shared(child.box, sibling.box)
+			added += w.scale.overlap(grown, sibling.box) - w.scale.overlap(child.box, sibling.box)
 		}
 	}
 	return added

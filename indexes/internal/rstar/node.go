@@ -7,8 +7,8 @@ import (
 	"pgmosaic/indexes/internal/summary"
 )
 
-// node is a node during a write. Until it is opened it is only what its parent
-// stores about it.
+// node is a node in memory during a write. Until it is opened it holds only what its
+// parent's entry stores.
 type node struct {
 	page      bolt.PageID // 0 until it is stored
 	level     int

@@ -7,8 +7,8 @@ import (
 	"pgmosaic/indexes/internal/partition"
 )
 
-// packing shares rows evenly among leaves, and each level among the next. It
-// cuts from the top down, at the middle node and across the widest dimension,
+// packing distributes rows evenly among leaves, and each level's nodes among their
+// parents. It splits top down, at the middle node and across the widest dimension,
 // so that the nodes of a tree of points do not overlap at any level.
 type packing struct {
 	points partition.Points
@@ -95,7 +95,7 @@ func (w *writer) divideAll(p *packing, done func(int, []int32)) error {
 // pack returns a new tree of rows, which it reorders and keeps.
 func (w *writer) pack(rows []int32) (*node, error) {
 	counts := []int{1}
-	if len(rows) > w.leaves.most {
+	if len(rows) > w.leaves.max {
 		counts[0] = ceilDiv(len(rows), w.leaves.packed)
 	}
 	for n := counts[0]; n > 1; counts = append(counts, n) {
@@ -122,7 +122,7 @@ func (w *writer) pack(rows []int32) (*node, error) {
 }
 
 func (t *Tree) branchesFor(children int) int {
-	if children <= t.branches.most {
+	if children <= t.branches.max {
 		return 1
 	}
 	return ceilDiv(children, t.branches.packed)

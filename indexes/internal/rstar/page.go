@@ -5,7 +5,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/summary"
@@ -69,12 +69,12 @@ func wordAt(run []byte, i int) uint64 { return binary.LittleEndian.Uint64(run[8*
 
 func (t *Tree) viewBranch(data []byte) (Branch, error) {
 	if len(data) < levelSize+countSize {
-		return Branch{}, damage.Errorf("an R-tree branch has only %d bytes", len(data))
+		return Branch{}, corrupt.Errorf("an R-tree branch has only %d bytes", len(data))
 	}
 	level, n := int(data[0]), int(binary.LittleEndian.Uint32(data[levelSize:]))
 	data = data[levelSize+countSize:]
-	if level < 1 || level > maxLevel || n > t.branches.most || n*t.entrySize() != len(data) {
-		return Branch{}, damage.Errorf("an R-tree branch of %d bytes claims %d entries at level %d", len(data), n, level)
+	if level < 1 || level > maxLevel || n > t.branches.max || n*t.entrySize() != len(data) {
+		return Branch{}, corrupt.Errorf("an R-tree branch of %d bytes claims %d entries at level %d", len(data), n, level)
 	}
 	corner := n * t.format.CornerSize()
 	rest := data[2*corner:]
@@ -105,11 +105,12 @@ func (t *Tree) appendBranch(dst []byte, level int, children []*node) []byte {
 	return dst
 }
 
-// readNode returns a node's page. That levels only fall ends every descent.
+// readNode returns a node's page. It checks the level, so that a corrupt tree cannot
+// make a descent loop.
 func readNode(b *bolt.Bucket, id bolt.PageID, level int) ([]byte, error) {
 	data, err := b.Page(id)
 	if err == nil && (len(data) < levelSize || int(data[0]) != level) {
-		return nil, damage.Errorf("page %d is not an R-tree node of level %d", id, level)
+		return nil, corrupt.Errorf("page %d is not an R-tree node of level %d", id, level)
 	}
 	return data, err
 }

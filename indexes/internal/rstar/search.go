@@ -6,7 +6,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/filter"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/nearest"
@@ -17,14 +17,14 @@ import (
 type Reader struct {
 	tree   *Tree
 	bucket *bolt.Bucket
-	unread int64 // nodes, so that shared children cannot multiply the work
+	unread int64 // nodes left to read, which bounds the work in a corrupt tree
 }
 
 // Reader starts a traversal.
 func (t *Tree) Reader(b *bolt.Bucket) Reader { return Reader{tree: t, bucket: b} }
 
-// Top comes first. It returns a branch whose one entry is the root, or that has
-// none if there are no rows.
+// Top must be called first. It returns a branch whose one entry is the root, or that
+// has none if there are no rows.
 func (r *Reader) Top() (Branch, error) {
 	h, err := r.tree.readHeader(r.bucket)
 	r.unread = h.leaves + h.branches
@@ -39,11 +39,11 @@ func (r *Reader) Branch(id bolt.PageID, level int) (Branch, error) {
 	return r.tree.readBranch(r.bucket, id, level)
 }
 
-// Expect starts to bring into the cache a branch that will be read soon.
-func (r *Reader) Expect(id bolt.PageID) { kernel.Prefetch(r.bucket.Peek(id)) }
+// Prefetch starts loading a branch that will be read soon into the CPU cache.
+func (r *Reader) Prefetch(id bolt.PageID) { kernel.Prefetch(r.bucket.Peek(id)) }
 
-// View is Leaf for a node whose rows its parent has counted. It does not touch the
-// page, so the caller can choose when to wait for that.
+// View is Leaf for a node whose row count is known from its parent. It does not
+// touch the page, so the caller can prefetch it first.
 func (r *Reader) View(l *leaf.Leaf, id bolt.PageID, rows int64) error {
 	if r.unread--; r.unread < 0 {
 		return errTooManyNodes
@@ -63,7 +63,7 @@ func (r *Reader) Leaf(id bolt.PageID) (leaf.Leaf, error) {
 	return r.tree.readLeaf(r.bucket, id)
 }
 
-var errTooManyNodes = damage.Errorf("an R-tree has more nodes than its header counts")
+var errTooManyNodes = corrupt.Errorf("an R-tree has more nodes than its header counts")
 
 // topLevel marks the header among the nodes that wait to be read.
 const topLevel = maxLevel + 1
@@ -80,7 +80,7 @@ func (t *Tree) Search(b *bolt.Bucket, region indexes.Region) indexes.Cursor {
 	return &cursor{reader: t.Reader(b), filter: filter.Filter{Region: region}, waiting: []nearest.Node{{Level: topLevel}}}
 }
 
-// cursor goes depth first, and hands over the rows of one leaf at a time.
+// cursor goes depth first, and returns the rows of one leaf at a time.
 type cursor struct {
 	reader  Reader
 	filter  filter.Filter
@@ -118,7 +118,7 @@ func (c *cursor) visit(n nearest.Node) error {
 	for i := range c.filter.Match(branch.Lo, branch.Hi).All() {
 		c.waiting = append(c.waiting, nearest.Node{Ref: uint64(branch.Child(i)), Level: int32(branch.Level - 1)})
 	}
-	slices.Reverse(c.waiting[first:]) // pages are found faster in rising order
+	slices.Reverse(c.waiting[first:]) // pages are found faster in ascending order
 	return nil
 }
 

@@ -10,7 +10,7 @@ func (w *writer) add(rows []int32) (err error) {
 	case w.root == nil:
 		w.root, err = w.pack(rows)
 		return err
-	case len(rows) < w.leaves.least:
+	case len(rows) < w.leaves.min:
 		return w.insertRows(rows)
 	case w.root.level == 0 || int64(len(rows)) >= w.root.count:
 		w.root, err = w.repack(rows, w.root)
@@ -29,25 +29,25 @@ func (w *writer) add(rows []int32) (err error) {
 	if err := s.packOutliers(); err != nil {
 		return err
 	}
-	if err := w.restore(); err != nil {
+	if err := w.rebalance(); err != nil {
 		return err
 	}
-	return w.insertRows(w.strays)
+	return w.insertRows(w.orphanRows)
 }
 
 // seeding is one bulk insertion. Its seed tree is the nodes that it has opened.
 type seeding struct {
 	*writer
 	outliers []int32
-	batchEnd int // in writer.rows; what lies beyond belongs to the graft under way
+	batchEnd int // in writer.rows; later rows belong to the current graft
 }
 
 // absorb adds a cluster to the subtree whose box contains it, the host. It
 // returns the nodes of the same level that take the host's place.
 func (s *seeding) absorb(host *node, cluster []int32) ([]*node, error) {
-	if len(cluster) < s.leaves.least {
-		// The input tree would be one short leaf, so its entries go in singly.
-		s.strays = append(s.strays, cluster...)
+	if len(cluster) < s.leaves.min {
+		// The input tree would be one underfull leaf, so its entries go in singly.
+		s.orphanRows = append(s.orphanRows, cluster...)
 		return []*node{host}, nil
 	}
 	if err := s.open(host); err != nil {
@@ -64,8 +64,9 @@ func (s *seeding) absorb(host *node, cluster []int32) ([]*node, error) {
 	return nodes, err
 }
 
-// growSeed takes the seed tree one level down, where the input tree is too low
-// to be an entry of its host or would be repacked with far more than itself.
+// growSeed extends the seed tree one level down. That is needed where the input tree
+// is too low to be an entry of its host, or would be repacked with far more rows
+// than its own.
 func (s *seeding) growSeed(host *node, cluster []int32) ([]*node, error) {
 	clusters, outliers := s.classify(host.children, cluster)
 	s.outliers = append(s.outliers, outliers...)
@@ -80,9 +81,9 @@ func (s *seeding) growSeed(host *node, cluster []int32) ([]*node, error) {
 	return s.regroup(host, children), nil
 }
 
-// regroup gives host other children, and divides it if they are too many.
+// regroup replaces host's children, and splits it if there are too many.
 func (s *seeding) regroup(host *node, children []*node) []*node {
-	if len(children) > s.branches.most {
+	if len(children) > s.branches.max {
 		s.release(host)
 		return s.group(children)
 	}
@@ -107,7 +108,7 @@ func (s *seeding) graft(host *node, cluster []int32) ([]*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	leaves := s.nodesAt(input, 0) // its root may be short, so host takes the entries
+	leaves := s.nodesAt(input, 0) // its root may be underfull, so host takes the entries
 	var overlapped, untouched []*node
 	rowsUntouched := int64(0)
 	for _, child := range host.children {
@@ -117,7 +118,7 @@ func (s *seeding) graft(host *node, cluster []int32) ([]*node, error) {
 			untouched, rowsUntouched = append(untouched, child), rowsUntouched+child.count
 		}
 	}
-	if rowsUntouched < host.count/2 || len(host.children)+len(leaves) > s.branches.most {
+	if rowsUntouched < host.count/2 || len(host.children)+len(leaves) > s.branches.max {
 		return s.replace(host, cluster)
 	}
 	if len(overlapped) > 0 {
@@ -140,7 +141,7 @@ func (w *writer) replace(host *node, rows []int32) ([]*node, error) {
 
 // fillLeaves adds a cluster to the leaves of host, if every one has room.
 func (s *seeding) fillLeaves(host *node, cluster []int32) (done bool) {
-	if host.count+int64(len(cluster)) > int64(len(host.children)*s.leaves.most) {
+	if host.count+int64(len(cluster)) > int64(len(host.children)*s.leaves.max) {
 		return false
 	}
 	shares, between := s.classify(host.children, cluster)
@@ -153,7 +154,7 @@ func (s *seeding) fillLeaves(host *node, cluster []int32) (done bool) {
 		shares[i] = append(shares[i], row)
 	}
 	for i, child := range host.children {
-		if child.size()+len(shares[i]) > s.leaves.most {
+		if child.size()+len(shares[i]) > s.leaves.max {
 			return false
 		}
 	}
@@ -166,37 +167,39 @@ func (s *seeding) fillLeaves(host *node, cluster []int32) (done bool) {
 	return true
 }
 
-// packOutliers makes an input tree of the outliers too, as they may be the whole
-// batch. Those in a leaf that would lie across the tree go in singly.
+// packOutliers packs the outliers into an input tree too, as they may be the whole
+// batch. The rows of a leaf that would overlap much of the tree are inserted one by
+// one.
 func (s *seeding) packOutliers() error {
-	if len(s.outliers) < s.leaves.least {
-		s.strays = append(s.strays, s.outliers...)
+	if len(s.outliers) < s.leaves.min {
+		s.orphanRows = append(s.orphanRows, s.outliers...)
 		return nil
 	}
 	input, err := s.pack(s.outliers)
 	if err != nil {
 		return err
 	}
-	return s.sift(input)
+	return s.orphanDisjoint(input)
 }
 
-// sift sets aside the largest parts of an input tree that lie clear of the tree.
-func (s *seeding) sift(input *node) error {
+// orphanDisjoint makes orphans of the largest subtrees of input that overlap few of
+// the tree's leaves, and of the remaining rows.
+func (s *seeding) orphanDisjoint(input *node) error {
 	const tolerated = 4 // leaves overlapped
 	left, err := s.countDownOverlaps(s.root, input, tolerated)
 	if left >= 0 {
 		s.setAside(input)
 		return err
 	}
-	s.strays = append(s.strays, input.rows...)
+	s.orphanRows = append(s.orphanRows, input.rows...)
 	for i := 0; i < len(input.children) && err == nil; i++ {
-		err = s.sift(input.children[i])
+		err = s.orphanDisjoint(input.children[i])
 	}
 	return err
 }
 
-// countDownOverlaps takes from left one for each leaf beneath n that overlaps
-// input, and stops once it is negative.
+// countDownOverlaps decrements left for each leaf beneath n that overlaps input, and
+// stops once it is negative.
 func (s *seeding) countDownOverlaps(n, input *node, left int) (_ int, err error) {
 	if !overlaps(n.box, input.box) {
 		return left, nil

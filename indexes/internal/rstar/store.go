@@ -24,14 +24,14 @@ func (w *writer) finish() error {
 			return err
 		}
 	}
-	return w.bucket.PutPage(headerPage, w.encodeHeader(w.census, w.scale, w.root))
+	return w.bucket.PutPage(headerPage, w.encodeHeader(w.counters, w.scale, w.root))
 }
 
 func (w *writer) allocate(n *node) (err error) {
 	if n.page != 0 {
 		return nil
 	}
-	w.census.add(n.level, 1)
+	w.counters.add(n.level, 1)
 	if len(w.freed) > 0 {
 		n.page, w.freed = w.freed[0], w.freed[1:]
 		return nil
@@ -83,9 +83,9 @@ func (w *writer) storeLeaf(n *node, b *leafBuffers) error {
 	if err != nil {
 		return err
 	}
-	w.storing.Lock()
+	w.bucketMu.Lock()
 	stored, err := w.peek(n)
-	w.storing.Unlock()
+	w.bucketMu.Unlock()
 	if err != nil {
 		return err
 	}
@@ -101,8 +101,8 @@ func (w *writer) putLeaf(n *node, page []byte) error {
 	}
 	n.count, n.summaries, n.rows, n.open, n.dirty = int64(l.Len()), w.summarizeLeaf(&l), nil, false, false
 	sealed := bolt.Seal(n.page, page)
-	w.storing.Lock()
-	defer w.storing.Unlock()
+	w.bucketMu.Lock()
+	defer w.bucketMu.Unlock()
 	return w.bucket.PutSealed(sealed)
 }
 

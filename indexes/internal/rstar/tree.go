@@ -8,11 +8,11 @@ import (
 )
 
 const (
-	// The default page has so many bytes for every 16 dimensions. An index does not
-	// record its default, so this is part of the on-disk format.
+	// defaultPageSize is in bytes per 16 dimensions. An index does not record its
+	// default, so this is part of the on-disk format.
 	defaultPageSize = 8 << 10
-	// leastCapacity is what a node holds even if it then exceeds its page size.
-	leastCapacity = 8
+	// minCapacity is what a node holds even if it then exceeds its page size.
+	minCapacity = 8
 )
 
 // Tree is an indexes.Index of points or rectangles.
@@ -24,14 +24,14 @@ type Tree struct {
 
 // limits are the numbers of entries in a node.
 type limits struct {
-	least  int // but for the root
-	packed int // which leaves room for later rows
-	most   int
+	min    int // the root is exempt
+	packed int // the fill of a bulk load, which leaves room for later rows
+	max    int
 }
 
 func limitsOf(capacity int) limits {
-	most := max(capacity, leastCapacity)
-	return limits{least: most * 4 / 10, packed: most * 9 / 10, most: most}
+	most := max(capacity, minCapacity)
+	return limits{min: most * 4 / 10, packed: most * 9 / 10, max: most}
 }
 
 // New returns the tree that spec describes.

@@ -9,7 +9,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/damage"
+	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
@@ -21,24 +21,24 @@ type writer struct {
 	ctx    context.Context
 	bucket *bolt.Bucket
 
-	root   *node // nil for no rows
-	census census
-	scale  scale
-	freed  []bolt.PageID // to be used again, or else deleted
+	root     *node // nil for no rows
+	counters counters
+	scale    scale
+	freed    []bolt.PageID // to be used again, or else deleted
 
-	// rows holds the rows to insert and those of every open leaf, so that moving
-	// a row is moving its position.
+	// rows holds the rows to insert and those of every open leaf. Nodes refer to them
+	// by position, so moving a row copies nothing.
 	rows indexes.Entries
 
-	// What has been set aside, to go into the tree when it is in shape again.
-	orphans []*node
-	strays  []int32
+	// Subtrees and rows that wait to be reinserted.
+	orphans    []*node
+	orphanRows []int32
 
 	keys    []float64 // scratch for partitioning
 	scratch indexes.Box
 
-	storing sync.Mutex    // guards the bucket while leaves are stored
-	encoded []leafBuffers // for each worker
+	bucketMu sync.Mutex    // guards the bucket while leaves are stored
+	encoded  []leafBuffers // for each worker
 }
 
 func (t *Tree) newWriter(ctx context.Context, b *bolt.Bucket) *writer {
@@ -54,7 +54,7 @@ func (t *Tree) openWriter(ctx context.Context, b *bolt.Bucket) (*writer, error) 
 		return nil, err
 	}
 	w := t.newWriter(ctx, b)
-	w.census = h.census
+	w.counters = h.counters
 	for dim := range w.scale {
 		w.scale[dim] = math.Float64frombits(wordAt(h.weights, dim))
 	}
@@ -81,7 +81,7 @@ func (t *Tree) Insert(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 	return w.write(entries)
 }
 
-// maxBatch leaves positions for as many stored rows again.
+// maxBatch leaves half of the int32 positions for stored rows.
 const maxBatch = math.MaxInt32 / 2
 
 func (w *writer) write(entries *indexes.Entries) error {
@@ -95,7 +95,7 @@ func (w *writer) write(entries *indexes.Entries) error {
 		w.format.Grow(&w.rows, len(batch))
 		w.format.Copy(&w.rows, entries, batch...)
 	}
-	if err := w.weigh(batch); err != nil {
+	if err := w.rescale(batch); err != nil {
 		return err
 	}
 	if err := w.add(batch); err != nil {
@@ -140,11 +140,11 @@ func (w *writer) open(n *node) error {
 	left := n.count
 	for _, child := range n.children {
 		if left -= child.count; child.count < 1 || left < 0 {
-			return miscounted(n)
+			return errWrongCount(n)
 		}
 	}
 	if left != 0 {
-		return miscounted(n)
+		return errWrongCount(n)
 	}
 	return w.cancelled()
 }
@@ -152,21 +152,21 @@ func (w *writer) open(n *node) error {
 // peek reads a closed leaf in place.
 func (w *writer) peek(n *node) (leaf.Leaf, error) {
 	l, err := w.readLeaf(w.bucket, n.page)
-	if err == nil && (int64(l.Len()+len(n.rows)) != n.count || l.Len() > w.leaves.most) {
-		err = miscounted(n)
+	if err == nil && (int64(l.Len()+len(n.rows)) != n.count || l.Len() > w.leaves.max) {
+		err = errWrongCount(n)
 	}
 	return l, cmp.Or(err, w.cancelled())
 }
 
-func miscounted(n *node) error {
-	return damage.Errorf("page %d of an R-tree does not hold the %d rows that its parent counts", n.page, n.count)
+func errWrongCount(n *node) error {
+	return corrupt.Errorf("page %d of an R-tree does not hold the %d rows that its parent counts", n.page, n.count)
 }
 
 func (w *writer) decode(n *node, l *leaf.Leaf) {
 	first := int32(len(w.rows.Rows))
 	w.format.Grow(&w.rows, l.Len())
 	w.format.Decode(&w.rows, l)
-	rows := make([]int32, l.Len(), w.leaves.most+1)
+	rows := make([]int32, l.Len(), w.leaves.max+1)
 	for i := range rows {
 		rows[i] = first + int32(i)
 	}
@@ -196,7 +196,7 @@ func (w *writer) newBranch(children ...*node) *node {
 func (w *writer) release(n *node) {
 	if n.page != 0 {
 		w.freed = append(w.freed, n.page)
-		w.census.add(n.level, -1)
+		w.counters.add(n.level, -1)
 		n.page = 0
 	}
 }

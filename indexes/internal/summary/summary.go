@@ -57,7 +57,7 @@ func MergeStored(s *indexes.Summary, kind indexes.MeasureKind, want indexes.Want
 	}
 }
 
-// Merge adds to s the values that other stands for.
+// Merge combines other into s.
 func Merge(s *indexes.Summary, kind indexes.MeasureKind, other *indexes.Summary) {
 	if other.Count == 0 {
 		return
@@ -114,8 +114,8 @@ func OfOne(s *indexes.Summary, kind indexes.MeasureKind, value uint64) {
 	}
 }
 
-// WithoutNulls returns the rows of mask that are in present, a stored mask, in
-// dst's storage if that will do.
+// WithoutNulls returns the rows of mask that are in present, a stored mask, reusing
+// dst's storage if possible.
 func WithoutNulls(dst, mask kernel.Mask, present []byte) kernel.Mask {
 	dst = dst[:0]
 	for w, word := range mask {
@@ -138,8 +138,8 @@ func extremes(kind indexes.MeasureKind, values []byte, mask kernel.Mask) (least,
 	return uint64(low), uint64(high)
 }
 
-// rank orders values as PostgreSQL does. Every NaN has the rank of one NaN,
-// above infinity.
+// rank maps a value to an integer in PostgreSQL's sort order: all NaNs are equal,
+// and above infinity.
 func rank(kind indexes.MeasureKind, value uint64) int64 {
 	const infinity, nan = 0x7ff << 52, 0xfff << 51
 	switch {

@@ -8,8 +8,9 @@ import (
 
 const aroundSignature = "func(keys, values *byte, rows int, cut float64, nextKeys, nextValues *byte) (below int, sumBelow, sumRest float64)"
 
-// sumAround prefetches a line for each that it reads. In one burst, the prefetches
-// would fill the processor's queue and hold up the work that they should overlap.
+// sumAround prefetches one cache line for each that it reads. Issued in one burst,
+// the prefetches would fill the processor's queue and stall the work that they
+// should overlap.
 func sumAround() {
 	laneNumbers := GLOBL("laneNumbers", RODATA|NOPTR)
 	for lane := range 4 {
@@ -22,7 +23,7 @@ func sumAround() {
 	left, offset, cut := Load(Param("rows"), GP64()), GP64(), YMM()
 	VBROADCASTSD(Load(Param("cut"), XMM()), cut)
 	XORQ(offset, offset)
-	// Each lane is its row less the number of rows, so its sign says that there is such a row.
+	// Each lane holds its row number minus the row count, so it is negative if the row exists.
 	present, rows := YMM(), YMM()
 	VMOVQ(left, rows.AsX())
 	VPBROADCASTQ(rows.AsX(), rows)

@@ -169,7 +169,7 @@ func distances(f format) {
 	leave()
 }
 
-// stepBack lowers row so that four rows from it on exist.
+// stepBack lowers row, if needed, so that four rows can be read from it.
 func stepBack(row, rows Register) {
 	last := copyOf(rows)
 	SUBQ(U8(4), last)

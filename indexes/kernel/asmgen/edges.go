@@ -6,8 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// unpackEdges takes eight cells at a time, which fill as many bytes as one has
-// bits. Control holds four registers: see UnpackEdges in package kernel.
+// unpackEdges takes eight cells at a time, which occupy bits bytes. control holds
+// four registers: see UnpackEdges in package kernel.
 func unpackEdges() {
 	function("unpackEdgesAVX2", "func(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)")
 	run, cells := Load(Param("dst"), GP64()), Load(Param("cells"), GP64())

@@ -7,21 +7,21 @@ import (
 	"pgmosaic/indexes"
 )
 
-// weigh makes the dimensions comparable, such as metres and microseconds, by
-// giving each the inverse of its spread as a weight. It takes the weights anew,
-// from a sample of the tree and the batch, each time that the rows have doubled.
-func (w *writer) weigh(batch []int32) error {
-	const samples, mostForColumns = 128, 4
+// rescale makes dimensions in different units comparable, such as metres and
+// microseconds, by weighting each by the inverse of its spread. It recomputes the
+// weights, from a sample of the tree and the batch, each time the rows double.
+func (w *writer) rescale(batch []int32) error {
+	const samples, maxColumnDims = 128, 4
 	var stored int64
 	if w.root != nil {
 		stored = w.root.count
 	}
 	total := stored + int64(len(batch))
-	if total == 0 || stored > 0 && total/2 < w.census.weighed {
+	if total == 0 || stored > 0 && total/2 < w.counters.rescaledAt {
 		return nil
 	}
-	w.census.weighed = total
-	if w.format.Float32 && w.format.Dims > mostForColumns { // a vector has one unit
+	w.counters.rescaledAt = total
+	if w.format.Float32 && w.format.Dims > maxColumnDims { // a vector has one unit
 		w.scale = slices.Repeat(scale{1}, w.format.Dims)
 		return nil
 	}
@@ -41,7 +41,7 @@ func (w *writer) weigh(batch []int32) error {
 		}
 	}
 	for dim, column := range columns {
-		// The ends are left out, or one wild key would flatten its dimension.
+		// Trim both ends, or one outlier would shrink its dimension's weight to nothing.
 		slices.Sort(column)
 		last, end := len(column)-1, len(column)/16
 		spread := cmp.Or(column[last-end]-column[end], column[last]-column[0], 1)
@@ -50,7 +50,7 @@ func (w *writer) weigh(batch []int32) error {
 	return nil
 }
 
-// sampleStored appends the lower corner of the row with so many before it.
+// sampleStored appends the lower corner of the stored row with the given rank.
 func (w *writer) sampleStored(columns [][]float64, rank int64) error {
 	n := w.root
 	for n.level > 0 {

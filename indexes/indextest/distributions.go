@@ -7,12 +7,12 @@ import (
 	"pgmosaic/indexes"
 )
 
-// A Shape is a distribution of points. It returns a function that draws one.
-type Shape func(r *rand.Rand, dims int) (draw func(point []float64))
+// A Distribution is a distribution of points. It returns a function that draws one.
+type Distribution func(r *rand.Rand, dims int) (draw func(point []float64))
 
 // Points draws n points, numbered from 0, whose coordinates are exact in float32.
-func Points(shape Shape, seed uint64, n, dims int) *indexes.Entries {
-	draw := shape(rand.New(rand.NewPCG(seed, 0)), dims)
+func Points(dist Distribution, seed uint64, n, dims int) *indexes.Entries {
+	draw := dist(rand.New(rand.NewPCG(seed, 0)), dims)
 	e := &indexes.Entries{Rows: make([]indexes.RowID, n), Lo: make([]float64, n*dims)}
 	for i := range e.Rows {
 		e.Rows[i] = indexes.RowID(i)
@@ -46,8 +46,9 @@ func Gaussian(r *rand.Rand, _ int) func([]float64) {
 	return eachCoordinate(func(int) float64 { return r.NormFloat64() })
 }
 
-// Clusters scatters points by spread around so many centres in the unit cube.
-func Clusters(count int, spread float64) Shape {
+// Clusters draws points around count centres in the unit cube, with standard
+// deviation spread.
+func Clusters(count int, spread float64) Distribution {
 	return func(r *rand.Rand, dims int) func([]float64) {
 		centres := make([]float64, count*dims)
 		Uniform(r, dims)(centres)
@@ -103,7 +104,7 @@ func flat(r *rand.Rand, _ int) func([]float64) {
 	})
 }
 
-// rising moves on with each point, as time does, among integers beyond 2^53.
+// rising increases with each point, like a timestamp, among integers beyond 2^53.
 func rising(r *rand.Rand, _ int) func([]float64) {
 	now := float64(1 << 60)
 	return eachCoordinate(func(dim int) float64 {
@@ -131,10 +132,10 @@ func tiny(r *rand.Rand, _ int) func([]float64) {
 	return eachCoordinate(func(int) float64 { return r.NormFloat64() * 1e-162 })
 }
 
-// Normalised scales each point of a shape to unit length, as a cosine index does.
-func Normalised(shape Shape) Shape {
+// Normalised scales each point of a distribution to unit length, as a cosine index does.
+func Normalised(dist Distribution) Distribution {
 	return func(r *rand.Rand, dims int) func([]float64) {
-		draw, origin := shape(r, dims), indexes.Target{Box: Point(make([]float64, dims))}
+		draw, origin := dist(r, dims), indexes.Target{Box: Point(make([]float64, dims))}
 		return func(point []float64) {
 			draw(point)
 			length := Distance(origin, Point(point))

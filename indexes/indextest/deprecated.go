@@ -1,0 +1,6 @@
+package indextest
+
+// Shape is the former name of Distribution.
+//
+// Deprecated: Use [Distribution].
+type Shape = Distribution
