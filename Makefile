@@ -9,7 +9,7 @@ GOLANGCI_LINT := $(LINT_DIR)/golangci-lint
 # Runs a command with PostgreSQL's binaries at hand, installing them if need be.
 WITH_POSTGRES := scripts/with-postgres '$(CACHE)'
 
-.PHONY: build test race lint linter demo bench dist generate clean
+.PHONY: build test race arm64 plans lint linter demo bench dist generate clean
 
 build:
 	$(GO) build -o bin/pgmosaic ./cmd/pgmosaic
@@ -19,10 +19,25 @@ PKG ?= ./...
 test:
 	@$(WITH_POSTGRES) $(GO) test $(TESTFLAGS) $(PKG)
 
-# The tests of what runs concurrently. Unoptimised, the parser's C compiles much sooner.
+# Runs the packages with concurrent code under the race detector, and e2e's
+# concurrent tests against a server built with it. Unoptimised, the parser's C
+# compiles much sooner.
+RACE_PKG ?= ./bolt ./pgwire ./.../parallel ./internal/lru ./internal/storage/table ./internal/server/...
+RACE_E2E ?= Concurrent|Cancel|Shutdown|Monitoring|PgxPool|SubscriptionLifeCycle|RemoteApply|FollowRandomChanges
+race: export CGO_CFLAGS = -O0
 race:
-	@CGO_CFLAGS=-O0 $(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) -run 'Group|Draft|Snapshot|Retr|Each|Concurrent|Cancel|Shutdown' \
-		./bolt ./indexes/internal/parallel ./internal/storage/table ./internal/server/session
+	@$(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) $(RACE_PKG)
+	@$(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) ./e2e -run '$(RACE_E2E)'
+
+# Runs the tests of what needs no C compiler on an emulated arm64.
+ARM64_PKG ?= ./bolt ./indexes/... ./internal/storage/... ./migrations
+arm64:
+	@scripts/install-packages qemu-user
+	GOOS=linux GOARCH=arm64 CGO_ENABLED=0 $(GO) test -exec qemu-aarch64 -timeout 1h $(TESTFLAGS) $(ARM64_PKG)
+
+# Rewrites the planner's golden files. Review the result with git diff.
+plans:
+	$(GO) test ./internal/sql/plan -run GoldenPlans -update
 
 linter: $(GOLANGCI_LINT)
 
@@ -36,9 +51,9 @@ $(LINT_DIR)/golangci-lint:
 demo: build
 	@bin/pgmosaic demo
 
-# For example: make bench BENCHFLAGS='-run mosaic'
+# The benchmark leaves out the peers that are missing. For example: make bench BENCHFLAGS='-run mosaic'
 bench:
-	@scripts/install-bench-peers
+	@scripts/install-packages python3-scipy python3-faiss dataset-fashion-mnist
 	@$(WITH_POSTGRES) $(GO) run ./bench -cache '$(CACHE)' $(BENCHFLAGS)
 
 # Writes dist/pgmosaic-VERSION-OS-ARCH.tar.gz.

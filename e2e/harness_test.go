@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"fmt"
 	"io/fs"
 	"log"
 	"os"
@@ -31,7 +32,33 @@ func TestMain(m *testing.M) {
 	if binary, err = serveproc.Build(context.Background(), dir); err != nil {
 		log.Panic(err)
 	}
+	// Under go test -race the binary has the detector too. Its reports go to files,
+	// since a server that a test kills has no exit status to tell of them.
+	reports := filepath.Join(dir, "race")
+	if err := os.Setenv("GORACE", fmt.Sprintf("log_path='%s' atexit_sleep_ms=0", reports)); err != nil {
+		log.Panic(err)
+	}
 	pgtest.Main(m)
+	if text := readAll(reports + ".*"); text != "" {
+		log.Panicf("the race detector reported on pgmosaic:\n%s", text)
+	}
+}
+
+// readAll concatenates the files that match a pattern.
+func readAll(pattern string) string {
+	paths, err := filepath.Glob(pattern)
+	if err != nil {
+		log.Panic(err)
+	}
+	var all []byte
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			log.Panic(err)
+		}
+		all = append(all, text...)
+	}
+	return string(all)
 }
 
 // statSources makes go test, which watches the files that tests look at, forget

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -21,10 +22,13 @@ const patience = time.Minute
 // Binary is the path of a pgmosaic executable.
 type Binary string
 
-// Build compiles the binary into dir. The working directory must be in the module.
+// Build compiles the binary into dir, with the race detector if the caller has
+// it. The working directory must be in the module.
 func Build(ctx context.Context, dir string) (Binary, error) {
 	path := filepath.Join(dir, "pgmosaic")
-	if out, err := exec.CommandContext(ctx, "go", "build", "-o", path, "pgmosaic/cmd/pgmosaic").CombinedOutput(); err != nil {
+	info, _ := debug.ReadBuildInfo()
+	race := info != nil && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+	if out, err := exec.CommandContext(ctx, "go", "build", fmt.Sprint("-race=", race), "-o", path, "pgmosaic/cmd/pgmosaic").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("go build: %w\n%s", err, out)
 	}
 	return Binary(path), nil
