@@ -106,7 +106,7 @@ func (c contender) judge(got, want []sqlcheck.Result) (verdict string, err error
 		return fmt.Sprintf("recall %.4f", recall(got, want)), nil
 	}
 	for i := range got {
-		if err := (sqlcheck.Match{Tolerance: sqlcheck.SumTolerance}).Compare(got[i], want[i]); err != nil {
+		if err := compareRows(got[i], want[i]); err != nil {
 			return "DIFFERENT", fmt.Errorf("query %d: %w", i+1, err)
 		}
 	}
@@ -114,6 +114,17 @@ func (c contender) judge(got, want []sqlcheck.Result) (verdict string, err error
 }
 
 // recall is the share of the wanted ids that were found. Extra ids count against it too.
+// compareRows allows for rounding only in the columns that are named sum.
+func compareRows(got, want sqlcheck.Result) error {
+	var match sqlcheck.Match
+	for i, column := range want.Columns {
+		if column.Name == "sum" {
+			match.Sums = append(match.Sums, i)
+		}
+	}
+	return match.Compare(got, want)
+}
+
 func recall(got, want []sqlcheck.Result) float64 {
 	found, total := 0, 0
 	for i := range got {

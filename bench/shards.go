@@ -112,7 +112,7 @@ func (t *trial) raceShards(title string, tables []string, next func() query, sql
 			got, d := t.ask(t.postgres, sql(table, q))
 			if j == 0 {
 				want = got
-			} else if err := (sqlcheck.Match{Tolerance: sqlcheck.SumTolerance}).Compare(got, want); err != nil {
+			} else if err := compareRows(got, want); err != nil {
 				t.check(fmt.Errorf("%s: %s and %s disagree: %w", title, table, tables[0], err))
 			}
 			if i >= 0 {

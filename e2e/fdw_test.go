@@ -67,8 +67,7 @@ func (a *attached) agree(t *testing.T, statements ...string) {
 		if err == nil && got.Tag != want.Tag {
 			err = fmt.Errorf("got %q, want %q", got.Tag, want.Tag)
 		}
-		match := sqlcheck.Match{InOrder: isOrdered(sql), Tolerance: sqlcheck.SumTolerance}
-		if err = errors.Join(err, match.Compare(got, want)); err != nil {
+		if err = errors.Join(err, matchFor(sql).Compare(got, want)); err != nil {
 			t.Errorf("%s:\n%v", sql, err)
 		}
 	}

@@ -28,8 +28,8 @@ import (
 //	-- plan: TEXT       the sidecar's plan must hold TEXT
 //	-- no plan: TEXT    the sidecar's plan must not
 //
-// Rows are compared in order if ORDER BY stands outside all parentheses. A file
-// that has the word FAMILY is run once with each index family in its place.
+// Rows are compared as matchFor says. A file that has the word FAMILY is run once
+// with each index family in its place.
 func TestScripts(t *testing.T) {
 	paths, err := filepath.Glob("testdata/sql/*.sql")
 	if err != nil || len(paths) == 0 {
@@ -83,19 +83,10 @@ func parseStep(text string) step {
 
 func (s step) has(name string) bool { return s.directives[name] != nil }
 
-var parenthesised = regexp.MustCompile(`\([^()]*\)`)
-
-func isOrdered(sql string) bool {
-	for parenthesised.MatchString(sql) {
-		sql = parenthesised.ReplaceAllString(sql, "")
-	}
-	return strings.Contains(sql, "ORDER BY")
-}
-
 func (p *pair) play(t *testing.T, s step) {
 	t.Helper()
 	p.checkPlan(t, s)
-	match := sqlcheck.Match{InOrder: isOrdered(s.sql), Tolerance: sqlcheck.SumTolerance}
+	match := matchFor(s.sql)
 	switch {
 	case s.has("sidecar"):
 		pgtest.Exec(t, p.sidecar, s.sql)

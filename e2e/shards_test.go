@@ -186,7 +186,7 @@ func (f *fleet) testMosaics(t *testing.T) {
 			FROM places WHERE at >= '2026-01-03+00' AND at < '2026-01-20+00' AND n < 12 GROUP BY 1, 2`},
 	} {
 		got, want := run(t, f.postgres, c.sharded), run(t, f.postgres, c.local)
-		if err := (sqlcheck.Match{Tolerance: sqlcheck.SumTolerance}).Compare(got, want); err != nil || len(want.Rows) == 0 {
+		if err := matchFor(c.local).Compare(got, want); err != nil || len(want.Rows) == 0 {
 			t.Fatalf("%s: %v, of %d cells", c.sharded, err, len(want.Rows))
 		}
 		for i, column := range want.Columns {

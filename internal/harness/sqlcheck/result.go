@@ -66,25 +66,30 @@ func (r Result) Lines() []string {
 	return lines
 }
 
-// SumTolerance allows for adding up float8 values in another order.
-const SumTolerance = 1e-9
+// sumTolerance is the relative error allowed for adding up float8 values in another order.
+const sumTolerance = 1e-9
 
 // Match says when two results hold the same rows. The zero Match wants the same
 // text in any order.
 type Match struct {
-	InOrder   bool
-	Tolerance float64 // relative, for float8 columns
+	InOrder bool
+	// Sums lists the columns, from 0, that depend on the order of additions.
+	// Those of type float8 may differ in their last digits.
+	Sums []int
 }
 
 // Compare describes the first difference between the rows of two results, or
 // returns nil.
 func (m Match) Compare(got, want Result) error {
+	m.Sums = slices.DeleteFunc(slices.Clone(m.Sums), func(i int) bool {
+		return i >= len(want.Columns) || want.Columns[i].DataTypeOID != pgtype.Float8OID
+	})
 	gotRows, wantRows := got.Rows, want.Rows
 	if !m.InOrder {
-		gotRows, wantRows = sorted(gotRows), sorted(wantRows)
+		gotRows, wantRows = m.sorted(gotRows), m.sorted(wantRows)
 	}
 	for i := range min(len(gotRows), len(wantRows)) {
-		if !m.sameRow(gotRows[i], wantRows[i], want.Columns) {
+		if !m.sameRow(gotRows[i], wantRows[i]) {
 			return fmt.Errorf("row %d of %d is %s, want %s of %d", i+1, len(gotRows), gotRows[i], wantRows[i], len(wantRows))
 		}
 	}
@@ -94,24 +99,45 @@ func (m Match) Compare(got, want Result) error {
 	return nil
 }
 
-func sorted(rows []Row) []Row {
-	return slices.SortedFunc(slices.Values(rows), slices.Compare)
+// sorted orders by the exact columns first, so that rounding cannot pair the wrong rows.
+func (m Match) sorted(rows []Row) []Row {
+	return slices.SortedFunc(slices.Values(rows), func(a, b Row) int {
+		for i := range a {
+			if a[i] != b[i] && !slices.Contains(m.Sums, i) {
+				return strings.Compare(a[i], b[i])
+			}
+		}
+		for i := range a {
+			if a[i] != b[i] && !near(a[i], b[i]) {
+				return cmp.Or(cmp.Compare(number(a[i]), number(b[i])), strings.Compare(a[i], b[i]))
+			}
+		}
+		return 0
+	})
 }
 
-func (m Match) sameRow(got, want Row, columns []pgconn.FieldDescription) bool {
+func (m Match) sameRow(got, want Row) bool {
 	if len(got) != len(want) {
 		return false
 	}
 	for i := range want {
-		if got[i] != want[i] && (columns[i].DataTypeOID != pgtype.Float8OID || !m.near(got[i], want[i])) {
+		if got[i] != want[i] && (!slices.Contains(m.Sums, i) || !near(got[i], want[i])) {
 			return false
 		}
 	}
 	return true
 }
 
-func (m Match) near(got, want string) bool {
-	a, errA := strconv.ParseFloat(got, 64)
-	b, errB := strconv.ParseFloat(want, 64)
-	return cmp.Or(errA, errB) == nil && math.Abs(a-b) < m.Tolerance*math.Abs(b)
+func near(got, want string) bool {
+	a, b := number(got), number(want)
+	return math.Abs(a-b) < sumTolerance*math.Abs(b)
+}
+
+// number reads a float8. NULL gives NaN, which is near nothing.
+func number(text string) float64 {
+	f, err := strconv.ParseFloat(text, 64)
+	if err != nil {
+		return math.NaN()
+	}
+	return f
 }

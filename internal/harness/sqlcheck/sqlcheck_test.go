@@ -12,7 +12,7 @@ func TestMain(m *testing.M) { pgtest.Main(m) }
 
 func TestMatch(t *testing.T) {
 	conn := pgtest.Connect(t)
-	loose := sqlcheck.Match{Tolerance: sqlcheck.SumTolerance}
+	loose := sqlcheck.Match{Sums: []int{0}}
 	for _, c := range []struct {
 		got, want string
 		match     sqlcheck.Match
@@ -31,6 +31,10 @@ func TestMatch(t *testing.T) {
 		{"SELECT 0.3001::float8", "SELECT 0.3::float8", loose, false},
 		{"SELECT 1::float8", "SELECT 'Infinity'::float8", loose, false},
 		{"SELECT 1000000000001", "SELECT 1000000000000", loose, false},
+		{"SELECT NULL::float8", "SELECT 'NaN'::float8", loose, false},
+		{"SELECT 1::float8, 0.1::float8 + 0.2", "SELECT 1::float8, 0.3::float8", loose, false},
+		{"VALUES (0.1::float8 + 0.2, 'a'), (0.3, 'b')", "VALUES (0.3::float8, 'a'), (0.1::float8 + 0.2, 'b')", loose, true},
+		{"VALUES (9.999999999999998::float8), (5)", "VALUES (10::float8), (5)", loose, true},
 	} {
 		got, gotErr := sqlcheck.Run(t.Context(), conn, c.got)
 		want, wantErr := sqlcheck.Run(t.Context(), conn, c.want)
