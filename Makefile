@@ -83,11 +83,14 @@ fuzz:
 papers:
 	$(GO) run ./bench/papers -plots docs/plots $(PAPERSFLAGS)
 
-# Compares 100,000 generated statements with PostgreSQL.
+# Compares generated statements with PostgreSQL, and then with pgvector, which micromamba fetches.
 .PHONY: differential
 SEED ?= 1
+ROUNDS ?= 40
+DIFFERENTIAL = $(GO) test ./e2e -run Differential -timeout 2h $(TESTFLAGS) -differential.rounds $(ROUNDS) -differential.seed $(SEED)
 differential:
-	@$(WITH_POSTGRES) $(GO) test ./e2e -run Differential -timeout 1h -differential.count 100000 -differential.seed $(SEED)
+	@$(WITH_POSTGRES) $(DIFFERENTIAL)
+	@scripts/with-postgres-major --with pgvector 18 $(DIFFERENTIAL) -differential.pgvector
 
 # Runs the postgres_fdw suite from other major versions, which micromamba fetches.
 .PHONY: fdw

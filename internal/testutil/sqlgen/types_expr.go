@@ -2,26 +2,9 @@ package sqlgen
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"regexp"
 	"strings"
 )
-
-// Generator gives the same statements for the same seed.
-type Generator struct {
-	random  *rand.Rand
-	aliases []string // of the tables whose columns are in sight
-	writing bool     // the statement changes the table wide
-}
-
-// New returns a generator.
-func New(seed uint64) *Generator { return &Generator{random: rand.New(rand.NewPCG(seed, 0))} }
-
-func pick[T any](g *Generator, choices []T) T { return choices[g.random.IntN(len(choices))] }
-
-func (g *Generator) oneOf(choices ...string) string { return pick(g, choices) }
-
-func (g *Generator) oneIn(n int) bool { return g.random.IntN(n) == 0 }
 
 // kindWhere picks a kind that passes a test.
 func (g *Generator) kindWhere(test func(*kind) bool) *kind {
@@ -118,7 +101,7 @@ func (g *Generator) condition() string {
 func (g *Generator) subquery() string {
 	outer, k := g.aliases, g.comparable()
 	operand, alias := g.column(k), fmt.Sprint("q", len(outer))
-	table := pick(g, tables).name
+	table := g.oneOf("wide", "few")
 	if g.writing { // through postgres_fdw, with any server, a subquery would see the statement's own changes
 		table = "few"
 	}
@@ -148,20 +131,11 @@ func (g *Generator) aggregate() string {
 		"sum("+number+")", "avg("+number+")", "var_samp("+number+")", g.oneOf("min(", "max(")+g.key(ranged)+")",
 		"bool_or("+g.expr(kindOf("b"), 1)+")", "array_agg(DISTINCT "+g.key(kindOf("i"))+")",
 		"stddev_pop("+number+")", "bit_or("+g.expr(kindOf("i"), 1)+")", "string_agg(DISTINCT "+g.key(kindOf("t"))+", ',')",
-		"mode() WITHIN GROUP (ORDER BY "+g.key(g.comparable())+")", "count("+pick(g, g.aliases)+")",
+		"mode() WITHIN GROUP (ORDER BY "+g.key(g.comparable())+")", "count("+pick(g, g.aliases)+".*)",
 		"percentile_disc(0.5) WITHIN GROUP (ORDER BY "+g.key(kindOf("l"))+")",
 	)
 	if g.oneIn(6) {
 		call += " FILTER (WHERE " + g.expr(kindOf("b"), 1) + ")"
 	}
 	return call
-}
-
-// list joins up to most results of item with commas.
-func (g *Generator) list(most int, item func() string) string {
-	items := make([]string, 1+g.random.IntN(most))
-	for i := range items {
-		items[i] = item()
-	}
-	return strings.Join(items, ", ")
 }

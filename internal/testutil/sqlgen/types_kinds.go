@@ -1,7 +1,6 @@
 package sqlgen
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -93,49 +92,4 @@ var failures = []string{
 	"{i} / {s}", "{n} / {i}", "{l} * {l}", "{l}::int", "{f}::smallint", "{t}::int", "sqrt({f})", "ln({n})", "{n}::numeric(3,1)",
 	"substr({t}, 1, {s})", "{d} - {d}", "make_date(2026, {s}, 1)", "{t}::uuid", "{t}::jsonb", "chr({i})", "acos({f})", "power({f}, {f})", "{s} * {s} * 100::smallint", "jsonb_array_length({j})",
 	"({j} -> 'k')::float8", "cube({ia}::float8[])", "factorial({s} + 0::bigint) / {s}",
-}
-
-// The tables, and how many rows each starts with.
-var tables = []struct {
-	name string
-	rows int
-}{{"wide", 120}, {"few", 9}}
-
-// Setup returns the statements that create and fill the tables.
-func (g *Generator) Setup() (statements []string) {
-	columns := []string{"id integer PRIMARY KEY"}
-	for _, k := range kinds {
-		columns = append(columns, k.column+" "+k.declared)
-	}
-	for _, t := range tables {
-		rows := make([]string, t.rows)
-		for id := range rows {
-			rows[id] = g.row(id)
-		}
-		statements = append(statements,
-			fmt.Sprintf("CREATE TABLE %s (%s)", t.name, strings.Join(columns, ", ")),
-			fmt.Sprintf("INSERT INTO %s VALUES %s", t.name, strings.Join(rows, ", ")))
-	}
-	return statements
-}
-
-func (g *Generator) row(id int) string {
-	values := []string{fmt.Sprint(id)}
-	for i := range kinds {
-		values = append(values, g.literal(&kinds[i]))
-	}
-	return "(" + strings.Join(values, ", ") + ")"
-}
-
-// Indexes are for the sidecar alone: they must change no answer.
-var Indexes = []string{
-	"CREATE INDEX ON wide USING artree (i, f) INCLUDE (l, s, f)",
-	"CREATE INDEX ON wide USING artree (ts, s) INCLUDE (i)",
-	"CREATE INDEX ON wide USING rtree (bx)",
-	"CREATE INDEX ON wide USING csp (l, r, n, d)",
-	"CREATE INDEX ON wide USING aba (c)",
-	"CREATE INDEX ON wide USING spyramid (p)",
-	"CREATE INDEX ON wide USING btree (t, tz)",
-	"CREATE INDEX ON wide USING btree (ch)",
-	"CREATE INDEX ON few USING btree (s)",
 }
