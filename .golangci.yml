@@ -47,9 +47,9 @@ linters:
         indexes:
           files: ["**/indexes/**"]
           list-mode: lax
-          allow: [pgmosaic/bolt, pgmosaic/indexes]
+          allow: [pgmosaic/bolt, pgmosaic/indexes, pgmosaic/internal/parallel]
           deny:
-            - {pkg: pgmosaic/, desc: indexes import only bolt}
+            - {pkg: pgmosaic/, desc: indexes import only bolt and the pool of workers}
             - {pkg: github.com/pganalyze/, desc: indexes know no SQL}
             - {pkg: github.com/jackc/, desc: indexes know no protocol}
         pgwire:

@@ -28,6 +28,7 @@ type step func(*bolt.Tx) error
 // steps[n] starts from version n. Version 0 is an empty file.
 var steps = []step{
 	createCatalog,
+	allowColumns,
 }
 
 // Run applies the steps that the store lacks.

@@ -7,8 +7,8 @@ import (
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/option"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/projection"
+	"pgmosaic/internal/parallel"
 )
 
 // Family is the adaptive-bit-allocation tree.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/internal/parallel"
 )
 
 // minFill is the paper's Minfill: the percentage of an overfull node's entries

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"pgmosaic/indexes/internal/parallel"
+	"pgmosaic/internal/parallel"
 )
 
 const (

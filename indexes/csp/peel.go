@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
+	"pgmosaic/internal/parallel"
 )
 
 // slab is a leaf, and the face of the data that it was peeled from: twice the

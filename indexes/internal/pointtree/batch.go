@@ -8,8 +8,8 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes/internal/codes"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/kernel"
+	"pgmosaic/internal/parallel"
 )
 
 // Sizes in bytes of codes.

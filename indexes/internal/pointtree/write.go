@@ -11,8 +11,8 @@ import (
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/codes"
 	"pgmosaic/indexes/internal/leaf"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/internal/parallel"
 )
 
 // Writer changes the nodes of a tree. The family sets Root and Height, and ends

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"pgmosaic/indexes/internal/leaf"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/kernel"
+	"pgmosaic/internal/parallel"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 
 	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/kernel"
+	"pgmosaic/internal/parallel"
 )
 
 // Projection is a view of a page, which is

@@ -3,8 +3,8 @@ package rstar
 import (
 	"slices"
 
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/internal/parallel"
 )
 
 // packing distributes rows evenly among leaves, and each level's nodes among their

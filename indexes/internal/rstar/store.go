@@ -4,9 +4,9 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/leaf"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/summary"
 	"pgmosaic/indexes/kernel"
+	"pgmosaic/internal/parallel"
 )
 
 // finish stores every node that changed, and the header.

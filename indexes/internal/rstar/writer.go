@@ -11,8 +11,8 @@ import (
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
-	"pgmosaic/indexes/internal/parallel"
 	"pgmosaic/indexes/internal/partition"
+	"pgmosaic/internal/parallel"
 )
 
 // writer is one Build, Insert or Delete.

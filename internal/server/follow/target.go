@@ -9,6 +9,7 @@ import (
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/table"
@@ -135,15 +136,15 @@ func (t *target) find(tuple *pglogrepl.TupleData) (id row.ID, err error) {
 	if _, err := t.decode(tuple, t.sought); err != nil {
 		return 0, err
 	}
-	var r row.Row
 	if ix, unique := t.bestIndex(); unique {
+		var r row.Row
 		if id, r, _, err = t.writer.Conflict(ix, t.sought); len(r) > 0 {
 			t.projection.Decode(r, t.found)
 		}
 	} else {
-		id, r, err = t.search(ix)
+		id, err = t.search(ix)
 	}
-	if err == nil && len(r) == 0 {
+	if err == nil && id == 0 {
 		err = t.errMissing()
 	}
 	return id, err
@@ -166,37 +167,43 @@ func (t *target) bestIndex() (best *catalog.Index, unique bool) {
 	return best, false
 }
 
-func (t *target) matches(r row.Row) bool {
-	t.projection.Decode(r, t.found)
-	return !slices.ContainsFunc(t.identity, func(position int) bool { return !t.found[position].Identical(t.sought[position]) })
+func (t *target) matches(tuple heap.Tuple) (bool, error) {
+	if err := tuple.Decode(t.projection, t.found); err != nil {
+		return false, table.Translate(err)
+	}
+	return !slices.ContainsFunc(t.identity, func(position int) bool { return !t.found[position].Identical(t.sought[position]) }), nil
 }
 
-// search returns the first row that matches, through ix unless that is nil. The
-// row lives as long as the change, whose snapshot it shares.
-func (t *target) search(ix *catalog.Index) (row.ID, row.Row, error) {
+// search returns the first row that matches, or 0, through ix unless that is nil. Its
+// values in t.found live as long as the change, whose snapshot they share.
+func (t *target) search(ix *catalog.Index) (row.ID, error) {
 	snapshot, err := t.change.Step()
 	if err != nil {
-		return 0, nil, err
+		return 0, err
 	}
 	defer snapshot.Close()
 	reader, err := snapshot.Reader(t.table)
 	if err != nil {
-		return 0, nil, err
+		return 0, err
 	}
 	if ix != nil {
 		return t.searchIndex(reader, ix)
 	}
 	for rows := reader.Scan(); ; {
-		if id, r, err := rows.Next(t.change.ctx); len(r) == 0 || t.matches(r) {
-			return id, r, err
+		id, tuple, err := rows.Next(t.change.ctx)
+		if !tuple.Exists() {
+			return 0, err
+		}
+		if ok, err := t.matches(tuple); ok || err != nil {
+			return id, err
 		}
 	}
 }
 
-func (t *target) searchIndex(reader *table.Reader, ix *catalog.Index) (row.ID, row.Row, error) {
+func (t *target) searchIndex(reader *table.Reader, ix *catalog.Index) (row.ID, error) {
 	ordered, err := reader.Ordered(ix)
 	if err != nil {
-		return 0, nil, err
+		return 0, err
 	}
 	key, _ := indexkey.NewEncoder(t.table, ix).AppendValues(nil, t.sought)
 	entries, err := ordered.Scan(btree.Range{Lo: key, Hi: append(slices.Clip(key), btree.Top)})
@@ -205,12 +212,14 @@ func (t *target) searchIndex(reader *table.Reader, ix *catalog.Index) (row.ID, r
 		if entry, err = entries.Next(); entry == nil {
 			break
 		}
-		var r row.Row
-		if r, err = reader.Fetch(entry.ID()); len(r) > 0 && t.matches(r) {
-			return entry.ID(), r, nil
+		var tuple heap.Tuple
+		if tuple, err = reader.Find(entry.ID()); tuple.Exists() {
+			if ok, err := t.matches(tuple); ok || err != nil {
+				return entry.ID(), err
+			}
 		}
 	}
-	return 0, nil, table.Translate(err)
+	return 0, table.Translate(err)
 }
 
 func (t *target) errMissing() error {

@@ -10,7 +10,6 @@ import (
 type candidate struct {
 	keys []types.Value
 	id   row.ID
-	row  row.Row
 }
 
 // candidates is a heap with the first row in order on top.

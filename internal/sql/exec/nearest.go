@@ -6,6 +6,7 @@ import (
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
@@ -93,15 +94,21 @@ func (s *nearestScan) next() (bool, error) {
 		return false, nil
 	}
 	best := s.queue.pop()
-	s.decode(best.id, best.row)
+	tuple, err := s.reader.Find(best.id)
+	if err == nil {
+		err = s.decode(best.id, tuple)
+	}
+	if err != nil {
+		return false, err
+	}
 	return true, s.memory.charge(-s.candidateSize())
 }
 
 // step considers the row ahead.
 func (s *nearestScan) step() error {
-	r, err := s.reader.Fetch(s.ahead.Row)
-	if err == nil && len(r) > 0 {
-		err = s.consider(s.ahead.Row, r)
+	tuple, err := s.reader.Find(s.ahead.Row)
+	if tuple.Exists() {
+		err = s.consider(s.ahead.Row, tuple)
 	}
 	if err != nil {
 		return err
@@ -118,19 +125,19 @@ func (s *nearestScan) step() error {
 
 func (s *nearestScan) considerAll(rows *table.Scanner) error {
 	for {
-		id, r, err := rows.Next(s.run.Context())
-		if len(r) == 0 || err != nil {
+		id, tuple, err := rows.Next(s.run.Context())
+		if !tuple.Exists() {
 			return err
 		}
-		if err := s.consider(id, r); err != nil {
+		if err := s.consider(id, tuple); err != nil {
 			return err
 		}
 	}
 }
 
 // consider queues a row if it passes the filter, and has not been queued before.
-func (s *nearestScan) consider(id row.ID, r row.Row) error {
-	if ok, err := s.admit(id, r); !ok || s.passed[id] {
+func (s *nearestScan) consider(id row.ID, tuple heap.Tuple) error {
+	if ok, err := s.admit(id, tuple); !ok || s.passed[id] {
 		return err
 	}
 	if s.passed != nil {
@@ -140,7 +147,7 @@ func (s *nearestScan) consider(id row.ID, r row.Row) error {
 	if err := eval.Into(keys, s.keys); err != nil {
 		return err
 	}
-	s.queue.push(candidate{keys, id, r})
+	s.queue.push(candidate{keys, id})
 	if err := s.memory.charge(s.candidateSize()); err != nil {
 		return err
 	}

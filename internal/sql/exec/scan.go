@@ -6,6 +6,7 @@ import (
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/plan/indexmatch"
 	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
@@ -33,14 +34,19 @@ func (r *run) newTableRead(read *plan.Read) *tableRead {
 	}
 }
 
-func (t *tableRead) decode(id row.ID, r row.Row) {
-	t.projection.Decode(r, t.run.Slots)
+func (t *tableRead) decode(id row.ID, tuple heap.Tuple) error {
 	t.run.Slots[t.scan.RowID] = types.NewInt(int64(id))
+	if err := tuple.Decode(t.projection, t.run.Slots); err != nil {
+		return table.Translate(err)
+	}
+	return nil
 }
 
 // admit puts a row in the slots, and reports whether it passes the filter.
-func (t *tableRead) admit(id row.ID, r row.Row) (bool, error) {
-	t.decode(id, r)
+func (t *tableRead) admit(id row.ID, tuple heap.Tuple) (bool, error) {
+	if err := t.decode(id, tuple); err != nil {
+		return false, err
+	}
 	if ok, err := t.filter.hold(); ok || err != nil {
 		return ok, err
 	}
@@ -50,21 +56,21 @@ func (t *tableRead) admit(id row.ID, r row.Row) (bool, error) {
 
 // fetch is admit for a row id from an index. The row may have been deleted.
 func (t *tableRead) fetch(id row.ID) (bool, error) {
-	r, err := t.reader.Fetch(id)
-	if len(r) == 0 || err != nil {
+	tuple, err := t.reader.Find(id)
+	if !tuple.Exists() {
 		return false, err
 	}
-	return t.admit(id, r)
+	return t.admit(id, tuple)
 }
 
 // nextOf advances to the next of a scanner's rows that passes the filter.
 func (t *tableRead) nextOf(rows *table.Scanner) (bool, error) {
 	for ctx := t.run.Context(); ; {
-		id, r, err := rows.Next(ctx)
-		if len(r) == 0 || err != nil {
+		id, tuple, err := rows.Next(ctx)
+		if !tuple.Exists() {
 			return false, err
 		}
-		if ok, err := t.admit(id, r); ok || err != nil {
+		if ok, err := t.admit(id, tuple); ok || err != nil {
 			return ok, err
 		}
 	}

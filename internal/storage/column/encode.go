@@ -35,11 +35,7 @@ func (e *Encoder) Encode(t *types.Type, values []types.Value) Encoded {
 		}
 	}
 	if e.nulls == len(values) {
-		h := Header{Format: Format{Encoding: Dictionary}, Nulls: e.nulls}
-		if t.Layout == types.LayoutBytes {
-			return Encoded{Header: h, Body: make([]byte, 4)}
-		}
-		return Encoded{Header: h, Body: make([]byte, 8)}
+		return Nulls(t, len(values))
 	}
 	format, ok := e.findKeys(t)
 	if !ok {
@@ -61,6 +57,15 @@ func (e *Encoder) Encode(t *types.Type, values []types.Value) Encoded {
 		}
 	}
 	return Encoded{Header: h, Body: e.packCodes(&h, 0)}
+}
+
+// Nulls returns the chunk of rows that are all NULL: a dictionary of one unused entry.
+func Nulls(t *types.Type, rows int) Encoded {
+	h := Header{Format: Format{Encoding: Dictionary}, Nulls: rows}
+	if t.Layout == types.LayoutBytes {
+		return Encoded{Header: h, Body: make([]byte, 4)}
+	}
+	return Encoded{Header: h, Body: make([]byte, 8)}
 }
 
 // findKeys fills keys for a linear encoding, if the values allow one.

@@ -10,7 +10,8 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// Header is a heap's metadata. It is stored apart from the blocks, under headerKey,
+// Header is a heap's metadata. Its counts cover both groups and blocks.
+// It is stored apart from the blocks, under headerKey,
 // as little-endian uint64s: the fields in order, and then a column position and a
 // value for each identity counter.
 type Header struct {

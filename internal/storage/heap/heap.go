@@ -1,10 +1,10 @@
 package heap
 
 import (
-	"context"
 	"fmt"
 
 	"pgmosaic/bolt"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/row"
 )
 
@@ -12,35 +12,74 @@ import (
 // The zero Heap has no rows, and can be written once it is moved to a bucket.
 type Heap struct {
 	Header
-	bucket *bolt.Bucket
-	recent block // of the last Fetch
+	Columns []catalog.Column // of the table; rows may lack the last of them
+
+	bucket    *bolt.Bucket
+	sealed    sealedCounts
+	directory directory // nil until it is needed
+
+	// Where the last Find ended.
+	recentBlock block
+	recentGroup *Group
 }
 
 // Open reads the heap in a bucket.
-func Open(b *bolt.Bucket) (Heap, error) {
+func Open(b *bolt.Bucket, columns []catalog.Column) (h Heap, err error) {
 	data, _, err := b.Get(headerKey)
 	if err != nil {
-		return Heap{}, err
+		return h, err
 	}
-	header, err := parseHeader(data)
-	return Heap{Header: header, bucket: b}, err
+	if h.Header, err = parseHeader(data); err != nil {
+		return h, err
+	}
+	h.Columns, h.bucket = columns, b
+	return h, h.sealed.load(b)
 }
 
-// Fetch returns a row, or an empty one if there is none with that id.
-func (h *Heap) Fetch(id row.ID) (row.Row, error) {
+// Find returns the row with an id, if there is one. It is valid until the next call.
+func (h *Heap) Find(id row.ID) (Tuple, error) {
+	if id < h.sealed.end {
+		return h.findSealed(id)
+	}
 	page, slot := locate(id)
 	if page == 0 || page > h.lastPage {
-		return nil, nil
+		return Tuple{}, nil
 	}
-	if page != h.recent.page {
+	if page != h.recentBlock.page {
 		b, err := h.findBlock(page)
 		if b.page != page {
-			return nil, err
+			return Tuple{}, err
 		}
-		h.recent = b
+		h.recentBlock = b
 	}
-	return h.recent.row(slot), nil
+	return TupleOf(h.recentBlock.row(slot)), nil
 }
+
+func (h *Heap) findSealed(id row.ID) (Tuple, error) {
+	if h.recentGroup == nil {
+		h.recentGroup = new(Group)
+	}
+	g := h.recentGroup
+	if !g.spans(id) {
+		if err := h.loadDirectory(); err != nil {
+			return Tuple{}, err
+		}
+		i := h.directory.find(id)
+		if i < 0 {
+			return Tuple{}, nil
+		}
+		if err := g.open(h, h.directory.entry(i)); err != nil {
+			return Tuple{}, err
+		}
+	}
+	if position, ok := g.Position(id); ok && !g.IsDeleted(position) {
+		return g.Tuple(position), nil
+	}
+	return Tuple{}, nil
+}
+
+// forget drops what the handle has cached, ahead of a write.
+func (h *Heap) forget() { h.recentBlock, h.recentGroup = block{}, nil }
 
 // findBlock returns the first block at or after page from, which must not exceed lastPage.
 func (h *Heap) findBlock(from bolt.PageID) (block, error) {
@@ -48,87 +87,10 @@ func (h *Heap) findBlock(from bolt.PageID) (block, error) {
 	if err != nil {
 		return block{}, err
 	}
-	if found {
+	if found && id <= h.lastPage {
 		if b, err := parseBlock(id, page); err != nil || b.previous < from {
 			return b, err
 		}
 	}
 	return block{}, fmt.Errorf("%w: a block of rows is missing, from page %d on", bolt.ErrCorrupt, from)
-}
-
-// Scanner walks rows in the order of their ids.
-type Scanner struct {
-	heap  *Heap
-	block block
-	slot  int
-	from  row.ID // of the next block's rows
-	left  int64
-}
-
-// Scan returns a scanner of all rows.
-func (h *Heap) Scan() Scanner { return Scanner{heap: h, from: idAt(1, 0), left: h.Rows} }
-
-// Next returns the next row, or an empty one at the end.
-func (s *Scanner) Next(ctx context.Context) (row.ID, row.Row, error) {
-	for s.left > 0 {
-		for s.slot < s.block.end {
-			r := s.block.row(s.slot)
-			s.slot++
-			if len(r) > 0 {
-				s.left--
-				return idAt(s.block.page, s.slot-1), r, nil
-			}
-		}
-		if err := s.nextBlock(ctx); err != nil {
-			return 0, nil, err
-		}
-	}
-	return 0, nil, nil
-}
-
-func (s *Scanner) nextBlock(ctx context.Context) error {
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-	page, slot := locate(s.from)
-	b, err := s.heap.findBlock(page)
-	if err != nil {
-		return err
-	}
-	s.block, s.slot, s.from = b, slot, idAt(b.page+1, 0)
-	return nil
-}
-
-// All returns every row as a source.
-func (h *Heap) All(ctx context.Context) row.Source { return h.Scan().source(ctx) }
-
-func (s Scanner) source(ctx context.Context) row.Source {
-	return row.Source{Count: int(s.left), Each: func(visit func(row.ID, row.Row) error) error {
-		walk := s
-		return row.Walk(ctx, walk.Next, visit)
-	}}
-}
-
-// Check verifies that the header agrees with the blocks, and that wellFormed
-// accepts every row.
-func (h *Heap) Check(ctx context.Context, wellFormed func(row.Row) bool) error {
-	var bytes int64
-	s := h.Scan()
-	for {
-		id, r, err := s.Next(ctx)
-		if err != nil {
-			return err
-		}
-		if len(r) == 0 {
-			break
-		}
-		if id >= h.nextID || !wellFormed(r) {
-			return fmt.Errorf("%w: row %d is malformed", bolt.ErrCorrupt, id)
-		}
-		bytes += int64(len(r))
-	}
-	if s.block.page != h.lastPage || s.slot < s.block.end || bytes != h.Bytes {
-		return fmt.Errorf("%w: the rows are not the %d of %d bytes that the header counts", bolt.ErrCorrupt, h.Rows, h.Bytes)
-	}
-	return nil
 }

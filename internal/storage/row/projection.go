@@ -95,3 +95,6 @@ func (p *Projection) decodeSparse(r Row, header uint64, at int, dst []types.Valu
 		}
 	}
 }
+
+// Columns returns the positions of the columns that p decodes, and the slot of each.
+func (p *Projection) Columns() (wanted, slots []int) { return p.wanted, p.slots }

@@ -1,7 +1,6 @@
 package row
 
 import (
-	"context"
 	"encoding/binary"
 	"math"
 
@@ -28,19 +27,6 @@ type Source struct {
 	Count int
 	// Each calls visit for every row, and stops at the first error.
 	Each func(visit func(ID, Row) error) error
-}
-
-// Walk visits the rows that next gives, up to the first that is empty.
-func Walk(ctx context.Context, next func(context.Context) (ID, Row, error), visit func(ID, Row) error) error {
-	for {
-		id, r, err := next(ctx)
-		if len(r) == 0 {
-			return err
-		}
-		if err := visit(id, r); err != nil {
-			return err
-		}
-	}
 }
 
 // widths gives the size of each layout, and 0 for LayoutBytes.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/types"
 )
@@ -97,7 +98,7 @@ func benchmarkReads(b *testing.B, r *Reader) {
 	b.Run("scan", func(b *testing.B) {
 		for b.Loop() {
 			ids = ids[:0]
-			must(b, row.Walk(b.Context(), r.Scan().Next, func(id row.ID, _ row.Row) error {
+			must(b, heap.Walk(b.Context(), r.Scan().Next, r.table.Columns, nil, func(id row.ID, _ row.Row) error {
 				ids = append(ids, id)
 				return nil
 			}))

@@ -90,12 +90,12 @@ func indexBucket(index types.OID) string {
 	return name
 }
 
-func openHeap(from bolt.Reader, table types.OID) (heap.Heap, error) {
-	b, err := openBucket(from, heapBucket(table))
+func openHeap(from bolt.Reader, t *catalog.Table) (heap.Heap, error) {
+	b, err := openBucket(from, heapBucket(t.OID))
 	if err != nil {
 		return heap.Heap{}, err
 	}
-	return heap.Open(b)
+	return heap.Open(b, t.Columns)
 }
 
 // hasRows is false for a view, and for nil.

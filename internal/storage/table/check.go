@@ -58,18 +58,18 @@ func (c *checker) run(subject string, check func() error) bool {
 }
 
 func (c *checker) checkTable(ctx context.Context, now readState, t *catalog.Table) {
-	h, err := openHeap(now, t.OID)
+	h, err := openHeap(now, t)
 	ok := c.run(fmt.Sprintf("table %q", t.Schema+"."+t.Name), func() error {
 		if err != nil {
 			return err
 		}
-		return h.Check(ctx, func(r row.Row) bool { return r.WellFormed(t.Columns) })
+		return h.Check(ctx)
 	})
 	if !ok {
 		return
 	}
 	for _, ix := range t.Indexes {
-		c.run(fmt.Sprintf("index %q", t.Schema+"."+ix.Name), func() error { return checkIndex(ctx, now, t, ix, h.All(ctx)) })
+		c.run(fmt.Sprintf("index %q", t.Schema+"."+ix.Name), func() error { return checkIndex(ctx, now, t, ix, h.All(ctx, indexedColumns(ix))) })
 	}
 }
 

@@ -19,24 +19,30 @@ type Compaction struct {
 	Rebuilt       []string // the indexes that were damaged
 }
 
-// Compact gives the free space of the store in dir back to the file system, and
-// builds any damaged index again. Nobody may have the store open.
+// Compact gives the free space of the store in dir back to the file system, builds any
+// damaged index again, and converts tables of format 1 to columns. Nobody may have the store open.
 func Compact(ctx context.Context, dir string) (done Compaction, err error) {
 	path := filepath.Join(dir, FileName)
 	if done.Before, err = fileSize(path); err != nil {
 		return done, err
 	}
-	lost, err := bolt.Compact(ctx, path, migrations.Accept, mdindex.IsIndexBucket)
-	if err != nil {
-		return done, Translate(fmt.Errorf("%s: %w", path, err))
-	}
-	if len(lost) > 0 {
-		s, err := Open(dir)
+	// A conversion frees space in its turn.
+	for converted := true; converted; {
+		lost, err := bolt.Compact(ctx, path, migrations.Accept, mdindex.IsIndexBucket)
+		if err != nil {
+			return done, Translate(fmt.Errorf("%s: %w", path, err))
+		}
+		s, err := open(dir)
 		if err != nil {
 			return done, err
 		}
-		done.Rebuilt, err = s.rebuild(ctx, lost)
-		if err := errors.Join(err, s.Close()); err != nil {
+		if len(lost) > 0 {
+			done.Rebuilt, err = s.rebuild(ctx, lost)
+		}
+		if err == nil {
+			converted, err = s.sealAll(ctx)
+		}
+		if err := errors.Join(Translate(err), s.Close()); err != nil {
 			return done, err
 		}
 	}

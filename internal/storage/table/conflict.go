@@ -21,10 +21,11 @@ type tableRead struct {
 
 func (reads readSet) validate(now bolt.Reader, stored *catalog.Catalog) error {
 	for oid, read := range reads {
-		if t := stored.TableByOID(oid); t == nil || !t.SameRows(read.definition) {
+		t := stored.TableByOID(oid)
+		if t == nil || !t.SameRows(read.definition) {
 			return errConcurrentDDL
 		}
-		h, err := openHeap(now, oid)
+		h, err := openHeap(now, t)
 		if err != nil {
 			return err
 		}
@@ -48,7 +49,7 @@ func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *cat
 	if !hasRows(t) || c.drops() || !c.exclusive && !usedIdentity && len(c.removed)+len(c.locked) == 0 {
 		return nil
 	}
-	h, err := openHeap(now, c.oid)
+	h, err := openHeap(now, t)
 	switch {
 	case err != nil:
 		return err
@@ -65,11 +66,11 @@ func requireRows(ctx context.Context, h *heap.Heap, ids []row.ID) error {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		r, err := h.Fetch(id)
+		found, err := h.Find(id)
 		if err != nil {
 			return err
 		}
-		if len(r) == 0 {
+		if !found.Exists() {
 			return errConcurrentUpdate
 		}
 	}

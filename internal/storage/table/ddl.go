@@ -136,7 +136,7 @@ func (tx *Tx) excludeWriters(w *tableWrites) error {
 	if w.exclusive || !hasRows(w.base) {
 		return nil
 	}
-	stored, err := openHeap(tx.state, w.oid)
+	stored, err := openHeap(tx.state, w.base)
 	if err == nil {
 		w.exclusive, w.sawChanges = true, stored.Changes
 	}
@@ -153,7 +153,7 @@ func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Ind
 	if err != nil {
 		return err
 	}
-	entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, reader.all(ctx))
+	entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, reader.all(ctx, ix.Columns))
 	if err != nil {
 		return err
 	}

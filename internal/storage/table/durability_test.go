@@ -122,9 +122,11 @@ func TestCheckComparesIndexesWithRows(t *testing.T) {
 		must(t, err)
 		s.do(stale)
 		table, ix := old.catalog.Index("public", "t_plane")
-		h, err := openHeap(old, table.OID)
+		h, err := openHeap(old, table)
 		must(t, err)
-		must(t, s.db.Update(t.Context(), func(tx *bolt.Tx) error { return mdindex.Build(t.Context(), tx, table, ix, h.All(t.Context())) }))
+		must(t, s.db.Update(t.Context(), func(tx *bolt.Tx) error {
+			return mdindex.Build(t.Context(), tx, table, ix, h.All(t.Context(), indexedColumns(ix)))
+		}))
 		old.Close()
 		s.wantFault(message)
 		s.do(func(tx testTx) { must(t, tx.Reindex(table, ix)) })

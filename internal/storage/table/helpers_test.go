@@ -8,6 +8,7 @@ import (
 
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/types"
 )
@@ -247,8 +248,11 @@ func decoderOf(t *catalog.Table) func(row.Row) []types.Value {
 
 func each(t testing.TB, r *Reader, scanner *Scanner, visit func(row.ID, []types.Value)) {
 	t.Helper()
-	decode := decoderOf(r.table)
-	must(t, row.Walk(t.Context(), scanner.Next, func(id row.ID, found row.Row) error {
+	decode, all := decoderOf(r.table), make([]int, len(r.table.Columns))
+	for i := range all {
+		all[i] = i
+	}
+	must(t, heap.Walk(t.Context(), scanner.Next, r.table.Columns, all, func(id row.ID, found row.Row) error {
 		visit(id, decode(found))
 		return nil
 	}))

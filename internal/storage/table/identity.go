@@ -52,7 +52,7 @@ func (w *Writer) NextIdentity(column int) (int64, error) {
 func (w *Writer) openCounter(column int) (*counter, error) {
 	snap, writes, fresh := w.reader.snap, w.writes, new(counter)
 	if writes.base != nil && !writes.restarted {
-		stored, err := openHeap(snap.state, writes.oid) // the reader's heap is empty after a truncation
+		stored, err := openHeap(snap.state, writes.base) // the reader's heap is empty after a truncation
 		if err != nil {
 			return nil, Translate(err)
 		}

@@ -52,7 +52,7 @@ func (r *Reader) buildInMemory(ctx context.Context, ix *catalog.Index) (*btree.B
 	if cached, ok := tx.memoryIndexes[ix]; ok && cached.changes == r.heap.Changes {
 		return cached.entries, nil
 	}
-	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, r.heap.All(ctx))
+	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, r.heap.All(ctx, indexedColumns(ix)))
 	if err != nil {
 		return nil, err
 	}

@@ -2,10 +2,7 @@ package table
 
 import (
 	"context"
-	"fmt"
 
-	"pgmosaic/bolt"
-	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
@@ -59,7 +56,7 @@ func (s *Snapshot) open(t *catalog.Table, writes *tableMark) (r *Reader, err err
 		return nil, errConcurrentDDL
 	}
 	if r.readsStored() {
-		if r.heap, err = openHeap(s.state, t.OID); err != nil {
+		if r.heap, err = openHeap(s.state, t); err != nil {
 			return nil, Translate(err)
 		}
 	}
@@ -86,74 +83,24 @@ func (r *Reader) Size() (rows, bytes int64) {
 	return max(r.heap.Rows-int64(own.Removed()), 0) + int64(own.Added()), max(r.heap.Bytes+own.Growth(), 0)
 }
 
-// Fetch returns a row, or an empty one if the snapshot has none with that id.
-func (r *Reader) Fetch(id row.ID) (row.Row, error) { return r.fetch(&r.writes.rows, id) }
+// Find returns the row with an id, if the snapshot has one. It is valid until the next call.
+func (r *Reader) Find(id row.ID) (heap.Tuple, error) { return r.find(&r.writes.rows, id) }
 
-func (r *Reader) fetch(own *writeset.Version, id row.ID) (row.Row, error) {
+func (r *Reader) find(own *writeset.Version, id row.ID) (heap.Tuple, error) {
 	if id >= writeset.FirstID || own.Hides(id) {
-		return own.Fetch(id), nil
+		return heap.TupleOf(own.Fetch(id)), nil
 	}
-	found, err := r.heap.Fetch(id)
+	found, err := r.heap.Find(id)
 	return found, Translate(err)
 }
 
-// Scanner walks rows: the stored ones, and then the transaction's own.
-type Scanner struct {
-	reader *Reader
-	stored heap.Scanner
-	listed btree.Iterator // if not nil, only these stored rows are returned
-	next   row.ID         // of the transaction's own rows; 0 until they are reached
-}
+// Fetch is Find for a whole row, which is empty if there is none and stays valid.
+func (r *Reader) Fetch(id row.ID) (row.Row, error) { return rowOf(r.Find(id)) }
 
-// Scan returns a scanner of all rows.
-func (r *Reader) Scan() *Scanner { return &Scanner{reader: r, stored: r.heap.Scan()} }
-
-// Next returns the next row, or an empty one at the end.
-func (s *Scanner) Next(ctx context.Context) (id row.ID, r row.Row, err error) {
-	own := &s.reader.writes.rows
-	for s.next == 0 {
-		if s.listed == nil {
-			id, r, err = s.stored.Next(ctx)
-		} else {
-			id, r, err = s.nextListed(ctx)
-		}
-		switch {
-		case err != nil:
-			return 0, nil, Translate(err)
-		case len(r) == 0:
-			s.next = writeset.FirstID
-		case !own.Hides(id):
-			return id, r, nil
-		}
+func rowOf(t heap.Tuple, err error) (row.Row, error) {
+	if err != nil {
+		return nil, err
 	}
-	if ctx.Err() != nil {
-		return 0, nil, context.Cause(ctx)
-	}
-	if id, r = own.Next(s.next); len(r) > 0 {
-		s.next = id + 1
-	}
-	return id, r, nil
-}
-
-func (s *Scanner) nextListed(ctx context.Context) (row.ID, row.Row, error) {
-	if ctx.Err() != nil {
-		return 0, nil, context.Cause(ctx)
-	}
-	entry, err := s.listed.Next()
-	if entry == nil {
-		return 0, nil, err
-	}
-	r, err := s.reader.heap.Fetch(entry.ID())
-	if err == nil && len(r) == 0 {
-		err = fmt.Errorf("%w: row %d of a side list is missing", bolt.ErrCorrupt, entry.ID())
-	}
-	return entry.ID(), r, err
-}
-
-// all returns every row as a source.
-func (r *Reader) all(ctx context.Context) row.Source {
-	count, _ := r.Size()
-	return row.Source{Count: int(count), Each: func(visit func(row.ID, row.Row) error) error {
-		return row.Walk(ctx, r.Scan().Next, visit)
-	}}
+	r, err := t.Row()
+	return r, Translate(err)
 }

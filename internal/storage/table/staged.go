@@ -49,7 +49,7 @@ func (c *commit) stageTable(ctx context.Context, now readState, t *tableCommit) 
 	u := c.newUpdate(t, now.definitions)
 	if hasRows(u.before) {
 		var err error
-		if u.heap, err = openHeap(now, t.oid); err != nil {
+		if u.heap, err = openHeap(now, u.before); err != nil {
 			return err
 		}
 	}
@@ -79,7 +79,7 @@ func (s *stagedTable) validate(now bolt.Reader, stored *catalog.Table) error {
 	if !hasRows(stored) {
 		return nil
 	}
-	h, err := openHeap(now, stored.OID)
+	h, err := openHeap(now, stored)
 	if err == nil && h.Changes != s.changes {
 		return errConcurrentUpdate
 	}

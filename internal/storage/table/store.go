@@ -27,11 +27,21 @@ type Store struct {
 	identities sync.Map // of identityKey to *atomic.Int64
 	scans      sync.Map // of types.OID to *atomic.Int64
 	locks      tableLocks
+
+	stopSealing func() // and waits for it
 }
 
 // Open opens the store in dir, creating either if need be, and brings it to the
 // current format.
 func Open(dir string) (*Store, error) {
+	s, err := open(dir)
+	if err == nil {
+		s.startSealing()
+	}
+	return s, err
+}
+
+func open(dir string) (*Store, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, Translate(err)
 	}
@@ -43,7 +53,7 @@ func Open(dir string) (*Store, error) {
 	if err != nil {
 		return nil, Translate(err)
 	}
-	s := &Store{db: db, locks: newTableLocks()}
+	s := &Store{db: db, locks: newTableLocks(), stopSealing: func() {}}
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))
 	}
@@ -65,7 +75,10 @@ func (s *Store) start() error {
 
 // Close finishes the commits under way and closes the file. Transactions and
 // Snapshots should have ended first.
-func (s *Store) Close() error { return Translate(s.db.Close()) }
+func (s *Store) Close() error {
+	s.stopSealing()
+	return Translate(s.db.Close())
+}
 
 // DB returns the underlying store, for packages that keep their own buckets in it.
 func (s *Store) DB() *bolt.DB { return s.db }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/storage/btree"
@@ -84,10 +85,11 @@ func (u *update) dropBuckets() error {
 
 func (u *update) updateHeap(ctx context.Context) (err error) {
 	if hasRows(u.before) {
-		if u.heap, err = openHeap(u.file, u.oid); err != nil {
+		if u.heap, err = openHeap(u.file, u.before); err != nil {
 			return err
 		}
 	}
+	u.heap.Columns = u.after.Columns
 	switch {
 	case u.replaces:
 		b, err := u.file.ReplaceBucket(heapBucket(u.oid))
@@ -98,7 +100,7 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 	case !u.changesRows():
 		return nil
 	default:
-		if u.out, err = u.heap.Delete(ctx, u.removed); err != nil {
+		if u.out, err = u.heap.Delete(ctx, u.removed, indexedColumns(u.after.Indexes...)); err != nil {
 			return err
 		}
 	}
@@ -128,14 +130,14 @@ func (u *update) updateIndex(ctx context.Context, ix *catalog.Index) error {
 	case ix.Method == catalog.Btree:
 		return u.explainDuplicate(ix, u.updateOrdered(ctx, ix))
 	case build:
-		return mdindex.Build(ctx, u.file, u.after, ix, u.heap.All(ctx))
+		return mdindex.Build(ctx, u.file, u.after, ix, u.heap.All(ctx, indexedColumns(ix)))
 	default:
-		return u.families.Apply(ctx, u.file, u.after, ix, u.out, u.in, u.heap.All(ctx))
+		return u.families.Apply(ctx, u.file, u.after, ix, u.out, u.in, u.heap.All(ctx, indexedColumns(ix)))
 	}
 }
 
 func (u *update) buildOrdered(ctx context.Context, ix *catalog.Index) error {
-	entries, err := indexkey.NewEncoder(u.after, ix).Batch(ctx, u.heap.All(ctx))
+	entries, err := indexkey.NewEncoder(u.after, ix).Batch(ctx, u.heap.All(ctx, indexedColumns(ix)))
 	if err != nil {
 		return err
 	}
@@ -170,7 +172,7 @@ func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
 	if !ok {
 		return err
 	}
-	r, err := u.heap.Fetch(duplicate.Second)
+	r, err := rowOf(u.heap.Find(duplicate.Second))
 	switch {
 	case err != nil:
 		return err
@@ -181,4 +183,12 @@ func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
 	default:
 		return errDuplicate(u.after, ix, r)
 	}
+}
+
+// indexedColumns returns the columns that some indexes read.
+func indexedColumns(indexes ...*catalog.Index) (columns []int) {
+	for _, ix := range indexes {
+		columns = slices.Concat(columns, ix.Columns, ix.Include)
+	}
+	return columns
 }

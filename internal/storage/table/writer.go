@@ -6,6 +6,7 @@ import (
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/writeset"
@@ -121,27 +122,27 @@ func (w *Writer) findDuplicate(ctx context.Context, k *orderedKey, values []type
 		if entry == nil {
 			return 0, nil, translateFor(k.index, err)
 		}
-		if r, err := w.fetch(entry.ID()); len(r) > 0 || err != nil {
+		if r, err := rowOf(w.find(entry.ID())); len(r) > 0 || err != nil {
 			return entry.ID(), r, err
 		}
 	}
 }
 
-func (w *Writer) fetch(id row.ID) (row.Row, error) {
+func (w *Writer) find(id row.ID) (heap.Tuple, error) {
 	now := w.writes.log.Now()
-	return w.reader.fetch(&now, id)
+	return w.reader.find(&now, id)
 }
 
 // Delete removes a row, and reports false if it is gone already.
 func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
-	r, err := w.fetch(id)
-	if len(r) == 0 {
+	found, err := w.find(id)
+	if !found.Exists() {
 		return false, err
 	}
 	if err := w.reserve(0); err != nil {
 		return false, err
 	}
-	w.writes.log.Delete(id, len(r))
+	w.writes.log.Delete(id, found.Size())
 	return true, nil
 }
 

@@ -13,12 +13,12 @@ const bucket = "test"
 
 // Store must pass its check when its test ends.
 type Store struct {
-	t  *testing.T
+	t  testing.TB
 	db *bolt.DB
 }
 
 // New returns a store whose bucket is empty.
-func New(t *testing.T) *Store {
+func New(t testing.TB) *Store {
 	t.Helper()
 	db, err := bolt.Open(filepath.Join(t.TempDir(), "store"))
 	if err != nil {

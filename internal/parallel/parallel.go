@@ -13,6 +13,9 @@ func Workers() int { return workers }
 
 var workers = runtime.GOMAXPROCS(0)
 
+// pool has a token for each helper that is at work, beside the callers of Each.
+var pool = make(chan struct{}, workers-1)
+
 // Each calls do for every task from 0 to tasks-1, and returns the first error.
 // Calls that overlap have different values of worker, which is below Workers.
 // A panic or a fault in the file mapping is raised again in the caller, which
@@ -25,7 +28,7 @@ func Each(ctx context.Context, tasks int, do func(worker, task int) error) error
 		panicked atomic.Pointer[any]
 		helpers  sync.WaitGroup
 	)
-	work := func(worker int) {
+	work := func(worker int, beforeTask func()) {
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 		defer func() {
 			if r := recover(); r != nil {
@@ -34,20 +37,32 @@ func Each(ctx context.Context, tasks int, do func(worker, task int) error) error
 			}
 		}()
 		for task := int(next.Add(1)) - 1; task < tasks && ctx.Err() == nil; task = int(next.Add(1)) - 1 {
+			beforeTask()
 			if err := do(worker, task); err != nil {
 				stop(err)
 			}
 		}
 	}
-	for worker := 1; worker < min(workers, tasks); worker++ {
-		helpers.Go(func() { work(worker) })
-	}
-	if min(workers, tasks) > 1 {
-		// The scheduler holds the latest goroutine back for this processor, and
-		// another one sleeps before it steals that.
-		go func() {}()
-	}
-	work(0)
+	// The caller looks for free helpers before each of its tasks, so that long work
+	// gains those that were busy at its start.
+	started := 1
+	work(0, func() {
+		for ; started < min(workers, tasks) && int(next.Load()) < tasks; started++ {
+			select {
+			case pool <- struct{}{}:
+			default:
+				return
+			}
+			worker := started
+			helpers.Go(func() {
+				defer func() { <-pool }()
+				work(worker, func() {})
+			})
+			// The scheduler keeps the newest goroutine for this processor, and another
+			// one sleeps before it steals that. An empty goroutine takes its place.
+			go func() {}()
+		}
+	})
 	helpers.Wait()
 	if r := panicked.Load(); r != nil {
 		panic(*r)

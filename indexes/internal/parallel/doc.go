@@ -1,2 +1,0 @@
-// Package parallel spreads the work of one call over the processors.
-package parallel
