@@ -124,7 +124,7 @@ func TestAgainstModel(t *testing.T) {
 		"blocks":      {{0, 1}, {1, 40}, {3000, 3}, {500, 300}, {8, 100_000}},
 		"trickle":     {{bulkRows - 1, 3}, {bulkRows - 1, 30}},
 		"bulk":        {{1, 40}, {bulkRows, 3}, {500, 300}, {70_000, 3}},
-		"wide values": {{100, 100_000}, {1, 40}},
+		"wide values": {{300, 100_000}, {1, 40}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s, m := newHeap(t)

@@ -13,8 +13,8 @@ const bucket = "test"
 
 // Store must pass its check when its test ends.
 type Store struct {
-	t  testing.TB
-	db *bolt.DB
+	ctx context.Context
+	db  *bolt.DB
 }
 
 // New returns a store whose bucket is empty.
@@ -36,12 +36,12 @@ func New(t testing.TB) *Store {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &Store{t, db}
+	return &Store{t.Context(), db}
 }
 
 // Update commits a change to the bucket, unless that fails.
 func (s *Store) Update(change func(*bolt.Bucket) error) error {
-	return s.db.Update(s.t.Context(), func(tx *bolt.Tx) error { return change(tx.Bucket(bucket)) })
+	return s.db.Update(s.ctx, func(tx *bolt.Tx) error { return change(tx.Bucket(bucket)) })
 }
 
 // View reads the bucket as committed.
