@@ -33,6 +33,10 @@ type Func struct {
 	// Otherwise such a call gives NULL (or no rows), and an aggregate skips the row.
 	TakesNulls bool
 
+	// NullArrayIsEmpty makes f(VARIADIC NULL) a call with no repeated arguments.
+	// Otherwise it gives NULL, even if the function takes NULLs.
+	NullArrayIsEmpty bool
+
 	// Scalar, Set and Accumulator.Add must not keep the args slice.
 	Scalar    func(c *Call, args []types.Value) (types.Value, error)
 	Set       func(c *Call, args []types.Value) iter.Seq2[types.Value, error]

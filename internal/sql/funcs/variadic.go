@@ -16,7 +16,7 @@ func (f *Func) WithArrayArg() *Func {
 		elem, values := c.Args[last].Elem, slices.Clone(args[:last])
 		if !args[last].IsNull() {
 			values = slices.AppendSeq(values, args[last].Array(elem).All())
-		} else if f.Name != "format" { // which alone takes NULL for an empty list
+		} else if !f.NullArrayIsEmpty {
 			return types.Null, nil
 		}
 		if !f.TakesNulls && slices.ContainsFunc(values, types.Value.IsNull) {

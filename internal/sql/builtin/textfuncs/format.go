@@ -16,7 +16,7 @@ func registerFormat(r *funcs.Registry) {
 	for _, params := range [][]*types.Type{{types.Text}, {types.Text, types.Any}} {
 		r.AddFunction(funcs.Func{
 			Name: "format", Args: params, Variadic: len(params) > 1, Result: types.Text,
-			Volatility: funcs.Stable, TakesNulls: true, Scalar: format,
+			Volatility: funcs.Stable, TakesNulls: true, NullArrayIsEmpty: true, Scalar: format,
 		})
 	}
 	r.AddFunction(typed.Func1("quote_ident", text, text, func(s string) (string, error) { return join(types.QuoteIdent(s)) }))
