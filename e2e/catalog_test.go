@@ -86,7 +86,7 @@ func TestTabCompletion(t *testing.T) {
 		WHERE n.nspname LIKE 'o%' AND n.nspname NOT LIKE E'pg\\_%' LIMIT 1000`)
 }
 
-func TestSystemCatalogsAreShapedLikePostgres(t *testing.T) {
+func TestSystemCatalogsMatchPostgres(t *testing.T) {
 	p := newPair(t)
 	const columns = `SELECT attrelid::regclass || '.' || attname, atttypid::regtype FROM pg_attribute WHERE attrelid < 16384 AND attnum > 0`
 	theirs := map[string]string{}

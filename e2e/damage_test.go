@@ -51,7 +51,7 @@ func damageBucket(t *testing.T, path, bucket string) []byte {
 	return store
 }
 
-func TestReindexMendsEveryFamily(t *testing.T) {
+func TestReindexRepairsEveryFamily(t *testing.T) {
 	t.Parallel()
 	s := startSidecar(t)
 	s.replaceStore(t, readFixture(t))

@@ -145,7 +145,7 @@ func (d *differential) compareTypes(t *testing.T, conn *pgx.Conn, got, want sqlc
 		for i := range min(len(got.Columns), len(want.Columns)) {
 			got.Columns[i].TypeModifier = want.Columns[i].TypeModifier
 		}
-		return d.compareShapes(t, got, want)
+		return d.compareTagAndColumns(t, got, want)
 	}
 	if got.Tag != want.Tag {
 		return fmt.Errorf("got %q, want %q", got.Tag, want.Tag)

@@ -12,7 +12,7 @@ func TestExplainInJSON(t *testing.T) {
 	p.exec(t, `CREATE TABLE "a ""t" (id int PRIMARY KEY, v int); INSERT INTO "a ""t" SELECT i, i FROM generate_series(1, 5000) i; ANALYZE`)
 	const query = `EXPLAIN (FORMAT JSON, ANALYZE, VERBOSE) SELECT id FROM "a ""t" q WHERE id < 9 AND v > 2 ORDER BY v DESC`
 	got, want := run(t, p.sidecar, query), run(t, p.postgres, query)
-	if err := p.compareShapes(t, got, want); err != nil {
+	if err := p.compareTagAndColumns(t, got, want); err != nil {
 		t.Error(err)
 	}
 	// Each member must be PostgreSQL's, with a value of the same kind. Facts must be equal.

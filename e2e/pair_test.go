@@ -61,7 +61,7 @@ func (p *pair) sameBy(t *testing.T, match sqlcheck.Match, statements ...string) 
 		want := run(t, p.postgres, sql)
 		got, err := sqlcheck.Run(t.Context(), p.sidecar, sql)
 		if err == nil {
-			err = errors.Join(p.compareShapes(t, got, want), match.Compare(got, want))
+			err = errors.Join(p.compareTagAndColumns(t, got, want), match.Compare(got, want))
 		}
 		if err != nil {
 			t.Errorf("%s:\n%v", sql, err)
@@ -69,7 +69,7 @@ func (p *pair) sameBy(t *testing.T, match sqlcheck.Match, statements ...string) 
 	}
 }
 
-func (p *pair) compareShapes(t *testing.T, got, want sqlcheck.Result) error {
+func (p *pair) compareTagAndColumns(t *testing.T, got, want sqlcheck.Result) error {
 	t.Helper()
 	if got.Tag != want.Tag || len(got.Columns) != len(want.Columns) {
 		return fmt.Errorf("got %q with %d columns, want %q with %d", got.Tag, len(got.Columns), want.Tag, len(want.Columns))

@@ -130,15 +130,15 @@ func BenchmarkUniform16(b *testing.B) {
 
 func BenchmarkEmbeddings(b *testing.B) {
 	for _, data := range []struct {
-		name  string
-		shape indextest.Shape
-		dims  int
+		name         string
+		distribution indextest.Distribution
+		dims         int
 	}{
 		{"gaussian", indextest.Gaussian, 768},
 		{"clustered", indextest.Normalised(indextest.Clusters(200, 0.17)), 384},
 	} {
 		b.Run(data.name, func(b *testing.B) {
-			w := newWorkload(b, "aba", indextest.Points(data.shape, 1, 50_000+benchQueries, data.dims), benchQueries)
+			w := newWorkload(b, "aba", indextest.Points(data.distribution, 1, 50_000+benchQueries, data.dims), benchQueries)
 			w.nearest(b, "euclidean", indexes.Euclidean)
 			w.nearest(b, "product", indexes.NegativeDot)
 			w.nearest(b, "taxicab", indexes.Taxicab)
