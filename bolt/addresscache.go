@@ -2,78 +2,55 @@ package bolt
 
 import (
 	"hash/maphash"
-	"sync/atomic"
-	"unsafe"
 
 	"go.etcd.io/bbolt"
 )
 
-// A page ref packs a payload's file offset (high bits) and length (low bits).
-const (
-	addressSlots  = 1 << 18
-	refLengthBits = 22
-)
-
 // addressCache maps pages to their addresses in the file mapping. A lookup through
 // bbolt costs several CPU cache misses, which is more than scanning a small page.
-//
-// It is lock-free. A slot holds a ref, and that ref xor a 64-bit hash of the lookup
-// key, so a stale or half-written slot matches nothing.
 type addressCache struct {
 	seed  maphash.Seed
-	slots [addressSlots]struct{ ref, check atomic.Uint64 }
+	slots refTable
 }
 
-// bucketAddresses is the cache as seen by one bucket, in one version of the file and
-// one checksum epoch. In its zero value every lookup misses.
+// bucketAddresses is the cache as seen by one bucket, in one version of the file. In
+// its zero value every lookup misses.
 type bucketAddresses struct {
 	cache           *addressCache
-	mapping         unsafe.Pointer
 	firstSlot, salt uint64
 }
 
-func (c *addressCache) forBucket(bucket *bbolt.Bucket, epoch uint64) bucketAddresses {
-	if c == nil || bucket == nil || bucket.Root() == 0 { // bbolt may copy a bucket that has no page of its own
+func (c *addressCache) forBucket(bucket *bbolt.Bucket) bucketAddresses {
+	if c == nil || bucket == nil || bucket.Root() == 0 { // only its root page identifies a bucket
 		return bucketAddresses{}
 	}
-	root, tx := uint64(bucket.Root()), bucket.Tx()
-	address := tx.DB().Info().Data // the mapping stays where it is while tx is open
-	return bucketAddresses{
-		cache: c, mapping: *(*unsafe.Pointer)(unsafe.Pointer(&address)),
-		firstSlot: mix(root, 0), salt: maphash.Comparable(c.seed, [...]uint64{root, uint64(tx.ID()), epoch}),
-	}
+	root := uint64(bucket.Root())
+	return bucketAddresses{cache: c, firstSlot: mix(root, 0), salt: maphash.Comparable(c.seed, [...]uint64{root, uint64(bucket.Tx().ID())})}
 }
 
 // slot gives consecutive pages consecutive slots, whatever their ids' high bits.
-func (p *bucketAddresses) slot(id PageID) (index, tag uint64) {
-	return (p.firstSlot + mix(uint64(id>>32), 0) + uint64(id)) % addressSlots, mix(p.salt+uint64(id), 0)
+func (p *bucketAddresses) slot(id PageID) (slot *refSlot, tag uint64) {
+	return &p.cache.slots[(p.firstSlot+mix(uint64(id>>32), 0)+uint64(id))%refSlots], mix(p.salt+uint64(id), 0)
 }
 
 // lookup returns a page's payload, or nil.
-func (p *bucketAddresses) lookup(id PageID) []byte {
+func (p *bucketAddresses) lookup(m mapping, id PageID) []byte {
 	if p.cache == nil {
 		return nil
 	}
-	index, tag := p.slot(id)
-	slot := &p.cache.slots[index]
-	ref := slot.ref.Load()
-	if slot.check.Load() != ref^tag {
+	slot, tag := p.slot(id)
+	ref := slot.load(tag)
+	if ref == 0 {
 		return nil
 	}
-	return unsafe.Slice((*byte)(unsafe.Add(p.mapping, ref>>refLengthBits)), ref%(1<<refLengthBits))
+	start, end := ref.bounds()
+	return m[start:end:end]
 }
 
-// insert caches a payload, which must lie in the mapping and have passed its checksum.
-func (p *bucketAddresses) insert(id PageID, payload []byte) {
-	if p.cache == nil || len(payload) == 0 || len(payload) >= 1<<refLengthBits {
-		return
+// insert caches a payload, which must have passed its checksum.
+func (p *bucketAddresses) insert(m mapping, id PageID, payload []byte) {
+	if ref := m.refOf(payload); p.cache != nil && ref != 0 {
+		slot, tag := p.slot(id)
+		slot.store(ref, tag)
 	}
-	offset := uint64(uintptr(unsafe.Pointer(&payload[0])) - uintptr(p.mapping))
-	if offset >= 1<<(64-refLengthBits) {
-		return
-	}
-	index, tag := p.slot(id)
-	ref := offset<<refLengthBits | uint64(len(payload))
-	p.cache.slots[index].ref.Store(ref)
-	p.cache.slots[index].check.Store(ref ^ tag)
 }

@@ -14,14 +14,18 @@ const (
 )
 
 // Bucket is a handle on a named set of pages and keys. It counts its own reads
-// and writes, and is not safe for concurrent use.
+// and writes, and is not safe for concurrent use: each goroutine takes its own from
+// the Snapshot, which is cheap.
 type Bucket struct {
 	*bucketState
 	reads, writes int64
 
-	verified  *checksumCache // nil in a Tx
-	epoch     uint64
+	// These are zero in a Tx.
+	mapping   mapping
+	verified  *checksumCache
 	addresses bucketAddresses
+
+	ahead readAhead
 }
 
 // bucketState is shared by the handles on one bucket within a Tx or a StagedBuild.

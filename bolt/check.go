@@ -10,7 +10,9 @@ import (
 // Check verifies the file's structure, the checksum of every page and key, and
 // the list of free pages. Commits wait during the last part.
 func (db *DB) Check(ctx context.Context) error {
-	db.verified.invalidate()
+	if err := db.scrubAll(ctx); err != nil { // so that reads fail on what the check finds
+		return err
+	}
 	s, err := db.Snapshot()
 	if err != nil {
 		return err

@@ -3,9 +3,6 @@ package bolt
 import (
 	"encoding/binary"
 	"hash/crc32"
-	"sync/atomic"
-	"time"
-	"unsafe"
 )
 
 // A stored value is
@@ -37,50 +34,39 @@ func checksumOK(key, stored []byte) bool {
 // write to the mapping.
 func payloadOf(stored []byte) []byte { return stored[checksumSize:len(stored):len(stored)] }
 
-const (
-	verifiedSlots    = 1 << 18
-	verifiedLifetime = time.Second
-	minCachedSize    = 1024 // a smaller value is as quick to verify as to look up
-)
+// minCachedSize is the size below which a value is as quick to verify as to look up.
+const minCachedSize = 1024
 
-// checksumCache records which values passed their checksum within the last second. A
-// query often needs a small part of a page, and should not pay each time for reading
-// all of it.
-type checksumCache struct {
-	start         time.Time
-	invalidations atomic.Uint64
-	stamps        [verifiedSlots]atomic.Uint64 // indexed by the file page on which a value starts
+// checksumCache records which pages have passed their checksum. A query often needs a
+// small part of a page, and should not pay each time for reading all of it. An entry
+// outlives commits, and has no expiry: the scrubber removes it if the page changes.
+type checksumCache struct{ slots refTable }
+
+// slot is chosen by the file page on which a payload starts.
+func (c *checksumCache) slot(ref pageRef) *refSlot {
+	start, _ := ref.bounds()
+	return &c.slots[start/filePageSize%refSlots]
 }
 
-func newChecksumCache() *checksumCache { return &checksumCache{start: time.Now()} }
-
-// epoch is hashed into every stamp, so all stamps expire when it changes.
-func (v *checksumCache) epoch() uint64 {
-	return uint64(time.Since(v.start)/verifiedLifetime) + v.invalidations.Load()
-}
-
-func (v *checksumCache) invalidate() { v.invalidations.Add(1) }
-
-// checksumOK is the cached form of the function checksumOK. The key must have eight bytes.
-func (v *checksumCache) checksumOK(key, stored []byte, epoch uint64) bool {
-	if v == nil || len(stored) < minCachedSize {
+// verifyPage reports whether a page passes its checksum, or has done so before.
+func (b *Bucket) verifyPage(key, stored []byte) bool {
+	var ref pageRef
+	if b.verified != nil && len(key) == pageKeySize && len(stored) >= minCachedSize {
+		ref = b.mapping.refOf(payloadOf(stored))
+	}
+	if ref == 0 {
+		b.ahead.readWhole(b.mapping, stored)
 		return checksumOK(key, stored)
 	}
-	address := uint64(uintptr(unsafe.Pointer(&stored[0])))
-	stamp := mix(mix(address, binary.BigEndian.Uint64(key)), epoch)
-	stamp = mix(stamp, uint64(len(stored))<<32|uint64(binary.LittleEndian.Uint32(stored)))
-	slot := &v.stamps[address/filePageSize%verifiedSlots]
-	if slot.Load() == stamp {
+	// The tag tells the page from one that a later commit puts in its place.
+	slot, tag := b.verified.slot(ref), mix(mix(binary.BigEndian.Uint64(key), 0), uint64(binary.LittleEndian.Uint32(stored)))
+	if slot.load(tag) == ref {
 		return true
 	}
+	b.ahead.readWhole(b.mapping, stored)
 	if !checksumOK(key, stored) {
 		return false
 	}
-	slot.Store(stamp)
+	slot.store(ref, tag)
 	return true
-}
-
-func mix(hash, word uint64) uint64 {
-	hash *= 0x9e3779b97f4a7c15
-	return hash ^ hash>>32 ^ word
 }

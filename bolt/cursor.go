@@ -14,13 +14,17 @@ import (
 // other cursors.
 type Cursor struct {
 	bucket     *bucketState
+	mapping    mapping
+	ahead      readAhead
 	inner      *bbolt.Cursor
 	key, value []byte
 	err        error
 }
 
 // Cursor returns an unpositioned cursor.
-func (b *Bucket) Cursor() *Cursor { return &Cursor{bucket: b.bucketState, err: b.unusable} }
+func (b *Bucket) Cursor() *Cursor {
+	return &Cursor{bucket: b.bucketState, mapping: b.mapping, err: b.unusable}
+}
 
 // Seek moves to the first key that is not less than key.
 func (c *Cursor) Seek(key []byte) bool {
@@ -88,6 +92,7 @@ func (c *Cursor) setPosition(key, stored []byte) bool {
 	if key == nil {
 		return false
 	}
+	c.ahead.follow(c.mapping, stored)
 	if !checksumOK(key, stored) {
 		c.err = c.bucket.errCorruptKey()
 		return false

@@ -77,7 +77,7 @@ func (db *testDB) bucketPages(name string) (offsets []int64) {
 func (db *testDB) overwrite(offset int64, data []byte) {
 	_, err := db.file.handle.WriteAt(data, offset)
 	must(db.t, err)
-	db.verified.invalidate()
+	must(db.t, db.scrubAll(db.t.Context()))
 }
 
 func TestDamageIsNeverReadAndCanBeDeleted(t *testing.T) {

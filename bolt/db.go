@@ -25,6 +25,7 @@ type DB struct {
 	addresses    *addressCache
 	lastStagedID atomic.Uint64
 	cleanups     sync.WaitGroup // background cleanup of cancelled staged builds
+	scrubbing    sync.WaitGroup
 
 	requests chan *request
 	halted   atomic.Pointer[error]
@@ -41,7 +42,7 @@ func Open(path string) (*DB, error) {
 	}
 	db := &DB{
 		file:      f,
-		verified:  newChecksumCache(),
+		verified:  new(checksumCache),
 		addresses: &addressCache{seed: maphash.MakeSeed()},
 		requests:  make(chan *request),
 		closing:   make(chan struct{}),
@@ -50,6 +51,7 @@ func Open(path string) (*DB, error) {
 	db.close = sync.OnceValue(db.shutDown)
 	db.lastStagedID.Store(uint64(time.Now().UnixNano()))
 	go db.runCommitter()
+	db.scrubbing.Go(db.runScrubber)
 	db.dropStaged(stagedPrefix)
 	return db, nil
 }
@@ -62,6 +64,7 @@ func (db *DB) shutDown() error {
 	db.cleanups.Wait()
 	close(db.closing)
 	<-db.stopped
+	db.scrubbing.Wait()
 	db.storeFreeList()
 	closed := make(chan error, 1)
 	go func() { closed <- db.file.Close() }()

@@ -8,6 +8,9 @@
 // has no checksums. A bucket whose structure is corrupt can be deleted or replaced,
 // but not written.
 //
+// A page is verified when it is first read, and after that by a background scrubber,
+// so a query costs the same however long ago the last one was.
+//
 // Bytes that are read lie in the file mapping. They are unaligned, must not be
 // changed, and live as long as their Snapshot or Tx.
 package bolt

@@ -67,7 +67,7 @@ func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) 
 // eachRecord verifies the pages and keys of a bucket, and visits them.
 func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func(kind byte, first, second []byte) error) error {
 	for _, part := range []string{pagesPrefix + name, keysPrefix + name} {
-		walk := recordIterator{root: root, name: part}
+		walk := recordIterator{root: root, name: part, mapping: mappingOf(root.Tx())}
 		for walk.next() {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
@@ -85,9 +85,11 @@ func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func
 
 // recordIterator yields the dump records of one bbolt bucket, if it exists.
 type recordIterator struct {
-	root   *bbolt.Bucket
-	name   string
-	cursor *bbolt.Cursor
+	root    *bbolt.Bucket
+	name    string
+	cursor  *bbolt.Cursor
+	mapping mapping
+	ahead   readAhead
 
 	kind       byte
 	key, value []byte
@@ -110,6 +112,7 @@ func (w *recordIterator) next() bool {
 	default:
 		w.key, w.value = w.cursor.Next()
 	}
+	w.ahead.readWhole(w.mapping, w.value)
 	if w.key != nil && (!checksumOK(w.key, w.value) || bytes.Compare(previous, w.key) >= 0) {
 		w.err = corrupt("the value of %.32x in %q fails its checksum or is out of order", w.key, w.name)
 	}

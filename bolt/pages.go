@@ -31,7 +31,7 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	if b.unusable != nil {
 		return nil, b.unusable
 	}
-	if payload := b.addresses.lookup(id); payload != nil {
+	if payload := b.addresses.lookup(b.mapping, id); payload != nil {
 		return payload, nil
 	}
 	defer recoverCorruption(trapFaults(), &err)
@@ -39,17 +39,17 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	if len(key) != pageKeySize || binary.BigEndian.Uint64(key) != uint64(id) {
 		return nil, b.missing(id)
 	}
-	if !b.verified.checksumOK(key, stored, b.epoch) {
+	if !b.verifyPage(key, stored) {
 		return nil, corrupt("page %d of %q fails its checksum", id, b.name)
 	}
 	b.cursorPage = id
-	b.addresses.insert(id, payloadOf(stored))
+	b.addresses.insert(b.mapping, id, payloadOf(stored))
 	return payloadOf(stored), nil
 }
 
 // Peek returns a page's payload if its address is cached, or else nil. It is for
 // prefetching: it neither touches the page nor counts as a read.
-func (b *Bucket) Peek(id PageID) []byte { return b.addresses.lookup(id) }
+func (b *Bucket) Peek(id PageID) []byte { return b.addresses.lookup(b.mapping, id) }
 
 // FindPage returns the first page whose number is not below from, for a bucket
 // in which gaps are normal.
@@ -61,25 +61,25 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	if err := cmp.Or(b.unusable, b.flushPages()); err != nil {
 		return 0, nil, false, err
 	}
-	if payload := b.addresses.lookup(from); payload != nil {
+	if payload := b.addresses.lookup(b.mapping, from); payload != nil {
 		return from, payload, true, nil
 	}
 	defer recoverCorruption(trapFaults(), &err)
 	key, stored := b.seekPage(from)
 	if key != nil {
 		id = PageID(binary.BigEndian.Uint64(key))
-		if id < from || len(key) != pageKeySize || !b.verified.checksumOK(key, stored, b.epoch) {
+		if id < from || len(key) != pageKeySize || !b.verifyPage(key, stored) {
 			return 0, nil, false, corrupt("page %d of %q fails its checksum", from, b.name)
 		}
 		if payload = payloadOf(stored); id == from {
 			b.cursorPage = id
-			b.addresses.insert(id, payload)
+			b.addresses.insert(b.mapping, id, payload)
 			return id, payload, true, nil
 		}
 	}
 	// A corrupt key can look like a gap, so verify the preceding entry too.
 	if key, stored = b.pageCursor.Prev(); key != nil {
-		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verified.checksumOK(key, stored, b.epoch) {
+		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verifyPage(key, stored) {
 			return 0, nil, false, b.missing(from)
 		}
 	}

@@ -47,7 +47,7 @@ func Compact(ctx context.Context, path string, accept func(*Snapshot) error, exp
 			if err := old.checkLength(tx); err != nil {
 				return err
 			}
-			if err := accept(&Snapshot{db: &DB{verified: newChecksumCache()}, tx: tx, root: rootOf(tx)}); err != nil {
+			if err := accept(&Snapshot{db: &DB{}, tx: tx, root: rootOf(tx)}); err != nil {
 				return err
 			}
 			var kept []string

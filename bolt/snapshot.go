@@ -12,10 +12,11 @@ import (
 // Snapshot is the store as some commit left it. It is safe for concurrent use,
 // though each Bucket handle is not.
 type Snapshot struct {
-	db   *DB
-	tx   *bbolt.Tx
-	root *bbolt.Bucket
-	refs atomic.Int32
+	db      *DB
+	tx      *bbolt.Tx
+	root    *bbolt.Bucket
+	mapping mapping
+	refs    atomic.Int32
 }
 
 // Snapshot returns the present state. Space that later commits free is not
@@ -28,7 +29,7 @@ func (db *DB) Snapshot() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Snapshot{db: db, tx: tx, root: rootOf(tx)}
+	s := &Snapshot{db: db, tx: tx, root: rootOf(tx), mapping: mappingOf(tx)}
 	s.refs.Store(1)
 	return s, nil
 }
@@ -56,8 +57,7 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 		return nil
 	}
 	s.db.file.corrupted.restrict(&h.state)
-	epoch := s.db.verified.epoch()
-	h.handle = Bucket{bucketState: &h.state, verified: s.db.verified, epoch: epoch, addresses: s.db.addresses.forBucket(h.state.pages, epoch)}
+	h.handle = Bucket{bucketState: &h.state, mapping: s.mapping, verified: s.db.verified, addresses: s.db.addresses.forBucket(h.state.pages)}
 	return &h.handle
 }
 

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package bolt
+
+func isResident([]byte, *[]byte) bool { return true }
