@@ -166,7 +166,7 @@ func TestFDWHintForAMissingFunctionWorks(t *testing.T) {
 	a := newAttached(t, shop, "")
 	const query = "SELECT id FROM %s WHERE hashint4(id) > 0"
 	refused := refusal(t, a.foreign, fmt.Sprintf(query, "customers"))
-	wantCode(t, query, refused, "42883")
+	wantCode(t, query, refused, "0A000")
 	wantText(t, refused.Hint, "OFFSET 0")
 	a.agree(t, fmt.Sprintf(query, "(SELECT * FROM customers OFFSET 0) c"))
 }

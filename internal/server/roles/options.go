@@ -1,7 +1,9 @@
 package roles
 
 import (
+	"cmp"
 	"regexp"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -45,6 +47,12 @@ func (r *Role) setOptions(options []*pg.Node) error {
 	return nil
 }
 
+// optionKeywords spells the refused options that the parser names otherwise.
+var optionKeywords = map[string]string{
+	"inherit": "NOINHERIT", "isreplication": "REPLICATION", "connectionlimit": "CONNECTION LIMIT",
+	"validUntil": "VALID UNTIL", "rolemembers": "ROLE", "adminmembers": "ADMIN",
+}
+
 func (r *Role) setOption(option *pg.DefElem) (err error) {
 	on, supported := option.Arg.GetBoolean().GetBoolval(), true
 	switch option.Defname {
@@ -70,7 +78,7 @@ func (r *Role) setOption(option *pg.DefElem) (err error) {
 		supported = false
 	}
 	if !supported {
-		return sqlerr.Unsupported("this role option").
+		return sqlerr.Unsupported("role option %s", cmp.Or(optionKeywords[option.Defname], strings.ToUpper(option.Defname))).
 			WithHint("A role takes PASSWORD, [NO]LOGIN, [NO]SUPERUSER and IN ROLE.").At(option.Location)
 	}
 	return err

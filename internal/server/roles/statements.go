@@ -9,6 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -48,7 +49,7 @@ func (d *Directory) Run(ctx context.Context, n *pg.Node, user Role, notice func(
 		case *pg.Node_GrantRoleStmt:
 			return e.grant(n.GrantRoleStmt)
 		}
-		return sqlerr.Unsupported("this statement")
+		return unsupported.Statement(n)
 	})
 }
 
@@ -123,7 +124,7 @@ func (e editor) drop(n *pg.DropRoleStmt) error {
 
 func (e editor) grant(n *pg.GrantRoleStmt) error {
 	if len(n.Opt) > 0 || n.Grantor != nil {
-		return sqlerr.Unsupported("an option of GRANT or REVOKE")
+		return sqlerr.Unsupported("GRANTED BY or an ADMIN, INHERIT or SET option of a membership")
 	}
 	for _, spec := range n.GranteeRoles {
 		role, err := e.lookup(spec.GetRoleSpec())

@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -60,7 +61,7 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 	case *pg.Node_DropSubscriptionStmt:
 		err = s.manageSubscriptions(ctx, p, "DROP SUBSCRIPTION")
 	case *pg.Node_GrantStmt:
-		err = sqlerr.Unsupported("a privilege on a single object").WithHint(roles.GrantHint)
+		err = sqlerr.Unsupported("GRANT or REVOKE on an object").WithHint(roles.GrantHint)
 	default:
 		switch p.command = roles.Command(p.Node); {
 		case p.command != "":
@@ -68,7 +69,7 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 		case ddl.Handles(p.Node):
 			err = s.define(ctx, p)
 		default:
-			err = sqlerr.Unsupported("this kind of statement")
+			err = unsupported.Statement(p.Node)
 		}
 	}
 	return err

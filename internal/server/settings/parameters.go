@@ -1,11 +1,13 @@
 package settings
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
 	"time"
 
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -133,7 +135,7 @@ func lookup(name string) (*parameter, error) {
 	if p := byName[strings.ToLower(name)]; p != nil {
 		return p, nil
 	}
-	return nil, sqlerr.New(sqlerr.UndefinedObject, `unrecognized configuration parameter "%s"`, name)
+	return nil, cmp.Or(unsupported.Setting(name), sqlerr.New(sqlerr.UndefinedObject, `unrecognized configuration parameter "%s"`, name))
 }
 
 func errFixed(p *parameter) error {

@@ -78,7 +78,7 @@ func (b *binder) variadicCall(schema, name string, args []*expr.Expr) (*expr.Exp
 		}
 	}
 	// The element type is given twice, so that only a variadic overload can match.
-	match, err := b.Registry.ResolveFunction(b.schemas(schema), name, append(spread, spread[last]))
+	match, err := b.resolveFunction(schema, name, append(spread, spread[last]))
 	if err != nil {
 		return nil, err
 	}

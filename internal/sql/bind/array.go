@@ -86,8 +86,12 @@ func (s *scope) subscript(container *expr.Expr, subscripts []*pg.Node) (*expr.Ex
 		e.Type = types.Point
 	case t == types.JSONB && !isSlice:
 		return s.jsonSubscript(container, subscripts)
-	case t == types.Point, t == types.Box, t == types.JSONB, t == types.Name:
-		return nil, sqlerr.Unsupported("this subscript of type %s", t).At(container.Start())
+	case t == types.JSONB:
+		return nil, sqlerr.New(sqlerr.DatatypeMismatch, "jsonb subscript does not support slices").At(container.Start())
+	case t == types.Point, t == types.Box:
+		return nil, sqlerr.Unsupported("a slice of type %s", t).At(container.Start())
+	case t == types.Name:
+		return nil, sqlerr.Unsupported("a subscript of type %s", t).At(container.Start())
 	default:
 		return nil, sqlerr.New(sqlerr.DatatypeMismatch,
 			"cannot subscript type %s because it does not support subscripting", t).At(container.Start())

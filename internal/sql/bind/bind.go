@@ -9,6 +9,7 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
@@ -104,7 +105,7 @@ func (s *scope) anyStatement(node *pg.Node) error {
 	case *pg.Node_DeleteStmt:
 		return s.delete(n.DeleteStmt)
 	default:
-		return sqlerr.Unsupported("a statement other than SELECT, INSERT, UPDATE or DELETE in this place")
+		return unsupported.Statement(node)
 	}
 }
 

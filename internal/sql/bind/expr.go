@@ -10,6 +10,7 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -87,15 +88,8 @@ func (s *scope) expr(node *pg.Node) (*expr.Expr, error) {
 	case *pg.Node_RowExpr:
 		return s.rowValue(n.RowExpr)
 	default:
-		return nil, unsupportedSyntax(node)
+		return nil, unsupported.Expression(node)
 	}
-}
-
-// unsupportedSyntax refuses a construct by the parser's name for it.
-func unsupportedSyntax(n *pg.Node) error {
-	message := n.ProtoReflect()
-	name := message.WhichOneof(message.Descriptor().Oneofs().Get(0)).Name()
-	return sqlerr.Unsupported("syntax of the kind %q", strings.ReplaceAll(string(name), "_", " "))
 }
 
 func (s *scope) exprs(nodes []*pg.Node) (exprs []*expr.Expr, err error) {
@@ -209,7 +203,7 @@ var valueFunctions = map[pg.SQLValueFunctionOp]struct{ keyword, function, castTo
 func (s *scope) valueFunction(n *pg.SQLValueFunction) (*expr.Expr, error) {
 	meaning, ok := valueFunctions[n.Op]
 	if !ok {
-		return nil, sqlerr.Unsupported("time with time zone").At(n.Location)
+		return nil, sqlerr.Unsupported("CURRENT_TIME").At(n.Location)
 	}
 	e, err := s.builtin(meaning.function)
 	if err != nil {

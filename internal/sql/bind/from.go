@@ -8,6 +8,7 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -73,7 +74,7 @@ func (s *scope) fromItem(node *pg.Node, left []*source) (fromItem, error) {
 		}
 		return s.aliased(rel.node, &source{columns: rel.columns, isQuery: true}, n.RangeSubselect.Alias)
 	default:
-		return fromItem{}, unsupportedSyntax(node)
+		return fromItem{}, unsupported.Expression(node)
 	}
 }
 

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -9,6 +10,7 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -66,7 +68,7 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 	if n.FuncVariadic {
 		return nil, errVariadicAggregate
 	}
-	match, err := s.Registry.ResolveFunction(s.schemas(schema), name, typesOf(args))
+	match, err := s.resolveFunction(schema, name, typesOf(args))
 	if cast := s.functionalCast(schema, name, args, match); cast != nil && aggregateSyntax(name, n) == "" {
 		return s.convert(args[0], cast, funcs.Explicit)
 	}
@@ -88,6 +90,16 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 		return s.setCall(call)
 	}
 	return call, nil
+}
+
+// resolveFunction tells a function that only PostgreSQL has from one that does not exist.
+func (b *binder) resolveFunction(schema, name string, args []*types.Type) (funcs.Match, error) {
+	schemas := b.schemas(schema)
+	match, err := b.Registry.ResolveFunction(schemas, name, args)
+	if sqlerr.Is(err, sqlerr.UndefinedFunction) {
+		err = cmp.Or(unsupported.Function(b.Registry, schemas, name, args), sqlerr.From(err))
+	}
+	return match, err
 }
 
 // functionalCast returns the type that name(x) casts to, or nil. A function of

@@ -1,11 +1,14 @@
 package bind
 
 import (
+	"cmp"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -34,7 +37,11 @@ func (op operator) impliedFor(operand *expr.Expr) operator {
 }
 
 func (b *binder) resolveOperator(op operator, args ...*types.Type) (funcs.Match, error) {
-	match, err := b.Registry.ResolveOperator(b.schemas(op.schema), op.name, args)
+	schemas := b.schemas(op.schema)
+	match, err := b.Registry.ResolveOperator(schemas, op.name, args)
+	if sqlerr.Is(err, sqlerr.UndefinedFunction) {
+		err = cmp.Or(unsupported.Operator(b.Registry, schemas, op.name, args), sqlerr.From(err))
+	}
 	return match, at(err, op.location)
 }
 

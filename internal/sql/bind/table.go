@@ -8,6 +8,7 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
@@ -36,6 +37,9 @@ func (c *Context) findRelation(n *pg.RangeVar) (t *catalog.Table, virtual bool, 
 		if _, index := c.Catalog.Index(schema, n.Relname); index != nil {
 			return nil, false, sqlerr.New(sqlerr.WrongObjectType, "\"%s\" is an index", n.Relname).At(n.Location)
 		}
+	}
+	if refusal := unsupported.Relation(c.schemas(n.Schemaname), n.Relname); refusal != nil {
+		return nil, false, refusal.At(n.Location)
 	}
 	name := n.Relname
 	if n.Schemaname != "" {

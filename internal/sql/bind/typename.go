@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -29,7 +31,7 @@ func (c *Context) typeName(n *pg.TypeName) (*types.Type, types.Mod, error) {
 	}
 	t := c.visibleType(schema, name)
 	if t == nil {
-		return nil, 0, sqlerr.New(sqlerr.UndefinedObject, "type \"%s\" does not exist", strings.Join(names, "."))
+		return nil, 0, c.errNoType(schema, name, names)
 	}
 	mod, err := typeModifier(t, n.Typmods)
 	if len(n.ArrayBounds) == 0 || err != nil {
@@ -37,6 +39,14 @@ func (c *Context) typeName(n *pg.TypeName) (*types.Type, types.Mod, error) {
 	}
 	array, err := arrayOf(t)
 	return array, mod, err
+}
+
+func (c *Context) errNoType(schema, name string, written []string) error {
+	if t, _, _ := c.findRelation(&pg.RangeVar{Schemaname: schema, Relname: name}); t != nil {
+		return sqlerr.Unsupported(`the row type of relation "%s"`, name)
+	}
+	return cmp.Or(unsupported.Type(c.schemas(schema), name),
+		sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, strings.Join(written, ".")))
 }
 
 func (c *Context) visibleType(schema, name string) *types.Type {

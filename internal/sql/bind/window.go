@@ -98,7 +98,7 @@ func (s *scope) windowFunction(w *logical.Window, n *pg.FuncCall) (*types.Type, 
 		result, err := s.windowArgs(w, f, args)
 		return result, orMismatch(err, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not take arguments of these types", name))
 	}
-	match, err := s.Registry.ResolveFunction(s.schemas(schema), name, typesOf(args))
+	match, err := s.resolveFunction(schema, name, typesOf(args))
 	if err != nil {
 		return nil, err
 	}

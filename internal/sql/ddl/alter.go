@@ -3,11 +3,10 @@ package ddl
 import (
 	"cmp"
 	"slices"
-	"strings"
-	"unicode"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 )
@@ -37,7 +36,7 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 	for i, item := range n.Cmds {
 		commands[i] = item.GetAlterTableCmd()
 		if _, ok := actions[commands[i].Subtype]; !ok {
-			return sqlerr.Unsupported("the ALTER action %q", actionName(commands[i].Subtype))
+			return unsupported.AlterAction(n.Objtype, commands[i].Subtype)
 		}
 		if rel.Table.View != nil && commands[i].Subtype == pg.AlterTableType_AT_ColumnDefault {
 			return sqlerr.Unsupported("a default on a view")
@@ -57,22 +56,10 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 	return nil
 }
 
-// actionName spells out the parser's name for an action: alter column type.
-func actionName(kind pg.AlterTableType) string {
-	var words strings.Builder
-	for _, letter := range strings.TrimPrefix(kind.String(), "AT_") {
-		if unicode.IsUpper(letter) && words.Len() > 0 {
-			words.WriteByte(' ')
-		}
-		words.WriteRune(unicode.ToLower(letter))
-	}
-	return words.String()
-}
-
 // findAltered returns the subject of an ALTER. ALTER TABLE takes any relation.
 func (r *runner) findAltered(kind pg.ObjectType, name *pg.RangeVar, missingOK bool) (rel relation, found bool, err error) {
 	if !isRelationKind(kind) {
-		return rel, false, sqlerr.Unsupported("ALTER %s", keyword(kind))
+		return rel, false, sqlerr.Unsupported("ALTER %s", unsupported.ObjectKind(kind))
 	}
 	rel, err = r.find(name)
 	switch {

@@ -52,7 +52,7 @@ func (r *runner) defineColumn(t *catalog.Table, def *pg.ColumnDef) ([]constraint
 	if err := cmp.Or(
 		refuseIf(def.Compression != "", "COMPRESSION"),
 		refuseIf(def.StorageName != "", "STORAGE"),
-		refuseIf(len(def.Fdwoptions) > 0, "OPTIONS"),
+		refuseIf(len(def.Fdwoptions) > 0, "OPTIONS on a column"),
 	); err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/table"
@@ -66,15 +67,15 @@ func Command(node *pg.Node) string {
 	case *pg.Node_ViewStmt:
 		return "CREATE VIEW"
 	case *pg.Node_AlterTableStmt:
-		return "ALTER " + keyword(n.AlterTableStmt.Objtype)
+		return "ALTER " + unsupported.ObjectKind(n.AlterTableStmt.Objtype)
 	case *pg.Node_AlterObjectSchemaStmt:
-		return "ALTER " + keyword(n.AlterObjectSchemaStmt.ObjectType)
+		return "ALTER " + unsupported.ObjectKind(n.AlterObjectSchemaStmt.ObjectType)
 	case *pg.Node_RenameStmt:
 		if kind := renamedKind(n.RenameStmt); kind != pg.ObjectType_OBJECT_ROLE {
-			return "ALTER " + keyword(kind)
+			return "ALTER " + unsupported.ObjectKind(kind)
 		}
 	case *pg.Node_DropStmt:
-		return "DROP " + keyword(n.DropStmt.RemoveType)
+		return "DROP " + unsupported.ObjectKind(n.DropStmt.RemoveType)
 	case *pg.Node_TruncateStmt:
 		return "TRUNCATE TABLE"
 	case *pg.Node_ReindexStmt:
@@ -121,7 +122,7 @@ func Run(ctx context.Context, stmt parse.Statement, c Context) (tag string, err 
 	case *pg.Node_VacuumStmt:
 		err = r.vacuum(n.VacuumStmt)
 	default:
-		err = sqlerr.Unsupported("this statement")
+		err = unsupported.Statement(stmt.Node)
 	}
 	return Command(stmt.Node), err
 }
@@ -156,12 +157,4 @@ func refuseIf(present bool, clause string) error {
 		return sqlerr.Unsupported("%s", clause)
 	}
 	return nil
-}
-
-// keyword returns what SQL calls a kind of object.
-func keyword(kind pg.ObjectType) string {
-	if kind == pg.ObjectType_OBJECT_MATVIEW {
-		return "MATERIALIZED VIEW"
-	}
-	return strings.ReplaceAll(strings.TrimPrefix(kind.String(), "OBJECT_"), "_", " ")
 }

@@ -8,6 +8,7 @@ import (
 
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 )
@@ -19,7 +20,7 @@ func (r *runner) drop(n *pg.DropStmt) error {
 	case n.RemoveType == pg.ObjectType_OBJECT_SCHEMA:
 		return r.dropSchemas(n)
 	case !isRelationKind(n.RemoveType):
-		return sqlerr.Unsupported("DROP %s", keyword(n.RemoveType))
+		return sqlerr.Unsupported("DROP %s", unsupported.ObjectKind(n.RemoveType))
 	}
 	targets, err := r.dropTargets(n)
 	if err != nil {
@@ -55,7 +56,7 @@ func (r *runner) dropTargets(n *pg.DropStmt) (targets []relation, err error) {
 			err = r.skipIf(n.MissingOk, errNothingToDrop(n.RemoveType, name.Relname, err))
 		case err != nil:
 		case kindOf(rel) != n.RemoveType:
-			err = errNotA(n.RemoveType, rel).WithHint("Use DROP %s to remove %s.", keyword(kindOf(rel)), withArticle(kindOf(rel)))
+			err = errNotA(n.RemoveType, rel).WithHint("Use DROP %s to remove %s.", unsupported.ObjectKind(kindOf(rel)), withArticle(kindOf(rel)))
 		case !slices.Contains(targets, rel):
 			targets = append(targets, rel)
 		}

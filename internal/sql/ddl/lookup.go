@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 )
@@ -30,7 +31,7 @@ func isRelationKind(kind pg.ObjectType) bool {
 	return kind == pg.ObjectType_OBJECT_TABLE || kind == pg.ObjectType_OBJECT_VIEW || kind == pg.ObjectType_OBJECT_INDEX
 }
 
-func noun(kind pg.ObjectType) string { return strings.ToLower(keyword(kind)) }
+func noun(kind pg.ObjectType) string { return strings.ToLower(unsupported.ObjectKind(kind)) }
 
 func withArticle(kind pg.ObjectType) string {
 	if kind == pg.ObjectType_OBJECT_INDEX {
@@ -77,10 +78,10 @@ func (r *runner) findTable(n *pg.RangeVar) (*catalog.Table, error) {
 // creationSchema returns the schema that a new table or view goes in.
 func (r *runner) creationSchema(n *pg.RangeVar) (string, error) {
 	if n.Relpersistence == "t" || n.Schemaname == "pg_temp" {
-		return "", sqlerr.Unsupported("TEMPORARY")
+		return "", sqlerr.Unsupported("a TEMPORARY table or view")
 	}
 	if n.Relpersistence == "u" {
-		return "", sqlerr.Unsupported("UNLOGGED")
+		return "", sqlerr.Unsupported("an UNLOGGED table")
 	}
 	schema, scope := n.Schemaname, r.scope()
 	if schema == "" {

@@ -14,7 +14,7 @@ import (
 
 func (r *runner) createSchema(n *pg.CreateSchemaStmt) (err error) {
 	if err := cmp.Or(
-		refuseIf(n.Authrole != nil, "AUTHORIZATION"),
+		refuseIf(n.Authrole != nil, "CREATE SCHEMA ... AUTHORIZATION"),
 		refuseIf(len(n.SchemaElts) > 0, "a statement within CREATE SCHEMA"),
 	); err != nil {
 		return err

@@ -16,7 +16,8 @@ type Match struct {
 	Result *types.Type
 }
 
-const keepLocalHint = "If postgres_fdw sent this query, keep the call on the PostgreSQL side: " +
+// KeepLocalHint tells a user of postgres_fdw how to do without a function or an operator.
+const KeepLocalHint = "If postgres_fdw sent this query, keep the call on the PostgreSQL side: " +
 	"read the foreign table in a subquery with OFFSET 0, and make the call outside it."
 
 // ResolveFunction picks the function or aggregate for a call, from the schemas
@@ -28,12 +29,12 @@ func (r *Registry) ResolveFunction(schemas []string, name string, args []*types.
 	f, ambiguous := r.choose(r.functions.byName[name], schemas, args)
 	switch {
 	case ambiguous:
-		return Match{}, sqlerr.New(sqlerr.AmbiguousFunction, "function %s(%s) is not unique", name, typeList(args)).
+		return Match{}, sqlerr.New(sqlerr.AmbiguousFunction, "function %s is not unique", FormatCall(name, args)).
 			WithHint("Could not choose a best candidate function. You might need to add explicit type casts.")
 	case f == nil:
-		return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "function %s(%s) does not exist", name, typeList(args)).
+		return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", FormatCall(name, args)).
 			WithHint("No function matches the given name and argument types. "+
-				"You might need to add explicit type casts. %s", keepLocalHint)
+				"You might need to add explicit type casts. %s", KeepLocalHint)
 	}
 	return r.instantiate(f, args)
 }
@@ -55,10 +56,9 @@ func (r *Registry) ResolveOperator(schemas []string, name string, args []*types.
 	if f != nil {
 		return r.instantiate(f, args)
 	}
-	call := name + " " + args[len(args)-1].SQLName
+	call := FormatOperation(name, args)
 	hint := "No operator matches the given name and argument type. You might need to add an explicit type cast."
 	if len(args) == 2 {
-		call = args[0].SQLName + " " + call
 		hint = "No operator matches the given name and argument types. You might need to add explicit type casts."
 	}
 	if ambiguous {
@@ -66,7 +66,23 @@ func (r *Registry) ResolveOperator(schemas []string, name string, args []*types.
 			WithHint("Could not choose a best candidate operator. You might need to add explicit type casts.")
 	}
 	return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", call).
-		WithHint("%s %s", hint, keepLocalHint)
+		WithHint("%s %s", hint, KeepLocalHint)
+}
+
+// Accepts reports whether f can be called with args, by implicit casts if need be.
+func (r *Registry) Accepts(f *Func, args []*types.Type) bool {
+	return len(r.appendCallable(nil, []*Func{f}, []string{f.SchemaName()}, args)) > 0
+}
+
+// FormatCall writes a function's name and its argument types, for messages.
+func FormatCall(name string, args []*types.Type) string { return name + "(" + typeList(args) + ")" }
+
+// FormatOperation writes an operator with the types of its operands, for messages.
+func FormatOperation(name string, args []*types.Type) string {
+	if len(args) == 1 {
+		return name + " " + args[0].SQLName
+	}
+	return args[0].SQLName + " " + name + " " + args[1].SQLName
 }
 
 func typeList(ts []*types.Type) string {

@@ -62,7 +62,8 @@ func registerSettings(r *funcs.Registry) {
 		Name: "current_setting", Args: []*types.Type{types.Text, types.Bool}, Result: types.Text, Volatility: funcs.Stable,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			value, err := c.Session.Setting(args[0].Text())
-			if mayBeMissing := args[1].Bool(); mayBeMissing && sqlerr.Is(err, sqlerr.UndefinedObject) {
+			missing := sqlerr.Is(err, sqlerr.UndefinedObject) || sqlerr.Is(err, sqlerr.FeatureNotSupported)
+			if mayBeMissing := args[1].Bool(); mayBeMissing && missing {
 				return types.Null, nil
 			}
 			return types.NewText(value), err
