@@ -2,6 +2,7 @@ package types
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -162,7 +163,9 @@ func (p *arrayParser) bounds() []ArrayDim {
 func (p *arrayParser) bound() int64 {
 	rest := strings.TrimLeft(p.rest, "+-0123456789")
 	bound, err := strconv.ParseInt(p.rest[:len(p.rest)-len(rest)], 10, 32)
-	if err != nil {
+	if errors.Is(err, strconv.ErrRange) && p.err == nil {
+		p.err = sqlerr.New(sqlerr.ProgramLimitExceeded, "array bound is out of integer range")
+	} else if err != nil {
 		p.malformed("Missing array dimension value.")
 	}
 	p.rest = rest

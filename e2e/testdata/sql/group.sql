@@ -57,3 +57,6 @@ SELECT rank() OVER (ORDER BY id) FROM t GROUP BY a;
 SELECT abs(a) OVER () FROM t;
 -- fails
 SELECT rank() OVER nope FROM t;
+
+-- Squares keep more digits than a numeric may have: this variance is a hair below a half in its last place.
+SELECT trim_scale(var_pop(x) * 1e1000) FROM (VALUES (0), (0), (1e-500 - 1e-16000), (1e-16000 - 1e-500)) v(x);

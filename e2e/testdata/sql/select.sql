@@ -127,3 +127,8 @@ SELECT id FROM t WHERE generate_series(1, 2) = 1;
 SELECT 2147483647 + id FROM t;
 -- fails
 EXPLAIN (BUFFERS nonsense) SELECT 1;
+
+-- A set-returning function in the select list runs for each row in turn, even if it reads no column.
+SELECT array_agg(k * 10 + n) FROM (SELECT k, generate_series(1, 2) n FROM (VALUES (1), (2), (3)) v(k)) q;
+SELECT k, unnest(ARRAY['a', 'b']) FROM generate_series(1, 50) k LIMIT 3 OFFSET 1;
+SELECT count(DISTINCT id) FROM (SELECT unnest(ARRAY[gen_random_uuid()]) id FROM generate_series(1, 20)) q;

@@ -66,6 +66,9 @@ func (s *State) change(local bool, change func(*Values) (*Values, error)) error 
 
 // Reset sets a parameter to the value that the session began with.
 func (s *State) Reset(name string, local bool) error {
+	if p, _ := lookup(name); p != nil && p.scope == transactionScope {
+		return sqlerr.New(sqlerr.FeatureNotSupported, `parameter "%s" cannot be reset`, p.name)
+	}
 	_, text, err := s.initial.Show(name)
 	if err != nil && !strings.Contains(name, ".") {
 		return err

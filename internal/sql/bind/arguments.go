@@ -83,7 +83,7 @@ func (b *binder) variadicCall(schema, name string, args []*expr.Expr) (*expr.Exp
 		return nil, err
 	}
 	f, params := match.Func, slices.Clone(match.Args[:len(args)])
-	if params[last] = params[last].Array; !f.Variadic || len(f.Args) > len(args) || params[last] == nil {
+	if params[last] = params[last].Array; !f.Variadic || len(f.Args) != len(args) || params[last] == nil {
 		return nil, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not take a VARIADIC argument in this place", name)
 	}
 	if b.arrayForms[f] == nil { // equal calls must have the same Func

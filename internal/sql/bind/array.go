@@ -96,6 +96,9 @@ func (s *scope) subscript(container *expr.Expr, subscripts []*pg.Node) (*expr.Ex
 		return nil, sqlerr.New(sqlerr.DatatypeMismatch,
 			"cannot subscript type %s because it does not support subscripting", t).At(container.Start())
 	}
+	if len(subscripts) > types.MaxArrayDims {
+		return nil, types.ErrArrayDepth(len(subscripts))
+	}
 	for _, item := range subscripts {
 		indices, leftOut := item.GetAIndices(), int64(math.MinInt64)
 		if !indices.IsSlice {

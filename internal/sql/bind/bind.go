@@ -104,6 +104,8 @@ func (s *scope) anyStatement(node *pg.Node) error {
 		return s.update(n.UpdateStmt)
 	case *pg.Node_DeleteStmt:
 		return s.delete(n.DeleteStmt)
+	case *pg.Node_CreateTableAsStmt:
+		return sqlerr.Unsupported("EXPLAIN of %s", unsupported.Command(node))
 	default:
 		return unsupported.Statement(node)
 	}

@@ -109,7 +109,7 @@ func renameColumns(columns []column, names []*pg.Node, kind, owner string) error
 }
 
 func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
-	calls, err := functionCalls(n)
+	calls, err := s.functionCalls(n)
 	if err != nil {
 		return fromItem{}, err
 	}
@@ -162,12 +162,12 @@ func (s *scope) tableFunction(call *pg.Node) (*expr.Expr, error) {
 }
 
 // functionCalls lists an item's calls. unnest(a, b) is short for two of them.
-func functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
+func (s *scope) functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
 	var calls []*pg.Node
 	for _, item := range n.Functions {
 		pair := item.GetList().Items
 		if len(n.Coldeflist) > 0 || len(pair[1].GetList().GetItems()) > 0 {
-			return nil, sqlerr.New(sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`)
+			return nil, s.errColumnDefinitions(pair[0])
 		}
 		call := pair[0].GetFuncCall()
 		if len(call.GetArgs()) < 2 || parse.LastName(call.Funcname) != "unnest" || aggregateSyntax("", call) != "" {
@@ -179,6 +179,21 @@ func functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
 		}
 	}
 	return calls, nil
+}
+
+// errColumnDefinitions refuses the column definition list of a call. Only a record
+// whose fields are not declared may have one.
+func (s *scope) errColumnDefinitions(call *pg.Node) error {
+	switch value, err := s.tableFunction(call); {
+	case err != nil:
+		return err
+	case !value.Type.IsRecord():
+		return sqlerr.New(sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`)
+	case value.Kind == expr.Call && value.Func.Result.IsRecord():
+		return sqlerr.New(sqlerr.SyntaxError, "a column definition list is redundant for a function with OUT parameters")
+	default:
+		return sqlerr.Unsupported("a column definition list")
+	}
 }
 
 func (s *scope) sampledItem(n *pg.RangeTableSample, left []*source) (fromItem, error) {

@@ -115,6 +115,9 @@ func (b *binder) functionalCast(schema, name string, args []*expr.Expr, match fu
 	if args[0].Type == types.Unknown || args[0].Type == t {
 		return t
 	}
+	if args[0].Type.IsRecord() {
+		return nil // PostgreSQL keeps text(r) from being taken for a cast of a row
+	}
 	if _, ok := b.Registry.FindCast(args[0].Type, t, funcs.Explicit); ok {
 		return t
 	}
@@ -164,6 +167,15 @@ func (s *scope) setCall(call *expr.Expr) (*expr.Expr, error) {
 	assignment, read := s.compute(call)
 	s.sets.calls = append(s.sets.calls, assignment)
 	return read, nil
+}
+
+// expandSets runs the set-returning calls of a select list for each row of input.
+// A marker makes them lateral even if they read no column, so that the planner
+// neither puts them first nor runs a volatile one just once.
+func (b *binder) expandSets(input logical.Node, calls []logical.Assignment) logical.Node {
+	marker := b.newSlot(logical.SlotInfo{Type: types.Bool, Name: "present"}, types.NoMod)
+	functions := &logical.Functions{Calls: calls, Lateral: []expr.Slot{marker.Slot}}
+	return &logical.Join{Kind: logical.InnerJoin, Left: withMarker(input, marker), Right: functions}
 }
 
 func (c *setCalls) slots() expr.SlotSet {

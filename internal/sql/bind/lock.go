@@ -52,6 +52,9 @@ func (sel *selection) lockedSources(clause *pg.LockingClause) ([]*source, error)
 			return nil, sqlerr.New(sqlerr.UndefinedTable,
 				"relation \"%s\" in FOR UPDATE clause not found in FROM clause", rel.Relname).At(rel.Location)
 		}
+		if src := sel.sources[i]; src.scan == nil && !src.isQuery {
+			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "FOR UPDATE cannot be applied to a join, a function, a WITH query or a catalog").At(rel.Location)
+		}
 		sources = append(sources, sel.sources[i])
 	}
 	return sources, nil

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -170,7 +171,7 @@ func (s *scope) findSource(qualifier []string) (*source, *scope, error) {
 			return found, owner, nil
 		}
 	}
-	return nil, nil, sqlerr.New(sqlerr.UndefinedTable, "missing FROM-clause entry for table \"%s\"", name)
+	return nil, nil, cmp.Or(s.refuseRowVersion(name), sqlerr.New(sqlerr.UndefinedTable, "missing FROM-clause entry for table \"%s\"", name))
 }
 
 // splitName takes [[database.]schema.]name apart. Any database name is accepted.
@@ -221,7 +222,7 @@ func (s *scope) resolveColumn(names []string) (*column, *scope, error) {
 		}
 		found, err := findColumn(src.columns, name, nil)
 		if found == nil && err == nil {
-			err = sqlerr.New(sqlerr.UndefinedColumn, "column %s.%s does not exist", src.name, name)
+			err = cmp.Or(refuseSystemColumn(name, src), sqlerr.New(sqlerr.UndefinedColumn, "column %s.%s does not exist", src.name, name))
 		}
 		return found, owner, err
 	}
@@ -233,7 +234,7 @@ func (s *scope) resolveColumn(names []string) (*column, *scope, error) {
 	if _, _, err := s.findSource(names); err == nil {
 		return nil, nil, nil
 	}
-	return nil, nil, sqlerr.New(sqlerr.UndefinedColumn, "column \"%s\" does not exist", name)
+	return nil, nil, cmp.Or(s.refuseImplicitName(name), sqlerr.New(sqlerr.UndefinedColumn, "column \"%s\" does not exist", name))
 }
 
 // expandStar returns the columns of * or name.*.

@@ -49,7 +49,7 @@ func (s *scope) typedQuery(n *pg.SelectStmt) (relation, error) {
 // query binds a SELECT, VALUES or set operation that is nested in s.
 func (s *scope) query(n *pg.SelectStmt) (relation, error) {
 	if n.IntoClause != nil {
-		return relation{}, sqlerr.Unsupported("SELECT INTO").WithHint("Use CREATE TABLE AS.")
+		return relation{}, sqlerr.Unsupported("SELECT INTO within another statement").WithHint("Use CREATE TABLE AS.")
 	}
 	s, err := s.with(n.WithClause)
 	if err != nil {
@@ -205,7 +205,7 @@ func (s *scope) expand(star *pg.Node) ([]column, error) {
 func (sel *selection) finish(n *pg.SelectStmt) (relation, error) {
 	sel.node = sel.windows.over(sel.node)
 	if sel.sets != nil && len(sel.sets.calls) > 0 {
-		sel.node = &logical.Join{Kind: logical.InnerJoin, Left: sel.node, Right: &logical.Functions{Calls: sel.sets.calls}}
+		sel.node = sel.expandSets(sel.node, sel.sets.calls)
 	}
 	project := &logical.Project{Input: sel.node}
 	for i, target := range sel.targets {

@@ -88,8 +88,8 @@ var differences = []difference{
 		explains: func(r result) bool { return r.got == pgtest.Failure("22008") && strings.HasSuffix(r.want, "infinity") },
 	},
 	{
-		// Later versions have another SQLSTATE for a NULL key.
-		overloads: named(`json_build_object|json_object_agg`), from: 16, explains: fails("22023"),
+		// Older versions have another SQLSTATE for a NULL key.
+		overloads: named(`json_build_object|json_object_agg`), before: 16, explains: fails("22004"),
 	},
 	{
 		// The power is barely above a tie, and PostgreSQL rounds it down.

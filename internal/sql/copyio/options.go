@@ -135,7 +135,7 @@ func checkDefault(option *pg.DefElem) error {
 		name == "on_error" && value == "stop" || name == "log_verbosity" && value == "default" {
 		return nil
 	}
-	return sqlerr.Unsupported("COPY with %s", strings.ToUpper(name)+" "+value).At(option.Location)
+	return sqlerr.Unsupported(`COPY option %s set to "%s"`, strings.ToUpper(name), parse.OptionText(option)).At(option.Location)
 }
 
 var (

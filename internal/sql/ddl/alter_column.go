@@ -67,7 +67,7 @@ func (r *runner) setMissing(c *catalog.Column) (shared bool, err error) {
 func (r *runner) dropColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 	position := columnPosition(old, n.Name)
 	if position < 0 {
-		if slices.Contains(systemColumns, n.Name) {
+		if slices.Contains(bind.SystemColumns, n.Name) {
 			return sqlerr.New(sqlerr.FeatureNotSupported, `cannot drop system column "%s"`, n.Name)
 		}
 		return r.skipIf(n.MissingOk, errNoSuchColumn(old, n.Name))
@@ -117,7 +117,7 @@ func alteredColumn(old *catalog.Table, name string) (*catalog.Table, int, error)
 	switch position := columnPosition(old, name); {
 	case position >= 0:
 		return old.Clone(), position, nil
-	case slices.Contains(systemColumns, name):
+	case slices.Contains(bind.SystemColumns, name):
 		return nil, 0, sqlerr.New(sqlerr.FeatureNotSupported, `cannot alter system column "%s"`, name)
 	default:
 		return nil, 0, errNoSuchColumn(old, name)

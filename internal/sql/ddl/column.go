@@ -16,10 +16,6 @@ import (
 
 const maxColumns = 1600
 
-// systemColumns are reserved in every table. Only ctid exists here, but a
-// foreign table cannot have a column by any of these names.
-var systemColumns = []string{"ctid", "tableoid", "xmin", "cmin", "xmax", "cmax"}
-
 var serialTypes = map[string]*types.Type{
 	"smallserial": types.Int2, "serial2": types.Int2,
 	"serial": types.Int4, "serial4": types.Int4,
@@ -27,7 +23,7 @@ var serialTypes = map[string]*types.Type{
 }
 
 func checkColumnName(t *catalog.Table, name string) error {
-	if t.View == nil && slices.Contains(systemColumns, name) {
+	if t.View == nil && slices.Contains(bind.SystemColumns, name) {
 		return sqlerr.New(sqlerr.DuplicateColumn, `column name "%s" conflicts with a system column name`, name)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/sql/bind"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
@@ -109,7 +110,7 @@ func indexedColumn(t *catalog.Table, n *pg.IndexElem) (int, error) {
 		refuseIf(n.Ordering == pg.SortByDir_SORTBY_DESC, "DESC in an index"),
 		refuseIf(n.NullsOrdering == pg.SortByNulls_SORTBY_NULLS_FIRST, "NULLS FIRST in an index"),
 		refuseIf(len(n.Opclassopts) > 0, "a parameter of an operator class"),
-		refuseIf(slices.Contains(systemColumns, n.Name), "an index on a system column"),
+		refuseIf(slices.Contains(bind.SystemColumns, n.Name), "an index on a system column"),
 	); err != nil {
 		return 0, err
 	}

@@ -68,6 +68,9 @@ func (r *runner) reindexTargets(n *pg.ReindexStmt) ([]relation, error) {
 		others := func(rel relation) bool { return rel.Table.Schema != n.Name }
 		return slices.DeleteFunc(indexesOf(r.catalog().Tables()...), others), r.refuseInTransaction("REINDEX SCHEMA")
 	case pg.ReindexObjectType_REINDEX_OBJECT_DATABASE:
+		if n.Name != "" && n.Name != r.Session.Database() {
+			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "can only reindex the currently open database")
+		}
 		return indexesOf(r.catalog().Tables()...), r.refuseInTransaction("REINDEX DATABASE")
 	default:
 		return nil, sqlerr.Unsupported("REINDEX SYSTEM")

@@ -55,6 +55,9 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if key := t.Columns[ix.Columns[0]].Type; ix.Method != "gist" && key != types.Vector {
 		return nil, sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, key, ix.Method)
 	}
+	if t.Columns[ix.Columns[0]].Type == types.Circle {
+		return nil, sqlerr.Unsupported("an index on type circle")
+	}
 	for _, name := range slices.Sorted(maps.Keys(tuning)) {
 		if value, given := ix.Options[name]; given {
 			if err := tuning[name].check(name, value); err != nil {

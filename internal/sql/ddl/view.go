@@ -117,8 +117,8 @@ func (r *runner) replace(t *catalog.Table) error {
 	for i, view := range views {
 		text, err := r.viewText(queries[i], view, r.catalog())
 		if err != nil {
-			return sqlerr.Unsupported("this change to %s", r.describe(relation{Table: t})).
-				WithDetail("It would change the meaning of %s.", r.describe(relation{Table: view})).
+			return sqlerr.Unsupported("altering %s so that %s cannot be rewritten", r.describe(relation{Table: t}), r.describe(relation{Table: view})).
+				WithDetail("A column of a USING or NATURAL join, or of a whole row, would change its meaning.").
 				WithHint("Drop the view, and create it again afterwards.")
 		}
 		rewritten := view.Clone()

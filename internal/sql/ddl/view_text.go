@@ -65,7 +65,7 @@ func (r *runner) viewText(q tracedQuery, view *catalog.Table, c *catalog.Catalog
 			return text, nil
 		}
 	}
-	return "", sqlerr.Unsupported("storing this query").WithDetail("Its text would not read back with the same meaning.")
+	return "", sqlerr.Unsupported("a view whose query would not read back from its text with the same meaning")
 }
 
 func (q tracedQuery) sameMeaning(other tracedQuery) bool {

@@ -49,6 +49,8 @@ type Functions struct {
 	Calls []Assignment
 	// Ordinality, if it has an element, is the slot for the row's number.
 	Ordinality []expr.Slot
+	// Lateral is slots that no call reads, but whose rows the calls must run for.
+	Lateral []expr.Slot
 }
 
 // Assignment puts an expression's value in a slot.

@@ -86,7 +86,7 @@ func (n *Distinct) describe() parts { return parts{inputs: []Node{n.Input}, expr
 func (n *Lock) describe() parts     { return parts{inputs: []Node{n.Input}} }
 
 func (n *Functions) describe() parts {
-	return parts{fills: slices.Clip(n.Ordinality)}.with(n.Calls)
+	return parts{fills: slices.Clip(n.Ordinality), versions: n.Lateral}.with(n.Calls)
 }
 
 func (n *Filter) describe() parts {

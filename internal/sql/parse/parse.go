@@ -1,11 +1,9 @@
 package parse
 
 import (
-	"errors"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
-	"github.com/pganalyze/pg_query_go/v6/parser"
 
 	"pgmosaic/internal/sqlerr"
 )
@@ -68,6 +66,9 @@ func prepare(sql string) (*source, error) {
 		return nil, sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x00`)
 	}
 	src := &source{original: sql, rewritten: sql}
+	if err := checkParams(sql); err != nil {
+		return nil, src.locate(err)
+	}
 	if len(sql) <= maxDepth && !strings.Contains(strings.ToLower(sql), mosaicKeyword) {
 		return src, nil
 	}
@@ -101,44 +102,6 @@ func scan(sql string) ([]*pg.ScanToken, error) {
 		}
 	}
 	return tokens, nil
-}
-
-// syntaxError converts the parser's error about text. The library drops the
-// SQLSTATE, so the few errors that are not syntax errors are recognised by their
-// wording.
-func syntaxError(err error, text string) *sqlerr.Error {
-	e, ok := errors.AsType[*parser.Error](err)
-	if !ok {
-		return errTooDeep() // only the tree's depth can make its decoding fail
-	}
-	code := sqlerr.SyntaxError
-	if !strings.Contains(e.Message, " at or near ") {
-		switch {
-		case strings.Contains(e.Message, "not implemented"), strings.Contains(e.Message, "not yet implemented"):
-			code = sqlerr.FeatureNotSupported
-		case strings.HasPrefix(e.Message, "precision for type"):
-			code = sqlerr.InvalidParameterValue
-		case strings.HasPrefix(e.Message, "invalid byte sequence"):
-			code = sqlerr.CharacterNotInRepertoire
-		case e.Message == "invalid Unicode escape":
-			code = sqlerr.InvalidEscapeSequence
-		}
-	}
-	return sqlerr.New(code, "%s", e.Message).At(byteOffset(text, e.Cursorpos-1))
-}
-
-// byteOffset returns where the character numbered chars, from zero, begins.
-func byteOffset(text string, chars int) int32 {
-	if chars < 0 {
-		return -1
-	}
-	for offset := range text {
-		if chars == 0 {
-			return int32(offset)
-		}
-		chars--
-	}
-	return int32(len(text))
 }
 
 // ParseExpr reads back an expression that Deparse wrote.

@@ -65,9 +65,18 @@ func (d Decimal) Sub(e Decimal) Decimal { return d.Add(e.Neg()) }
 
 // Mul returns the product with the sum of the scales, rounded only past MaxScale.
 func (d Decimal) Mul(e Decimal) Decimal {
+	product := d.MulExact(e)
+	if product.scale > MaxScale {
+		return product.Round(MaxScale, HalfAway)
+	}
+	return product
+}
+
+// MulExact is Mul without the rounding, for intermediate results.
+func (d Decimal) MulExact(e Decimal) Decimal {
 	switch sign := d.Sign() * e.Sign(); {
 	case d.class == finite && e.class == finite:
-		return d.exactMul(e).Round(min(d.scale+e.scale, MaxScale), HalfAway)
+		return d.finiteMul(e)
 	case d.IsNaN() || e.IsNaN() || sign == 0:
 		return NaN()
 	default:
@@ -75,7 +84,7 @@ func (d Decimal) Mul(e Decimal) Decimal {
 	}
 }
 
-func (d Decimal) exactMul(e Decimal) Decimal {
+func (d Decimal) finiteMul(e Decimal) Decimal {
 	var product apd.BigInt
 	product.Mul(&d.coefficient, &e.coefficient)
 	return Decimal{coefficient: normalized(product), scale: d.scale + e.scale}
@@ -149,7 +158,7 @@ func (d Decimal) Mod(e Decimal) (Decimal, error) {
 	case e.IsInf():
 		return d, nil
 	}
-	return d.Sub(d.quotient(e, 0, TowardZero).exactMul(e)), nil
+	return d.Sub(d.quotient(e, 0, TowardZero).finiteMul(e)), nil
 }
 
 // GCD returns the largest number that divides both a whole number of times.
@@ -169,5 +178,5 @@ func (d Decimal) LCM(e Decimal) Decimal {
 	if gcd.IsNaN() || gcd.Sign() == 0 {
 		return gcd
 	}
-	return d.quotient(gcd, 0, TowardZero).exactMul(e).Abs().Round(gcd.scale, TowardZero)
+	return d.quotient(gcd, 0, TowardZero).finiteMul(e).Abs().Round(gcd.scale, TowardZero)
 }

@@ -47,7 +47,7 @@ func (v *exactVariance) Add(args []types.Value) error {
 	} else {
 		d = args[0].Numeric()
 	}
-	v.count, v.sum, v.squares = v.count+1, v.sum.Add(d), v.squares.Add(d.Mul(d))
+	v.count, v.sum, v.squares = v.count+1, v.sum.Add(d), v.squares.Add(d.MulExact(d))
 	return nil
 }
 
@@ -56,7 +56,7 @@ func (v *exactVariance) Result() (types.Value, error) {
 		return types.Null, nil
 	}
 	n := decimal.FromInt(v.count)
-	d := n.Mul(v.squares).Sub(v.sum.Mul(v.sum))
+	d := n.MulExact(v.squares).Sub(v.sum.MulExact(v.sum))
 	switch {
 	case !d.IsFinite():
 		return types.NewNumeric(decimal.NaN()), nil

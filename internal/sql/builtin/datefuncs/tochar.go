@@ -175,8 +175,12 @@ func parseTemplate(template string) ([]step, error) {
 		switch suffix := rest[:min(2, len(rest))]; {
 		case n == 0:
 			s.literal, rest = cutLiteral(template)
-		case s.number == nil && s.word == nil, suffix == "SP", s.fill && strings.EqualFold(keyword, "OF"):
-			return nil, sqlerr.Unsupported(`to_char pattern "%s"`, template)
+		case s.number == nil && s.word == nil:
+			return nil, sqlerr.Unsupported(`to_char pattern "%s"`, keyword)
+		case suffix == "SP":
+			return nil, sqlerr.Unsupported(`to_char suffix "SP"`)
+		case s.fill && strings.EqualFold(keyword, "OF"):
+			return nil, sqlerr.Unsupported(`to_char pattern "FM%s"`, keyword)
 		case suffix == "TH" || suffix == "th":
 			s.ordinal, rest = suffix, rest[2:]
 		}

@@ -55,6 +55,8 @@ func (b *builder) value(t *types.Type, v types.Value) error {
 
 func (b *builder) member(keyType, valueType *types.Type, key, value types.Value) error {
 	switch {
+	case key.IsNull() && b.Type == types.JSON:
+		return sqlerr.New(sqlerr.NullValueNotAllowed, "null value not allowed for object key")
 	case key.IsNull():
 		return invalidArgument("object key must not be null")
 	case keyType.Elem != nil || keyType.IsRecord() || keyType == types.JSON || keyType == types.JSONB:

@@ -26,7 +26,7 @@ func Deparse(n *pg.Node) (string, error) {
 			return text, nil
 		}
 	}
-	return "", sqlerr.Unsupported("storing this expression").WithDetail("Its text would not read back with the same meaning.")
+	return "", sqlerr.Unsupported("a view, default or check that would not read back from its text with the same meaning")
 }
 
 // parenthesized deparses n with each operation wrapped in a call, and then removes

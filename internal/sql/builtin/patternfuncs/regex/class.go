@@ -2,6 +2,7 @@ package regex
 
 import (
 	"cmp"
+	"math"
 	"regexp/syntax"
 	"slices"
 	"strconv"
@@ -197,7 +198,7 @@ func (p *parser) escape() (rune, class) {
 
 func (p *parser) codePoint(number string, minDigits, base int) rune {
 	n, err := strconv.ParseInt(number, base, 32)
-	if err != nil || len(number) < minDigits {
+	if err != nil || len(number) < minDigits || n == math.MaxInt32 {
 		p.fail(errEscape)
 	}
 	if n > unicode.MaxRune {

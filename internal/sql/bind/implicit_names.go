@@ -1,0 +1,39 @@
+package bind
+
+import (
+	"slices"
+	"strings"
+
+	"pgmosaic/internal/sqlerr"
+)
+
+// SystemColumns are the columns that every table has in PostgreSQL. Here there is only ctid.
+var SystemColumns = []string{"ctid", "tableoid", "xmin", "cmin", "xmax", "cmax"}
+
+// refuseImplicitName refuses an unqualified name that PostgreSQL would supply in s.
+// Like the functions below, it returns nil for any other name.
+func (s *scope) refuseImplicitName(name string) *sqlerr.Error {
+	for owner := s; owner != nil; owner = owner.parent {
+		if refusal := refuseSystemColumn(name, owner.sources...); refusal != nil {
+			return refusal
+		}
+	}
+	return s.refuseRowVersion(name)
+}
+
+func refuseSystemColumn(name string, sources ...*source) *sqlerr.Error {
+	if slices.Contains(SystemColumns, name) && slices.ContainsFunc(sources, func(src *source) bool { return src.scan != nil }) {
+		return sqlerr.Unsupported(`system column "%s"`, name)
+	}
+	return nil
+}
+
+// refuseRowVersion refuses PostgreSQL 18's names for a row before and after a write.
+func (s *scope) refuseRowVersion(name string) *sqlerr.Error {
+	for owner := s; owner != nil && (name == "old" || name == "new"); owner = owner.parent {
+		if owner.clause == "RETURNING" {
+			return sqlerr.Unsupported("%s in RETURNING", strings.ToUpper(name))
+		}
+	}
+	return nil
+}
