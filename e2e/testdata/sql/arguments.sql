@@ -3,6 +3,13 @@ SELECT make_time(sec => 3, min => 2, hour => 1), make_timestamp(2026, 1, mday =>
 SELECT make_timestamptz(year => 2026, month => 1, mday => 2, hour => 3, min => 4, sec => 5, timezone => 'Asia/Seoul');
 SELECT jsonb_set(jsonb_in => '{}', path => '{a}', replacement => '1', create_if_missing => false);
 SELECT jsonb_insert(jsonb_in => '[0]', path => '{0}', replacement => '1', insert_after => true);
+SELECT jsonb_set(path => '{a}', replacement => '1', jsonb_in => '{}'), key FROM json_each_text(from_json => '{"k": 1}');
+-- fails
+SELECT make_date(2026, 1, days => 2);
+-- fails
+SELECT make_date(2026, 1, day => now());
+-- fails
+SELECT make_timestamptz(2026, 1, 2, 3, 4, timezone => 'UTC');
 -- fails
 SELECT make_date(year => 2026, day => 2);
 -- fails

@@ -11,61 +11,48 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// parameterNames lists the parameters of the functions that are commonly called with
-// named arguments.
-var parameterNames = map[string][]string{
-	"make_date":        {"year", "month", "day"},
-	"make_time":        {"hour", "min", "sec"},
-	"make_timestamp":   {"year", "month", "mday", "hour", "min", "sec"},
-	"make_timestamptz": {"year", "month", "mday", "hour", "min", "sec", "timezone"},
-	"make_interval":    {"years", "months", "weeks", "days", "hours", "mins", "secs"},
-	"jsonb_set":        {"jsonb_in", "path", "replacement", "create_if_missing"},
-	"jsonb_insert":     {"jsonb_in", "path", "replacement", "insert_after"},
+// arguments binds a call's arguments. names has those of the last, if they are named.
+func (s *scope) arguments(n *pg.FuncCall) (args []*expr.Expr, names []string, err error) {
+	nodes := slices.Clone(n.Args)
+	for i, node := range nodes {
+		switch named := node.GetNamedArgExpr(); {
+		case named == nil && names != nil:
+			return nil, nil, sqlerr.New(sqlerr.SyntaxError, "positional argument cannot follow named argument")
+		case named == nil:
+		case slices.Contains(names, named.Name):
+			return nil, nil, sqlerr.New(sqlerr.SyntaxError, `argument name "%s" used more than once`, named.Name).At(named.Location)
+		default:
+			nodes[i], names = named.Arg, append(names, named.Name)
+		}
+	}
+	if args, err = s.exprs(append(nodes, withinGroup(n)...)); names != nil {
+		return args, names, err
+	}
+	// JDBC passes the result of a function among its arguments, as void.
+	return slices.DeleteFunc(args, func(e *expr.Expr) bool { return e.Kind == expr.Param && e.Type == types.Void }), nil, err
 }
 
-// arguments binds a call's arguments, in the order of the function's parameters.
-func (s *scope) arguments(name string, n *pg.FuncCall) ([]*expr.Expr, error) {
-	nodes, err := positional(name, n.Args)
+// namedCall binds a call whose last arguments have names.
+func (s *scope) namedCall(schema, name string, args []*expr.Expr, names []string, n *pg.FuncCall) (*expr.Expr, error) {
+	if n.FuncVariadic || n.AggWithinGroup {
+		return nil, sqlerr.Unsupported("a named argument together with VARIADIC or WITHIN GROUP")
+	}
+	match, positions, err := s.Registry.ResolveNamed(s.schemas(schema), name, typesOf(args), names)
 	if err != nil {
 		return nil, err
 	}
-	args, err := s.exprs(slices.Concat(nodes, withinGroup(n)))
-	// JDBC passes the result of a function among its arguments, as void.
-	return slices.DeleteFunc(args, func(e *expr.Expr) bool { return e.Kind == expr.Param && e.Type == types.Void }), err
-}
-
-func positional(function string, args []*pg.Node) ([]*pg.Node, error) {
-	first := slices.IndexFunc(args, func(n *pg.Node) bool { return n.GetNamedArgExpr() != nil })
-	if first < 0 {
-		return args, nil
+	if args, err = s.coerceArgs(args, match.Args); err != nil {
+		return nil, err
 	}
-	names := parameterNames[function]
-	if names == nil {
-		return nil, sqlerr.Unsupported("calling %s with named arguments", function)
+	f := match.Func
+	placed := make([]*expr.Expr, len(f.Args)-len(f.Defaults), len(f.Args))
+	for _, value := range f.Defaults {
+		placed = append(placed, expr.NewConst(f.Args[len(placed)], value))
 	}
-	errNoMatch := sqlerr.New(sqlerr.UndefinedFunction, "function %s does not take arguments of these names", function)
-	placed := slices.Clone(args[:first])
-	for _, arg := range args[first:] {
-		named := arg.GetNamedArgExpr()
-		if named == nil {
-			return nil, sqlerr.New(sqlerr.SyntaxError, "positional argument cannot follow named argument")
-		}
-		i := slices.Index(names, named.Name)
-		if i < first {
-			return nil, errNoMatch
-		}
-		if placed = append(placed, make([]*pg.Node, max(i+1-len(placed), 0))...); placed[i] != nil {
-			return nil, sqlerr.New(sqlerr.SyntaxError, "argument name \"%s\" used more than once", named.Name).At(named.Location)
-		}
-		placed[i] = named.Arg
+	for i, arg := range args {
+		placed[positions[i]] = arg
 	}
-	for i := slices.Index(placed, nil); i >= 0; i = slices.Index(placed, nil) {
-		if function != "make_interval" { // the one with defaults before its last parameter
-			return nil, errNoMatch
-		}
-		placed[i] = pg.MakeAConstIntNode(0, -1)
-	}
-	return placed, nil
+	return s.finishCall(expr.NewCall(expr.Call, f, match.Result, placed...), n)
 }
 
 // variadicCall binds f(..., VARIADIC array), which is how postgres_fdw writes every

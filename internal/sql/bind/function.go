@@ -54,9 +54,12 @@ func (s *scope) resolveCall(n *pg.FuncCall) (*expr.Expr, error) {
 	if _, ok := findWindowFunction(schema, name, len(n.Args)); ok && !n.AggWithinGroup {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "window function %s requires an OVER clause", name)
 	}
-	args, err := s.arguments(name, n)
+	args, names, err := s.arguments(n)
 	if err != nil {
 		return nil, err
+	}
+	if names != nil {
+		return s.namedCall(schema, name, args, names, n)
 	}
 	if n.FuncVariadic && len(args) > 0 && aggregateSyntax(name, n) == "" {
 		return s.variadicCall(schema, name, args)
@@ -78,15 +81,20 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 	if args, err = s.coerceArgs(args, match.Args); err != nil {
 		return nil, err
 	}
-	call := expr.NewCall(expr.Call, match.Func, match.Result, args...)
+	return s.finishCall(expr.NewCall(expr.Call, match.Func, match.Result, args...), n)
+}
+
+// finishCall binds what remains of n once its function and arguments are known.
+func (s *scope) finishCall(call *expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
+	name := call.Func.Name
 	call.Location = n.Location
-	if match.Func.Aggregate != nil {
+	if call.Func.Aggregate != nil {
 		return s.aggregate(call, n)
 	}
 	if syntax := aggregateSyntax(name, n); syntax != "" {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)
 	}
-	if match.Func.Set != nil {
+	if call.Func.Set != nil {
 		return s.setCall(call)
 	}
 	return call, nil

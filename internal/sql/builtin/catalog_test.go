@@ -97,3 +97,18 @@ func TestCastContextsAgreeWithPostgres(t *testing.T) {
 		}
 	}
 }
+
+func TestArgNamesAgreeWithPostgres(t *testing.T) {
+	type row struct{ Signature, Names string }
+	want := map[string]string{}
+	for _, r := range query[row](t, newOracle(t), `SELECT format('%s(%s)', proname, array_to_string(args, ',')), array_to_string(proargnames[:pronargs], ',')
+		FROM pg_proc p, LATERAL (SELECT `+declarationColumns+`) d(args) WHERE proargnames IS NOT NULL`) {
+		want[r.Signature] = r.Names
+	}
+	for _, f := range registry.Functions() {
+		signature, got := declare(f).signature(), strings.Join(f.ArgNames, ",")
+		if names, ok := want[signature]; f.ArgNames != nil && (len(f.ArgNames) != len(f.Args) || ok && got != names) {
+			t.Errorf("%s has parameters %s, want %s", signature, got, names)
+		}
+	}
+}

@@ -29,6 +29,11 @@ type Func struct {
 	Result     *types.Type
 	Volatility Volatility
 
+	// ArgNames, if given, lets a call name its arguments, and leave out any that have
+	// Defaults. Those belong to the last of Args.
+	ArgNames []string
+	Defaults []types.Value
+
 	// TakesNulls makes the function non-strict: it is called with NULL arguments.
 	// Otherwise such a call gives NULL (or no rows), and an aggregate skips the row.
 	TakesNulls bool

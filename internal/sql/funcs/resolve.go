@@ -27,16 +27,20 @@ func (r *Registry) ResolveFunction(schemas []string, name string, args []*types.
 		return r.instantiate(f, args)
 	}
 	f, ambiguous := r.choose(r.functions.byName[name], schemas, args)
-	switch {
-	case ambiguous:
-		return Match{}, sqlerr.New(sqlerr.AmbiguousFunction, "function %s is not unique", FormatCall(name, args)).
-			WithHint("Could not choose a best candidate function. You might need to add explicit type casts.")
-	case f == nil:
-		return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", FormatCall(name, args)).
-			WithHint("No function matches the given name and argument types. "+
-				"You might need to add explicit type casts. %s", KeepLocalHint)
+	if f == nil {
+		return Match{}, errNoFunction(FormatCall(name, args), ambiguous)
 	}
 	return r.instantiate(f, args)
+}
+
+func errNoFunction(call string, ambiguous bool) error {
+	if ambiguous {
+		return sqlerr.New(sqlerr.AmbiguousFunction, "function %s is not unique", call).
+			WithHint("Could not choose a best candidate function. You might need to add explicit type casts.")
+	}
+	return sqlerr.New(sqlerr.UndefinedFunction, "function %s does not exist", call).
+		WithHint("No function matches the given name and argument types. "+
+			"You might need to add explicit type casts. %s", KeepLocalHint)
 }
 
 // ResolveOperator picks the operator for one argument (prefix) or two, from the

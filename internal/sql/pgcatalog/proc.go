@@ -52,6 +52,7 @@ func procRows(c Context) (rows []pgProc) {
 			Prolang: internalLanguage, Prosrc: f.Name, Prokind: choose[char](f.Aggregate != nil, 'a', 'f'),
 			Proisstrict: !f.TakesNulls && f.Aggregate == nil, Proretset: f.Set != nil,
 			Provolatile: volatilityCodes[f.Volatility], Proparallel: 'u', Pronargs: int16(len(f.Args)), Prorettype: f.Result.OID,
+			Proargnames: f.ArgNames,
 		}
 		for _, arg := range f.Args {
 			row.Proargtypes = append(row.Proargtypes, arg.OID)

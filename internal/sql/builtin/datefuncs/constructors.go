@@ -14,21 +14,22 @@ import (
 )
 
 func registerConstructors(r *funcs.Registry) {
-	r.AddFunction(typed.Func3("make_date", typed.Int4, typed.Int4, typed.Int4, date, makeDate))
-	r.AddFunction(typed.Func3("make_time", typed.Int4, typed.Int4, typed.Float8, timeOfDay, makeTime))
+	r.AddFunction(typed.WithArgNames(typed.Func3("make_date", typed.Int4, typed.Int4, typed.Int4, date, makeDate), "year", "month", "day"))
+	r.AddFunction(typed.WithArgNames(typed.Func3("make_time", typed.Int4, typed.Int4, typed.Float8, timeOfDay, makeTime), "hour", "min", "sec"))
 	r.AddFunction(typed.Monotone(typed.Func1("to_timestamp", typed.Float8, timestamptz, fromUnixSeconds)))
 
 	integersAndSeconds := func(n int) []*types.Type {
 		return append(slices.Repeat([]*types.Type{types.Int4}, n), types.Float8)
 	}
+	fields := []string{"year", "month", "mday", "hour", "min", "sec", "timezone"}
 	for _, t := range timestampTypes {
 		r.AddFunction(funcs.Func{
-			Name: "make_" + t.plain.Type.Name, Args: integersAndSeconds(5), Result: t.plain.Type, Volatility: t.moment.Volatility,
+			Name: "make_" + t.plain.Type.Name, Args: integersAndSeconds(5), ArgNames: fields[:6], Result: t.plain.Type, Volatility: t.moment.Volatility,
 			Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) { return makeTimestamp(args, t.zone(c)) },
 		})
 	}
 	r.AddFunction(funcs.Func{
-		Name: "make_timestamptz", Args: append(integersAndSeconds(5), types.Text), Result: types.Timestamptz, Volatility: funcs.Stable,
+		Name: "make_timestamptz", Args: append(integersAndSeconds(5), types.Text), ArgNames: fields, Result: types.Timestamptz, Volatility: funcs.Stable,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			zone, err := typed.Memoized(c, args[6].Text(), offsetOrZone)
 			if err != nil {
@@ -39,7 +40,10 @@ func registerConstructors(r *funcs.Registry) {
 	})
 
 	zeros := append(slices.Repeat([]types.Value{types.NewInt(0)}, 6), types.NewFloat(0))
-	typed.AddWithDefaults(r, funcs.Func{Name: "make_interval", Args: integersAndSeconds(6), Result: types.Interval, Scalar: makeInterval}, zeros...)
+	typed.AddWithDefaults(r, funcs.Func{
+		Name: "make_interval", Args: integersAndSeconds(6), Result: types.Interval, Scalar: makeInterval,
+		ArgNames: []string{"years", "months", "weeks", "days", "hours", "mins", "secs"},
+	}, zeros...)
 }
 
 // makeDate takes a negative year for one BC.

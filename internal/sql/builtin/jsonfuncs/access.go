@@ -34,8 +34,8 @@ func (f jsonType) registerAccess(r *funcs.Registry) {
 		if form.result.Type == types.Text {
 			document = f.decoded
 		}
-		r.AddFunction(children(f.Name+"_array_elements"+form.suffix, document, jsontext.Array, form.result))
-		r.AddFunction(members(f.Name+"_each"+form.suffix, f.decoded, form.result))
+		r.AddFunction(typed.WithArgNames(children(f.Name+"_array_elements"+form.suffix, document, jsontext.Array, form.result), "from_json"))
+		r.AddFunction(typed.WithArgNames(members(f.Name+"_each"+form.suffix, f.decoded, form.result), "from_json"))
 	}
 	r.AddFunction(children(f.Name+"_object_keys", f.decoded, jsontext.Object, asText))
 }

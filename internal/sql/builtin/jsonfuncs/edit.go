@@ -26,9 +26,10 @@ func registerEditing(r *funcs.Registry) {
 		return edit{path: path}.run(n)
 	}))
 
-	withOption := func(name string, fallback bool, configure func(e *edit, option bool)) {
+	withOption := func(name, option string, fallback bool, configure func(e *edit, option bool)) {
 		typed.AddWithDefaults(r, funcs.Func{
 			Name: name, Args: []*types.Type{types.JSONB, types.Text.Array, types.JSONB, types.Bool}, Result: types.JSONB,
+			ArgNames: []string{"jsonb_in", "path", "replacement", option},
 			Scalar: func(_ *funcs.Call, args []types.Value) (types.Value, error) {
 				e := edit{path: args[1].Array(types.Text), value: jsontext.Node(args[2].Text())}
 				configure(&e, args[3].Bool())
@@ -36,8 +37,8 @@ func registerEditing(r *funcs.Registry) {
 			},
 		}, types.NewBool(fallback))
 	}
-	withOption("jsonb_set", true, func(e *edit, creates bool) { e.creates = creates })
-	withOption("jsonb_insert", false, func(e *edit, after bool) { e.creates, e.inserts, e.after = true, true, after })
+	withOption("jsonb_set", "create_if_missing", true, func(e *edit, creates bool) { e.creates = creates })
+	withOption("jsonb_insert", "insert_after", false, func(e *edit, after bool) { e.creates, e.inserts, e.after = true, true, after })
 }
 
 // container is an array or an object, taken apart.

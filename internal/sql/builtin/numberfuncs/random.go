@@ -18,9 +18,9 @@ func registerRandom(r *funcs.Registry) {
 		typed.Direct("random", types.Float8, func(*funcs.Call, []types.Value) (types.Value, error) {
 			return types.NewFloat(rand.Float64()), nil
 		}),
-		typed.Func2("random", integer.Kind, integer.Kind, integer.Kind, randomInteger),
-		typed.Func2("random", bigint.Kind, bigint.Kind, bigint.Kind, randomInteger),
-		typed.Func2("random", numeric, numeric, numeric, randomNumeric),
+		typed.WithArgNames(typed.Func2("random", integer.Kind, integer.Kind, integer.Kind, randomInteger), "min", "max"),
+		typed.WithArgNames(typed.Func2("random", bigint.Kind, bigint.Kind, bigint.Kind, randomInteger), "min", "max"),
+		typed.WithArgNames(typed.Func2("random", numeric, numeric, numeric, randomNumeric), "min", "max"),
 	} {
 		f.Volatility = funcs.Volatile
 		r.AddFunction(f)

@@ -48,7 +48,7 @@ func registerRegexpFunctions(r *funcs.Registry) {
 		q.group = 1
 		return q.substring()
 	})
-	takes("substring").add(r, funcs.Func{Result: types.Text, Scalar: firstGroup})
+	r.AddFunction(funcs.Func{Name: "substring", Args: []*types.Type{types.Text, types.Text}, Result: types.Text, Scalar: firstGroup})
 	r.AddFunction(funcs.Func{
 		Name: "substring", Args: []*types.Type{types.Text, types.Text, types.Text}, Result: types.Text,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
@@ -63,8 +63,9 @@ func registerRegexpFunctions(r *funcs.Registry) {
 
 // add adds an overload of f for each number of parameters.
 func (s signature) add(r *funcs.Registry, f funcs.Func) {
-	params := []*types.Type{types.Text, types.Text}
+	params, names := []*types.Type{types.Text, types.Text}, []string{"string", "pattern"}
 	for _, p := range s.parameters {
+		names = append(names, p.name)
 		if p.text != nil {
 			params = append(params, types.Text)
 		} else {
@@ -72,7 +73,7 @@ func (s signature) add(r *funcs.Registry, f funcs.Func) {
 		}
 	}
 	for n := 2 + s.required; n <= len(params); n++ {
-		f.Name, f.Args = s.name, params[:n:n]
+		f.Name, f.Args, f.ArgNames = s.name, params[:n:n], names[:n:n]
 		r.AddFunction(f)
 	}
 }

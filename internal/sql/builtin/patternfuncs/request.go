@@ -52,17 +52,17 @@ type parameter struct {
 }
 
 var (
-	replacement = parameter{text: func(q *request) *string { return &q.replacement }}
-	flags       = parameter{text: func(q *request) *string { return &q.flags }}
+	replacement = parameter{name: "replacement", text: func(q *request) *string { return &q.replacement }}
+	flags       = parameter{name: "flags", text: func(q *request) *string { return &q.flags }}
 
 	start      = parameter{name: "start", least: 1, number: func(q *request) *int { return &q.start }}
-	occurrence = parameter{name: "n", least: 1, number: func(q *request) *int { return &q.occurrence }}
+	occurrence = parameter{name: "N", least: 1, number: func(q *request) *int { return &q.occurrence }}
 	endOption  = parameter{name: "endoption", number: func(q *request) *int { return &q.endOption }}
 	group      = parameter{name: "subexpr", number: func(q *request) *int { return &q.group }}
 )
 
 func errParameter(name string, value int) error {
-	return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for parameter "%s": %d`, name, value)
+	return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for parameter "%s": %d`, strings.ToLower(name), value)
 }
 
 // request is the arguments of a call of one of the regexp functions.

@@ -20,6 +20,12 @@ func Named(name string, f funcs.Func) funcs.Func {
 	return f
 }
 
+// WithArgNames returns f with names for its parameters.
+func WithArgNames(f funcs.Func, names ...string) funcs.Func {
+	f.ArgNames = names
+	return f
+}
+
 // As returns f with a strategy.
 func As(strategy funcs.Strategy, f funcs.Func) funcs.Func {
 	f.Strategy = strategy

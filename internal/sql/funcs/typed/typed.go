@@ -151,6 +151,7 @@ func Commuted(name string, f funcs.Func) funcs.Func {
 // AddWithDefaults adds f, and an overload for each number of its last arguments
 // that a call may leave out.
 func AddWithDefaults(r *funcs.Registry, f funcs.Func, defaults ...types.Value) {
+	f.Defaults = defaults
 	r.AddFunction(f)
 	for given := range defaults {
 		r.AddFunction(WithDefaults(f, defaults[given:]...))
@@ -162,6 +163,7 @@ func AddWithDefaults(r *funcs.Registry, f funcs.Func, defaults ...types.Value) {
 func WithDefaults(f funcs.Func, defaults ...types.Value) funcs.Func {
 	g := f
 	g.Args = f.Args[:len(f.Args)-len(defaults)]
+	g.ArgNames, g.Defaults = nil, nil // a call with names goes to f
 	complete := func(args []types.Value) []types.Value {
 		return append(append(make([]types.Value, 0, len(f.Args)), args...), defaults...)
 	}
