@@ -100,7 +100,7 @@ func (t *trial) loadShards(table, remote string, shards ...*pgx.Conn) time.Durat
 	return took
 }
 
-// raceShards asks each table in turn, so that a slow spell of the machine hits
+// raceShards asks each table in turn, so that a slow interval of the machine hits
 // all alike, and wants the first one's rows of each.
 func (t *trial) raceShards(title string, tables []string, next func() query, sql statement) []string {
 	took := make([]times, len(tables))

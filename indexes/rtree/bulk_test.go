@@ -143,7 +143,7 @@ func TestFilledAfterCreation(t *testing.T) {
 	}
 }
 
-func TestUnitsDoNotShapeTheTree(t *testing.T) {
+func TestTreeDoesNotDependOnUnits(t *testing.T) {
 	var pages [2]int64
 	for i, stretch := range []float64{1, 1 << 50} {
 		e := &indexes.Entries{}

@@ -17,7 +17,7 @@ import (
 // maxShownText is how many bytes of a statement go to the log and to pg_stat_activity.
 const maxShownText = 2048
 
-// maxScannedText is how much of a statement is searched for those bytes.
+// maxScannedText bounds how much of a statement is tokenised for the log.
 const maxScannedText = 128 << 10
 
 // activity is a session's row of pg_stat_activity.

@@ -1,4 +1,4 @@
-// Package session gives meaning to the messages of one client: its transactions,
+// Package session holds the state of one client connection: its transactions,
 // settings, prepared statements, portals and cursors.
 //
 // Every statement goes through the same stages, whichever protocol brought it:

@@ -40,7 +40,7 @@ type Metrics interface {
 	ErrorSent(code sqlerr.Code)
 }
 
-// Credentials trusts whoever has no password, until an administrator has one.
+// Credentials lets a role with no password log in, as long as no administrator has one.
 func (e *Engine) Credentials(user string) (*pgwire.Verifier, bool) {
 	role, _ := e.Roles.Find(user)
 	return role.Verifier, role.Verifier == nil && !e.Roles.Protected()

@@ -104,7 +104,7 @@ func (s *nearestScan) next() (bool, error) {
 	return true, s.memory.charge(-s.candidateSize())
 }
 
-// step considers the row ahead.
+// step considers the next row from the index.
 func (s *nearestScan) step() error {
 	tuple, err := s.reader.Find(s.ahead.Row)
 	if tuple.Exists() {

@@ -73,7 +73,7 @@ func TestConsistent(t *testing.T) {
 	if !c.Consistent() || clash.Consistent() || c.WithoutSchema(PublicSchema).Consistent() {
 		t.Error("Consistent is wrong")
 	}
-	if mended := clash.WithTables(map[types.OID]*Table{1: nil}); !mended.Consistent() || len(clash.Tables()) != 2 {
+	if fixed := clash.WithTables(map[types.OID]*Table{1: nil}); !fixed.Consistent() || len(clash.Tables()) != 2 {
 		t.Error("dropping a table has failed, or has changed the catalog before it")
 	}
 }

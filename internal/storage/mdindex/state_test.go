@@ -41,14 +41,14 @@ func TestSummaryIsComparedWithTheRows(t *testing.T) {
 	if !summarizes(&right, indexes.FloatMeasure, column) {
 		t.Error("a sum that differs by rounding is refused")
 	}
-	for name, spoil := range map[string]func(*indexes.Summary){
+	for name, corrupt := range map[string]func(*indexes.Summary){
 		"count": func(s *indexes.Summary) { s.Count++ },
 		"sum":   func(s *indexes.Summary) { s.FloatSum += 1e-9 },
 		"min":   func(s *indexes.Summary) { s.Min = s.Max },
 		"max":   func(s *indexes.Summary) { s.Max = 0 },
 	} {
 		wrong := right
-		if spoil(&wrong); summarizes(&wrong, indexes.FloatMeasure, column) {
+		if corrupt(&wrong); summarizes(&wrong, indexes.FloatMeasure, column) {
 			t.Errorf("a wrong %s is accepted", name)
 		}
 	}

@@ -64,7 +64,7 @@ func (s *testStore) wipeIndex(name string) {
 	s.open()
 }
 
-func (s *testStore) wantFault(parts ...string) {
+func (s *testStore) wantCorruption(parts ...string) {
 	s.t.Helper()
 	err := s.Check(s.t.Context())
 	wantCode(s.t, err, sqlerr.DataCorrupted)
@@ -77,7 +77,7 @@ func (s *testStore) wantFault(parts ...string) {
 
 func TestCorruptIndexCanBeRebuilt(t *testing.T) {
 	for _, method := range []string{catalog.Btree, "artree"} {
-		for name, mend := range map[string]func(s *testStore){
+		for name, repair := range map[string]func(s *testStore){
 			"reindex": func(s *testStore) { s.do(func(tx testTx) { must(s.t, tx.Reindex(tx.index("t_plane"))) }) },
 			"drop":    func(s *testStore) { s.do(func(tx testTx) { tx.dropIndex("t_plane") }) },
 			"compact": func(s *testStore) {
@@ -91,7 +91,7 @@ func TestCorruptIndexCanBeRebuilt(t *testing.T) {
 			t.Run(method+" "+name, func(t *testing.T) {
 				s := newPlane(t, method)
 				s.wipeIndex("t_plane")
-				s.wantFault(`In index "public.t_plane"`)
+				s.wantCorruption(`In index "public.t_plane"`)
 				tx := s.begin(RepeatableRead)
 				for k := int64(0); k < 3000; k += 60 {
 					tx.remove(k)
@@ -99,7 +99,7 @@ func TestCorruptIndexCanBeRebuilt(t *testing.T) {
 				if err := sqlerr.From(tx.commit()); err.Code != sqlerr.DataCorrupted || !strings.Contains(err.Hint, "REINDEX") {
 					t.Errorf("a commit gave %#v", err)
 				}
-				mend(s)
+				repair(s)
 				s.do(func(tx testTx) { tx.put(0, 1) })
 			})
 		}
@@ -128,7 +128,7 @@ func TestCheckComparesIndexesWithRows(t *testing.T) {
 			return mdindex.Build(t.Context(), tx, table, ix, h.All(t.Context(), indexedColumns(ix)))
 		}))
 		old.Close()
-		s.wantFault(message)
+		s.wantCorruption(message)
 		s.do(func(tx testTx) { must(t, tx.Reindex(table, ix)) })
 	}
 }

@@ -82,15 +82,15 @@ func fill(c *funcs.Call, args []types.Value) (types.Value, error) {
 	if lengths.Len() > types.MaxArrayDims {
 		return types.Null, types.ErrArrayDepth(lengths.Len())
 	}
-	errShape := sqlerr.New(sqlerr.ArraySubscriptError, "wrong number of array subscripts")
+	errSubscripts := sqlerr.New(sqlerr.ArraySubscriptError, "wrong number of array subscripts")
 	for _, list := range []types.ArrayView{lengths, lowers} {
 		switch {
 		case list.NumDims() > 1:
-			return types.Null, errShape.WithDetail("Dimension array must be one dimensional.")
+			return types.Null, errSubscripts.WithDetail("Dimension array must be one dimensional.")
 		case list.HasNulls():
 			return types.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "dimension values cannot be null")
 		case list.Len() != lengths.Len():
-			return types.Null, errShape.WithDetail("Low bound array has different size than dimensions array.")
+			return types.Null, errSubscripts.WithDetail("Low bound array has different size than dimensions array.")
 		}
 	}
 	dims := make([]types.ArrayDim, lengths.Len())

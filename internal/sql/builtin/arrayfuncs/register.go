@@ -8,7 +8,7 @@ import (
 
 // Register adds the package's functions to r.
 func Register(r *funcs.Registry) {
-	registerShape(r)
+	registerDimensions(r)
 	registerConstruction(r)
 	registerSearch(r)
 }
@@ -19,7 +19,7 @@ var anyArray = typed.Kind[types.ArrayView]{
 	Read: func(c *funcs.Call, v types.Value) (types.ArrayView, error) { return v.Array(c.Args[0].Elem), nil },
 }
 
-// oneDimension is the shape of a list of n elements that starts where a does.
+// oneDimension is the dimensions of a list of n elements that starts where a does.
 func oneDimension(a types.ArrayView, n int) []types.ArrayDim {
 	dim := types.ArrayDim{Len: int32(n), Lower: 1}
 	if a.Len() > 0 {

@@ -1,6 +1,6 @@
 // Package indexmatch works out what a query's conditions ask of an index.
 //
-// Each kind of access has two steps. Matching looks at the form of expressions
+// Using an index takes two steps. Matching looks at the form of expressions
 // and happens while planning. The values in them may come from an outer row, so
 // they are turned into key ranges, regions and grids each time a scan starts.
 //

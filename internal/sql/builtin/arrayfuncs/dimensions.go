@@ -8,7 +8,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func registerShape(r *funcs.Registry) {
+func registerDimensions(r *funcs.Registry) {
 	r.AddFunction(typed.Total1("cardinality", anyArray, typed.Int4, types.ArrayView.Len))
 	r.AddFunction(unlessEmpty("array_ndims", types.Int4, func(a types.ArrayView) types.Value { return types.NewInt(int64(a.NumDims())) }))
 	r.AddFunction(unlessEmpty("array_dims", types.Text, func(a types.ArrayView) types.Value { return types.NewBytes(a.AppendBounds(nil)) }))
