@@ -51,10 +51,10 @@ $(LINT_DIR)/golangci-lint:
 demo: build
 	@bin/pgmosaic demo
 
-# The benchmark leaves out the peers that are missing. For example: make bench BENCHFLAGS='-run mosaic'
+# The benchmark leaves out the peers that are missing. For example: make bench BENCHFLAGS='-run dashboard'
 bench:
 	@scripts/install-packages python3-scipy python3-faiss dataset-fashion-mnist
-	@$(WITH_POSTGRES) $(GO) run ./bench -cache '$(CACHE)' $(BENCHFLAGS)
+	@scripts/with-duckdb '$(CACHE)' $(WITH_POSTGRES) $(GO) run ./bench -cache '$(CACHE)' $(BENCHFLAGS)
 
 # Writes dist/pgmosaic-VERSION-OS-ARCH.tar.gz.
 DISTFLAGS ?= -trimpath

@@ -15,11 +15,17 @@ import (
 // checks its own plans and rows.
 func TestSuitesRun(t *testing.T) {
 	var out strings.Builder
-	o := options{filter: regexp.MustCompile("points|uniform16|load|growth|kernels"), scale: 0.005, seed: 1, python: "no-python"}
+	o := options{
+		filter: regexp.MustCompile("points|trips|uniform16|load|growth|kernels"), scale: 0.005, seed: 1, python: "no-python",
+		trips: 2000, queries: regexp.MustCompile(""),
+	}
 	if err := run(t.Context(), &out, o); err != nil {
 		t.Fatalf("%v\n%s", err, out.String())
 	}
-	for _, part := range []string{"| pgmosaic through postgres_fdw |", "| the same |", "| cKDTree (not installed) |", "| The store's file |"} {
+	for _, part := range []string{
+		"| pgmosaic through postgres_fdw |", "| the same |", "| cKDTree (not installed) |", "| The store's file |",
+		"| **Geometric mean** |", "| not shipped |", "| At 8 bytes a value |",
+	} {
 		if !strings.Contains(out.String(), part) {
 			t.Errorf("%q is missing from:\n%s", part, out.String())
 		}

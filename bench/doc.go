@@ -5,4 +5,7 @@
 // fastest of the plans that a short trial finds. pgvector, SciPy's cKDTree and
 // FAISS take part where they are installed; the libraries run in their own
 // process, with no wire to cross. Run it by "make bench".
+//
+// The dashboard suites differ: every engine, DuckDB among them, gets the same SQL
+// and plans it for itself, and the times are held against targets.
 package main

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"runtime"
 	"slices"
 	"time"
 
@@ -40,7 +41,7 @@ func kernelsSuite(t *trial) {
 		name string
 		run  func(block []byte)
 	}{
-		{"Reading alone (bytes.IndexByte)", func(data []byte) { _ = bytes.IndexByte(data, 0xff) }},
+		{"Reading alone (bytes.IndexByte)", readAlone},
 		{"Box test, 16 float64 columns", func(data []byte) {
 			mask = mask.Filled(rows)
 			columns := kernel.Columns{Data: data, Rows: rows}
@@ -71,6 +72,26 @@ func kernelsSuite(t *trial) {
 		table = append(table, []string{k.name, figure(cached), figure(uncached), figure(100*uncached/bandwidth) + "%"})
 	}
 	t.printTable(table...)
+}
+
+// readAlone reads all of data, which must hold no 0xff.
+func readAlone(data []byte) { _ = bytes.IndexByte(data, 0xff) }
+
+// memoryBandwidth is in gigabytes a second, with every core reading a buffer of its own.
+func (t *trial) memoryBandwidth() (total float64) {
+	const blockSize = 32 << 10
+	buffers := make([][]byte, runtime.NumCPU())
+	for i := range buffers {
+		buffers[i] = bytes.Repeat([]byte{1}, blockSize*t.scaled(1<<30/blockSize/len(buffers)))
+	}
+	speeds := make(chan float64)
+	for _, buffer := range buffers {
+		go func() { speeds <- t.speed(buffer, blockSize, readAlone) }()
+	}
+	for range buffers {
+		total += <-speeds
+	}
+	return total
 }
 
 // speed is in gigabytes a second.

@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"time"
 
 	"pgmosaic/internal/harness/sqlcheck"
 )
@@ -88,14 +87,13 @@ func (r libraryReply) outcome() outcome {
 	if r.Missing != "" {
 		return outcome{note: "Python's " + r.Missing + " is not installed"}
 	}
-	duration := func(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
-	o := outcome{note: "in process", build: duration(r.Build)}
+	o := outcome{note: "in process", build: fromSeconds(r.Build)}
 	for i, ids := range r.IDs {
 		var result sqlcheck.Result
 		for _, id := range ids {
 			result.Rows = append(result.Rows, sqlcheck.Row{strconv.Itoa(id)})
 		}
-		o.results, o.times = append(o.results, result), append(o.times, duration(r.Times[i]))
+		o.results, o.times = append(o.results, result), append(o.times, fromSeconds(r.Times[i]))
 	}
 	return o
 }

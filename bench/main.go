@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -26,6 +27,8 @@ type suite struct {
 var suites = []suite{
 	{"points", "Uniform points in 2 dimensions", pointsSuite},
 	{"geonames", "The GeoNames places", geonamesSuite},
+	{"dashboard_trips", "A dashboard of generated trips", dashboardTripsSuite},
+	{"dashboard_places", "A dashboard of the GeoNames places", dashboardPlacesSuite},
 	{"uniform16", "Uniform points in 16 dimensions", uniformSuite},
 	{"fashion", "Fashion-MNIST, 784 dimensions", fashionSuite},
 	{"gaussian", "Isotropic Gaussian vectors, 768 dimensions", gaussianSuite},
@@ -44,6 +47,12 @@ type options struct {
 	seed   uint64
 	cache  string
 	python string
+
+	// For the dashboards.
+	trips        int
+	queries      *regexp.Regexp
+	without      []string
+	duckDBPython string
 }
 
 func main() {
@@ -57,7 +66,7 @@ func main() {
 }
 
 func parseFlags() options {
-	o := options{filter: regexp.MustCompile("")}
+	o := options{filter: regexp.MustCompile(""), queries: regexp.MustCompile("")}
 	var names []string
 	for _, s := range suites {
 		names = append(names, s.name)
@@ -68,12 +77,26 @@ func parseFlags() options {
 	flag.Uint64Var(&o.seed, "seed", rand.Uint64N(1e9), "seed of the data and the queries, new for each run")
 	flag.StringVar(&o.cache, "cache", filepath.Join(userCache, "pgmosaic"), "`folder` for downloaded data sets")
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the `interpreter` that has SciPy and FAISS")
+	flag.StringVar(&o.duckDBPython, "duckdb", os.Getenv("PGMOSAIC_DUCKDB_PYTHON"), "the Python `interpreter` that has DuckDB")
+	flag.IntVar(&o.trips, "rows", 0, "the `number` of trips in the dashboard, in place of 10,000,000 times the scale")
+	flag.TextVar(o.queries, "queries", o.queries, "run the dashboards' queries whose names match this `regexp`")
+	flag.Func("without", "leave this `list` out of the dashboards: any of "+strings.Join(optionalParts, ","), o.leaveOut)
 	flag.Parse()
-	if flag.NArg() > 0 || o.scale <= 0 {
+	if flag.NArg() > 0 || o.scale <= 0 || o.trips < 0 {
 		flag.Usage()
 		os.Exit(2)
 	}
 	return o
+}
+
+func (o *options) leaveOut(list string) error {
+	for part := range strings.SplitSeq(list, ",") {
+		if !slices.Contains(optionalParts, part) {
+			return fmt.Errorf("%q is not one of %s", part, strings.Join(optionalParts, ", "))
+		}
+		o.without = append(o.without, part)
+	}
+	return nil
 }
 
 // run goes on after a suite fails, so that one fault does not cost the whole run.

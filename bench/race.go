@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -113,18 +114,21 @@ func (c contender) judge(got, want []sqlcheck.Result) (verdict string, err error
 	return "the same", nil
 }
 
-// recall is the share of the wanted ids that were found. Extra ids count against it too.
-// compareRows allows for rounding only in the columns that are named sum.
+// summed are the aggregates that depend on the order of additions.
+var summed = []string{"sum", "avg", "stddev", "var_samp", "var_pop"}
+
+// compareRows allows for rounding only in the columns that are named after those.
 func compareRows(got, want sqlcheck.Result) error {
 	var match sqlcheck.Match
 	for i, column := range want.Columns {
-		if column.Name == "sum" {
+		if slices.Contains(summed, column.Name) {
 			match.Sums = append(match.Sums, i)
 		}
 	}
 	return match.Compare(got, want)
 }
 
+// recall is the share of the wanted ids that were found. Extra ids count against it too.
 func recall(got, want []sqlcheck.Result) float64 {
 	found, total := 0, 0
 	for i := range got {

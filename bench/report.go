@@ -16,14 +16,19 @@ func (t *trial) printTable(rows ...[]string) {
 	if t.err != nil {
 		return
 	}
-	for i, row := range rows {
-		t.printf("| %s |\n", strings.Join(row, " | "))
-		if i == 0 {
-			t.printf("|---%s|\n", strings.Repeat("|--:", len(row)-1))
-		}
+	t.printHeader(rows[0])
+	for _, row := range rows[1:] {
+		t.printRow(row)
 	}
 	t.printf("\n")
 }
+
+func (l *lab) printHeader(cells []string) {
+	l.printRow(cells)
+	l.printf("|---%s|\n", strings.Repeat("|--:", len(cells)-1))
+}
+
+func (l *lab) printRow(cells []string) { l.printf("| %s |\n", strings.Join(cells, " | ")) }
 
 // times are those of single queries.
 type times []time.Duration
@@ -37,6 +42,8 @@ func (ts times) quantile(q float64) time.Duration {
 }
 
 func (ts times) median() time.Duration { return ts.quantile(0.5) }
+
+func fromSeconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
 // figure keeps three significant digits, and all before the decimal point.
 func figure(value float64) string {

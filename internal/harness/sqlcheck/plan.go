@@ -3,11 +3,15 @@ package sqlcheck
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 )
+
+// ErrNotShipped reports that PostgreSQL would do part of a query's work itself.
+var ErrNotShipped = errors.New("PostgreSQL's plan is not a single Foreign Scan")
 
 // ShippedSQL returns what PostgreSQL would send to the foreign server for a
 // query. It fails unless the plan is one Foreign Scan that filters nothing itself.
@@ -30,7 +34,7 @@ func ShippedSQL(ctx context.Context, postgres *pgx.Conn, query string) (string, 
 	}
 	plan := plans[0].Plan
 	if plan.Node != "Foreign Scan" || plan.Filter != "" || len(plan.Plans) > 0 {
-		return "", fmt.Errorf("PostgreSQL's plan is not a single Foreign Scan:\n%s", text)
+		return "", fmt.Errorf("%w:\n%s", ErrNotShipped, text)
 	}
 	return plan.RemoteSQL, nil
 }
