@@ -187,8 +187,10 @@ func TestIndexMethodIsChosenAndNamed(t *testing.T) {
 		pgtest.Exec(t, tr.conn, `DROP INDEX i`)
 	}
 	for written, code := range map[string]string{
-		`USING hnsw (e vector_l2_ops) WITH (m = 1)`:     "22023",
-		`USING hnsw (e vector_l2_ops) WITH (lists = 1)`: "22023",
+		`USING hnsw (e vector_l2_ops) WITH (m = 1)`:                "22023",
+		`USING hnsw (e vector_l2_ops) WITH (lists = 1)`:            "22023",
+		`USING hnsw (e vector_l2_ops) WITH (ef_construction = 31)`: "22023",
+		`USING gist (b) WITH (buffering = maybe)`:                  "22023",
 		`USING hnsw (x)`:                 "42704",
 		`USING aba (e halfvec_l2_ops)`:   "42704",
 		`USING artree (name)`:            "42704",

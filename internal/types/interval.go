@@ -10,7 +10,8 @@ import (
 
 const intervalSize = 16
 
-// Interval is stored as int64 microseconds, int32 days and int32 months. Its
+// Interval is stored as int64 microseconds, int32 days and int32 months, or if it
+// is infinite as one signed byte: format 1 allows finite intervals in all 16. Its
 // key is its length, with a month as 30 days: whole days as a key of int8, then
 // the remaining microseconds as a big-endian uint64.
 var Interval = register(&Type{
@@ -21,10 +22,15 @@ var Interval = register(&Type{
 		if err := wantBinaryLen(src, intervalSize); err != nil {
 			return Null, err
 		}
-		return NewBytes(appendSwappedInterval(nil, src)), nil
+		return NewInterval(NewBytes(appendSwappedInterval(nil, src)).Interval().Decoded()), nil
 	},
-	appendBinary: func(dst []byte, v Value) []byte { return appendSwappedInterval(dst, v.Bytes()) },
-	compare:      func(a, b Value) int { return a.Interval().Compare(b.Interval()) },
+	appendBinary: func(dst []byte, v Value) []byte {
+		if iv := v.Interval(); !iv.IsFinite() {
+			v = NewInterval(iv.Encoded())
+		}
+		return appendSwappedInterval(dst, v.Bytes())
+	},
+	compare: func(a, b Value) int { return a.Interval().Compare(b.Interval()) },
 	appendKey: func(dst []byte, v Value) []byte {
 		days, micros := v.Interval().Span()
 		return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(dst, uint64(days)^1<<63), uint64(micros))
@@ -38,6 +44,9 @@ func appendSwappedInterval(dst, src []byte) []byte {
 
 // NewInterval makes an interval.
 func NewInterval(iv datetime.Interval) Value {
+	if !iv.IsFinite() {
+		return NewBytes([]byte{byte(iv.Infinite)})
+	}
 	b := binary.LittleEndian.AppendUint64(make([]byte, 0, intervalSize), uint64(iv.Micros))
 	b = binary.LittleEndian.AppendUint32(b, uint32(iv.Days))
 	return NewBytes(binary.LittleEndian.AppendUint32(b, uint32(iv.Months)))
@@ -46,6 +55,9 @@ func NewInterval(iv datetime.Interval) Value {
 // Interval returns what NewInterval was given.
 func (v Value) Interval() datetime.Interval {
 	b := v.Bytes()
+	if len(b) == 1 {
+		return datetime.Interval{Infinite: int8(b[0])}
+	}
 	return datetime.Interval{
 		Micros: int64(binary.LittleEndian.Uint64(b)),
 		Days:   int32(binary.LittleEndian.Uint32(b[8:])),

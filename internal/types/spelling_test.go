@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -86,8 +87,8 @@ func (o oracle) column(sql, param string) []string {
 	return strings.Split(o.ask(sql, pgx.TextFormatCode, []string{param})[0], "\n")
 }
 
-// Every name in PostgreSQL's lists is known in lower case, and an abbreviation
-// that is known means the same.
+// Every name in PostgreSQL's lists is known in lower case, and every abbreviation
+// means the same.
 func TestZoneNamesAndAbbreviations(t *testing.T) {
 	o := newOracle(t)
 	for _, name := range o.column("SELECT name FROM pg_timezone_names WHERE name !~ $1", "^(posix|localtime)") {
@@ -97,9 +98,7 @@ func TestZoneNamesAndAbbreviations(t *testing.T) {
 	}
 	var literals []string
 	for _, abbreviation := range o.column("SELECT abbrev FROM pg_timezone_abbrevs WHERE abbrev <> $1", "") {
-		if _, err := datetime.LookupZone(abbreviation); err == nil {
-			literals = append(literals, "1950-01-01 00:00 "+abbreviation, "2026-07-01 00:00 "+abbreviation)
-		}
+		literals = append(literals, "1950-01-01 00:00 "+abbreviation, "2012-01-01 00:00 "+abbreviation, "2026-07-01 00:00 "+abbreviation)
 	}
 	o.checkText(types.Timestamptz, literals)
 }
@@ -110,6 +109,22 @@ func TestQuoteIdentKnowsTheKeywords(t *testing.T) {
 	for _, word := range o.column("SELECT word FROM pg_get_keywords() WHERE catcode <> $1", "U") {
 		if got := types.QuoteIdent(word); got != `"`+word+`"` {
 			t.Errorf("got %s, want it in quotes", got)
+		}
+	}
+}
+
+// A zone's name may be borrowed from a page that is later reused.
+func TestZonesKeepNoPartOfTheirNames(t *testing.T) {
+	for _, name := range []string{"africa/lagos", "ABC-3"} {
+		borrowed := []byte(name)
+		zone, err := datetime.LookupZone(types.NewBytes(borrowed).Text(), time.UTC)
+		if err != nil {
+			t.Fatal(err)
+		}
+		clear(borrowed)
+		again, err := datetime.LookupZone(name, time.UTC)
+		if err != nil || !strings.EqualFold(zone.String(), name) || strings.Contains(name, "/") && again != zone {
+			t.Errorf("%s: got %q, and then %q and %v", name, zone, again, err)
 		}
 	}
 }

@@ -76,7 +76,11 @@ func quantity(u units, least, most int64, store func(*Values, int64)) kind {
 }
 
 func integer(field func(*Values) *int, least, most int64) kind {
-	return quantity(nil, least, most, func(v *Values, n int64) { *field(v) = int(n) })
+	return quantity(nil, least, most, func(v *Values, n int64) {
+		if field != nil {
+			*field(v) = int(n)
+		}
+	})
 }
 
 func duration(field func(*Values) *time.Duration, leastMillis int64) kind {
@@ -89,4 +93,17 @@ func duration(field func(*Values) *time.Duration, leastMillis int64) kind {
 
 func size(field func(*Values) *int64, leastKB, mostKB int64) kind {
 	return quantity(memoryUnits, leastKB, mostKB, func(v *Values, n int64) { *field(v) = n << 10 })
+}
+
+func realNumber(least, most float64) kind {
+	return kind{name: "real", assign: func(_ *Values, name, text string) (string, error) {
+		n, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || math.IsNaN(n) {
+			return "", errInvalid(name, text)
+		}
+		if n < least || n > most {
+			return "", sqlerr.New(sqlerr.InvalidParameterValue, `%g is outside the valid range for parameter "%s" (%g .. %g)`, n, name, least, most)
+		}
+		return strconv.FormatFloat(n, 'g', 6, 64), nil
+	}}
 }

@@ -50,6 +50,17 @@ var compatibility = []*parameter{
 	{name: "xmloption", initial: "content", kind: oneOf(nil, "content", "document"), purpose: "No effect: there is no xml type."},
 }
 
+// Applications set pgvector's parameters to trade recall for time.
+var approximation = []*parameter{
+	{name: "hnsw.ef_search", initial: "40", kind: integer(nil, 1, 1000)},
+	{name: "hnsw.iterative_scan", initial: "off", kind: oneOf(nil, "off", "relaxed_order", "strict_order")},
+	{name: "hnsw.max_scan_tuples", initial: "20000", kind: integer(nil, 1, math.MaxInt32)},
+	{name: "hnsw.scan_mem_multiplier", initial: "1", kind: realNumber(1, 1000)},
+	{name: "ivfflat.iterative_scan", initial: "off", kind: oneOf(nil, "off", "relaxed_order")},
+	{name: "ivfflat.max_probes", initial: "32768", kind: integer(nil, 1, 32768)},
+	{name: "ivfflat.probes", initial: "1", kind: integer(nil, 1, 32768)},
+}
+
 var facts = []*parameter{
 	{name: "block_size", initial: "8192", purpose: "Size of the pages that pg_class counts."},
 	{name: "in_hot_standby", initial: "off", reported: true, purpose: "Whether the server is a standby."},
@@ -117,13 +128,16 @@ var choices = []*parameter{
 var parameters, byName = gather()
 
 func gather() ([]*parameter, map[string]*parameter) {
+	for _, p := range approximation {
+		p.purpose = "No effect: every search is exact."
+	}
 	for _, p := range facts {
 		p.scope, p.kind = serverScope, anyText
 	}
 	for _, p := range limits {
 		p.scope, p.operator = serverScope, true
 	}
-	all, named := slices.Concat(compatibility, facts, limits, choices), map[string]*parameter{}
+	all, named := slices.Concat(compatibility, approximation, facts, limits, choices), map[string]*parameter{}
 	slices.SortFunc(all, func(a, b *parameter) int { return strings.Compare(strings.ToLower(a.name), strings.ToLower(b.name)) })
 	for i, p := range all {
 		p.index, named[strings.ToLower(p.name)] = i, p

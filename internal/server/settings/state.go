@@ -28,7 +28,7 @@ var customName = regexp.MustCompile(`^[\pL_][\pL\d_$]*(\.[\pL_][\pL\d_$]*)+$`)
 // Set changes a parameter, if local only until the transaction ends. A failure
 // changes nothing.
 func (s *State) Set(name, text string, local bool) error {
-	if strings.Contains(name, ".") {
+	if strings.Contains(name, ".") && byName[strings.ToLower(name)] == nil {
 		if !customName.MatchString(name) {
 			return sqlerr.New(sqlerr.InvalidName, `invalid configuration parameter name "%s"`, name)
 		}

@@ -91,7 +91,7 @@ func TestCastContextsAgreeWithPostgres(t *testing.T) {
 		name := fmt.Sprint(from.Name, " to ", to.Name)
 		context, listed := want[name]
 		needsCatalog := from.Category == types.CategoryString && to == types.Regclass
-		from18 := listed && (from == types.Bytea || to == types.Bytea) // to and from integers
+		from18 := !listed && (from == types.Bytea && to.IsInteger() || from.IsInteger() && to == types.Bytea)
 		if got, ok := listedCast(from, to); pg.knows(from, to) && !needsCatalog && !from18 && (ok != listed || ok && got != context) {
 			t.Errorf("%s: exists %t in context %d, want %t in %d", name, ok, got, listed, context)
 		}

@@ -30,7 +30,10 @@ func introduced(o overload) int {
 		"regexp_count": 15, "regexp_instr": 15, "regexp_like": 15, "regexp_substr": 15,
 		"any_value": 16, "erf": 16, "erfc": 16,
 	}
-	bySignature := map[string]int{"min(bytea)": 18, "max(bytea)": 18}
+	bySignature := map[string]int{
+		"min(bytea)": 18, "max(bytea)": 18, "json_strip_nulls(json,bool)": 18, "jsonb_strip_nulls(jsonb,bool)": 18,
+		"int2::bytea": 18, "int4::bytea": 18, "int8::bytea": 18, "bytea::int2": 18, "bytea::int4": 18, "bytea::int8": 18,
+	}
 	return max(byName[o.Func.Name], bySignature[o.String()])
 }
 
@@ -83,9 +86,9 @@ var differences = []difference{
 		overloads: named(`make_interval|age`), before: 17, explains: fails("22008"),
 	},
 	{
-		// There are no infinite intervals.
-		overloads: named(`age|-\(timestamp|\*\(.*interval`), from: 17,
-		explains: func(r result) bool { return r.got == pgtest.Failure("22008") && strings.HasSuffix(r.want, "infinity") },
+		// Older versions have no infinite intervals.
+		overloads: named(`age|-\(timestamp|\*\(.*interval`), before: 17,
+		explains: func(r result) bool { return r.has(`(?i)inf`) && strings.HasSuffix(r.got, "infinity") },
 	},
 	{
 		// Older versions have another SQLSTATE for a NULL key.
@@ -113,12 +116,12 @@ var differences = []difference{
 		explains:  func(r result) bool { return r.has(`infinity`) && r.has(`"x"|nowhere`) },
 	},
 	{
-		// An interval has no weeks, as before version 18.
-		overloads: named(`(extract|date_part)\(text,interval`), from: 18, explains: given(`"week"|"quarter"`),
+		// Older versions find no weeks in an interval, and count the quarters of a negative one from 1.
+		overloads: named(`(extract|date_part)\(text,interval`), before: 18, explains: given(`"week"|"quarter"`),
 	},
 	{
-		// A JSON null is not cast to NULL, as before version 18.
-		overloads: named(`jsonb::`), from: 18, explains: given(`"null"`),
+		// Older versions do not cast a JSON null to NULL.
+		overloads: named(`jsonb::`), before: 18, explains: given(`"null"`),
 	},
 }
 

@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -16,11 +17,11 @@ import (
 type optionRange struct{ least, most int }
 
 // replacedMethods are the methods of PostgreSQL and pgvector for which a family
-// stands in, each with the options that tune it.
-var replacedMethods = map[string]map[string]optionRange{
-	"gist":    {"fillfactor": {10, 100}},
-	"hnsw":    {"m": {2, 100}, "ef_construction": {4, 1000}},
-	"ivfflat": {"lists": {1, 32768}},
+// stands in, each with the checks of the options that tune it.
+var replacedMethods = map[string]map[string]func(name, value string) error{
+	"gist":    {"fillfactor": optionRange{10, 100}.check, "buffering": checkBuffering},
+	"hnsw":    {"m": optionRange{2, 100}.check, "ef_construction": optionRange{4, 1000}.check},
+	"ivfflat": {"lists": optionRange{1, 32768}.check},
 }
 
 // methodChoice records that an index got a method other than the one its statement named.
@@ -58,9 +59,12 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if t.Columns[ix.Columns[0]].Type == types.Circle {
 		return nil, sqlerr.Unsupported("an index on type circle")
 	}
+	if err := checkGraphOptions(ix); err != nil {
+		return nil, err
+	}
 	for _, name := range slices.Sorted(maps.Keys(tuning)) {
 		if value, given := ix.Options[name]; given {
-			if err := tuning[name].check(name, value); err != nil {
+			if err := tuning[name](name, value); err != nil {
 				return nil, err
 			}
 			delete(ix.Options, name)
@@ -79,6 +83,24 @@ func (r optionRange) check(name, value string) error {
 	if n < r.least || n > r.most {
 		return sqlerr.New(sqlerr.InvalidParameterValue, `value %s out of bounds for option "%s"`, value, name).
 			WithDetail(`Valid values are between "%d" and "%d".`, r.least, r.most)
+	}
+	return nil
+}
+
+func checkBuffering(name, value string) error {
+	if slices.Contains([]string{"on", "off", "auto"}, types.Lower(value)) {
+		return nil
+	}
+	return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for enum option "%s": %s`, name, value).
+		WithDetail(`Valid values are "on", "off", and "auto".`)
+}
+
+// checkGraphOptions refuses options of hnsw that contradict each other or pgvector's defaults.
+func checkGraphOptions(ix *catalog.Index) error {
+	m, errM := strconv.Atoi(cmp.Or(ix.Options["m"], "16"))
+	candidates, errCandidates := strconv.Atoi(cmp.Or(ix.Options["ef_construction"], "64"))
+	if ix.Method == "hnsw" && errM == nil && errCandidates == nil && candidates < 2*m {
+		return sqlerr.New(sqlerr.InvalidParameterValue, "ef_construction must be greater than or equal to 2 * m")
 	}
 	return nil
 }

@@ -14,7 +14,7 @@ const minHashedList = 9
 
 // NewArray makes an array of values of type elem, which may itself be an array.
 func NewArray(elem *types.Type, values []types.Value) (types.Value, error) {
-	if elem.Elem != nil {
+	if elem.IsArray() {
 		return types.NewNestedArray(elem.Elem, values)
 	}
 	return types.NewCheckedArray(elem, []types.ArrayDim{{Len: int32(min(len(values), math.MaxInt32)), Lower: 1}}, values)

@@ -47,6 +47,9 @@ type Func struct {
 	Set       func(c *Call, args []types.Value) iter.Seq2[types.Value, error]
 	Aggregate func(c *Call) Accumulator
 
+	// ResultName, if any, is the name of the one OUT parameter. It names the column in FROM.
+	ResultName string
+
 	// OrderedSet marks an aggregate that is called WITHIN GROUP. The last of
 	// Args is the sorted one; Add receives all of them, in that order.
 	OrderedSet bool

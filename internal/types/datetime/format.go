@@ -112,6 +112,12 @@ func (t Timestamp) append(dst []byte, zone *time.Location, separator byte) []byt
 
 // Append appends the text form of iv.
 func (iv Interval) Append(dst []byte) []byte {
+	switch {
+	case iv.Infinite > 0:
+		return append(dst, "infinity"...)
+	case iv.Infinite < 0:
+		return append(dst, "-infinity"...)
+	}
 	start, afterNegative := len(dst), false
 	// A positive field shows its sign when it follows a negative one.
 	begin := func(n int64) {

@@ -13,22 +13,67 @@ import (
 type Interval struct {
 	Months, Days int32
 	Micros       int64
+	// Infinite is 1 for infinity and -1 for -infinity, whose other parts are zero.
+	Infinite int8
+}
+
+// IsFinite reports whether iv is neither infinity.
+func (iv Interval) IsFinite() bool { return iv.Infinite == 0 }
+
+// extreme returns the finite interval whose parts are all at their limit on one side.
+func extreme(sign int8) Interval {
+	if sign < 0 {
+		return Interval{Months: math.MinInt32, Days: math.MinInt32, Micros: math.MinInt64}
+	}
+	return Interval{Months: math.MaxInt32, Days: math.MaxInt32, Micros: math.MaxInt64}
+}
+
+// Encoded returns the parts that stand for iv in PostgreSQL's binary form, which
+// gives the two extremes to the infinities.
+func (iv Interval) Encoded() Interval {
+	if iv.IsFinite() {
+		return iv
+	}
+	return extreme(iv.Infinite)
+}
+
+// Decoded is the inverse of Encoded.
+func (iv Interval) Decoded() Interval {
+	for _, sign := range [...]int8{-1, 1} {
+		if iv == extreme(sign) {
+			return Interval{Infinite: sign}
+		}
+	}
+	return iv
+}
+
+// infiniteSum adds two values of which at least one is infinite, given their signs of infinity.
+func infiniteSum(a, b int8) (Interval, error) {
+	if a+b == 0 {
+		return Interval{}, ErrIntervalRange
+	}
+	return Interval{Infinite: cmp.Or(a, b)}, nil
 }
 
 // DaysPerMonth is the length of a month wherever no calendar is at hand.
 const DaysPerMonth = 30
 
-// NewInterval checks that months and days fit.
+// NewInterval checks that months and days fit. As in PostgreSQL, no computation
+// may end on an extreme.
 func NewInterval(months, days, micros int64) (Interval, error) {
-	if !fitsInt32(months) || !fitsInt32(days) {
+	iv := Interval{Months: int32(months), Days: int32(days), Micros: micros}
+	if !fitsInt32(months) || !fitsInt32(days) || !iv.Decoded().IsFinite() {
 		return Interval{}, ErrIntervalRange
 	}
-	return Interval{int32(months), int32(days), micros}, nil
+	return iv, nil
 }
 
 // Span returns the length by which intervals compare: whole days, and the
 // microseconds left over, which are never negative.
 func (iv Interval) Span() (days, micros int64) {
+	if !iv.IsFinite() {
+		return int64(iv.Infinite) * math.MaxInt64, 0
+	}
 	days, micros = FloorDiv(iv.Micros, Day)
 	return days + int64(iv.Months)*DaysPerMonth + int64(iv.Days), micros
 }
@@ -42,6 +87,9 @@ func (iv Interval) Compare(other Interval) int {
 
 // Add returns iv + other.
 func (iv Interval) Add(other Interval) (Interval, error) {
+	if !iv.IsFinite() || !other.IsFinite() {
+		return infiniteSum(iv.Infinite, other.Infinite)
+	}
 	micros, ok := add64(iv.Micros, other.Micros)
 	if !ok {
 		return Interval{}, ErrIntervalRange
@@ -51,6 +99,9 @@ func (iv Interval) Add(other Interval) (Interval, error) {
 
 // Sub returns iv - other.
 func (iv Interval) Sub(other Interval) (Interval, error) {
+	if !iv.IsFinite() || !other.IsFinite() {
+		return infiniteSum(iv.Infinite, -other.Infinite)
+	}
 	micros, ok := sub64(iv.Micros, other.Micros)
 	if !ok {
 		return Interval{}, ErrIntervalRange
@@ -63,6 +114,9 @@ func (iv Interval) Neg() (Interval, error) { return Interval{}.Sub(iv) }
 
 // Mul returns iv * factor.
 func (iv Interval) Mul(factor float64) (Interval, error) {
+	if !iv.IsFinite() || math.IsInf(factor, 0) {
+		return iv.infiniteProduct(factor)
+	}
 	return fromFractions(float64(iv.Months)*factor, float64(iv.Days)*factor, float64(iv.Micros)*factor)
 }
 
@@ -71,7 +125,19 @@ func (iv Interval) Div(divisor float64) (Interval, error) {
 	if divisor == 0 {
 		return Interval{}, sqlerr.New(sqlerr.DivisionByZero, "division by zero")
 	}
+	if !iv.IsFinite() {
+		return iv.infiniteProduct(1 / divisor)
+	}
 	return fromFractions(float64(iv.Months)/divisor, float64(iv.Days)/divisor, float64(iv.Micros)/divisor)
+}
+
+// infiniteProduct multiplies where one side is infinite. The other may not be zero.
+func (iv Interval) infiniteProduct(factor float64) (Interval, error) {
+	sign := iv.Compare(Interval{}) * cmp.Compare(factor, 0)
+	if sign == 0 || math.IsNaN(factor) {
+		return Interval{}, ErrIntervalRange
+	}
+	return Interval{Infinite: int8(sign)}, nil
 }
 
 // fromFractions spills the fraction of a month into days, and that of a day
@@ -95,9 +161,16 @@ func fromFractions(months, days, micros float64) (Interval, error) {
 }
 
 // Add returns t + iv: first the months, then the days, both on the wall clock
-// of zone, and then the microseconds. An infinity stays as it is.
+// of zone, and then the microseconds. Opposite infinities have no sum.
 func (t Timestamp) Add(iv Interval, zone *time.Location) (Timestamp, error) {
-	if !t.IsFinite() {
+	switch {
+	case !iv.IsFinite() && t.infinite() == -iv.Infinite:
+		return 0, ErrTimestampRange
+	case iv.Infinite > 0:
+		return Infinity, nil
+	case iv.Infinite < 0:
+		return MinusInfinity, nil
+	case !t.IsFinite():
 		return t, nil
 	}
 	var err error
@@ -123,6 +196,14 @@ func (t Timestamp) Add(iv Interval, zone *time.Location) (Timestamp, error) {
 	return Timestamp(sum), nil
 }
 
+// infinite is the counterpart of Interval.Infinite.
+func (t Timestamp) infinite() int8 {
+	if t.IsFinite() {
+		return 0
+	}
+	return int8(cmp.Compare(t, 0))
+}
+
 // At returns the instant at which the clocks of zone show a time on a day.
 func At(day int64, clock Time, zone *time.Location) (Timestamp, error) {
 	if day < int64(JulianEpoch)-1 || day > timestampEndDay {
@@ -134,7 +215,7 @@ func At(day int64, clock Time, zone *time.Location) (Timestamp, error) {
 // Sub returns t - u in days of 24 hours and microseconds.
 func (t Timestamp) Sub(u Timestamp) (Interval, error) {
 	if !t.IsFinite() || !u.IsFinite() {
-		return Interval{}, sqlerr.New(sqlerr.DatetimeFieldOverflow, "cannot subtract infinite timestamps")
+		return infiniteSum(t.infinite(), -u.infinite())
 	}
 	micros, ok := sub64(int64(t), int64(u))
 	if !ok {

@@ -41,6 +41,7 @@ type literal struct {
 	shortYear, namedMonth bool
 	computedDate          bool // from "today" or a Julian day, so it needs no validation
 	standsAlone           bool // epoch or an infinity
+	abbreviated           bool // the zone was given by an abbreviation
 	bc, pm                bool
 	prefix                string // a "t" or "j" that awaits its token
 }
@@ -65,7 +66,7 @@ func decode(text string, c Context, timeOnly bool) (*literal, error) {
 	switch {
 	case timeOnly && !l.has(clockPart), !timeOnly && !l.has(dateParts), l.standsAlone && len(tokens) > 1:
 		return l, errSyntax
-	case l.has(zonePart) && !l.has(dateParts) && !IsFixed(l.zone): // its offset depends on the date
+	case l.has(zonePart) && !l.has(dateParts) && !l.abbreviated && !IsFixed(l.zone): // its offset depends on the date
 		return l, errSyntax
 	}
 	return l, nil
@@ -109,7 +110,7 @@ func (l *literal) read(t token) error {
 	case !l.timeOnly && !l.has(monthPart|dayPart):
 		return l.readDate(t.text)
 	case isLetter(t.text[0]):
-		zone, err := LookupZone(t.text)
+		zone, err := LookupZone(t.text, l.context.Zone)
 		if err != nil {
 			return err
 		}

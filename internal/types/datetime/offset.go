@@ -1,6 +1,10 @@
 package datetime
 
-import "time"
+import (
+	"iter"
+	"strings"
+	"time"
+)
 
 func (t Timestamp) in(zone *time.Location) time.Time {
 	seconds, _ := FloorDiv(int64(t), Second)
@@ -29,6 +33,10 @@ func (t Timestamp) wallOffset(zone *time.Location) int64 {
 	if before == after || (t-Timestamp(after)).Offset(zone) == after {
 		return after
 	}
+	// An abbreviation takes its new meaning at the first time that is skipped.
+	if strings.HasPrefix(zone.String(), abbreviationPrefix) {
+		return (t - Timestamp(before)).Offset(zone)
+	}
 	return before
 }
 
@@ -55,22 +63,32 @@ func IsFixed(zone *time.Location) bool {
 }
 
 // HoldsAtChanges reports whether holds is true of each instant at which zone's
-// offset changes. It looks far enough ahead to see the zone's final rule on every
-// kind of calendar year.
+// offset changes.
 func HoldsAtChanges(zone *time.Location, holds func(change Timestamp) bool) bool {
-	const firstYear, lastYear = 1800, 2130
-	for t := time.Date(firstYear, 1, 1, 0, 0, 0, 0, zone); t.Year() < lastYear; {
-		_, end := t.ZoneBounds()
-		if end.IsZero() {
-			break
-		}
-		if !end.After(t) { // ZoneBounds stands still on the last day of a leap year
-			end = t.Add(24 * time.Hour)
-		}
-		if change := FromTime(end); change.Offset(zone) != (change-1).Offset(zone) && !holds(change) {
+	for start := range periodStarts(zone, lastZoneYear) {
+		if change := FromTime(start); change.Offset(zone) != (change-1).Offset(zone) && !holds(change) {
 			return false
 		}
-		t = end
 	}
 	return true
+}
+
+// These years span every zone's history, and its final rule on every kind of calendar year.
+const firstZoneYear, lastZoneYear = 1800, 2130
+
+// periodStarts yields a time before zone's history, and then each at which its
+// offset or abbreviation may change.
+func periodStarts(zone *time.Location, lastYear int) iter.Seq[time.Time] {
+	return func(yield func(time.Time) bool) {
+		for t := time.Date(firstZoneYear, 1, 1, 0, 0, 0, 0, zone); yield(t) && t.Year() < lastYear; {
+			_, end := t.ZoneBounds()
+			if end.IsZero() {
+				return
+			}
+			if !end.After(t) { // ZoneBounds stands still on the last day of a leap year
+				end = t.Add(24 * time.Hour)
+			}
+			t = end
+		}
+	}
 }

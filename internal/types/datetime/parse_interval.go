@@ -26,7 +26,12 @@ func ParseInterval(text string, fields Fields) (Interval, error) {
 	if err != nil {
 		return Interval{}, inputError(err, "interval", text)
 	}
-	return NewInterval(sum.years*12+sum.months, sum.days, sum.micros)
+	months := sum.years*12 + sum.months
+	if !fitsInt32(months) {
+		return Interval{}, ErrIntervalRange
+	}
+	// An extreme stays finite, so that every stored interval reads back from its text.
+	return Interval{Months: int32(months), Days: int32(sum.days), Micros: sum.micros, Infinite: sum.infinite}, nil
 }
 
 // intervalSum adds up the quantities of a literal, and remembers any overflow.
@@ -34,6 +39,7 @@ type intervalSum struct {
 	years, months, days, micros int64
 	given                       uint32 // a bit for each Unit
 	overflow                    bool
+	infinite                    int8
 }
 
 func (s *intervalSum) addTo(field *int64, n, scale int64) {
@@ -86,20 +92,26 @@ func (s *intervalSum) give(units ...Unit) error {
 	return nil
 }
 
+var infinities = map[string]int8{"infinity": 1, "+infinity": 1, "-infinity": -1}
+
 // readTokens goes from right to left, so that it meets a unit before its number.
 func (s *intervalSum) readTokens(text string, fields Fields) error {
 	tokens, err := tokenize(text)
 	if err != nil {
 		return err
 	}
+	if len(tokens) == 1 && infinities[tokens[0].text] != 0 {
+		s.infinite = infinities[tokens[0].text]
+		return nil
+	}
 	unit, ago := fields.Last(), false
-	for _, t := range slices.Backward(tokens) {
+	for i, t := range slices.Backward(tokens) {
 		switch {
-		case t.text == "ago":
+		case t.text == "ago" && i == len(tokens)-1:
 			ago, unit = true, 0
 		case t.kind == wordToken:
 			var ok bool
-			if unit, ok = LookupUnit(t.text); !ok {
+			if unit, ok = LookupUnit(t.text); !ok || i == 0 || tokens[i-1].kind == wordToken {
 				return errSyntax
 			}
 		case strings.Contains(t.text, ":"):

@@ -134,6 +134,7 @@ func (f Fields) Last() Unit {
 // Truncate drops what is less significant than a unit, which is not Weeks.
 func (iv Interval) Truncate(u Unit) Interval {
 	switch {
+	case !iv.IsFinite():
 	case u >= Months:
 		return Interval{Months: iv.Months - iv.Months%int32(u.Months())}
 	case u == Days:

@@ -54,8 +54,9 @@ func (l *literal) readWord(word string) error {
 		zone := time.FixedZone("", int(now.Offset(l.context.Zone)/Second))
 		return cmp.Or(l.setDate(date), l.setClock(0, int64(clock)), l.setZone(zone))
 	}
-	if zone, ok := abbreviations[word]; ok {
-		return l.setZone(zone)
+	if a, ok := lookupAbbreviation(word, l.context.Zone); ok {
+		l.abbreviated = true
+		return l.setZone(a.offsets)
 	}
 	if !l.timeOnly {
 		if known, err := l.readDateWord(word); known {

@@ -31,7 +31,7 @@ func LoadZone(setting string) (*time.Location, bool) {
 	if rest, ok := strings.CutPrefix(strings.ToLower(setting), "interval"); ok {
 		iv, err := ParseInterval(strings.Trim(rest, " '"), AllFields)
 		seconds := iv.Micros / Second
-		if err != nil || iv.Months != 0 || iv.Days != 0 || max(seconds, -seconds) >= maxOffsetSeconds {
+		if err != nil || !iv.IsFinite() || iv.Months != 0 || iv.Days != 0 || max(seconds, -seconds) >= maxOffsetSeconds {
 			return nil, false
 		}
 		return fixedZone(int(seconds)), true
@@ -40,11 +40,24 @@ func LoadZone(setting string) (*time.Location, bool) {
 }
 
 // LookupZone reads the zone of AT TIME ZONE: an abbreviation, a name from the
-// zone database, or a POSIX rule.
-func LookupZone(name string) (*time.Location, error) {
-	if zone, ok := abbreviations[strings.ToLower(name)]; ok {
-		return zone, nil
+// zone database, or a POSIX rule. session is the session's zone.
+func LookupZone(name string, session *time.Location) (*time.Location, error) {
+	if a, ok := lookupAbbreviation(strings.ToLower(name), session); ok {
+		return a.offsets, nil
 	}
+	return requireZone(name)
+}
+
+// LookupRules is LookupZone for date_trunc, which takes an abbreviation whose offset
+// has changed for its whole zone, summer time included.
+func LookupRules(name string, session *time.Location) (*time.Location, error) {
+	if a, ok := lookupAbbreviation(strings.ToLower(name), session); ok {
+		return a.rules, nil
+	}
+	return requireZone(name)
+}
+
+func requireZone(name string) (*time.Location, error) {
 	if zone, ok := namedZone(name); ok {
 		return zone, nil
 	}
@@ -58,13 +71,14 @@ func fixedZone(secondsEast int) *time.Location {
 	if secondsEast < 0 {
 		west = "+"
 	}
-	return ruleZone("<"+offset+">"+west+offset[1:], offset, secondsEast, "")
+	return zoneOf("<"+offset+">"+west+offset[1:], offset, []period{{secondsEast: secondsEast}}, "")
 }
 
 var databaseZones sync.Map // lower-case name to *time.Location
 
 var zoneName = regexp.MustCompile(`^[a-z][-+\w]{0,30}(/[-+\w]{1,30}){0,2}$`)
 
+// namedZone keeps no part of name, which may be borrowed from a row.
 func namedZone(name string) (*time.Location, bool) {
 	lower := strings.ToLower(name)
 	if zone, ok := databaseZones.Load(lower); ok {
@@ -73,8 +87,8 @@ func namedZone(name string) (*time.Location, bool) {
 	if zoneName.MatchString(lower) && lower != "local" {
 		for _, spelling := range spellings(lower) {
 			if zone, err := time.LoadLocation(spelling); err == nil {
-				databaseZones.Store(lower, zone)
-				return zone, true
+				stored, _ := databaseZones.LoadOrStore(strings.Clone(lower), zone)
+				return stored.(*time.Location), true
 			}
 		}
 	}
@@ -131,25 +145,42 @@ func posixZone(rule string) (*time.Location, bool) {
 	if daylight != "" {
 		footer = fmt.Sprintf("<%s>%s<%s>%s", standard, offset, strings.Trim(daylight, "<>"), changes)
 	}
-	return ruleZone(rule, standard, seconds, footer), true
+	return zoneOf(strings.Clone(rule), standard, []period{{secondsEast: seconds}}, footer), true
 }
 
-// ruleZone hands a POSIX rule to package time, which takes one only as the
-// footer of a zone file (RFC 8536):
+// period is an offset and the Unix time from which it holds. The first of a list
+// also holds for all earlier times.
+type period struct {
+	start       int64
+	secondsEast int
+}
+
+// zoneOf makes a zone of periods and a POSIX rule, if any, for the time after them.
+// Package time takes those only as a zone file (RFC 8536):
 //
 //	header of version 2, with all counts 0
-//	header of version 2, with one time type and its abbreviation's length
-//	int32 offset, byte is-DST, byte abbreviation index, abbreviation, NUL
-//	newline, rule, newline
-func ruleZone(name, abbreviation string, secondsEast int, rule string) *time.Location {
-	const headerSize, lastTwoCounts = 44, 8
+//	header of version 2, with the numbers of changes and periods, and the abbreviation's length
+//	for each change, int64 time; then for each, byte period
+//	for each period, int32 offset, byte is-DST, byte abbreviation index
+//	abbreviation, NUL, newline, rule, newline
+func zoneOf(name, abbreviation string, periods []period, rule string) *time.Location {
+	const headerSize, lastThreeCounts = 44, 12
 	header := make([]byte, headerSize)
 	copy(header, "TZif2")
-	file := slices.Concat(header, header[:headerSize-lastTwoCounts])
-	for _, n := range []int{1, len(abbreviation) + 1, secondsEast} {
+	file := slices.Concat(header, header[:headerSize-lastThreeCounts])
+	for _, n := range []int{len(periods) - 1, len(periods), len(abbreviation) + 1} {
 		file = binary.BigEndian.AppendUint32(file, uint32(n))
 	}
-	file = fmt.Appendf(file, "\x00\x00%s\x00\n%s\n", abbreviation, rule)
+	for _, p := range periods[1:] {
+		file = binary.BigEndian.AppendUint64(file, uint64(p.start))
+	}
+	for i := 1; i < len(periods); i++ {
+		file = append(file, byte(i))
+	}
+	for _, p := range periods {
+		file = append(binary.BigEndian.AppendUint32(file, uint32(p.secondsEast)), 0, 0)
+	}
+	file = fmt.Appendf(file, "%s\x00\n%s\n", abbreviation, rule)
 	zone, err := time.LoadLocationFromTZData(name, file)
 	if err != nil {
 		panic("datetime: malformed zone file: " + err.Error())

@@ -26,14 +26,10 @@ func registerArithmetic(r *funcs.Registry) {
 	commutative(typed.MonotoneIn(0, typed.Func2("+", date, interval, timestamp, addToDate), nil))
 	r.AddOperator(typed.MonotoneIn(0, typed.Func2("-", date, negated, timestamp, addToDate), nil))
 
-	laterTime := typed.Total2("+", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
-		return wrapAtMidnight(int64(t) + iv.Micros%datetime.Day)
-	})
+	laterTime := typed.Func2("+", timeOfDay, interval, timeOfDay, moveTime(1, "cannot add infinite interval to time"))
 	commutative(laterTime)
 	addOverlaps(r, laterTime)
-	r.AddOperator(typed.Total2("-", timeOfDay, interval, timeOfDay, func(t datetime.Time, iv datetime.Interval) datetime.Time {
-		return wrapAtMidnight(int64(t) - iv.Micros%datetime.Day)
-	}))
+	r.AddOperator(typed.Func2("-", timeOfDay, interval, timeOfDay, moveTime(-1, "cannot subtract infinite interval from time")))
 	r.AddOperator(typed.Total2("-", timeOfDay, timeOfDay, interval, func(a, b datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(a - b)}
 	}))
@@ -91,6 +87,16 @@ func addToDate(d datetime.Date, iv datetime.Interval) (datetime.Timestamp, error
 
 func dateAtTime(d datetime.Date, t datetime.Time) (datetime.Timestamp, error) {
 	return addToDate(d, datetime.Interval{Micros: int64(t)})
+}
+
+// moveTime adds or subtracts the part of an interval that is less than a day.
+func moveTime(sign int64, ifInfinite string) func(datetime.Time, datetime.Interval) (datetime.Time, error) {
+	return func(t datetime.Time, iv datetime.Interval) (datetime.Time, error) {
+		if !iv.IsFinite() {
+			return 0, sqlerr.New(sqlerr.DatetimeFieldOverflow, "%s", ifInfinite)
+		}
+		return wrapAtMidnight(int64(t) + sign*(iv.Micros%datetime.Day)), nil
+	}
 }
 
 func wrapAtMidnight(micros int64) datetime.Time {

@@ -26,12 +26,12 @@ func registerCasts(r *funcs.Registry) {
 	r.AddCast(funcs.Implicit, typed.Total1("interval", timeOfDay, interval, func(t datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(t)}
 	}))
-	r.AddCast(funcs.Assignment, typed.Total1("time", interval, timeOfDay, func(iv datetime.Interval) datetime.Time {
-		return wrapAtMidnight(iv.Micros)
+	r.AddCast(funcs.Assignment, typed.Func1("time", interval, timeOfDay, func(iv datetime.Interval) (datetime.Time, error) {
+		return moveTime(1, "cannot convert infinite interval to time")(0, iv)
 	}))
 
-	namesFixedZone := func(_ *funcs.Call, args []types.Value) bool {
-		zone, err := datetime.LookupZone(args[0].Text())
+	namesFixedZone := func(c *funcs.Call, args []types.Value) bool {
+		zone, err := datetime.LookupZone(args[0].Text(), c.Env.Zone)
 		return err == nil && datetime.IsFixed(zone)
 	}
 	for _, direction := range []struct {
@@ -56,6 +56,9 @@ func toWall(m moment) (datetime.Timestamp, error) { return m.wall().Checked() }
 func toInstant(m moment) (datetime.Timestamp, error) { return m.at.Instant(m.zone).Checked() }
 
 func shift(t datetime.Timestamp, offset datetime.Interval, sign int64) (datetime.Timestamp, error) {
+	if t.IsFinite() && !offset.IsFinite() {
+		return 0, sqlerr.New(sqlerr.InvalidParameterValue, `interval time zone "%s" must be finite`, offset.Append(nil))
+	}
 	if t.IsFinite() && (offset.Months != 0 || offset.Days != 0) {
 		return 0, sqlerr.New(sqlerr.InvalidParameterValue, `interval time zone "%s" must not include months or days`, offset.Append(nil))
 	}

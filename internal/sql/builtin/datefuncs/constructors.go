@@ -31,7 +31,7 @@ func registerConstructors(r *funcs.Registry) {
 	r.AddFunction(funcs.Func{
 		Name: "make_timestamptz", Args: append(integersAndSeconds(5), types.Text), ArgNames: fields, Result: types.Timestamptz, Volatility: funcs.Stable,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
-			zone, err := typed.Memoized(c, args[6].Text(), offsetOrZone)
+			zone, err := namedZone(offsetOrZone).Read(c, args[6])
 			if err != nil {
 				return types.Null, err
 			}
@@ -82,13 +82,13 @@ func makeTimestamp(args []types.Value, zone *time.Location) (types.Value, error)
 }
 
 // offsetOrZone reads +02 as east of Greenwich, as in a literal.
-func offsetOrZone(name string) (*time.Location, error) {
+func offsetOrZone(name string, session *time.Location) (*time.Location, error) {
 	switch {
 	case strings.IndexAny(name, "0123456789") == 0:
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `invalid input syntax for type numeric time zone: "%s"`, name).
 			WithHint(`Numeric time zones must have "-" or "+" as first character.`)
 	case strings.IndexAny(name, "+-") != 0:
-		return datetime.LookupZone(name)
+		return datetime.LookupZone(name, session)
 	}
 	midnight, err := datetime.ParseInstant("2000-01-01 00:00 "+name, datetime.Context{Zone: time.UTC})
 	if err != nil {
@@ -105,8 +105,8 @@ func makeInterval(_ *funcs.Call, args []types.Value) (types.Value, error) {
 		return types.Null, err
 	}
 	seconds, err := datetime.Interval{Micros: datetime.Second}.Mul(args[6].Float())
-	if err != nil {
-		return types.Null, err
+	if err != nil || !seconds.IsFinite() {
+		return types.Null, datetime.ErrIntervalRange
 	}
 	iv, err = iv.Add(seconds)
 	return types.NewInterval(iv), err

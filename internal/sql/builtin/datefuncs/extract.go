@@ -228,10 +228,18 @@ func extractFromTime(u unit, t datetime.Time) (field, error) {
 func extractFromInterval(u unit, iv datetime.Interval) (field, error) {
 	months := int64(iv.Months)
 	switch {
+	case u.Unit == 0 || u.Unit > datetime.Millennia && u.Unit != datetime.Epoch:
+		return field{}, u.refuse(types.Interval)
+	case !iv.IsFinite():
+		f := infiniteField(u.Unit, int64(iv.Infinite))
+		f.null = f.null && u.Unit != datetime.Hours && u.Unit != datetime.Days // which do not cycle in an interval
+		return f, nil
 	case u.Unit == datetime.Epoch:
 		return intervalSeconds(iv), nil
-	case u.Unit == 0 || u.Unit == datetime.Weeks || u.Unit > datetime.Millennia:
-		return field{}, u.refuse(types.Interval)
+	case u.Unit == datetime.Weeks:
+		return integral(iv.Days / 7), nil
+	case u.Unit == datetime.Quarters && months < 0:
+		return integral(months%12/3 - 1), nil
 	case u.Unit < datetime.Days:
 		return clockField(u.Unit, iv.Micros), nil
 	case u.Unit == datetime.Days:

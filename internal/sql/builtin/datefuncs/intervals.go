@@ -13,10 +13,10 @@ import (
 // registerIntervals adds the functions that make, tidy and step by intervals,
 // and isfinite.
 func registerIntervals(r *funcs.Registry) {
-	r.AddFunction(typed.Func1("justify_hours", interval, interval, justifyHours))
-	r.AddFunction(typed.Func1("justify_days", interval, interval, justifyDays))
-	r.AddFunction(typed.Func1("justify_interval", interval, interval, justify))
-	r.AddFunction(typed.Total1("isfinite", interval, typed.Bool, func(datetime.Interval) bool { return true }))
+	r.AddFunction(typed.Func1("justify_hours", interval, interval, ifFinite(justifyHours)))
+	r.AddFunction(typed.Func1("justify_days", interval, interval, ifFinite(justifyDays)))
+	r.AddFunction(typed.Func1("justify_interval", interval, interval, ifFinite(justify)))
+	r.AddFunction(typed.Total1("isfinite", interval, typed.Bool, datetime.Interval.IsFinite))
 	r.AddFunction(typed.Total1("isfinite", date, typed.Bool, datetime.Date.IsFinite))
 	for _, t := range timestampTypes {
 		r.AddFunction(typed.Total1("isfinite", t.plain, typed.Bool, datetime.Timestamp.IsFinite))
@@ -38,6 +38,16 @@ func registerIntervals(r *funcs.Registry) {
 				return series(moment{datetime.Timestamp(args[0].Int()), t.zone(c)}, datetime.Timestamp(args[1].Int()), args[2].Interval())
 			},
 		})
+	}
+}
+
+// ifFinite makes f leave the infinities as they are.
+func ifFinite(f func(datetime.Interval) (datetime.Interval, error)) func(datetime.Interval) (datetime.Interval, error) {
+	return func(iv datetime.Interval) (datetime.Interval, error) {
+		if !iv.IsFinite() {
+			return iv, nil
+		}
+		return f(iv)
 	}
 }
 
@@ -74,7 +84,7 @@ func justify(iv datetime.Interval) (datetime.Interval, error) {
 // earlier moment.
 func age(a, b moment) (datetime.Interval, error) {
 	if !a.at.IsFinite() || !b.at.IsFinite() {
-		return datetime.Interval{}, datetime.ErrTimestampRange
+		return a.at.Sub(b.at)
 	}
 	sign := int64(1)
 	if a.at < b.at {
@@ -98,6 +108,10 @@ func series(start moment, stop datetime.Timestamp, step datetime.Interval) iter.
 		direction := step.Compare(datetime.Interval{})
 		if direction == 0 {
 			yield(types.Null, sqlerr.New(sqlerr.InvalidParameterValue, "step size cannot equal zero"))
+			return
+		}
+		if !step.IsFinite() {
+			yield(types.Null, sqlerr.New(sqlerr.InvalidParameterValue, "step size cannot be infinite"))
 			return
 		}
 		for m := start; direction > 0 && m.at <= stop || direction < 0 && m.at >= stop; {

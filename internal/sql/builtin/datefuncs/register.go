@@ -28,8 +28,15 @@ var (
 	timestamp   = typed.Integer[datetime.Timestamp](types.Timestamp)
 	timestamptz = typed.Integer[datetime.Timestamp](types.Timestamptz)
 	interval    = typed.Plain(types.Interval, types.Value.Interval, types.NewInterval)
-	zoneName    = typed.Prepared(datetime.LookupZone)
+	zoneName    = namedZone(datetime.LookupZone)
 )
+
+// namedZone returns the kind of an argument that names a zone.
+func namedZone(lookup func(name string, session *time.Location) (*time.Location, error)) typed.Kind[*time.Location] {
+	return typed.Kind[*time.Location]{Type: types.Text, Read: func(c *funcs.Call, v types.Value) (*time.Location, error) {
+		return typed.Memoized(c, v.Text(), func(name string) (*time.Location, error) { return lookup(name, c.Env.Zone) })
+	}}
+}
 
 // moment is a timestamp with the zone in which it is read. One without time
 // zone is read in UTC, which lets the two types share their functions.

@@ -53,12 +53,12 @@ func registerTruncation(r *funcs.Registry) {
 			}))
 		r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_bin", interval, t.plain, t.plain, t.plain, bin), nil))
 	}
-	r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_trunc", unitName, timestamptz, zoneName, timestamptz,
+	r.AddFunction(typed.MonotoneIn(1, typed.Func3("date_trunc", unitName, timestamptz, namedZone(datetime.LookupRules), timestamptz,
 		func(u unit, t datetime.Timestamp, zone *time.Location) (datetime.Timestamp, error) {
 			return truncate(u, moment{t, zone}, types.Timestamptz)
 		}),
-		func(_ *funcs.Call, args []types.Value) bool {
-			zone, err := datetime.LookupZone(args[2].Text())
+		func(c *funcs.Call, args []types.Value) bool {
+			zone, err := datetime.LookupRules(args[2].Text(), c.Env.Zone)
 			return err == nil && truncationIsMonotone(lookupUnit(args[0]), zone)
 		}))
 	r.AddFunction(typed.Func2("date_trunc", unitName, interval, interval, func(u unit, iv datetime.Interval) (datetime.Interval, error) {
@@ -114,6 +114,8 @@ func bin(stride datetime.Interval, t, origin datetime.Timestamp) (datetime.Times
 		return t, nil
 	case !origin.IsFinite():
 		return 0, sqlerr.New(sqlerr.DatetimeFieldOverflow, "origin out of range")
+	case !stride.IsFinite():
+		return 0, sqlerr.New(sqlerr.DatetimeFieldOverflow, "timestamps cannot be binned into infinite intervals")
 	case stride.Months != 0:
 		return 0, sqlerr.New(sqlerr.FeatureNotSupported, "timestamps cannot be binned into intervals containing months or years")
 	}

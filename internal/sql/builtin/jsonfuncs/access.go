@@ -34,7 +34,9 @@ func (f jsonType) registerAccess(r *funcs.Registry) {
 		if form.result.Type == types.Text {
 			document = f.decoded
 		}
-		r.AddFunction(typed.WithArgNames(children(f.Name+"_array_elements"+form.suffix, document, jsontext.Array, form.result), "from_json"))
+		elements := children(f.Name+"_array_elements"+form.suffix, document, jsontext.Array, form.result)
+		elements.ResultName = "value"
+		r.AddFunction(typed.WithArgNames(elements, "from_json"))
 		r.AddFunction(typed.WithArgNames(members(f.Name+"_each"+form.suffix, f.decoded, form.result), "from_json"))
 	}
 	r.AddFunction(children(f.Name+"_object_keys", f.decoded, jsontext.Object, asText))

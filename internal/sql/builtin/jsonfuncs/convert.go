@@ -26,6 +26,9 @@ func registerCasts(r *funcs.Registry) {
 
 func scalarCast(from jsontext.Kind, to *types.Type) funcs.Func {
 	return typed.Func1("", jsonb.node, typed.Raw(to), func(n jsontext.Node) (types.Value, error) {
+		if n.Kind() == jsontext.Null {
+			return types.Null, nil
+		}
 		if n.Kind() != from {
 			return types.Null, invalidArgument("cannot cast jsonb %s to type %s", n.Kind(), to)
 		}

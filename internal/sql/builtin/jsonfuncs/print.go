@@ -12,9 +12,9 @@ import (
 // registerPrinting adds the functions that write a whole document anew.
 func registerPrinting(r *funcs.Registry) {
 	for _, f := range []jsonType{json, jsonb} {
-		r.AddFunction(typed.Func1(f.Name+"_strip_nulls", f.decoded, f.built, func(n jsontext.Node) (types.Value, error) {
-			return f.finish([]byte(stripNulls(n)), nil)
-		}))
+		typed.AddWithDefaults(r, typed.Func2(f.Name+"_strip_nulls", f.decoded, typed.Bool, f.built, func(n jsontext.Node, inArrays bool) (types.Value, error) {
+			return f.finish([]byte(stripNulls(n, inArrays)), nil)
+		}), types.NewBool(false))
 	}
 	r.AddFunction(typed.Func1("jsonb_pretty", jsonb.node, typed.Raw(types.Text), func(n jsontext.Node) (types.Value, error) {
 		text := appendPretty(nil, n, 0)
@@ -22,8 +22,9 @@ func registerPrinting(r *funcs.Registry) {
 	}))
 }
 
-// stripNulls drops the members that are null, and all spaces and needless escapes.
-func stripNulls(n jsontext.Node) jsontext.Node {
+// stripNulls drops the members that are null, and if told such elements too, and all
+// spaces and needless escapes.
+func stripNulls(n jsontext.Node, inArrays bool) jsontext.Node {
 	switch {
 	case n.Kind() == jsontext.String:
 		return jsontext.Node(jsontext.AppendQuoted(nil, n.Text()))
@@ -33,10 +34,12 @@ func stripNulls(n jsontext.Node) jsontext.Node {
 	c := open(n)
 	kept := c.entries[:0]
 	for _, e := range c.entries {
-		if !c.isObject {
-			kept = append(kept, entry{value: stripNulls(e.value)})
-		} else if e.value.Kind() != jsontext.Null {
-			kept = append(kept, entry{stripNulls(e.key), stripNulls(e.value)})
+		switch {
+		case e.value.Kind() == jsontext.Null && (c.isObject || inArrays):
+		case c.isObject:
+			kept = append(kept, entry{stripNulls(e.key, inArrays), stripNulls(e.value, inArrays)})
+		default:
+			kept = append(kept, entry{value: stripNulls(e.value, inArrays)})
 		}
 	}
 	c.entries = kept

@@ -1,6 +1,7 @@
 package numberfuncs
 
 import (
+	"encoding/binary"
 	"math"
 	"strconv"
 
@@ -45,6 +46,7 @@ func registerCasts(r *funcs.Registry) {
 
 	registerBoolCasts(r)
 	registerCharCasts(r)
+	registerByteaCasts(r)
 	registerOidCasts(r)
 }
 
@@ -107,6 +109,24 @@ func registerBoolCasts(r *funcs.Registry) {
 func registerCharCasts(r *funcs.Registry) {
 	r.AddCast(funcs.Explicit, typed.Direct("", types.Int4, unchanged, types.Char))
 	r.AddCast(funcs.Explicit, typed.Direct("", types.Char, newIntType(types.Char, math.MaxInt8).fromInteger, types.Int4))
+}
+
+// registerByteaCasts converts integers to and from big-endian two's complement.
+func registerByteaCasts(r *funcs.Registry) {
+	for _, t := range integers {
+		size := int(t.Type.Size)
+		r.AddCast(funcs.Explicit, typed.Total1("", t.Kind, typed.Bytea, func(i int64) string {
+			return string(binary.BigEndian.AppendUint64(nil, uint64(i))[8-size:])
+		}))
+		r.AddCast(funcs.Explicit, typed.Direct("", t.Type, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+			var i int64
+			for _, b := range args[0].Bytes() {
+				i = i<<8 | int64(b)
+			}
+			unused := 64 - 8*size
+			return t.fit(i<<unused>>unused, len(args[0].Bytes()) > size)
+		}, types.Bytea))
+	}
 }
 
 // registerOidCasts lets 32-bit integers wrap around, and checks those of 64.
