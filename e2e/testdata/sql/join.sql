@@ -85,3 +85,13 @@ SELECT * FROM a, (SELECT a.id) s;
 WITH c AS (SELECT 1), c AS (SELECT 2) SELECT * FROM c;
 -- fails anywhere
 WITH RECURSIVE n (i) AS (SELECT i FROM n) SELECT * FROM n;
+
+-- An OR across two tables gives each a filter, and its common terms a join key.
+CREATE TABLE many AS SELECT i, i % 100 m FROM generate_series(1, 2000) i;
+-- plan: Filter: ((a.i = 1) OR (a.i = 3))
+SELECT count(*) FROM many a JOIN many b ON a.i = 1 AND b.i = 2 OR a.i = 3 AND b.m = 4;
+-- plan: Hash
+SELECT count(*) FROM many a, many b WHERE a.i = b.i AND a.m < b.i OR a.i = b.i AND b.m = 4;
+SELECT count(*), count(b.i) FROM many a LEFT JOIN many b ON a.i = 1 AND (b.i = 2 OR b.i = 3 AND a.m = 0) OR a.i = 3 AND b.m = 4;
+-- plan: Hash
+SELECT sum(s.x) FROM many a LEFT JOIN LATERAL (SELECT a.i + b.i AS x, b.i FROM many b) s ON s.i = a.i;

@@ -52,3 +52,16 @@ SELECT sum(a) OVER (GROUPS 1 PRECEDING) FROM t;
 SELECT sum(a) OVER (w ORDER BY id) FROM t WINDOW w AS (ORDER BY a);
 -- fails
 SELECT sum(a) OVER (w) FROM t WINDOW w AS (ROWS 1 PRECEDING);
+-- fails
+SELECT count(*) OVER w FROM t WINDOW w AS (ORDER BY a), w AS ();
+-- fails
+SELECT 1 FROM t WINDOW unused AS (ORDER BY missing);
+-- fails
+SELECT count() OVER ();
+
+-- An infinite offset from an infinite key reaches every number.
+SELECT x, count(*) OVER (ORDER BY x RANGE BETWEEN 'inf' PRECEDING AND CURRENT ROW), count(*) OVER (ORDER BY x RANGE BETWEEN 'inf' PRECEDING AND 'inf' PRECEDING),
+  count(*) OVER (ORDER BY x RANGE BETWEEN 'inf' FOLLOWING AND 'inf' FOLLOWING), count(*) OVER (ORDER BY x DESC RANGE BETWEEN 'inf' PRECEDING AND 'inf' FOLLOWING),
+  count(*) OVER (ORDER BY x::numeric DESC RANGE BETWEEN 'inf' FOLLOWING AND 'inf' FOLLOWING)
+FROM unnest('{-inf,-1,1,inf,NaN,NULL}'::float8[]) x;
+SELECT x, count(*) OVER (ORDER BY x RANGE '1 day 2 hours' PRECEDING) FROM unnest('{01:00,02:00,05:00,23:00}'::time[]) x;

@@ -58,7 +58,7 @@ func (s *session) declare(ctx context.Context, p *portal, n *pg.DeclareCursorStm
 	if err := s.open(ctx, c, p.prepared, bound, p.args); err != nil {
 		return err
 	}
-	if has(optionNoScroll) {
+	if has(optionNoScroll) || bound.Locks {
 		c.rows.rewind = nil
 	}
 	return nil

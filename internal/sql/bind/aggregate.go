@@ -17,11 +17,13 @@ type aggregation struct {
 	slots expr.SlotSet
 	axes  []mosaicAxis
 
-	groupings []groupingCall
+	groupings  []groupingCall
+	subqueries []boundSubquery
 }
 
-func (s *scope) aggregate(call *expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
-	if err := s.checkAggregate(call, n); err != nil {
+// aggregate binds a call. written is its arguments before they were cast for it.
+func (s *scope) aggregate(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
+	if err := checkAggregate(call, n); err != nil {
 		return nil, err
 	}
 	a := &logical.Aggregate{Func: call.Func, Result: call.Type, Args: call.Args, Distinct: n.AggDistinct}
@@ -29,8 +31,45 @@ func (s *scope) aggregate(call *expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
 	if a.Filter, err = s.in("FILTER").condition(n.AggFilter, "FILTER"); err != nil {
 		return nil, err
 	}
-	if a.Order, err = s.aggregateOrder(call, n); err != nil {
+	if a.Order, err = s.aggregateOrder(call, written, n); err != nil {
 		return nil, err
+	}
+	inputs := a.Exprs()
+	owner := s.levelOf(inputs)
+	if owner != s {
+		a.SetExprs(inputs)
+		call = call.WithArgs(a.Args)
+	}
+	read, err := owner.addAggregate(a, call)
+	if err != nil {
+		return nil, err
+	}
+	return s.imported(read, owner), nil
+}
+
+// levelOf returns the query that an aggregate of exprs belongs to: the innermost whose
+// columns they read. It rewrites them, in place, as that query reads them.
+func (s *scope) levelOf(exprs []*expr.Expr) *scope {
+	outer := slices.Clone(exprs)
+	for owner := s; owner != nil; owner = owner.parent {
+		used := expr.Used(outer...)
+		if used.IsEmpty() || used.Overlaps(owner.sets.slots()) || owner.windows != nil && used.Overlaps(owner.windows.slots) {
+			break
+		}
+		if used.Overlaps(owner.ownSlots()) || owner.aggregates != nil && used.Overlaps(owner.aggregates.slots) {
+			copy(exprs, outer)
+			return owner
+		}
+		if owner.correlation != nil {
+			owner.correlation.export(outer)
+		}
+	}
+	return s
+}
+
+func (s *scope) addAggregate(a *logical.Aggregate, call *expr.Expr) (*expr.Expr, error) {
+	if s.aggregates == nil {
+		return nil, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in %s", s.clause)
 	}
 	if err := s.checkAggregateInputs(a); err != nil {
 		return nil, err
@@ -45,12 +84,14 @@ func (s *scope) aggregate(call *expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
 	return read, nil
 }
 
-func (s *scope) checkAggregate(call *expr.Expr, n *pg.FuncCall) error {
+func errNeedsStar(name string) error {
+	return sqlerr.New(sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", name)
+}
+
+func checkAggregate(call *expr.Expr, n *pg.FuncCall) error {
 	switch name := call.Func.Name; {
-	case s.aggregates == nil:
-		return sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in %s", s.clause)
 	case len(call.Args) == 0 && !n.AggStar:
-		return sqlerr.New(sqlerr.WrongObjectType, "%s(*) must be used to call a parameterless aggregate function", name)
+		return errNeedsStar(name)
 	case call.Func.OrderedSet && !n.AggWithinGroup:
 		return sqlerr.New(sqlerr.WrongObjectType, "WITHIN GROUP is required for ordered-set aggregate %s", name)
 	case !call.Func.OrderedSet && n.AggWithinGroup:
@@ -66,19 +107,26 @@ func (s *scope) checkAggregate(call *expr.Expr, n *pg.FuncCall) error {
 	return nil
 }
 
-func (s *scope) aggregateOrder(call *expr.Expr, n *pg.FuncCall) ([]logical.SortKey, error) {
+func (s *scope) aggregateOrder(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall) ([]logical.SortKey, error) {
 	var keys []logical.SortKey
 	for _, item := range n.AggOrder {
 		value := call.Args[len(call.Args)-1]
 		if !n.AggWithinGroup {
 			var err error
-			if value, err = s.typedExpr(item.GetSortBy().Node); err != nil {
+			if value, err = s.expr(item.GetSortBy().Node); err != nil {
 				return nil, err
 			}
 		}
-		if n.AggDistinct && indexOf(call.Args, value) < 0 {
+		// A key that repeats an argument is that argument, with its cast.
+		if i := indexOf(written, value); i >= 0 && !n.AggWithinGroup {
+			value = call.Args[i]
+		} else if n.AggDistinct {
 			return nil, sqlerr.New(sqlerr.InvalidColumnReference,
 				"in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list").At(value.Start())
+		}
+		value, err := s.typed(value)
+		if err != nil {
+			return nil, err
 		}
 		key, err := sortKey(value, item.GetSortBy())
 		if err != nil {
@@ -107,9 +155,6 @@ func (s *scope) checkAggregateInputs(a *logical.Aggregate) error {
 				"aggregate function calls cannot contain set-returning function calls").At(set.Location)
 		}
 	}
-	if used := expr.Used(a.Exprs()...); !used.IsEmpty() && !used.Overlaps(s.ownSlots()) {
-		return sqlerr.Unsupported("an aggregate of an outer query's columns")
-	}
 	return nil
 }
 
@@ -133,5 +178,5 @@ func sameAggregate(a, b *logical.Aggregate) bool {
 		slices.EqualFunc(a.Args, b.Args, expr.Equal) &&
 		slices.EqualFunc(a.Order, b.Order, func(k, l logical.SortKey) bool {
 			return k.Descending == l.Descending && k.NullsFirst == l.NullsFirst && expr.Equal(k.Value, l.Value)
-		}) && !slices.ContainsFunc(a.Args, (*expr.Expr).IsVolatile)
+		}) && !slices.ContainsFunc(a.Exprs(), (*expr.Expr).IsVolatile)
 }

@@ -52,7 +52,7 @@ func (s *scope) namedCall(schema, name string, args []*expr.Expr, names []string
 	for i, arg := range args {
 		placed[positions[i]] = arg
 	}
-	return s.finishCall(expr.NewCall(expr.Call, f, match.Result, placed...), n)
+	return s.finishCall(expr.NewCall(expr.Call, f, match.Result, placed...), placed, n)
 }
 
 // variadicCall binds f(..., VARIADIC array), which is how postgres_fdw writes every

@@ -25,7 +25,7 @@ func (s *scope) array(n *pg.A_ArrayExpr, castTo *types.Type) (*expr.Expr, error)
 		if err != nil {
 			return nil, err
 		}
-		nested = nested || elems[i].Type.Elem != nil
+		nested = nested || elems[i].Type.IsArray()
 	}
 	e := expr.New(expr.Array, castTo, elems...).At(n.Location)
 	if castTo == nil {
@@ -53,7 +53,9 @@ func (s *scope) array(n *pg.A_ArrayExpr, castTo *types.Type) (*expr.Expr, error)
 
 // indirection binds a value that is followed by subscripts and names of fields.
 func (s *scope) indirection(arg *pg.Node, steps []*pg.Node) (*expr.Expr, error) {
-	e, err := s.typedExpr(arg)
+	operand := *s
+	operand.inFieldOf = arg.GetColumnRef() != nil
+	e, err := operand.typedExpr(arg)
 	for len(steps) > 0 && err == nil {
 		taken := slices.IndexFunc(steps, func(n *pg.Node) bool { return n.GetAIndices() == nil })
 		switch {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"regexp"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -151,6 +152,12 @@ func typesOf(exprs []*expr.Expr) []*types.Type {
 func (b *binder) unify(construct string, exprs []*expr.Expr) (*types.Type, types.Mod, error) {
 	ts := typesOf(exprs)
 	common, err := b.Registry.CommonType(construct, ts)
+	if err != nil && !slices.ContainsFunc(ts, func(t *types.Type) bool { return !t.IsRecord() && t != types.Unknown }) {
+		if b.unifyRecords(exprs) {
+			return b.unify(construct, exprs)
+		}
+		return nil, 0, sqlerr.Unsupported("%s of rows whose fields differ in name or type", construct).At(exprs[0].Start())
+	}
 	if err != nil {
 		culprit := 1
 		for ; culprit < len(ts)-1; culprit++ {

@@ -41,23 +41,25 @@ func (s *scope) boolExpr(n *pg.BoolExpr) (*expr.Expr, error) {
 
 // nullTest binds IS [NOT] NULL, which a row passes if each of its fields does.
 func (s *scope) nullTest(n *pg.NullTest) (*expr.Expr, error) {
-	tests, err := s.fields(n.Arg)
+	operands, err := s.fields(n.Arg)
 	if err != nil {
 		return nil, err
 	}
-	if n.Arg.GetRowExpr() == nil && len(tests[0].Type.Fields()) > 0 {
-		fields, err := s.splitRecord(tests[0])
-		if err != nil {
-			return nil, err
+	test := func(fields []*expr.Expr) *expr.Expr {
+		for i, field := range fields {
+			if fields[i] = isNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {
+				fields[i] = not(fields[i])
+			}
 		}
-		tests = columnValues(fields)
+		return connect(expr.And, fields...)
 	}
-	for i, field := range tests {
-		if tests[i] = isNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {
-			tests[i] = not(tests[i])
-		}
+	if n.Arg.GetRowExpr() != nil || len(operands[0].Type.Fields()) == 0 {
+		return test(operands), nil
 	}
-	return connect(expr.And, tests...), nil
+	return withOperands(operands, func(record []*expr.Expr) (*expr.Expr, error) {
+		fields, err := s.splitRecord(record[0])
+		return test(columnValues(fields)), err
+	})
 }
 
 var booleanTests = map[pg.BoolTestType]struct {

@@ -18,6 +18,7 @@ type commonTable struct {
 	inline     bool     // if it is read once, it may be planned where it is read
 	scans      []*logical.Project
 	inSubquery bool // it is read from a subquery in an expression
+	isWork     bool // it is a recursive query as its own second term reads it
 }
 
 // with returns the scope in which the CTEs of a WITH clause, if any, are visible.
@@ -67,47 +68,6 @@ func (b *binder) newVersionSlot() []expr.Slot {
 	return []expr.Slot{b.newSlot(logical.SlotInfo{Type: types.Bool}, types.NoMod).Slot}
 }
 
-// recursiveQuery binds the body of a CTE under WITH RECURSIVE, which may read
-// itself in the second term of a UNION.
-func (s *scope) recursiveQuery(def *pg.CommonTableExpr) (relation, error) {
-	body := def.Ctequery.GetSelectStmt()
-	work := &commonTable{cte: &logical.CTE{Name: def.Ctename, Version: s.newVersionSlot()}}
-	s = s.child()
-	s.ctes = []*commonTable{work}
-	if body.Op != pg.SetOperation_SETOP_UNION || body.WithClause != nil ||
-		len(body.SortClause) > 0 || body.LimitCount != nil || body.LimitOffset != nil || len(body.LockingClause) > 0 {
-		return s.typedQuery(body)
-	}
-	left, err := s.typedQuery(body.Larg)
-	if err != nil {
-		return left, err
-	}
-	work.columns = append([]column{}, left.columns...)
-	if err := renameColumns(work.columns, def.Aliascolnames, "WITH query", def.Ctename); err != nil {
-		return left, at(err, def.Location)
-	}
-	right, err := s.query(body.Rarg)
-	if err != nil {
-		return right, err
-	}
-	node, columns, err := s.combine(body, left, right)
-	if err != nil || len(work.scans) == 0 {
-		return relation{node, columns}, err
-	}
-	if len(work.scans) > 1 || work.inSubquery {
-		return right, sqlerr.New(sqlerr.InvalidRecursion,
-			"recursive reference to query \"%s\" must not appear more than once, or within a subquery", def.Ctename)
-	}
-	for i, c := range columns {
-		if first := left.columns[i].value; first.Type != c.value.Type {
-			return right, sqlerr.New(sqlerr.DatatypeMismatch, "recursive query \"%s\" column %d has type %s in non-recursive term but type %s overall",
-				def.Ctename, i+1, first.Type, c.value.Type).At(first.Start())
-		}
-	}
-	node.Work = work.cte
-	return relation{node, columns}, nil
-}
-
 func (s *scope) findCTE(n *pg.RangeVar) (*commonTable, *scope) {
 	for owner := s; owner != nil && n.Schemaname == ""; owner = owner.parent {
 		for _, table := range owner.ctes {
@@ -133,7 +93,7 @@ func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromI
 	for _, version := range table.cte.Version {
 		s.imported(expr.NewColumn(version, types.Bool, types.NoMod), owner)
 	}
-	src := &source{name: table.cte.Name, columns: slices.Clone(table.columns)}
+	src := &source{name: table.cte.Name, columns: slices.Clone(table.columns), isWork: table.isWork}
 	for i, c := range src.columns {
 		src.columns[i].value = s.newSlot(logical.SlotInfo{Type: c.value.Type}, c.value.Mod)
 	}

@@ -68,7 +68,7 @@ func (s *scope) expr(node *pg.Node) (*expr.Expr, error) {
 	case *pg.Node_CaseExpr:
 		return s.caseExpr(n.CaseExpr)
 	case *pg.Node_CoalesceExpr:
-		return s.choice(expr.Coalesce, "COALESCE", n.CoalesceExpr.Args, n.CoalesceExpr.Location)
+		return s.withoutSets("COALESCE").choice(expr.Coalesce, "COALESCE", n.CoalesceExpr.Args, n.CoalesceExpr.Location)
 	case *pg.Node_MinMaxExpr:
 		return s.extreme(n.MinMaxExpr)
 	case *pg.Node_AArrayExpr:

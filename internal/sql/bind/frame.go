@@ -48,7 +48,7 @@ func (s *scope) frame(w *logical.Window, def *pg.WindowDef) error {
 	default:
 		key := &w.Keys[w.Partitioned]
 		original := key.Value
-		bindOffset = func(b *logical.FrameBound) error { return s.rangeOffset(b, key, original) }
+		bindOffset = func(b *logical.FrameBound) error { return s.rangeOffset(b, key, original, b == &w.Frame.Start) }
 	}
 	return cmp.Or(s.frameOffset(&w.Frame.Start, def.StartOffset, bindOffset), s.frameOffset(&w.Frame.End, def.EndOffset, bindOffset))
 }
@@ -82,7 +82,7 @@ var rangeTypes = map[*types.Type]struct{ offset, sum *types.Type }{
 
 // rangeOffset binds a RANGE offset, and widens key to the sum's type. original is
 // the key as it was written.
-func (s *scope) rangeOffset(b *logical.FrameBound, key *logical.SortKey, original *expr.Expr) (err error) {
+func (s *scope) rangeOffset(b *logical.FrameBound, key *logical.SortKey, original *expr.Expr, isStart bool) (err error) {
 	unsupported := sqlerr.New(sqlerr.FeatureNotSupported, "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s and offset type %s",
 		original.Type, b.Offset.Type).At(b.Offset.Start())
 	to, ok := rangeTypes[original.Type]
@@ -99,6 +99,58 @@ func (s *scope) rangeOffset(b *logical.FrameBound, key *logical.SortKey, origina
 	if b.Preceding != key.Descending {
 		op.name = "-"
 	}
-	b.Limit, err = s.apply(op, key.Value, b.Offset)
+	if original.Type == types.Time {
+		if b.Offset, err = s.withinDay(b.Offset); err != nil {
+			return err
+		}
+	}
+	offset := s.newSlot(logical.SlotInfo{Type: to.offset, Name: "offset"}, types.NoMod)
+	b.OffsetSlot = offset.Slot
+	if b.Limit, err = s.apply(op, key.Value, offset); err != nil || to.offset == types.Int8 {
+		return err
+	}
+
+	// Where the sum is that of opposite infinities, the bound leaves out nothing.
+	cancelled, err := s.equalsInfinity(key.Value, op.name == "+")
+	if err != nil {
+		return err
+	}
+	infinite, err := s.equalsInfinity(offset, false)
+	if err != nil {
+		return err
+	}
+	farthest, err := s.infinity(to.sum, isStart != key.Descending)
+	b.Limit = expr.New(expr.Case, to.sum, connect(expr.And, infinite, cancelled), farthest, b.Limit)
 	return err
+}
+
+func (b *binder) infinity(t *types.Type, negative bool) (*expr.Expr, error) {
+	text := "infinity"
+	if negative {
+		text = "-infinity"
+	}
+	return b.giveType(expr.NewConst(types.Unknown, types.NewText(text)), t)
+}
+
+func (b *binder) equalsInfinity(e *expr.Expr, negative bool) (*expr.Expr, error) {
+	infinity, err := b.infinity(e.Type, negative)
+	if err != nil {
+		return nil, err
+	}
+	return b.apply(operator{schema: systemSchema, name: "=", location: -1}, e, infinity)
+}
+
+// withinDay drops the months and days of a finite interval, as adding it to a time does.
+func (b *binder) withinDay(interval *expr.Expr) (*expr.Expr, error) {
+	subject := expr.New(expr.Subject, types.Interval)
+	finite, err := b.builtin("isfinite", subject)
+	if err != nil {
+		return nil, err
+	}
+	days, err := b.builtin("date_trunc", expr.NewConst(types.Text, types.NewText("day")), subject)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := b.apply(operator{schema: systemSchema, name: "-", location: -1}, subject, days)
+	return expr.New(expr.Let, types.Interval, interval, expr.New(expr.Case, types.Interval, finite, rest, subject)), err
 }

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -66,7 +67,7 @@ func (s *scope) fromItem(node *pg.Node, left []*source) (fromItem, error) {
 		return s.sampledItem(n.RangeTableSample, left)
 	case *pg.Node_RangeSubselect:
 		if n.RangeSubselect.Lateral {
-			s = s.child(left...)
+			s = s.child(left...).in("FROM clause of their own query level")
 		}
 		rel, err := s.typedQuery(n.RangeSubselect.Subquery.GetSelectStmt())
 		if err != nil {
@@ -81,6 +82,11 @@ func (s *scope) fromItem(node *pg.Node, left []*source) (fromItem, error) {
 // aliased makes an item of one source, renamed as its alias, if any, says.
 func (b *binder) aliased(node logical.Node, src *source, alias *pg.Alias) (fromItem, error) {
 	isRelation := src.schema != ""
+	if isRelation && len(alias.GetColnames()) > 0 {
+		for _, c := range visibleColumns([]*source{src}) {
+			src.rowNames = append(src.rowNames, c.name)
+		}
+	}
 	if alias != nil {
 		src.schema, src.name = "", alias.Aliasname
 		if err := renameColumns(src.columns, alias.Colnames, "table", src.name); err != nil {
@@ -134,6 +140,9 @@ func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
 		}
 		if src.isScalar = len(calls) == 1 && !n.Ordinality; n.Alias != nil && len(calls) == 1 {
 			c.name = n.Alias.Aliasname
+		}
+		if value.Kind == expr.Call {
+			c.name = cmp.Or(value.Func.ResultName, c.name)
 		}
 		src.columns = append(src.columns, c)
 	}

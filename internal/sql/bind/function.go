@@ -78,18 +78,20 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 	if err != nil {
 		return nil, err
 	}
-	if args, err = s.coerceArgs(args, match.Args); err != nil {
+	converted, err := s.coerceArgs(args, match.Args)
+	if err != nil {
 		return nil, err
 	}
-	return s.finishCall(expr.NewCall(expr.Call, match.Func, match.Result, args...), n)
+	return s.finishCall(expr.NewCall(expr.Call, match.Func, match.Result, converted...), args, n)
 }
 
 // finishCall binds what remains of n once its function and arguments are known.
-func (s *scope) finishCall(call *expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
+// written is the arguments before they were cast.
+func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
 	name := call.Func.Name
 	call.Location = n.Location
 	if call.Func.Aggregate != nil {
-		return s.aggregate(call, n)
+		return s.aggregate(call, written, n)
 	}
 	if syntax := aggregateSyntax(name, n); syntax != "" {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)

@@ -2,6 +2,7 @@ package bind
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -23,6 +24,10 @@ type grouping struct {
 	ungrouped expr.SlotSet    // the columns of FROM that a group has no one value of
 	dependent expr.SlotSet    // the columns that are functionally dependent on the keys
 	err       error
+
+	// In grouping sets, a result column that repeats an earlier one is a key of its own.
+	hasSets  bool
+	repeated map[int]int // from such a target to its key
 }
 
 // group binds GROUP BY and applies it, with HAVING, if the query has groups.
@@ -40,11 +45,19 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 	if err := g.answerGroupingCalls(); err != nil {
 		return err
 	}
-	if len(g.keySets) > 1 {
+	inputs := &logical.Project{Input: g.node.Input}
+	for _, a := range g.node.Aggregates {
+		g.aggregateOnce(inputs, a)
+	}
+	if g.node.Input = unlessEmpty(inputs); len(g.keySets) > 1 {
 		g.groupByEachSet()
 	}
 	for i, target := range sel.targets {
-		sel.targets[i].value = g.rewrite(target.value)
+		if key, ok := g.repeated[i]; ok {
+			sel.targets[i].value = g.readKey(key, target.value)
+		} else {
+			sel.targets[i].value = g.rewrite(target.value)
+		}
 	}
 	for i, call := range sel.sets.calls {
 		sel.sets.calls[i].Value = g.rewrite(call.Value)
@@ -57,6 +70,8 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 }
 
 func (g *grouping) bindKeys(n *pg.SelectStmt) error {
+	g.hasSets = slices.ContainsFunc(n.GroupClause, func(item *pg.Node) bool { return item.GetGroupingSet() != nil })
+	g.repeated = map[int]int{}
 	var cells groupingSet
 	for _, axis := range g.aggregates.axes {
 		cells = append(cells, g.addKey(axis.cell))
@@ -69,25 +84,21 @@ func (g *grouping) bindKeys(n *pg.SelectStmt) error {
 	return err
 }
 
-// groupKey binds one item. Unlike in ORDER BY, a column of FROM hides an alias.
-func (sel *selection) groupKey(n *pg.Node) (*expr.Expr, error) {
-	var key *expr.Expr
-	var err error
-	if sel.namesOwnColumn(n.GetColumnRef()) {
+// groupKey binds one item. Unlike in ORDER BY, a column of FROM hides an alias,
+// and then the target is -1.
+func (sel *selection) groupKey(n *pg.Node) (key *expr.Expr, target int, err error) {
+	if target = -1; sel.namesOwnColumn(n.GetColumnRef()) {
 		key, err = sel.expr(n)
-	} else {
-		var target int
-		if target, err = sel.findTarget(n, "GROUP BY"); err == nil {
-			key = sel.targets[target].value
-		}
+	} else if target, err = sel.findTarget(n, "GROUP BY"); err == nil {
+		key = sel.targets[target].value
 	}
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	if call := firstRead(key, sel.aggregates.slots); call != nil {
-		return nil, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
+		return nil, 0, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
 	}
-	return key, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(mentionedBy(key, n), "an equality operator"))
+	return key, target, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(mentionedBy(key, n), "an equality operator"))
 }
 
 func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {
@@ -116,9 +127,39 @@ func (sel *selection) expandSetsBeforeGrouping(g *grouping) {
 
 // addKey returns the position of a key, which is added if it is new.
 func (g *grouping) addKey(key *expr.Expr) int {
-	if i := indexOf(g.keys, key); i >= 0 {
+	if i := g.findKey(key); i >= 0 && !g.isRepeated(i) {
 		return i
 	}
+	return g.newKey(key)
+}
+
+func (g *grouping) addRepeatedKey(target int) int {
+	if _, ok := g.repeated[target]; !ok {
+		g.repeated[target] = g.newKey(g.targets[target].value)
+	}
+	return g.repeated[target]
+}
+
+func (g *grouping) isRepeated(key int) bool {
+	return slices.Contains(slices.Collect(maps.Values(g.repeated)), key)
+}
+
+// findKey returns the position of the key that e stands for, or -1.
+func (g *grouping) findKey(e *expr.Expr) int {
+	found := -1
+	for i, key := range g.keys {
+		if expr.Equal(key, e) && (found < 0 || g.isRepeated(found) && !g.isRepeated(i)) {
+			found = i
+		}
+	}
+	return found
+}
+
+func (g *grouping) readKey(key int, written *expr.Expr) *expr.Expr {
+	return expr.NewColumn(g.node.Keys[key].Slot, written.Type, written.Mod).At(written.Start())
+}
+
+func (g *grouping) newKey(key *expr.Expr) int {
 	assignment, _ := g.compute(key)
 	g.keys, g.node.Keys = append(g.keys, key), append(g.node.Keys, assignment)
 	return len(g.keys) - 1
@@ -144,8 +185,8 @@ func (g *grouping) findDependent() {
 
 func (g *grouping) rewrite(e *expr.Expr) *expr.Expr {
 	return e.Replace(func(n *expr.Expr) *expr.Expr {
-		if i := indexOf(g.keys, n); i >= 0 {
-			return expr.NewColumn(g.node.Keys[i].Slot, n.Type, n.Mod).At(n.Start())
+		if i := g.findKey(n); i >= 0 {
+			return g.readKey(i, n)
 		}
 		switch {
 		case n.Kind != expr.Column:

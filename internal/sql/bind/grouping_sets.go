@@ -62,9 +62,12 @@ func (g *grouping) setsOf(n *pg.Node) ([]groupingSet, error) {
 	case clause != nil:
 		return g.expandClause(clause)
 	}
-	key, err := g.groupKey(n)
+	key, target, err := g.groupKey(n)
 	if err != nil {
 		return nil, err
+	}
+	if g.hasSets && target > indexOf(columnValues(g.targets), key) {
+		return []groupingSet{{g.addRepeatedKey(target)}}, nil
 	}
 	return []groupingSet{{g.addKey(key)}}, nil
 }
@@ -109,21 +112,22 @@ func (s *scope) groupingFunc(n *pg.GroupingFunc) (*expr.Expr, error) {
 	if len(n.Args) > maxGroupingArgs {
 		return nil, sqlerr.New(sqlerr.TooManyArguments, "GROUPING must have fewer than %d arguments", maxGroupingArgs+1).At(n.Location)
 	}
-	if s.aggregates == nil {
-		return nil, sqlerr.New(sqlerr.GroupingError, "grouping operations are not allowed in %s", s.clause).At(n.Location)
-	}
 	args, err := s.exprs(n.Args)
 	if err != nil {
 		return nil, err
 	}
-	all := s.aggregates
+	owner := s.levelOf(args)
+	all := owner.aggregates
+	if all == nil {
+		return nil, sqlerr.New(sqlerr.GroupingError, "grouping operations are not allowed in %s", owner.clause).At(n.Location)
+	}
 	i := slices.IndexFunc(all.groupings, func(c groupingCall) bool { return slices.EqualFunc(c.args, args, expr.Equal) })
 	if i < 0 {
 		slot := s.newSlot(logical.SlotInfo{Type: types.Int4, Name: "grouping"}, types.NoMod).Slot
 		i, all.groupings = len(all.groupings), append(all.groupings, groupingCall{slot, args})
 		all.slots.Add(slot)
 	}
-	return expr.NewColumn(all.groupings[i].slot, types.Int4, types.NoMod).At(n.Location), nil
+	return s.imported(expr.NewColumn(all.groupings[i].slot, types.Int4, types.NoMod).At(n.Location), owner), nil
 }
 
 // bySet returns an expression that has one value for each set.
@@ -145,7 +149,7 @@ func (g *grouping) answerGroupingCalls() error {
 	for _, call := range g.aggregates.groupings {
 		keys := make([]int, len(call.args))
 		for i, arg := range call.args {
-			if keys[i] = indexOf(g.keys, arg); keys[i] < 0 {
+			if keys[i] = g.findKey(arg); keys[i] < 0 {
 				return sqlerr.New(sqlerr.GroupingError, "arguments to GROUPING must be grouping expressions of the associated query level").At(arg.Start())
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
 )
 
 // insertion is an INSERT being bound.
@@ -124,18 +125,19 @@ func (ins *insertion) rows(n *pg.SelectStmt) (logical.Node, []*expr.Expr, error)
 // valueRows binds a plain VALUES list, each of whose cells is cast for its
 // column by itself, and may be DEFAULT.
 func (ins *insertion) valueRows(lists []*pg.Node) (logical.Node, []*expr.Expr, error) {
-	s, node, width := ins.child().in("VALUES"), &logical.Values{}, len(lists[0].GetList().Items)
+	s, node, width := ins.child().in("VALUES"), &logical.Values{}, 0
 	for _, list := range lists {
-		cells := list.GetList().Items
-		if len(cells) != width {
-			return nil, nil, errUnevenValues(s.start(cells[0]))
+		row, err := s.cells(list.GetList().Items)
+		if err != nil {
+			return nil, nil, err
 		}
-		err := ins.checkWidth(width, func(i int) int32 { return s.start(cells[i]) })
-		row := make([]*expr.Expr, width)
+		if len(node.Rows) > 0 && len(row) != width {
+			return nil, nil, errUnevenValues(s.start(list.GetList().Items[0]))
+		}
+		width = len(row)
+		err = ins.checkWidth(width, func(i int) int32 { return startOf(row[i]) })
 		for i := 0; i < width && err == nil; i++ {
-			if row[i], err = s.assigned(cells[i], ins.table, ins.positions[i]); err == nil && cells[i].GetSetToDefault() == nil {
-				err = ins.checkIdentity(i)
-			}
+			row[i], err = ins.cellValue(row[i], i)
 		}
 		if err != nil {
 			return nil, nil, err
@@ -151,6 +153,29 @@ func (ins *insertion) valueRows(lists []*pg.Node) (logical.Node, []*expr.Expr, e
 		}
 	}
 	return node, values, nil
+}
+
+// cellValue casts a cell of VALUES for the i-th target. It is NULL if the target is
+// overridden, so that no default is drawn in vain.
+func (ins *insertion) cellValue(cell *expr.Expr, i int) (*expr.Expr, error) {
+	value, err := ins.assigned(cell, ins.table, ins.positions[i])
+	switch {
+	case err != nil:
+		return nil, err
+	case ins.isOverridden(i):
+		return expr.NewConst(value.Type, types.Null), nil
+	case cell != nil:
+		return value, ins.checkIdentity(i)
+	default:
+		return value, nil
+	}
+}
+
+func startOf(cell *expr.Expr) int32 {
+	if cell == nil {
+		return -1
+	}
+	return cell.Start()
 }
 
 // start returns the position of an expression, for an error about the clause that holds it.

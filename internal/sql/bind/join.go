@@ -24,6 +24,13 @@ func (s *scope) join(n *pg.JoinExpr, outer []*source) (fromItem, error) {
 		return right, err
 	}
 	node, err := joinNode(n.Jointype, left.node, right.node)
+	switch {
+	case err != nil:
+	case node.Kind == logical.FullJoin:
+		err = s.refuseRecursion(node, "an outer join")
+	case node.Kind == logical.LeftJoin:
+		err = s.refuseRecursion(node.Right, "an outer join")
+	}
 	if err != nil {
 		return right, err
 	}
@@ -50,10 +57,11 @@ func (s *scope) join(n *pg.JoinExpr, outer []*source) (fromItem, error) {
 		item.sources = append(item.sources, &behindJoin)
 	}
 	if n.JoinUsingAlias != nil {
-		item.sources = append(item.sources, &source{name: n.JoinUsingAlias.Aliasname, columns: columns.merged, qualified: true})
+		merged := &source{name: n.JoinUsingAlias.Aliasname, columns: columns.merged, qualified: true}
+		item.sources, err = append(item.sources, merged), checkNames(sides, []*source{merged})
 	}
 	item.sources = append(item.sources, joined)
-	return item, nil
+	return item, err
 }
 
 func (b *binder) markAbsentSides(kind pg.JoinType, node *logical.Join, left, right fromItem) {

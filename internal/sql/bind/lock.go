@@ -15,7 +15,7 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 	if len(n.LockingClause) == 0 {
 		return nil
 	}
-	if sel.unique != nil || len(n.GroupClause) > 0 || n.HavingClause != nil || len(sel.aggregates.calls)+len(sel.windows.calls) > 0 {
+	if len(n.DistinctClause) > 0 || len(n.GroupClause) > 0 || n.HavingClause != nil || len(sel.aggregates.calls)+len(sel.windows.calls) > 0 {
 		return sqlerr.New(sqlerr.FeatureNotSupported, "FOR UPDATE is not allowed with DISTINCT, grouping, aggregate or window functions")
 	}
 	lock := &logical.Lock{Input: sel.node}

@@ -8,6 +8,7 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/parse/sqltree"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -74,8 +75,12 @@ func (sel *selection) findTarget(n *pg.Node, clause string) (int, error) {
 		if err != nil {
 			return 0, err
 		}
+		// A window function, or something volatile, is bound anew each time that it is written.
 		if target = indexOf(columnValues(sel.targets), value); target < 0 {
-			target, sel.targets = len(sel.targets), append(sel.targets, column{value: value})
+			target = slices.IndexFunc(sel.targets, func(c column) bool { return c.written != nil && sqltree.Equal(c.written, n) })
+		}
+		if target < 0 {
+			target, sel.targets = len(sel.targets), append(sel.targets, column{value: value, written: n})
 		}
 	}
 	sel.targets[target].value, err = sel.typed(sel.targets[target].value)

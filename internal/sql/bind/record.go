@@ -37,14 +37,71 @@ func (s *scope) rowValue(n *pg.RowExpr) (*expr.Expr, error) {
 	return newRecord(columns).At(n.Location), nil
 }
 
-// rowFields binds the fields of a row constructor, in which stars are expanded.
-func (s *scope) rowFields(n *pg.RowExpr) ([]*expr.Expr, error) {
-	list := make([]*pg.Node, len(n.Args))
-	for i, arg := range n.Args {
-		list[i] = pg.MakeResTargetNodeWithVal(arg, -1)
+// fieldList binds the fields of a row or of VALUES, in which stars are expanded.
+func (s *scope) fieldList(nodes []*pg.Node) ([]*expr.Expr, error) {
+	values := make([]*expr.Expr, 0, len(nodes))
+	for _, n := range nodes {
+		if isAnyStar(n) {
+			columns, err := s.expand(n)
+			if err != nil {
+				return nil, err
+			}
+			values = append(values, columnValues(columns)...)
+			continue
+		}
+		value, err := s.expr(n)
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, value)
 	}
-	columns, err := s.resultColumns(list)
-	return columnValues(columns), err
+	return values, nil
+}
+
+// rowFields binds the fields of a row constructor.
+func (s *scope) rowFields(n *pg.RowExpr) ([]*expr.Expr, error) {
+	fields, err := s.fieldList(n.Args)
+	if len(fields) > maxTargets {
+		return nil, sqlerr.New(sqlerr.TooManyColumns, "ROW expressions can have at most %d entries", maxTargets).At(n.Location)
+	}
+	return fields, err
+}
+
+// unifyRecords gives one type to records that differ only in the types of fields
+// that are NULL, and reports whether it could.
+func (b *binder) unifyRecords(records []*expr.Expr) bool {
+	var fields []types.Field
+	var settled []bool
+	for _, e := range records {
+		if e.Type == types.Unknown {
+			continue
+		}
+		if fields == nil {
+			fields, settled = slices.Clone(e.Type.Fields()), make([]bool, len(e.Type.Fields()))
+		}
+		if !slices.EqualFunc(fields, e.Type.Fields(), func(a, b types.Field) bool { return a.Name == b.Name }) {
+			return false
+		}
+		for e.Kind == expr.Column && b.statement.Slots[e.Slot].Source != nil {
+			e = b.statement.Slots[e.Slot].Source
+		}
+		for i, field := range recordColumns(e) {
+			switch value := field.value; {
+			case value.Kind == expr.Const && value.Value.IsNull():
+			case settled[i] && fields[i].Type != value.Type:
+				return false
+			default:
+				fields[i].Type, settled[i] = value.Type, true
+			}
+		}
+	}
+	common := types.RecordOf(fields...)
+	for i, e := range records {
+		if e.Type != types.Unknown {
+			records[i] = expr.NewCall(expr.Cast, nil, common, e)
+		}
+	}
+	return true
 }
 
 // presence distinguishes a row of NULLs from a missing row, on the nullable side of
@@ -82,7 +139,9 @@ func (s *scope) wholeRow(names []string, location int32) (column, error) {
 	columns := visibleColumns([]*source{src})
 	for i, c := range columns {
 		s.traceColumn(c, -1)
-		columns[i].value = c.value.At(location)
+		if columns[i].value = c.value.At(location); src.rowNames != nil && !s.inFieldOf {
+			columns[i].name = src.rowNames[i]
+		}
 	}
 	value := newRecord(columns)
 	if src.isScalar {
@@ -137,6 +196,8 @@ func selectField(record *expr.Expr, name string) (*expr.Expr, error) {
 	}
 	return found.value, nil
 }
+
+func isAnyStar(n *pg.Node) bool { return isStar(n.GetColumnRef()) || isRecordStar(n.GetAIndirection()) }
 
 func isRecordStar(n *pg.A_Indirection) bool {
 	return n != nil && n.Indirection[len(n.Indirection)-1].GetAStar() != nil

@@ -1,6 +1,8 @@
 package bind
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
@@ -47,6 +49,12 @@ func (b *binder) compareRows(op operator, left, right []*expr.Expr) (*expr.Expr,
 	if len(left) != len(right) {
 		return nil, errUnequalRows(op)
 	}
+	return withOperands(slices.Concat(left, right), func(fields []*expr.Expr) (*expr.Expr, error) {
+		return b.expandComparison(op, fields[:len(left)], fields[len(left):])
+	})
+}
+
+func (b *binder) expandComparison(op operator, left, right []*expr.Expr) (*expr.Expr, error) {
 	tests, err := b.compareFields(op, left, right)
 	if err != nil {
 		return nil, err

@@ -26,6 +26,7 @@ type scope struct {
 	aggregates *aggregation // nil where aggregates are not allowed
 	sets       *setCalls    // nil where set-returning functions are not allowed
 	windows    *windowCalls // nil where window functions are not allowed
+	inFieldOf  bool         // a column is named as the record of (name).field
 	stored     bool         // in a DEFAULT or CHECK, where subqueries are not allowed
 }
 
@@ -37,6 +38,8 @@ type source struct {
 	scan         *logical.Scan // if it is a stored table
 	isQuery      bool          // a subquery or a view
 	isScalar     bool          // a function that returns no record
+	isWork       bool          // a recursive query within itself
+	rowNames     []string      // of a table or view: its columns' own names, which no alias changes
 	presence     *presence     // if an outer join may leave it without a row
 }
 
@@ -46,7 +49,8 @@ type column struct {
 	value     *expr.Expr
 	table     types.OID
 	attribute int16
-	system    bool // left out of *
+	system    bool     // left out of *
+	written   *pg.Node // in a select list
 
 	source string // the outermost item of FROM that exposes it
 	direct bool   // that item is a table or view, and name is not an alias
@@ -75,8 +79,38 @@ func columnSlots(columns []column) []expr.Slot {
 // correlation collects the outer columns that a subquery refers to. Each becomes one
 // of its parameters.
 type correlation struct {
-	outer []*expr.Expr
-	inner []expr.Slot
+	outer    []*expr.Expr
+	inner    []expr.Slot
+	exported expr.SlotSet // those of inner that an aggregate of an outer query read
+}
+
+// export rewrites exprs, in place, as the enclosing query reads them. Those that
+// were one node stay one.
+func (c *correlation) export(exprs []*expr.Expr) {
+	c.exported.AddUsed(exprs...)
+	inner := slices.Clone(exprs)
+	for i, e := range inner {
+		if first := slices.Index(inner, e); first < i {
+			exprs[i] = exprs[first]
+			continue
+		}
+		exprs[i] = e.Replace(func(n *expr.Expr) *expr.Expr {
+			if param := slices.Index(c.inner, n.Slot); n.Kind == expr.Column && param >= 0 {
+				return c.outer[param].At(n.Location)
+			}
+			return nil
+		})
+	}
+}
+
+// prune drops the parameters that only aggregates of outer queries read.
+func (c *correlation) prune(root logical.Node) {
+	_, free := logical.Slots(root)
+	for i, slot := range slices.Backward(slices.Clone(c.inner)) {
+		if c.exported.Has(slot) && !free.Has(slot) {
+			c.inner, c.outer = slices.Delete(c.inner, i, i+1), slices.Delete(c.outer, i, i+1)
+		}
+	}
 }
 
 func (s *scope) child(sources ...*source) *scope {

@@ -122,7 +122,7 @@ func (s *scope) simpleSelect(n *pg.SelectStmt) (relation, error) {
 	if err := cmp.Or(sel.windows.refuse(sel.having, "HAVING"), sel.orderBy(n.SortClause)); err != nil {
 		return relation{}, err
 	}
-	if err := sel.distinct(n.DistinctClause); err != nil {
+	if err := cmp.Or(sel.distinct(n.DistinctClause), sel.checkWindowClause(), sel.refuseRecursiveAggregates()); err != nil {
 		return relation{}, err
 	}
 	if err := sel.group(n); err != nil {
@@ -167,7 +167,7 @@ func (s *scope) resultColumns(list []*pg.Node) ([]column, error) {
 		var c column
 		var err error
 		switch ref := target.Val.GetColumnRef(); {
-		case isStar(ref), isRecordStar(target.Val.GetAIndirection()):
+		case isAnyStar(target.Val):
 			expanded, err := s.expand(target.Val)
 			if err != nil {
 				return nil, err
@@ -182,7 +182,7 @@ func (s *scope) resultColumns(list []*pg.Node) ([]column, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c.name = target.Name; c.name == "" {
+		if c.name, c.written = target.Name, target.Val; c.name == "" {
 			c.name = ColumnName(target.Val)
 		}
 		columns = append(columns, c)
@@ -203,13 +203,51 @@ func (s *scope) expand(star *pg.Node) ([]column, error) {
 // finish stacks what follows grouping: windows, sets, the select list, ORDER BY,
 // DISTINCT, FOR UPDATE and LIMIT.
 func (sel *selection) finish(n *pg.SelectStmt) (relation, error) {
-	sel.node = sel.windows.over(sel.node)
+	if sel.windows != nil {
+		sel.windowsOnce()
+		sel.node = sel.windows.over(sel.node)
+	}
+	if sel.postponesSets() {
+		sel.arrange(sel.isKey)
+		sel.unique = nil
+	}
 	if sel.sets != nil && len(sel.sets.calls) > 0 {
 		sel.node = sel.expandSets(sel.node, sel.sets.calls)
 	}
+	keys := sel.arrange(func(int) bool { return true })
+	if err := sel.lock(n); err != nil {
+		return relation{}, err
+	}
+	for i := range sel.targets {
+		sel.targets[i].written = nil // it means something else in the enclosing query
+	}
+	err := sel.limit(n, keys)
+	return relation{sel.node, sel.targets[:sel.visible]}, err
+}
+
+// isKey reports whether ORDER BY or DISTINCT compares a target.
+func (sel *selection) isKey(target int) bool {
+	return slices.Contains(sel.unique, target) || slices.ContainsFunc(sel.order, func(item orderItem) bool { return item.target == target })
+}
+
+// postponesSets reports whether DISTINCT ON comes before the set-returning calls.
+// In PostgreSQL it does if there is an ORDER BY, and no key needs them.
+func (sel *selection) postponesSets() bool {
+	sets := sel.sets.slots()
+	for i, target := range sel.targets {
+		if sel.isKey(i) && target.value.Reads(sets) {
+			return false
+		}
+	}
+	return sel.unique != nil && len(sel.order) > 0 && !sets.IsEmpty()
+}
+
+// arrange computes the chosen targets, and applies ORDER BY and DISTINCT. It
+// returns the keys of the order.
+func (sel *selection) arrange(chosen func(target int) bool) []logical.SortKey {
 	project := &logical.Project{Input: sel.node}
 	for i, target := range sel.targets {
-		if target.value.Type != types.Unknown {
+		if target.value.Type != types.Unknown && chosen(i) {
 			assignment, read := sel.compute(target.value)
 			project.Columns, sel.targets[i].value = append(project.Columns, assignment), read
 		}
@@ -231,11 +269,7 @@ func (sel *selection) finish(n *pg.SelectStmt) (relation, error) {
 		}
 		sel.node = distinct
 	}
-	if err := sel.lock(n); err != nil {
-		return relation{}, err
-	}
-	err := sel.limit(n, keys)
-	return relation{sel.node, sel.targets[:sel.visible]}, err
+	return keys
 }
 
 func (sel *selection) limit(n *pg.SelectStmt, order []logical.SortKey) (err error) {

@@ -28,6 +28,16 @@ func (s *scope) setOperation(n *pg.SelectStmt) (relation, error) {
 	if err != nil {
 		return right, err
 	}
+	name := setOperations[n.Op].name
+	if n.Op != pg.SetOperation_SETOP_UNION && n.All {
+		err = s.refuseRecursion(left.node, name)
+	}
+	if err == nil && (n.Op == pg.SetOperation_SETOP_EXCEPT || n.Op == pg.SetOperation_SETOP_INTERSECT && n.All) {
+		err = s.refuseRecursion(right.node, name)
+	}
+	if err != nil {
+		return right, err
+	}
 	node, columns, err := s.combine(n, left, right)
 	return relation{node, columns}, err
 }
@@ -62,12 +72,12 @@ func (b *binder) combine(n *pg.SelectStmt, left, right relation) (*logical.SetOp
 func (s *scope) values(lists []*pg.Node) (relation, error) {
 	node := &logical.Values{}
 	for _, list := range lists {
-		row, err := s.child().in("VALUES").exprs(list.GetList().Items)
+		row, err := s.child().in("VALUES").fieldList(list.GetList().Items)
 		if err != nil {
 			return relation{}, err
 		}
 		if len(node.Rows) > 0 && len(row) != len(node.Rows[0]) {
-			return relation{}, errUnevenValues(row[0].Start())
+			return relation{}, errUnevenValues(s.start(list.GetList().Items[0]))
 		}
 		node.Rows = append(node.Rows, row)
 	}

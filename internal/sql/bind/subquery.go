@@ -7,6 +7,7 @@ import (
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/parse/sqltree"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -19,6 +20,9 @@ func (s *scope) subquery(n *pg.SubLink) (relation, *correlation, error) {
 	inner := s.child()
 	inner.correlation = &correlation{}
 	rel, err := inner.typedQuery(n.Subselect.GetSelectStmt())
+	if err == nil && !inner.correlation.exported.IsEmpty() {
+		inner.correlation.prune(rel.node)
+	}
 	return rel, inner.correlation, err
 }
 
@@ -71,8 +75,35 @@ func (s *scope) subLink(n *pg.SubLink) (*expr.Expr, error) {
 		return nil, at(err, n.Location)
 	}
 	e.Number, e.Args = len(s.statement.Subqueries), slices.Concat(e.Args, correlated.outer)
+	e.Volatile = len(sub.Outer) > 0 && logical.IsVolatile(rel.node)
 	s.statement.Subqueries = append(s.statement.Subqueries, sub)
+	if s.aggregates != nil && !logical.IsVolatile(rel.node) {
+		return s.aggregates.sharedSubquery(n, e), nil
+	}
 	return e, nil
+}
+
+// boundSubquery is a subquery of a SELECT's result, keys or HAVING.
+type boundSubquery struct {
+	written *pg.SubLink
+	value   *expr.Expr
+}
+
+// maxSharedSubqueries bounds the comparisons, which are quadratic in number.
+const maxSharedSubqueries = 100
+
+// sharedSubquery returns one expression for subqueries that are written alike, so
+// that one can be recognised as a key of GROUP BY.
+func (a *aggregation) sharedSubquery(n *pg.SubLink, e *expr.Expr) *expr.Expr {
+	for _, earlier := range a.subqueries {
+		if slices.EqualFunc(earlier.value.Args, e.Args, expr.Equal) && sqltree.Equal(earlier.written, n) {
+			return earlier.value.At(n.Location)
+		}
+	}
+	if len(a.subqueries) < maxSharedSubqueries {
+		a.subqueries = append(a.subqueries, boundSubquery{n, e})
+	}
+	return e
 }
 
 // subqueryTest binds the comparison of ANY or ALL, and returns the expressions

@@ -72,7 +72,7 @@ func (s *scope) update(n *pg.UpdateStmt) error {
 func (s *scope) updatedRow(old *logical.Scan, list []*pg.Node) ([]*expr.Expr, error) {
 	s = s.in("UPDATE")
 	t, row := old.Table, make([]*expr.Expr, len(old.Slots))
-	var selected []*expr.Expr
+	var cells []*expr.Expr // for this target, and the others in its parentheses
 	for _, item := range list {
 		target := item.GetResTarget()
 		position, err := columnPosition(t, target)
@@ -82,21 +82,18 @@ func (s *scope) updatedRow(old *logical.Scan, list []*pg.Node) ([]*expr.Expr, er
 		if row[position] != nil {
 			return nil, sqlerr.New(sqlerr.SyntaxError, "multiple assignments to same column \"%s\"", target.Name)
 		}
-		value, err := assignedValue(target)
-		if err != nil {
-			return nil, err
+		if multiple := target.Val.GetMultiAssignRef(); multiple == nil || multiple.Colno == 1 {
+			if cells, err = s.setCells(target); err != nil {
+				return nil, err
+			}
 		}
-		if t.Columns[position].Identity == catalog.IdentityAlways && value.GetSetToDefault() == nil {
+		if t.Columns[position].Identity == catalog.IdentityAlways && cells[0] != nil {
 			return nil, errGeneratedAlways("column \"%s\" can only be updated to DEFAULT", target.Name)
 		}
-		if multiple := value.GetMultiAssignRef(); multiple != nil {
-			row[position], err = s.assignedFromSubquery(multiple, &selected, &t.Columns[position])
-		} else {
-			row[position], err = s.assigned(value, t, position)
-		}
-		if err != nil {
+		if row[position], err = s.assigned(cells[0], t, position); err != nil {
 			return nil, err
 		}
+		cells = cells[1:]
 	}
 	for position, c := range t.Columns {
 		switch {
@@ -109,35 +106,24 @@ func (s *scope) updatedRow(old *logical.Scan, list []*pg.Node) ([]*expr.Expr, er
 	return row, nil
 }
 
-// assignedValue picks one column's expression out of SET (a, b) = (x, y).
-func assignedValue(target *pg.ResTarget) (*pg.Node, error) {
+// setCells binds the right side of SET a = x, or of SET (a, b) = (x, y).
+func (s *scope) setCells(target *pg.ResTarget) (cells []*expr.Expr, err error) {
 	multiple := target.Val.GetMultiAssignRef()
-	if multiple == nil || multiple.Source.GetSubLink().GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK {
-		return target.Val, nil
-	}
-	row := multiple.Source.GetRowExpr()
-	if row == nil {
+	row, subquery := multiple.GetSource().GetRowExpr(), multiple.GetSource().GetSubLink()
+	switch {
+	case target.Val.GetSetToDefault() != nil:
+		return []*expr.Expr{nil}, nil
+	case multiple == nil:
+		return s.exprs([]*pg.Node{target.Val})
+	case row != nil:
+		cells, err = s.cells(row.Args)
+	case subquery.GetSubLinkType() == pg.SubLinkType_EXPR_SUBLINK:
+		cells, err = s.subqueryRow(subquery)
+	default:
 		return nil, sqlerr.Unsupported("assigning several columns from anything but a row constructor or a subquery").At(target.Location)
 	}
-	if len(row.Args) != int(multiple.Ncolumns) {
-		return nil, errAssignedWidth.At(row.Location)
+	if err == nil && len(cells) != int(multiple.Ncolumns) {
+		err = sqlerr.New(sqlerr.SyntaxError, "number of columns does not match number of values").At(max(row.GetLocation(), subquery.GetLocation()))
 	}
-	return row.Args[multiple.Colno-1], nil
-}
-
-var errAssignedWidth = sqlerr.New(sqlerr.SyntaxError, "number of columns does not match number of values")
-
-// assignedFromSubquery binds one column of SET (a, b) = (SELECT ...). The first
-// leaves the subquery's columns in selected for the others.
-func (s *scope) assignedFromSubquery(n *pg.MultiAssignRef, selected *[]*expr.Expr, c *catalog.Column) (_ *expr.Expr, err error) {
-	subquery := n.Source.GetSubLink()
-	if n.Colno == 1 {
-		if *selected, err = s.subqueryRow(subquery); err != nil {
-			return nil, err
-		}
-	}
-	if len(*selected) != int(n.Ncolumns) {
-		return nil, errAssignedWidth.At(subquery.Location)
-	}
-	return s.assign((*selected)[n.Colno-1], c)
+	return cells, err
 }

@@ -105,6 +105,9 @@ func (s *scope) windowFunction(w *logical.Window, n *pg.FuncCall) (*types.Type, 
 	if match.Func.Aggregate == nil || match.Func.OrderedSet {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "OVER specified, but %s is not a window function nor an aggregate function", name)
 	}
+	if len(args) == 0 && !n.AggStar {
+		return nil, errNeedsStar(name)
+	}
 	w.Aggregate = &logical.Aggregate{Func: match.Func, Result: match.Result}
 	if w.Aggregate.Args, err = s.coerceArgs(args, match.Args); err == nil {
 		w.Aggregate.Filter, err = s.condition(n.AggFilter, "FILTER")
@@ -189,6 +192,22 @@ func (s *scope) windowSpec(w *logical.Window, over *pg.WindowDef, named []*pg.No
 	return s.frame(w, def)
 }
 
+// checkWindowClause finds the faults of the named windows, even those that no call uses.
+func (sel *selection) checkWindowClause() error {
+	named, inner := sel.windows.named, *sel.withoutSets("window definitions")
+	inner.windows, inner.clause = nil, "window definitions"
+	for i, item := range named {
+		def := item.GetWindowDef()
+		if slices.ContainsFunc(named[:i], func(n *pg.Node) bool { return n.GetWindowDef().Name == def.Name }) {
+			return sqlerr.New(sqlerr.WindowingError, "window \"%s\" is already defined", def.Name).At(def.Location)
+		}
+		if err := inner.windowSpec(&logical.Window{}, &pg.WindowDef{Name: def.Name}, named); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // rewrite applies a change to every expression of the calls.
 func (c *windowCalls) rewrite(change func(*expr.Expr) *expr.Expr) {
 	for _, w := range c.calls {
@@ -198,9 +217,6 @@ func (c *windowCalls) rewrite(change func(*expr.Expr) *expr.Expr) {
 
 // over returns input with the calls' results added to its rows.
 func (c *windowCalls) over(input logical.Node) logical.Node {
-	if c == nil {
-		return input
-	}
 	for _, w := range c.calls {
 		w.Input, input = input, w
 	}

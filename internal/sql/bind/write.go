@@ -123,16 +123,36 @@ func (b *binder) assign(e *expr.Expr, c *catalog.Column) (*expr.Expr, error) {
 	return value, nil
 }
 
-// assigned binds an expression, or the word DEFAULT, for a column.
-func (s *scope) assigned(n *pg.Node, t *catalog.Table, position int) (*expr.Expr, error) {
-	if n.GetSetToDefault() != nil {
-		return s.defaultValue(t, position)
+// cells binds the values for a list of columns. The word DEFAULT gives nil.
+func (s *scope) cells(nodes []*pg.Node) ([]*expr.Expr, error) {
+	cells := make([]*expr.Expr, 0, len(nodes))
+	for i, n := range nodes {
+		var err error
+		switch {
+		case n.GetSetToDefault() != nil:
+			cells = append(cells, nil)
+		case isAnyStar(n):
+			var fields []*expr.Expr
+			fields, err = s.fieldList(nodes[i : i+1])
+			cells = append(cells, fields...)
+		default:
+			var cell *expr.Expr
+			cell, err = s.expr(n)
+			cells = append(cells, cell)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	e, err := s.expr(n)
-	if err != nil {
-		return nil, err
+	return cells, nil
+}
+
+// assigned returns the value that one of cells gives a column.
+func (b *binder) assigned(cell *expr.Expr, t *catalog.Table, position int) (*expr.Expr, error) {
+	if cell == nil {
+		return b.defaultValue(t, position)
 	}
-	return s.assign(e, &t.Columns[position])
+	return b.assign(cell, &t.Columns[position])
 }
 
 func columnPosition(t *catalog.Table, target *pg.ResTarget) (int, error) {

@@ -29,7 +29,7 @@ func (r *run) newFrameBound(of logical.FrameBound, past int) frameBound {
 	return b
 }
 
-func (b *frameBound) open(which string) error {
+func (b *frameBound) open(slots []types.Value, which string) error {
 	if b.offset == nil {
 		return nil
 	}
@@ -41,6 +41,9 @@ func (b *frameBound) open(which string) error {
 		return sqlerr.New(sqlerr.NullValueNotAllowed, "frame %s offset must not be null", which)
 	case !isValidOffset(b.Offset.Type, offset):
 		return sqlerr.New(sqlerr.InvalidPrecedingOrFollowingSize, "frame %s offset must not be negative", which)
+	}
+	if b.limit != nil {
+		slots[b.OffsetSlot] = offset
 	}
 	if b.steps = int(min(offset.Int(), math.MaxInt32)); b.Preceding {
 		b.steps = -b.steps

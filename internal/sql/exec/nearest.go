@@ -1,8 +1,11 @@
 package exec
 
 import (
+	"slices"
+
 	"pgmosaic/indexes"
 	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/plan/indexmatch"
@@ -35,14 +38,16 @@ type nearestScan struct {
 	ahead  indexes.Neighbour // the next row to consider
 	queue  candidates
 
-	trial  int64           // rows left in the trial of the filter
-	passed map[row.ID]bool // the rows that passed the filter during the trial
+	mayRescan bool            // the filter is not volatile, so testing a row again is safe
+	trial     int64           // rows left in the trial of the filter
+	passed    map[row.ID]bool // the rows that passed the filter during the trial
 }
 
 func (r *run) newNearestScan(n *plan.NearestScan) *nearestScan {
 	return &nearestScan{
 		indexRead: r.newIndexRead(&n.Read, n.Search), memory: account{run: r},
 		distance: n.Distance, keys: r.CompileAll(logical.SortValues(n.Order)), queue: candidates{order: n.Order},
+		mayRescan: !slices.ContainsFunc(n.Filter, (*expr.Expr).IsVolatile),
 	}
 }
 
@@ -67,7 +72,7 @@ func (s *nearestScan) open() error {
 		return err
 	}
 	s.cursor, s.margin = s.index.Index.Nearest(s.index.Bucket, target.Target, region.Region), target.Margin
-	if len(s.filter) > len(s.search.Conditions) {
+	if s.mayRescan && len(s.filter) > len(s.search.Conditions) {
 		s.trial, s.passed = max(minTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
 		for _, c := range s.queue.rows {
 			s.passed[c.id] = true

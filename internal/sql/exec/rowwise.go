@@ -156,12 +156,20 @@ func (l *lock) open() error {
 	return l.operator.open()
 }
 
+// next skips a row that the transaction has changed since the query began.
 func (l *lock) next() (bool, error) {
-	ok, err := l.operator.next()
-	for i := 0; ok && err == nil && i < len(l.scans); i++ {
-		if id := l.run.Slots[l.scans[i].RowID]; !id.IsNull() {
-			err = l.writers[i].Lock(row.ID(id.Int()))
+	for {
+		ok, err := l.operator.next()
+		if !ok || err != nil {
+			return false, err
+		}
+		for i := 0; ok && i < len(l.scans); i++ {
+			if id := l.run.Slots[l.scans[i].RowID]; !id.IsNull() {
+				ok, err = l.writers[i].Lock(row.ID(id.Int()))
+			}
+		}
+		if ok || err != nil {
+			return ok, err
 		}
 	}
-	return ok, err
 }

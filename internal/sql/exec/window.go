@@ -45,10 +45,10 @@ func (r *run) newWindow(n *plan.Window) *window {
 
 func (w *window) open() error {
 	w.at, w.partition = -1, span{}
-	if err := w.start.open("starting"); err != nil {
+	if err := w.start.open(w.run.Slots, "starting"); err != nil {
 		return err
 	}
-	if err := w.end.open("ending"); err != nil {
+	if err := w.end.open(w.run.Slots, "ending"); err != nil {
 		return err
 	}
 	return w.sort.open()

@@ -47,6 +47,7 @@ const (
 // Expr is one node of an expression.
 type Expr struct {
 	Kind     Kind
+	Volatile bool // of a Subquery: it runs for each row, and has something volatile
 	Mod      types.Mod
 	Slot     Slot
 	Location int32 // in the statement's text, or -1
@@ -146,7 +147,7 @@ func (e *Expr) Replace(replace func(*Expr) *Expr) *Expr {
 // IsVolatile reports whether evaluating e twice may give two results.
 func (e *Expr) IsVolatile() bool {
 	return e.Any(func(n *Expr) bool {
-		return n.Kind == NextIdentity || n.Func != nil && n.Func.Volatility == funcs.Volatile
+		return n.Volatile || n.Kind == NextIdentity || n.Func != nil && n.Func.Volatility == funcs.Volatile
 	})
 }
 

@@ -69,6 +69,17 @@ func (a *Aggregate) Exprs() []*expr.Expr {
 	return exprs
 }
 
+// SetExprs replaces what Exprs returns.
+func (a *Aggregate) SetExprs(exprs []*expr.Expr) {
+	a.Args, exprs = exprs[:len(a.Args):len(a.Args)], exprs[len(a.Args):]
+	for i := range a.Order {
+		a.Order[i].Value = exprs[i]
+	}
+	if a.Filter != nil {
+		a.Filter = exprs[len(a.Order)]
+	}
+}
+
 func (n *Scan) describe() parts {
 	p := parts{fills: append(slices.Clip(n.Slots), n.RowID)}
 	if n.Sample != nil {

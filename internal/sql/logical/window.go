@@ -59,8 +59,12 @@ const (
 type FrameBound struct {
 	Unbounded bool
 	Offset    *expr.Expr
-	Preceding bool       // Offset counts backwards
-	Limit     *expr.Expr // with an Offset in a RangeFrame: the last key's value at the bound
+	Preceding bool // Offset counts backwards
+
+	// With an Offset in a RangeFrame, Limit is the last key's value at the bound. It
+	// reads the offset, which is evaluated once, from OffsetSlot.
+	Limit      *expr.Expr
+	OffsetSlot expr.Slot
 }
 
 // Exprs returns what w evaluates once its rows are sorted. It may hold nils.
@@ -97,5 +101,11 @@ func (w Window) Rewritten(change func(*expr.Expr) *expr.Expr) Window {
 }
 
 func (w *Window) describe() parts {
-	return parts{inputs: []Node{w.Input}, exprs: append(w.Exprs(), SortValues(w.Keys)...), fills: []expr.Slot{w.Slot}}
+	p := parts{inputs: []Node{w.Input}, exprs: append(w.Exprs(), SortValues(w.Keys)...), fills: []expr.Slot{w.Slot}}
+	for _, bound := range []FrameBound{w.Frame.Start, w.Frame.End} {
+		if bound.Limit != nil {
+			p.fills = append(p.fills, bound.OffsetSlot)
+		}
+	}
+	return p
 }

@@ -61,9 +61,11 @@ func (p *planner) innerJoins(n logical.Node, r request) Node {
 		p.fail(errTooManyJoins)
 		return &Source{}
 	}
-	for _, part := range j.parts {
-		r.need = r.need.Union(p.slotsOf(part).free)
+	sides := make([]expr.SlotSet, len(j.parts))
+	for i, part := range j.parts {
+		r.need, sides[i] = r.need.Union(p.slotsOf(part).free), p.slotsOf(part).filled
 	}
+	r.filters = withImplied(r.filters, sides...)
 	var best Node
 	for i, first := range j.parts {
 		if best != nil && !p.mayExplore() {
@@ -155,7 +157,8 @@ func nestedLoop(kind logical.JoinKind, outer, inner Node) *Join {
 }
 
 func (p *planner) leftJoin(n *logical.Join, r request) Node {
-	conditions, right := p.conditions(n.Condition), p.slotsOf(n.Right)
+	right := p.slotsOf(n.Right)
+	conditions := withImplied(p.conditions(n.Condition), p.slotsOf(n.Left).filled, right.filled)
 	outer, above := outerRequest(r, right.filled)
 	outer.need = outer.need.Union(expr.Used(conditions...)).Union(right.free)
 	left := p.plan(n.Left, outer)

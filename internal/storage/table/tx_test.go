@@ -66,7 +66,10 @@ func TestOwnRowKeepsItsID(t *testing.T) {
 
 func lock(tx testTx, k int64) {
 	id := tx.find(k)
-	tx.write("t", func(w *Writer) { must(tx.t, w.Lock(id)) })
+	tx.write("t", func(w *Writer) {
+		_, err := w.Lock(id)
+		must(tx.t, err)
+	})
 }
 
 func TestConflictingWrites(t *testing.T) {

@@ -147,16 +147,16 @@ func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
 }
 
 // Lock makes the commit fail with 40001 if another transaction has changed or
-// deleted the row. It blocks nobody.
-func (w *Writer) Lock(id row.ID) error {
-	if id >= writeset.FirstID {
-		return nil
+// deleted the row, and reports false if this one has. It blocks nobody.
+func (w *Writer) Lock(id row.ID) (locked bool, err error) {
+	if found, err := w.find(id); !found.Exists() || id >= writeset.FirstID {
+		return found.Exists(), err
 	}
 	if err := w.reserve(0); err != nil {
-		return err
+		return false, err
 	}
 	w.writes.log.Lock(id)
-	return nil
+	return true, nil
 }
 
 // Finish ends the statement. It fails if that was cancelled.

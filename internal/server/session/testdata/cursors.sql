@@ -38,6 +38,11 @@ ROLLBACK TO s; MOVE a
 ROLLBACK TO s; CLOSE ALL; FETCH a
 ROLLBACK
 
+-- FOR UPDATE reads forward only, and skips the rows that its transaction has changed since.
+BEGIN; DECLARE c CURSOR FOR SELECT id FROM t ORDER BY id FOR UPDATE; DELETE FROM t WHERE id = 2; UPDATE t SET id = id WHERE id = 3; FETCH ALL c
+FETCH PRIOR c
+ROLLBACK
+
 -- WITH HOLD.
 DECLARE h CURSOR WITH HOLD FOR SELECT id FROM t ORDER BY id
 FETCH 2 h

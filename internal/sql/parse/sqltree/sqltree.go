@@ -56,6 +56,37 @@ func children(m protoreflect.Message) (parts []protoreflect.Message) {
 	return parts
 }
 
+// Equal reports whether two trees are the same but for their places in the text.
+func Equal(a, b proto.Message) bool { return equal(a.ProtoReflect(), b.ProtoReflect()) }
+
+func equal(a, b protoreflect.Message) bool {
+	if a.Descriptor() != b.Descriptor() {
+		return false
+	}
+	if _, isNode := a.Interface().(*pg.Node); !isNode {
+		for fields, i := a.Descriptor().Fields(), 0; i < fields.Len(); i++ {
+			if !sameOutline(a, b, fields.Get(i)) {
+				return false
+			}
+		}
+	}
+	return slices.EqualFunc(children(a), children(b), equal)
+}
+
+// sameOutline compares a field without looking into the parts that it holds.
+func sameOutline(a, b protoreflect.Message, field protoreflect.FieldDescriptor) bool {
+	switch {
+	case field.Name() == "location":
+		return true
+	case field.Message() == nil:
+		return a.Get(field).Equal(b.Get(field))
+	case field.IsList():
+		return a.Get(field).List().Len() == b.Get(field).List().Len()
+	default:
+		return a.Has(field) == b.Has(field)
+	}
+}
+
 // ColumnNames returns the names of the columns that a tree refers to, once each.
 func ColumnNames(root *pg.Node) (names []string) {
 	for ref := range All[*pg.ColumnRef](root) {

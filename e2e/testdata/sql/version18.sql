@@ -1,0 +1,95 @@
+-- What PostgreSQL 18 does and older versions do not, with its answers.
+
+-- Infinite intervals.
+-- as: SELECT '{infinity,-infinity,infinity,-infinity}'::text AS v
+SELECT (ARRAY[interval 'infinity', '-Infinity', '+infinity', -interval 'infinity'])::text AS v;
+-- as: SELECT '{t,t,f}'::text AS v
+SELECT (ARRAY[interval '1 day' < 'infinity', interval '-infinity' < '-178000000 years', isfinite(interval 'infinity')])::text AS v;
+-- as: SELECT '{infinity,-infinity,-infinity,infinity,-infinity}'::text AS v
+SELECT (ARRAY[interval 'infinity' + '1 day', interval '1 day' - 'infinity', interval 'infinity' * -2, interval '1 day' * 'inf', interval '-infinity' / 3])::text AS v;
+-- as: SELECT '{infinity,-infinity,infinity,-infinity}'::text AS v
+SELECT (ARRAY[timestamp 'infinity' - '2020-01-01', age(timestamp '2020-01-01', 'infinity'), justify_interval('infinity'), date_trunc('day', interval '-infinity')])::text AS v;
+-- as: SELECT '{infinity,-infinity}'::text AS v
+SELECT (ARRAY[timestamp '2020-01-01' + interval 'infinity', date '2020-01-01' - interval 'infinity'])::text AS v;
+-- as: SELECT '{Infinity,-Infinity,NULL}'::text AS v
+SELECT (ARRAY[extract(epoch FROM interval 'infinity'), extract(day FROM interval '-infinity'), extract(month FROM interval 'infinity')])::text AS v;
+-- as: SELECT '"infinity"'::text AS v
+SELECT (to_jsonb('infinity'::interval(2)))::text AS v;
+-- as: SELECT '{infinity,infinity,"1 day"}'::text AS v
+SELECT (SELECT ARRAY[sum(i), avg(i), min(i)] FROM unnest('{1 day,infinity}'::interval[]) i)::text AS v;
+-- refused 22008
+SELECT (SELECT sum(i) FROM unnest('{-infinity,infinity}'::interval[]) i)::text AS v;
+-- as: SELECT '{-infinity,"1 day",infinity}'::text AS v
+SELECT (SELECT array_agg(DISTINCT i) FROM unnest('{infinity,1 day,-infinity,infinity}'::interval[]) i)::text AS v;
+-- as: SELECT '{1,2,3}'::text AS v
+SELECT (SELECT array_agg(n) FROM (SELECT count(*) OVER (ORDER BY t RANGE 'infinity' PRECEDING) n FROM unnest('{-infinity,2020-01-01,infinity}'::timestamp[]) t) s)::text AS v;
+-- as: SELECT '{1,2}'::text AS v
+SELECT (SELECT array_agg(n) FROM (SELECT count(*) OVER (ORDER BY t RANGE 'infinity' PRECEDING) n FROM unnest('{01:00,23:00}'::time[]) t) s)::text AS v;
+-- refused 22008
+SELECT (interval 'infinity' - 'infinity')::text AS v;
+-- refused 22008
+SELECT (interval 'infinity' * 0)::text AS v;
+-- refused 22008
+SELECT (timestamp 'infinity' + interval '-infinity')::text AS v;
+-- refused 22008
+SELECT (time '10:00' + interval 'infinity')::text AS v;
+-- refused 22008
+SELECT (date_bin('infinity', timestamp '2020-01-01', '2020-01-01'))::text AS v;
+-- refused 22007
+SELECT (interval 'infinity 1 day')::text AS v;
+-- refused 22007
+SELECT (interval '1 year days')::text AS v;
+-- refused 22007
+SELECT (interval '2 minutes ago 5 days')::text AS v;
+-- sidecar
+CREATE TABLE spans (i interval PRIMARY KEY);
+-- sidecar
+INSERT INTO spans VALUES ('infinity'), ('1 day'), ('-infinity'), ('-178000000 years');
+-- as: SELECT '{"1 day",infinity}'::text AS v
+SELECT ARRAY(SELECT i FROM spans WHERE i > '0' ORDER BY i)::text AS v;
+
+-- An abbreviation means what it meant in its zone at the time.
+SET timezone = 'UTC';
+-- as: SELECT '{"2012-06-01 08:00:00+00","2020-06-01 09:00:00+00","1975-06-01 04:30:00+00","2010-01-01 04:30:00+00"}'::text AS v
+SELECT (ARRAY[timestamptz '2012-06-01 12:00 MSK', '2020-06-01 12:00 msk', '1975-06-01 12:00 SGT', '2010-01-01 00:00 VET'])::text AS v;
+-- as: SELECT '{"2012-06-01 16:00:00","2020-06-01 15:00:00"}'::text AS v
+SELECT (ARRAY[timestamptz '2012-06-01 12:00Z' AT TIME ZONE 'MSK', timestamptz '2020-06-01 12:00Z' AT TIME ZONE 'MSK'])::text AS v;
+-- as: SELECT '{"2014-10-25 22:30:00+00","2011-03-26 22:30:00+00","2011-12-31 20:00:00+00"}'::text AS v
+SELECT (ARRAY[timestamp '2014-10-26 01:30' AT TIME ZONE 'MSK', timestamp '2011-03-27 02:30' AT TIME ZONE 'MSK', make_timestamptz(2012, 1, 1, 0, 0, 0, 'MSK')])::text AS v;
+-- Those of the session's zone come first.
+SET timezone = 'Asia/Shanghai';
+-- as: SELECT '2023-12-31 16:00:00'::text AS v
+SELECT ('2024-01-01 00:00 CST'::timestamptz AT TIME ZONE 'UTC')::text AS v;
+-- as: SELECT '2024-01-01 08:00:00'::text AS v
+SELECT (timestamptz '2024-01-01 00:00Z' AT TIME ZONE 'CST')::text AS v;
+
+-- as: SELECT NULL::text AS v
+SELECT (('{"a":null}'::jsonb -> 'a')::int)::text AS v;
+-- as: SELECT E'{"\\\\x0102","\\\\xfffffffe","\\\\x0000000000000001"}'::text AS v
+SELECT (ARRAY[258::int2::bytea, (-2)::bytea, 1::int8::bytea])::text AS v;
+-- as: SELECT '{258,255,-1}'::text AS v
+SELECT (ARRAY['\x0102'::bytea::int2, '\xff'::bytea::int4, '\xffffffff'::bytea::int4])::text AS v;
+-- refused 22003
+SELECT ('\x010203'::bytea::int2)::text AS v;
+-- as: SELECT E'{"{\\"a\\": [1, null]}","{\\"a\\": [1]}","[{}]"}'::text AS v
+SELECT (ARRAY[jsonb_strip_nulls('{"a":[1,null],"b":null}', false), jsonb_strip_nulls('{"a":[1,null],"b":null}', true), json_strip_nulls('[null,{"b":null}]', true)::jsonb])::text AS v;
+
+-- pgvector's parameters have its defaults and checks.
+-- sidecar
+SET hnsw.ef_search = 50;
+-- sidecar
+RESET hnsw.ef_search;
+-- as: SELECT '40'::text AS v
+SELECT current_setting('hnsw.ef_search') AS v;
+-- refused 22023
+SET hnsw.ef_search = 0;
+
+-- These two types have elements, but an array holds them whole.
+-- as: SELECT '{"1 2",3}'::text AS v
+SELECT (ARRAY['1 2'::int2vector, '3'])::text AS v;
+-- as: SELECT '{"1 2"}'::text AS v
+SELECT (ARRAY(SELECT '1 2'::oidvector))::text AS v;
+
+-- A subquery that is a key is NULL outside its set, within an expression too.
+-- as: SELECT '{2,NULL}'::text AS v
+SELECT (SELECT array_agg(k ORDER BY k) FROM (SELECT (SELECT g) + 1 k FROM (VALUES (1)) t(g) GROUP BY ROLLUP ((SELECT g))) s)::text AS v;
