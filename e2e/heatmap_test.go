@@ -36,6 +36,15 @@ func TestHeatmap(t *testing.T) {
 	wantText(t, pgmosaic(t, command("--value", "max(v) ^ 8 + 1")...).stdout, "log scale")
 	wantText(t, pgmosaic(t, command("--x", "at", "--y", "day")...).stdout, "2026-01-03 ┤", "2026-01-05")
 
+	drawing := filepath.Join(t.TempDir(), "map.SVG")
+	pgmosaic(t, command("--out", drawing)...)
+	svg, err := os.ReadFile(drawing)
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantText(t, string(svg), "<svg ", ">count(*) of Odd table<")
+	wantFailure(t, 2, command("--out", "map.jpg"), ".png or an .svg")
+
 	picture := filepath.Join(t.TempDir(), "map.png")
 	pgmosaic(t, command("--grid", "4x3", "--out", picture)...)
 	file, err := os.Open(picture)

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -16,7 +18,7 @@ import (
 func heatmapCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "heatmap",
-		Short: "Draw a mosaic of a table in the terminal or as a PNG",
+		Short: "Draw a mosaic of a table in the terminal or as an image",
 		Long: `Heatmap cuts two columns of numbers or times into a grid and colours each cell by an
 aggregate of its rows. An artree index on the two columns makes it fast.`,
 		Example: `  pgmosaic heatmap --table places --x lon --y lat
@@ -32,9 +34,9 @@ aggregate of its rows. An artree index on the two columns makes it fast.`,
 	y := flags.String("y", "", "`column` along the vertical axis")
 	flags.StringVar(&request.Value, "value", "count(*)", "SQL `aggregate` that colours a cell")
 	flags.StringVar(&request.Where, "where", "", "SQL `condition` that picks the rows")
-	size := flags.String("grid", "", "cells as `COLUMNSxROWS` (default: what fits the terminal, or the number of rows for a PNG)")
+	size := flags.String("grid", "", "cells as `COLUMNSxROWS` (default: what fits the terminal, or the number of rows for an image)")
 	choiceFlag(cmd, &request.Scale, "scale", "colour scale", heatmap.Auto, heatmap.Linear, heatmap.Log)
-	out := flags.String("out", "", "write a PNG to this `file`")
+	out := flags.String("out", "", "write an image to this `file`, which ends in .png or .svg")
 	require(flags, "table", "x", "y")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -47,11 +49,12 @@ aggregate of its rows. An artree index on the two columns makes it fast.`,
 		case *size != "":
 			request.Columns, request.Rows, sizeErr = parseGrid(*size)
 		case *out != "":
-			request.FitPNG()
+			request.FitImage()
 		default:
 			request.FitTerminal(terminal)
 		}
-		if err := errors.Join(tableErr, xErr, yErr, sizeErr); err != nil {
+		write, outErr := imageWriter(*out)
+		if err := errors.Join(tableErr, xErr, yErr, sizeErr, outErr); err != nil {
 			return err
 		}
 
@@ -68,12 +71,23 @@ aggregate of its rows. An artree index on the two columns makes it fast.`,
 			return grid.WriteText(cmd.OutOrStdout(), terminal)
 		}
 		var picture bytes.Buffer
-		if err := grid.WritePNG(&picture); err != nil {
+		if err := write(grid, &picture); err != nil {
 			return err
 		}
 		return os.WriteFile(*out, picture.Bytes(), 0o666)
 	}
 	return cmd
+}
+
+// imageWriter picks the format by the file's extension. One that names no format, as in /dev/stdout, gets a PNG.
+func imageWriter(path string) (func(*heatmap.Grid, io.Writer) error, error) {
+	switch extension := strings.ToLower(filepath.Ext(path)); extension {
+	case ".svg":
+		return (*heatmap.Grid).WriteSVG, nil
+	case ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".bmp", ".tif", ".tiff", ".svgz", ".pdf", ".eps", ".ps", ".html", ".htm", ".txt", ".csv", ".json":
+		return nil, usageError{fmt.Errorf("--out: %s files are not supported: name a .png or an .svg", extension)}
+	}
+	return (*heatmap.Grid).WritePNG, nil
 }
 
 func parseGrid(text string) (columns, rows int, err error) {

@@ -3,6 +3,7 @@ package heatmap
 import (
 	"bytes"
 	"context"
+	"encoding/xml"
 	"fmt"
 	"image/png"
 	"log/slog"
@@ -116,12 +117,12 @@ func TestSize(t *testing.T) {
 		columns, rows int
 	}{
 		"a given grid":       {"lon", func(r *Request) { r.Columns, r.Rows = 9, 9 }, world, 9, 9},
-		"a map":              {"lon", (*Request).FitPNG, world, 540, 180},
+		"a map":              {"lon", (*Request).FitImage, world, 540, 180},
 		"a northern map":     {"LNG", onTerminal(Terminal{TrueColors, 100, 27}), norway, 40, 40},
 		"a map in letters":   {"lon", onTerminal(Terminal{}), norway, 32, 16},
 		"no map":             {"depth", onTerminal(Terminal{Colors256, 94, 50}), world, 80, 40},
 		"a low terminal":     {"depth", onTerminal(Terminal{Colors256, 94, 17}), world, 80, 20},
-		"few rows to a cell": {"depth", (*Request).FitPNG, extent{rows: 54 * 36}, 54, 36},
+		"few rows to a cell": {"depth", (*Request).FitImage, extent{rows: 54 * 36}, 54, 36},
 	} {
 		r := Request{X: c.x, Y: "lat"}
 		c.fit(&r)
@@ -259,5 +260,43 @@ func TestPNG(t *testing.T) {
 		if got, want := picture.At(size.X*(1+i%2*2)/4, size.Y*(3-i/2*2)/4), colorOf(level); got != want {
 			t.Errorf("cell %d is %v, want %v", i, got, want)
 		}
+	}
+}
+
+func TestSVG(t *testing.T) {
+	var file bytes.Buffer
+	g := staircase(t)
+	g.title = `a < "b" & </text>`
+	if err := g.WriteSVG(&file); err != nil {
+		t.Fatal(err)
+	}
+	var picture struct {
+		Width  int `xml:"width,attr"`
+		Height int `xml:"height,attr"`
+		Rects  []struct {
+			X      int    `xml:"x,attr"`
+			Y      int    `xml:"y,attr"`
+			Width  int    `xml:"width,attr"`
+			Height int    `xml:"height,attr"`
+			Fill   string `xml:"fill,attr"`
+		} `xml:"rect"`
+		Texts []string `xml:"text"`
+	}
+	if err := xml.Unmarshal(file.Bytes(), &picture); err != nil {
+		t.Fatal(err)
+	}
+	for i, level := range []float64{0, 1.0 / 3, math.NaN(), 1} {
+		x, y, got := picture.Width*(1+i%2*2)/4, picture.Height*(3-i/2*2)/4, ""
+		for _, r := range picture.Rects {
+			if r.X <= x && x < r.X+r.Width && r.Y <= y && y < r.Y+r.Height {
+				got = r.Fill
+			}
+		}
+		if want := hexColor(colorOf(level)); got != want {
+			t.Errorf("cell %d is %s, want %s", i, got, want)
+		}
+	}
+	if !slices.Contains(picture.Texts, g.title) || !slices.Contains(picture.Texts, "höhe") {
+		t.Errorf("the texts are %q", picture.Texts)
 	}
 }

@@ -6,131 +6,36 @@ import (
 	"image/draw"
 	"image/png"
 	"io"
-	"math"
 
 	"golang.org/x/image/font"
-	"golang.org/x/image/font/gofont/goregular"
-	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 )
 
-// Sizes in pixels.
-const (
-	plotWidth, plotHeight = 1080, 720 // the room for the cells, each a whole number of pixels
-	minSide               = 240
-	fontSize              = 15
-	gap                   = 10
-	lineHeight            = fontSize + gap
-	tickLength            = 5
-	barWidth              = 16
-)
-
-var textColor = color.RGBA{R: 40, G: 44, B: 52, A: 255}
-
 // WritePNG draws the grid with its axes and its legend.
 func (g *Grid) WritePNG(w io.Writer) error {
-	typeface, err := opentype.Parse(goregular.TTF)
-	if err != nil {
-		return err
-	}
-	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: fontSize, DPI: 72, Hinting: font.HintingFull})
+	face, err := newFace()
 	if err != nil {
 		return err
 	}
 	defer face.Close()
-
-	c := canvas{face: face}
-	cell := g.cellSize()
-	yTicks, legendTicks := g.y.ticks(8), g.legend.ticks(8)
-	plot := image.Rect(0, 0, cell.X*g.x.cells, cell.Y*g.y.cells).Add(image.Pt(max(c.widest(yTicks), c.width(g.y.name))+3*gap, 2*lineHeight))
-	bar := image.Rect(plot.Max.X+2*gap, plot.Min.Y, plot.Max.X+2*gap+barWidth, plot.Max.Y)
-	c.RGBA = image.NewRGBA(image.Rect(0, 0, bar.Max.X+c.widest(legendTicks)+3*gap, plot.Max.Y+2*lineHeight+gap))
-	c.fill(c.Bounds(), color.White)
-
-	for row := range g.y.cells {
-		for column := range g.x.cells {
-			corner := image.Pt(plot.Min.X+column*cell.X, plot.Max.Y-(row+1)*cell.Y)
-			c.fill(image.Rectangle{Min: corner, Max: corner.Add(cell)}, colorOf(g.level(column, row)))
-		}
-	}
-	for i := range bar.Dy() {
-		c.fill(image.Rect(bar.Min.X, bar.Max.Y-i-1, bar.Max.X, bar.Max.Y-i), colorOf(float64(i)/float64(bar.Dy())))
-	}
-
-	middle := (plot.Min.X + plot.Max.X) / 2
-	c.text(c.shorten(g.title, plot.Dx()-2*gap), middle, lineHeight, alignCenter)
-	c.text(g.x.name, middle, plot.Max.Y+2*lineHeight-gap, alignCenter)
-	c.text(g.y.name, plot.Min.X-gap, lineHeight, alignRight)
-	c.text(g.legend.caption(), c.Bounds().Max.X-gap, lineHeight, alignRight)
-	for _, t := range c.fittingTicks(&g.x, plot.Dx()) {
-		x := plot.Min.X + bucket(t.position, plot.Dx())
-		c.fill(image.Rect(x, plot.Max.Y, x+1, plot.Max.Y+tickLength), textColor)
-		c.text(t.label, x, plot.Max.Y+fontSize+2, alignCenter)
-	}
-	c.sideTicks(yTicks, plot, plot.Min.X, -1, alignRight)
-	c.sideTicks(legendTicks, bar, bar.Max.X, +1, alignLeft)
-	return (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(w, c.RGBA)
+	r := &raster{face: face}
+	g.draw(canvas{r, face})
+	return (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(w, r.pixels)
 }
 
-func (g *Grid) cellSize() image.Point {
-	width := min(plotWidth, plotHeight*g.aspect)
-	pixels := func(side float64, cells int) int { return max(int(math.Round(side))/cells, (minSide+cells-1)/cells) }
-	return image.Pt(pixels(width, g.x.cells), pixels(width/g.aspect, g.y.cells))
+type raster struct {
+	pixels *image.RGBA
+	face   font.Face
 }
 
-type canvas struct {
-	*image.RGBA
-	face font.Face
+func (r *raster) begin(size image.Point) { r.pixels = image.NewRGBA(image.Rectangle{Max: size}) }
+
+func (r *raster) fill(area image.Rectangle, with color.RGBA) {
+	draw.Draw(r.pixels, area, image.NewUniform(with), image.Point{}, draw.Src)
 }
 
-// alignment is the number of halves of a text that lie left of its anchor.
-type alignment int
-
-const (
-	alignLeft alignment = iota
-	alignCenter
-	alignRight
-)
-
-func (c canvas) fill(r image.Rectangle, with color.Color) {
-	draw.Draw(c.RGBA, r, image.NewUniform(with), image.Point{}, draw.Src)
-}
-
-func (c canvas) width(text string) int { return font.MeasureString(c.face, text).Ceil() }
-
-func (c canvas) fittingTicks(a *axis, width int) []tick {
-	for maxTicks := 12; ; maxTicks-- {
-		if ticks := a.ticks(maxTicks); maxTicks == 1 || (len(ticks)+1)*(c.widest(ticks)+2*gap) <= width {
-			return ticks
-		}
-	}
-}
-
-func (c canvas) shorten(text string, width int) string {
-	for runes := []rune(text); c.width(text) > width && len(runes) > 0; text = string(runes) + "…" {
-		runes = runes[:len(runes)-1]
-	}
-	return text
-}
-
-func (c canvas) widest(ticks []tick) (widest int) {
-	for _, t := range ticks {
-		widest = max(widest, c.width(t.label))
-	}
-	return widest
-}
-
-// text is centred on y.
-func (c canvas) text(text string, x, y int, align alignment) {
-	pen := font.Drawer{Dst: c.RGBA, Src: image.NewUniform(textColor), Face: c.face, Dot: fixed.P(x-c.width(text)*int(align)/2, y+fontSize/3)}
+func (r *raster) write(text string, anchor image.Point, align alignment) {
+	left := anchor.X - font.MeasureString(r.face, text).Ceil()*int(align)/2
+	pen := font.Drawer{Dst: r.pixels, Src: image.NewUniform(textColor), Face: r.face, Dot: fixed.P(left, anchor.Y)}
 	pen.DrawString(text)
-}
-
-// sideTicks marks the edge x of r, to the left (-1) or to the right (+1).
-func (c canvas) sideTicks(ticks []tick, r image.Rectangle, x, direction int, align alignment) {
-	for _, t := range ticks {
-		y := r.Max.Y - 1 - bucket(t.position, r.Dy())
-		c.fill(image.Rect(x, y, x+direction*tickLength, y+1), textColor)
-		c.text(t.label, x+direction*gap, y, align)
-	}
 }

@@ -37,8 +37,8 @@ func (r *Request) FitTerminal(t Terminal) {
 	r.Rows, r.cellHeight = lines*t.rowsPerLine(), 2/float64(t.rowsPerLine())
 }
 
-// FitPNG sizes the grid for an image, by the number of rows.
-func (r *Request) FitPNG() {
+// FitImage sizes the grid for an image, by the number of rows.
+func (r *Request) FitImage() {
 	r.Columns, r.Rows, r.cellHeight, r.coarsen = plotWidth/2, plotHeight/2, 1, true
 }
 
