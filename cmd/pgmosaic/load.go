@@ -31,9 +31,9 @@ func loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "load FILE",
 		Short: "Load a file into a table, all or nothing",
-		Long: `Load reads CSV, TSV, JSON, JSON Lines, GeoJSON points, Parquet, .npy or .fvecs, also
-gzipped; - is standard input. It adds the rows to the table, which it creates with
-inferred types if there is none.
+		Long: `Load reads CSV, TSV, JSON, JSON Lines, GeoJSON points, Parquet, .npy, .fvecs or word
+vectors, also gzipped; - is standard input. It adds the rows to the table, which it
+creates with inferred types if there is none.
 
 It works out the format, encoding, delimiter, header, decimal mark and order of dates.
 What it has to assume it reports, and where the file is ambiguous it stops and names
@@ -73,7 +73,8 @@ func (f *loadFlags) declare(cmd *cobra.Command) {
 	flags.StringSliceVar(&f.options.Ignore, "ignore", nil, "`columns` to leave out")
 	choiceFlag(cmd, &f.file.Format, "format", "the file's format", source.Formats...)
 	flags.StringVar(&f.file.Encoding, "encoding", "", "`name` of the text's encoding, such as windows-1251")
-	flags.StringVar(&f.delimiter, "delimiter", "", "the `character` between cells, or tab or space")
+	flags.StringVar(&f.delimiter, "delimiter", "", "the `character` between cells, or tab, space or none")
+	choiceFlag(cmd, &f.file.Quote, "quote", "the quotes around cells", source.AnyQuote, source.DoubleQuote, source.NoQuote)
 	choiceFlag(cmd, &f.file.Header, "header", "whether the first row names the columns", source.AnyHeader, source.HasHeader, source.NoHeader)
 	flags.Func("skip", "number of `lines` above the header", func(text string) error {
 		lines, err := strconv.ParseUint(text, 10, 63)
@@ -83,8 +84,10 @@ func (f *loadFlags) declare(cmd *cobra.Command) {
 		return nil
 	})
 	flags.Int64SliceVar(&f.file.IgnoreLines, "ignore-line", nil, "`numbers` of lines to leave out")
+	choiceFlag(cmd, &f.file.Orient, "orient", "what the members of a JSON object are", source.AnyOrient, source.ByColumns, source.ByIndex)
 	choiceFlag(cmd, &f.options.DecimalMark, "decimal", "the decimal mark", "auto", "point", "comma")
 	choiceFlag(cmd, &f.options.DateOrder, "date-order", "the order of day, month and year", "auto", "dmy", "mdy", "ymd")
+	choiceFlag(cmd, &f.options.Hemispheres, "hemispheres", "whether N, S, E and W beside a number are hemispheres", "auto", "yes", "no")
 	flags.StringVar(&f.zone, "timezone", "", "`zone` of times that have no offset, such as Europe/Paris (default UTC)")
 	flags.StringArrayVar(&f.options.Null, "null", nil, "`text` that stands for a missing value, in place of the usual words; repeatable")
 	require(flags, "table")
@@ -97,7 +100,9 @@ func (f *loadFlags) parse() (err error) {
 	if slices.ContainsFunc(f.file.IgnoreLines, func(line int64) bool { return line < 1 }) {
 		return errors.New("--ignore-line: lines are counted from 1")
 	}
-	if delimiter := strings.NewReplacer("tab", "\t", `\t`, "\t", "space", " ").Replace(f.delimiter); len(delimiter) > 1 || strings.ContainsAny(delimiter, "\"\r\n") {
+	if f.delimiter == "none" {
+		f.file.Delimiter = source.NoDelimiter
+	} else if delimiter := strings.NewReplacer("tab", "\t", `\t`, "\t", "space", " ").Replace(f.delimiter); len(delimiter) > 1 || strings.ContainsAny(delimiter, "\"\r\n") {
 		return fmt.Errorf("--delimiter: %q is not one ASCII character that can part cells", f.delimiter)
 	} else if delimiter != "" {
 		f.file.Delimiter = delimiter[0]

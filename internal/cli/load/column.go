@@ -20,10 +20,14 @@ type column struct {
 	nulls   map[string]int64 // count of each NULL marker
 	isCodes bool             // it has two-letter codes like FR, so NA is not NULL
 
-	numbers parseStats
-	ranges  [2]numberStats // by convention
-	code    example        // a number that would lose a leading zero or plus sign
-	unit    string         // of the first number; a value with another unit does not parse
+	numbers     parseStats
+	ranges      [2]numberStats // by convention
+	code        example        // a number that would lose a leading zero or plus sign
+	unit        string         // of the first number; a value with another unit does not parse
+	otherUnits  int64          // numbers that have another
+	firstNumber example
+	codes       codeStats
+	angles      angleStats
 
 	accounting      example // a negative number in brackets, or with its minus last
 	accountingCount int64
@@ -37,7 +41,9 @@ type column struct {
 	lists    listStats
 	objects  int64 // JSON objects and arrays
 
-	decimalMark, dateOrder int // chosen between the passes
+	// Chosen between the passes.
+	decimalMark, dateOrder int
+	inDegrees              bool
 }
 
 // errorAt prefixes an error with the field's position.
@@ -74,6 +80,9 @@ func (c *column) observe(f source.Field, position source.Position, nulls nullMar
 	if len(c.distinct) < len(notBoolean) && !slices.ContainsFunc(c.distinct, func(t string) bool { return strings.EqualFold(t, w.text) }) {
 		c.distinct = append(c.distinct, strings.ToLower(w.text))
 	}
+	if c.values-c.angles.count <= maxStrayAngles {
+		c.angles.observe(w)
+	}
 	if !c.numbers.mostlyFailed() {
 		c.observeNumber(f, w)
 	}
@@ -104,8 +113,9 @@ func (c *column) observeNumber(f source.Field, w example) {
 	readings := numbersOf(f)
 	number := cmp.Or(readings[:]...)
 	if c.numbers.parsed == 0 {
-		c.unit = number.Unit
-	} else if number.Unit != c.unit {
+		c.unit, c.firstNumber = number.Unit, w
+	} else if number.Text != "" && number.Unit != c.unit {
+		c.otherUnits++
 		number, readings = spelling.Number{}, [2]spelling.Number{}
 	}
 	observe(&c.numbers, readings[:], w)
@@ -113,6 +123,9 @@ func (c *column) observeNumber(f source.Field, w example) {
 		if n.Text != "" {
 			c.ranges[i].observe(n)
 		}
+	}
+	if number.Text != "" {
+		c.codes.observe(f, number, w)
 	}
 	if number.Code {
 		c.code.keepFirst(w)
@@ -124,6 +137,10 @@ func (c *column) observeNumber(f source.Field, w example) {
 }
 
 func (c *column) observeTime(w example) {
+	if isInfiniteTime(w.text) {
+		c.times.parsed++
+		return
+	}
 	readings := spelling.Times(w.text)
 	observe(&c.times, readings[:], w)
 	for _, t := range readings {

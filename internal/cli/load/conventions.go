@@ -29,6 +29,7 @@ type parseStats struct {
 	parsed, failed int64
 	firstFailure   example       // a value that no convention parses
 	rejected       [3]example    // by convention: a value that only the others parse
+	rejections     [3]int64      // by convention: how many such values there are
 	ambiguous      [3][3]example // by pair of conventions, the lower first: a value that they parse differently
 }
 
@@ -44,6 +45,7 @@ func observe[T comparable](e *parseStats, readings []T, w example) {
 	for i, reading := range readings {
 		if reading == none {
 			e.rejected[i].keepFirst(w)
+			e.rejections[i]++
 		}
 		for j := range i {
 			if reading != none && readings[j] != none && reading != readings[j] {
@@ -79,14 +81,15 @@ func (cs conventions) possible(c *column) (possible []int) {
 }
 
 // counterexample returns a value that keeps the column from being read under the
-// convention that the flag gives, or under any one if it gives none.
+// convention that the flag gives, or else under the one that reads the most values.
 func (cs conventions) counterexample(c *column, given string) example {
 	e := cs.of(c)
 	if i := slices.Index(cs.words, given); i >= 0 && !e.firstFailure.exists() {
 		return e.rejected[i]
 	}
 	if len(cs.possible(c)) == 0 && !e.firstFailure.exists() {
-		return e.rejected[0]
+		rejections := e.rejections[:len(cs.words)]
+		return e.rejected[slices.Index(rejections, slices.Min(rejections))]
 	}
 	return e.firstFailure
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -30,7 +31,7 @@ func (l *loader) value(t *target, record source.Record) (v types.Value, err erro
 		err = errors.New("the value is missing, and the table's column is NOT NULL")
 	}
 	if err != nil {
-		return v, c.errorAt(record.Position, err)
+		return v, c.errorAt(record.PositionOf(c.index), err)
 	}
 	return v, nil
 }
@@ -55,7 +56,7 @@ func (l *loader) gather(t *target, record source.Record) (types.Value, *column, 
 	if missing != nil {
 		return types.Null, missing, fmt.Errorf("the value is missing, and %s needs all of its parts or none", t.name)
 	}
-	v, err := l.listValue(numbers, t.sqlType)
+	v, err := l.listValue(spelling.NumberList{Numbers: numbers}, t.sqlType)
 	return v, t.columns[0], err
 }
 
@@ -67,8 +68,8 @@ func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value,
 		return types.Null, nil
 	}
 	if holdsLists(t) {
-		if numbers, ok := f.List(); ok {
-			return l.listValue(numbers, t)
+		if list, ok := f.List(); ok {
+			return l.listValue(list, t)
 		}
 	}
 	text := f.String()
@@ -76,9 +77,11 @@ func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value,
 	case strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text):
 		return types.Null, errors.New("the text holds a zero byte or is not UTF-8, so it cannot be stored")
 	case c.Type == t.Name: // the file declares this type, so the text is canonical
+	case t.Category == types.CategoryNumeric && c.inDegrees:
+		return t.Parse(strconv.FormatFloat(spelling.Degrees(strings.TrimSpace(text)).Degrees, 'f', -1, 64), l.env)
 	case t.Category == types.CategoryNumeric:
 		return l.numberValue(c, f, t)
-	case isDateOrTimestamp(t) && !strings.HasSuffix(strings.ToLower(text), "infinity"):
+	case isDateOrTimestamp(t) && !isInfiniteTime(strings.TrimSpace(text)):
 		return l.timeValue(spelling.Times(strings.TrimSpace(text))[c.dateOrder], text, t)
 	case (t == types.JSON || t == types.JSONB) && f.Kind == source.String:
 		text = source.QuoteJSON(text)
@@ -110,20 +113,24 @@ func holdsLists(t *types.Type) bool {
 	return t == types.Vector || t == types.Cube || t == types.Point || t.Elem != nil && t.Elem.Category == types.CategoryNumeric
 }
 
-func (l *loader) listValue(numbers []float64, t *types.Type) (types.Value, error) {
-	if t == types.Vector {
-		vector := types.MakeVector(len(numbers))
-		for _, n := range numbers {
-			vector = vector.Append(float32(n))
-		}
-		return types.NewVector(vector)
+func (l *loader) listValue(list spelling.NumberList, t *types.Type) (types.Value, error) {
+	switch {
+	case t.Category == types.CategoryArray:
+		return t.Parse(list.Format("{}"), l.env)
+	case len(list.Nulls) > 0:
+		return types.Null, fmt.Errorf("element %d of the list is missing, which a %s cannot hold: load it as a float8[]", list.Nulls[0]+1, t.Name)
+	case t != types.Vector:
+		return t.Parse(list.Format("()"), l.env)
 	}
-	brackets := "()"
-	if t.Category == types.CategoryArray {
-		brackets = "{}"
+	vector := types.MakeVector(len(list.Numbers))
+	for _, n := range list.Numbers {
+		vector = vector.Append(float32(n))
 	}
-	list := source.Field{Kind: source.Floats, Floats: numbers}.String()
-	return t.Parse(brackets[:1]+list[1:len(list)-1]+brackets[1:], l.env)
+	return types.NewVector(vector)
+}
+
+func isInfiniteTime(text string) bool {
+	return strings.EqualFold(strings.TrimLeft(text, "+-"), "infinity")
 }
 
 // SQL's input reads these without a guess, whatever zone is named after the second.

@@ -48,7 +48,7 @@ func TestJSON(t *testing.T) {
 		"a comma too many":   {content: "[{\"a\":1},\n]", failure: []string{"line 2, column 1", "comma after the last"}},
 		"escapes":            {content: `{"a":"\ud83d\ude00\n\/"}`, columns: "a text", rows: []string{"😀\n/"}},
 		"cut off":            {content: "[{\"a\":1},\n{\"a\":2}", failure: []string{"line 2", "cut off"}},
-		"no objects":         {content: "[[1,2]]", failure: []string{"line 1", "must be a JSON object"}},
+		"no objects":         {content: "[1,2]", failure: []string{"line 1", "must be a JSON object"}},
 		"a key twice":        {content: `{"a":1,"A":2}`, failure: []string{"two keys for column a"}},
 		"two arrays":         {content: `{"a":[{"x":1}],"b":[{"x":2}]}`, failure: []string{`["a" "b"]`, "--format jsonl"}},
 		"a bad value":        {content: "{\"a\":1}\n\n{\"a\":\"x\"}", table: "a int", failure: []string{"line 3, column 1 (a)"}},
@@ -133,7 +133,7 @@ func TestParquet(t *testing.T) {
 		"dates as declared": {content: dates, columns: "text text, day date", rows: []string{"03/04/2026|10183-09-21"}},
 		"text into a date":  {content: dates, table: "text date, day date", failure: []string{"row 1, column 1 (text)", "--date-order"}},
 		"cut off":           {content: file[:len(file)-20], failure: []string{"not a whole Parquet file"}},
-		"lists in lists":    {content: nested, failure: []string{"--ignore grid"}},
+		"lists in lists":    {content: nested, columns: "id bigint, grid jsonb", rows: []string{"1|[[1]]"}},
 		"--ignore":          {content: nested, options: load.Options{Ignore: []string{"grid"}}, columns: "id bigint", rows: []string{"1"}},
 		"a bad value":       {content: parquetOf(t, []deep{{ID: 1}, {ID: 1 << 40}}), table: "id int", options: load.Options{Ignore: []string{"grid"}}, failure: []string{"row 2, column 1 (id)"}},
 	})

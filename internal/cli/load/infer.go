@@ -17,14 +17,27 @@ var (
 	postalHeading = regexp.MustCompile(`(^|_)(zip|(zip|post|postal)_?code|plz)$`)
 	dateHeading   = regexp.MustCompile(`(^|_)(date|day|time|datetime|timestamp|at|on)(_|$)`)
 	dayNumber     = regexp.MustCompile(`^[2-5]\d{4}([.,]\d+)?$`) // 1954 to 2064
+	epochMillis   = regexp.MustCompile(`^1\d{12}$`)              // 2001 to 2033, as pandas writes times into JSON
 )
 
 // inferType returns the narrowest SQL type that holds all of a column's values.
 func (l *loader) inferType(c *column) (string, error) {
 	notNumber, notTime := decimalMarks.counterexample(c, l.DecimalMark), dateOrders.counterexample(c, l.DateOrder)
+	if c.Type != "" {
+		return c.Type, nil
+	}
+	if err := l.chooseDegrees(c); err != nil {
+		return "", err
+	}
 	switch {
-	case c.Type != "" || c.values == 0:
-		return cmp.Or(c.Type, "text"), nil
+	case c.IsList && c.lists.count == c.values && c.lists.numbers == 0:
+		return "float8[]", nil
+	case c.PartOf != "" && c.numbers.parsed == c.values: // the next file's coordinates may not be whole
+		return "float8", nil
+	case c.values == 0:
+		return "text", nil
+	case c.inDegrees:
+		return "float8", nil
 	case c.lists.count == c.values && c.lists.numbers == 0:
 		return "jsonb", nil
 	case c.lists.count == c.values && c.lists.notVector.exists():
@@ -39,19 +52,43 @@ func (l *loader) inferType(c *column) (string, error) {
 	case postalHeading.MatchString(c.Name): // the next file may have leading zeros
 	case c.code.exists() || c.accountingCount == c.values: // (415) is an area code
 	case c.numbers.parsed == c.values && !notNumber.exists():
-		if dateHeading.MatchString(c.Name) && dayNumber.MatchString(c.first.text) {
-			l.note(c, "keeps numbers such as %v, which may be a spreadsheet's dates: they count days from 1899-12-30", c.first)
+		if l.keepsSpelling(c) {
+			break
 		}
+		l.noteNumberedDates(c)
 		err := l.chooseDecimalMark(c)
 		return c.ranges[c.decimalMark].sqlType(), err
 	case c.times.parsed == c.values && !notTime.exists():
 		return c.timeType(), nil
-	case c.numbers.parsed >= c.numbers.failed && notNumber.exists():
-		l.note(c, "is text, as %v is not a number like the others; --null, --type or --ignore-line changes that", notNumber)
-	case c.times.parsed >= c.times.failed && notTime.exists():
-		l.note(c, "is text, as %v is not a date like the others; --null, --type or --ignore-line changes that", notTime)
+	default:
+		l.noteStrayValue(c, notNumber, notTime)
 	}
 	return "text", nil
+}
+
+// noteStrayValue names a value that keeps a column of mostly numbers or dates from being one.
+func (l *loader) noteStrayValue(c *column, notNumber, notTime example) {
+	const format = "is text, as %v is not %s like the others; --null, --type or --ignore-line changes that"
+	switch numbers := c.numbers.parsed + c.otherUnits; {
+	case c.times.parsed >= max(c.times.failed, numbers) && c.times.parsed > 0 && notTime.exists():
+		l.note(c, format, notTime, "a date")
+	case 2*c.angles.count >= c.values && c.angles.first.exists() && c.angles.failure.exists():
+		l.note(c, format, c.angles.failure, "in degrees")
+	case c.otherUnits > c.numbers.parsed && c.otherUnits == c.numbers.failed:
+		l.note(c, format, c.firstNumber, "a number")
+	case c.numbers.parsed >= c.numbers.failed && notNumber.exists():
+		l.note(c, format, notNumber, "a number")
+	}
+}
+
+func (l *loader) noteNumberedDates(c *column) {
+	switch {
+	case !dateHeading.MatchString(c.Name):
+	case dayNumber.MatchString(c.first.text):
+		l.note(c, "keeps numbers such as %v, which may be a spreadsheet's dates: they count days from 1899-12-30", c.first)
+	case epochMillis.MatchString(c.first.text):
+		l.note(c, "keeps numbers such as %v, which may count milliseconds from 1970: to_timestamp(%s / 1000.0) converts them", c.first, types.QuoteIdent(c.Name))
+	}
 }
 
 func (c *column) timeType() string {
@@ -85,6 +122,13 @@ func (l *loader) prepareConversion(c *column, t *types.Type) error {
 	l.noteNulls(c, t)
 	switch {
 	case t.Category == types.CategoryNumeric:
+		if err := l.chooseDegrees(c); err != nil {
+			return err
+		}
+		if c.inDegrees {
+			l.note(c, "has angles such as %v, which became decimal degrees, negative in the south and the west", c.angles.first)
+			return nil
+		}
 		err := l.chooseDecimalMark(c)
 		l.noteNumbers(c)
 		return err

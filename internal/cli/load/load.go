@@ -29,6 +29,7 @@ type Options struct {
 
 	DecimalMark string         // point or comma; anything else leaves it open
 	DateOrder   string         // dmy, mdy or ymd; anything else leaves it open
+	Hemispheres string         // yes if N, S, E and W beside a number are hemispheres, no if units; anything else leaves it open
 	Zone        *time.Location // of times without an offset; nil is UTC, with a note
 	Null        []string       // the texts that mean NULL; nil selects the defaults
 
@@ -76,7 +77,7 @@ func (l *loader) analyze(ctx context.Context) error {
 	var last example
 	err := l.pass(ctx, "reading", func(record source.Record) error {
 		for _, c := range l.columns {
-			c.observe(record.Field(c.index), record.Position, l.nulls)
+			c.observe(record.Field(c.index), record.PositionOf(c.index), l.nulls)
 		}
 		last = example{totalsLabel(record, len(l.columns)), record.Position}
 		return nil
@@ -138,6 +139,9 @@ func (l *loader) pass(ctx context.Context, stage string, visit func(source.Recor
 			l.columns = append(l.columns, &column{Column: found[len(l.columns)], index: len(l.columns), nulls: map[string]int64{}})
 		}
 		if errors.Is(err, io.EOF) {
+			for i, found := range reader.Columns() {
+				l.columns[i].Column = found // a later record may have renamed it
+			}
 			return ctx.Err()
 		}
 		if err == nil && record.Position != l.totals {

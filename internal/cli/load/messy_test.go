@@ -189,6 +189,7 @@ func TestAmbiguityNamesTheFlagThatSettlesIt(t *testing.T) {
 		"--header yes":       {content: years, file: source.Options{Header: source.HasHeader}, columns: `name text, "2025" bigint, "2026" bigint`, rows: []string{"Ann|1|2"}},
 		"--header no":        {content: years, file: source.Options{Header: source.NoHeader}, columns: "c1 text, c2 bigint, c3 bigint", rows: []string{"Ann|1|2", "name|2025|2026"}},
 		"two headers":        {content: twoHeads, failure: []string{"lines 1 and 2", "--ignore-line 2"}},
+		"a lone unit":        {content: "x,y\n-,km\n1,2\n3,4\n", failure: []string{"lines 1 and 2", "--ignore-line 2"}},
 		"a code page":        {content: russian, failure: []string{"line 2", "--encoding"}},
 		"--encoding":         {content: russian, file: source.Options{Encoding: "windows-1251"}, columns: "name text", rows: []string{"Москва"}},
 		"Shift JIS":          {content: encode(t, japanese.ShiftJIS, "name\n東京都\n"), failure: []string{"line 2", "--encoding"}},

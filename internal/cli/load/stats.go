@@ -54,16 +54,20 @@ type listStats struct {
 }
 
 func (s *listStats) observe(f source.Field, position source.Position) {
-	numbers, ok := f.List()
+	list, ok := f.List()
+	numbers := list.Numbers
 	if !ok {
 		return
 	}
 	if s.count++; s.count == 1 {
 		s.dims = len(numbers)
 	}
-	s.numbers += int64(len(numbers))
+	s.numbers += int64(len(numbers) - len(list.Nulls))
 	if len(numbers) != s.dims || s.dims == 0 {
 		s.notVector.keepFirst(example{fmt.Sprintf("a length of %d", len(numbers)), position})
+	}
+	if len(list.Nulls) > 0 {
+		s.notVector.keepFirst(example{"null", position})
 	}
 	for _, n := range numbers {
 		narrow := float64(float32(n))

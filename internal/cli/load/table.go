@@ -78,15 +78,23 @@ func (l *loader) describeTable(ctx context.Context) ([]tableColumn, error) {
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[tableColumn])
 }
 
-// bind matches columns by name. Those of a new table, and all those of a file
-// without a header, match by position.
+func findColumn(columns []tableColumn, name string) int {
+	if i := slices.IndexFunc(columns, func(c tableColumn) bool { return c.Name == types.Clip(name, types.MaxNameBytes) }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(columns, func(c tableColumn) bool { return spelling.Name(c.Name) == name })
+}
+
+// bind matches columns by name. Those of a new table, and all those of a file without
+// a header, match by position. A comment that names none of the table's columns is no header.
 func (l *loader) bind(columns []tableColumn, created bool) error {
-	headerless := !slices.ContainsFunc(l.targets, func(t *target) bool { return t.gathered || !t.columns[0].Unnamed })
+	headerless := !slices.ContainsFunc(l.targets, func(t *target) bool {
+		c := t.columns[0]
+		return t.gathered || !c.Unnamed && (!c.Guessed || findColumn(columns, t.name) >= 0)
+	})
 	for i, t := range l.targets {
 		if !created && (!headerless || len(columns) != len(l.targets)) {
-			if i = slices.IndexFunc(columns, func(c tableColumn) bool { return c.Name == types.Clip(t.name, types.MaxNameBytes) }); i < 0 {
-				i = slices.IndexFunc(columns, func(c tableColumn) bool { return spelling.Name(c.Name) == t.name })
-			}
+			i = findColumn(columns, t.name)
 		}
 		if i < 0 {
 			return fmt.Errorf("the table has no column %s, only %s: leave it out with --ignore, or add it to the table",

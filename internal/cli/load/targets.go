@@ -45,7 +45,7 @@ func (l *loader) pick(flag string, selectors []string) (picked []*column, err er
 			picked = append(picked, l.columns[first:last+1]...)
 		} else {
 			for _, c := range l.columns {
-				if matches, _ := path.Match(spelling.Name(selector), c.Name); matches {
+				if matches, _ := path.Match(spelling.Name(selector), c.Name); matches || c.PartOf != "" && c.PartOf == spelling.Name(selector) {
 					picked = append(picked, c)
 				}
 			}

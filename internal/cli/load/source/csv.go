@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -12,6 +13,8 @@ type csvReader struct {
 	scanner rowScanner
 	needed  int // cells that a row must have
 	fields  []Field
+
+	notedQuotes bool
 }
 
 func (f *File) readCSV() (Reader, error) {
@@ -20,36 +23,61 @@ func (f *File) readCSV() (Reader, error) {
 		return nil, fmt.Errorf("line %d has %d columns, and the most is %d", r.skipLines+1, r.width, maxColumns)
 	}
 	headings := make([]string, r.width)
+	copy(headings, r.names)
 	if r.header != nil {
-		if _, err := r.scanner.next(); err != nil {
+		r.needed = len(trimTrailingEmpty(r.header))
+		row, err := r.scanner.next()
+		if err == nil {
+			err = r.checkQuotes(row)
+		}
+		if err != nil {
 			return nil, err
 		}
-		headings, r.needed = r.header, len(trimTrailingEmpty(r.header))
 	}
 	for _, heading := range headings {
-		r.add(heading, Column{})
+		r.add(heading, Column{Guessed: r.names != nil && r.header == nil})
 	}
 	return r, nil
 }
 
-func (r *csvReader) Next() (Record, error) {
-	row, err := r.scanner.next()
-	// Joining files, or printing pages, repeats the header.
-	for err == nil && r.width > 1 && slices.Equal(row.cells, r.header) {
-		r.file.note("left out the lines that repeat the header")
-		row, err = r.scanner.next()
+// nextRow skips the lines within a table that are no rows.
+func (r *csvReader) nextRow() (textRow, error) {
+	for {
+		switch row, err := r.scanner.next(); {
+		case err != nil:
+			return row, err
+		case r.width > 1 && slices.Equal(row.cells, r.header): // as joining files, or printing pages, leaves it
+			r.file.note("left out the lines that repeat the header")
+		case r.delimiter == ' ' && r.width > 1 && isComment(row):
+			r.file.note("left out the comments between the rows")
+		default:
+			return row, nil
+		}
 	}
+}
+
+func (r *csvReader) checkWidth(row textRow) (err error) {
+	if got := len(row.cells); got < r.needed {
+		err = fmt.Errorf("line %d, column %d (%s): the row ends after %d of %d columns: fix it, or give --ignore-line %[1]d",
+			row.line, got+1, r.list[got].Name, got, r.needed)
+	} else if got := len(trimTrailingEmpty(row.cells)); got > r.width {
+		err = fmt.Errorf("line %d, column %d: the row has %d columns, but line %d has %d: "+
+			"quote a cell that holds %q, or give --delimiter, or --skip for lines above the header",
+			row.line, r.width+1, got, r.skipLines+1, r.width, string(r.delimiter))
+	}
+	if err != nil && row.lastLine > row.line {
+		return fmt.Errorf("%w; as quotes join it with the lines up to %d, %s", err, row.lastLine, quoteAdvice)
+	}
+	return err
+}
+
+func (r *csvReader) Next() (Record, error) {
+	row, err := r.nextRow()
 	if err != nil {
 		return Record{}, err
 	}
-	if got := len(row.cells); got < r.needed {
-		return Record{}, fmt.Errorf("line %d, column %d (%s): the row ends after %d of %d columns: mend it, or give --ignore-line %[1]d",
-			row.line, got+1, r.list[got].Name, got, r.needed)
-	}
-	if got := len(trimTrailingEmpty(row.cells)); got > r.width {
-		return Record{}, fmt.Errorf("line %d, column %d: the row has %d columns, but line %d has %d: "+
-			"quote a cell that holds %q, or give --delimiter, or --skip for lines above the header",
-			row.line, r.width+1, got, r.skipLines+1, r.width, string(r.delimiter))
+	if err := cmp.Or(r.checkWidth(row), r.checkQuotes(row)); err != nil {
+		return Record{}, err
 	}
 	r.fields = r.fields[:0]
 	for _, cell := range row.cells {

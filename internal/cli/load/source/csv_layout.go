@@ -8,31 +8,21 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"pgmosaic/internal/cli/load/spelling"
 )
-
-// sampleRows is how many rows decide the layout.
-const sampleRows = 100
 
 // csvLayout is how a table of text is arranged.
 type csvLayout struct {
 	delimiter byte
 	skipLines int64    // lines before the header or, without one, before the first row
-	header    []string // nil if there is none
+	header    []string // the cells of the header; nil if there is none
+	names     []string // of the columns, from the header or a comment
 	width     int
 }
 
-// sample is the first rows of a file, as one delimiter splits them.
-type sample struct {
-	delimiter byte
-	rows      []textRow
-	err       error // what cut the sample short
-	width     int   // the commonest number of cells above one; else one
-	votes     int   // rows of that width
-}
-
-func (f *File) findLayout() error {
+func (f *File) findLayout() (err error) {
 	skip, delimiter := *cmp.Or(f.options.Skip, new(int64)), f.options.Delimiter
 	if delimiter == 0 && f.options.Format == TSV {
 		delimiter = '\t'
@@ -44,7 +34,12 @@ func (f *File) findLayout() error {
 			delimiter = hint[0]
 		}
 	}
-	s := f.sniffDelimiter(delimiter, skip)
+	var s sample
+	if delimiter != 0 {
+		s = f.readSample(delimiter, skip)
+	} else if s, err = f.sniffDelimiter(skip); err != nil {
+		return err
+	}
 	if len(s.rows) == 0 {
 		if errors.Is(s.err, io.EOF) {
 			return errors.New("the file has no rows")
@@ -55,71 +50,67 @@ func (f *File) findLayout() error {
 	first := 0
 	if f.options.Skip == nil {
 		first = s.firstRow(f.options.Header)
+	} else if s.delimiter == ' ' {
+		first = len(s.rows) - len(s.body)
 	}
-	top := s.rows[first]
-	if first > 0 {
-		f.note("skipped what stands above line %d, starting with %.40q; --skip says how many lines to skip", top.line, s.rows[0].cells[0])
+	return f.findHeader(s, first)
+}
+
+// findHeader decides whether s.rows[first] names the columns, or is data.
+func (f *File) findHeader(s sample, first int) error {
+	above, top, below := s.rows[:first], s.rows[first], s.rows[first+1:]
+	f.layout = csvLayout{delimiter: s.delimiter, skipLines: top.line - 1, width: len(top.cells)}
+	data, header := countData(top.cells), f.options.Header
+	isRow := data > 0 && !slices.ContainsFunc(top.cells, func(cell string) bool { return isWord(cell) && !isData(cell) }) && !isRangeIndex(top.cells)
+	if header == AnyHeader && isRow && first > 0 {
+		if f.layout.names = namesInComment(above[first-1], s.delimiter, len(top.cells)); f.layout.names != nil {
+			above = above[:first-1]
+		}
 	}
-	f.layout = csvLayout{delimiter: s.delimiter, skipLines: top.line - 1, header: top.cells, width: len(top.cells)}
-	switch data := countData(top.cells); {
-	case f.options.Header == NoHeader:
-		f.layout.header = nil
-	case f.options.Header == HasHeader:
-	case data == 0 && isSecondHeader(s.rows[first+1:]):
-		next := s.rows[first+1].line
-		return fmt.Errorf("lines %d and %d both look like headers: give --ignore-line %[1]d or --ignore-line %[2]d for the one "+
-			"that does not name the columns, or --header yes if line %[2]d is data", top.line, next)
-	case data == 0:
-	case data == countNonEmpty(top.cells) && !isRangeIndex(top.cells):
-		f.layout.header = nil
+	if len(above) > 0 {
+		f.note("skipped what stands above line %d, starting with %.40q; --skip says how many lines to skip", s.rows[len(above)].line, above[0].cells[0])
+	}
+	switch {
+	case header == NoHeader:
+	case f.layout.names != nil:
+		f.note("took the names of the columns from the comment on line %d; --header no calls them c1, c2 and so on", s.rows[first-1].line)
+	case header == AnyHeader && isRow:
 		f.note("line %d holds no names, so the columns are c1, c2 and so on; --header yes takes it for the header", top.line)
-	default:
+	case header == AnyHeader && (data > 0 || slices.ContainsFunc(top.cells, isSpacedNumbers) || len(below) > 0 && sharesUnit(top, below[0])):
 		return fmt.Errorf("line %d could be the header or the first row, as it holds numbers or dates: give --header yes or --header no, or --skip for lines above the header", top.line)
+	case header == AnyHeader && isSecondHeader(below):
+		return fmt.Errorf("lines %d and %d both look like headers: give --ignore-line %[1]d or --ignore-line %[2]d for the one "+
+			"that does not name the columns, or --header yes if line %[2]d is data", top.line, below[0].line)
+	default:
+		f.layout.header, f.layout.names = top.cells, slices.Clone(top.cells)
+		// NumPy writes a header as "# x,y". "# of items" is a heading as it stands.
+		if name, ok := strings.CutPrefix(top.cells[0], "# "); ok && !strings.Contains(name, " ") && s.isMatrix() {
+			f.layout.names[0] = name
+		}
 	}
 	return nil
 }
 
-func (f *File) readSample(delimiter byte, skip int64) sample {
-	s := sample{delimiter: delimiter, width: 1}
-	scanner := f.scanRows(delimiter, skip)
-	votes := map[int]int{}
-	for len(s.rows) < sampleRows {
-		var r textRow
-		if r, s.err = scanner.next(); s.err != nil {
-			break
-		}
-		r.cells = slices.Clone(r.cells)
-		s.rows = append(s.rows, r)
-		if width := len(r.cells); width > 1 {
-			if votes[width]++; votes[width] >= s.votes {
-				s.width, s.votes = width, votes[width]
-			}
-		}
+// namesInComment returns the words of a comment such as "# x y", if there is one for each column.
+func namesInComment(r textRow, delimiter byte, width int) []string {
+	if !isComment(r) {
+		return nil
 	}
-	return s
+	names := strings.FieldsFunc(strings.TrimLeft(r.cells[0], "#%"), func(c rune) bool { return unicode.IsSpace(c) || c == ',' || c == rune(delimiter) })
+	if len(names) != width || countData(names) > 0 {
+		return nil
+	}
+	return names
 }
 
-// sniffDelimiter picks the delimiter that gives the most rows the same width. A comma
-// loses a tie, as it also stands in numbers and in prose.
-func (f *File) sniffDelimiter(delimiter byte, skip int64) sample {
-	if delimiter != 0 {
-		return f.readSample(delimiter, skip)
-	}
-	var best sample
-	for _, candidate := range []byte("\t;|,") {
-		s := f.readSample(candidate, skip)
-		if s.votes > best.votes && (2*s.votes > len(s.rows) || len(s.rows[0].cells) > 1 || s.votes > 1 && len(s.rows[len(s.rows)-1].cells) == s.width) {
-			best = s
+// sharesUnit reports whether two rows have, in one column, numbers of the same unit.
+func sharesUnit(a, b textRow) bool {
+	for i := range min(len(a.cells), len(b.cells)) {
+		if unit := number(a.cells[i]).Unit; unit != "" && unit == number(b.cells[i]).Unit {
+			return true
 		}
 	}
-	if best.votes > 0 {
-		return best
-	}
-	// A matrix of numbers, as NumPy and MATLAB save one.
-	if s := f.readSample(' ', skip); s.votes > 0 && s.votes == len(s.rows) && countData(s.rows[s.votes-1].cells) == s.width {
-		return s
-	}
-	return f.readSample(0, skip)
+	return false
 }
 
 // firstRow finds the header, or else the first row of data, below any title and comments.
@@ -134,30 +125,40 @@ func (s sample) firstRow(header Header) int {
 		isTitle := countNonEmpty(r.cells) == 1 && r.cells[0] != "" && used > 1
 		return len(r.cells) >= used && 2*countNonEmpty(r.cells) >= used && !isTitle && !isComment(r)
 	})
-	if first <= 0 {
-		return 0
+	if first <= 0 || isComment(s.rows[first-1]) {
+		return max(first, 0)
 	}
-	// The row above may be a header of the wrong width, which must be reported
-	// and not skipped. So there has to be some sign that it is not.
-	above, top := s.rows[first-1], s.rows[first]
+
+	// The rows above may be a header and data of another width, which must be reported
+	// and not skipped. So there has to be some sign that they are a title.
+	topIsData, start := countData(s.rows[first].cells) > 0, first
+	for ; start > 0; start-- {
+		r := s.rows[start-1]
+		if isComment(r) || countNonEmpty(r.cells) == 1 && countData(r.cells) == 0 || !topIsData && r.lastLine+1 != s.rows[start].line {
+			break
+		}
+	}
+	block := s.rows[start:first]
 	typedBelow := slices.ContainsFunc(s.rows[first+1:], func(r textRow) bool { return countData(r.cells) > 0 })
-	switch data := countData(top.cells); {
-	case isComment(above) || header == NoHeader:
-	case data > 0 && header != HasHeader, data == 0 && !typedBelow && countNonEmpty(above.cells) > 1 && above.line+1 == top.line:
+	switch {
+	case topIsData && start == first && header == AnyHeader:
 		return first - 1
-	case data > 0 && countNonEmpty(above.cells) > 1:
-		return first - 1
+	case topIsData || !typedBelow || header == NoHeader:
+		return start
+	case len(block) > 1 && countData(block[0].cells) == 0 && countData(block[1].cells) > 0 && len(block[0].cells) == len(block[1].cells):
+		return start
 	}
 	return first
 }
 
 // isSecondHeader reports whether rows[0] looks like a second header, such as a row of
-// units: it has no number or date, and has words above several all-numeric columns.
+// units: it has no number or date, and has words above several all-numeric
+// columns, or above one and nothing else.
 func isSecondHeader(rows []textRow) bool {
 	if len(rows) < 3 || countData(rows[0].cells) > 0 {
 		return false
 	}
-	headed := 0
+	headed, allWords := 0, 0
 	for i, cell := range rows[0].cells {
 		data, words := 0, 0
 		for _, r := range rows[1:] {
@@ -167,11 +168,14 @@ func isSecondHeader(rows []textRow) bool {
 				words++
 			}
 		}
+		if isWord(cell) {
+			allWords++
+		}
 		if isWord(cell) && data > 0 && words == 0 {
 			headed++
 		}
 	}
-	return headed > 1
+	return headed > 1 || headed == 1 && len(rows[0].cells) > 1 && allWords == 1
 }
 
 func isWord(cell string) bool {
@@ -179,10 +183,13 @@ func isWord(cell string) bool {
 	return !missing
 }
 
-// isComment requires a space after the #, as "#" and "#id" are column headings.
-func isComment(r textRow) bool {
-	return strings.HasPrefix(r.cells[0], "# ") && countNonEmpty(r.cells) == 1
+// startsComment requires a space or a second sign after the first, as "#id" is a heading.
+func startsComment(cell string) bool {
+	return cell != "" && (cell[0] == '#' || cell[0] == '%') && (len(cell) == 1 || cell[1] == ' ' || cell[1] == cell[0])
 }
+
+// isComment is false of a row with further cells, as "#" can head a column.
+func isComment(r textRow) bool { return startsComment(r.cells[0]) && countNonEmpty(r.cells) == 1 }
 
 func trimTrailingEmpty(cells []string) []string {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
@@ -200,12 +207,17 @@ func countNonEmpty(cells []string) (n int) {
 	return n
 }
 
-// isData is true of a number, a date and a list. "10 km" may well be a heading.
+// isData is true of a number, a coordinate, a date and a list. "10 km" may well be a heading.
 func isData(cell string) bool {
-	readings := spelling.Numbers(cell)
-	number := cmp.Or(readings[:]...)
+	n := number(cell)
 	_, isList := spelling.List(cell)
-	return number.Text != "" && number.Unit == "" || isList || spelling.Times(cell) != [3]spelling.Time{}
+	angle := spelling.Degrees(cell)
+	isCoordinate := angle.Certain || angle.Hemisphere != 0 && strings.Contains(cell, ".")
+	return n.Text != "" && n.Unit == "" || isList || isCoordinate || spelling.Times(cell) != [3]spelling.Time{}
+}
+
+func isSpacedNumbers(cell string) bool {
+	return strings.Contains(cell, ".") && !slices.ContainsFunc(strings.Fields(cell), func(item string) bool { return !isFloat(item) })
 }
 
 func countData(cells []string) (n int) {

@@ -19,7 +19,8 @@ const maxRowSize = 64 << 20
 // while it still refuses a quote that is never closed.
 type rowScanner struct {
 	text      *bufio.Reader
-	delimiter byte    // a space stands for any run of spaces; zero for none at all
+	delimiter byte // a space stands for any run of spaces and tabs
+	quoting   bool
 	ignored   []int64 // lines
 	linesRead int64   // whole ones
 	size      int     // of the row so far
@@ -30,15 +31,15 @@ type rowScanner struct {
 }
 
 func (f *File) scanRows(delimiter byte, skip int64) rowScanner {
-	s := rowScanner{text: f.text(), delimiter: delimiter, ignored: f.options.IgnoreLines}
+	s := rowScanner{text: f.text(), delimiter: delimiter, quoting: f.options.Quote != NoQuote, ignored: f.options.IgnoreLines}
 	s.skipLines(skip)
 	return s
 }
 
 // textRow is a row that is not blank.
 type textRow struct {
-	line  int64
-	cells []string
+	line, lastLine int64
+	cells          []string
 }
 
 const endOfText = -1
@@ -86,7 +87,10 @@ func (s *rowScanner) next() (textRow, error) {
 		r, blank := textRow{line: s.linesRead + 1, cells: s.cells[:0]}, true
 		s.size = 0
 		for more := true; more; {
-			cell, end, err := s.scanCell()
+			cell, end, err := s.scanCell(len(r.cells) == 0)
+			if r.lastLine = s.linesRead; end != '\n' {
+				r.lastLine++
+			}
 			if err == nil && !errors.Is(s.err, io.EOF) {
 				err = s.err
 			}
@@ -105,17 +109,25 @@ func (s *rowScanner) next() (textRow, error) {
 }
 
 func (s *rowScanner) endsCell(c int) bool {
-	return c == '\n' || c == endOfText || c == int(s.delimiter) && c != 0
+	return c == '\n' || c == endOfText || c == int(s.delimiter) || c == '\t' && s.delimiter == ' '
 }
 
-// scanCell also returns what ended the cell.
-func (s *rowScanner) scanCell() (cell string, end int, err error) {
+// scanCell also returns what ended the cell. Among spaces, a comment is one cell.
+func (s *rowScanner) scanCell(first bool) (cell string, end int, err error) {
 	c := s.read()
-	for c == ' ' {
+	for c == ' ' || c == '\t' && s.delimiter == ' ' {
 		c = s.read()
 	}
 	s.cell = s.cell[:0]
-	if c == '"' {
+	if first && s.delimiter == ' ' && (c == '#' || c == '%') {
+		if ahead, _ := s.text.Peek(1); startsComment(strings.TrimSpace(string(rune(c)) + string(ahead))) {
+			for ; c != '\n' && c != endOfText; c = s.read() {
+				s.cell = append(s.cell, byte(c))
+			}
+			return string(bytes.TrimFunc(s.cell, isPadding)), c, nil
+		}
+	}
+	if c == '"' && s.quoting {
 		if c, err = s.scanQuoted(); err != nil {
 			return "", c, err
 		}
@@ -130,12 +142,15 @@ func (s *rowScanner) scanCell() (cell string, end int, err error) {
 			// Many programs write tabs and never quote: "Big" Apple.
 			return `"` + string(s.cell[:quoted]) + `"` + strings.TrimRightFunc(string(s.cell[quoted:]), isPadding), c, nil
 		}
-		return "", c, errors.New(`text follows the closing quote: within quotes, a quote must be doubled ("")`)
+		return "", c, errors.New(`text follows the closing quote: within quotes, a quote must be doubled (""); ` + quoteAdvice)
 	}
 	for ; !s.endsCell(c); c = s.read() {
 		s.cell = append(s.cell, byte(c))
 	}
-	return unwrapFormula(string(bytes.TrimFunc(s.cell, isPadding))), c, nil
+	if cell = string(bytes.TrimFunc(s.cell, isPadding)); s.quoting {
+		cell = unwrapFormula(cell)
+	}
+	return cell, c, nil
 }
 
 // scanQuoted reads up to the closing quote, and returns what follows it.
@@ -149,7 +164,7 @@ func (s *rowScanner) scanQuoted() (following int, err error) {
 		s.cell = append(s.cell, byte(c))
 	}
 	if errors.Is(s.err, io.EOF) {
-		return endOfText, errors.New("the quote that opens this cell is never closed")
+		return endOfText, errors.New("the quote that opens this cell is never closed: " + quoteAdvice)
 	}
 	return endOfText, s.err
 }

@@ -58,7 +58,7 @@ func (f *File) findEncoding(head []byte) (err error) {
 	if f.encoding != nil && f.encoding != unicode.UTF8 {
 		s, err := scanEncoding(f.text())
 		if err == nil && s.replacedLine > 0 {
-			return fmt.Errorf("line %d is not valid %v: mend it, or give the right --encoding", s.replacedLine, f.encoding)
+			return fmt.Errorf("line %d is not valid %v: fix it, or give the right --encoding", s.replacedLine, f.encoding)
 		}
 		return err
 	}
@@ -87,7 +87,7 @@ func (f *File) checkUTF8() error {
 	case s.invalidLine == 0:
 		f.encoding = unicode.UTF8
 	case f.encoding != nil || s.multibyte*10 > s.invalid:
-		return fmt.Errorf("line %d is not valid UTF-8: mend it, or give the right --encoding", s.invalidLine)
+		return fmt.Errorf("line %d is not valid UTF-8: fix it, or give the right --encoding", s.invalidLine)
 	case s.longestRun > longestWesternRun || s.outside1252:
 		return fmt.Errorf("line %d is neither UTF-8 nor, by its looks, Windows-1252: name the code page, as in --encoding windows-1251", s.invalidLine)
 	default:
@@ -108,7 +108,7 @@ type encodingStats struct {
 }
 
 func scanEncoding(text *bufio.Reader) (s encodingStats, err error) {
-	line, run := int64(1), 0
+	line, run, afterCR := int64(1), 0, false
 	for err == nil {
 		var chunk []byte
 		if chunk, err = text.Peek(bufferSize); err != nil && !errors.Is(err, io.EOF) {
@@ -117,15 +117,16 @@ func scanEncoding(text *bufio.Reader) (s encodingStats, err error) {
 		i := 0
 		for i < len(chunk) && (err != nil || i+utf8.UTFMax <= len(chunk)) {
 			if chunk[i] < utf8.RuneSelf {
-				if chunk[i] == '\n' {
+				// CRLF that was translated twice is one line end too, as the scanner has it.
+				if endsLine(chunk[i], afterCR) && (!afterCR || !bytes.HasPrefix(chunk[i:], []byte("\r\n"))) {
 					line++
 				}
-				i, run = i+1, 0
+				i, run, afterCR = i+1, 0, chunk[i] == '\r'
 				continue
 			}
 			r, size := utf8.DecodeRune(chunk[i:])
 			s.count(r, chunk[i:i+size], line)
-			i, run = i+size, run+size
+			i, run, afterCR = i+size, run+size, false
 			s.longestRun = max(s.longestRun, run)
 		}
 		_, _ = text.Discard(i) // they are buffered

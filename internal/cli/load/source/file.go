@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,10 +29,11 @@ const (
 	Parquet   Format = "parquet"
 	NumPy     Format = "npy"
 	Fvecs     Format = "fvecs"
+	Words     Format = "words"
 )
 
 // Formats lists the formats, after AnyFormat.
-var Formats = []Format{AnyFormat, CSV, TSV, JSONFile, JSONLines, GeoJSON, Parquet, NumPy, Fvecs}
+var Formats = []Format{AnyFormat, CSV, TSV, JSONFile, JSONLines, GeoJSON, Parquet, NumPy, Fvecs, Words}
 
 // Header says whether a table of text starts with the names of its columns.
 type Header string
@@ -42,15 +44,29 @@ const (
 	NoHeader  Header = "no"
 )
 
+// Quote says whether double quotes enclose the cells of a table of text.
+type Quote string
+
+const (
+	AnyQuote    Quote = "auto"
+	DoubleQuote Quote = "double"
+	NoQuote     Quote = "none"
+)
+
+// NoDelimiter is the delimiter of a table with one column: only a line's end ends a cell.
+const NoDelimiter = '\n'
+
 // Options settle what would otherwise be worked out from the file.
 type Options struct {
 	Format    Format
 	Encoding  string // a name of the WHATWG's Encoding Standard
-	Delimiter byte
+	Delimiter byte   // a space stands for any run of spaces and tabs
+	Quote     Quote
 	Header    Header
 	Skip      *int64 // lines above the header; nil leaves it open
 
 	IgnoreLines []int64 // counted from 1
+	Orient      Orient
 }
 
 // File is a file that can be read many times.
@@ -64,7 +80,9 @@ type File struct {
 	bytesRead atomic.Int64
 	encoding  encoding.Encoding // of a text format
 	layout    csvLayout
-	member    string // of the JSON object that wraps the records, if one does
+	json      jsonLayout
+	filtered  bool // data is the output of jsonFilter
+	parquet   *parquetSchema
 }
 
 // Open prepares to read input, whose name may hint at its format. A pipe and a
@@ -74,6 +92,8 @@ func Open(ctx context.Context, input *os.File, name string, options Options) (*F
 	if err != nil {
 		return nil, err
 	}
+	options.Format, options.Header = cmp.Or(options.Format, AnyFormat), cmp.Or(options.Header, AnyHeader)
+	options.Quote, options.Orient = cmp.Or(options.Quote, AnyQuote), cmp.Or(options.Orient, AnyOrient)
 	f := &File{options: options, data: data}
 	if err := f.detect(name); err != nil {
 		return nil, errors.Join(err, f.Close())
@@ -112,7 +132,7 @@ func (f *File) detect(name string) (err error) {
 		}
 	}
 	format := &f.options.Format
-	if *format == AnyFormat || *format == "" {
+	if *format == AnyFormat {
 		*format = formatOf(name, head)
 	}
 	isBinary := *format == Parquet || *format == NumPy || *format == Fvecs
@@ -122,34 +142,63 @@ func (f *File) detect(name string) (err error) {
 		}
 	}
 	if *format == AnyFormat {
-		if *format = CSV; f.startsLikeJSON() {
-			*format = JSONFile
-		}
+		*format = f.sniffTextFormat()
 	}
-	switch o := f.options; {
-	case *format == CSV || *format == TSV:
-		return f.findLayout()
-	case o.Delimiter != 0 || o.Header == HasHeader || o.Header == NoHeader || o.Skip != nil || len(o.IgnoreLines) > 0:
-		return fmt.Errorf("--delimiter, --header, --skip and --ignore-line are for tables of text, and this is %s: leave them out, or give --format csv", *format)
-	case isBinary:
-		return nil
+	switch *format {
+	case CSV, TSV:
+		err = f.findLayout()
+	case Parquet:
+		err = f.readParquetSchema()
+	case JSONFile, JSONLines, GeoJSON:
+		err = f.findRecords()
 	}
-	return f.findRecords()
+	return cmp.Or(err, f.checkOptions())
+}
+
+func (f *File) sniffTextFormat() Format {
+	switch {
+	case !f.options.forTables() && f.options.Header == AnyHeader && f.looksLikeWords():
+		f.note("read each line as a word and its vector; --delimiter space gives each number a column")
+		return Words
+	case f.startsLikeJSON():
+		return JSONFile
+	}
+	return CSV
+}
+
+// forTables reports whether an option is given that only tables of text have.
+func (o Options) forTables() bool {
+	return o.Delimiter != 0 || o.Quote != AnyQuote || o.Skip != nil || len(o.IgnoreLines) > 0
+}
+
+// checkOptions refuses options that the format would ignore.
+func (f *File) checkOptions() error {
+	o, frame := f.options, f.json.frame
+	takesHeader := frame != nil && frame.orient == byValues
+	switch {
+	case o.Orient != AnyOrient && (frame == nil || frame.orient != o.Orient):
+		return errors.New("--orient is for JSON that is one whole object around a table, and this is not: leave it out")
+	case o.Format != CSV && o.Format != TSV && (o.forTables() || o.Header != AnyHeader && !takesHeader):
+		return fmt.Errorf("--delimiter, --quote, --header, --skip and --ignore-line are for tables of text, and this is %s: leave them out, or give --format csv", o.Format)
+	}
+	return nil
 }
 
 // formatOf maps .tsv to CSV too, as sniffing finds the delimiter more reliably than the name.
 func formatOf(name string, head []byte) Format {
 	extension := Format(strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")), "."))
 	switch {
-	case bytes.HasPrefix(head, []byte("PAR1")) && bytes.IndexByte(head, 0) >= 0:
+	case (bytes.HasPrefix(head, []byte(parquetMagic)) || bytes.HasPrefix(head, []byte(encryptedParquetMagic))) && bytes.IndexByte(head, 0) >= 0:
 		return Parquet
 	case bytes.HasPrefix(head, []byte(npyMagic)):
 		return NumPy
 	case extension == TSV:
 		return CSV
+	case extension == "vec":
+		return Words
 	case extension == "ndjson":
 		return JSONLines
-	case slices.Contains(Formats, extension):
+	case slices.Contains(Formats, extension) && extension != Words:
 		return extension
 	}
 	return AnyFormat
@@ -162,7 +211,9 @@ func (f *File) Read() (Reader, error) {
 	case CSV, TSV:
 		return f.readCSV()
 	case Parquet:
-		return f.readParquet()
+		return f.readParquet(), nil
+	case Words:
+		return f.readWords(), nil
 	case NumPy:
 		return f.readNumPy()
 	case Fvecs:

@@ -16,6 +16,7 @@ func FuzzFiles(f *testing.F) {
 		"Title\n\na;b\n1,5;\"x\"\"\"\r\n", "sep=|\na|b\n", "1 2\n3 4\n", "\xff\xfea\x00\n\x001\x00", "x,y\nkm,h\n1,2\n3,4\n",
 		`[{"a":NaN,"b":[1]}]`, `{"features":[{"type":"Feature","geometry":{"type":"Point","coordinates":[1,2]},"properties":{"a":1}}]}`,
 		"\x93NUMPY\x01\x00\x35\x00{'descr':'|u1','fortran_order':True,'shape':(2, 2), }abcd", "PAR1\x00\x00\x00\x00PAR1",
+		"# x y\n1 2\n", "1 3\nthe 0.1 0.2 0.3\n", "a\tb\n1\t\"x\n2\ty\"\n", `{"x":{"0":1,"1":2}}`, `{"columns":["x"],"index":[5],"data":[[1]]}`, `[[1],[2]]`,
 	} {
 		f.Add([]byte(seed))
 	}

@@ -43,5 +43,5 @@ func (r *fvecsReader) Next() (Record, error) {
 	for element := range slices.Chunk(r.raw, 4) {
 		r.floats = append(r.floats, float64(math.Float32frombits(binary.LittleEndian.Uint32(element))))
 	}
-	return r.record(Field{Kind: Floats, Floats: r.floats}), nil
+	return r.record(floatsField(r.floats)), nil
 }

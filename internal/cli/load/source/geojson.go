@@ -3,16 +3,12 @@ package source
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
-
-	"pgmosaic/internal/cli/load/spelling"
 )
-
-// axisNames are the columns of a GeoJSON position.
-var axisNames = []string{"lon", "lat", "ele"}
 
 func valueOf(members []member, key string) gjson.Result {
 	if i := slices.IndexFunc(members, func(m member) bool { return m.key == key }); i >= 0 {
@@ -27,33 +23,63 @@ func isFeature(members []member) bool {
 	return geometry.Exists() && (valueOf(members, "type").Str == "Feature" || geometry.Type != gjson.String && valueOf(members, "properties").IsObject())
 }
 
-// flattenFeature returns a feature's id, its point's coordinates and its
-// properties. A property that is named like one of the former gets a prefix.
-func flattenFeature(feature []member) (flat []member, err error) {
+// isBarePoint is true of a geometry that stands without a feature around it.
+func isBarePoint(members []member) bool {
+	return valueOf(members, "type").Str == "Point" && valueOf(members, "coordinates").IsArray() &&
+		!slices.ContainsFunc(members, func(m member) bool { return !slices.Contains([]string{"type", "coordinates", "bbox", "crs"}, m.key) })
+}
+
+var featureMembers = []string{"type", "id", "geometry", "properties", "bbox", "crs"}
+
+// flattenFeature returns a feature's id, its point's coordinates and its properties.
+func (r *jsonReader) flattenFeature(feature []member) (flat []member, err error) {
 	if id := valueOf(feature, "id"); id.Exists() {
-		flat = append(flat, member{"id", id})
+		flat = append(flat, member{"id", id, true})
 	}
-	position, err := readPoint(valueOf(feature, "geometry"))
+	geometry := valueOf(feature, "geometry")
+	position, err := readPoint(geometry)
 	if err != nil {
 		return nil, err
 	}
-	for i, coordinate := range position {
-		flat = append(flat, member{axisNames[i], coordinate})
+	system := r.file.json.crs
+	for _, declared := range []gjson.Result{valueOf(feature, "crs"), geometry.Get("crs")} {
+		if declared.Exists() {
+			system = parseCRS(declared)
+		}
+	}
+	// A feature without a point has the columns of the one before it.
+	if geometry.Type == gjson.Null && r.rows > 1 {
+		system = r.crs
+	}
+	if system != r.crs {
+		r.file.noteCRS(system)
+	}
+	r.crs = system
+	if r.crs == "" && !r.notedRange && (math.Abs(position[axisX].Float()) > 360 || math.Abs(position[axisY].Float()) > 90) {
+		r.file.note("the point on %v is not in degrees of longitude and latitude, in that order, but loads as lon and lat: is a crs missing?", r.position)
+		r.notedRange = true
+	}
+	for axis, coordinate := range position {
+		flat = append(flat, member{r.crs.axisNames()[axis], coordinate, true})
 	}
 
-	reserved := len(flat)
-	if properties := valueOf(feature, "properties"); properties.IsObject() {
-		flat = appendMembers(flat, properties)
-	} else if properties.Type != gjson.Null {
-		return nil, errors.New("the feature's properties are not an object")
-	}
-	for i := reserved; i < len(flat); i++ {
-		if name := spelling.Name(flat[i].key); slices.ContainsFunc(flat[:reserved], func(m member) bool { return m.key == name }) {
-			flat[i].key = "property_" + name
+	for _, m := range feature {
+		if !slices.Contains(featureMembers, m.key) && len(r.foreign) < maxForeignNotes && !slices.Contains(r.foreign, m.key) {
+			r.foreign = append(r.foreign, m.key)
+			r.file.note("left out the features' member %.40q, which is not among their properties", m.key)
 		}
+	}
+	properties := valueOf(feature, "properties")
+	if properties.IsObject() {
+		return appendMembers(flat, properties), nil
+	}
+	if properties.Type != gjson.Null {
+		return nil, errors.New("the feature's properties are not an object")
 	}
 	return flat, nil
 }
+
+const maxForeignNotes = 10
 
 // readPoint returns two nulls for a null or empty geometry.
 func readPoint(geometry gjson.Result) ([]gjson.Result, error) {
@@ -64,8 +90,8 @@ func readPoint(geometry gjson.Result) ([]gjson.Result, error) {
 	switch {
 	case len(position) == 0:
 		return make([]gjson.Result, 2), nil
-	case len(position) == 1 || len(position) > len(axisNames):
-		return nil, fmt.Errorf("the point has %d coordinates, not 2 or 3", len(position))
+	case len(position) == 1 || len(position) > axisCount:
+		return nil, fmt.Errorf("the point has %d coordinates, not 2 to %d", len(position), axisCount)
 	}
 	return position, nil
 }

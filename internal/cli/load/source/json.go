@@ -7,33 +7,33 @@ import (
 	"io"
 
 	"github.com/tidwall/gjson"
-
-	"pgmosaic/internal/cli/load/spelling"
 )
 
 // jsonReader reads objects that stand one after another, or in arrays.
 type jsonReader struct {
-	columns
+	jsonColumns
+	file    *File
 	decoder *json.Decoder
 	lines   *lineCounter
 	member  string
 	inArray bool
 
-	byKey, byName map[string]int
-	raw           json.RawMessage
-	members       []member
-	fields        []Field
-	present       []bool
-}
+	rows     int64
+	position Position // of the latest record
+	raw      json.RawMessage
+	members  []member
 
-// member is a key and its value, in the order of the file.
-type member struct {
-	key   string
-	value gjson.Result
+	// For GeoJSON.
+	crs        crs      // of the latest feature
+	foreign    []string // the members that features have beyond the standard's
+	notedRange bool
 }
 
 func (f *File) readJSON() (Reader, error) {
-	r := &jsonReader{lines: &lineCounter{Reader: &pythonJSON{text: f.text()}}, member: f.member, byKey: map[string]int{}, byName: map[string]int{}}
+	if f.json.frame != nil {
+		return f.readFrame()
+	}
+	r := &jsonReader{file: f, lines: &lineCounter{Reader: f.jsonText()}, member: f.json.member}
 	r.decoder = json.NewDecoder(r.lines)
 	r.decoder.UseNumber()
 	if r.member == "" {
@@ -86,16 +86,21 @@ func (r *jsonReader) Next() (Record, error) {
 }
 
 func (r *jsonReader) locateError(err error, offset int64) error {
-	switch _, invalid := errors.AsType[*json.SyntaxError](err); {
-	case err == nil:
+	if err == nil {
 		return nil
-	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
-		err = errors.New("the JSON ends too soon: is the file cut off?")
-	case invalid:
-		err = fmt.Errorf("this is not JSON, which allows no comments and no comma after the last item: %w", err)
 	}
 	number, column := r.lines.locate(offset)
-	return fmt.Errorf("line %d, column %d: %w", number, column, err)
+	return fmt.Errorf("line %d, column %d: %w", number, column, describeJSONError(err))
+}
+
+func describeJSONError(err error) error {
+	switch _, invalid := errors.AsType[*json.SyntaxError](err); {
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		return errors.New("the JSON ends too soon: is the file cut off?")
+	case invalid:
+		return fmt.Errorf("this is not JSON, which allows no comments and no comma after the last item: %w", err)
+	}
+	return err
 }
 
 // syntaxErrorOffset finds the offset of a syntax error. The decoder stays at the start of the
@@ -116,59 +121,34 @@ func (r *jsonReader) readRecord() (Record, error) {
 	}
 	start := r.decoder.InputOffset() - int64(len(r.raw))
 	number, _ := r.lines.locate(start)
-	var err error
-	record := gjson.ParseBytes(r.raw)
+	sharesLine := number == r.position.number
+	if r.rows, r.position = r.rows+1, line(number); sharesLine {
+		r.position.record = r.rows
+	}
+	err := r.setFields(gjson.ParseBytes(r.raw), start)
+	return Record{r.position, r.fields}, r.locateError(err, start)
+}
+
+// setFields takes apart the record that starts at an offset of the text.
+func (r *jsonReader) setFields(record gjson.Result, start int64) (err error) {
 	switch r.members = appendMembers(r.members[:0], record); {
 	case !record.IsObject():
 		err = fmt.Errorf("found %.40s where a record should start: each must be a JSON object", r.raw)
 	case isFeature(r.members):
-		r.members, err = flattenFeature(r.members)
+		r.members, err = r.flattenFeature(r.members)
+	case isBarePoint(r.members):
+		r.members, err = r.flattenFeature([]member{{key: "geometry", value: record}})
 	}
-	clear(r.fields)
-	clear(r.present)
-	for i := 0; i < len(r.members) && err == nil; i++ {
-		err = r.set(r.members[i])
+	if err != nil {
+		return err
 	}
-	return Record{line(number), r.fields}, r.locateError(err, start)
-}
-
-func appendMembers(members []member, object gjson.Result) []member {
-	object.ForEach(func(key, value gjson.Result) bool {
-		members = append(members, member{key.Str, value})
-		return true
-	})
-	return members
-}
-
-func (r *jsonReader) set(m member) error {
-	i, known := r.byKey[m.key]
-	if !known {
-		if len(r.byKey) == maxColumns {
-			return fmt.Errorf("the records have more than %d different keys", maxColumns)
+	r.clear()
+	for _, m := range r.members {
+		field, err := r.set(m)
+		if err != nil {
+			return err
 		}
-		name := spelling.Name(m.key)
-		if i, known = r.byName[name]; !known {
-			i = len(r.list)
-			r.add(m.key, Column{})
-			r.fields, r.present = append(r.fields, Field{}), append(r.present, false)
-		}
-		r.byKey[m.key], r.byName[name] = i, i
-	}
-	if r.present[i] {
-		return fmt.Errorf("the record has two keys for column %s: rename one", r.list[i].Name)
-	}
-	r.present[i] = true
-
-	switch m.value.Type {
-	case gjson.Null:
-	case gjson.String:
-		r.fields[i] = Field{Kind: String, Text: m.value.Str}
-	case gjson.JSON:
-		r.fields[i] = Field{Kind: JSON, Text: m.value.Raw}
-	case gjson.True, gjson.False:
-		r.fields[i] = Field{Kind: Literal, Text: m.value.Raw}
-	case gjson.Number:
-		r.fields[i] = Field{Kind: Number, Text: m.value.Raw}
+		field.linesDown = r.lines.linesUntil(start + int64(m.value.Index))
 	}
 	return nil
 }

@@ -111,7 +111,7 @@ func (r *npyReader) Next() (Record, error) {
 	for dim := range r.dims {
 		r.floats = append(r.floats, r.float(r.bits(first+dim*stride)))
 	}
-	return r.record(Field{Kind: Floats, Floats: r.floats}), nil
+	return r.record(floatsField(r.floats)), nil
 }
 
 func (r *npyReader) readBlock() error {

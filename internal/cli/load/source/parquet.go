@@ -5,154 +5,138 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/parquet-go/parquet-go"
+
+	"pgmosaic/internal/cli/load/spelling"
 )
 
-// parquetReader gives each leaf of the schema a column: a struct's fields are
-// flattened, and a list becomes one value.
 type parquetReader struct {
-	columns
-	leaves []parquetLeaf
-	groups []parquet.RowGroup // not yet started
-	group  parquet.Rows
-
-	batch   []parquet.Row
-	pending []parquet.Row // of batch
-	rows    int64
-	fields  []Field
+	*parquetSchema
+	file   *File
+	groups []parquetRowGroup // not yet started
+	chunks []*chunkReader    // of the current group, by leaf; nil where that is unreadable
+	left   int64             // rows of the current group
+	rows   int64
+	fields []Field
 }
 
-type parquetLeaf struct {
-	parquetType
-	list bool
-	// The least definition level at which a list has an element. One below, it is empty.
-	elementLevel int
+func (f *File) readParquet() Reader {
+	s := f.parquet
+	return &parquetReader{parquetSchema: s, file: f, groups: s.footer.RowGroups, chunks: make([]*chunkReader, len(s.leaves)), fields: make([]Field, len(s.list))}
 }
 
-func (f *File) readParquet() (_ Reader, err error) {
-	defer recoverCorruption(&err)
-	file, err := parquet.OpenFile(f.bytes(), f.size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
-	if err != nil {
-		return nil, fmt.Errorf("this is not a whole Parquet file: %w", err)
-	}
-	r := &parquetReader{groups: file.RowGroups(), batch: make([]parquet.Row, 128)}
-	for _, column := range file.Root().Columns() {
-		r.addLeaves(column, nil, 0)
-	}
-	r.fields = make([]Field, len(r.leaves))
-	return r, nil
-}
-
-// recoverCorruption is needed because the library panics on some damaged files.
-func recoverCorruption(err *error) {
-	if r := recover(); r != nil {
-		*err = fmt.Errorf("the Parquet file is damaged: %v", r)
-	}
-}
-
-func (r *parquetReader) addLeaves(column *parquet.Column, path []string, elementLevel int) {
-	// The levels that only wrap a list's elements add nothing to the name.
-	switch name := column.Name(); {
-	case len(path) > 0 && column.Repeated() && (name == "list" || name == "array" || name == "bag"):
-	case elementLevel > 0 && (name == "element" || name == "item" || name == "array_element"):
-	default:
-		path = append(path[:len(path):len(path)], name)
-	}
-	if column.Repeated() {
-		elementLevel = column.MaxDefinitionLevel()
-	}
-	if !column.Leaf() {
-		for _, child := range column.Columns() {
-			r.addLeaves(child, path, elementLevel)
-		}
-		return
-	}
-
-	leaf := parquetLeaf{parquetTypeOf(column.Type()), elementLevel > 0, elementLevel}
-	described := Column{Type: leaf.sqlType}
-	switch {
-	case leaf.text == nil:
-		described.Unreadable = fmt.Sprintf("its Parquet type is %v", column.Type())
-	case column.MaxRepetitionLevel() > 1:
-		leaf.text, described.Unreadable = nil, "it holds lists within lists"
-	case leaf.list:
-		described.Type = ""
-	}
-	r.leaves = append(r.leaves, leaf)
-	r.add(strings.Join(path, "_"), described)
+func (f *File) readChunk(group parquetRowGroup, leaf *parquetLeaf) *chunkReader {
+	stream := newPageStream(f.bytes(), group.Chunks[leaf.index])
+	return &chunkReader{stream: stream, pages: leaf.decoder.PagesFrom(stream), repeated: len(leaf.listLevels) > 0}
 }
 
 func (r *parquetReader) Next() (_ Record, err error) {
 	defer recoverCorruption(&err)
-	for len(r.pending) == 0 {
-		if err := r.readBatch(); err != nil {
+	if r.left <= 0 {
+		if err := r.nextGroup(); err != nil {
 			return Record{}, err
 		}
 	}
-	r.pending[0].Range(func(column int, values []parquet.Value) bool {
-		r.leaves[column].read(&r.fields[column], values)
-		return true
-	})
-	r.pending, r.rows = r.pending[1:], r.rows+1
+	r.left, r.rows = r.left-1, r.rows+1
+	fields := r.fields
+	for i, chunk := range r.chunks {
+		leaf, width := &r.leaves[i], 1
+		if leaf.points != nil {
+			width = len(leaf.points.axes)
+		}
+		if chunk != nil {
+			values, err := chunk.next()
+			if errors.Is(err, io.EOF) {
+				err = errors.New("a column has fewer rows than its row group")
+			}
+			if err != nil {
+				return Record{}, fmt.Errorf("%v, column %s: %w", row(r.rows), leaf.name(), corrupt(err))
+			}
+			leaf.read(fields[:width], values)
+		}
+		fields = fields[width:]
+	}
 	return Record{row(r.rows), r.fields}, nil
 }
 
-// readBatch may find no rows, at the end of a group. It closes a group only then,
-// as the values borrow its buffers.
-func (r *parquetReader) readBatch() error {
-	if r.group == nil {
-		if len(r.groups) == 0 {
-			return io.EOF
+func (r *parquetReader) nextGroup() error {
+	for i, chunk := range r.chunks {
+		if chunk != nil {
+			if err := chunk.finish(); err != nil {
+				return fmt.Errorf("after %v, column %s: %w", row(r.rows), r.leaves[i].name(), corrupt(err))
+			}
 		}
-		r.group, r.groups = r.groups[0].Rows(), r.groups[1:]
 	}
-	n, err := r.group.ReadRows(r.batch)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return fmt.Errorf("%v or later: the Parquet file is damaged: %w", row(r.rows+1), err)
+	clear(r.chunks)
+	if len(r.groups) == 0 {
+		return io.EOF
 	}
-	if r.pending = r.batch[:n]; n > 0 {
-		return nil
+	for i := range r.leaves {
+		if leaf := &r.leaves[i]; leaf.unreadable == "" {
+			r.chunks[i] = r.file.readChunk(r.groups[0], leaf)
+		}
 	}
-	err, r.group = r.group.Close(), nil
-	return err
+	r.left, r.groups = r.groups[0].Rows, r.groups[1:]
+	return nil
 }
 
-func (l parquetLeaf) read(field *Field, values []parquet.Value) {
-	floats := field.Floats[:0]
-	switch first := values[0]; {
-	case l.text == nil, !l.list && first.IsNull(), l.list && first.DefinitionLevel() < l.elementLevel-1:
-		*field = Field{}
-		return
-	case !l.list:
+// read fills the leaf's fields from its values in one row.
+func (l *parquetLeaf) read(fields []Field, values []parquet.Value) {
+	field, first, depth := &fields[0], values[0], len(l.listLevels)
+	switch {
+	case depth == 0 && first.IsNull(), depth > 0 && first.DefinitionLevel() < l.listLevels[0]-1:
+		clear(fields)
+	case l.points != nil:
+		l.points.read(fields, first.ByteArray())
+	case depth == 0:
 		*field = Field{Kind: l.kind, Text: l.text(first)}
-		return
-	case first.DefinitionLevel() < l.elementLevel:
-		*field = Field{Kind: JSON, Text: "[]"}
-		return
-	}
-	for _, value := range values {
-		if l.float == nil || value.IsNull() {
-			*field = Field{Kind: JSON, Text: l.jsonArray(values)}
-			return
+	case depth == 1 && l.float != nil:
+		list := spelling.NumberList{Numbers: field.Floats.Numbers[:0]}
+		for _, value := range values {
+			if !value.IsNull() {
+				list.Numbers = append(list.Numbers, l.float(value))
+			} else if value.DefinitionLevel() >= l.listLevels[0] { // else the list is empty
+				list.AppendNull()
+			}
 		}
-		floats = append(floats, l.float(value))
+		*field = Field{Kind: Floats, Floats: list}
+	default:
+		*field = Field{Kind: JSON, Text: string(l.appendJSON(nil, values, 0))}
 	}
-	*field = Field{Kind: Floats, Floats: floats}
 }
 
-func (l parquetLeaf) jsonArray(values []parquet.Value) string {
-	elements := make([]string, len(values))
-	for i, value := range values {
-		if elements[i] = "null"; value.IsNull() {
-			continue
-		}
-		if elements[i] = l.text(value); l.sqlType != "boolean" && (l.kind != Number || !json.Valid([]byte(elements[i]))) {
-			elements[i] = QuoteJSON(elements[i])
-		}
+// appendJSON assembles the values that lie within one list at a depth from 0, or,
+// below the innermost list, the one value.
+func (l *parquetLeaf) appendJSON(dst []byte, values []parquet.Value, depth int) []byte {
+	first := values[0]
+	switch {
+	case depth == len(l.listLevels):
+		return append(dst, l.jsonValue(first)...)
+	case first.DefinitionLevel() < l.listLevels[depth]-1:
+		return append(dst, "null"...)
+	case first.DefinitionLevel() < l.listLevels[depth]:
+		return append(dst, "[]"...)
 	}
-	return "[" + strings.Join(elements, ",") + "]"
+	for separator := byte('['); len(values) > 0; separator = ',' {
+		n := 1
+		for n < len(values) && values[n].RepetitionLevel() > depth+1 {
+			n++
+		}
+		dst, values = l.appendJSON(append(dst, separator), values[:n], depth+1), values[n:]
+	}
+	return append(dst, ']')
+}
+
+func (l *parquetLeaf) jsonValue(value parquet.Value) string {
+	if value.IsNull() {
+		return "null"
+	}
+	text := Field{Kind: l.kind, Text: l.text(value)}.String()
+	if l.sqlType == "boolean" || (l.kind == Number || l.kind == JSON) && json.Valid([]byte(text)) {
+		return text
+	}
+	return QuoteJSON(text)
 }
 
 // QuoteJSON returns text as a JSON string.

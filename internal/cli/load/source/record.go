@@ -1,8 +1,8 @@
 package source
 
 import (
+	"encoding/hex"
 	"fmt"
-	"strconv"
 
 	"pgmosaic/internal/cli/load/spelling"
 )
@@ -17,18 +17,24 @@ const (
 	Number       // Text is a number as SQL spells it
 	JSON         // Text is a JSON object or array
 	Literal      // Text is a value as SQL spells it
+	Bytes        // Text is binary data
 	Floats       // the list in Field.Floats
 )
 
 // Field is one value of a record. The zero Field is NULL.
 type Field struct {
-	Kind   Kind
-	Text   string
-	Floats []float64
+	Kind      Kind
+	linesDown int32 // from the start of its record
+	Text      string
+	Floats    spelling.NumberList
+}
+
+func floatsField(numbers []float64) Field {
+	return Field{Kind: Floats, Floats: spelling.NumberList{Numbers: numbers}}
 }
 
 // List returns the numbers of a field that is, or spells, a list of them.
-func (f Field) List() ([]float64, bool) {
+func (f Field) List() (spelling.NumberList, bool) {
 	if f.Kind == Floats {
 		return f.Floats, true
 	}
@@ -36,24 +42,23 @@ func (f Field) List() ([]float64, bool) {
 }
 
 func (f Field) String() string {
+	if f.Kind == Bytes {
+		return `\x` + hex.EncodeToString([]byte(f.Text))
+	}
 	if f.Kind != Floats {
 		return f.Text
 	}
-	text := []byte{'['}
-	for i, number := range f.Floats {
-		if i > 0 {
-			text = append(text, ',')
-		}
-		text = strconv.AppendFloat(text, number, 'g', -1, 64)
-	}
-	return string(append(text, ']'))
+	return f.Floats.Format("[]")
 }
 
 // Column describes a field of every record.
 type Column struct {
 	Name       string // folded, and unique in the file
 	Unnamed    bool   // the name is made up
+	Guessed    bool   // the name comes from a comment, which may be no header
+	PartOf     string // the geometry column of which this is a coordinate
 	Type       string // in SQL, if the format declares one
+	IsList     bool   // the format declares lists of numbers, whose values decide between a vector and an array
 	Unreadable string // why the fields are all NULL, if they cannot be read
 }
 
@@ -61,12 +66,18 @@ type Column struct {
 type Position struct {
 	unit   string
 	number int64
+	record int64 // counted from 1, if an earlier record starts on the same line
 }
 
-func line(number int64) Position { return Position{"line", number} }
-func row(number int64) Position  { return Position{"row", number} }
+func line(number int64) Position { return Position{unit: "line", number: number} }
+func row(number int64) Position  { return Position{unit: "row", number: number} }
 
-func (p Position) String() string { return fmt.Sprint(p.unit, " ", p.number) }
+func (p Position) String() string {
+	if p.record > 0 {
+		return fmt.Sprintf("%s %d (record %d)", p.unit, p.number, p.record)
+	}
+	return fmt.Sprint(p.unit, " ", p.number)
+}
 
 // Record is a row of the file. It is valid until the next is read.
 type Record struct {
@@ -82,11 +93,19 @@ func (r Record) Field(column int) Field {
 	return r.fields[column]
 }
 
+// PositionOf returns the line of a column's field, which in indented JSON is not the record's first.
+func (r Record) PositionOf(column int) Position {
+	if down := r.Field(column).linesDown; down > 0 {
+		return line(r.Position.number + int64(down))
+	}
+	return r.Position
+}
+
 // Reader is one pass over a file.
 type Reader interface {
 	// Next returns io.EOF after the last record.
 	Next() (Record, error)
-	// Columns returns those seen so far. In JSON, any record may add some.
+	// Columns returns those seen so far. In JSON, any record may add or rename some.
 	Columns() []Column
 }
 
@@ -107,12 +126,24 @@ func (c *columns) add(heading string, column Column) {
 	if column.Unnamed = name == ""; column.Unnamed {
 		name = fmt.Sprint("c", len(c.list)+1)
 	}
-	column.Name = name
-	for n := 2; c.taken[column.Name]; n++ {
-		column.Name = fmt.Sprint(name, "_", n)
-	}
+	column.Name = c.takeName(name)
+	c.list = append(c.list, column)
+}
+
+func (c *columns) rename(column int, name string) {
+	delete(c.taken, c.list[column].Name)
+	c.list[column].Name = c.takeName(name)
+}
+
+// takeName adds a number to a name that is in use.
+func (c *columns) takeName(name string) string {
 	if c.taken == nil {
 		c.taken = map[string]bool{}
 	}
-	c.list, c.taken[column.Name] = append(c.list, column), true
+	unique := name
+	for n := 2; c.taken[unique]; n++ {
+		unique = fmt.Sprint(name, "_", n)
+	}
+	c.taken[unique] = true
+	return unique
 }

@@ -35,16 +35,21 @@ func seekable(ctx context.Context, input *os.File) (*os.File, error) {
 			return nil, fmt.Errorf("unpack gzip: %w", err)
 		}
 	}
-	spool, err := os.CreateTemp("", "pgmosaic-load-")
+	return spool(content)
+}
+
+// spool copies content to a temporary file that has no name, so closing it removes it.
+func spool(content io.Reader) (*os.File, error) {
+	file, err := os.CreateTemp("", "pgmosaic-load-")
 	if err != nil {
 		return nil, err
 	}
-	if err = os.Remove(spool.Name()); err == nil {
-		_, err = io.Copy(spool, content)
+	if err = os.Remove(file.Name()); err == nil {
+		_, err = io.Copy(file, content)
 	}
 	switch {
 	case err == nil:
-		return spool, nil
+		return file, nil
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		err = errors.New("the gzip data ends too soon: is the file cut off?")
 	case errors.Is(err, syscall.ENOSPC):
@@ -52,7 +57,7 @@ func seekable(ctx context.Context, input *os.File) (*os.File, error) {
 	default:
 		err = fmt.Errorf("unpack to a temporary file: %w", err)
 	}
-	return nil, errors.Join(err, spool.Close())
+	return nil, errors.Join(err, file.Close())
 }
 
 // interruptible fails as soon as ctx ends, even if input is a pipe that has stalled.

@@ -125,28 +125,3 @@ func isExponent(text string) bool {
 	_, err := strconv.ParseInt(text[1:], 10, 16)
 	return err == nil
 }
-
-// List reads numbers in square brackets, separated by commas or, as NumPy prints
-// them, by spaces. It refuses an integer that a float64 might not hold.
-func List(text string) (numbers []float64, ok bool) {
-	if len(text) < 2 || text[0] != '[' || text[len(text)-1] != ']' {
-		return nil, false
-	}
-	text = text[1 : len(text)-1]
-	items := strings.FieldsSeq(text)
-	if strings.Contains(text, ",") {
-		items = strings.SplitSeq(text, ",")
-	}
-	numbers = []float64{}
-	for item := range items {
-		const exactDigits = 15
-		item = strings.TrimSpace(item)
-		n := readNumber(item, '.', ',')
-		number, err := strconv.ParseFloat(item, 64)
-		if err != nil || n.Text == "" || n.Whole && n.Digits > exactDigits {
-			return nil, false
-		}
-		numbers = append(numbers, number)
-	}
-	return numbers, true
-}

@@ -19,7 +19,7 @@ func TestNumbers(t *testing.T) {
 		"(3)": {"-3", "-3"}, "3-": {"-3", "-3"}, "$ (3)": {"-3 $", "-3 $"}, "($3)": {"-3 $", "-3 $"}, "$-3": {"-3 $", "-3 $"},
 		"-3,5\u00a0€": {"", "-3.5 €"}, "12%": {"12 %", "12 %"}, "7 kWh": {"7 kWh", "7 kWh"}, "20°C": {"20 °C", "20 °C"},
 		"": {}, "-": {}, "e5": {}, "1e": {}, "1,23,456": {}, "1 23": {}, "0x10": {}, "1_000": {}, "10k": {}, "3 May": {},
-		"(-3)": {}, "-3-": {}, "1-2": {}, "$": {}, "$3 kg": {},
+		"(-3)": {}, "-3-": {}, "1-2": {}, "$": {}, "$3 kg": {}, "5 k": {}, "500 BC": {}, "12 DR": {},
 	} {
 		var got [2]string
 		for i, n := range spelling.Numbers(text) {
@@ -69,8 +69,24 @@ func TestList(t *testing.T) {
 		"[]": {}, "[1, -2.5,3e2]": {1, -2.5, 300}, "[ 1.  2.\n 3.]": {1, 2, 3},
 		"[1,]": nil, "[a]": nil, "1,2": nil, "[[1]]": nil, "[9007199254740993]": nil, "[1 234, 5]": nil,
 	} {
-		if got, ok := spelling.List(text); ok != (want != nil) || !slices.Equal(got, want) {
+		if got, ok := spelling.List(text); ok != (want != nil) || !slices.Equal(got.Numbers, want) {
 			t.Errorf("%q reads as %v, %v, want %v", text, got, ok, want)
+		}
+	}
+}
+
+func TestDegrees(t *testing.T) {
+	for text, want := range map[string]float64{
+		"-74.01": -74.01, "74.01 W": -74.01, "W74.01": -74.01, "74,01° w": -74.01, "74.01 East": 74.01, "S 1.5": -1.5,
+		`33°51'36"S`: -33.86, "33° 51′ 36″ N": 33.86, "33 51 36 S": -33.86, "33:51.6S": -33.86, "-0°30'": -0.5,
+	} {
+		if got := spelling.Degrees(text); !got.Valid || got.Degrees != want {
+			t.Errorf("%q reads as %+v, want %v", text, got, want)
+		}
+	}
+	for _, text := range []string{"", "W", "-74 W", "N 1 S", "91 S", "400 W", "1°60'", "1.5°30'", "12:30", "4,5 O", "NaN"} {
+		if got := spelling.Degrees(text); got.Valid {
+			t.Errorf("%q reads as %+v", text, got)
 		}
 	}
 }

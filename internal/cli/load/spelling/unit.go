@@ -2,6 +2,7 @@ package spelling
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -9,6 +10,9 @@ import (
 
 // unitForm requires a space before letters: 12b may be a house number, and 10k is not 10.
 var unitForm = regexp.MustCompile(`^(?:\p{Zs}?(?:\p{Sc}|%|°[CF]?)|\p{Zs}\pL{1,3})$`)
+
+// notUnits change the number that they follow: multipliers, eras, halves of the day, debit and credit.
+var notUnits = strings.Fields("k M MM B bn Bn mn Mn mil mln Mio Mrd Tsd 万 億 亿 千 BC BCE BP AM PM am pm CR Cr cr DR Dr dr DB")
 
 // stripAffixes removes what a spreadsheet's formats put around a number: a currency or
 // another unit, and an accounting-style minus, which it reports.
@@ -20,7 +24,7 @@ func stripAffixes(text string) (bare, unit string, accounting bool) {
 	} else if end := strings.LastIndexAny(rest, "0123456789)") + 1; end > 0 && unitForm.MatchString(rest[end:]) {
 		unit, rest = strings.TrimSpace(rest[end:]), rest[:end]
 	}
-	if monthNamed(unit) > 0 {
+	if monthNamed(unit) > 0 || slices.Contains(notUnits, unit) {
 		return "", "", false
 	}
 	rest, inner := cutAccountingMinus(rest)

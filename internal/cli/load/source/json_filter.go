@@ -3,19 +3,25 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"io"
 )
 
 // pythonWords are what Python's json module writes for floats that JSON lacks.
 var pythonWords = []struct{ word, json string }{{"NaN", "null"}, {"Infinity", `"inf"`}, {"-Infinity", `"-inf"`}}
 
-// pythonJSON passes JSON on, with pythonWords made valid.
-type pythonJSON struct {
+// recordSeparator starts each text of a JSON sequence (RFC 7464, and RFC 8142 for GeoJSON).
+const recordSeparator = 0x1e
+
+func (f *File) jsonText() io.Reader { return &jsonFilter{text: f.text()} }
+
+// jsonFilter passes JSON on, with pythonWords made valid and record separators made spaces.
+type jsonFilter struct {
 	text              *bufio.Reader
 	inString, escaped bool
 	pending           string // of a replacement
 }
 
-func (r *pythonJSON) Read(p []byte) (int, error) {
+func (r *jsonFilter) Read(p []byte) (int, error) {
 	if r.pending != "" {
 		n := copy(p, r.pending)
 		r.pending = r.pending[n:]
@@ -36,6 +42,8 @@ func (r *pythonJSON) Read(p []byte) (int, error) {
 			r.inString = !r.inString
 		case r.inString:
 			r.escaped = b == '\\'
+		case b == recordSeparator:
+			skipped, r.pending = 1, " "
 		case b == 'N' || b == 'I' || b == '-':
 			skipped, r.pending = replacePythonWord(ahead[n:])
 		}
