@@ -1,6 +1,7 @@
 package datetime
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -175,7 +176,7 @@ func (l *literal) readOffset(text string) error {
 	var seconds int64
 	for i, limit := range limits {
 		seconds *= 60
-		if i >= len(parts) {
+		if i >= len(parts) || i > 0 && parts[i] == "" {
 			continue
 		}
 		n, err := parseDigits(parts[i], 64)
@@ -193,7 +194,11 @@ func (l *literal) readOffset(text string) error {
 	return l.setZone(time.FixedZone("", int(seconds)))
 }
 
+// readJulian reads a day number, which may have a fraction or a negative offset joined to it.
 func (l *literal) readJulian(text string) error {
+	if day, offset, ok := strings.Cut(text, "-"); ok && day != "" {
+		return cmp.Or(l.readOffset("-"+offset), l.readJulian(day))
+	}
 	whole, digits, hasFraction := strings.Cut(text, ".")
 	day, err := parseDigits(whole, 32)
 	if err != nil || day < 0 {

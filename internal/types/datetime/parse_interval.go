@@ -235,7 +235,7 @@ func (s *intervalSum) readISOHalf(text string, half isoHalf) error {
 		return s.readISOPositional(text, half)
 	}
 	for c := (cursor{text: text}); c.at < len(text); c.at++ {
-		number := c.run(isDigit, "-.")
+		number := c.isoNumber()
 		if err := s.addISONumber(number, half.designators[c.peek()]); err != nil {
 			return err
 		}
@@ -244,7 +244,11 @@ func (s *intervalSum) readISOHalf(text string, half isoHalf) error {
 }
 
 func (s *intervalSum) readISOPositional(text string, half isoHalf) error {
-	numbers := strings.Split(text, half.separator)
+	c := cursor{text: text}
+	numbers := []string{c.isoNumber()}
+	for c.take(half.separator) {
+		numbers = append(numbers, c.isoNumber())
+	}
 	whole, _, _ := strings.Cut(strings.TrimPrefix(text, "-"), ".")
 	if n := len(whole); len(numbers) == 1 && n == half.packedWidth {
 		if whole != text {
@@ -252,7 +256,7 @@ func (s *intervalSum) readISOPositional(text string, half isoHalf) error {
 		}
 		numbers = []string{text[:n-4], text[n-4 : n-2], text[n-2:]}
 	}
-	if len(numbers) > len(half.positional) {
+	if len(numbers) > len(half.positional) || c.at < len(text) {
 		return errSyntax
 	}
 	for i, number := range numbers {
@@ -263,10 +267,21 @@ func (s *intervalSum) readISOPositional(text string, half isoHalf) error {
 	return nil
 }
 
+// isoNumber steps over a number, which PostgreSQL lets have a sign and an exponent.
+func (c *cursor) isoNumber() string {
+	start := c.at
+	c.take("-")
+	if c.run(isDigit, "."); c.take("eE") {
+		c.take("+-")
+		c.run(isDigit, "")
+	}
+	return c.text[start:c.at]
+}
+
 func (s *intervalSum) addISONumber(text string, unit Unit) error {
 	const largestExact = 1e15
 	n, err := strconv.ParseFloat(text, 64)
-	if err != nil || unit == 0 || strings.Trim(text, "-.0123456789") != "" {
+	if err != nil || unit == 0 {
 		return errSyntax
 	}
 	if math.Abs(n) > largestExact {

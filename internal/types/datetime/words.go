@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"pgmosaic/internal/sqlerr"
 )
 
 // monthByName returns the month that a lower-case word names, or 0.
@@ -46,6 +48,10 @@ func (l *literal) readWord(word string) error {
 	case "ad", "bc":
 		l.bc = word == "bc"
 		return l.give(eraPart)
+	case "dst":
+		if l.has(zonePart) {
+			return sqlerr.Unsupported("DST after a time zone").WithHint("Use the abbreviation for summer time, or a numeric offset.")
+		}
 	case "allballs":
 		return cmp.Or(l.setClock(0, 0), l.setZone(time.UTC))
 	case "now":

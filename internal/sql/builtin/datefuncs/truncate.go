@@ -75,11 +75,8 @@ func registerTruncation(r *funcs.Registry) {
 // truncate keeps the offset for units within a day, so that an hour which the
 // clocks repeat stays two hours. Longer units start at a local midnight.
 func truncate(u unit, m moment, t *types.Type) (datetime.Timestamp, error) {
-	if !m.at.IsFinite() {
-		return m.at, nil
-	}
-	if err := u.checkTruncates(t); err != nil {
-		return 0, err
+	if err := u.checkTruncates(t); err != nil || !m.at.IsFinite() {
+		return m.at, err
 	}
 	day, clock := m.wall().Split()
 	if u.Unit < datetime.Days {
