@@ -23,14 +23,15 @@ type commonTable struct {
 
 // with returns the scope in which the CTEs of a WITH clause, if any, are visible.
 func (s *scope) with(n *pg.WithClause) (*scope, error) {
+	defs, err := bindingOrder(n)
+	if err != nil {
+		return nil, err
+	}
 	isTop := s.parent == nil
 	s = s.child()
-	for _, item := range n.GetCtes() {
-		def := item.GetCommonTableExpr()
+	for _, def := range defs {
 		body := def.Ctequery.GetSelectStmt()
 		switch {
-		case slices.ContainsFunc(s.ctes, func(c *commonTable) bool { return c.cte.Name == def.Ctename }):
-			return nil, sqlerr.New(sqlerr.DuplicateAlias, "WITH query name \"%s\" specified more than once", def.Ctename).At(def.Location)
 		case body == nil && !isTop:
 			return nil, sqlerr.New(sqlerr.FeatureNotSupported, "WITH clause containing a data-modifying statement must be at the top level").At(def.Location)
 		case def.SearchClause != nil || def.CycleClause != nil:
