@@ -26,3 +26,21 @@ SELECT format('%s and %L', VARIADIC ARRAY[1.5, 2]), json_build_object(VARIADIC A
 SELECT concat(VARIADIC ARRAY[i % 2]), count(*) FROM generate_series(1, 5) i GROUP BY 1 ORDER BY concat(VARIADIC ARRAY[i % 2]);
 -- fails
 SELECT concat(VARIADIC 1);
+-- fails
+SELECT no_such_function(a => 1);
+-- A call of one argument and a field can each be written as the other.
+CREATE TABLE pets (kind text, legs int, upper text);
+INSERT INTO pets VALUES ('hen', 2, 'x'), ('cat', 4, 'y');
+SELECT kind(p), legs(p) + 1, upper(p), p.upper, (kind).upper, (kind).upper.length, (legs).text, p.to_jsonb FROM pets p;
+SELECT p.count FROM pets p;
+SELECT (ARRAY[1, 2]).unnest;
+CREATE VIEW kinds AS SELECT kind(p), (legs).abs FROM pets p;
+TABLE kinds;
+-- fails
+SELECT p.wings FROM pets p;
+-- fails
+SELECT wings(p) FROM pets p;
+-- fails
+SELECT (legs).wings FROM pets;
+-- fails
+SELECT p.text FROM pets p;

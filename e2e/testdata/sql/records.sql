@@ -62,7 +62,7 @@ SELECT a = b FROM (SELECT (1, 2), (1, 2.5)) q (a, b);
 UPDATE t SET (s, x) = (SELECT 1);
 -- fails
 SELECT * FROM jsonb_each('[]');
--- fails
+-- refused 0A000
 CREATE TABLE v AS SELECT (1, 2);
 -- refused 54000
 SELECT ROW(ROW(ROW(ROW(ROW(ROW(ROW(ROW(ROW(ROW(ROW(ROW(repeat('"', 1000000)))))))))))));

@@ -1,12 +1,14 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -38,6 +40,9 @@ func (s *scope) namedCall(schema, name string, args []*expr.Expr, names []string
 		return nil, sqlerr.Unsupported("a named argument together with VARIADIC or WITHIN GROUP")
 	}
 	match, positions, err := s.Registry.ResolveNamed(s.schemas(schema), name, typesOf(args), names)
+	if sqlerr.Is(err, sqlerr.UndefinedFunction) {
+		err = cmp.Or(unsupported.NamedCall(s.Registry, s.schemas(schema), name, len(args)), sqlerr.From(err))
+	}
 	if err != nil {
 		return nil, err
 	}

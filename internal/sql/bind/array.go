@@ -62,7 +62,7 @@ func (s *scope) indirection(arg *pg.Node, steps []*pg.Node) (*expr.Expr, error) 
 		case steps[0].GetAStar() != nil:
 			return nil, sqlerr.New(sqlerr.FeatureNotSupported, `row expansion via "*" is not supported here`).At(e.Start())
 		case taken == 0:
-			e, err = selectField(e, steps[0].GetString_().Sval)
+			e, err = s.field(e, steps[0].GetString_().Sval)
 			steps = steps[1:]
 			continue
 		case taken < 0:

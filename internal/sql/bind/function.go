@@ -2,34 +2,16 @@ package bind
 
 import (
 	"cmp"
-	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
-	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
-
-// setCalls collects the set-returning calls of a select list or a FROM item.
-// The expression around each reads its rows from a slot.
-type setCalls struct{ calls []logical.Assignment }
-
-func (s *scope) withoutSets(construct string) *scope {
-	if s.sets == nil {
-		return s
-	}
-	c := *s
-	c.sets = nil
-	if c.aggregates != nil {
-		c.clause = construct
-	}
-	return &c
-}
 
 var errVariadicAggregate = sqlerr.Unsupported("VARIADIC in a call of an aggregate or window function")
 
@@ -76,6 +58,9 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 		return s.convert(args[0], cast, funcs.Explicit)
 	}
 	if err != nil {
+		if field := callAsField(args, n); field != nil && sqlerr.Is(err, sqlerr.UndefinedFunction) {
+			return field, nil
+		}
 		return nil, err
 	}
 	converted, err := s.coerceArgs(args, match.Args)
@@ -162,40 +147,6 @@ func aggregateSyntax(name string, n *pg.FuncCall) string {
 	default:
 		return ""
 	}
-}
-
-func (s *scope) setCall(call *expr.Expr) (*expr.Expr, error) {
-	if s.sets == nil {
-		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause)
-	}
-	if call.Reads(s.sets.slots()) {
-		return nil, sqlerr.Unsupported("a set-returning function within another")
-	}
-	if i := slices.IndexFunc(s.sets.calls, func(a logical.Assignment) bool { return expr.Equal(a.Value, call) }); i >= 0 {
-		return expr.NewColumn(s.sets.calls[i].Slot, call.Type, call.Mod).At(call.Location), nil
-	}
-	assignment, read := s.compute(call)
-	s.sets.calls = append(s.sets.calls, assignment)
-	return read, nil
-}
-
-// expandSets runs the set-returning calls of a select list for each row of input.
-// A marker makes them lateral even if they read no column, so that the planner
-// neither puts them first nor runs a volatile one just once.
-func (b *binder) expandSets(input logical.Node, calls []logical.Assignment) logical.Node {
-	marker := b.newSlot(logical.SlotInfo{Type: types.Bool, Name: "present"}, types.NoMod)
-	functions := &logical.Functions{Calls: calls, Lateral: []expr.Slot{marker.Slot}}
-	return &logical.Join{Kind: logical.InnerJoin, Left: withMarker(input, marker), Right: functions}
-}
-
-func (c *setCalls) slots() expr.SlotSet {
-	var slots expr.SlotSet
-	if c != nil {
-		for _, call := range c.calls {
-			slots.Add(call.Slot)
-		}
-	}
-	return slots
 }
 
 // builtin calls a function of pg_catalog on behalf of a piece of syntax.

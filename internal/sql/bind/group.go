@@ -112,17 +112,11 @@ func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {
 // expandSetsBeforeGrouping runs the set-returning calls that the keys read
 // ahead of the grouping. The others stay to run after it.
 func (sel *selection) expandSetsBeforeGrouping(g *grouping) {
-	inKeys, early := expr.Used(g.keys...), &logical.Functions{}
-	sel.sets.calls = slices.DeleteFunc(sel.sets.calls, func(call logical.Assignment) bool {
-		if inKeys.Has(call.Slot) {
-			early.Calls = append(early.Calls, call)
-			g.ungrouped.Add(call.Slot)
-		}
-		return inKeys.Has(call.Slot)
-	})
-	if len(early.Calls) > 0 {
-		g.node.Input = &logical.Join{Kind: logical.InnerJoin, Left: g.node.Input, Right: early}
+	early := sel.sets.take(g.keys)
+	for _, call := range early {
+		g.ungrouped.Add(call.Slot)
 	}
+	g.node.Input = sel.expandSets(g.node.Input, early)
 }
 
 // addKey returns the position of a key, which is added if it is new.

@@ -126,6 +126,9 @@ func (ins *insertion) rows(n *pg.SelectStmt) (logical.Node, []*expr.Expr, error)
 // column by itself, and may be DEFAULT.
 func (ins *insertion) valueRows(lists []*pg.Node) (logical.Node, []*expr.Expr, error) {
 	s, node, width := ins.child().in("VALUES"), &logical.Values{}, 0
+	if len(lists) == 1 { // PostgreSQL takes a lone row as a select list
+		s.sets = &setCalls{}
+	}
 	for _, list := range lists {
 		row, err := s.cells(list.GetList().Items)
 		if err != nil {
@@ -152,7 +155,14 @@ func (ins *insertion) valueRows(lists []*pg.Node) (logical.Node, []*expr.Expr, e
 			values[i] = read
 		}
 	}
-	return node, values, nil
+	if s.sets.slots().IsEmpty() {
+		return node, values, nil
+	}
+	expanded := &logical.Project{Input: s.expandSets(oneRow(), s.sets.calls)}
+	for i, slot := range node.Slots {
+		expanded.Columns = append(expanded.Columns, logical.Assignment{Slot: slot, Value: node.Rows[0][i]})
+	}
+	return expanded, values, nil
 }
 
 // cellValue casts a cell of VALUES for the i-th target. It is NULL if the target is

@@ -65,8 +65,7 @@ func (b *binder) expandComparison(op operator, left, right []*expr.Expr) (*expr.
 	case op.name == "<>":
 		return connect(expr.Or, tests...), nil
 	case tests[0].Comparison() == funcs.NoStrategy:
-		return nil, sqlerr.New(sqlerr.FeatureNotSupported,
-			"could not determine interpretation of row comparison operator %s", op.name).At(op.location)
+		return nil, sqlerr.Unsupported("comparing rows with operator %s", op.name).At(op.location)
 	}
 	// The first pair that is unequal, or holds a NULL, decides.
 	if err := b.repeat(1, tests...); err != nil {

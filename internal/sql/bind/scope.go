@@ -234,6 +234,9 @@ func (s *scope) columnRef(n *pg.ColumnRef) (column, error) {
 	if found == nil && err == nil {
 		return s.wholeRow(names, n.Location)
 	}
+	if len(names) > 1 && sqlerr.Is(err, sqlerr.UndefinedColumn) {
+		return s.columnAsCall(names, n.Location, at(err, n.Location))
+	}
 	if err != nil {
 		return column{}, at(err, n.Location)
 	}

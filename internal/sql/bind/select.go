@@ -204,6 +204,7 @@ func (s *scope) expand(star *pg.Node) ([]column, error) {
 // DISTINCT, FOR UPDATE and LIMIT.
 func (sel *selection) finish(n *pg.SelectStmt) (relation, error) {
 	if sel.windows != nil {
+		sel.node = sel.expandSets(sel.node, sel.sets.take(sel.windows.keys()))
 		sel.windowsOnce()
 		sel.node = sel.windows.over(sel.node)
 	}
@@ -211,7 +212,7 @@ func (sel *selection) finish(n *pg.SelectStmt) (relation, error) {
 		sel.arrange(sel.isKey)
 		sel.unique = nil
 	}
-	if sel.sets != nil && len(sel.sets.calls) > 0 {
+	if sel.sets != nil {
 		sel.node = sel.expandSets(sel.node, sel.sets.calls)
 	}
 	keys := sel.arrange(func(int) bool { return true })

@@ -43,7 +43,7 @@ func (c *Context) typeName(n *pg.TypeName) (*types.Type, types.Mod, error) {
 
 func (c *Context) errNoType(schema, name string, written []string) error {
 	if t, _, _ := c.findRelation(&pg.RangeVar{Schemaname: schema, Relname: name}); t != nil {
-		return sqlerr.Unsupported(`the row type of relation "%s"`, name)
+		return unsupported.RowType(name)
 	}
 	return cmp.Or(unsupported.Type(c.schemas(schema), name),
 		sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, strings.Join(written, ".")))

@@ -45,9 +45,9 @@ func (s *scope) windowCall(n *pg.FuncCall) (*expr.Expr, error) {
 	if s.windows == nil {
 		return nil, errWindowIn(s.clause)
 	}
-	inner, w := *s.withoutSets("window functions"), &logical.Window{}
+	inner, w := *s, &logical.Window{}
 	inner.windows, inner.clause = nil, "window definitions or calls"
-	call, err := inner.windowFunction(w, n)
+	call, err := inner.withoutSets("window function calls").windowFunction(w, n)
 	if err != nil {
 		return nil, err
 	}
@@ -194,7 +194,7 @@ func (s *scope) windowSpec(w *logical.Window, over *pg.WindowDef, named []*pg.No
 
 // checkWindowClause finds the faults of the named windows, even those that no call uses.
 func (sel *selection) checkWindowClause() error {
-	named, inner := sel.windows.named, *sel.withoutSets("window definitions")
+	named, inner := sel.windows.named, *sel.scope
 	inner.windows, inner.clause = nil, "window definitions"
 	for i, item := range named {
 		def := item.GetWindowDef()
@@ -213,6 +213,14 @@ func (c *windowCalls) rewrite(change func(*expr.Expr) *expr.Expr) {
 	for _, w := range c.calls {
 		*w = w.Rewritten(change)
 	}
+}
+
+// keys returns what the calls partition and order their rows by.
+func (c *windowCalls) keys() (keys []*expr.Expr) {
+	for _, w := range c.calls {
+		keys = append(keys, logical.SortValues(w.Keys)...)
+	}
+	return keys
 }
 
 // over returns input with the calls' results added to its rows.

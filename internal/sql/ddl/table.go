@@ -136,6 +136,9 @@ func appendResultColumns(t *catalog.Table, fields []logical.Field, names []strin
 		if i < len(names) {
 			field.Name = names[i]
 		}
+		if field.Type.IsRecord() || field.Type.Elem != nil && field.Type.Elem.IsRecord() {
+			return sqlerr.Unsupported(`a row as the value of column "%s"`, field.Name)
+		}
 		if err := appendColumn(t, catalog.Column{Name: field.Name, Type: field.Type, Mod: field.Mod}); err != nil {
 			return err
 		}

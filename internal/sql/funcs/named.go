@@ -13,7 +13,7 @@ import (
 // others have defaults. Match.Args is in the order of the call.
 func (r *Registry) ResolveNamed(schemas []string, name string, args []*types.Type, names []string) (Match, []int, error) {
 	overloads := r.functions.byName[name]
-	if !slices.ContainsFunc(overloads, func(f *Func) bool { return f.ArgNames != nil }) {
+	if len(overloads) > 0 && !slices.ContainsFunc(overloads, func(f *Func) bool { return f.ArgNames != nil }) {
 		return Match{}, nil, sqlerr.Unsupported("calling %s with named arguments", name)
 	}
 	// Each overload competes as a copy whose parameters are in the order of the call.

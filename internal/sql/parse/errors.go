@@ -34,7 +34,8 @@ var newerSyntax = []struct {
 	feature string
 }{
 	{regexp.MustCompile(`(?i)\bRETURNING\s+\x00WITH\s*\(`), "RETURNING WITH"},
-	{regexp.MustCompile(`(?i)(\)|\bNOT)\s*\x00ENFORCED\b`), "[NOT] ENFORCED"},
+	{regexp.MustCompile(`(?is)\b(TABLE|DOMAIN)\b.*\x00ENFORCED\b`), "[NOT] ENFORCED"},
+	{regexp.MustCompile(`(?i)\bALTER\s+CONSTRAINT\s+\S+\s+\x00INHERIT\b`), "ALTER CONSTRAINT ... INHERIT"},
 	{regexp.MustCompile(`(?is)\bALWAYS\s+AS\s*\(.*\)\s*\x00(VIRTUAL\b|[,);]|$)`), "a virtual generated column"},
 	{regexp.MustCompile(`(?i)\x00WITHOUT\s+OVERLAPS\b`), "WITHOUT OVERLAPS"},
 	{regexp.MustCompile(`(?i),\s*PERIOD\s+\x00[\pL"]`), "PERIOD in a foreign key"},

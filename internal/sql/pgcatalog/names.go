@@ -1,10 +1,12 @@
 package pgcatalog
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -38,7 +40,8 @@ func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
 	case alias == types.Regclass:
 		o, err := s.Find(schema, last)
 		if err != nil {
-			return 0, err
+			return 0, cmp.Or(unsupported.Relation(s.searched(schema), last),
+				sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, strings.Join(parts, ".")))
 		}
 		return o.oid(), nil
 	case alias == types.Regnamespace && s.HasSchema(last):
@@ -48,8 +51,16 @@ func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
 	case last == "array_in" && (schema == "" || schema == systemSchema):
 		return arrayInput, nil
 	default:
-		return 0, sqlerr.Unsupported("looking up a function by name")
+		return 0, sqlerr.Unsupported("a cast of a function's name to regproc")
 	}
+}
+
+// searched returns the schemas in which a name is looked up, given its qualifier if any.
+func (s Scope) searched(schema string) []string {
+	if schema != "" {
+		return []string{schema}
+	}
+	return s.path()
 }
 
 func schemaAndName(parts []string) (schema, last string, err error) {
@@ -75,8 +86,12 @@ func (s Scope) lookupType(text string) (oid, error) {
 		return 0, err
 	}
 	t := types.ByName(last)
-	if t == nil || schema != t.Schema && (schema != "" || !slices.Contains(s.path(), t.Schema)) {
-		return 0, sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, strings.Join(parts, "."))
+	if t == nil || !slices.Contains(s.searched(schema), t.Schema) {
+		if o, err := s.Find(schema, last); err == nil && o.Index == nil {
+			return 0, unsupported.RowType(last)
+		}
+		return 0, cmp.Or(unsupported.Type(s.searched(schema), last),
+			sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, strings.Join(parts, ".")))
 	}
 	if len(written.ArrayBounds) > 0 && t.Array != nil {
 		t = t.Array

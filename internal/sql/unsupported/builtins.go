@@ -39,6 +39,11 @@ func find(kind string, schemas []string, name string) (overloads []string, found
 	return overloads, found
 }
 
+// RowType refuses the composite type that PostgreSQL defines for a table or view.
+func RowType(relation string) *sqlerr.Error {
+	return sqlerr.Unsupported(`the row type of relation "%s"`, relation)
+}
+
 // Type refuses a type that PostgreSQL has in one of schemas. It returns nil for
 // any other name, as do the functions below.
 func Type(schemas []string, name string) *sqlerr.Error {
@@ -64,10 +69,23 @@ func Setting(name string) *sqlerr.Error {
 	return nil
 }
 
-// Function refuses a call that one of PostgreSQL's functions would take.
+// Function refuses a call that one of PostgreSQL's functions would take, or that
+// casts to a missing type.
 func Function(r *funcs.Registry, schemas []string, name string, args []*types.Type) *sqlerr.Error {
 	if overloads, _ := find("function", schemas, name); anyAccepts(r, overloads, args) {
 		return sqlerr.Unsupported("function %s", funcs.FormatCall(name, args)).WithHint(funcs.KeepLocalHint)
+	}
+	if len(args) == 1 {
+		return Type(schemas, name)
+	}
+	return nil
+}
+
+// NamedCall is Function for a call with named arguments. The list has no names of
+// parameters, so only their number is compared.
+func NamedCall(r *funcs.Registry, schemas []string, name string, args int) *sqlerr.Error {
+	if overloads, _ := find("function", schemas, name); anyAccepts(r, overloads, slices.Repeat([]*types.Type{types.Unknown}, args)) {
+		return sqlerr.Unsupported("function %s", name).WithHint(funcs.KeepLocalHint)
 	}
 	return nil
 }

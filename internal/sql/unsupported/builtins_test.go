@@ -29,12 +29,14 @@ WITH objects(kind, schema, name, params, is_variadic) AS (
 	SELECT 'type', typnamespace, typname, NULL::oid[], false FROM pg_type WHERE typtype <> 'c' AND typname !~ '^_'
 	UNION ALL SELECT 'relation', relnamespace, relname, NULL, false FROM pg_class WHERE relkind IN ('r', 'v')
 	UNION ALL SELECT 'setting', 'pg_catalog'::regnamespace, lower(name), NULL, false FROM pg_settings WHERE name !~ '\.'
+	UNION ALL SELECT 'setting', 'pg_catalog'::regnamespace, hidden, NULL, false
+	FROM unnest('{default_with_oids,seed,ssl_renegotiation_limit}'::name[]) hidden
 	UNION ALL SELECT 'operator', oprnamespace, oprname, array_remove(ARRAY[oprleft, oprright], 0), false FROM pg_operator
 	UNION ALL SELECT 'function', pronamespace, proname,
 		CASE WHEN is_variadic THEN proargtypes[0:n - 2] || provariadic ELSE proargtypes[0:n - 1] END, is_variadic
 	FROM pg_proc, generate_series(pronargs - pronargdefaults, pronargs::int) n, LATERAL (SELECT provariadic <> 0 AND n = pronargs) v(is_variadic)
-	WHERE prokind <> 'w' AND NOT proargtypes::oid[] && '{internal,cstring,_cstring}'::regtype[]::oid[]
-		AND prorettype::regtype::text !~ '^(internal|cstring|(event_)?trigger|.*_handler)$'
+	WHERE prokind <> 'w' AND 'internal'::regtype <> ALL (proargtypes)
+		AND prorettype::regtype::text !~ '^(internal|(event_)?trigger|.*_handler)$'
 )
 SELECT kind, regexp_replace(schema::regnamespace || '.' || name, '^pg_catalog\.', ''),
 	CASE WHEN params IS NULL THEN '' ELSE format('(%s%s)',
