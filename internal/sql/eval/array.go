@@ -5,12 +5,8 @@ import (
 	"slices"
 
 	"pgmosaic/internal/sql/expr"
-	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/types"
 )
-
-// minHashedList is the length from which a constant IN list is hashed.
-const minHashedList = 9
 
 // NewArray makes an array of values of type elem, which may itself be an array.
 func NewArray(elem *types.Type, values []types.Value) (types.Value, error) {
@@ -30,55 +26,6 @@ func array(e *expr.Expr, args []Func) Func {
 			return types.Null, err
 		}
 		return NewArray(elem, values)
-	}
-}
-
-// quantified compiles "value operator ANY (array)" and ALL.
-func (m *Machine) quantified(e *expr.Expr, args []Func) Func {
-	elem := e.Args[1].Type.Elem
-	if list := e.Args[1]; e.Comparison() == funcs.Equal && list.Kind == expr.Const && !list.Value.IsNull() {
-		if key := expr.KeyType(e.Args[0].Type, elem); key != nil && list.Value.Array(elem).Len() >= minHashedList {
-			return hashedList(key, args[0], list.Value.Array(elem))
-		}
-	}
-	c, pair := m.NewCall(e.Args, types.Bool), make([]types.Value, 2)
-	c.Args[1] = elem
-	return func() (types.Value, error) {
-		if err := Into(pair, args); err != nil || pair[1].IsNull() {
-			return types.Null, err
-		}
-		fold := BoolFold{Decisive: e.Kind == expr.AnyOf}
-		for pair[1] = range pair[1].Array(elem).All() {
-			if pair[0].IsNull() || pair[1].IsNull() {
-				fold.Add(types.Null)
-			} else if truth, err := e.Func.Scalar(c, pair); err != nil || fold.Add(truth) {
-				return truth, err
-			}
-		}
-		return fold.Result(), nil
-	}
-}
-
-func hashedList(keyType *types.Type, operand Func, list types.ArrayView) Func {
-	var key []byte
-	members, miss := make(map[string]bool, list.Len()), types.NewBool(false)
-	for v := range list.All() {
-		if v.IsNull() {
-			miss = types.Null
-			continue
-		}
-		key = keyType.AppendKey(key[:0], v)
-		members[string(key)] = true
-	}
-	return func() (types.Value, error) {
-		v, err := operand()
-		if err != nil || v.IsNull() {
-			return types.Null, err
-		}
-		if key = keyType.AppendKey(key[:0], v); members[string(key)] {
-			return types.NewBool(true), nil
-		}
-		return miss, nil
 	}
 }
 

@@ -81,6 +81,8 @@ func (m *Machine) Compile(e *expr.Expr) Func {
 		return m.let(e)
 	case expr.Call, expr.Operator, expr.Cast:
 		return m.call(e)
+	case expr.AnyOf, expr.AllOf:
+		return m.quantified(e)
 	default:
 		return m.combine(e, m.CompileAll(e.Args))
 	}
@@ -103,8 +105,6 @@ func (m *Machine) combine(e *expr.Expr, args []Func) Func {
 		return extreme(e, args)
 	case expr.Case:
 		return choose(args)
-	case expr.AnyOf, expr.AllOf:
-		return m.quantified(e, args)
 	case expr.Array:
 		return array(e, args)
 	case expr.Subscript, expr.Slice:

@@ -71,7 +71,7 @@ type fullJoin struct {
 }
 
 func (j *fullJoin) open() error {
-	if err := j.probe.fill(); err != nil {
+	if err := j.probe.fillAll(); err != nil {
 		return err
 	}
 	j.paired, j.leftDone, j.position = make([]bool, j.probe.store.rows), false, 0

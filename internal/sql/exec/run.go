@@ -127,6 +127,12 @@ func (r *run) buildKind(node plan.Node) operator {
 		return r.newJoin(n)
 	case *plan.HashProbe:
 		return r.newHashProbe(n)
+	case *plan.Adaptive:
+		return &adaptive{run: r, plan: n, operator: r.build(n.First)}
+	case *plan.Memoize:
+		return r.newMemoize(n)
+	case *plan.Append:
+		return r.concatenated(n.Inputs...)
 	case *plan.Group:
 		return &group{groups: r.newGroups(n), input: r.build(n.Input)}
 	case *plan.Sort:

@@ -26,28 +26,40 @@ func (r *run) newSetOp(n *plan.SetOp) operator {
 		}
 		return u
 	case of.All:
-		return &concatenation{first: left, second: right}
+		return &concatenation{inputs: []operator{left, right}}
 	default:
-		return &distinct{&concatenation{first: left, second: right}, r.newKeySet(columns)}
+		return &distinct{&concatenation{inputs: []operator{left, right}}, r.newKeySet(columns)}
 	}
 }
 
-type concatenation struct{ first, second, current operator }
+type concatenation struct {
+	inputs  []operator
+	current int
+}
+
+func (r *run) concatenated(nodes ...plan.Node) *concatenation {
+	c := &concatenation{}
+	for _, n := range nodes {
+		c.inputs = append(c.inputs, r.build(n))
+	}
+	return c
+}
 
 func (c *concatenation) open() error {
-	c.current = c.first
-	return c.current.open()
+	c.current = 0
+	return c.inputs[0].open()
 }
 
 func (c *concatenation) next() (bool, error) {
-	if ok, err := c.current.next(); ok || err != nil || c.current == c.second {
-		return ok, err
+	for {
+		if ok, err := c.inputs[c.current].next(); ok || err != nil || c.current == len(c.inputs)-1 {
+			return ok, err
+		}
+		c.current++
+		if err := c.inputs[c.current].open(); err != nil {
+			return false, err
+		}
 	}
-	c.current = c.second
-	if err := c.current.open(); err != nil {
-		return false, err
-	}
-	return c.current.next()
 }
 
 // difference is INTERSECT and EXCEPT.

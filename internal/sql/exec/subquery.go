@@ -23,10 +23,8 @@ type subquery struct {
 	rows   rowStore // for ARRAY, ANY and ALL
 	test   eval.Func
 
-	// For a hashed ANY: the rows with no NULL in their key, and the others.
-	keys     *keySet
-	operands *keyEncoder
-	withNull []int
+	hashed   *hashedRows // if the plan has Keys
+	compared eval.Func
 }
 
 func (r *run) subquery(e *expr.Expr, args []eval.Func) eval.Func {
@@ -61,8 +59,10 @@ func (r *run) subqueryNumbered(number int) *subquery {
 		s.test = r.Compile(planned.Test)
 	}
 	if len(planned.Keys) > 0 {
-		inner, outer := r.newJoinEncoders(planned.Keys)
-		s.keys, s.operands = r.keySetOf(inner), outer
+		s.hashed = r.newHashedRows(planned.Keys)
+	}
+	if planned.Compared != nil {
+		s.compared = r.Compile(planned.Compared)
 	}
 	r.subqueries[number] = s
 	return s
@@ -91,7 +91,7 @@ func (s *subquery) evaluate() (types.Value, error) {
 	switch err := s.refresh(); {
 	case err != nil:
 		return types.Null, err
-	case s.keys != nil:
+	case s.hashed != nil:
 		return s.lookUp()
 	case s.test != nil:
 		return s.testAll()
@@ -117,6 +117,9 @@ func (s *subquery) execute() (err error) {
 		}
 		return err
 	default:
+		if s.compared != nil {
+			return s.takeExtremes()
+		}
 		return s.takeRows()
 	}
 }
@@ -134,59 +137,70 @@ func (s *subquery) takeValue() error {
 }
 
 func (s *subquery) takeRows() error {
-	s.rows.reset()
-	if s.withNull = nil; s.keys != nil {
-		s.keys.reset()
+	if s.rows.reset(); s.hashed != nil {
+		s.hashed.reset()
 	}
 	return s.run.drain(s.root, func() error {
-		if s.keys != nil {
-			if _, isNew, err := s.keys.add(); !isNew || err != nil {
+		if s.hashed != nil {
+			if isNew, err := s.hashed.add(); !isNew || err != nil {
 				return err
-			}
-			if slices.ContainsFunc(s.keys.values, types.Value.IsNull) {
-				s.withNull = append(s.withNull, s.rows.rows)
 			}
 		}
 		return s.rows.add(nil, s.plan.Of.Output)
 	})
 }
 
-func (s *subquery) testRow(i int) (types.Value, error) {
-	if err := s.run.tick(); err != nil {
-		return types.Null, err
+// takeExtremes keeps the rows with the least and the greatest value, and one with NULL.
+func (s *subquery) takeExtremes() error {
+	const least, greatest, null = 0, 1, 2
+	var kept [3]struct {
+		column, compared types.Value
+		found            bool
 	}
-	s.run.setSlots(s.plan.Of.Output, s.rows.row(i))
-	return s.test()
+	t := s.plan.Compared.Type
+	err := s.run.drain(s.root, func() error {
+		v, err := s.compared()
+		if err != nil {
+			return err
+		}
+		for i := range kept {
+			k := &kept[i]
+			if v.IsNull() == (i == null) && (!k.found || i == least && t.Compare(v, k.compared) < 0 || i == greatest && t.Compare(v, k.compared) > 0) {
+				k.column, k.compared, k.found = s.run.Slots[s.plan.Of.Output[0]], v, true
+			}
+		}
+		return nil
+	})
+	s.rows.reset()
+	for _, k := range kept {
+		if k.found && err == nil {
+			err = s.rows.add([]types.Value{k.column}, nil)
+		}
+	}
+	return err
 }
+
+func (s *subquery) load(row int) { s.run.setSlots(s.plan.Of.Output, s.rows.row(row)) }
 
 func (s *subquery) testAll() (types.Value, error) {
 	fold := eval.BoolFold{Decisive: s.plan.Of.Kind == logical.AnySubquery}
 	for i := range s.rows.rows {
-		if truth, err := s.testRow(i); err != nil || fold.Add(truth) {
+		if err := s.run.tick(); err != nil {
+			return types.Null, err
+		}
+		s.load(i)
+		if truth, err := s.test(); err != nil || fold.Add(truth) {
 			return truth, err
 		}
 	}
 	return fold.Result(), nil
 }
 
-// lookUp is testAll by hash. If no row is equal, the result is NULL rather than
-// false when a NULL on either side makes the comparison with some row unknown.
+// lookUp is testAll by hash.
 func (s *subquery) lookUp() (types.Value, error) {
-	key, hasNull, err := s.operands.key()
-	if _, found := s.keys.numbers[string(key)]; err != nil || found && !hasNull {
-		return types.NewBool(true), err
+	found, err := s.hashed.contains(s.load)
+	if found.IsNull() || err != nil {
+		return types.Null, err
 	}
-	unknown := len(s.withNull)
-	if hasNull {
-		unknown = s.rows.rows
-	}
-	for i := range unknown {
-		if !hasNull {
-			i = s.withNull[i]
-		}
-		if truth, err := s.testRow(i); err != nil || truth.IsNull() {
-			return types.Null, err
-		}
-	}
-	return types.NewBool(false), nil
+	return types.NewBool(found.Bool() == (s.plan.Of.Kind == logical.AnySubquery)), nil
 }

@@ -161,6 +161,13 @@ func (e *entryBuilder) operation(node plan.Node) {
 		e.is(joinTitles[n.Kind], n.Outer, n.Inner)
 	case *plan.HashProbe:
 		e.hashProbe(n)
+	case *plan.Adaptive:
+		e.is("Adaptive", n.First, n.Later)
+		e.detail("Runs Before Hashing", n.Runs)
+	case *plan.Memoize:
+		e.memoize(n)
+	case *plan.Append:
+		e.is("Append", n.Inputs...)
 	case *plan.Group:
 		if e.is("Aggregate", n.Input); len(n.Keys) > 0 {
 			e.kind = "HashAggregate"
@@ -198,15 +205,25 @@ func (e *entryBuilder) modify(write *logical.Write, input plan.Node) {
 }
 
 func (e *entryBuilder) hashProbe(n *plan.HashProbe) {
-	if e.is("Materialize", n.Input); len(n.Keys) > 0 {
+	if e.is("Materialize", n.Input); len(n.Keys)+len(n.Arms) > 0 {
 		e.kind = "Hash Lookup"
 	}
-	var equalities []*expr.Expr
-	for _, key := range n.Keys {
-		equalities = append(equalities, key.Condition)
+	e.conditions("Hash Cond", plan.KeyConditions(n.Keys))
+	var arms []*expr.Expr
+	for _, arm := range n.Arms {
+		arms = append(arms, expr.Conjunction(arm.Conditions()))
 	}
-	e.conditions("Hash Cond", equalities)
+	e.detail("Hash Conds", e.formatAll(arms))
 	e.conditions("Filter", n.Filter)
+}
+
+func (e *entryBuilder) memoize(n *plan.Memoize) {
+	e.is("Memoize", n.Input)
+	var keys []string
+	for _, slot := range n.Keys {
+		keys = append(keys, e.slotName(slot))
+	}
+	e.detail("Cache Key", keys)
 }
 
 func (e *entryBuilder) source(of logical.Node) {

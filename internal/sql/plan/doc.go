@@ -10,5 +10,6 @@
 // named here.
 //
 // There is one kind of join, the nested loop. What makes it fast is its inner
-// side, which is an index scan on the outer row's values or a [HashProbe].
+// side, which is an index scan on the outer row's values or a [HashProbe]. A
+// correlated subquery is planned as such an inner side.
 package plan

@@ -23,7 +23,11 @@ func (p *planner) foldAll(exprs []*expr.Expr) []*expr.Expr { return folder{plann
 
 // conditions folds a condition and splits it at AND, dropping conjuncts that are true.
 func (p *planner) conditions(e *expr.Expr) []*expr.Expr {
-	return slices.DeleteFunc(expr.Conjuncts(p.fold(e)), func(e *expr.Expr) bool { return isConst(e) && e.Value.Bool() })
+	conjuncts := expr.Conjuncts(e)
+	for i, conjunct := range conjuncts {
+		conjuncts[i] = p.asExists(conjunct)
+	}
+	return slices.DeleteFunc(expr.Conjuncts(p.fold(expr.Conjunction(conjuncts))), func(e *expr.Expr) bool { return isConst(e) && e.Value.Bool() })
 }
 
 func (p *planner) foldAssignments(assignments []logical.Assignment) []logical.Assignment {

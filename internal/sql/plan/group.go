@@ -40,7 +40,7 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	g.Input = p.plan(n.Input, below)
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
 		groupShare(g.Input, len(keys)))
-	return p.finish(cheaper(p.mosaic(g), g, 0), n, r)
+	return p.finish(cheaper(p.minMax(g, n.Input, below), cheaper(p.mosaic(g), g, 0), 0), n, r)
 }
 
 // groupShare is the number of groups for each row of input.

@@ -72,10 +72,22 @@ func (p *planner) innerJoins(n logical.Node, r request) Node {
 			break
 		}
 		if others := slices.Delete(slices.Clone(j.parts), i, i+1); !p.readsAny(first, others) {
-			best = cheaper(best, p.joinOnto(n, first, others, r), r.goal)
+			best = p.betterJoin(best, p.joinOnto(n, first, others, r), r)
 		}
 	}
 	return best
+}
+
+// betterJoin is cheaper, except that a correlated join starts from the outer values if
+// it can. Otherwise each of an unknown number of runs would scan its outermost table.
+func (p *planner) betterJoin(a, b Node, r request) Node {
+	if a == nil || r.loops <= 1 || p.seeks(a) == p.seeks(b) {
+		return cheaper(a, b, r.goal)
+	}
+	if p.seeks(a) {
+		return a
+	}
+	return b
 }
 
 // readsAny reports whether n is lateral to one of others, and so must follow it.
@@ -142,7 +154,8 @@ func (p *planner) inner(n logical.Node, filters []*expr.Expr, outerRequest reque
 	}
 	r := request{filters: filters, need: outerRequest.need, loops: clampRows(outerRequest.loops * max(rows, minLoops)), varying: placed}
 	if !p.slotsOf(n).free.Overlaps(placed) && logical.IsVolatile(n) {
-		return p.hashProbe(n, r) // every outer row must see the same inner rows
+		hashed, _ := p.hashed(n, r) // every outer row must see the same inner rows
+		return hashed
 	}
 	return p.repeated(n, r)
 }
@@ -161,7 +174,7 @@ func (p *planner) leftJoin(n *logical.Join, r request) Node {
 	conditions := withImplied(p.conditions(n.Condition), p.slotsOf(n.Left).filled, right.filled)
 	outer, above := outerRequest(r, right.filled)
 	outer.need = outer.need.Union(expr.Used(conditions...)).Union(right.free)
-	left := p.plan(n.Left, outer)
+	left := p.inputOf(n, n.Left, outer)
 	join := nestedLoop(logical.LeftJoin, left, p.inner(n.Right, conditions, outer, left, p.slotsOf(n.Left).filled))
 	join.InnerSlots = p.carried(n.Right, above.forInput().need)
 	return p.finish(join, n, above)
@@ -174,7 +187,7 @@ func (p *planner) fullJoin(n *logical.Join, r request) Node {
 
 	// No condition may drop a row of the inner side before it is stored.
 	below.loops = clampRows(left.Estimated().Rows)
-	join := nestedLoop(logical.FullJoin, left, p.probeOf(n.Right, nil, conditions, below))
+	join := nestedLoop(logical.FullJoin, left, p.probeOf(n.Right, request{}, conditions, below))
 	join.OuterSlots, join.InnerSlots = p.carried(n.Left, below.need), p.carried(n.Right, below.need)
 	return join
 }

@@ -88,15 +88,41 @@ type Join struct {
 	OuterSlots, InnerSlots []expr.Slot
 }
 
-// HashProbe runs Input once and keeps its rows. Each of its own runs then gives
-// those whose keys equal the outer values and which meet Filter.
+// HashProbe runs Input once, as far as is needed, and keeps its rows. Each of its own
+// runs gives, in Input's order, those that meet Filter among the rows whose Keys equal
+// the outer values or, if it has Arms, among those that any arm finds.
 type HashProbe struct {
 	Estimate
 	Input   Node
 	Keys    []HashKey
+	Arms    []HashArm
 	Filter  []*expr.Expr
+	Bound   int // if not zero, only so many rows of each key are needed
 	Carried []expr.Slot
+	Filled  []expr.Slot // by Input
 	Depends []expr.Slot // Input runs again when one of these changes
+}
+
+// Adaptive has two plans of the same rows. First, a scan, is cheaper if it runs as seldom
+// as expected. After Runs runs it has cost as much as building Later's hash table, which
+// then takes over.
+type Adaptive struct {
+	Estimate
+	First, Later Node
+	Runs         int
+}
+
+// Memoize caches Input's rows for each value of Keys, the outer slots that it reads.
+type Memoize struct {
+	Estimate
+	Input         Node
+	Keys, Carried []expr.Slot
+}
+
+// Append gives the rows of each of Inputs in turn. They fill the same slots.
+type Append struct {
+	Estimate
+	Inputs []Node
 }
 
 // Group makes one row for each value of Keys, or one in all if there are none.

@@ -48,6 +48,7 @@ type planner struct {
 	tables      map[*logical.Scan]*tableInfo
 	uniqueAmong map[expr.Slot]float64 // for a unique column, the rows of its table
 	cteRows     map[*logical.CTE]float64
+	restated    map[int]*logical.Subquery // by number, those that are planned as EXISTS
 }
 
 // Plan plans one run of a statement.
@@ -59,6 +60,7 @@ func Plan(statement *logical.Statement, c Context) (*Statement, error) {
 		tables:      map[*logical.Scan]*tableInfo{},
 		uniqueAmong: map[expr.Slot]float64{},
 		cteRows:     map[*logical.CTE]float64{},
+		restated:    map[int]*logical.Subquery{},
 	}
 	p.result.Output = p.foldAll(statement.Output)
 	r := request{need: expr.Used(p.result.Output...), loops: 1}
@@ -120,20 +122,25 @@ func (p *planner) plan(n logical.Node, r request) Node {
 	p.steps++
 	filled := p.slotsOf(n).filled
 	var once []*expr.Expr
-	once, r.filters = partition(r.filters, func(e *expr.Expr) bool { return !e.Reads(filled) && !e.IsVolatile() })
+	once, r.filters = applicable(r.filters, filled)
 	r.order = slices.DeleteFunc(slices.Clone(r.order), func(key logical.SortKey) bool { return key.Value.Kind == expr.Const })
 	planned := p.planKind(n, r)
 	planned.Estimated().Width = p.width(r.need.Intersect(filled))
-	if len(once) > 0 {
-		planned = &Filter{*planned.Estimated(), planned, once, true}
+	return gated(planned, once)
+}
+
+// gated makes a plan run only if conditions hold, which read none of its slots.
+func gated(planned Node, conditions []*expr.Expr) Node {
+	if len(conditions) == 0 {
+		return planned
 	}
-	return planned
+	return &Filter{*planned.Estimated(), planned, conditions, true}
 }
 
 func (p *planner) planKind(node logical.Node, r request) Node {
 	switch n := node.(type) {
 	case *logical.Scan:
-		return p.scan(n, r)
+		return cheaper(p.scan(n, r), p.indexUnion(n, r), r.goal)
 	case *logical.Filter:
 		return p.innerJoins(n, r)
 	case *logical.Join:
@@ -143,7 +150,7 @@ func (p *planner) planKind(node logical.Node, r request) Node {
 	case *logical.Sort:
 		return p.sort(n, r)
 	case *logical.Group:
-		return p.group(n, r)
+		return p.memoized(p.group(n, r), n, r)
 	case *logical.With:
 		return p.with(n, r)
 	case *logical.Modify:

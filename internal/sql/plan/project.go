@@ -86,11 +86,7 @@ func (p *planner) project(n *logical.Project, r request) Node {
 
 	columns = columns.needed(above.forInput().need)
 	below.need = above.forInput(columns.values()...).need
-	planInput := p.plan
-	if p.slotsOf(n).free.Overlaps(r.varying) { // its rows cannot be kept between runs, but its input's may
-		planInput = p.repeated
-	}
-	planned := planInput(n.Input, below)
+	planned := p.inputOf(n, n.Input, below)
 	if len(columns) > 0 {
 		planned = &Project{streaming(planned, p.exprCost(columns.values()...), 1), planned, columns}
 	}

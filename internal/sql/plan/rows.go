@@ -124,13 +124,13 @@ func (p *planner) setOp(n *logical.SetOp, r request) Node {
 	if n.Work == nil {
 		r.filters, below.filters = partition(r.filters, (*expr.Expr).IsVolatile)
 	}
-	op := &SetOp{Of: n, Left: p.plan(projectInto(n.Slots, n.Left), below)}
+	op := &SetOp{Of: n, Left: p.inputOf(n, projectInto(n.Slots, n.Left), below)}
 	left, rounds := op.Left.Estimated(), 1.0
 	if n.Work != nil {
 		rounds, p.cteRows[n.Work] = recursiveRounds, left.Rows
 		below.loops, below.varying = below.loops*rounds, expr.SetOf(n.Work.Version...)
 	}
-	op.Right = p.plan(projectInto(n.Slots, n.Right), below)
+	op.Right = p.inputOf(n, projectInto(n.Slots, n.Right), below)
 	right := op.Right.Estimated()
 	op.Estimate = Estimate{Startup: left.Startup, Total: left.Total + rounds*right.Total, Rows: left.Rows}
 	if n.Kind == logical.Union {

@@ -54,14 +54,19 @@ type path struct {
 	ordered bool
 }
 
-func (p *planner) scan(n *logical.Scan, r request) Node {
-	info, need := p.infoOf(n), r.forInput().need
-	read := Read{Scan: n, Reader: info.reader, Filter: r.filters}
+// newRead returns a read of the columns that a request needs, with its filters.
+func (p *planner) newRead(n *logical.Scan, r request) Read {
+	read, need := Read{Scan: n, Reader: p.infoOf(n).reader, Filter: r.filters}, r.forInput().need
 	for column, slot := range n.Slots {
 		if need.Has(slot) {
 			read.Columns = append(read.Columns, column)
 		}
 	}
+	return read
+}
+
+func (p *planner) scan(n *logical.Scan, r request) Node {
+	info, read := p.infoOf(n), p.newRead(n, r)
 	paths := []path{p.seqPath(read)}
 	if n.Sample == nil && p.err == nil {
 		paths = append(paths, p.indexPaths(read, r)...)

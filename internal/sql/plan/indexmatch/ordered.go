@@ -28,6 +28,7 @@ type Lookup struct {
 	own          expr.SlotSet
 	equal        []*expr.Expr
 	lower, upper bound
+	notNull      bool // the column after those of equal IS NOT NULL
 }
 
 // bound is absent if its value is nil.
@@ -47,6 +48,9 @@ func NewLookup(scan *logical.Scan, ix *catalog.Index, conditions []*expr.Expr) *
 		if !l.takeList(conditions) {
 			l.lower = l.take(conditions, funcs.Greater, funcs.GreaterOrEqual)
 			l.upper = l.take(conditions, funcs.Less, funcs.LessOrEqual)
+			l.notNull = slices.ContainsFunc(conditions, func(e *expr.Expr) bool {
+				return e.Kind == expr.Not && e.Args[0].Kind == expr.IsNull && l.isColumn(e.Args[0].Args[0], len(l.equal))
+			})
 		}
 		break
 	}
@@ -123,7 +127,7 @@ func (l *Lookup) Ranges(m *eval.Machine) ([]btree.Range, error) {
 		return l.listedRanges(prefix, m)
 	}
 	r := l.startingWith(prefix)
-	if l.lower.value != nil {
+	if l.lower.value != nil || l.notNull {
 		r.Hi, _ = l.appendKey(prefix, len(l.equal), types.Null)
 	}
 	for _, side := range []struct {
