@@ -6,7 +6,7 @@ import (
 	"pgmosaic/internal/testutil/pgtest"
 )
 
-const refusalsSchema = `CREATE TABLE t (id int PRIMARY KEY, j jsonb, c circle, at timestamp)`
+const refusalsSchema = `CREATE TABLE t (id int PRIMARY KEY, j jsonb, c circle, p point, b box, at timestamp)`
 
 func wantRefusal(t *testing.T, p *pair, sql, feature string) {
 	t.Helper()
@@ -54,6 +54,11 @@ func TestValidSQLIsRefusedByName(t *testing.T) {
 		"CREATE VIEW v AS SELECT t FROM t":                                `a row as the value of column "t"`,
 		"CREATE TABLE u AS SELECT array_agg(t) a FROM t":                  `a row as the value of column "a"`,
 		"SELECT timestamptz '2026-07-01 12:00 CET DST'":                   "DST after a time zone",
+		"SELECT oprrest FROM pg_operator":                                 `column "oprrest" of system catalog "pg_operator"`,
+		"SELECT p.prosupport FROM pg_proc p":                              `column "prosupport" of system catalog "pg_proc"`,
+		"SELECT tableoid FROM pg_class":                                   `system column "tableoid"`,
+		"ANALYZE pg_largeobject":                                          `system catalog "pg_largeobject"`,
+		"CREATE INDEX ON t USING gist (p, b)":                             "an index on a point together with other columns",
 		"SET seed = 0.5":                                                  `configuration parameter "seed"`,
 		"SELECT FROM pg_largeobject":                                      `system catalog "pg_largeobject"`,
 		"SELECT FROM information_schema.triggers":                         `system catalog "triggers"`,
@@ -73,15 +78,16 @@ func TestNewerSyntaxIsRefusedByName(t *testing.T) {
 	p := newPair(t)
 	p.same(t, refusalsSchema)
 	for sql, feature := range map[string]string{
-		"SELECT JSON_VALUE(j, '$.a') FROM t":                            "JSON_VALUE",
-		"SELECT '1' IS JSON":                                            "IS JSON",
-		"SELECT * FROM JSON_TABLE('[]', '$[*]' COLUMNS (a int))":        "JSON_TABLE",
-		"UPDATE t SET id = 2 RETURNING old.id":                          "OLD in RETURNING",
-		"INSERT INTO t VALUES (1) RETURNING (SELECT new)":               "NEW in RETURNING",
-		"DELETE FROM t RETURNING WITH (OLD AS o) o.id":                  "RETURNING WITH",
-		"ALTER TABLE t ADD CHECK (id > 0) NOT ENFORCED":                 "[NOT] ENFORCED",
-		"ALTER TABLE t ADD CHECK (id > 0) NOT VALID ENFORCED":           "[NOT] ENFORCED",
-		"ALTER TABLE t ALTER CONSTRAINT t_id_not_null INHERIT":          "ALTER CONSTRAINT ... INHERIT",
+		"SELECT JSON_VALUE(j, '$.a') FROM t":                     "JSON_VALUE",
+		"SELECT '1' IS JSON":                                     "IS JSON",
+		"SELECT * FROM JSON_TABLE('[]', '$[*]' COLUMNS (a int))": "JSON_TABLE",
+		"UPDATE t SET id = 2 RETURNING old.id":                   "OLD in RETURNING",
+		"INSERT INTO t VALUES (1) RETURNING (SELECT new)":        "NEW in RETURNING",
+		"DELETE FROM t RETURNING WITH (OLD AS o) o.id":           "RETURNING WITH",
+		"ALTER TABLE t ADD CHECK (id > 0) NOT ENFORCED":          "[NOT] ENFORCED",
+		"ALTER TABLE t ADD CHECK (id > 0) NOT VALID ENFORCED":    "[NOT] ENFORCED",
+		"ALTER TABLE t ALTER CONSTRAINT t_id_not_null INHERIT":   "ALTER CONSTRAINT ... INHERIT",
+		"ANALYZE ONLY t": "ONLY in VACUUM or ANALYZE",
 		"ALTER TABLE t ADD CONSTRAINT c NOT NULL j":                     "NOT NULL as a table constraint",
 		"ALTER TABLE t ADD twice int GENERATED ALWAYS AS (id * 2)":      "a virtual generated column",
 		"CREATE TABLE u (a int NOT NULL NO INHERIT)":                    "NO INHERIT",

@@ -44,3 +44,4 @@ SELECT wings(p) FROM pets p;
 SELECT (legs).wings FROM pets;
 -- fails
 SELECT p.text FROM pets p;
+SELECT relid FROM pg_partition_ancestors(partitionid => 'pets');

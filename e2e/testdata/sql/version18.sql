@@ -93,3 +93,14 @@ SELECT (ARRAY(SELECT '1 2'::oidvector))::text AS v;
 -- A subquery that is a key is NULL outside its set, within an expression too.
 -- as: SELECT '{2,NULL}'::text AS v
 SELECT (SELECT array_agg(k ORDER BY k) FROM (SELECT (SELECT g) + 1 k FROM (VALUES (1)) t(g) GROUP BY ROLLUP ((SELECT g))) s)::text AS v;
+
+-- The parts of the longest intervals spell the infinities.
+-- as: SELECT '{infinity,-infinity}'::text AS v
+SELECT (ARRAY[interval '178956970 years 7 mons 2147483647 days 9223372036854775807 us', '-178956970 years -8 mons -2147483648 days -9223372036854775808 us'])::text AS v;
+-- A unit is checked even for an infinite time.
+-- refused 22023
+SELECT date_trunc('fortnight', timestamp 'infinity');
+-- refused 42P01
+SELECT 'no_schema.pets'::regclass;
+-- refused 22004
+SELECT json_build_object(NULL::int, 1);

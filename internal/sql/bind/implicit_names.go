@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 )
 
@@ -21,9 +22,17 @@ func (s *scope) refuseImplicitName(name string) *sqlerr.Error {
 	return s.refuseRowVersion(name)
 }
 
+// refuseSystemColumn refuses a system column, or a column that one of the catalogs lacks.
 func refuseSystemColumn(name string, sources ...*source) *sqlerr.Error {
-	if slices.Contains(SystemColumns, name) && slices.ContainsFunc(sources, func(src *source) bool { return src.scan != nil }) {
-		return sqlerr.Unsupported(`system column "%s"`, name)
+	for _, src := range sources {
+		if (src.scan != nil || src.virtual != nil) && slices.Contains(SystemColumns, name) {
+			return sqlerr.Unsupported(`system column "%s"`, name)
+		}
+		if src.virtual != nil {
+			if refusal := unsupported.Column(src.virtual.Schema, src.virtual.Name, name); refusal != nil {
+				return refusal
+			}
+		}
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
 
@@ -34,13 +35,14 @@ type scope struct {
 type source struct {
 	schema, name string
 	columns      []column
-	qualified    bool          // its columns must be qualified: a join exposes them unqualified
-	scan         *logical.Scan // if it is a stored table
-	isQuery      bool          // a subquery or a view
-	isScalar     bool          // a function that returns no record
-	isWork       bool          // a recursive query within itself
-	rowNames     []string      // of a table or view: its columns' own names, which no alias changes
-	presence     *presence     // if an outer join may leave it without a row
+	qualified    bool           // its columns must be qualified: a join exposes them unqualified
+	scan         *logical.Scan  // if it is a stored table
+	virtual      *catalog.Table // if it is a system catalog
+	isQuery      bool           // a subquery or a view
+	isScalar     bool           // a function that returns no record
+	isWork       bool           // a recursive query within itself
+	rowNames     []string       // of a table or view: its columns' own names, which no alias changes
+	presence     *presence      // if an outer join may leave it without a row
 }
 
 // column is a named expression: a column of a source or of a query's result.

@@ -74,6 +74,7 @@ func (s *scope) namedItem(n *pg.RangeVar) (fromItem, error) {
 
 func (b *binder) virtualItem(t *catalog.Table, alias *pg.Alias) (fromItem, error) {
 	src, slots := b.tableSource(t)
+	src.virtual = t
 	return b.aliased(&logical.Virtual{Table: t, Alias: alias.GetAliasname(), Slots: slots}, src, alias)
 }
 

@@ -56,8 +56,13 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if key := t.Columns[ix.Columns[0]].Type; ix.Method != "gist" && key != types.Vector {
 		return nil, sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, key, ix.Method)
 	}
-	if t.Columns[ix.Columns[0]].Type == types.Circle {
-		return nil, sqlerr.Unsupported("an index on type circle")
+	for _, position := range ix.Columns {
+		switch key := t.Columns[position].Type; {
+		case key == types.Circle:
+			return nil, sqlerr.Unsupported("an index on type circle")
+		case len(ix.Columns) > 1 && (key == types.Point || key == types.Box):
+			return nil, sqlerr.Unsupported("an index on a %s together with other columns", key)
+		}
 	}
 	if err := checkGraphOptions(ix); err != nil {
 		return nil, err

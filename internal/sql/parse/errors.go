@@ -37,6 +37,7 @@ var newerSyntax = []struct {
 	{regexp.MustCompile(`(?is)\b(TABLE|DOMAIN)\b.*\x00ENFORCED\b`), "[NOT] ENFORCED"},
 	{regexp.MustCompile(`(?i)\bALTER\s+CONSTRAINT\s+\S+\s+\x00INHERIT\b`), "ALTER CONSTRAINT ... INHERIT"},
 	{regexp.MustCompile(`(?is)\bALWAYS\s+AS\s*\(.*\)\s*\x00(VIRTUAL\b|[,);]|$)`), "a virtual generated column"},
+	{regexp.MustCompile(`(?is)\b(VACUUM|ANALY[SZ]E)\b[^;]*\x00ONLY\b`), "ONLY in VACUUM or ANALYZE"},
 	{regexp.MustCompile(`(?i)\x00WITHOUT\s+OVERLAPS\b`), "WITHOUT OVERLAPS"},
 	{regexp.MustCompile(`(?i),\s*PERIOD\s+\x00[\pL"]`), "PERIOD in a foreign key"},
 	{regexp.MustCompile(`(?is)\bTABLE\b.*([(,]|\bADD|\bCONSTRAINT\s+\S+)\s*\x00NOT\s+NULL\s+[\pL"]`), "NOT NULL as a table constraint"},

@@ -171,6 +171,7 @@ func (r registrar) addAbsent() {
 	}), signature{types.Regclass})
 	r.AddFunction(funcs.Func{
 		Name: "pg_partition_ancestors", Args: signature{types.Regclass}, Result: types.Regclass, Volatility: funcs.Stable,
+		ArgNames: []string{"partitionid"}, ResultName: "relid",
 		Set: func(*funcs.Call, []types.Value) iter.Seq2[types.Value, error] {
 			return func(func(types.Value, error) bool) {}
 		},

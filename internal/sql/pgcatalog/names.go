@@ -39,9 +39,10 @@ func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
 		return 0, err
 	case alias == types.Regclass:
 		o, err := s.Find(schema, last)
-		if err != nil {
-			return 0, cmp.Or(unsupported.Relation(s.searched(schema), last),
-				sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, strings.Join(parts, ".")))
+		if sqlerr.Is(err, sqlerr.InvalidSchemaName) {
+			return 0, sqlerr.New(sqlerr.UndefinedTable, `relation "%s.%s" does not exist`, schema, last)
+		} else if err != nil {
+			return 0, err
 		}
 		return o.oid(), nil
 	case alias == types.Regnamespace && s.HasSchema(last):

@@ -1,8 +1,10 @@
 package pgcatalog
 
 import (
+	"cmp"
 	"slices"
 
+	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
@@ -97,7 +99,7 @@ func (s Scope) Find(schema, name string) (Object, error) {
 			return Object{t, ix}, nil
 		}
 	}
-	return Object{}, sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, written)
+	return Object{}, cmp.Or(unsupported.Relation(schemas, name), sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, written))
 }
 
 func (s Scope) isVisible(o Object) bool {

@@ -11,17 +11,18 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Each line of builtins.txt is a kind, a name, and for a function or an operator
-// the parameter list of each missing overload:
+// Each line of builtins.txt is a kind, a name, and the missing overloads of a
+// function or an operator, or the missing columns of a catalog:
 //
 //	function to_char (float4,text) (int4,text)
+//	columns pg_proc procost prosupport
 //
 // A name outside pg_catalog is qualified. A variadic parameter ends in "...".
 //
 //go:embed builtins.txt
 var builtinsText string
 
-// builtins maps "kind name" to the parameter lists.
+// builtins maps "kind name" to the rest of its line.
 var builtins = sync.OnceValue(func() map[string][]string {
 	all := map[string][]string{}
 	for line := range strings.Lines(builtinsText) {
@@ -57,6 +58,14 @@ func Type(schemas []string, name string) *sqlerr.Error {
 func Relation(schemas []string, name string) *sqlerr.Error {
 	if _, found := find("relation", schemas, name); found {
 		return sqlerr.Unsupported(`system catalog "%s"`, name)
+	}
+	return nil
+}
+
+// Column refuses a column of a system catalog that is itself supported.
+func Column(schema, relation, name string) *sqlerr.Error {
+	if missing, _ := find("columns", []string{schema}, relation); slices.Contains(missing, name) {
+		return sqlerr.Unsupported(`column "%s" of system catalog "%s"`, name, relation)
 	}
 	return nil
 }

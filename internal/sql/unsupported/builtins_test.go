@@ -14,6 +14,7 @@ import (
 	"pgmosaic/internal/sql/builtin"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/pgcatalog"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/testutil/pgtest"
 	"pgmosaic/internal/types"
 )
@@ -42,7 +43,9 @@ SELECT kind, regexp_replace(schema::regnamespace || '.' || name, '^pg_catalog\.'
 	CASE WHEN params IS NULL THEN '' ELSE format('(%s%s)',
 		(SELECT string_agg(typname, ',' ORDER BY i) FROM unnest(params) WITH ORDINALITY p(oid, i) JOIN pg_type USING (oid)),
 		CASE WHEN is_variadic THEN '...' END) END
-FROM objects`
+FROM objects
+UNION ALL SELECT 'columns', regexp_replace(relnamespace::regnamespace || '.' || relname, '^pg_catalog\.', ''), attname
+FROM pg_class JOIN pg_attribute ON attrelid = oid WHERE relkind IN ('r', 'v') AND attnum > 0`
 
 type object struct{ Kind, Name, Params string }
 
@@ -85,6 +88,9 @@ func (o object) isSupported(r *funcs.Registry) bool {
 		return types.ByName(name) != nil
 	case "relation":
 		return pgcatalog.System{}.Relation(schema, name) != nil
+	case "columns":
+		t := pgcatalog.System{}.Relation(schema, name)
+		return t == nil || slices.ContainsFunc(t.Columns, func(c catalog.Column) bool { return c.Name == o.Params })
 	case "setting":
 		_, _, err := settings.Defaults().Show(name)
 		return err == nil

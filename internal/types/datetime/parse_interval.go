@@ -30,8 +30,8 @@ func ParseInterval(text string, fields Fields) (Interval, error) {
 	if !fitsInt32(months) {
 		return Interval{}, ErrIntervalRange
 	}
-	// An extreme stays finite, so that every stored interval reads back from its text.
-	return Interval{Months: int32(months), Days: int32(sum.days), Micros: sum.micros, Infinite: sum.infinite}, nil
+	// As in PostgreSQL, the parts of an extreme spell an infinity.
+	return Interval{Months: int32(months), Days: int32(sum.days), Micros: sum.micros, Infinite: sum.infinite}.Decoded(), nil
 }
 
 // intervalSum adds up the quantities of a literal, and remembers any overflow.
