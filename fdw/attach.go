@@ -49,6 +49,7 @@ func PlanAttach(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schema
 	}
 	p.planServer(local, &sidecar.Config().Config, shippable, tuning)
 	p.planSchema(local.hasSchema)
+	p.checkCollation(local, remote)
 	p.planTables(local, remote, shippable)
 	p.analyzeTables()
 	return p, nil

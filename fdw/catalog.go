@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"pgmosaic/internal/types"
+
 	"github.com/jackc/pgx/v5"
 )
 
@@ -41,6 +43,8 @@ type column struct {
 	collation string // "" for the type's default
 	notNull   bool
 
+	foldsUnicode bool // in the sidecar, it is text that is not declared COLLATE "C"
+
 	// For PostgreSQL's tables only.
 	remoteName string
 	dependents string
@@ -57,6 +61,7 @@ type postgresState struct {
 	extensions    map[string]extension
 	server        options // nil if there is no server yet
 	userMapping   options // nil if there is no mapping yet
+	collation     string  // for text that has the sidecar's default
 	hasSchema     bool
 	namesInUse    map[string]bool // of relations and types in the local schema
 	knownTypes    map[string]bool // among the types of the sidecar's columns
@@ -100,17 +105,26 @@ const (
 )
 
 func readBoth(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schemas) (local *postgresState, remote []table, err error) {
-	if remote, err = readSidecar(ctx, sidecar, schemas.Remote); err != nil {
+	collation, err := chooseCollation(ctx, postgres)
+	if err != nil {
+		return nil, nil, fmt.Errorf("read PostgreSQL's collations: %w", err)
+	}
+	if remote, err = readSidecar(ctx, sidecar, schemas.Remote, collation); err != nil {
 		return nil, nil, fmt.Errorf("read the sidecar's catalog: %w", err)
 	}
 	if local, err = readPostgres(ctx, postgres, schemas, remote); err != nil {
 		return nil, nil, fmt.Errorf("read PostgreSQL's catalog: %w", err)
 	}
+	local.collation = collation
 	return local, remote, nil
 }
 
-func readSidecar(ctx context.Context, sidecar *pgx.Conn, schema string) (tables []table, err error) {
+// readSidecar gives the columns that fold case by Unicode the collation of that name.
+func readSidecar(ctx context.Context, sidecar *pgx.Conn, schema, collation string) (tables []table, err error) {
 	err = inspect(ctx, sidecar, func(tx pgx.Tx) error {
+		if _, err := tx.Exec(ctx, "SET LOCAL pgmosaic.catalog_collation = pg_c_utf8"); err != nil {
+			return err
+		}
 		var exists bool
 		if err := tx.QueryRow(ctx, schemaExists, schema).Scan(&exists); err != nil {
 			return err
@@ -124,6 +138,9 @@ func readSidecar(ctx context.Context, sidecar *pgx.Conn, schema string) (tables 
 			WHERE n.nspname = $1 AND c.relkind IN ('r', 'v')
 			ORDER BY c.relname, a.attnum`, schema)
 		_, err := pgx.ForEachRow(rows, []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull, &t.view}, func() error {
+			if c.foldsUnicode = slices.Contains(types.UnicodeCollationNames, c.collation); c.foldsUnicode {
+				c.collation = collation
+			}
 			tables = appendColumn(tables, t, c)
 			return nil
 		})

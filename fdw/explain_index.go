@@ -54,7 +54,7 @@ func (e *explainer) adviseIndex(ctx context.Context, sidecar *pgx.Conn, s *remot
 	if q.SelectStmt == nil {
 		return nil
 	}
-	tables, err := readSidecar(ctx, sidecar, q.from.Schemaname)
+	tables, err := readSidecar(ctx, sidecar, q.from.Schemaname, asciiCollation)
 	if q.table, _ = findTable(tables, q.from.Relname); err != nil || q.table.view {
 		return err
 	}

@@ -123,8 +123,8 @@ func (by Partitioning) rowFilter(shard int, key column) string {
 		return fmt.Sprintf("%s = %d", remainder, shard)
 	}
 	// The shards order text by its bytes, whatever the published table does.
-	if key.collation != "" {
-		name += " COLLATE " + quoteName(key.collation)
+	if key.collation != "" || key.foldsUnicode {
+		name += " COLLATE " + quoteName(asciiCollation)
 	}
 	switch last := len(by.splits); {
 	case last == 0:

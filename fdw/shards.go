@@ -105,7 +105,21 @@ func (p *sharding) read(ctx context.Context, postgres *pgx.Conn, sidecars []*pgx
 	if err != nil {
 		return fmt.Errorf("read PostgreSQL's catalog: %w", err)
 	}
+	p.checkCollation(p.shards[0].local, p.shards[0].remote)
+	p.keepPartitionCollations()
 	return nil
+}
+
+// keepPartitionCollations leaves a partitioned table's collations as they are, since
+// that of its key cannot be altered, and every partition must have the same.
+func (p *sharding) keepPartitionCollations() {
+	for _, s := range p.shards {
+		for i, t := range s.remote {
+			if have, there := findTable(p.local.partitioned, t.name); there {
+				s.remote[i] = p.keepCollations(have, t, func(column) string { return "the partitioned table" })
+			}
+		}
+	}
 }
 
 func (s *shard) read(ctx context.Context, postgres, sidecar *pgx.Conn) (err error) {

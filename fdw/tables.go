@@ -21,11 +21,12 @@ func (p *Plan) planTables(local *postgresState, remote []table, shippable []stri
 		}
 	}
 
+	var imported []table
 	var notImported []string
 	for _, original := range remote {
 		usable := p.withoutUnknownTypes(original, local, shippable)
 		if p.planTable(local, usable, len(usable.columns) == len(original.columns)) {
-			p.Tables = append(p.Tables, original.name)
+			p.Tables, imported = append(p.Tables, original.name), append(imported, original)
 		} else {
 			notImported = append(notImported, quoteName(original.name))
 		}
@@ -39,6 +40,9 @@ func (p *Plan) planTables(local *postgresState, remote []table, shippable []stri
 	}
 	p.add("import the schema", "IMPORT FOREIGN SCHEMA %s%s FROM SERVER %s INTO %s",
 		quoteName(p.schemas.Remote), except, quoteName(p.schemas.server()), quoteName(p.schemas.Local))
+	for _, original := range imported {
+		p.collateImported(original)
+	}
 }
 
 // planTable reports whether it leaves the table to IMPORT FOREIGN SCHEMA, which
@@ -48,7 +52,7 @@ func (p *Plan) planTable(local *postgresState, original table, whole bool) (impo
 	for _, foreign := range local.foreignTables {
 		if foreign.remoteName == original.name {
 			attached = true
-			p.refreshTable(foreign, original)
+			p.refreshTable(foreign, p.keepCollations(foreign, original, func(c column) string { return cmp.Or(foreign.parent, c.dependents) }))
 		}
 	}
 	switch name := p.qualified(original.name); {

@@ -26,7 +26,8 @@ type endpoint struct {
 	flag     string
 	advice   string // shown when the server cannot be reached
 	dsn      string
-	password string // if there is one, it takes the place of PGPASSWORD
+	password string               // if there is one, it takes the place of PGPASSWORD
+	onNotice pgconn.NoticeHandler // may be nil
 }
 
 func sidecarFlag(cmd *cobra.Command) *endpoint {
@@ -54,6 +55,7 @@ func (e *endpoint) connect(ctx context.Context) (*pgx.Conn, error) {
 	if e.password != "" && config.Password == os.Getenv("PGPASSWORD") {
 		config.Password = e.password
 	}
+	config.OnNotice = e.onNotice
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err == nil {
 		return conn, nil

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/spf13/cobra"
 
 	"pgmosaic/fdw"
@@ -77,6 +79,11 @@ change that could not be followed. "pgmosaic unfollow" undoes it.`,
 		var bar progressBar
 		defer bar.clear()
 		o.Progress = func(done, total int64) { bar.update("copying", done, total) }
+		table.sidecarAt.onNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) {
+			if n.SeverityUnlocalized == "WARNING" {
+				cmd.PrintErrln("warning:", strings.TrimSpace(n.Message+"\n"+n.Hint))
+			}
+		}
 		ctx := cmd.Context()
 		return table.with(ctx, func(t *followsetup.Table, postgres, sidecar *pgx.Conn) error {
 			if !*noAttach {

@@ -18,7 +18,7 @@ func CharOffset(s string, n int) int {
 	return len(s)
 }
 
-// Lower returns s in lower case as under COLLATE "C", where only ASCII has case.
+// Lower returns s in lower case as for names and keywords, in which only ASCII has case.
 func Lower(s string) string { return shiftLetters(s, 'A', 'a') }
 
 // Upper is the counterpart of Lower.

@@ -104,3 +104,9 @@ SELECT date_trunc('fortnight', timestamp 'infinity');
 SELECT 'no_schema.pets'::regclass;
 -- refused 22004
 SELECT json_build_object(NULL::int, 1);
+
+-- The classes of pg_c_utf8, where they differ from the C library's.
+-- as: SELECT '{t,t,f,t,f,f,t,t}'::text AS v
+SELECT (ARRAY[U&'\00a0' ~ '\s', U&'\0085' ~ '\s', U&'\00a0' ~ '[[:graph:]]', U&'\00a0' ~ '[[:print:]]', '٣' ~ '\w', '٣' ~ '\d', '€' ~ '[[:punct:]]', 'ab' ~ U&'(?x)a\2003b'])::text AS v;
+-- as: SELECT '{"Ǆ ß S","i οδοσ","Ǆa ٣A 3a Éé",false}'::text AS v
+SELECT (ARRAY[upper('ǅ ß ſ' COLLATE pg_c_utf8), lower('İ ΟΔΟΣ'), initcap('ǆa ٣a 3a éÉ'), ('ǅ' ~* 'ǅ')::text])::text AS v;

@@ -91,13 +91,16 @@ func (c *Cluster) initdb(ctx context.Context, home home) error {
 	if err != nil {
 		return err
 	}
-	out, err := home.command(ctx, filepath.Join(c.binDir, "initdb"),
-		"--pgdata", home.dataDir(), "--username", Superuser, "--auth", "password", "--pwfile", passwordFile,
-		"--encoding", "UTF8", "--locale", "C", "--no-sync").CombinedOutput()
-	if err != nil {
-		return fmt.Errorf("initdb: %w\n%s", err, out)
+	var out []byte
+	for _, letters := range []string{"C.UTF-8", "C"} { // not every C library has the first
+		out, err = home.command(ctx, filepath.Join(c.binDir, "initdb"),
+			"--pgdata", home.dataDir(), "--username", Superuser, "--auth", "password", "--pwfile", passwordFile,
+			"--encoding", "UTF8", "--locale", "C", "--lc-ctype", letters, "--no-sync").CombinedOutput()
+		if err == nil {
+			return nil
+		}
 	}
-	return nil
+	return fmt.Errorf("initdb: %w\n%s", err, out)
 }
 
 func freePort(ctx context.Context) (int, error) {

@@ -35,10 +35,11 @@ type column struct {
 	Type uint32 `json:"type"`
 	Mod  int32  `json:"mod"`
 
-	typeName string
-	local    *types.Type // nil if there is no such type here
-	localMod types.Mod
-	missing  *string // the value in rows that are older than the column
+	typeName  string
+	local     *types.Type // nil if there is no such type here
+	localMod  types.Mod
+	collation sourceCollation
+	missing   *string // the value in rows that are older than the column
 }
 
 func (c column) same(d column) bool { return c.Name == d.Name && c.Type == d.Type && c.Mod == d.Mod }
@@ -95,7 +96,8 @@ const publishedTables = `
 const publishedColumns = `
 	SELECT a.attname, a.atttypid, a.atttypmod, format_type(a.atttypid, a.atttypmod), base.typname, base.built_in, base.mod,
 	       (SELECT array_to_string(own.attmissingval, '') FROM ` + partsOf + `
-	        JOIN pg_attribute own ON (own.attrelid, own.attname) = (part.oid, a.attname) WHERE own.atthasmissing LIMIT 1)
+	        JOIN pg_attribute own ON (own.attrelid, own.attname) = (part.oid, a.attname) WHERE own.atthasmissing LIMIT 1),
+	       ` + collationFields + `
 	FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid, LATERAL (
 		WITH RECURSIVE chain (oid, mod) AS (
 			SELECT a.atttypid, a.atttypmod
@@ -161,7 +163,7 @@ func (s *source) readColumns(ctx context.Context, oid uint32, names *string) ([]
 	columns, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (c column, err error) {
 		var base string
 		var builtIn bool
-		err = row.Scan(&c.Name, &c.Type, &c.Mod, &c.typeName, &base, &builtIn, &c.localMod, &c.missing)
+		err = row.Scan(&c.Name, &c.Type, &c.Mod, &c.typeName, &base, &builtIn, &c.localMod, &c.missing, &c.collation)
 		namesObjects := strings.HasPrefix(strings.TrimPrefix(base, "_"), "reg") // objects of the source, which do not exist here
 		if t := types.ByName(base); t != nil && builtIn == (t.Schema == "pg_catalog") && !namesObjects {
 			c.local = t

@@ -150,7 +150,11 @@ func (c *change) addColumns(m member) error {
 			return sqlerr.Unsupported(`type %s of column "%s" in table %s`, added.typeName, added.Name, m.Source).
 				WithHint("Leave the column out of the publication, or create the table beforehand with a text column of that name.")
 		}
-		if err := c.alter(m, "ADD COLUMN "+types.QuoteIdent(added.Name)+" "+added.local.FormatMod(added.localMod)); err != nil {
+		definition := types.QuoteIdent(added.Name) + " " + added.local.FormatMod(added.localMod)
+		if added.local.Collatable {
+			definition += " COLLATE " + types.QuoteName(added.collation.local().String())
+		}
+		if err := c.alter(m, "ADD COLUMN "+definition); err != nil {
 			return err
 		}
 		if added.missing == nil {
@@ -230,7 +234,7 @@ func (c *change) renewColumn(m member, was column) error {
 				WithHint("Drop the view, and create it again afterwards.")
 		}
 	}
-	*own = catalog.Column{Name: own.Name, Type: now.local, Mod: now.localMod, NotNull: own.NotNull}
+	*own = catalog.Column{Name: own.Name, Type: now.local, Mod: now.localMod, Collation: now.collation.local(), NotNull: own.NotNull}
 	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool { return indexkey.Validate(t, ix) != nil })
 	return c.PutTable(c.ctx, t)
 }
@@ -273,6 +277,9 @@ func (c *change) refresh(sub subscription, tables []published, stale func(member
 		}
 		if err != nil {
 			return nil, err
+		}
+		if warning := p.orderWarning(); warning != nil {
+			c.notice(warning)
 		}
 		if members = append(members, m); p.lacksIdentity {
 			c.notice(sqlerr.New(sqlerr.Warning, "table %s has no replica identity, so UPDATE and DELETE fail on the source while it is published", p).

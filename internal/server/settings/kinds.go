@@ -77,14 +77,14 @@ func onlyBoolean(supported bool) kind {
 
 func oneOf(store func(*Values, string), allowed ...string) kind {
 	return kind{name: "enum", assign: func(v *Values, name, text string) (string, error) {
-		choice := strings.ToLower(text)
-		if !slices.Contains(allowed, choice) {
+		i := slices.IndexFunc(allowed, func(choice string) bool { return strings.EqualFold(choice, text) })
+		if i < 0 {
 			return "", errInvalid(name, text).WithHint("Available values: %s.", strings.Join(allowed, ", "))
 		}
 		if store != nil {
-			store(v, choice)
+			store(v, allowed[i])
 		}
-		return choice, nil
+		return allowed[i], nil
 	}}
 }
 

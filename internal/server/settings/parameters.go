@@ -9,6 +9,7 @@ import (
 
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
 )
 
 // scope says how long a session's change to a parameter lasts.
@@ -67,6 +68,7 @@ var facts = []*parameter{
 	{name: "integer_datetimes", initial: "on", reported: true, purpose: "Whether times are held as integers."},
 	{name: "is_superuser", reported: true, purpose: "Whether the user is an administrator."},
 	{name: "lc_collate", initial: "C", purpose: "Order of text."},
+	{name: "lc_ctype", initial: "C.UTF-8", purpose: "Letters and their case."},
 	{name: "max_identifier_length", initial: "63", purpose: "Longest name, in bytes."},
 	{name: "max_index_keys", initial: "32", purpose: "Most columns of an index, as drivers assume."},
 	{name: "server_encoding", initial: "UTF8", reported: true, purpose: "Character set of the server."},
@@ -112,6 +114,8 @@ var choices = []*parameter{
 		kind: duration(func(v *Values) *time.Duration { return &v.IdleInTransactionTimeout }, 0)},
 	{name: "idle_session_timeout", initial: "0", operator: true, purpose: "Longest wait for a client outside a transaction; 0 is no limit.",
 		kind: duration(func(v *Values) *time.Duration { return &v.IdleSessionTimeout }, 0)},
+	{name: "pgmosaic.catalog_collation", initial: "C", kind: oneOf(nil, append([]string{"C"}, types.UnicodeCollationNames...)...),
+		purpose: "Collation that the catalogs show for text that is not declared COLLATE \"C\"."},
 	{name: "search_path", initial: `"$user", public`, kind: searchPath, purpose: "Schemas in which unqualified names are looked for."},
 	{name: "statement_timeout", initial: "0", operator: true, purpose: "Longest time for a statement; 0 is no limit.",
 		kind: duration(func(v *Values) *time.Duration { return &v.StatementTimeout }, 0)},

@@ -75,13 +75,13 @@ func (s *scope) addAggregate(a *logical.Aggregate, call *expr.Expr) (*expr.Expr,
 		return nil, err
 	}
 	if i := slices.IndexFunc(s.aggregates.calls, func(b *logical.Aggregate) bool { return sameAggregate(a, b) }); i >= 0 {
-		return expr.NewColumn(s.aggregates.calls[i].Slot, call.Type, call.Mod).At(call.Location), nil
+		return s.reread(s.aggregates.calls[i].Slot, call), nil
 	}
-	assignment, read := s.compute(call)
+	assignment, _ := s.compute(call)
 	a.Slot = assignment.Slot
 	s.aggregates.calls = append(s.aggregates.calls, a)
 	s.aggregates.slots.Add(a.Slot)
-	return read, nil
+	return s.reread(a.Slot, call), nil
 }
 
 func errNeedsStar(name string) error {

@@ -124,7 +124,9 @@ func (s *scope) selectStatement(n *pg.SelectStmt) error {
 func (b *binder) returnColumns(columns []column) {
 	b.statement.ReturnsRows = true
 	for _, c := range columns {
-		b.statement.Columns = append(b.statement.Columns, c.field())
+		field := c.field()
+		field.Collation = b.derive(c.value).collation
+		b.statement.Columns = append(b.statement.Columns, field)
 		b.statement.Output = append(b.statement.Output, c.value)
 	}
 }
@@ -154,7 +156,9 @@ func (b *binder) newSlot(info logical.SlotInfo, mod types.Mod) *expr.Expr {
 
 // compute allocates a slot for e's value.
 func (b *binder) compute(e *expr.Expr) (logical.Assignment, *expr.Expr) {
-	read := b.newSlot(logical.SlotInfo{Type: e.Type, Source: e}, e.Mod)
+	info := b.slotFor(e.Type, "", e)
+	info.Source = e
+	read := b.newSlot(info, e.Mod)
 	read.Location = e.Start()
 	return logical.Assignment{Slot: read.Slot, Value: e}, read
 }

@@ -96,7 +96,7 @@ func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromI
 	}
 	src := &source{name: table.cte.Name, columns: slices.Clone(table.columns), isWork: table.isWork}
 	for i, c := range src.columns {
-		src.columns[i].value = s.newSlot(logical.SlotInfo{Type: c.value.Type}, c.value.Mod)
+		src.columns[i].value = s.newSlot(s.slotFor(c.value.Type, "", c.value), c.value.Mod)
 	}
 	// attachCTEs may replace the Project's input with the CTE's query.
 	scan := &logical.Project{Input: &logical.CTEScan{CTE: table.cte, Slots: columnSlots(src.columns)}}

@@ -9,7 +9,6 @@ import (
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
-	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -163,23 +162,6 @@ func (s *scope) param(n *pg.ParamRef) (*expr.Expr, error) {
 		e.Type = types.Unknown
 	}
 	return e, nil
-}
-
-// collate accepts the collations that order text as we do, by its bytes.
-func (s *scope) collate(n *pg.CollateClause) (*expr.Expr, error) {
-	e, err := s.expr(n.Arg)
-	if err != nil {
-		return nil, err
-	}
-	if e.Type != types.Unknown && !e.Type.Collatable {
-		return nil, sqlerr.New(sqlerr.DatatypeMismatch, "collations are not supported by type %s", e.Type).At(n.Location)
-	}
-	switch name := parse.Names(n.Collname)[len(n.Collname)-1]; name {
-	case "C", "POSIX", "default", "ucs_basic":
-		return e, nil
-	default:
-		return nil, sqlerr.Unsupported("collation \"%s\"", name).WithHint(`Text is ordered by its bytes, as in collation "C".`).At(n.Location)
-	}
 }
 
 // valueFunctions are the keywords that look like columns but call functions. Each

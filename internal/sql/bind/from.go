@@ -129,7 +129,7 @@ func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
 		if err != nil {
 			return fromItem{}, err
 		}
-		c := column{name: ColumnName(call), value: s.newSlot(logical.SlotInfo{Type: value.Type}, value.Mod)}
+		c := column{name: ColumnName(call), value: s.newSlot(s.slotFor(value.Type, "", value), value.Mod)}
 		node.Calls = append(node.Calls, logical.Assignment{Slot: c.value.Slot, Value: value})
 		for _, field := range recordColumns(c.value) {
 			assignment, read := s.compute(field.value)

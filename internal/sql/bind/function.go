@@ -81,6 +81,10 @@ func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall
 	if syntax := aggregateSyntax(name, n); syntax != "" {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)
 	}
+	var err error
+	if call.Func, err = s.collated(call.Func, call.Args); err != nil {
+		return nil, err
+	}
 	if call.Func.Set != nil {
 		return s.setCall(call)
 	}

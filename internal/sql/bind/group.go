@@ -54,7 +54,7 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 	}
 	for i, target := range sel.targets {
 		if key, ok := g.repeated[i]; ok {
-			sel.targets[i].value = g.readKey(key, target.value)
+			sel.targets[i].value = g.reread(g.node.Keys[key].Slot, target.value)
 		} else {
 			sel.targets[i].value = g.rewrite(target.value)
 		}
@@ -149,10 +149,6 @@ func (g *grouping) findKey(e *expr.Expr) int {
 	return found
 }
 
-func (g *grouping) readKey(key int, written *expr.Expr) *expr.Expr {
-	return expr.NewColumn(g.node.Keys[key].Slot, written.Type, written.Mod).At(written.Start())
-}
-
 func (g *grouping) newKey(key *expr.Expr) int {
 	assignment, _ := g.compute(key)
 	g.keys, g.node.Keys = append(g.keys, key), append(g.node.Keys, assignment)
@@ -180,7 +176,7 @@ func (g *grouping) findDependent() {
 func (g *grouping) rewrite(e *expr.Expr) *expr.Expr {
 	return e.Replace(func(n *expr.Expr) *expr.Expr {
 		if i := g.findKey(n); i >= 0 {
-			return g.readKey(i, n)
+			return g.reread(g.node.Keys[i].Slot, n)
 		}
 		switch {
 		case n.Kind != expr.Column:

@@ -54,7 +54,11 @@ func (b *binder) apply(op operator, args ...*expr.Expr) (*expr.Expr, error) {
 	if args, err = b.coerceArgs(args, match.Args); err != nil {
 		return nil, err
 	}
-	e := expr.NewCall(expr.Operator, match.Func, match.Result, args...)
+	f, err := b.collated(match.Func, args)
+	if err != nil {
+		return nil, at(err, op.location)
+	}
+	e := expr.NewCall(expr.Operator, f, match.Result, args...)
 	e.Location = op.location
 	return e, nil
 }
@@ -289,5 +293,9 @@ func (b *binder) applyToArray(kind expr.Kind, op operator, operand, array *expr.
 		}
 	}
 	args, err := b.coerceArgs([]*expr.Expr{operand, array}, []*types.Type{match.Args[0], arrayType})
-	return expr.NewCall(kind, match.Func, types.Bool, args...).At(op.location), err
+	if err != nil {
+		return nil, err
+	}
+	f, err := b.collated(match.Func, args)
+	return expr.NewCall(kind, f, types.Bool, args...).At(op.location), at(err, op.location)
 }

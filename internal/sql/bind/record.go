@@ -82,10 +82,7 @@ func (b *binder) unifyRecords(records []*expr.Expr) bool {
 		if !slices.EqualFunc(fields, e.Type.Fields(), func(a, b types.Field) bool { return a.Name == b.Name }) {
 			return false
 		}
-		for e.Kind == expr.Column && b.statement.Slots[e.Slot].Source != nil {
-			e = b.statement.Slots[e.Slot].Source
-		}
-		for i, field := range recordColumns(e) {
+		for i, field := range recordColumns(b.origin(e)) {
 			switch value := field.value; {
 			case value.Kind == expr.Const && value.Value.IsNull():
 			case settled[i] && fields[i].Type != value.Type:

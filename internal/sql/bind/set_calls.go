@@ -31,7 +31,7 @@ func (s *scope) setCall(call *expr.Expr) (*expr.Expr, error) {
 		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause)
 	}
 	if i := slices.IndexFunc(s.sets.calls, func(a logical.Assignment) bool { return expr.Equal(a.Value, call) }); i >= 0 {
-		return expr.NewColumn(s.sets.calls[i].Slot, call.Type, call.Mod).At(call.Location), nil
+		return s.reread(s.sets.calls[i].Slot, call), nil
 	}
 	assignment, read := s.compute(call)
 	s.sets.calls = append(s.sets.calls, assignment)

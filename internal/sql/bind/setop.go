@@ -63,7 +63,7 @@ func (b *binder) combine(n *pg.SelectStmt, left, right relation) (*logical.SetOp
 			return nil, nil, err
 		}
 		node.Left.Output, node.Right.Output = append(node.Left.Output, pair[0]), append(node.Right.Output, pair[1])
-		columns[i] = column{name: l.name, value: b.newSlot(logical.SlotInfo{Type: t, Name: l.name}, mod).At(l.value.Start())}
+		columns[i] = column{name: l.name, value: b.newSlot(b.slotFor(t, l.name, pair...), mod).At(l.value.Start())}
 	}
 	node.Slots = columnSlots(columns)
 	return node, columns, nil
@@ -94,7 +94,7 @@ func (s *scope) values(lists []*pg.Node) (relation, error) {
 			row[c] = cells[r]
 		}
 		name := "column" + strconv.Itoa(c+1)
-		columns[c] = column{name: name, value: s.newSlot(logical.SlotInfo{Type: t, Name: name}, mod)}
+		columns[c] = column{name: name, value: s.newSlot(s.slotFor(t, name, cells...), mod)}
 	}
 	node.Slots = columnSlots(columns)
 	return relation{node, columns}, nil

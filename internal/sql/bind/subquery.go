@@ -125,7 +125,8 @@ func (s *scope) subqueryTest(sub *logical.Subquery, n *pg.SubLink, columns []col
 	var operands []*expr.Expr
 	for i, field := range left {
 		if field.Type != types.Unknown {
-			_, left[i] = s.compute(field)
+			operand, _ := s.compute(field)
+			left[i] = s.reread(operand.Slot, field)
 			operands, sub.Operands = append(operands, field), append(sub.Operands, left[i].Slot)
 		}
 	}

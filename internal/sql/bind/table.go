@@ -89,7 +89,7 @@ func (b *binder) tableSource(t *catalog.Table) (*source, []expr.Slot) {
 	src := &source{schema: t.Schema, name: t.Name, columns: make([]column, 0, len(t.Columns)+1)}
 	slots := make([]expr.Slot, len(t.Columns))
 	for i, c := range t.Columns {
-		value := b.newSlot(logical.SlotInfo{Type: c.Type, Stored: true}, c.Mod)
+		value := b.newSlot(logical.SlotInfo{Type: c.Type, Collation: c.Collation, Stored: true}, c.Mod)
 		if slots[i] = value.Slot; !c.Dropped {
 			src.columns = append(src.columns, column{name: c.Name, value: value, table: t.OID, attribute: int16(i + 1)})
 		}

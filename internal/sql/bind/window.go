@@ -54,7 +54,11 @@ func (s *scope) windowCall(n *pg.FuncCall) (*expr.Expr, error) {
 	if err := inner.windowSpec(w, n.Over, s.windows.named); err != nil {
 		return nil, err
 	}
-	read := s.newSlot(logical.SlotInfo{Type: call, Name: parse.LastName(n.Funcname)}, types.NoMod).At(n.Location)
+	args := w.Args
+	if w.Aggregate != nil {
+		args = w.Aggregate.Args
+	}
+	read := s.newSlot(s.slotFor(call, parse.LastName(n.Funcname), args...), types.NoMod).At(n.Location)
 	w.Slot, s.windows.calls = read.Slot, append(s.windows.calls, w)
 	s.windows.slots.Add(w.Slot)
 	return read, nil

@@ -196,7 +196,11 @@ func (o overload) withOneFraction(in input) input {
 func (o overload) newCall() *funcs.Call {
 	env := types.DefaultEnv()
 	env.Zone, _ = datetime.LoadZone(testZone)
-	return &funcs.Call{Context: context.Background(), Env: env, Args: o.Args, Result: o.Result}
+	c := &funcs.Call{Context: context.Background(), Env: env, Args: o.Args, Result: o.Result}
+	if slices.Contains(o.Args, types.Name) {
+		c.Collation = types.ASCIICollation
+	}
+	return c
 }
 
 func parseRow(t testing.TB, c *funcs.Call, texts []string) []types.Value {

@@ -8,7 +8,6 @@ import (
 
 	"pgmosaic/internal/sql/bind"
 	"pgmosaic/internal/sql/parse"
-	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
@@ -87,20 +86,10 @@ func (r *runner) typedColumn(def *pg.ColumnDef) (c catalog.Column, err error) {
 		return c, err
 	}
 	if def.CollClause != nil {
-		err = at(checkCollation(def.CollClause.Collname, c.Type), def.CollClause.Location)
+		c.Collation, err = types.LookupCollation(parse.LastName(def.CollClause.Collname), c.Type)
+		err = at(err, def.CollClause.Location)
 	}
 	return c, err
-}
-
-// checkCollation accepts the collations that order text by its bytes.
-func checkCollation(qualified []*pg.Node, t *types.Type) error {
-	if !t.Collatable {
-		return sqlerr.New(sqlerr.DatatypeMismatch, "collations are not supported by type %s", t)
-	}
-	if name := parse.LastName(qualified); !pgcatalog.HasCollation(name) {
-		return sqlerr.Unsupported(`collation "%s"`, name).WithHint(`Text is ordered by its bytes, as in collation "C".`)
-	}
-	return nil
 }
 
 // columnClauses gathers what follows the type in the definition of a column.

@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/types"
 )
 
 func (r *runner) createIndex(n *pg.IndexStmt) error {
@@ -119,7 +120,8 @@ func indexedColumn(t *catalog.Table, n *pg.IndexElem) (int, error) {
 		return 0, sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, n.Name)
 	}
 	if len(n.Collation) > 0 {
-		return position, checkCollation(n.Collation, t.Columns[position].Type)
+		_, err := types.LookupCollation(parse.LastName(n.Collation), t.Columns[position].Type) // they all order alike
+		return position, err
 	}
 	return position, nil
 }

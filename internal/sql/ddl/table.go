@@ -13,6 +13,7 @@ import (
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
 )
 
 func (r *runner) createTable(n *pg.CreateStmt) error {
@@ -139,7 +140,11 @@ func appendResultColumns(t *catalog.Table, fields []logical.Field, names []strin
 		if field.Type.IsRecord() || field.Type.Elem != nil && field.Type.Elem.IsRecord() {
 			return sqlerr.Unsupported(`a row as the value of column "%s"`, field.Name)
 		}
-		if err := appendColumn(t, catalog.Column{Name: field.Name, Type: field.Type, Mod: field.Mod}); err != nil {
+		if field.Collation == types.NoCollation {
+			return sqlerr.New(sqlerr.IndeterminateCollation, `no collation was derived for column "%s" with collatable type %s`, field.Name, field.Type).
+				WithHint("Use the COLLATE clause to set the collation explicitly.")
+		}
+		if err := appendColumn(t, catalog.Column{Name: field.Name, Type: field.Type, Mod: field.Mod, Collation: field.Collation}); err != nil {
 			return err
 		}
 	}

@@ -46,16 +46,18 @@ const (
 
 // Expr is one node of an expression.
 type Expr struct {
-	Kind     Kind
-	Volatile bool // of a Subquery: it runs for each row, and has something volatile
-	Mod      types.Mod
-	Slot     Slot
-	Location int32 // in the statement's text, or -1
-	Number   int
-	Type     *types.Type
-	Value    types.Value
-	Func     *funcs.Func
-	Args     []*Expr
+	Kind      Kind
+	Volatile  bool // of a Subquery: it runs for each row, and has something volatile
+	Collated  bool // a COLLATE clause gives it Collation. Only binding reads these two.
+	Collation types.Collation
+	Mod       types.Mod
+	Slot      Slot
+	Location  int32 // in the statement's text, or -1
+	Number    int
+	Type      *types.Type
+	Value     types.Value
+	Func      *funcs.Func
+	Args      []*Expr
 }
 
 // New returns a node of a kind that needs only arguments.
@@ -91,6 +93,13 @@ func (e *Expr) At(location int32) *Expr {
 	return &c
 }
 
+// WithCollation returns a copy of e under a COLLATE clause.
+func (e *Expr) WithCollation(collation types.Collation) *Expr {
+	c := *e
+	c.Collated, c.Collation = true, collation
+	return &c
+}
+
 // WithArgs returns a copy of e with other arguments.
 func (e *Expr) WithArgs(args []*Expr) *Expr {
 	c := *e
@@ -109,7 +118,8 @@ func (e *Expr) Start() int32 {
 	return e.Location
 }
 
-// Equal reports whether two expressions are the same, ignoring their locations.
+// Equal reports whether two expressions are the same, ignoring their locations and
+// COLLATE clauses.
 func Equal(a, b *Expr) bool {
 	if a == nil || b == nil {
 		return a == b

@@ -63,6 +63,9 @@ type Func struct {
 
 	Strategy Strategy
 
+	// ASCII is the function to call instead under collation "C". See Collated.
+	ASCII *Func
+
 	// Monotone reports whether the result only rises, or only falls, as the
 	// finite argument at position varying grows and the others stay as in args.
 	// Mosaics rest on it, so it must hold to the last bit. Nil means never.
@@ -84,6 +87,8 @@ type Call struct {
 	Session Session
 	Args    []*types.Type // with polymorphic types resolved
 	Result  *types.Type
+
+	Collation types.Collation // of the arguments, if the function is Collated
 
 	// Memo is where the function may cache work, such as a compiled pattern, between rows.
 	Memo any

@@ -42,17 +42,19 @@ type Field struct {
 	Name      string
 	Type      *types.Type
 	Mod       types.Mod
+	Collation types.Collation
 	Table     types.OID // zero for a computed column
 	Attribute int16
 }
 
 // SlotInfo describes a slot: a named column, or what computes it.
 type SlotInfo struct {
-	Type     *types.Type
-	Relation string
-	Name     string
-	Source   *expr.Expr
-	Stored   bool // it is read from a table
+	Type      *types.Type
+	Collation types.Collation
+	Relation  string
+	Name      string
+	Source    *expr.Expr
+	Stored    bool // it is read from a table
 }
 
 // SubqueryKind says what an expression takes from a subquery's rows.

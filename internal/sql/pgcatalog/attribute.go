@@ -29,15 +29,15 @@ type pgAttribute struct {
 func attributeRows(c Context) (rows []pgAttribute) {
 	for _, t := range c.scope().tables() {
 		for position, column := range t.Columns {
-			rows = append(rows, attribute(t.OID, position+1, column))
+			rows = append(rows, c.attribute(t.OID, position+1, column))
 		}
 		if isStored(t) {
-			rows = append(rows, attribute(t.OID, -1, catalog.Column{Name: "ctid", Type: types.Tid, Mod: types.NoMod, NotNull: true}))
+			rows = append(rows, c.attribute(t.OID, -1, catalog.Column{Name: "ctid", Type: types.Tid, Mod: types.NoMod, NotNull: true}))
 		}
 		for _, ix := range t.Indexes {
 			for i, position := range slices.Concat(ix.Columns, ix.Include) {
 				column := t.Columns[position]
-				rows = append(rows, attribute(ix.OID, i+1, catalog.Column{Name: column.Name, Type: column.Type, Mod: column.Mod}))
+				rows = append(rows, c.attribute(ix.OID, i+1, catalog.Column{Name: column.Name, Type: column.Type, Mod: column.Mod, Collation: column.Collation}))
 			}
 		}
 	}
@@ -46,18 +46,15 @@ func attributeRows(c Context) (rows []pgAttribute) {
 
 var identityCodes = map[catalog.Identity]char{catalog.IdentityAlways: 'a', catalog.IdentityByDefault: 'd'}
 
-func attribute(relation oid, number int, c catalog.Column) pgAttribute {
+func (c Context) attribute(relation oid, number int, column catalog.Column) pgAttribute {
 	return pgAttribute{
-		Attrelid: relation, Attname: name(c.Name), Attnum: int16(number),
-		Atttypid: choose(c.Dropped, 0, c.Type.OID), Atttypmod: int32(c.Mod), Attndims: choose[int16](c.Type.IsArray(), 1, 0),
-		Attlen: c.Type.Size, Attbyval: isByValue(c.Type), Attalign: alignment(c.Type), Attstorage: storage(c.Type),
-		Attnotnull: c.NotNull, Atthasdef: hasDefault(c), Atthasmissing: !c.Missing.IsNull(), Attidentity: identityCodes[c.Identity],
-		Attisdropped: c.Dropped, Attislocal: true, Attcollation: columnCollation(c.Type),
+		Attrelid: relation, Attname: name(column.Name), Attnum: int16(number),
+		Atttypid: choose(column.Dropped, 0, column.Type.OID), Atttypmod: int32(column.Mod), Attndims: choose[int16](column.Type.IsArray(), 1, 0),
+		Attlen: column.Type.Size, Attbyval: isByValue(column.Type), Attalign: alignment(column.Type), Attstorage: storage(column.Type),
+		Attnotnull: column.NotNull, Atthasdef: hasDefault(column), Atthasmissing: !column.Missing.IsNull(), Attidentity: identityCodes[column.Identity],
+		Attisdropped: column.Dropped, Attislocal: true, Attcollation: c.shownCollation(column).OID,
 	}
 }
-
-// columnCollation is "C" for all text, so that a foreign table sorts as we do.
-func columnCollation(t *types.Type) oid { return choose(t.Collatable, collationC, 0) }
 
 func hasDefault(c catalog.Column) bool { return c.Default != "" || c.Identity == catalog.Serial }
 
@@ -90,39 +87,4 @@ func attrdefRows(c Context) (rows []pgAttrdef) {
 		}
 	}
 	return rows
-}
-
-const (
-	collationDefault oid = 100
-	collationC       oid = 950
-)
-
-type pgCollation struct {
-	OID                      oid
-	Collname                 name
-	Collnamespace, Collowner oid
-	Collprovider             char
-	Collisdeterministic      bool
-	Collencoding             int32
-	Collcollate, Collctype   *string
-	Colllocale, Collicurules *string
-	Collversion              *string
-}
-
-// collations all order text by its bytes.
-var collations = []pgCollation{
-	collation(collationDefault, "default", 'd'), collation(collationC, "C", 'c'),
-	collation(951, "POSIX", 'c'), collation(962, "ucs_basic", 'c'),
-}
-
-func collation(id oid, collname name, provider char) pgCollation {
-	return pgCollation{
-		OID: id, Collname: collname, Collnamespace: systemSchemaOID, Collowner: OwnerOID,
-		Collprovider: provider, Collisdeterministic: true, Collencoding: -1, Collcollate: new("C"), Collctype: new("C"),
-	}
-}
-
-// HasCollation reports whether a collation of that name exists.
-func HasCollation(collname string) bool {
-	return slices.ContainsFunc(collations, func(c pgCollation) bool { return c.Collname == name(collname) })
 }

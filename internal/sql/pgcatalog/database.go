@@ -26,7 +26,7 @@ type pgDatabase struct {
 func databaseRows(c Context) []pgDatabase {
 	return []pgDatabase{{
 		OID: databaseOID, Datname: name(c.Session.Database()), Datdba: OwnerOID, Encoding: encodingUTF8,
-		Datlocprovider: 'c', Datallowconn: true, Datconnlimit: -1, Dattablespace: defaultTablespace, Datcollate: "C", Datctype: "C",
+		Datlocprovider: 'c', Datallowconn: true, Datconnlimit: -1, Dattablespace: defaultTablespace, Datcollate: "C", Datctype: "C.UTF-8",
 	}}
 }
 

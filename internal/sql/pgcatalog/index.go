@@ -32,7 +32,7 @@ func indexRows(c Context) (rows []pgIndex) {
 			Indkey: attnums(slices.Concat(ix.Columns, ix.Include)), Indclass: make(oidvector, keys), Indoption: make(int2vector, keys),
 		}
 		for _, position := range ix.Columns {
-			row.Indcollation = append(row.Indcollation, columnCollation(o.Table.Columns[position].Type))
+			row.Indcollation = append(row.Indcollation, c.shownCollation(o.Table.Columns[position]).OID)
 		}
 		rows = append(rows, row)
 	}

@@ -51,7 +51,7 @@ func infoColumnRows(c Context) (rows []infoColumn) {
 				IsGenerated: "NEVER", IsUpdatable: yesOrNo(isStored(t)),
 			}
 			if column.Type.Collatable {
-				row.CollationCatalog, row.CollationSchema, row.CollationName = &database, new(name(systemSchema)), new(name("C"))
+				row.CollationCatalog, row.CollationSchema, row.CollationName = &database, new(name(systemSchema)), new(c.shownCollation(column).Collname)
 			}
 			row.describeLength(column.Type, column.Mod)
 			row.describeNumber(column.Type, column.Mod)

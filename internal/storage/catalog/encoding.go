@@ -25,13 +25,14 @@ func Decode(data []byte) (*Catalog, error) {
 }
 
 type storedColumn struct {
-	Name     string    `json:"name"`
-	Type     types.OID `json:"type"`
-	Mod      types.Mod `json:"mod"`
-	NotNull  bool      `json:"not_null,omitempty"`
-	Dropped  bool      `json:"dropped,omitempty"`
-	Default  string    `json:"default,omitempty"`
-	Identity Identity  `json:"identity,omitempty"`
+	Name      string          `json:"name"`
+	Type      types.OID       `json:"type"`
+	Mod       types.Mod       `json:"mod"`
+	Collation types.Collation `json:"collation,omitempty"`
+	NotNull   bool            `json:"not_null,omitempty"`
+	Dropped   bool            `json:"dropped,omitempty"`
+	Default   string          `json:"default,omitempty"`
+	Identity  Identity        `json:"identity,omitempty"`
 	// A missing value that is not NULL is one of these, by the type's layout.
 	MissingWord  *int64  `json:"missing_word,omitempty"`
 	MissingBytes *[]byte `json:"missing_bytes,omitempty"`
@@ -40,7 +41,7 @@ type storedColumn struct {
 // MarshalJSON gives the stored form.
 func (c Column) MarshalJSON() ([]byte, error) {
 	stored := storedColumn{
-		Name: c.Name, Type: c.Type.OID, Mod: c.Mod,
+		Name: c.Name, Type: c.Type.OID, Mod: c.Mod, Collation: c.Collation,
 		NotNull: c.NotNull, Dropped: c.Dropped, Default: c.Default, Identity: c.Identity,
 	}
 	switch {
@@ -60,10 +61,12 @@ func (c *Column) UnmarshalJSON(data []byte) error {
 		return err
 	}
 	*c = Column{
-		Name: stored.Name, Type: types.ByOID(stored.Type), Mod: stored.Mod,
+		Name: stored.Name, Type: types.ByOID(stored.Type), Mod: stored.Mod, Collation: stored.Collation,
 		NotNull: stored.NotNull, Dropped: stored.Dropped, Default: stored.Default, Identity: stored.Identity,
 	}
 	switch {
+	case c.Collation >= types.NoCollation:
+		return fmt.Errorf("column %q has the unknown collation %d", c.Name, stored.Collation)
 	case c.Type == nil:
 		return fmt.Errorf("column %q has the unknown type %d", c.Name, stored.Type)
 	case stored.MissingBytes != nil:

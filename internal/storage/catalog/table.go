@@ -32,6 +32,7 @@ type Column struct {
 	Name             string
 	Type             *types.Type
 	Mod              types.Mod
+	Collation        types.Collation
 	NotNull, Dropped bool
 	Default          string // SQL text; empty if there is none
 	Identity         Identity

@@ -48,8 +48,8 @@ func registerRegexpFunctions(r *funcs.Registry) {
 		q.group = 1
 		return q.substring()
 	})
-	r.AddFunction(funcs.Func{Name: "substring", Args: []*types.Type{types.Text, types.Text}, Result: types.Text, Scalar: firstGroup})
-	r.AddFunction(funcs.Func{
+	r.AddFunction(funcs.Collated(funcs.Func{Name: "substring", Args: []*types.Type{types.Text, types.Text}, Result: types.Text, Scalar: firstGroup}))
+	r.AddFunction(funcs.Collated(funcs.Func{
 		Name: "substring", Args: []*types.Type{types.Text, types.Text, types.Text}, Result: types.Text,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			pattern, err := similarToRegexp(args[1].Text(), args[2].Text())
@@ -58,7 +58,7 @@ func registerRegexpFunctions(r *funcs.Registry) {
 			}
 			return firstGroup(c, []types.Value{args[0], types.NewText(pattern)})
 		},
-	})
+	}))
 }
 
 // add adds an overload of f for each number of parameters.
@@ -74,7 +74,7 @@ func (s signature) add(r *funcs.Registry, f funcs.Func) {
 	}
 	for n := 2 + s.required; n <= len(params); n++ {
 		f.Name, f.Args, f.ArgNames = s.name, params[:n:n], names[:n:n]
-		r.AddFunction(f)
+		r.AddFunction(funcs.Collated(f))
 	}
 }
 

@@ -13,7 +13,7 @@ func Register(r *funcs.Registry) {
 			return like(c.Context, s, pattern, characterSize)
 		})
 		addOperators(r, "~~*", t, types.Text, func(c *funcs.Call, s, pattern string) (bool, error) {
-			return like(c.Context, types.Lower(s), types.Lower(pattern), characterSize)
+			return like(c.Context, c.Collation.Lower(s), c.Collation.Lower(pattern), characterSize)
 		})
 		addOperators(r, "~", t, types.Text, func(c *funcs.Call, s, pattern string) (bool, error) { return matches(c, s, pattern, "") })
 		addOperators(r, "~*", t, types.Text, func(c *funcs.Call, s, pattern string) (bool, error) { return matches(c, s, pattern, "i") })
@@ -29,12 +29,16 @@ func Register(r *funcs.Registry) {
 func addOperators(r *funcs.Registry, name string, left, right *types.Type, test func(c *funcs.Call, s, pattern string) (bool, error)) {
 	for _, prefix := range []string{"", "!"} {
 		wanted := prefix == ""
-		r.AddOperator(funcs.Func{
+		f := funcs.Func{
 			Name: prefix + name, Args: []*types.Type{left, right}, Result: types.Bool,
 			Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 				matched, err := test(c, args[0].Text(), args[1].Text())
 				return types.NewBool(matched == wanted), err
 			},
-		})
+		}
+		if name != "~~" {
+			f = funcs.Collated(f)
+		}
+		r.AddOperator(f)
 	}
 }

@@ -22,7 +22,7 @@ func compile(c *funcs.Call, pattern, flags string) (*regex.Regexp, error) {
 	if last, ok := c.Memo.(*compiled); ok && last.pattern == pattern && last.flags == flags {
 		return last.Regexp, nil
 	}
-	var options regex.Options
+	options := regex.Options{Collation: c.Collation}
 	for _, flag := range flags {
 		if flag != 'g' && !options.Set(flag) {
 			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `invalid regular expression option: "%c"`, flag)

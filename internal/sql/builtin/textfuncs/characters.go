@@ -2,6 +2,7 @@ package textfuncs
 
 import (
 	"strconv"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -12,25 +13,31 @@ import (
 )
 
 func registerCharacters(r *funcs.Registry) {
-	r.AddFunction(typed.Total1("lower", text, text, types.Lower))
-	r.AddFunction(typed.Total1("upper", text, text, types.Upper))
-	r.AddFunction(typed.Total1("initcap", text, text, initcap))
+	addCaseMapping(r, "lower", types.Collation.Lower)
+	addCaseMapping(r, "upper", types.Collation.Upper)
+	addCaseMapping(r, "initcap", initcap)
 	r.AddFunction(typed.Total1("ascii", text, integer, firstCodePoint))
 	r.AddFunction(typed.Func1("chr", integer, text, character))
 	r.AddFunction(typed.Total1("to_hex", integer, text, func(n int) string { return strconv.FormatUint(uint64(uint32(n)), 16) }))
 	r.AddFunction(typed.Total1("to_hex", typed.Int8, text, func(n int64) string { return strconv.FormatUint(uint64(n), 16) }))
 }
 
-func initcap(s string) string {
-	b, inWord := []byte(types.Lower(s)), false
-	for i, c := range b {
-		letter := c >= 'a' && c <= 'z'
-		if letter && !inWord {
-			b[i] = c - 'a' + 'A'
+func addCaseMapping(r *funcs.Registry, name string, mapping func(types.Collation, string) string) {
+	r.AddFunction(funcs.Collated(typed.Direct(name, types.Text, func(c *funcs.Call, args []types.Value) (types.Value, error) {
+		return types.NewText(mapping(c.Collation, args[0].Text())), nil
+	}, types.Text)))
+}
+
+func initcap(collation types.Collation, s string) string {
+	inWord := false
+	return strings.Map(func(c rune) rune {
+		lower, upper := collation.Cases(c)
+		begins := !inWord
+		if inWord = collation.IsAlphanumeric(c); begins && inWord {
+			return upper
 		}
-		inWord = letter || c >= '0' && c <= '9'
-	}
-	return string(b)
+		return lower
+	}, s)
 }
 
 func firstCodePoint(s string) int {

@@ -1,4 +1,3 @@
 // Package textfuncs holds the operators, casts and functions of strings, both of
-// characters and of bytes. Letters and their case are those of COLLATE "C":
-// ASCII only.
+// characters and of bytes.
 package textfuncs

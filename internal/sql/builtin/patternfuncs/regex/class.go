@@ -32,13 +32,6 @@ func ranges(ends string) (c class) {
 	return c
 }
 
-var namedClasses = map[string]class{
-	"alnum": ranges("09AZaz"), "alpha": ranges("AZaz"), "ascii": ranges("\x00\x7f"), "blank": ranges("\t\t  "),
-	"cntrl": ranges("\x00\x1f\x7f\u009f"), "digit": ranges("09"), "graph": ranges("!~"), "lower": ranges("az"),
-	"print": ranges(" ~"), "punct": ranges("!/:@[`{~"), "space": ranges("\t\r  "), "upper": ranges("AZ"),
-	"word": ranges("09AZ__az"), "xdigit": ranges("09AFaf"),
-}
-
 // complement returns sorted ranges that do not touch.
 func (c class) complement() class {
 	c = slices.SortedFunc(slices.Values(c), func(a, b runeRange) int { return cmp.Compare(a.lo, b.lo) })
@@ -52,17 +45,6 @@ func (c class) complement() class {
 	return rest
 }
 
-func (c class) inBothCases() class {
-	for _, r := range c {
-		for _, shift := range [...]struct{ from, to rune }{{'a', 'A'}, {'A', 'a'}} {
-			if lo, hi := max(r.lo-shift.from, 0), min(r.hi-shift.from, 'z'-'a'); lo <= hi {
-				c = append(c, runeRange{shift.to + lo, shift.to + hi})
-			}
-		}
-	}
-	return c
-}
-
 func (c class) leaf() *node {
 	var ends []rune
 	for _, r := range c.complement().complement() {
@@ -74,14 +56,7 @@ func (c class) leaf() *node {
 	return newLeaf(syntax.OpCharClass, ends...)
 }
 
-func (p *parser) folded(c class) class {
-	if p.ignoreCase {
-		return c.inBothCases()
-	}
-	return c
-}
-
-func (p *parser) character(c rune) *node { return p.folded(class{{c, c}}).leaf() }
+func (p *parser) character(c rune) *node { return p.folded(c, c).leaf() }
 
 func (p *parser) allBut(c class) *node {
 	if p.newlineStops {
@@ -107,16 +82,16 @@ func (p *parser) bracket() *node {
 					p.fail(errRange)
 				}
 			}
-			set = class{{lo, hi}}
+			set = p.folded(lo, hi)
 		}
 		if members = append(members, set...); len(members) > maxSize {
 			p.fail(errTooComplex)
 		}
 	}
 	if negated {
-		return p.allBut(p.folded(members))
+		return p.allBut(members)
 	}
-	return p.folded(members).leaf()
+	return members.leaf()
 }
 
 func (p *parser) seesRange() bool { return p.sees("-") && !strings.HasPrefix(p.rest, "-]") }
@@ -129,8 +104,8 @@ func (p *parser) bracketElement() (rune, class) {
 	case p.accept(`\`):
 		return p.escape()
 	case p.accept("[:"):
-		set, ok := namedClasses[p.until(":]")]
-		if !ok {
+		set := p.named(p.until(":]"))
+		if set == nil {
 			p.fail(invalid("invalid character class"))
 		}
 		return 0, set
@@ -138,7 +113,7 @@ func (p *parser) bracketElement() (rune, class) {
 		return p.collatingElement(".]"), nil
 	case p.accept("[="):
 		c := p.collatingElement("=]")
-		return 0, class{{c, c}}
+		return 0, p.folded(c, c)
 	}
 	return p.next(), nil
 }
@@ -180,9 +155,9 @@ func (p *parser) escape() (rune, class) {
 	case characterEscapes[c] != 0:
 		return characterEscapes[c], nil
 	case classEscapes[c] != "":
-		return 0, namedClasses[classEscapes[c]]
+		return 0, p.named(classEscapes[c])
 	case classEscapes[unicode.ToLower(c)] != "":
-		return 0, namedClasses[classEscapes[unicode.ToLower(c)]].complement()
+		return 0, p.named(classEscapes[unicode.ToLower(c)]).complement()
 	case c == 'c' && p.rest != "":
 		return p.next() & controlBits, nil
 	case c == 'u':

@@ -1,5 +1,4 @@
-// Package regex matches PostgreSQL's advanced regular expressions, as under
-// COLLATE "C".
+// Package regex matches PostgreSQL's advanced regular expressions.
 //
 // A pattern is translated to Go's syntax, and package regexp says whether it
 // matches. Where it matches is another matter, since the two choose differently:

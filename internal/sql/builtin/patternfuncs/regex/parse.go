@@ -4,15 +4,16 @@ import (
 	"regexp/syntax"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
 )
 
 const (
 	digits  = "0123456789"
 	letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	spaces  = " \t\n\v\f\r"
 
 	maxRepeat = 255
 )
@@ -30,6 +31,8 @@ type parser struct {
 	err  error
 
 	atoms, depth, groups int
+	ranges               int  // in its classes
+	hasBoundary          bool // of a word
 	inLookaround         bool
 	lookarounds          []lookaround
 }
@@ -47,6 +50,11 @@ func (p *parser) accept(prefix string) (found bool) {
 
 // sees reports whether one of the bytes of set comes next.
 func (p *parser) sees(set string) bool { return p.rest != "" && strings.IndexByte(set, p.rest[0]) >= 0 }
+
+func (p *parser) seesSpace() bool {
+	c, _ := utf8.DecodeRuneInString(p.rest)
+	return unicode.IsSpace(c) && (c < utf8.RuneSelf || p.Collation != types.ASCIICollation)
+}
 
 // run reads at most limit bytes of set.
 func (p *parser) run(set string, limit int) string {
@@ -71,7 +79,7 @@ func (p *parser) skip() {
 			_, p.rest, _ = strings.Cut(p.rest, ")")
 		case p.expanded && p.accept("#"):
 			_, p.rest, _ = strings.Cut(p.rest, "\n")
-		case p.expanded && p.sees(spaces):
+		case p.expanded && p.seesSpace():
 			p.next()
 		default:
 			return
@@ -165,8 +173,10 @@ func (p *parser) constraint() *node {
 	case p.accept("$"), p.accept(`\Z`):
 		return newLeaf(syntax.OpEndText)
 	case p.accept(`\y`):
+		p.hasBoundary = true
 		return newLeaf(syntax.OpWordBoundary)
 	case p.accept(`\Y`):
+		p.hasBoundary = true
 		return newLeaf(syntax.OpNoWordBoundary)
 	case p.accept(`\m`), p.accept("[[:<:]]"):
 		return p.wordEdge(forward)
@@ -199,7 +209,7 @@ func (p *parser) look(l lookaround) *node {
 
 // wordEdge matches at a boundary that has its word in direction d.
 func (p *parser) wordEdge(d direction) *node {
-	word := p.look(lookaround{body: namedClasses["word"].leaf(), direction: d})
+	word := p.look(lookaround{body: p.named("word").leaf(), direction: d})
 	return newNode(sequence, traits{}, newLeaf(syntax.OpWordBoundary), word)
 }
 

@@ -5,9 +5,11 @@ import (
 	"iter"
 	"regexp"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
 )
 
 // Bounds on a pattern. Sizes are in instructions.
@@ -15,6 +17,7 @@ const (
 	maxDepth     = 1000      // of parentheses
 	maxSize      = 100_000   // of the whole, with its repetitions written out
 	maxTotalSize = 1_000_000 // of the programs for all of its parts
+	maxRanges    = 1_000_000 // of characters, in all of its classes
 
 	// maxNativeWork bounds program size times text length for package regexp, which
 	// cannot be interrupted.
@@ -29,6 +32,8 @@ var errTooComplex = invalid("regular expression is too complex")
 
 // Options are what the flags of a function, or those that open a pattern, set.
 type Options struct {
+	Collation types.Collation
+
 	ignoreCase     bool
 	newlineStops   bool // . and [^x] do not match a newline
 	newlineAnchors bool // ^ and $ match beside a newline
@@ -63,6 +68,9 @@ type Regexp struct {
 	lookarounds []lookaround
 	native      *regexp.Regexp // nil if package regexp cannot match the pattern
 	totalSize   int
+
+	collation   types.Collation
+	hasBoundary bool // for which package regexp knows only the words of ASCII
 }
 
 // Compile reads a pattern.
@@ -72,7 +80,7 @@ func Compile(pattern string, options Options) (*Regexp, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	re := &Regexp{root: root, groups: p.groups, lookarounds: p.lookarounds}
+	re := &Regexp{root: root, groups: p.groups, lookarounds: p.lookarounds, collation: p.Collation, hasBoundary: p.hasBoundary}
 	if len(re.lookarounds) == 0 {
 		re.native, _ = regexp.Compile(string(root.appendSyntax(nil))) // it has limits of its own
 	}
@@ -84,12 +92,16 @@ func (re *Regexp) Groups() int { return re.groups }
 
 // Matches reports whether the pattern matches anywhere in text.
 func (re *Regexp) Matches(ctx context.Context, text string) (bool, error) {
-	if re.native != nil && re.root.size*len(text) <= maxNativeWork {
+	if re.native != nil && re.root.size*len(text) <= maxNativeWork && (!re.hasBoundary || isASCII(text)) {
 		return re.native.MatchString(text), nil
 	}
 	s := search{Regexp: re, ctx: ctx, text: text}
 	found := s.find(0).Matched()
 	return found, s.err
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(c rune) bool { return c >= utf8.RuneSelf })
 }
 
 // Span is a range of bytes.

@@ -77,7 +77,7 @@ func (s *search) follow(m *machine, pc uint32, origin, at int) {
 		case syntax.InstAlt, syntax.InstAltMatch:
 			s.follow(m, in.Arg, origin, at)
 		case syntax.InstEmptyWidth:
-			if !in.MatchEmptyWidth(s.beside(at, backward), s.beside(at, forward)) {
+			if !in.MatchEmptyWidth(s.standIn(s.beside(at, backward)), s.standIn(s.beside(at, forward))) {
 				return
 			}
 		case syntax.InstCapture:
@@ -105,6 +105,14 @@ func (s *search) beside(at int, d direction) rune {
 		c, _ = utf8.DecodeRuneInString(s.text[at:])
 	} else if d == backward && at > 0 {
 		c, _ = utf8.DecodeLastRuneInString(s.text[:at])
+	}
+	return c
+}
+
+// standIn replaces a letter by one that package syntax takes for part of a word.
+func (s *search) standIn(c rune) rune {
+	if c >= utf8.RuneSelf && s.collation.IsAlphanumeric(c) {
+		return 'a'
 	}
 	return c
 }
