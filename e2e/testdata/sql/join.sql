@@ -95,3 +95,5 @@ SELECT count(*) FROM many a, many b WHERE a.i = b.i AND a.m < b.i OR a.i = b.i A
 SELECT count(*), count(b.i) FROM many a LEFT JOIN many b ON a.i = 1 AND (b.i = 2 OR b.i = 3 AND a.m = 0) OR a.i = 3 AND b.m = 4;
 -- plan: Hash
 SELECT sum(s.x) FROM many a LEFT JOIN LATERAL (SELECT a.i + b.i AS x, b.i FROM many b) s ON s.i = a.i;
+-- plan: Filter: ((b.i = 2) OR (b.m = 4))
+SELECT count(*) FROM many a WHERE EXISTS (SELECT FROM many b WHERE a.i < 2 AND b.i = 2 OR a.i > 1998 AND b.m = 4);

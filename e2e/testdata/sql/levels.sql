@@ -68,6 +68,8 @@ SELECT DISTINCT ON (g) g, unnest(a) FROM t ORDER BY g, 2 DESC;
 SELECT DISTINCT ON (id) id, unnest(a) FROM t;
 -- fails
 SELECT coalesce(generate_series(1, 2), 0);
+-- fails
+SELECT true AND generate_series(1, 2) > 1;
 
 -- Recursion.
 WITH RECURSIVE r(n) AS (WITH s AS (SELECT 1 k) SELECT k FROM s UNION ALL SELECT n + k FROM r, s WHERE n < 3) SELECT * FROM r;
@@ -88,3 +90,5 @@ WITH RECURSIVE r(n) AS (SELECT 1 UNION (SELECT n FROM r INTERSECT ALL SELECT 2))
 WITH RECURSIVE r(n) AS (SELECT 1::int8 UNION ALL SELECT count(*) FROM r HAVING count(*) > 5) SELECT * FROM r;
 -- fails anywhere
 WITH RECURSIVE r(n) AS (SELECT 9::numeric(1,0) UNION ALL SELECT (n + 1)::numeric(5,0) FROM r WHERE n < 10) SELECT * FROM r;
+-- fails anywhere
+WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT max(n) + 1 FROM (r CROSS JOIN t) j HAVING max(n) < 3) SELECT * FROM r;

@@ -89,6 +89,8 @@ SET hnsw.ef_search = 0;
 SELECT (ARRAY['1 2'::int2vector, '3'])::text AS v;
 -- as: SELECT '{"1 2"}'::text AS v
 SELECT (ARRAY(SELECT '1 2'::oidvector))::text AS v;
+-- refused 42804
+SELECT array_agg('1 2'::int2vector);
 
 -- A subquery that is a key is NULL outside its set, within an expression too.
 -- as: SELECT '{2,NULL}'::text AS v

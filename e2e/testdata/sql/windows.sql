@@ -65,3 +65,4 @@ SELECT x, count(*) OVER (ORDER BY x RANGE BETWEEN 'inf' PRECEDING AND CURRENT RO
   count(*) OVER (ORDER BY x::numeric DESC RANGE BETWEEN 'inf' FOLLOWING AND 'inf' FOLLOWING)
 FROM unnest('{-inf,-1,1,inf,NaN,NULL}'::float8[]) x;
 SELECT x, count(*) OVER (ORDER BY x RANGE '1 day 2 hours' PRECEDING) FROM unnest('{01:00,02:00,05:00,23:00}'::time[]) x;
+SELECT x, count(*) OVER (ORDER BY x RANGE BETWEEN 1e308 PRECEDING AND 1e308 FOLLOWING) FROM unnest('{-1e308,0,1e308}'::float8[]) x;

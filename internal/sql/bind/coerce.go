@@ -136,7 +136,11 @@ func (s *scope) condition(n *pg.Node, construct string) (*expr.Expr, error) {
 	if n == nil {
 		return nil, nil
 	}
-	return s.argument(n, types.Bool, construct)
+	e, err := s.argument(n, types.Bool, construct)
+	if err == nil && s.sets != nil && len(s.sets.calls) > 0 && e.Reads(s.sets.slots()) {
+		return nil, sqlerr.New(sqlerr.DatatypeMismatch, "argument of %s must not return a set", construct).At(e.Start())
+	}
+	return e, err
 }
 
 func typesOf(exprs []*expr.Expr) []*types.Type {

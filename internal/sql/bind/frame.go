@@ -7,6 +7,7 @@ import (
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/typed"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -80,6 +81,12 @@ var rangeTypes = map[*types.Type]struct{ offset, sum *types.Type }{
 	types.Timestamptz: {types.Interval, types.Timestamptz}, types.Time: {types.Interval, types.Interval}, types.Interval: {types.Interval, types.Interval},
 }
 
+// floatLimits are the operators + and - of float8, but they overflow to an infinity.
+var floatLimits = map[string]*funcs.Func{
+	"+": new(typed.Total2("+", typed.Float8, typed.Float8, typed.Float8, func(key, offset float64) float64 { return key + offset })),
+	"-": new(typed.Total2("-", typed.Float8, typed.Float8, typed.Float8, func(key, offset float64) float64 { return key - offset })),
+}
+
 // rangeOffset binds a RANGE offset, and widens key to the sum's type. original is
 // the key as it was written.
 func (s *scope) rangeOffset(b *logical.FrameBound, key *logical.SortKey, original *expr.Expr, isStart bool) (err error) {
@@ -108,6 +115,9 @@ func (s *scope) rangeOffset(b *logical.FrameBound, key *logical.SortKey, origina
 	b.OffsetSlot = offset.Slot
 	if b.Limit, err = s.apply(op, key.Value, offset); err != nil || to.offset == types.Int8 {
 		return err
+	}
+	if to.sum == types.Float8 {
+		b.Limit.Func = floatLimits[op.name]
 	}
 
 	// Where the sum is that of opposite infinities, the bound leaves out nothing.

@@ -47,7 +47,7 @@ func (s *scope) join(n *pg.JoinExpr, outer []*source) (fromItem, error) {
 	s.markAbsentSides(n.Jointype, node, left, right)
 	joined := &source{columns: slices.Concat(columns.merged, columns.left, columns.right)}
 	if n.Alias != nil {
-		joined.isQuery = true
+		joined.isQuery, joined.isWork = true, readsWork(sides)
 		return s.aliased(node, joined, n.Alias)
 	}
 	item := fromItem{node: node}

@@ -85,8 +85,12 @@ func (s *scope) refuseRecursion(n logical.Node, construct string) error {
 	return nil
 }
 
+func readsWork(sources []*source) bool {
+	return slices.ContainsFunc(sources, func(src *source) bool { return src.isWork })
+}
+
 func (sel *selection) refuseRecursiveAggregates() error {
-	if len(sel.aggregates.calls) > 0 && slices.ContainsFunc(sel.sources, func(src *source) bool { return src.isWork }) {
+	if len(sel.aggregates.calls) > 0 && readsWork(sel.sources) {
 		return sqlerr.New(sqlerr.InvalidRecursion, "aggregate functions are not allowed in a recursive query's recursive term")
 	}
 	return nil

@@ -86,4 +86,3 @@ func (c *setCalls) slots() expr.SlotSet {
 	}
 	return slots
 }
-

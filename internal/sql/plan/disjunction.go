@@ -14,16 +14,21 @@ import (
 // and the terms that all arms of an OR share.
 func withImplied(conditions []*expr.Expr, sides ...expr.SlotSet) []*expr.Expr {
 	all := slices.Clip(conditions)
+	add := func(implied ...*expr.Expr) {
+		for _, e := range implied {
+			if !has(all, e) { // a join further out may have added it
+				all = append(all, e)
+			}
+		}
+	}
 	for _, e := range conditions {
 		if e.Kind != expr.Or || e.IsVolatile() || slices.ContainsFunc(sides, e.ReadsOnly) {
 			continue
 		}
 		shared, arms := factor(e)
-		all = append(all, shared...)
+		add(shared...)
 		for _, side := range sides {
-			if implied := restriction(arms, side); implied != nil {
-				all = append(all, implied)
-			}
+			add(expr.Conjuncts(restriction(arms, side))...)
 		}
 	}
 	return all
@@ -32,9 +37,6 @@ func withImplied(conditions []*expr.Expr, sides ...expr.SlotSet) []*expr.Expr {
 // factor returns the terms that every arm has, and the other terms of each.
 func factor(or *expr.Expr) (shared []*expr.Expr, arms [][]*expr.Expr) {
 	arms = armsOf(or)
-	has := func(terms []*expr.Expr, e *expr.Expr) bool {
-		return slices.ContainsFunc(terms, func(term *expr.Expr) bool { return expr.Equal(term, e) })
-	}
 	for _, term := range arms[0] {
 		if !slices.ContainsFunc(arms[1:], func(arm []*expr.Expr) bool { return !has(arm, term) }) {
 			shared = append(shared, term)
@@ -64,6 +66,10 @@ func restriction(arms [][]*expr.Expr, side expr.SlotSet) *expr.Expr {
 		implied = append(implied, expr.Conjunction(own))
 	}
 	return expr.New(expr.Or, types.Bool, implied...)
+}
+
+func has(terms []*expr.Expr, e *expr.Expr) bool {
+	return slices.ContainsFunc(terms, func(term *expr.Expr) bool { return expr.Equal(term, e) })
 }
 
 func armsOf(or *expr.Expr) [][]*expr.Expr {

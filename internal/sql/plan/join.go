@@ -55,6 +55,9 @@ func (p *planner) innerJoins(n logical.Node, r request) Node {
 	p.gather(n, &j)
 	r.filters = append(j.conditions, r.filters...)
 	if len(j.parts) == 1 {
+		if r.loops > 1 { // the other side of the join is an enclosing query
+			r.filters = withImplied(r.filters, p.slotsOf(j.parts[0]).filled)
+		}
 		return p.repeated(j.parts[0], r)
 	}
 	if len(j.parts) > maxJoined {

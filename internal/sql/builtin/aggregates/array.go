@@ -13,7 +13,7 @@ func registerArrays(r *funcs.Registry) {
 		r.AddFunction(funcs.Func{Name: "array_agg", Args: []*types.Type{arg}, Result: types.AnyArray, TakesNulls: true, Collects: true, Aggregate: start})
 	}
 	add(types.AnyNonArray, func(c *funcs.Call) funcs.Accumulator { return &elements{elem: c.Result.Elem} })
-	add(types.AnyArray, func(c *funcs.Call) funcs.Accumulator { return &subarrays{elem: c.Result.Elem} })
+	add(types.AnyArray, func(c *funcs.Call) funcs.Accumulator { return &subarrays{result: c.Result} })
 }
 
 // list keeps copies of a group's values, up to the size of the largest array.
@@ -43,15 +43,15 @@ func (e *elements) Result() (types.Value, error) {
 
 type subarrays struct {
 	list
-	elem *types.Type
-	dims []types.ArrayDim // of each
+	result *types.Type
+	dims   []types.ArrayDim // of each
 }
 
 func (s *subarrays) Add(args []types.Value) error {
 	if args[0].IsNull() {
 		return sqlerr.New(sqlerr.NullValueNotAllowed, "cannot accumulate null arrays")
 	}
-	switch dims := args[0].Array(s.elem).Dims(); {
+	switch dims := args[0].Array(s.result.Elem).Dims(); {
 	case s.values == nil && len(dims) == 0:
 		return sqlerr.New(sqlerr.ArraySubscriptError, "cannot accumulate empty arrays")
 	case s.values == nil:
@@ -66,5 +66,8 @@ func (s *subarrays) Result() (types.Value, error) {
 	if s.values == nil {
 		return types.Null, nil
 	}
-	return types.NewNestedArray(s.elem, s.values)
+	if !s.result.IsArray() { // int2vector and oidvector have one dimension
+		return types.Null, sqlerr.New(sqlerr.DatatypeMismatch, "array is not a valid %s", s.result)
+	}
+	return types.NewNestedArray(s.result.Elem, s.values)
 }
