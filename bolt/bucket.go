@@ -36,6 +36,7 @@ type bucketState struct {
 	staged   *StagedBuild // the owning StagedBuild, if any
 	unusable error        // if set, every operation fails with it
 	readOnly error        // if set, every write fails with it
+	inMemory bool         // its pages and keys stay dirty for ever
 
 	dirtyBytes int // counted only in a StagedBuild
 
@@ -81,6 +82,9 @@ func (b *bucketState) destroy() error {
 }
 
 func (b *bucketState) writable() error {
+	if b.inMemory {
+		return nil
+	}
 	if b.writer == nil && b.staged == nil {
 		return errReadOnly
 	}
@@ -90,6 +94,9 @@ func (b *bucketState) writable() error {
 // accountWrite must be called after each write. It flushes a StagedBuild's bucket
 // once a batch is full.
 func (b *bucketState) accountWrite(bytes int) error {
+	if b.inMemory {
+		return nil
+	}
 	if b.staged == nil {
 		b.writer.accountWrite(bytes)
 		return nil
@@ -112,6 +119,10 @@ func (b *bucketState) flush() error {
 func (b *Bucket) Clear() error {
 	if err := b.writable(); err != nil {
 		return err
+	}
+	if b.inMemory {
+		*b.bucketState = *NewMemoryBucket(b.name).bucketState
+		return nil
 	}
 	if b.staged != nil {
 		*b.bucketState = bucketState{name: b.name, staged: b.staged}

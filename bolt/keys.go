@@ -56,6 +56,9 @@ func (b *Bucket) Get(key []byte) (value []byte, found bool, err error) {
 		}
 		return payloadOf(w.stored()), true, nil
 	}
+	if b.inMemory {
+		return nil, false, nil
+	}
 	if b.unusable != nil {
 		return nil, false, b.unusable
 	}

@@ -1,7 +1,6 @@
 package bolt
 
 import (
-	"cmp"
 	"encoding/binary"
 	"maps"
 	"slices"
@@ -58,7 +57,10 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	if sealed := b.dirtyPages[from]; sealed != nil {
 		return from, payloadOf(sealed[pageKeySize:]), true, nil
 	}
-	if err := cmp.Or(b.unusable, b.flushPages()); err != nil {
+	if b.unusable != nil {
+		return 0, nil, false, b.unusable
+	}
+	if err := b.flushPages(); err != nil {
 		return 0, nil, false, err
 	}
 	if payload := b.addresses.lookup(b.mapping, from); payload != nil {
@@ -109,7 +111,7 @@ func (b *Bucket) NewPage() (id PageID, err error) {
 	if err := b.writable(); err != nil {
 		return 0, err
 	}
-	if b.lastPage == 0 {
+	if b.lastPage == 0 && !b.inMemory {
 		defer recoverCorruption(trapFaults(), &err)
 		b.lastPage = PageID(b.pages.Sequence())
 		// The sequence has no checksum, and a low one would overwrite pages.
@@ -159,7 +161,7 @@ func (b *bucketState) setPage(id PageID, sealed []byte) error {
 	if b.dirtyPages == nil {
 		b.dirtyPages = make(map[PageID][]byte)
 	}
-	if b.lastPage != 0 {
+	if b.lastPage != 0 || b.inMemory {
 		b.lastPage = max(b.lastPage, id)
 	}
 	b.dirtyPages[id] = sealed

@@ -1,6 +1,7 @@
 package exec_test
 
 import (
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"pgmosaic/internal/sql/exec"
 	"pgmosaic/internal/sql/explain"
+	"pgmosaic/internal/storage/writeset"
 	"pgmosaic/internal/testutil/sqltest"
 )
 
@@ -65,4 +67,65 @@ func TestASatisfiedExistsHashesLittle(t *testing.T) {
 	if most, plan := rowsHandled(t, db, "SELECT FROM generate_series(0, 19) n WHERE EXISTS (SELECT FROM t WHERE k = n)"); most > 2000 {
 		t.Errorf("a node handles %d rows:\n%s", most, plan)
 	}
+}
+
+// Searches between a transaction's inserts must not scan all that it has inserted.
+func TestOwnRowsAreSearchedByAnIndex(t *testing.T) {
+	const point = "(i * 7919 % 10007)::float8, (i * 6007 % 9973)::float8"
+	const long = "ARRAY(SELECT sin(i * d) FROM generate_series(1, 24) d)::vector"
+	for name, c := range map[string]struct{ committed, uncommitted, insert, search string }{
+		"empty table": {
+			committed: "CREATE TABLE t (i int, x float8, y float8); CREATE INDEX ON t USING artree (x, y)",
+			insert:    point, search: "SELECT i FROM t WHERE x < 500 AND y < 500 ORDER BY i",
+		},
+		"stored rows and NULLs": {
+			committed: "CREATE TABLE t AS SELECT -i AS i, nullif(i * 3.0, 30)::float8 AS x, i * 2.0::float8 AS y FROM generate_series(1, 3000) i; CREATE INDEX ON t USING csp (x, y)",
+			insert:    "nullif(i % 400, 0) * 25.1, i * 6007 % 9973", search: "SELECT i FROM t WHERE y < 100 ORDER BY i",
+		},
+		"new index": {
+			committed:   "CREATE TABLE t AS SELECT -i AS i, point(i * 3, i * 2) AS p FROM generate_series(1, 3000) i",
+			uncommitted: "CREATE INDEX ON t USING spyramid (p)",
+			insert:      "point(" + point + ")", search: "SELECT i FROM t ORDER BY p <-> point(300, 200), i LIMIT 20",
+		},
+		"new table of cubes": {
+			uncommitted: "CREATE TABLE t (i int, c cube); CREATE INDEX ON t USING rtree (c)",
+			insert:      "CASE WHEN i % 100 = 0 THEN cube(i) ELSE cube(ARRAY[" + point + "]) END", search: "SELECT i FROM t ORDER BY c <-> '(300, 200)', i LIMIT 20",
+		},
+		"long vectors": {
+			committed: "CREATE TABLE t (i int, e vector(24)); CREATE INDEX ON t USING aba (e vector_cosine_ops)",
+			insert:    long, search: "SELECT i FROM t ORDER BY e <=> '[" + strings.Repeat("1,", 23) + "2]', i LIMIT 5",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			db := sqltest.Open(t, c.committed)
+			db.Exec(t, c.uncommitted)
+			for first := 1; first < 3000; first += 100 {
+				db.Exec(t, fmt.Sprintf("INSERT INTO t SELECT i, %s FROM generate_series(%d, %d) i; DELETE FROM t WHERE abs(i) = %d", c.insert, first, first+99, first))
+				scan := db.ExecContext(t)
+				scan.Settings.NoIndexScan = true
+				want, err := sqltest.Query(t, db.Bind(t, c.search), scan)
+				sqltest.Check(t, err)
+				wantRows(t, db, c.search, want...)
+			}
+			_, plan := rowsHandled(t, db, c.search)
+			scanned := regexp.MustCompile(`Removed by [^:]*: \d{4}|rows=\d{4}`)
+			if !strings.Contains(plan, "Index Scan") || scanned.MatchString(plan) || unkeyedRows(t, db) > 2*writeset.MinSpatialRun {
+				t.Errorf("%d rows are in no index:\n%s", unkeyedRows(t, db), plan)
+			}
+		})
+	}
+}
+
+// unkeyedRows counts the rows that every search of t's one index must test.
+func unkeyedRows(t *testing.T, db *sqltest.DB) int64 {
+	t.Helper()
+	snapshot := db.ExecContext(t).Snapshot
+	definition := snapshot.Catalog().Table("public", "t")
+	reader, err := snapshot.Reader(definition)
+	sqltest.Check(t, err)
+	index, err := reader.Spatial(definition.Indexes[0])
+	sqltest.Check(t, err)
+	index, err = index.WithPending(t.Context(), false)
+	sqltest.Check(t, err)
+	return index.Unkeyed
 }

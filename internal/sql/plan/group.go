@@ -138,7 +138,7 @@ func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Nod
 
 	// Whatever the cost models say, a mosaic reads no more than a search of the same index.
 	cost := indexCost(work) + p.unkeyedCost(read, mosaic.Spatial)
-	if search, ok := g.Input.(*SpatialScan); ok && search.Search.Index == mosaic.Index {
+	if search, ok := g.Input.(*SpatialScan); ok && search.Search.Spatial == mosaic.Spatial {
 		cost = min(cost, search.Total)
 	}
 	scan.Estimate = Estimate{Startup: cost, Total: cost, Rows: clampRows(min(cells, float64(mosaic.Stats.Rows)))}

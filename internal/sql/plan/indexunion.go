@@ -39,7 +39,7 @@ func (p *planner) armScans(n *logical.Scan, or *expr.Expr, others []*expr.Expr, 
 		once, conditions := applicable(expr.Conjuncts(arm), p.slotsOf(n).filled)
 		read.Filter = slices.Concat(conditions, others)
 		var best Node
-		for _, candidate := range p.indexPaths(read, request{filters: read.Filter}) {
+		for _, candidate := range p.indexPaths(read, request{filters: read.Filter, loops: r.loops}) {
 			if len(without(candidate.matched, others)) == 0 {
 				continue
 			}

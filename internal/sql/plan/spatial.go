@@ -24,6 +24,10 @@ func (p *planner) spatialPaths(read Read, index *indexmatch.Spatial, r request) 
 	if index == nil {
 		return nil
 	}
+	index, err := index.WithPending(p.Machine.Context(), r.loops > 1)
+	if p.fail(err); err != nil {
+		return nil
+	}
 	search := index.Search(read.Filter)
 	work, measured := p.estimateSearch(search)
 	var paths []path

@@ -3,6 +3,7 @@ package table
 import (
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/mdindex"
+	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/writeset"
 )
 
@@ -17,11 +18,15 @@ type Spatial struct {
 
 	reader     *Reader
 	definition *catalog.Index
+
+	// Index lacks the transaction's rows from this id on, and those in the list.
+	unindexedFrom row.ID
+	unkeyedInRuns []row.ID
 }
 
 // Spatial opens one of the table's indexes that is not a catalog.Btree.
 func (r *Reader) Spatial(ix *catalog.Index) (*Spatial, error) {
-	s := &Spatial{reader: r, definition: ix}
+	s := &Spatial{reader: r, definition: ix, unindexedFrom: writeset.FirstID}
 	if r.writes.builds(r.stored, r.table, ix) {
 		s.Unkeyed, _ = r.Size()
 		return s, nil
@@ -36,14 +41,14 @@ func (r *Reader) Spatial(ix *catalog.Index) (*Spatial, error) {
 }
 
 // UnkeyedRows returns a scanner of the rows that Index lacks: those of the side
-// list, and those that the transaction has inserted.
+// list, and those that the transaction has inserted and WithPending has not indexed.
 func (s *Spatial) UnkeyedRows() *Scanner {
-	switch {
-	case s.Index == nil:
+	if s.Index == nil {
 		return s.reader.Scan()
-	case s.SideRows() == 0:
-		return &Scanner{reader: s.reader, next: writeset.FirstID}
-	default:
-		return &Scanner{reader: s.reader, listed: s.SideList()}
 	}
+	scanner := &Scanner{reader: s.reader, extra: s.unkeyedInRuns, next: s.unindexedFrom, pastStored: s.SideRows() == 0}
+	if !scanner.pastStored {
+		scanner.listed = s.SideList()
+	}
+	return scanner
 }

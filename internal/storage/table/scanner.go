@@ -8,24 +8,27 @@ import (
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
-	"pgmosaic/internal/storage/writeset"
 )
 
 // Scanner walks rows: the stored ones, and then the transaction's own.
 type Scanner struct {
-	reader *Reader
-	stored heap.Scanner
-	listed btree.Iterator // if not nil, only these stored rows are returned
-	next   row.ID         // of the transaction's own rows; 0 until they are reached
+	reader     *Reader
+	stored     heap.Scanner
+	listed     btree.Iterator // if not nil, only these stored rows are returned
+	pastStored bool
+	extra      []row.ID // rows to return after the stored ones, if they exist
+	next       row.ID   // of the transaction's own rows
 }
 
 // Scan returns a scanner of all rows.
-func (r *Reader) Scan() *Scanner { return &Scanner{reader: r, stored: r.heap.Scan()} }
+func (r *Reader) Scan() *Scanner {
+	return &Scanner{reader: r, stored: r.heap.Scan()}
+}
 
 // Next returns the next row, which is valid until the next call, or none at the end.
 func (s *Scanner) Next(ctx context.Context) (id row.ID, t heap.Tuple, err error) {
 	own := &s.reader.writes.rows
-	for s.next == 0 {
+	for !s.pastStored {
 		if s.listed == nil {
 			id, t, err = s.stored.Next(ctx)
 		} else {
@@ -35,13 +38,19 @@ func (s *Scanner) Next(ctx context.Context) (id row.ID, t heap.Tuple, err error)
 		case err != nil:
 			return 0, heap.Tuple{}, Translate(err)
 		case !t.Exists():
-			s.next = writeset.FirstID
+			s.pastStored = true
 		case !own.Hides(id):
 			return id, t, nil
 		}
 	}
 	if ctx.Err() != nil {
 		return 0, heap.Tuple{}, context.Cause(ctx)
+	}
+	for len(s.extra) > 0 {
+		id, s.extra = s.extra[0], s.extra[1:]
+		if t, err = s.reader.Find(id); t.Exists() || err != nil {
+			return id, t, err
+		}
 	}
 	id, r := own.Next(s.next)
 	if len(r) > 0 {

@@ -28,8 +28,9 @@ type Tx struct {
 	state   readState // of the last Snapshot
 	started time.Time // when the first Snapshot was taken
 	writeSet
-	reads         readSet // only under Serializable
-	memoryIndexes map[*catalog.Index]memoryIndex
+	reads          readSet // only under Serializable
+	memoryIndexes  map[*catalog.Index]memoryIndex
+	pendingIndexes map[*catalog.Index]*pendingIndex
 
 	conflictSet stripes    // the tables that its commit depends on
 	lease       *lockLease // set if it came from Retry
@@ -100,7 +101,7 @@ func (tx *Tx) Catalog() *catalog.Catalog {
 func (tx *Tx) Rollback() {
 	tx.ended = true
 	tx.releaseState()
-	tx.writeSet, tx.memoryIndexes = writeSet{}, nil
+	tx.writeSet, tx.memoryIndexes, tx.pendingIndexes = writeSet{}, nil, nil
 	if tx.lease != nil {
 		tx.lease.end()
 	}

@@ -20,7 +20,7 @@ const (
 )
 
 // Log is the changes to one table. The zero Log is empty. Its Versions may be
-// read concurrently while it does not change, except through Sorted.
+// read concurrently while it does not change, except through Sorted and Spatial.
 type Log struct {
 	counts
 	rows      arena
@@ -28,8 +28,9 @@ type Log struct {
 	deletedAt map[row.ID]int // the position in deletions
 	locks     []row.ID
 
-	keys map[*catalog.Index]*Keys
-	runs map[*catalog.Index][]run
+	keys        map[*catalog.Index]*Keys
+	runs        map[*catalog.Index][]run
+	spatialRuns map[*catalog.Index][]spatialRun
 }
 
 type counts struct {
@@ -95,6 +96,9 @@ func (v *Version) Restore() {
 	}
 	for ix, runs := range l.runs {
 		l.runs[ix] = slices.DeleteFunc(slices.Clone(runs), func(r run) bool { return r.end > v.inserted })
+	}
+	for ix, runs := range l.spatialRuns {
+		l.spatialRuns[ix] = slices.DeleteFunc(slices.Clone(runs), func(r spatialRun) bool { return r.end > v.inserted })
 	}
 	for _, id := range l.deletions[v.deleted:] {
 		delete(l.deletedAt, id)

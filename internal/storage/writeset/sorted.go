@@ -7,7 +7,6 @@ import (
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
-	"pgmosaic/internal/storage/row"
 )
 
 // run is the sorted entries of the rows from the previous run's end to its own.
@@ -31,9 +30,7 @@ func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, e
 	}
 	if end := min(v.inserted, v.log.inserted); start < end {
 		ctx := context.Background()
-		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, row.Source{Count: end - start, Each: func(visit func(row.ID, row.Row) error) error {
-			return v.each(ctx, start, end, visit)
-		}})
+		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, v.between(ctx, start, end))
 		if err != nil {
 			return nil, err
 		}

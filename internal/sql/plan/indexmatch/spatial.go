@@ -1,6 +1,7 @@
 package indexmatch
 
 import (
+	"context"
 	"slices"
 
 	"pgmosaic/indexes"
@@ -30,6 +31,19 @@ func NewSpatial(scan *logical.Scan, ix *catalog.Index, reader *table.Reader) (*S
 	if err != nil {
 		return nil, err
 	}
+	return newSpatial(scan, ix, stored)
+}
+
+// WithPending is [table.Spatial.WithPending].
+func (s *Spatial) WithPending(ctx context.Context, repeatedly bool) (*Spatial, error) {
+	stored, err := s.Stored.WithPending(ctx, repeatedly)
+	if stored == s.Stored || err != nil {
+		return s, err
+	}
+	return newSpatial(s.scan, s.Index, stored)
+}
+
+func newSpatial(scan *logical.Scan, ix *catalog.Index, stored *table.Spatial) (_ *Spatial, err error) {
 	s := &Spatial{Index: ix, Stored: stored, scan: scan, own: slotsOf(scan)}
 	if stored.Index != nil {
 		s.Stats, err = stored.Index.Stats(stored.Bucket)
