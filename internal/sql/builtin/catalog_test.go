@@ -112,3 +112,19 @@ func TestArgNamesAgreeWithPostgres(t *testing.T) {
 		}
 	}
 }
+
+// A column in FROM takes the name of a lone OUT parameter. Without it, that name
+// could bind to a column of an outer query.
+func TestResultNamesAgreeWithPostgres(t *testing.T) {
+	type row struct{ Signature, Name string }
+	want := map[string]string{}
+	for _, r := range query[row](t, newOracle(t), `SELECT format('%s(%s)', proname, array_to_string(args, ',')), proargnames[pronargs + 1]
+		FROM pg_proc p, LATERAL (SELECT `+declarationColumns+`) d(args) WHERE cardinality(proargnames) = pronargs + 1`) {
+		want[r.Signature] = r.Name
+	}
+	for _, f := range registry.Functions() {
+		if signature := declare(f).signature(); f.ResultName != want[signature] {
+			t.Errorf("%s names its result %q, want %q", signature, f.ResultName, want[signature])
+		}
+	}
+}

@@ -4,5 +4,6 @@
 //
 // Syntax is named by tables in this package. Built-in objects are listed in
 // builtins.txt, which is consulted only after a lookup has failed. A test keeps
-// that list equal to what a real PostgreSQL has and pgmosaic does not.
+// that list equal to what a real PostgreSQL has and pgmosaic does not, and
+// "go test ./internal/server -run Builtins -update" rewrites it.
 package unsupported

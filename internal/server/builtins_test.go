@@ -1,4 +1,4 @@
-package unsupported_test
+package server_test
 
 import (
 	"flag"
@@ -18,6 +18,9 @@ import (
 	"pgmosaic/internal/testutil/pgtest"
 	"pgmosaic/internal/types"
 )
+
+// The list is tested here because it covers the settings too, which its package cannot import.
+const builtinsPath = "../sql/unsupported/builtins.txt"
 
 var update = flag.Bool("update", false, "rewrite builtins.txt")
 
@@ -117,7 +120,7 @@ func (o object) isSupported(r *funcs.Registry) bool {
 }
 
 func readBuiltins(t *testing.T) map[object]bool {
-	text, err := os.ReadFile("builtins.txt")
+	text, err := os.ReadFile(builtinsPath)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -144,7 +147,7 @@ func writeBuiltins(t *testing.T, objects map[object]bool) {
 		slices.Sort(overloads[key])
 		text.WriteString(strings.TrimSpace(key+" "+strings.Join(overloads[key], " ")) + "\n")
 	}
-	if err := os.WriteFile("builtins.txt", []byte(text.String()), 0o644); err != nil {
+	if err := os.WriteFile(builtinsPath, []byte(text.String()), 0o644); err != nil {
 		t.Fatal(err)
 	}
 }
