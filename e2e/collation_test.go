@@ -64,3 +64,17 @@ func TestFollowSaysWhenTheSourceSortsOtherwise(t *testing.T) {
 	f.source(t, `ALTER TABLE notes ADD title text COLLATE "en-x-icu"`)
 	wantText(t, pgmosaic(t, follow...).stderr, "warning: the copy of public.notes sorts text by its bytes", "collations: title (en)\n")
 }
+
+// The collation of a partition key cannot be altered.
+func TestShardsKeepTheCollationsOfTheirTable(t *testing.T) {
+	t.Parallel()
+	f, flags := newFleet(t, pgtest.Database(t), 2), []string{"--partition-by", "RANGE (body)", "--split-at", "m"}
+	f.onShards(t, `CREATE TABLE notes (body text COLLATE "C")`)
+	f.attach(t, flags...)
+	f.onShards(t, "DROP TABLE notes; CREATE TABLE notes (body text, added text)")
+	if said := f.attach(t, flags...).stderr; strings.Count(said, `keeps collation "C"`) != 1 {
+		t.Errorf("got %q, want one warning of the key's collation", said)
+	}
+	pgtest.Exec(t, f.postgres, "INSERT INTO mosaic.notes VALUES ('Über', 'Über'), ('Zebra', 'É')")
+	wantRows(t, f.postgres, "SELECT lower(body), lower(added) FROM mosaic.notes ORDER BY body", "zebra|é", "Über|über")
+}

@@ -11,6 +11,7 @@ func places() *Table {
 		OID: 1, Schema: PublicSchema, Name: `pla"ces`,
 		Columns: []Column{
 			{Name: "id", Type: types.Int8, Mod: types.NoMod, NotNull: true, Identity: IdentityAlways},
+			{Name: "code", Type: types.Text, Mod: types.NoMod, Collation: types.ASCIICollation},
 			{Name: "x", Type: types.Float8, Missing: types.NewFloat(-0.1), Default: "1"},
 			{Name: "note", Type: types.Text, Missing: types.NewText("")},
 			{Name: "gone", Type: types.Bytea, Missing: types.NewText("\xff"), Dropped: true},

@@ -146,11 +146,15 @@ func (n *node) translate(d direction) *syntax.Regexp {
 
 // appendSyntax appends the text of what translate returns. syntax.Regexp.String
 // would take a millisecond for a wide class, in which it looks for cases to fold.
-func (n *node) appendSyntax(dst []byte) []byte {
+// A class leaves out its ranges above highest, but for its first.
+func (n *node) appendSyntax(dst []byte, highest rune) []byte {
 	switch {
 	case n.op == leaf && n.atom.Op == syntax.OpCharClass && len(n.atom.Rune) > 0:
 		dst = append(dst, '[')
 		for ends := range slices.Chunk(n.atom.Rune, 2) {
+			if ends[0] > highest && ends[0] != n.atom.Rune[0] {
+				break
+			}
 			dst = fmt.Appendf(dst, `\x{%x}-\x{%x}`, ends[0], ends[1])
 		}
 		return append(dst, ']')
@@ -162,7 +166,7 @@ func (n *node) appendSyntax(dst []byte) []byte {
 		if i > 0 && n.op == choice {
 			dst = append(dst, '|')
 		}
-		dst = child.appendSyntax(dst)
+		dst = child.appendSyntax(dst, highest)
 	}
 	switch dst = append(dst, ')'); {
 	case n.op != repetition:

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
+	"unicode"
 	"unicode/utf8"
 
 	"pgmosaic/internal/sqlerr"
@@ -18,6 +20,8 @@ const (
 	maxSize      = 100_000   // of the whole, with its repetitions written out
 	maxTotalSize = 1_000_000 // of the programs for all of its parts
 	maxRanges    = 1_000_000 // of characters, in all of its classes
+
+	manyRanges = 100 // from here on, compiling them takes longer than the rest
 
 	// maxNativeWork bounds program size times text length for package regexp, which
 	// cannot be interrupted.
@@ -66,11 +70,12 @@ type Regexp struct {
 	root        *node
 	groups      int
 	lookarounds []lookaround
-	native      *regexp.Regexp // nil if package regexp cannot match the pattern
 	totalSize   int
-
 	collation   types.Collation
-	hasBoundary bool // for which package regexp knows only the words of ASCII
+
+	// Package regexp's programs, made on first use. They are nil where it cannot match
+	// the pattern. That for ASCII text is set only if it is more capable or far smaller.
+	native, nativeASCII func() *regexp.Regexp
 }
 
 // Compile reads a pattern.
@@ -80,9 +85,18 @@ func Compile(pattern string, options Options) (*Regexp, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	re := &Regexp{root: root, groups: p.groups, lookarounds: p.lookarounds, collation: p.Collation, hasBoundary: p.hasBoundary}
-	if len(re.lookarounds) == 0 {
-		re.native, _ = regexp.Compile(string(root.appendSyntax(nil))) // it has limits of its own
+	re := &Regexp{root: root, groups: p.groups, lookarounds: p.lookarounds, collation: p.Collation}
+	nativeUpTo := func(highest rune, able bool) func() *regexp.Regexp {
+		return sync.OnceValue(func() (native *regexp.Regexp) {
+			if able && len(re.lookarounds) == 0 {
+				native, _ = regexp.Compile(string(root.appendSyntax(nil, highest))) // it has limits of its own
+			}
+			return native
+		})
+	}
+	re.native = nativeUpTo(unicode.MaxRune, !p.hasBoundary) // its words are those of ASCII
+	if p.hasBoundary || p.ranges > manyRanges {
+		re.nativeASCII = nativeUpTo(unicode.MaxASCII, true)
 	}
 	return re, nil
 }
@@ -92,8 +106,12 @@ func (re *Regexp) Groups() int { return re.groups }
 
 // Matches reports whether the pattern matches anywhere in text.
 func (re *Regexp) Matches(ctx context.Context, text string) (bool, error) {
-	if re.native != nil && re.root.size*len(text) <= maxNativeWork && (!re.hasBoundary || isASCII(text)) {
-		return re.native.MatchString(text), nil
+	native := re.native
+	if re.nativeASCII != nil && isASCII(text) {
+		native = re.nativeASCII
+	}
+	if re.root.size*len(text) <= maxNativeWork && native() != nil {
+		return native().MatchString(text), nil
 	}
 	s := search{Regexp: re, ctx: ctx, text: text}
 	found := s.find(0).Matched()
