@@ -9,7 +9,7 @@ CREATE TABLE indexed AS TABLE b;
 CREATE UNIQUE INDEX ON indexed (id);
 CREATE INDEX ON indexed USING btree (k);
 CREATE INDEX ON indexed USING btree (g, k);
-CREATE TABLE wide AS SELECT i AS id, i % 1000 AS k FROM generate_series(1, 60000) i;
+CREATE TABLE wide AS SELECT i AS id, i % 300 AS k FROM generate_series(1, 60000) i;
 ANALYZE;
 
 -- plan: Hash Cond

@@ -22,6 +22,9 @@ func (s *session) role() roles.Role {
 	return roles.Role{Name: s.user.Name}
 }
 
+// CanRead implements pgcatalog.Session.
+func (s *session) CanRead() bool { return s.role().CanRead() }
+
 func (s *session) refuseIfReadOnly(command string) error {
 	if s.values().ReadOnly {
 		return sqlerr.New(sqlerr.ReadOnlyTransaction, "cannot execute %s in a read-only transaction", command)

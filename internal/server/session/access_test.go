@@ -41,6 +41,18 @@ func (c *client) wantOutcomes(pairs ...string) {
 	}
 }
 
+func TestStatisticsAreForReaders(t *testing.T) {
+	t.Parallel()
+	server := startServer(t, serverOptions{password: "pw"})
+	connect(t, server.dsnOf("admin", "pw")).wantOutcomes(createSample, "ok", "CREATE USER nobody PASSWORD 'pw'", "ok",
+		"CREATE USER reader PASSWORD 'pw' IN ROLE pg_read_all_data", "ok")
+	for role, want := range map[string]string{"nobody": "SELECT 0", "reader": "SELECT 3"} {
+		if got := strings.Join(connect(t, server.dsnOf(role, "pw")).exchange(simple("TABLE pg_stats")), "\n"); !strings.Contains(got, want) {
+			t.Errorf("%s gets %s, want %s", role, got, want)
+		}
+	}
+}
+
 func TestPrivileges(t *testing.T) {
 	t.Parallel()
 	server := startServer(t, serverOptions{password: "pw"})

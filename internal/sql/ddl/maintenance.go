@@ -86,24 +86,35 @@ func indexesOf(tables ...*catalog.Table) (indexes []relation) {
 	return indexes
 }
 
-// vacuum only checks the names that VACUUM or ANALYZE is given. Their work is
-// always done already: a commit frees dead rows and updates the statistics.
+// vacuum runs ANALYZE, and VACUUM, which has nothing more to do: a commit frees dead rows.
 func (r *runner) vacuum(n *pg.VacuumStmt) error {
 	command := Command(r.stmt.Node)
-	if slices.ContainsFunc(n.Options, func(o *pg.Node) bool { return o.GetDefElem().Defname == "full" && isOn(o.GetDefElem()) }) {
+	if hasOption(n.Options, "full") {
 		return sqlerr.Unsupported("VACUUM FULL").WithHint(`Run "pgmosaic compact" to make the file smaller.`)
 	}
 	err := refuseOptions(command, n.Options)
 	if n.IsVacuumcmd {
 		err = cmp.Or(refuseOptions(command, n.Options, "analyze"), r.refuseInTransaction(command))
 	}
+	analyzes := !n.IsVacuumcmd || hasOption(n.Options, "analyze")
 	for i := 0; i < len(n.Rels) && err == nil; i++ {
-		err = r.checkMaintained(n.Rels[i].GetVacuumRelation(), strings.ToLower(command))
+		err = r.maintain(n.Rels[i].GetVacuumRelation(), strings.ToLower(command), analyzes)
+	}
+	if len(n.Rels) == 0 && analyzes {
+		for _, t := range r.catalog().Tables() {
+			if err == nil && t.View == nil {
+				err = r.analyze(t, nil)
+			}
+		}
 	}
 	return err
 }
 
-func (r *runner) checkMaintained(n *pg.VacuumRelation, verb string) error {
+func hasOption(options []*pg.Node, name string) bool {
+	return slices.ContainsFunc(options, func(o *pg.Node) bool { return o.GetDefElem().Defname == name && isOn(o.GetDefElem()) })
+}
+
+func (r *runner) maintain(n *pg.VacuumRelation, verb string, analyzes bool) error {
 	rel, err := r.scope().Find(n.Relation.Schemaname, n.Relation.Relname)
 	if err != nil {
 		return err
@@ -117,7 +128,21 @@ func (r *runner) checkMaintained(n *pg.VacuumRelation, verb string) error {
 			return errNoSuchColumn(rel.Table, name)
 		}
 	}
-	return nil
+	if !analyzes {
+		return nil
+	}
+	return r.analyze(rel.Table, parse.Names(n.VaCols))
+}
+
+// analyze samples the named columns anew, or all if none is named.
+func (r *runner) analyze(t *catalog.Table, names []string) error {
+	reader, err := r.Snapshot.Reader(t)
+	for position := 0; position < len(t.Columns) && err == nil; position++ {
+		if len(names) == 0 || slices.Contains(names, t.Columns[position].Name) {
+			_, err = reader.Analyze(r.ctx, position)
+		}
+	}
+	return err
 }
 
 func (r *runner) refuseInTransaction(command string) error {

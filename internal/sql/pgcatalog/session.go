@@ -19,6 +19,9 @@ type Session interface {
 	// Snapshot returns the snapshot of the running statement.
 	Snapshot() *table.Snapshot
 
+	// CanRead reports whether the session's role may read tables.
+	CanRead() bool
+
 	Settings() []Setting
 	Roles() []Role
 	Backends() []Backend

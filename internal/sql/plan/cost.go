@@ -5,7 +5,6 @@ import (
 
 	"pgmosaic/indexes"
 	"pgmosaic/internal/sql/expr"
-	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/types"
 )
 
@@ -16,6 +15,7 @@ const (
 	operatorCost   = 0.0025  // evaluating one operator
 	byteCost       = 0.00004 // reading or computing on one byte
 	fetchCost      = 0.2     // finding a row's block
+	foundCost      = 0.04    // sorting the id of a row that a search has found, and going to that row
 	pageCost       = 0.25    // finding an index's page
 	coordinateCost = 0.00006 // testing one coordinate in a page
 	hashCost       = 0.02    // storing a row under its key, or looking one up
@@ -28,16 +28,8 @@ const (
 	disabledCost = 1e10
 )
 
-// There are no column statistics, so these defaults apply where no index can estimate.
-const (
-	equalSelectivity   = 0.005
-	boundSelectivity   = 1.0 / 3
-	unknownSelectivity = 0.25
-	unknownRows        = 100 // rows of a function or a catalog; also the runs of a subquery
-	unknownGroups      = 200
-	unknownLength      = 10
-	unknownWidth       = 32
-)
+// unknownWidth is the bytes that a value of varying length is taken to have.
+const unknownWidth = 32
 
 // Estimate is what one run of a node is expected to cost and give.
 type Estimate struct {
@@ -107,59 +99,6 @@ func (p *planner) exprCost(exprs ...*expr.Expr) (cost float64) {
 		cost += p.exprCost(e.Args...)
 	}
 	return cost
-}
-
-// selectivity is the share of rows that are expected to meet all of conditions.
-func (p *planner) selectivity(conditions []*expr.Expr) float64 {
-	share := 1.0
-	for _, e := range conditions {
-		share *= p.selectivityOf(e)
-	}
-	return share
-}
-
-func (p *planner) selectivityOf(e *expr.Expr) float64 {
-	switch comparison := e.Comparison(); {
-	case e.Kind == expr.Not:
-		return max(1-p.selectivityOf(e.Args[0]), equalSelectivity)
-	case e.Kind == expr.Operator && e.Func.Strategy == funcs.NotEqual:
-		return 1 - equalSelectivity
-	case e.Kind == expr.IsNull:
-		return equalSelectivity
-	case comparison == funcs.NoStrategy:
-		return unknownSelectivity
-	case comparison != funcs.Equal:
-		return boundSelectivity
-	}
-	share := equalSelectivity
-	for _, arg := range e.Args {
-		if arg.Kind == expr.Column {
-			share = min(share, p.equalSelectivity(arg.Slot))
-		}
-	}
-	if e.Kind == expr.AnyOf {
-		share *= p.listLength(e.Args[1])
-	}
-	return min(share, 1)
-}
-
-// equalSelectivity is the share of rows that have any one value in a column.
-func (p *planner) equalSelectivity(column expr.Slot) float64 {
-	if rows, ok := p.uniqueAmong[column]; ok {
-		return 1 / rows
-	}
-	return equalSelectivity
-}
-
-func (p *planner) listLength(array *expr.Expr) float64 {
-	switch {
-	case array.Kind == expr.Subquery:
-		return p.result.Subqueries[array.Number].Root.Estimated().Rows
-	case array.Kind == expr.Const && !array.Value.IsNull():
-		return max(1, float64(array.Value.Array(array.Type.Elem).Len()))
-	default:
-		return unknownLength
-	}
 }
 
 func widthOf(t *types.Type, mod types.Mod) int {

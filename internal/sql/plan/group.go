@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"math"
 	"slices"
 
 	"pgmosaic/indexes"
@@ -39,13 +38,8 @@ func (p *planner) group(n *logical.Group, r request) Node {
 
 	g.Input = p.plan(n.Input, below)
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
-		groupShare(g.Input, len(keys)))
+		p.groupShare(g.Input, keys.values()))
 	return p.finish(cheaper(p.minMax(g, n.Input, below), cheaper(p.mosaic(g), g, 0), 0), n, r)
-}
-
-// groupShare is the number of groups for each row of input.
-func groupShare(input Node, keys int) float64 {
-	return min(1, math.Pow(unknownGroups, float64(keys))/input.Estimated().Rows)
 }
 
 // mosaic returns the best plan that takes g's groups from an index, or nil.

@@ -44,23 +44,23 @@ type planner struct {
 	err       error // the first; planning goes on, and its result is dropped
 	steps     int
 
-	slots       map[logical.Node]nodeSlots
-	tables      map[*logical.Scan]*tableInfo
-	uniqueAmong map[expr.Slot]float64 // for a unique column, the rows of its table
-	cteRows     map[*logical.CTE]float64
-	restated    map[int]*logical.Subquery // by number, those that are planned as EXISTS
+	slots     map[logical.Node]nodeSlots
+	tables    map[*logical.Scan]*tableInfo
+	columns   []scanColumn // by slot
+	estimated map[*expr.Expr]estimatedFilter
+	cteRows   map[*logical.CTE]float64
+	restated  map[int]*logical.Subquery // by number, those that are planned as EXISTS
 }
 
 // Plan plans one run of a statement.
 func Plan(statement *logical.Statement, c Context) (*Statement, error) {
 	p := &planner{
 		Context: c, statement: statement,
-		result:      &Statement{Subqueries: make([]*Subquery, len(statement.Subqueries))},
-		slots:       map[logical.Node]nodeSlots{},
-		tables:      map[*logical.Scan]*tableInfo{},
-		uniqueAmong: map[expr.Slot]float64{},
-		cteRows:     map[*logical.CTE]float64{},
-		restated:    map[int]*logical.Subquery{},
+		result:   &Statement{Subqueries: make([]*Subquery, len(statement.Subqueries))},
+		slots:    map[logical.Node]nodeSlots{},
+		tables:   map[*logical.Scan]*tableInfo{},
+		cteRows:  map[*logical.CTE]float64{},
+		restated: map[int]*logical.Subquery{},
 	}
 	p.result.Output = p.foldAll(statement.Output)
 	r := request{need: expr.Used(p.result.Output...), loops: 1}

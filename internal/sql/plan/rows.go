@@ -52,7 +52,7 @@ func (r request) pipelined(exprs ...*expr.Expr) request {
 
 func (p *planner) distinct(n *logical.Distinct, r request) Node {
 	input := p.plan(n.Input, r.pipelined(n.Keys...))
-	return &Distinct{streaming(input, hashCost, groupShare(input, len(n.Keys))), input, n.Keys}
+	return &Distinct{streaming(input, hashCost, p.groupShare(input, n.Keys)), input, n.Keys}
 }
 
 func (p *planner) window(n *logical.Window, r request) Node {

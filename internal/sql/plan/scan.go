@@ -36,11 +36,7 @@ func (p *planner) infoOf(scan *logical.Scan) *tableInfo {
 	}
 	rows, bytes := info.reader.Size()
 	info.rows, info.bytes = clampRows(float64(rows)), float64(bytes)
-	for _, ix := range scan.Table.Indexes {
-		if ix.Unique && len(ix.Columns) == 1 {
-			p.uniqueAmong[scan.Slots[ix.Columns[0]]] = info.rows
-		}
-	}
+	p.noteColumns(scan)
 	return info
 }
 
@@ -71,14 +67,7 @@ func (p *planner) scan(n *logical.Scan, r request) Node {
 	if n.Sample == nil && p.err == nil {
 		paths = append(paths, p.indexPaths(read, r)...)
 	}
-
-	// All paths must have the same row estimate, and an index's is the most reliable.
-	rows, measured := info.rows*p.selectivity(r.filters), false
-	for _, candidate := range paths {
-		if found := candidate.found * p.selectivity(without(r.filters, candidate.matched)); found > 0 && (found < rows || !measured) {
-			rows, measured = found, true
-		}
-	}
+	rows := p.scanRows(info, r.filters, paths)
 	var best Node
 	for _, candidate := range paths {
 		candidate.read.Rows = clampRows(rows)
@@ -167,24 +156,21 @@ const maxCounted = 1000
 // than a guess.
 func (p *planner) countLookup(scan *logical.Scan, lookup *indexmatch.Lookup) (rows float64, counted bool) {
 	info := p.infoOf(scan)
-	guess := info.rows * equalSelectivity
 	switch {
 	case lookup.Unique():
 		return 1, true
 	case len(lookup.Conditions) == 0:
 		return info.rows, false
-	case lookup.List != nil && !lookup.Known():
-		column := lookup.Index.Columns[0]
-		guess = p.listLength(lookup.List) * info.rows * p.equalSelectivity(scan.Slots[column])
-	case lookup.OneSided():
-		guess = info.rows * boundSelectivity
+	case lookup.Known():
+		count, err := lookup.Count(p.Machine, info.reader, maxCounted)
+		if p.fail(err); count < maxCounted {
+			return clampRows(float64(count)), true
+		}
+		return max(info.rows*p.selectivity(lookup.Conditions), maxCounted), false
 	}
-	if !lookup.Known() {
-		return clampRows(guess), false
+	share := p.selectivity(lookup.Conditions)
+	if lookup.TwoSided() {
+		share = min(share, equalSelectivity) // a range around an outer value is mostly narrow
 	}
-	count, err := lookup.Count(p.Machine, info.reader, maxCounted)
-	if p.fail(err); count < maxCounted {
-		return clampRows(float64(count)), true
-	}
-	return max(guess, maxCounted), false
+	return clampRows(info.rows * share), false
 }

@@ -67,7 +67,7 @@ func (p *planner) estimateSearch(search *indexmatch.Search) (work indexes.Estima
 // sortedFetchCost is for rows that are fetched in the order in which they are stored.
 func (p *planner) sortedFetchCost(read Read, rows float64) float64 {
 	blocks := p.infoOf(read.Scan).bytes/heapBlockSize + 1
-	return min(rows, blocks)*fetchCost/2 + rows*(rowCost+p.perRowCost(read))
+	return min(rows, blocks)*fetchCost/2 + rows*(foundCost+p.perRowCost(read))
 }
 
 func (p *planner) unkeyedCost(read Read, index *indexmatch.Spatial) float64 {

@@ -12,6 +12,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/statistics"
 	"pgmosaic/migrations"
 )
 
@@ -26,6 +27,7 @@ type Store struct {
 
 	identities sync.Map // of identityKey to *atomic.Int64
 	scans      sync.Map // of types.OID to *atomic.Int64
+	samples    statistics.Cache
 	locks      tableLocks
 
 	stopSealing func() // and waits for it

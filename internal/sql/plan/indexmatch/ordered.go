@@ -107,6 +107,9 @@ func (l *Lookup) Order(order []logical.SortKey) bool {
 // Known reports whether Ranges can be called while planning.
 func (l *Lookup) Known() bool { return isKnown(l.own, l.Conditions...) }
 
+// TwoSided reports whether a column is between two bounds.
+func (l *Lookup) TwoSided() bool { return l.lower.value != nil && l.upper.value != nil }
+
 // Unique reports whether at most one row can be found.
 func (l *Lookup) Unique() bool { return l.Index.Unique && len(l.equal) == len(l.Index.Columns) }
 
