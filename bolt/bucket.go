@@ -94,11 +94,7 @@ func (b *bucketState) writable() error {
 // accountWrite must be called after each write. It flushes a StagedBuild's bucket
 // once a batch is full.
 func (b *bucketState) accountWrite(bytes int) error {
-	if b.inMemory {
-		return nil
-	}
 	if b.staged == nil {
-		b.writer.accountWrite(bytes)
 		return nil
 	}
 	const bookkeeping = 64 // memory overhead per write, here and in bbolt

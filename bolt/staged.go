@@ -3,7 +3,6 @@ package bolt
 import (
 	"cmp"
 	"context"
-	"runtime"
 	"strconv"
 	"strings"
 
@@ -105,14 +104,8 @@ func (sb *StagedBuild) store(b *bucketState) (err error) {
 	}
 	sb.snapshots = append(sb.snapshots, s)
 	defer recoverCorruption(trapFaults(), &err)
-	full := b.dirtyBytes >= batchBytes
 	*b = bucketState{parent: s.root.Bucket([]byte(sb.name)), name: b.name, staged: sb, lastPage: b.lastPage}
 	b.open()
-	if full {
-		// An index build holds a few huge arrays. Without a forced collection, garbage
-		// from stored pages would grow to the same size.
-		runtime.GC()
-	}
 	return b.unusable
 }
 

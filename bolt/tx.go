@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 
 	"go.etcd.io/bbolt"
 )
@@ -31,7 +30,6 @@ type Tx struct {
 	root        *bbolt.Bucket
 	buckets     map[string]*bucketState
 	touchedBolt bool // if set, a failure must roll the whole group back
-	written     int  // bytes
 }
 
 func (tx *Tx) run(r *request) (err error) {
@@ -49,19 +47,6 @@ func (tx *Tx) run(r *request) (err error) {
 		}
 	}
 	return nil
-}
-
-// largeTx is the size from which a transaction is likely to grow many times larger.
-const largeTx = 8 << 20
-
-// accountWrite starts a collection when a transaction becomes large, so that it
-// reuses the previous one's memory. The collector would wait until the heap had
-// doubled, and faulting in new memory costs more than the writes themselves.
-func (tx *Tx) accountWrite(bytes int) {
-	before := tx.written
-	if tx.written += bytes; before < largeTx && tx.written >= largeTx {
-		go runtime.GC()
-	}
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.

@@ -20,9 +20,9 @@ type pair struct {
 	sidecar, postgres *pgx.Conn
 }
 
-func newPair(t *testing.T) *pair {
+func newPair(t *testing.T, flags ...string) *pair {
 	t.Helper()
-	p := &pair{server: startSidecar(t), postgresDSN: pgtest.Database(t)}
+	p := &pair{server: startSidecar(t, flags...), postgresDSN: pgtest.Database(t)}
 	p.sidecar, p.postgres = p.server.connect(t), pgtest.Dial(t, p.postgresDSN)
 	return p
 }

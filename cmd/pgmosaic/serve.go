@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/server"
 	"pgmosaic/internal/server/settings"
 )
@@ -99,6 +100,7 @@ func (o *serveOptions) serve(ctx context.Context, log io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
+	memory.PaceCollector(running.MaxMemory())
 	<-ctx.Done()
 	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), o.drainTimeout)
 	defer cancel()

@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
 )
@@ -54,6 +55,20 @@ func newMetrics(dataDir string) *metrics {
 		m.byCommand[command] = durations.WithLabelValues(strings.ToLower(command))
 	}
 	return m
+}
+
+func (m *metrics) addMemory(budget *memory.Budget) {
+	add := promauto.With(prometheus.WrapRegistererWithPrefix("pgmosaic_", m.registry))
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "memory_limit_bytes", Help: "Size of the memory budget."},
+		func() float64 { return float64(budget.Stats().Limit) })
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "memory_reserved_bytes", Help: "Part of the budget that work in progress holds."},
+		func() float64 { return float64(budget.Stats().Reserved) })
+	add.NewCounterFunc(prometheus.CounterOpts{Name: "memory_waits_total", Help: "Waits for memory by work that cannot spill."},
+		func() float64 { return float64(budget.Stats().Waits) })
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "spill_size_bytes", Help: "Size of the spill files."},
+		func() float64 { return float64(budget.Stats().InFiles) })
+	add.NewCounterFunc(prometheus.CounterOpts{Name: "spilled_bytes_total", Help: "Bytes put in spill files."},
+		func() float64 { return float64(budget.Stats().Spilled) })
 }
 
 func (m *metrics) SessionOpened() {

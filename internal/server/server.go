@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"net"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/server/follow"
 	"pgmosaic/internal/server/roles"
 	"pgmosaic/internal/server/session"
@@ -49,18 +51,11 @@ type Server struct {
 	monitor *monitor
 
 	subscriptions *follow.Manager
-
-	// The data lies in the file's mapping and the heap is tiny, so the garbage collector
-	// would run every few queries. ballast raises the heap size that it sees, but is
-	// never touched and so takes no physical memory.
-	ballast []byte
 }
-
-const ballastSize = 24 << 20
 
 // Start opens the store and serves it until Shutdown.
 func Start(config Config) (*Server, error) {
-	defaults, err := settings.New(config.Settings)
+	defaults, err := newSettings(config.Settings)
 	if err != nil {
 		return nil, err
 	}
@@ -72,11 +67,28 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{log: config.Log, store: store, ballast: make([]byte, ballastSize)}
+	s := &Server{log: config.Log, store: store}
+	store.Memory().SetLimit(defaults.MaxMemory)
 	if err := s.serve(config, address, defaults); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
 	return s, nil
+}
+
+// newSettings applies the operator's settings, and works out max_memory if it is zero.
+func newSettings(changes map[string]string) (*settings.Values, error) {
+	values, err := settings.New(changes)
+	if err != nil || values.MaxMemory > 0 {
+		return values, err
+	}
+	available, err := memory.Available()
+	if err != nil {
+		return nil, sqlerr.New(sqlerr.IOError, "cannot tell the size of the machine's memory: %v", err).WithHint("Set --max-memory.")
+	}
+	completed := map[string]string{}
+	maps.Copy(completed, changes)
+	completed["max_memory"] = fmt.Sprintf("%dMB", available/2>>20)
+	return settings.New(completed)
 }
 
 func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.Values) error {
@@ -101,6 +113,7 @@ func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.V
 	}
 	metrics := newMetrics(config.DataDir)
 	metrics.registry.MustRegister(subscriptionMetrics{s.subscriptions})
+	metrics.addMemory(s.store.Memory())
 	if config.MetricsListen != "" {
 		if s.monitor, err = startMonitor(config.MetricsListen, metrics, s.store, s.log); err != nil {
 			s.subscriptions.Close()
@@ -122,6 +135,9 @@ func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.V
 
 // Addr returns the address that clients connect to.
 func (s *Server) Addr() net.Addr { return s.address }
+
+// MaxMemory returns the size of its memory budget, in bytes.
+func (s *Server) MaxMemory() int64 { return s.store.Memory().Stats().Limit }
 
 // Shutdown lets open transactions finish until ctx ends, rolls back the rest and
 // closes the store.

@@ -16,6 +16,7 @@ import (
 	"pgmosaic/fdw"
 	"pgmosaic/internal/cli/heatmap"
 	"pgmosaic/internal/harness/pgcluster"
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/server"
 )
 
@@ -44,6 +45,7 @@ func Run(ctx context.Context, out io.Writer, rows int) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, sidecar.Shutdown(context.WithoutCancel(ctx))) }()
+	memory.PaceCollector(sidecar.MaxMemory())
 
 	ctx, abandon := context.WithCancelCause(ctx)
 	defer func() {

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -140,7 +141,9 @@ func (s *session) fetchBackward(ctx context.Context, p *portal, c *cursor, count
 		return err
 	}
 	var rows storedRows
-	var size int64
+	owner := s.engine.Store.Memory().NewOwner()
+	owner.Limit, p.rows.source = s.values().MaxQueryMemory, chargedRows{&rows, owner}
+	held := memory.Account{Owner: owner}
 	for range p.count {
 		row, ok, err := c.next(ctx)
 		if err != nil {
@@ -149,18 +152,17 @@ func (s *session) fetchBackward(ctx context.Context, p *portal, c *cursor, count
 		if !ok { // a volatile query has fewer rows this time
 			break
 		}
-		kept := make([]types.Value, len(row))
+		kept, size := make([]types.Value, len(row)), int(unsafe.Sizeof(row))
 		for i, v := range row {
 			kept[i] = v.Clone()
-			size += int64(unsafe.Sizeof(v)) + int64(len(v.Text()))
+			size += int(unsafe.Sizeof(v)) + len(v.Text())
 		}
-		if limit := s.values().MaxQueryMemory; limit > 0 && size > limit {
-			return sqlerr.New(sqlerr.OutOfMemory, "the rows of a backward fetch exceed max_query_memory")
+		if err := held.Charge(ctx, size); err != nil {
+			return err
 		}
 		rows = append(rows, kept)
 	}
 	slices.Reverse(rows)
-	p.rows.source = &rows
 	return c.moveTo(end)
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/exec"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
@@ -52,6 +53,14 @@ func (r *storedRows) Next(context.Context) ([]types.Value, bool, error) {
 }
 
 func (r *storedRows) Close() {}
+
+// chargedRows is stored rows that count against the memory budget until they are closed.
+type chargedRows struct {
+	*storedRows
+	owner *memory.Owner
+}
+
+func (r chargedRows) Close() { r.owner.Close() }
 
 // fetchedRows is the next rows of a cursor.
 type fetchedRows struct {

@@ -41,6 +41,7 @@ type Values struct {
 
 	MaxConnections, MaxCursors, MaxPrepared int
 	MaxMessageSize, MaxStatementSize        int64
+	MaxMemory                               int64 // zero until the server has worked it out
 	MaxQueryMemory, MaxTransactionMemory    int64 // zero is no limit
 
 	text   []string          // as SHOW gives it, for each of the parameters

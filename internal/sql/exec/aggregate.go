@@ -19,7 +19,9 @@ type aggregate struct {
 	values       []types.Value // the group's number, and then the inputs
 	accumulators []funcs.Accumulator
 
-	held rowStore // with ORDER BY or DISTINCT, the input rows until they can be sorted
+	held      *sorter // with ORDER BY or DISTINCT, the input rows until they can be sorted
+	collected account // by accumulators that keep their inputs
+	isLarge   bool    // collected is past what would spill if it could
 }
 
 func (r *run) newAggregate(of *logical.Aggregate) *aggregate {
@@ -27,13 +29,17 @@ func (r *run) newAggregate(of *logical.Aggregate) *aggregate {
 		Aggregate: of, call: r.NewCall(of.Args, of.Result), filter: r.CompileAll(expr.Conjuncts(of.Filter)),
 		inputs: r.CompileAll(slices.Concat(logical.SortValues(of.Order), of.Args)),
 	}
-	a.values, a.held = make([]types.Value, 1+len(a.inputs)), r.newRowStore(1+len(a.inputs))
+	if a.values, a.collected = make([]types.Value, 1+len(a.inputs)), (account{run: r}); len(of.Order) > 0 {
+		a.held = r.newSorter(slices.Concat(ordering{ascending(types.Int8)}, of.Order), len(a.values))
+	}
 	return a
 }
 
 func (a *aggregate) reset() {
-	a.accumulators = nil
-	a.held.reset()
+	a.accumulators, a.isLarge = nil, false
+	if a.collected.release(); a.held != nil {
+		a.held.reset()
+	}
 }
 
 func (a *aggregate) addGroup() { a.accumulators = append(a.accumulators, a.Func.Aggregate(a.call)) }
@@ -49,12 +55,20 @@ func (a *aggregate) add(group int) error {
 	switch {
 	case !a.Func.TakesNulls && slices.ContainsFunc(args, types.Value.IsNull):
 		return nil
-	case len(a.Order) > 0:
+	case a.held != nil:
 		a.values[0] = types.NewInt(int64(group))
 		return a.held.add(a.values, nil)
-	case a.Func.Collects:
-		if err := a.held.charge(valueSize + len(args[0].Text())); err != nil {
-			return err
+	}
+	return a.accumulate(group, args)
+}
+
+func (a *aggregate) accumulate(group int, args []types.Value) error {
+	if a.Func.Collects {
+		if size := valueSize + len(args[0].Text()); a.isLarge || !a.collected.try(size) {
+			a.isLarge = true
+			if err := a.collected.charge(size); err != nil {
+				return err
+			}
 		}
 	}
 	return a.accumulators[group].Add(args)
@@ -63,15 +77,20 @@ func (a *aggregate) add(group int) error {
 // addHeld sorts the buffered rows and feeds them to the accumulators. With DISTINCT
 // every argument is a sort key, so duplicates are adjacent.
 func (a *aggregate) addHeld() error {
-	if a.held.rows == 0 {
+	if a.held == nil {
 		return nil
 	}
-	order := ordering(slices.Insert(slices.Clone(a.Order), 0, logical.SortKey{Value: expr.New(expr.Const, types.Int8)}))
-	positions, err := order.sorted(&a.held)
-	for i := 0; i < len(positions) && err == nil; i++ {
-		row := a.held.row(positions[i])
-		if !a.Distinct || i == 0 || order.compare(row, a.held.row(positions[i-1])) != 0 {
-			err = a.accumulators[row[0].Int()].Add(row[len(order):])
+	defer a.held.reset()
+	err := a.held.finish()
+	var previous []types.Value
+	for err == nil {
+		row, ok := a.held.next()
+		if !ok {
+			break
+		}
+		if err = a.collected.run.tick(); err == nil && (!a.Distinct || previous == nil || a.held.order.compare(row, previous) != 0) {
+			err = a.accumulate(int(row[0].Int()), row[len(a.held.order):])
+			previous = append(previous[:0], row...)
 		}
 	}
 	return err

@@ -29,7 +29,8 @@ type Context struct {
 	// reports the end. The values need only stay valid until its next call.
 	Input func(dst []types.Value) (bool, error)
 
-	// MemoryLimit bounds the bytes that sorts, hashes and the like hold. Zero is no limit.
+	// MemoryLimit bounds the bytes that sorts, hashes and the like hold, in memory and in
+	// spill files together. Zero is no limit. When they spill is up to the store's budget.
 	MemoryLimit int64
 }
 
@@ -60,9 +61,14 @@ func (r *run) open() (*Rows, error) {
 		rows.output = r.CompileAll(r.plan.Output)
 		return rows, nil
 	}
+	failed := true
+	defer func() {
+		if failed { // or panicked
+			rows.Close()
+		}
+	}()
 	w, err := r.write(r.plan.Write, rows.root, r.plan.Output, r.statement.ReturnsRows)
-	if err != nil {
-		rows.Close()
+	if failed = err != nil; failed {
 		return nil, err
 	}
 	rows.root, rows.affected = &replay{store: &w.returned, dst: rows.values}, w.affected
@@ -106,8 +112,6 @@ func (rows *Rows) Rewind() { rows.started, rows.ended = false, false }
 
 // Close releases what the statement holds.
 func (rows *Rows) Close() {
-	for _, cleanup := range rows.run.cleanups {
-		cleanup()
-	}
-	rows.run.cleanups, rows.ended = nil, true
+	rows.ended = true
+	rows.run.close()
 }

@@ -23,7 +23,7 @@ func Explain(ctx context.Context, statement *logical.Statement, c Context, optio
 		if err := r.discardRows(ctx); err != nil {
 			return nil, err
 		}
-		report.Actuals, report.Execution = r.actuals, time.Since(began)
+		report.Actuals, report.Execution, report.Spilled = r.actuals, time.Since(began), r.memory.Spilled()
 	}
 	return report.Lines(), nil
 }

@@ -2,7 +2,6 @@ package exec
 
 import (
 	"math"
-	"slices"
 
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/logical"
@@ -91,7 +90,7 @@ func (w *window) locate(b *frameBound) (int, error) {
 	case w.of.Frame.Unit == logical.RowsFrame:
 		return max(w.partition.lo, min(w.at+b.steps+b.past, w.partition.hi)), nil
 	default:
-		return w.groups[max(0, min(w.group+b.steps+b.past, len(w.groups)-1))], nil
+		return w.groups.Items[max(0, min(w.group+b.steps+b.past, len(w.groups.Items)-1))], nil
 	}
 }
 
@@ -100,11 +99,13 @@ func (w *window) locate(b *frameBound) (int, error) {
 func (w *window) locateLimit(b *frameBound) (int, error) {
 	limit, err := b.limit()
 	last := len(w.order) - 1
-	i, _ := slices.BinarySearchFunc(w.positions[w.partition.lo:w.partition.hi], []types.Value{limit}, func(position int, limit []types.Value) int {
-		if w.order[last:].compare(w.store.row(position)[last:], limit) < b.past {
-			return -1
+	lo, hi := w.partition.lo, w.partition.hi
+	for lo < hi {
+		if middle := (lo + hi) / 2; w.order[last:].compare(w.row(middle)[last:], []types.Value{limit}) < b.past {
+			lo = middle + 1
+		} else {
+			hi = middle
 		}
-		return 1
-	})
-	return w.partition.lo + i, err
+	}
+	return lo, err
 }

@@ -3,28 +3,36 @@ package exec
 import (
 	"slices"
 
-	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/plan"
 )
 
-// accumulatorSize is roughly the size in bytes of a simple aggregate's state.
-const accumulatorSize = 64
+// accumulatorSize is roughly the bytes of a simple aggregate's state, and of the reference to it.
+const accumulatorSize = 80
 
 // groups is the hash table of a GROUP BY. Once filled, it returns a row for each group.
+//
+// When the budget refuses another group, those in the table go on taking their rows, and
+// the rows of all others go to the overflow.
 type groups struct {
 	run        *run
+	plan       *plan.Group
 	keys       *keySet
 	dependent  assigner
 	slots      []expr.Slot // of the keys, and then of the dependent columns
 	aggregates []*aggregate
 
 	store    rowStore // a row for each group, as in slots
+	states   account  // of the accumulators
 	position int
+	overflow *groupOverflow // nil while every group fits
 }
 
 func (r *run) newGroups(n *plan.Group) *groups {
-	g := &groups{run: r, dependent: r.assigner(n.Dependent), store: r.newRowStore(len(n.Keys) + len(n.Dependent))}
+	g := &groups{
+		run: r, plan: n, dependent: r.assigner(n.Dependent),
+		store: r.newRowStore(len(n.Keys) + len(n.Dependent)), states: account{run: r},
+	}
 	var keys []*expr.Expr
 	for i, a := range slices.Concat(n.Keys, n.Dependent) {
 		if g.slots = append(g.slots, a.Slot); i < len(n.Keys) {
@@ -40,16 +48,25 @@ func (r *run) newGroups(n *plan.Group) *groups {
 
 // reset empties the table. With no keys there is always one group, even for no rows.
 func (g *groups) reset() error {
-	g.keys.reset()
-	g.store.reset()
-	g.position = 0
-	for _, a := range g.aggregates {
-		a.reset()
+	if g.clear(); g.overflow != nil {
+		g.overflow.rows.reset()
+		g.overflow = nil
 	}
 	if len(g.keys.values) > 0 {
 		return nil
 	}
 	return g.addGroup()
+}
+
+// clear drops the groups that are in memory.
+func (g *groups) clear() {
+	g.keys.reset()
+	g.store.reset()
+	g.states.release()
+	g.position = 0
+	for _, a := range g.aggregates {
+		a.reset()
+	}
 }
 
 // reserve makes room for count groups.
@@ -73,14 +90,26 @@ func (g *groups) find() (int, error) {
 	return number, err
 }
 
+// addGroup adds the group that g.keys.values stand for, which cannot overflow.
 func (g *groups) addGroup() error {
+	if err := g.states.charge(len(g.aggregates) * accumulatorSize); err != nil {
+		return err
+	}
+	return g.startGroup()
+}
+
+// tryGroup charges for one more group, or reports false if it should overflow.
+func (g *groups) tryGroup() bool {
+	return g.overflow == nil && !g.keys.spilled() && !g.store.spilled() &&
+		!slices.ContainsFunc(g.aggregates, func(a *aggregate) bool { return a.isLarge }) &&
+		g.states.try(len(g.aggregates)*accumulatorSize)
+}
+
+func (g *groups) startGroup() error {
 	for _, a := range g.aggregates {
 		a.addGroup()
 	}
 	if err := g.dependent.assign(); err != nil {
-		return err
-	}
-	if err := g.store.charge(len(g.aggregates) * accumulatorSize); err != nil {
 		return err
 	}
 	return g.store.add(g.keys.values, g.slots[len(g.keys.values):])
@@ -88,18 +117,43 @@ func (g *groups) addGroup() error {
 
 // addRow adds the row in the slots to its group.
 func (g *groups) addRow() error {
-	if err := eval.Into(g.keys.values, g.keys.exprs); err != nil {
+	if len(g.keys.values) == 0 {
+		return g.accumulate(0)
+	}
+	key, _, err := g.keys.key()
+	if err != nil {
 		return err
 	}
-	number, err := g.find()
+	number, found := g.keys.find(key)
+	if !found {
+		if !g.tryGroup() {
+			return g.postpone(key)
+		}
+		if number, err = g.keys.addNew(key); err == nil {
+			err = g.startGroup()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return g.accumulate(number)
+}
+
+func (g *groups) accumulate(group int) (err error) {
 	for i := 0; i < len(g.aggregates) && err == nil; i++ {
-		err = g.aggregates[i].add(number)
+		err = g.aggregates[i].add(group)
 	}
 	return err
 }
 
 func (g *groups) addAll(input operator) error {
-	err := g.run.drain(input, g.addRow)
+	if err := g.run.drain(input, g.addRow); err != nil {
+		return err
+	}
+	return g.addHeld()
+}
+
+func (g *groups) addHeld() (err error) {
 	for i := 0; i < len(g.aggregates) && err == nil; i++ {
 		err = g.aggregates[i].addHeld()
 	}
@@ -107,6 +161,11 @@ func (g *groups) addAll(input operator) error {
 }
 
 func (g *groups) next() (ok bool, err error) {
+	if g.position == g.store.rows && g.overflow != nil {
+		if err := g.refill(); err != nil {
+			return false, err
+		}
+	}
 	if g.position == g.store.rows {
 		return false, nil
 	}

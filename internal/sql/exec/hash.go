@@ -3,6 +3,7 @@ package exec
 import (
 	"cmp"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/types"
 )
@@ -25,7 +26,7 @@ type hashProbe struct {
 
 	store  rowStore
 	tables []*hashTable
-	links  []link
+	links  memory.Array[link]
 	// unhashed makes every row a candidate. It is set when an arm fails on values
 	// that the OR may never have given it, and so leaves any error to the filter.
 	unhashed bool
@@ -37,7 +38,7 @@ type hashProbe struct {
 func (r *run) newHashProbe(n *plan.HashProbe) *hashProbe {
 	h := &hashProbe{
 		run: r, plan: n, input: r.build(n.Input), filter: r.CompileAll(n.Filter), depends: dependencies{slots: n.Depends},
-		suspended: make([]types.Value, len(n.Filled)), store: r.newRowStore(len(n.Carried)),
+		suspended: make([]types.Value, len(n.Filled)), store: r.newRowStore(len(n.Carried)), links: memory.NewArray[link](r.memory),
 	}
 	for _, arm := range n.Arms {
 		h.tables = append(h.tables, r.newHashTable(arm))
@@ -57,7 +58,8 @@ func (h *hashProbe) refresh() error {
 	for _, t := range h.tables {
 		t.reset()
 	}
-	h.read, h.complete, h.links, h.unhashed = 0, false, nil, false
+	h.links.Free()
+	h.read, h.complete, h.unhashed = 0, false, false
 	if err := h.input.open(); err != nil {
 		return err
 	}
@@ -92,7 +94,7 @@ func (h *hashProbe) readBatch() error {
 }
 
 func (h *hashProbe) add() error {
-	linked := len(h.links)
+	linked := len(h.links.Items)
 	for _, t := range h.tables {
 		ok, err := h.evaluate(&t.inner)
 		if ok {
@@ -102,7 +104,7 @@ func (h *hashProbe) add() error {
 			return err
 		}
 	}
-	if h.plan.Bound > 0 && len(h.links) == linked {
+	if h.plan.Bound > 0 && len(h.links.Items) == linked {
 		return nil
 	}
 	return h.store.add(nil, h.plan.Carried)
@@ -133,7 +135,7 @@ func (h *hashProbe) lookUp() error {
 		if ok, err := h.evaluate(&t.outer); err != nil {
 			return err
 		} else if ok {
-			h.candidates = t.appendHeads(h.candidates, h.links)
+			h.candidates = t.appendHeads(h.candidates, h.links.Items)
 		}
 	}
 	h.candidates.init()
@@ -173,7 +175,7 @@ func (h *hashProbe) advance() bool {
 		return true
 	}
 	for len(h.candidates) > 0 {
-		if row := h.candidates.pop(h.links); row > h.current {
+		if row := h.candidates.pop(h.links.Items); row > h.current {
 			h.current = row
 			return true
 		}

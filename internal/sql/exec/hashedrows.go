@@ -69,7 +69,7 @@ func (h *hashedRows) contains(load func(i int)) (types.Value, error) {
 		if keys, err = h.masked(nullsOf(h.operands.values), load); err != nil {
 			return types.Null, err
 		}
-	} else if _, found := keys.numbers[string(key)]; found {
+	} else if _, found := keys.find(key); found {
 		return types.NewBool(true), nil
 	}
 	copy(h.scratch, h.operands.values)
@@ -77,7 +77,7 @@ func (h *hashedRows) contains(load func(i int)) (types.Value, error) {
 		copy(h.operands.values, h.scratch)
 		pattern.setNull(h.operands.values)
 		key, _ = h.operands.encode()
-		if _, found := keys.numbers[string(key)]; found {
+		if _, found := keys.find(key); found {
 			return types.Null, nil
 		}
 	}
@@ -89,7 +89,7 @@ func (h *hashedRows) masked(mask columnMask, load func(i int)) (*maskedKeys, err
 		return keys, nil
 	}
 	keys := &maskedKeys{keySet: h.run.keySetOf(h.inner)}
-	for i := range len(h.byNulls[0].numbers) {
+	for i := range h.byNulls[0].len() {
 		load(i)
 		if _, err := keys.add(mask); err != nil {
 			return nil, err

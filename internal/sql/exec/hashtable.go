@@ -1,6 +1,9 @@
 package exec
 
 import (
+	"cmp"
+
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/types"
@@ -14,14 +17,11 @@ type link struct{ row, next int }
 
 type chain struct{ first, last, length int }
 
-// Bytes in memory.
-const linkSize, chainSize = 16, 24
-
 // hashTable finds the stored rows that one arm of a hash join matches.
 type hashTable struct {
 	inner, outer joinSide
 	keys         *keySet
-	chains       []chain // by key number
+	chains       memory.Array[chain] // by key number
 }
 
 // joinSide makes the keys of one side of a hash join.
@@ -37,7 +37,7 @@ func (r *run) newHashTable(arm plan.HashArm) *hashTable {
 	t := &hashTable{
 		inner: joinSide{keyEncoder: inner, keys: arm.Keys, conditions: r.CompileAll(arm.Inner)},
 		outer: joinSide{keyEncoder: outer, keys: arm.Keys, conditions: r.CompileAll(arm.Outer)},
-		keys:  r.keySetOf(inner),
+		keys:  r.keySetOf(inner), chains: memory.NewArray[chain](r.memory),
 	}
 	for _, key := range arm.Keys {
 		if key.InnerIsArray {
@@ -81,27 +81,26 @@ func (s *joinSide) eachKey(yield func([]byte) bool) {
 
 func (t *hashTable) reset() {
 	t.keys.reset()
-	t.chains = nil
+	t.chains.Free()
 }
 
 // insert enters a row under the inner keys that were last evaluated, except in a chain that
 // has reached bound. It adds to links, which all tables of a join share.
-func (t *hashTable) insert(row, bound int, links *[]link) error {
+func (t *hashTable) insert(row, bound int, links *memory.Array[link]) error {
 	for key := range t.inner.eachKey {
 		number, isNew, err := t.keys.addKey(key)
 		if err != nil {
 			return err
 		}
-		size, added := linkSize, len(*links)
+		added := len(links.Items)
 		if isNew {
-			t.chains, size = append(t.chains, chain{added, added, 1}), size+chainSize
-		} else if c := &t.chains[number]; c.length == bound {
+			err = t.chains.Append(chain{added, added, 1})
+		} else if c := &t.chains.Items[number]; c.length == bound {
 			continue
 		} else {
-			(*links)[c.last].next, c.last, c.length = added, added, c.length+1
+			links.Items[c.last].next, c.last, c.length = added, added, c.length+1
 		}
-		*links = append(*links, link{row, endOfChain})
-		if err := t.keys.charge(size); err != nil {
+		if err := cmp.Or(err, links.Append(link{row, endOfChain})); err != nil {
 			return err
 		}
 	}
@@ -111,8 +110,8 @@ func (t *hashTable) insert(row, bound int, links *[]link) error {
 // appendHeads appends the first link of the chain of each outer key that was last evaluated.
 func (t *hashTable) appendHeads(heads []link, links []link) []link {
 	for key := range t.outer.eachKey {
-		if number, ok := t.keys.numbers[string(key)]; ok {
-			heads = append(heads, links[t.chains[number].first])
+		if number, ok := t.keys.find(key); ok {
+			heads = append(heads, links[t.chains.Items[number].first])
 		}
 	}
 	return heads

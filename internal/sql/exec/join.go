@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
@@ -16,7 +17,7 @@ func (r *run) newJoin(n *plan.Join) operator {
 	if loop.inner = probe; r.actuals != nil {
 		loop.inner = r.instrument(n.Inner, probe)
 	}
-	return &fullJoin{nestedLoop: loop, probe: probe, outerSlots: n.OuterSlots}
+	return &fullJoin{nestedLoop: loop, probe: probe, outerSlots: n.OuterSlots, paired: memory.NewArray[bool](r.memory)}
 }
 
 // nestedLoop runs its inner side for each row of the outer.
@@ -65,7 +66,7 @@ type fullJoin struct {
 	probe      *hashProbe
 	outerSlots []expr.Slot
 
-	paired   []bool // for each of the probe's rows
+	paired   memory.Array[bool] // for each of the probe's rows
 	leftDone bool
 	position int
 }
@@ -74,7 +75,11 @@ func (j *fullJoin) open() error {
 	if err := j.probe.fillAll(); err != nil {
 		return err
 	}
-	j.paired, j.leftDone, j.position = make([]bool, j.probe.store.rows), false, 0
+	j.paired.Free()
+	if err := j.paired.Grow(j.probe.store.rows); err != nil {
+		return err
+	}
+	j.paired.Items, j.leftDone, j.position = j.paired.Items[:j.probe.store.rows], false, 0
 	return j.nestedLoop.open()
 }
 
@@ -82,15 +87,15 @@ func (j *fullJoin) next() (bool, error) {
 	if !j.leftDone {
 		if ok, err := j.nestedLoop.next(); ok || err != nil {
 			if ok && j.innerOpen {
-				j.paired[j.probe.current] = true
+				j.paired.Items[j.probe.current] = true
 			}
 			return ok, err
 		}
 		j.leftDone = true
 	}
-	for ; j.position < len(j.paired); j.position++ {
-		if !j.paired[j.position] {
-			j.paired[j.position] = true
+	for ; j.position < len(j.paired.Items); j.position++ {
+		if !j.paired.Items[j.position] {
+			j.paired.Items[j.position] = true
 			j.run.setNull(j.outerSlots)
 			j.probe.load(j.position)
 			return true, nil

@@ -1,15 +1,15 @@
 package exec
 
 import (
+	"bytes"
+
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/types"
 )
-
-// mapEntrySize is about what a map takes for one entry, besides its key's bytes.
-const mapEntrySize = 48
 
 // keyEncoder encodes the values of expressions as a hash key. Two keys are equal
 // exactly when the values are not distinct.
@@ -60,23 +60,43 @@ func (k *keyEncoder) encode() (key []byte, hasNull bool) {
 	return k.buffer, hasNull
 }
 
-// keySet numbers distinct keys from zero, in the order in which they are added.
+// keySet numbers distinct keys from zero, in the order in which they are added. It spills
+// by moving its arrays to files, so its users give rows in the same order as in memory.
 type keySet struct {
 	*keyEncoder
-	account
-	numbers map[string]int
+	run   *run
+	index memory.HashIndex
+	data  memory.Array[byte]
+	ends  memory.Array[int] // of each key in data
 }
 
 func (r *run) newKeySet(exprs []*expr.Expr) *keySet { return r.keySetOf(r.newKeyEncoder(exprs)) }
 
 func (r *run) keySetOf(k *keyEncoder) *keySet {
-	return &keySet{keyEncoder: k, account: account{run: r}, numbers: map[string]int{}}
+	return &keySet{
+		keyEncoder: k, run: r,
+		index: memory.NewHashIndex(r.memory), data: memory.NewArray[byte](r.memory), ends: memory.NewArray[int](r.memory),
+	}
 }
 
 func (s *keySet) reset() {
-	if s.release(); len(s.numbers) > 0 {
-		s.numbers = map[string]int{}
-	}
+	s.index.Free()
+	s.data.Free()
+	s.ends.Free()
+}
+
+func (s *keySet) len() int { return s.index.Len() }
+
+func (s *keySet) spilled() bool { return s.index.Spilled() || s.data.Spilled() || s.ends.Spilled() }
+
+func (s *keySet) find(key []byte) (number int, found bool) {
+	return s.index.Find(memory.Hash(key), func(number int) bool {
+		start := 0
+		if number > 0 {
+			start = s.ends.Items[number-1]
+		}
+		return bytes.Equal(s.data.Items[start:s.ends.Items[number]], key)
+	})
 }
 
 // add evaluates the expressions and returns their key's number.
@@ -92,10 +112,21 @@ func (s *keySet) add() (number int, isNew bool, err error) {
 }
 
 func (s *keySet) addKey(key []byte) (number int, isNew bool, err error) {
-	if number, ok := s.numbers[string(key)]; ok {
+	if number, ok := s.find(key); ok {
 		return number, false, nil
 	}
-	number = len(s.numbers)
-	s.numbers[string(key)] = number
-	return number, true, s.charge(len(key) + mapEntrySize)
+	number, err = s.addNew(key)
+	return number, err == nil, err
+}
+
+// addNew adds a key that the set lacks.
+func (s *keySet) addNew(key []byte) (number int, err error) {
+	if err := s.data.Grow(len(key)); err != nil {
+		return 0, err
+	}
+	s.data.Items = append(s.data.Items, key...)
+	if err := s.ends.Append(len(s.data.Items)); err != nil {
+		return 0, err
+	}
+	return len(s.ends.Items) - 1, s.index.Add(memory.Hash(key))
 }

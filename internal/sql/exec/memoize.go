@@ -10,6 +10,9 @@ import (
 // memory limit calls for fewer. The keys that repeat most have probably been seen by then.
 const maxMemoized = 16 << 20
 
+// mapEntrySize is about what a map takes for one entry, besides its key's bytes.
+const mapEntrySize = 48
+
 // rowRange is the rows of a store from start up to end.
 type rowRange struct{ start, end int }
 
@@ -42,7 +45,7 @@ func (r *run) newMemoize(n *plan.Memoize) *memoize {
 func (m *memoize) open() error {
 	m.encodeKey()
 	rows, found := m.cached[string(m.key)]
-	if m.bypassed = !found && m.store.held >= m.budget; m.bypassed {
+	if m.bypassed = !found && (m.store.bytes.Held() >= m.budget || m.store.spilled()); m.bypassed {
 		return m.input.open()
 	}
 	if m.unread = rows; found {

@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/explain"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
 )
@@ -37,7 +37,7 @@ type run struct {
 	ctes       map[*logical.CTE]*cteRows
 	actuals    map[plan.Node]*explain.Actual // nil unless the plan is being analysed
 	cleanups   []func()
-	held       int64 // bytes
+	memory     *memory.Owner
 	ticks      uint
 }
 
@@ -48,6 +48,8 @@ func newRun(ctx context.Context, statement *logical.Statement, c Context) (*run,
 		Env: c.Env, Session: c.Session, External: r.external,
 	}
 	r.SetContext(ctx)
+	r.memory = c.Snapshot.Store().Memory().NewOwner()
+	r.memory.Limit = c.MemoryLimit
 	var err error
 	r.plan, err = plan.Plan(statement, plan.Context{
 		Snapshot: c.Snapshot, Registry: c.Registry, Machine: &r.Machine, Settings: c.Settings, Cursor: c.Cursor,
@@ -73,27 +75,35 @@ func (r *run) tick() error {
 	return r.Context().Err()
 }
 
+// close frees all that the statement holds.
+func (r *run) close() {
+	defer r.memory.Close()
+	cleanups := r.cleanups
+	r.cleanups = nil
+	for _, cleanup := range cleanups {
+		cleanup()
+	}
+}
+
 // account tracks the memory that one operator holds.
 type account struct {
-	run  *run
-	held int64
+	run   *run
+	bytes memory.Account
 }
 
+// charge is for what cannot spill. It may wait for other statements, and fails with 53200.
 func (a *account) charge(bytes int) error {
-	a.held += int64(bytes)
-	a.run.held += int64(bytes)
-	if limit := a.run.in.MemoryLimit; limit > 0 && a.run.held > limit {
-		return sqlerr.New(sqlerr.OutOfMemory, "out of memory").
-			WithDetail("The rows that the query must hold at once exceed the limit of %d MiB.", limit>>20).
-			WithHint("Sort, group or join fewer rows, or raise the server's limit on a query's memory.")
-	}
-	return nil
+	a.bytes.Owner = a.run.memory
+	return a.bytes.Charge(a.run.Context(), bytes)
 }
 
-func (a *account) release() {
-	a.run.held -= a.held
-	a.held = 0
+// try charges bytes, or reports false if the operator should spill.
+func (a *account) try(bytes int) bool {
+	a.bytes.Owner = a.run.memory
+	return a.bytes.Try(bytes)
 }
+
+func (a *account) release() { a.bytes.Release() }
 
 func (r *run) build(n plan.Node) operator {
 	op := r.buildKind(n)

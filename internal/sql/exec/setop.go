@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
@@ -15,7 +16,7 @@ func (r *run) newSetOp(n *plan.SetOp) operator {
 	}
 	switch {
 	case of.Kind != logical.Union:
-		return &difference{run: r, of: of, left: left, right: right, keys: r.newKeySet(columns)}
+		return &difference{run: r, of: of, left: left, right: right, keys: r.newKeySet(columns), counts: memory.NewArray[int](r.memory)}
 	case of.Work != nil:
 		u := &recursiveUnion{
 			run: r, of: of, first: left, repeated: right,
@@ -69,7 +70,7 @@ type difference struct {
 	left, right operator
 
 	keys   *keySet
-	counts []int // by key number, the right-hand rows not yet matched
+	counts memory.Array[int] // by key number, the right-hand rows not yet matched
 }
 
 // decided is the count of a key that, without ALL, can yield no further row.
@@ -77,18 +78,18 @@ const decided = -1
 
 func (d *difference) count() (*int, error) {
 	number, isNew, err := d.keys.add()
+	if isNew {
+		err = d.counts.Append(0)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if isNew {
-		d.counts = append(d.counts, 0)
-	}
-	return &d.counts[number], nil
+	return &d.counts.Items[number], nil
 }
 
 func (d *difference) open() error {
 	d.keys.reset()
-	d.counts = nil
+	d.counts.Free()
 	if err := d.run.drain(d.right, func() error {
 		count, err := d.count()
 		if err == nil {

@@ -1,8 +1,8 @@
 package exec
 
 import (
-	"cmp"
-	"slices"
+	"encoding/binary"
+	"math"
 
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
@@ -35,22 +35,25 @@ func (o ordering) compare(a, b []types.Value) int {
 	return 0
 }
 
-// sorted returns the positions of a store's rows in order. The sort is stable.
-func (o ordering) sorted(store *rowStore) ([]int, error) {
-	positions := make([]int, store.rows)
-	for i := range positions {
-		positions[i] = i
+// abbreviate returns a number that orders a row as its first key does, though it may tie where
+// that does not. Comparing these spares most comparisons a visit to the rows.
+func (o ordering) abbreviate(row []types.Value, scratch *[]byte) uint64 {
+	switch {
+	case len(o) == 0 || row[0].IsNull() && o[0].NullsFirst:
+		return 0
+	case row[0].IsNull():
+		return math.MaxUint64
 	}
-	var err error
-	slices.SortFunc(positions, func(i, j int) int {
-		if err != nil {
-			return 0 // which ends the sort soon
-		}
-		err = store.run.tick()
-		return cmp.Or(o.compare(store.row(i), store.row(j)), i-j)
-	})
-	return positions, err
+	var prefix [8]byte
+	*scratch = o[0].Value.Type.AppendKey((*scratch)[:0], row[0])
+	if copy(prefix[:], *scratch); o[0].Descending {
+		return ^binary.BigEndian.Uint64(prefix[:])
+	}
+	return binary.BigEndian.Uint64(prefix[:])
 }
+
+// ascending returns the key that sorts a column of a type.
+func ascending(t *types.Type) logical.SortKey { return logical.SortKey{Value: expr.New(expr.Const, t)} }
 
 // minTrimmed is how many rows a top-N sort gathers before it drops any.
 const minTrimmed = 256
@@ -63,58 +66,45 @@ type sort struct {
 	carried []expr.Slot
 	bound   int
 
-	values    []types.Value
-	store     rowStore      // the keys, and then the carried slots
-	worst     []types.Value // no row that sorts after this one is wanted
-	positions []int         // of the rows not yet returned
+	values []types.Value
+	sorted *sorter       // of the keys, and then the carried slots
+	worst  []types.Value // no row that sorts after this one is wanted
 }
 
 func (r *run) newSort(n *plan.Sort) *sort {
 	return &sort{
 		run: r, input: r.build(n.Input), order: n.Keys, keys: r.CompileAll(logical.SortValues(n.Keys)),
 		carried: n.Carried, bound: n.Bound,
-		values: make([]types.Value, len(n.Keys)), store: r.newRowStore(len(n.Keys) + len(n.Carried)),
+		values: make([]types.Value, len(n.Keys)), sorted: r.newSorter(n.Keys, len(n.Keys)+len(n.Carried)),
 	}
 }
 
-func (s *sort) open() (err error) {
-	s.store.reset()
+func (s *sort) open() error {
+	s.sorted.reset()
 	s.worst = nil
-	if err = s.run.drain(s.input, s.add); err == nil {
-		s.positions, err = s.order.sorted(&s.store)
+	if err := s.run.drain(s.input, s.add); err != nil {
+		return err
 	}
-	return err
+	return s.sorted.finish()
 }
 
 func (s *sort) add() error {
-	if err := eval.Into(s.values, s.keys); err != nil || s.worst != nil && s.order.compare(s.values, s.worst) >= 0 {
+	err := eval.Into(s.values, s.keys)
+	if err != nil || s.worst != nil && s.order.compare(s.values, s.worst) >= 0 {
 		return err
 	}
-	if err := s.store.add(s.values, s.carried); err != nil || s.bound == 0 || s.store.rows < max(2*s.bound, minTrimmed) {
-		return err
-	}
-	return s.trim()
-}
-
-// trim drops all but the first bound rows.
-func (s *sort) trim() error {
-	positions, err := s.order.sorted(&s.store)
-	all := s.store
-	s.store.reset()
-	for i := 0; i < s.bound && err == nil; i++ {
-		s.worst = all.row(positions[i])
-		err = s.store.add(s.worst, nil)
+	if err = s.sorted.add(s.values, s.carried); err == nil && s.bound > 0 && s.sorted.store.rows >= max(2*s.bound, minTrimmed) {
+		s.worst, err = s.sorted.trim(s.bound)
 	}
 	return err
 }
 
 func (s *sort) next() (bool, error) {
-	if len(s.positions) == 0 {
-		return false, nil
+	row, ok := s.sorted.next()
+	if ok {
+		s.setSlots(row)
 	}
-	s.load(s.positions[0])
-	s.positions = s.positions[1:]
-	return true, nil
+	return ok, nil
 }
 
-func (s *sort) load(row int) { s.run.setSlots(s.carried, s.store.row(row)[len(s.keys):]) }
+func (s *sort) setSlots(row []types.Value) { s.run.setSlots(s.carried, row[len(s.keys):]) }

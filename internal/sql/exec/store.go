@@ -4,6 +4,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/types"
 )
@@ -13,50 +14,114 @@ const valueSize = int(unsafe.Sizeof(types.Value{}))
 // rowsPerChunk is the unit of allocation, so that a large store is not copied as it grows.
 const rowsPerChunk = 1024
 
-// rowStore holds rows of one width in memory.
+// rowStore holds rows of one width. The first lie in memory, and the rest in a file.
 type rowStore struct {
 	account
-	width  int
-	rows   int
-	chunks [][]types.Value
+	width    int
+	rows     int
+	inMemory int
+	chunks   [][]types.Value
+
+	file      *rowFile // nil until the store spills
+	locations memory.Array[rowLocation]
 
 	expected int // rows, if that is known
 }
 
 func (r *run) newRowStore(width int) rowStore {
-	return rowStore{account: account{run: r}, width: width}
+	return rowStore{account: account{run: r}, width: width, locations: memory.NewArray[rowLocation](r.memory)}
 }
 
 func (s *rowStore) reset() {
-	s.release()
-	s.rows, s.chunks = 0, nil
+	if s.release(); s.spilled() {
+		s.file.close()
+		s.locations.Free()
+	}
+	s.rows, s.inMemory, s.chunks, s.file = 0, 0, nil, nil
 }
 
+func (s *rowStore) spilled() bool { return s.file != nil }
+
 // add appends a row of the given values followed by those now in slots.
-func (s *rowStore) add(values []types.Value, slots []expr.Slot) error {
+func (s *rowStore) add(values []types.Value, slots []expr.Slot) (err error) {
+	if !s.spilled() {
+		if s.try(s.sizeOf(values, slots)) {
+			s.keep(values, slots)
+			return nil
+		}
+		if s.file, err = s.run.newRowFile(); err != nil {
+			return err
+		}
+	}
+	if err := s.locations.Append(s.file.end()); err != nil {
+		return err
+	}
+	s.rows++
+	return s.file.add(values, slots)
+}
+
+// sizeOf returns the bytes that a row would take in memory.
+func (s *rowStore) sizeOf(values []types.Value, slots []expr.Slot) int {
+	size := max(s.width, 1) * valueSize
+	for _, v := range values {
+		size += len(v.Text())
+	}
+	for _, slot := range slots {
+		if length := len(s.run.Slots[slot].Text()); length > 0 && !s.run.isStored(slot) {
+			size += length
+		}
+	}
+	return size
+}
+
+// keep appends a row in memory. The caller has charged its size.
+func (s *rowStore) keep(values []types.Value, slots []expr.Slot) {
 	if s.rows%rowsPerChunk == 0 {
 		s.chunks = append(s.chunks, make([]types.Value, 0, min(max(s.rows, s.expected), rowsPerChunk)*s.width))
 	}
-	chunk, size := &s.chunks[len(s.chunks)-1], max(s.width, 1)*valueSize
-	for _, v := range values {
-		*chunk, size = append(*chunk, v), size+len(v.Text())
-	}
+	chunk := &s.chunks[len(s.chunks)-1]
+	*chunk = append(*chunk, values...)
 	for _, slot := range slots {
-		v := s.run.Slots[slot]
-		if *chunk = append(*chunk, v); !s.run.isStored(slot) {
-			size += len(v.Text())
-		}
+		*chunk = append(*chunk, s.run.Slots[slot])
 	}
 	s.rows++
-	return s.charge(size)
+	s.inMemory++
 }
 
+// row returns a row, which stays valid even after a reset.
 func (s *rowStore) row(i int) []types.Value {
+	if i >= s.inMemory {
+		return s.spilledRow(i)
+	}
 	return s.chunks[i/rowsPerChunk][i%rowsPerChunk*s.width:][:s.width]
 }
 
-// isStored reports whether a slot's bytes lie in the file, and so cost no memory.
+func (s *rowStore) spilledRow(i int) []types.Value {
+	row := make([]types.Value, s.width)
+	s.file.read(s.locations.Items[i-s.inMemory], row)
+	return row
+}
+
+// all returns the values of all rows. It fails if those that have spilled do not fit in memory.
+func (s *rowStore) all() ([]types.Value, error) {
+	values, loaded := slices.Concat(s.chunks...), account{run: s.run}
+	defer loaded.release()
+	for i := s.inMemory; i < s.rows; i++ {
+		row := s.spilledRow(i)
+		if err := loaded.charge(s.sizeOf(row, nil)); err != nil {
+			return nil, err
+		}
+		values = append(values, row...)
+	}
+	return values, nil
+}
+
+// isStored reports whether a slot's bytes lie in the store's file, and so cost no memory.
+// Those that have been through a spill file are copies.
 func (r *run) isStored(slot expr.Slot) bool {
+	if r.memory.Spilled() > 0 {
+		return false
+	}
 	info := &r.statement.Slots[slot]
 	for info.Source != nil && info.Source.Kind == expr.Column {
 		info = &r.statement.Slots[info.Source.Slot]

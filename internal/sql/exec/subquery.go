@@ -84,7 +84,11 @@ func (s *subquery) values() (types.Value, error) {
 }
 
 func (s *subquery) array() (types.Value, error) {
-	return eval.NewArray(s.run.statement.Slots[s.plan.Of.Output[0]].Type, slices.Concat(s.rows.chunks...))
+	elements, err := s.rows.all()
+	if err != nil {
+		return types.Null, err
+	}
+	return eval.NewArray(s.run.statement.Slots[s.plan.Of.Output[0]].Type, elements)
 }
 
 func (s *subquery) evaluate() (types.Value, error) {

@@ -1,6 +1,9 @@
 package exec
 
 import (
+	"cmp"
+
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
@@ -16,10 +19,11 @@ type window struct {
 	args       []eval.Func
 	start, end frameBound
 
-	at        int   // the current row
-	partition span  // its partition
-	groups    []int // where each set of peers begins there, and then the partition's end
-	group     int   // the current row's
+	rows      int
+	at        int               // the current row
+	partition span              // its partition
+	groups    memory.Array[int] // where each set of peers begins there, and then the partition's end
+	group     int               // the current row's
 
 	buckets  int64 // of ntile, from the first row where its argument is not NULL
 	bucketed int   // that row
@@ -35,7 +39,7 @@ type span struct{ lo, hi int }
 func (s span) len() int { return max(s.hi-s.lo, 0) }
 
 func (r *run) newWindow(n *plan.Window) *window {
-	w := &window{sort: r.newSort(&n.Sort), of: n.Of, args: r.CompileAll(n.Of.Args)}
+	w := &window{sort: r.newSort(&n.Sort), of: n.Of, args: r.CompileAll(n.Of.Args), groups: memory.NewArray[int](r.memory)}
 	w.start, w.end = r.newFrameBound(n.Of.Frame.Start, 0), r.newFrameBound(n.Of.Frame.End, 1)
 	if n.Of.Aggregate != nil {
 		w.aggregate = r.newAggregate(n.Of.Aggregate)
@@ -43,7 +47,7 @@ func (r *run) newWindow(n *plan.Window) *window {
 	return w
 }
 
-func (w *window) open() error {
+func (w *window) open() (err error) {
 	w.at, w.partition = -1, span{}
 	if err := w.start.open(w.run.Slots, "starting"); err != nil {
 		return err
@@ -51,39 +55,54 @@ func (w *window) open() error {
 	if err := w.end.open(w.run.Slots, "ending"); err != nil {
 		return err
 	}
-	return w.sort.open()
+	if err = w.sort.open(); err == nil {
+		w.rows, err = w.sorted.materialize()
+	}
+	return err
 }
 
-func (w *window) row(i int) []types.Value { return w.store.row(w.positions[i]) }
+func (w *window) row(i int) []types.Value { return w.sorted.row(i) }
+
+func (w *window) load(i int) { w.setSlots(w.row(i)) }
 
 func (w *window) next() (bool, error) {
-	if w.at++; w.at == len(w.positions) {
+	if w.at++; w.at == w.rows {
 		return false, nil
 	}
 	if w.at == w.partition.hi {
-		w.beginPartition()
+		if err := w.beginPartition(); err != nil {
+			return false, err
+		}
 	} else if w.at == w.peers().hi {
 		w.group++
 	}
-	w.load(w.positions[w.at])
+	row := w.row(w.at)
+	w.setSlots(row)
 	result, err := w.compute()
-	w.load(w.positions[w.at])
+	w.setSlots(row)
 	w.run.Slots[w.of.Slot] = result
 	return err == nil, err
 }
 
-func (w *window) beginPartition() {
-	w.groups, w.group, w.buckets, w.added = append(w.groups[:0], w.at), 0, 0, span{-1, -1}
-	end := w.at + 1
-	for ; end < len(w.positions) && w.order[:w.of.Partitioned].compare(w.row(end), w.row(w.at)) == 0; end++ {
-		if w.order.compare(w.row(end), w.row(end-1)) != 0 {
-			w.groups = append(w.groups, end)
+func (w *window) beginPartition() error {
+	w.groups.Items, w.group, w.buckets, w.added = w.groups.Items[:0], 0, 0, span{-1, -1}
+	end, previous := w.at+1, w.row(w.at)
+	err := w.groups.Append(w.at)
+	for ; end < w.rows && err == nil; end++ {
+		row := w.row(end)
+		if w.order[:w.of.Partitioned].compare(row, previous) != 0 {
+			break
 		}
+		if w.order.compare(row, previous) != 0 {
+			err = w.groups.Append(end)
+		}
+		previous = row
 	}
-	w.partition, w.groups = span{w.at, end}, append(w.groups, end)
+	w.partition = span{w.at, end}
+	return cmp.Or(err, w.groups.Append(end))
 }
 
-func (w *window) peers() span { return span{w.groups[w.group], w.groups[w.group+1]} }
+func (w *window) peers() span { return span{w.groups.Items[w.group], w.groups.Items[w.group+1]} }
 
 // compute expects the current row in the slots, and may leave another there.
 func (w *window) compute() (types.Value, error) {
@@ -145,7 +164,7 @@ func (w *window) neighbour(direction int) (types.Value, error) {
 }
 
 func (w *window) valueAt(i int) (types.Value, error) {
-	w.load(w.positions[i])
+	w.load(i)
 	return w.args[0]()
 }
 
@@ -197,7 +216,7 @@ func (w *window) aggregateFrame() (types.Value, error) {
 	w.added = whole
 	for _, part := range frame {
 		for i := part.lo; i < part.hi && err == nil; i++ {
-			w.load(w.positions[i])
+			w.load(i)
 			if err = w.run.tick(); err == nil {
 				err = w.aggregate.add(0)
 			}

@@ -30,6 +30,7 @@ type Report struct {
 
 	Actuals             map[plan.Node]*Actual
 	Planning, Execution time.Duration
+	Spilled             int64 // bytes
 }
 
 // entry is one node of the text.
@@ -91,6 +92,9 @@ func (r *Report) Lines() []string {
 	w.write(root, "", "  ")
 	if r.Summary {
 		w.lines = append(w.lines, fmt.Sprintf("Planning Time: %.3f ms", milliseconds(r.Planning, 1)))
+	}
+	if r.Spilled > 0 {
+		w.lines = append(w.lines, fmt.Sprintf("Spilled to Disk: %d kB", r.Spilled>>10))
 	}
 	if r.Summary && r.Analyze {
 		w.lines = append(w.lines, fmt.Sprintf("Execution Time: %.3f ms", milliseconds(r.Execution, 1)))

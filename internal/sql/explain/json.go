@@ -16,6 +16,9 @@ func (w *writer) document(root entry) string {
 	if w.Summary {
 		members = append(members, property{"Planning Time", fixed(milliseconds(w.Planning, 1), 3)})
 	}
+	if w.Spilled > 0 {
+		members = append(members, property{"Spilled to Disk", w.Spilled >> 10})
+	}
 	if w.Summary && w.Analyze {
 		members = append(members, property{"Execution Time", fixed(milliseconds(w.Execution, 1), 3)})
 	}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"pgmosaic/bolt"
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/statistics"
@@ -22,6 +23,7 @@ const FileName = "pgmosaic.db"
 // Store is the tables of one data directory. It is safe for concurrent use.
 type Store struct {
 	db      *bolt.DB
+	memory  *memory.Budget
 	latest  atomic.Pointer[definitions] // the newest that any snapshot has seen
 	nextOID atomic.Uint32
 
@@ -55,7 +57,7 @@ func open(dir string) (*Store, error) {
 	if err != nil {
 		return nil, Translate(err)
 	}
-	s := &Store{db: db, locks: newTableLocks(), stopSealing: func() {}}
+	s := &Store{db: db, memory: memory.NewBudget(dir), locks: newTableLocks(), stopSealing: func() {}}
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))
 	}
@@ -84,6 +86,9 @@ func (s *Store) Close() error {
 
 // DB returns the underlying store, for packages that keep their own buckets in it.
 func (s *Store) DB() *bolt.DB { return s.db }
+
+// Memory returns the budget of all work on the store. It has no limit until one is set.
+func (s *Store) Memory() *memory.Budget { return s.memory }
 
 // Catalog returns the definitions as last committed.
 func (s *Store) Catalog() *catalog.Catalog { return s.latest.Load().catalog }

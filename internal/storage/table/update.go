@@ -3,7 +3,6 @@ package table
 import (
 	"context"
 	"errors"
-	"runtime"
 	"slices"
 
 	"pgmosaic/bolt"
@@ -14,10 +13,6 @@ import (
 	"pgmosaic/internal/storage/mdindex"
 	"pgmosaic/internal/storage/row"
 )
-
-// gcThreshold is the table size from which an index build takes far longer than a
-// garbage collection, so that forcing one first costs little.
-const gcThreshold = 64 << 20
 
 // update applies a validated tableCommit to the table's rows and indexes.
 type update struct {
@@ -53,9 +48,6 @@ func (u *update) apply(ctx context.Context) error {
 		u.log.Discard()
 	}
 	for _, ix := range u.after.Indexes {
-		if u.heap.Bytes >= gcThreshold && u.buildsIndex(ix) {
-			runtime.GC() // so that this build reuses the memory of the step before
-		}
 		if err := u.updateIndex(ctx, ix); err != nil {
 			return translateFor(ix, err)
 		}
