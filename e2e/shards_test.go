@@ -136,7 +136,7 @@ func TestShardsAnswerAsOneTable(t *testing.T) {
 	t.Parallel()
 	f := newFleet(t, pgtest.Database(t), 3)
 	f.onShards(t, shardedPlaces+`; ALTER TABLE places ADD PRIMARY KEY (id);
-		CREATE INDEX by_place ON places USING artree (x, y) INCLUDE (v, n, r, d, id, at);
+		CREATE INDEX by_place ON places USING artree (x, y) INCLUDE (v, name, n, r, d, id, at);
 		CREATE INDEX by_time ON places USING artree (at, n)`)
 	if out := f.attach(t, byHashOfID); !strings.Contains(out.stderr, `after loading it, run ANALYZE "mosaic"."places"`) || out.stdout != `attached "mosaic"."places"
 installed "mosaic"."places_mosaic_by_x_y"

@@ -70,6 +70,13 @@ func (m *mosaic) addAxis(c column) bool {
 	return true
 }
 
+// isMeasure reports whether an index keeps aggregates of an included column, as it does
+// not of a category.
+func isMeasure(c column) bool {
+	_, isAxis := axisTypes[c.plainType()]
+	return isAxis || c.plainType() == "time without time zone"
+}
+
 func (m *mosaic) addMeasure(c column) {
 	of := func(aggregate string) string { return m.partial(aggregate + "(" + quoteName(c.name) + ")") }
 	count, plain := of("count"), c.plainType()

@@ -127,7 +127,7 @@ func (p *sharding) mosaicFunction(t *shardedTable, ix index) (function, bool) {
 	}
 	m.addOutput("count", "bigint", "sum("+m.partial("count(*)")+")::bigint")
 	for _, name := range ix.include {
-		if c, usable := t.column(name); usable {
+		if c, usable := t.column(name); usable && isMeasure(c) {
 			m.addMeasure(c)
 		}
 	}

@@ -20,7 +20,8 @@ type Extractor struct {
 
 // NewExtractor returns the extractor for an index of t.
 func NewExtractor(t *catalog.Table, ix *catalog.Index) *Extractor {
-	return &Extractor{decoder: decoder{table: t, index: ix}, measures: make([]uint64, len(ix.Include))}
+	measured := Measures(t, ix)
+	return &Extractor{decoder: decoder{table: t, index: ix, measured: measured}, measures: make([]uint64, len(measured))}
 }
 
 // Split is a set of rows, divided into index entries and rows for the side list.
@@ -66,7 +67,7 @@ func (x *Extractor) appendEntry(e *indexes.Entries, id row.ID, format Format) {
 	case format.Rectangles:
 		e.Hi = append(e.Hi, x.lo...)
 	}
-	for i, column := range x.index.Include {
+	for i, column := range x.measured {
 		m, null := &e.Measures[i], x.values[column].IsNull()
 		if null && m.Null == nil {
 			m.Null = make([]bool, len(e.Rows), cap(e.Rows))
@@ -81,7 +82,7 @@ func (x *Extractor) appendEntry(e *indexes.Entries, id row.ID, format Format) {
 // read extracts a row's key and measures. It reports false if no index could hold them.
 func (x *Extractor) read(r row.Row) (_ Format, ok bool) {
 	values := x.decode(r)
-	for i, column := range x.index.Include {
+	for i, column := range x.measured {
 		if x.measures[i], ok = measureBits(&x.table.Columns[column], values[column]); !ok {
 			return Format{}, false
 		}

@@ -49,7 +49,7 @@ func Spec(t *catalog.Table, ix *catalog.Index, format Format) indexes.Spec {
 		typ := t.Columns[column].Type
 		spec.Float32 = spec.Float32 && (typ == types.Vector || typ == types.Float4 || typ == types.Int2)
 	}
-	for _, column := range ix.Include {
+	for _, column := range Measures(t, ix) {
 		kind, _ := measureKind(&t.Columns[column])
 		spec.Measures = append(spec.Measures, kind)
 	}

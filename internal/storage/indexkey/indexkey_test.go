@@ -94,6 +94,8 @@ func TestValidateAndChoose(t *testing.T) {
 		chosen string
 	}{
 		{ix{Method: "artree", Columns: []int{float, number}, Include: []int{price, float}}, "", "artree"},
+		{ix{Method: "artree", Columns: []int{float}, Include: []int{text, float}}, "", "artree"},
+		{ix{Method: "artree", Columns: []int{float}, Include: []int{box}}, sqlerr.FeatureNotSupported, "artree"},
 		{ix{Method: "rtree", Columns: []int{box}}, "", "rtree"},
 		{ix{Method: "rtree", Columns: []int{float, float, float, float, float}}, "", "csp"},
 		{ix{Method: "rtree", Columns: []int{vector}, OpClass: CosineOps}, "", "aba"},

@@ -29,6 +29,7 @@ func AppendOrdered(dst []byte, t *types.Type, v types.Value) []byte {
 type decoder struct {
 	table      *catalog.Table
 	index      *catalog.Index
+	measured   []int // see Measures
 	projection *row.Projection
 	values     []types.Value
 }
@@ -37,7 +38,7 @@ type decoder struct {
 // index's are set. They are valid until the next call.
 func (d *decoder) decode(r row.Row) []types.Value {
 	if d.projection == nil {
-		d.projection = row.InPlace(d.table.Columns, slices.Concat(d.index.Columns, d.index.Include))
+		d.projection = row.InPlace(d.table.Columns, slices.Concat(d.index.Columns, d.measured))
 		d.values = make([]types.Value, len(d.table.Columns))
 	}
 	d.projection.Decode(r, d.values)

@@ -2,6 +2,7 @@ package indexkey
 
 import (
 	"math"
+	"slices"
 
 	"pgmosaic/indexes"
 	"pgmosaic/internal/storage/catalog"
@@ -43,6 +44,17 @@ func Coordinate(t *types.Type, v types.Value) (float64, bool) {
 	default:
 		return float64(v.Int()), v.Int() != math.MinInt64 && v.Int() != math.MaxInt64
 	}
+}
+
+// isCategory reports whether a column of the type can be included without being a measure.
+func isCategory(t *types.Type) bool {
+	return t.Category == types.CategoryString || t == types.Bool || t == types.Char || t == types.UUID
+}
+
+// Measures returns the INCLUDE columns whose aggregates an index keeps. The others are
+// categories, of which it stores nothing: they are read from the table by row id.
+func Measures(t *catalog.Table, ix *catalog.Index) []int {
+	return slices.DeleteFunc(slices.Clone(ix.Include), func(column int) bool { return isCategory(t.Columns[column].Type) })
 }
 
 // measureKind reports how an INCLUDE column is aggregated, if it can be.

@@ -68,11 +68,11 @@ func Validate(t *catalog.Table, ix *catalog.Index) error {
 	if err := validateOpClass(ix, first, familyOpClasses[first]); err != nil {
 		return err
 	}
-	for _, column := range ix.Include {
+	for _, column := range Measures(t, ix) {
 		c := &t.Columns[column]
 		if _, ok := measureKind(c); !ok {
 			return sqlerr.New(sqlerr.FeatureNotSupported, "included column %q of type %s cannot be aggregated in an index", c.Name, c.Type).
-				WithHint("Include integers, floats, dates, times, or numeric with a precision of at most %d.", maxMeasurePrecision)
+				WithHint("Include strings, booleans, UUIDs, integers, floats, dates, times, or numeric with a precision of at most %d.", maxMeasurePrecision)
 		}
 	}
 	format, declared := declaredFormat(t, ix)

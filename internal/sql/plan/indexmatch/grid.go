@@ -115,7 +115,7 @@ func (g *Grid) Summary(aggregate int, cell *indexes.Cell) types.Summary {
 	if measure == countOfRows {
 		return types.Summary{Count: cell.Rows}
 	}
-	return indexkey.Summarize(m.scan.Table.Columns[m.Index.Include[measure]], &cell.Measures[measure])
+	return indexkey.Summarize(m.scan.Table.Columns[m.measured[measure]], &cell.Measures[measure])
 }
 
 // HasFiniteSums reports whether no float sum that is wanted may have overflowed.

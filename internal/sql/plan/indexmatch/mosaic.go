@@ -7,6 +7,7 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/storage/indexkey"
 )
 
 // countOfRows is the measure of an aggregate that only counts a cell's rows.
@@ -18,7 +19,8 @@ type Mosaic struct {
 
 	keys     []*expr.Expr
 	axes     []monotoneExpr // one for each of keys that reads the row
-	measures []int          // for each aggregate, its column among the index's INCLUDE
+	measured []int          // the columns whose aggregates the index keeps
+	measures []int          // for each aggregate, its column among measured
 	wants    []indexes.Want
 }
 
@@ -31,7 +33,8 @@ var wantOf = map[funcs.SummaryPart]indexes.Want{
 
 // Mosaic returns nil unless the index can serve every condition, key and aggregate.
 func (s *Spatial) Mosaic(conditions, keys []*expr.Expr, aggregates []*logical.Aggregate) *Mosaic {
-	mosaic := &Mosaic{Search: s.Search(conditions), keys: keys, wants: make([]indexes.Want, len(s.Index.Include))}
+	measured := indexkey.Measures(s.scan.Table, s.Index)
+	mosaic := &Mosaic{Search: s.Search(conditions), keys: keys, measured: measured, wants: make([]indexes.Want, len(measured))}
 	if _, ok := s.Stored.Index.(indexes.Aggregator); !ok || s.Stored.Stale || len(mosaic.Conditions) < len(conditions) {
 		return nil
 	}
@@ -59,7 +62,7 @@ func (m *Mosaic) addAggregate(a *logical.Aggregate) bool {
 		m.measures = append(m.measures, countOfRows)
 		return true
 	}
-	measure := position(m.scan, m.Index.Include, a.Args[0])
+	measure := position(m.scan, m.measured, a.Args[0])
 	if measure >= 0 {
 		m.measures = append(m.measures, measure)
 		m.wants[measure] |= want
