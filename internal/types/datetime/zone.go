@@ -48,6 +48,12 @@ func LookupZone(name string, session *time.Location) (*time.Location, error) {
 	return requireZone(name)
 }
 
+// LookupAbbreviation is LookupZone for an abbreviation alone.
+func LookupAbbreviation(word string, session *time.Location) (*time.Location, bool) {
+	a, ok := lookupAbbreviation(strings.ToLower(word), session)
+	return a.offsets, ok
+}
+
 // LookupRules is LookupZone for date_trunc, which takes an abbreviation whose offset
 // has changed for its whole zone, summer time included.
 func LookupRules(name string, session *time.Location) (*time.Location, error) {

@@ -20,6 +20,7 @@ func Register(r *funcs.Registry) {
 	registerIntervals(r)
 	registerClock(r)
 	registerToChar(r)
+	registerFromChar(r)
 }
 
 var (
