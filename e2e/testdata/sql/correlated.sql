@@ -94,6 +94,13 @@ SELECT a.id, b.id FROM a LEFT JOIN b ON b.id = ANY (a.list);
 SELECT a.id, b.id FROM a LEFT JOIN b ON a.id = ANY (b.list) AND a.g = b.g;
 -- plan: Hash Cond
 SELECT a.id, b.id FROM a LEFT JOIN b ON a.k IS NOT DISTINCT FROM b.k;
+-- plan: Hash Cond
+SELECT a.id, b.id FROM a LEFT JOIN b ON (a.k, a.g) IS NOT DISTINCT FROM (b.k, b.g);
+-- no plan: Left Join
+SELECT a.id, b.id FROM a LEFT JOIN b ON b.n > 0 WHERE a.k = b.k + 1;
+-- plan: Left Join
+SELECT a.id, b.id FROM a LEFT JOIN b ON a.k = b.k WHERE concat(b.id, 'x') = 'x' AND coalesce(b.g, 0) = 0;
+SELECT id FROM a WHERE NOT (g = 1 OR k IN (SELECT k FROM b WHERE b.g = a.g AND b.id < 1800));
 
 -- plan: Append
 SELECT id FROM indexed WHERE id IN (7, 8, 500) OR k = 49 OR k BETWEEN 50 AND 60 AND n = 1;

@@ -53,7 +53,8 @@ func TestEqualitiesTakeLinearWork(t *testing.T) {
 		"SELECT s.* FROM a LEFT JOIN LATERAL (SELECT a.id + b.id, b.k FROM b) s ON s.k = a.id",
 		"SELECT FROM a JOIN b ON a.id = b.k OR a.k = b.id",
 		"SELECT FROM a LEFT JOIN b ON a.id = ANY (b.list)",
-		"SELECT FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.id",
+		"SELECT FROM a JOIN b ON (a.k, a.g) IS NOT DISTINCT FROM (b.id, b.g)",
+		"SELECT FROM a LEFT JOIN b ON true WHERE a.k = b.id",
 		"SELECT FROM (SELECT * FROM a WHERE id + 0 = k / 2 AND g + 0 = id % 10) one JOIN a ON a.k = one.id", // expected to have one row
 	} {
 		if most, plan := rowsHandled(t, db, sql); most > 20*rows {

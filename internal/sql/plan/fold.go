@@ -23,9 +23,15 @@ func (p *planner) foldAll(exprs []*expr.Expr) []*expr.Expr { return folder{plann
 
 // conditions folds a condition and splits it at AND, dropping conjuncts that are true.
 func (p *planner) conditions(e *expr.Expr) []*expr.Expr {
-	conjuncts := expr.Conjuncts(e)
-	for i, conjunct := range conjuncts {
-		conjuncts[i] = p.asExists(conjunct)
+	var conjuncts []*expr.Expr
+	for _, conjunct := range expr.Conjuncts(e) {
+		if conjunct.Kind != expr.Not || conjunct.Args[0].Kind != expr.Or {
+			conjuncts = append(conjuncts, p.asExists(conjunct))
+			continue
+		}
+		for _, operand := range disjuncts(conjunct.Args[0]) { // as in IS NOT DISTINCT FROM on rows
+			conjuncts = append(conjuncts, p.asExists(not(operand)))
+		}
 	}
 	return slices.DeleteFunc(expr.Conjuncts(p.fold(expr.Conjunction(conjuncts))), func(e *expr.Expr) bool { return isConst(e) && e.Value.Bool() })
 }

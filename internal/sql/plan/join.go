@@ -174,6 +174,10 @@ func nestedLoop(kind logical.JoinKind, outer, inner Node) *Join {
 
 func (p *planner) leftJoin(n *logical.Join, r request) Node {
 	right := p.slotsOf(n.Right)
+	if slices.ContainsFunc(r.filters, func(e *expr.Expr) bool { return isStrictIn(e, right.filled) }) {
+		// No unmatched row can pass, so the filters may serve as the join's conditions.
+		return p.innerJoins(&logical.Join{Kind: logical.InnerJoin, Left: n.Left, Right: n.Right, Condition: n.Condition}, r)
+	}
 	conditions := withImplied(p.conditions(n.Condition), p.slotsOf(n.Left).filled, right.filled)
 	outer, above := outerRequest(r, right.filled)
 	outer.need = outer.need.Union(expr.Used(conditions...)).Union(right.free)
@@ -181,6 +185,18 @@ func (p *planner) leftJoin(n *logical.Join, r request) Node {
 	join := nestedLoop(logical.LeftJoin, left, p.inner(n.Right, conditions, outer, left, p.slotsOf(n.Left).filled))
 	join.InnerSlots = p.carried(n.Right, above.forInput().need)
 	return p.finish(join, n, above)
+}
+
+// isStrictIn reports whether e is sure to be NULL when all of slots are.
+func isStrictIn(e *expr.Expr, slots expr.SlotSet) bool {
+	switch e.Kind {
+	case expr.Column:
+		return slots.Has(e.Slot)
+	case expr.Operator, expr.Call, expr.Cast:
+		return (e.Func == nil || !e.Func.TakesNulls) && slices.ContainsFunc(e.Args, func(arg *expr.Expr) bool { return isStrictIn(arg, slots) })
+	default:
+		return false
+	}
 }
 
 func (p *planner) fullJoin(n *logical.Join, r request) Node {
