@@ -44,7 +44,7 @@ func TestForeignTextFoldsAndSortsAsTheSidecarDoes(t *testing.T) {
 			check()
 
 			pgtest.Exec(t, postgres, `DROP FOREIGN TABLE mosaic.notes;
-				ALTER SERVER pgmosaic_mosaic OPTIONS (ADD options '-c pgmosaic.catalog_collation=C.utf8');
+				ALTER SERVER pgmosaic_mosaic OPTIONS (SET options '-c pgmosaic.catalog_collation=C.utf8');
 				IMPORT FOREIGN SCHEMA public FROM SERVER pgmosaic_mosaic INTO mosaic`)
 			check()
 		})

@@ -50,8 +50,9 @@ var fixes = []struct {
 	says             []string
 	fixed, then      string
 	leavesOne        bool // a finding is left, on another step
+	localEstimates   bool // the server has use_remote_estimate off
 }{
-	{name: "no statistics", setup: "UPDATE pg_class SET reltuples = -1, relpages = 0 WHERE oid = 'mosaic.places'::regclass; DELETE FROM pg_statistic WHERE starelid = 'mosaic.places'::regclass",
+	{name: "no statistics", localEstimates: true, setup: "UPDATE pg_class SET reltuples = -1, relpages = 0 WHERE oid = 'mosaic.places'::regclass; DELETE FROM pg_statistic WHERE starelid = 'mosaic.places'::regclass",
 		sql: grid + " WHERE x >= 0 AND x < 100 AND y >= 0 AND y < 50 GROUP BY 1, 2 ORDER BY 1, 2", says: []string{"no statistics", `ANALYZE "mosaic"."places"`}, then: "Mosaic Scan using by_place"},
 	{name: "now", sql: "SELECT array_agg(name ORDER BY id) FROM mosaic.places WHERE id < 9 AND at > now() - interval '200 years'",
 		says:  []string{"the filter at > (now() - '200 years'::interval)", "Function now() is stable", "the aggregation\n  Why:  It must come after a filter"},
@@ -86,7 +87,7 @@ var fixes = []struct {
 		fixed: "SELECT id FROM mosaic.places WHERE id < 9 AND id <> ALL (ARRAY(SELECT id FROM few))"},
 	{name: "rows and constructs", sql: "SELECT x FROM mosaic.places WHERE (id, v) < (9, 0) AND nullif(v, 1) > 0", says: []string{"column by column", "Write it with CASE."},
 		fixed: "SELECT x FROM mosaic.places WHERE id <= 9 AND (id < 9 OR v < 0) AND v <> 1 AND v > 0"},
-	{name: "max", sql: "SELECT max(x) FROM mosaic.places WHERE id < 9000", says: []string{"Select count(*) beside it"},
+	{name: "max", localEstimates: true, sql: "SELECT max(x) FROM mosaic.places WHERE id < 9000", says: []string{"Select count(*) beside it"},
 		fixed: "SELECT max(x) + 0 * count(*) FROM mosaic.places WHERE id < 9000", leavesOne: true, then: "SELECT (max(x)"},
 	{name: "DISTINCT", sql: "SELECT DISTINCT v FROM mosaic.places", says: []string{"never ships DISTINCT"}, fixed: "SELECT v FROM mosaic.places GROUP BY v"},
 	{name: "ROLLUP", leavesOne: true, sql: "SELECT v, max(name) FROM mosaic.places GROUP BY ROLLUP (v)", says: []string{"never ships ROLLUP"},
@@ -103,14 +104,14 @@ var fixes = []struct {
 		fixed: "UPDATE mosaic.tags SET at = ? WHERE id = 1", then: "UPDATE public.tags SET at = $1"},
 	{name: "delete with a local join", sql: "DELETE FROM mosaic.tags WHERE id IN (SELECT -id FROM few)", says: []string{"the DELETE, which is sent row by row"},
 		fixed: "DELETE FROM mosaic.tags WHERE id = ANY (ARRAY(SELECT -id FROM few))"},
-	{name: "local join", sql: "SELECT x FROM few JOIN mosaic.places USING (id)", says: []string{"the join on", "use_remote_estimate"}, then: "Served by index places_pkey"},
+	{name: "local join", localEstimates: true, sql: "SELECT x FROM few JOIN mosaic.places USING (id)", says: []string{"the join on", "use_remote_estimate"}, then: "Served by index places_pkey"},
 	{name: "no index for neighbours", sql: "SELECT id FROM mosaic.places ORDER BY c <-> '(30,20)' LIMIT 5",
 		says: []string{"Served by no index", `USING aba ("c")`}, then: "Order By"},
 	{name: "no index for a mosaic", sql: "SELECT date_bin('7 days', at, '2026-01-01+00'), avg(v) FROM mosaic.places WHERE at < '2026-01-20+00' GROUP BY 1",
 		says: []string{`USING artree ("at") INCLUDE ("v")`}, then: "Mosaic Scan"},
 	{name: "no index for a range", sql: "SELECT id FROM mosaic.places WHERE p <@ box '(1,1),(4,4)'", says: []string{`USING artree ("p")`}, then: "Served by index"},
 	{name: "no index for a key", sql: "SELECT id FROM mosaic.places WHERE name = 'n77'", says: []string{`USING btree ("name")`}, then: "Served by index"},
-	{name: "sorted mosaic of few rows", setup: "ALTER FOREIGN TABLE mosaic.places OPTIONS (DROP use_remote_estimate)",
+	{name: "sorted mosaic of few rows", localEstimates: true, setup: "ALTER FOREIGN TABLE mosaic.places OPTIONS (DROP use_remote_estimate)",
 		sql: grid + " WHERE x >= 0 AND x < 8 AND y >= 0 AND y < 4 GROUP BY 1, 2 ORDER BY 1, 2", says: []string{"use_remote_estimate", "ends in OFFSET 0"},
 		fixed: "SELECT * FROM (" + grid + " WHERE x >= 0 AND x < 8 AND y >= 0 AND y < 4 GROUP BY 1, 2 OFFSET 0) cells ORDER BY 1, 2", leavesOne: true, then: "GROUP BY 1, 2\n"},
 }
@@ -138,7 +139,7 @@ func TestExplain(t *testing.T) {
 	})
 	for _, c := range fixes {
 		t.Run(c.name, func(t *testing.T) {
-			pgtest.Exec(t, p.postgres, c.setup)
+			pgtest.Exec(t, p.postgres, fmt.Sprintf("ALTER SERVER pgmosaic_mosaic OPTIONS (SET use_remote_estimate '%t'); %s", !c.localEstimates, c.setup))
 			report := explain(t, p.postgresDSN, c.sql)
 			wantText(t, report, c.says...)
 			want := run(t, p.postgres, c.sql)
@@ -191,6 +192,10 @@ func TestExplainTroubles(t *testing.T) {
 	wantText(t, explain(t, p.postgresDSN, "TABLE "+table), `Refused by server`, "attach again")
 	p.attach(t)
 	wantText(t, explain(t, p.postgresDSN, "TABLE "+table), "Seq Scan", allShips)
+
+	// Without remote estimates, PostgreSQL can plan what the sidecar cannot.
+	pgtest.Exec(t, p.postgres, "ALTER SERVER pgmosaic_mosaic OPTIONS (SET use_remote_estimate 'false')")
+	wantText(t, explain(t, p.postgresDSN, "SELECT FROM "+table+` WHERE int4inc("x y") = 2`), `Refused by server "pgmosaic_mosaic"`, "OFFSET 0")
 
 	// The sidecar moves, and PostgreSQL's address for it leads nowhere.
 	p.server.stop(t)

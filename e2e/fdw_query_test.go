@@ -21,7 +21,6 @@ const placesIndexes = `CREATE INDEX xy ON places USING artree (x, y) INCLUDE (v)
 func TestFDWJoins(t *testing.T) {
 	t.Parallel()
 	a := newAttached(t, shop, "")
-	a.setOption(t, "use_remote_estimate", "true")
 	pgtest.Exec(t, a.foreign, "SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_nestloop = off")
 	for _, step := range [][]string{
 		{"SELECT o.id, c.name FROM orders o JOIN customers c ON c.id = o.customer WHERE c.city = 'Köln'", "INNER JOIN"},
@@ -60,10 +59,39 @@ func TestFDWRescan(t *testing.T) {
 	}
 }
 
+func TestFDWShipsOrderedGroupings(t *testing.T) {
+	t.Parallel()
+	a := newAttached(t, places, placesIndexes)
+	for _, side := range []int{100, 30, 10, 4} { // from all of the rows down to a few dozen
+		region := fmt.Sprintf("x >= 0 AND x < %d AND y >= 0 AND y < %[1]d", side)
+		for _, keys := range []string{
+			fmt.Sprintf("width_bucket(x, 0, %d, 8), width_bucket(y, 0, %[1]d, 8)", side),
+			"floor(x * 4), floor(y * 4)", // more cells than rows
+			"date_bin('1 day', at, '2026-01-01Z'), v",
+		} {
+			orders := []string{"", "ORDER BY 1, 2", "ORDER BY 2 DESC, 1", "ORDER BY 3 DESC, 1, 2 LIMIT 5"}
+			if side >= 30 { // the first groups of a few hundred rows are as cheap to fetch
+				orders = append(orders, "ORDER BY 1, 2 LIMIT 50")
+			}
+			for _, order := range orders {
+				a.ships(t, fmt.Sprintf("SELECT %s, count(*), sum(v) FROM places WHERE %s GROUP BY 1, 2 %s", keys, region, order), "GROUP BY")
+			}
+		}
+	}
+}
+
+// The LIMIT stays in PostgreSQL with the filter, so the sidecar never learns of it.
+func TestFDWShipsAnOrderThatIsReadLazily(t *testing.T) {
+	t.Parallel()
+	a := newAttached(t, places, placesIndexes)
+	for _, order := range []string{"point(x, y) <-> point(3.003, 4.0007)", "id DESC"} {
+		a.ships(t, "SELECT id FROM places WHERE at < now() + interval '100 years' ORDER BY "+order+" LIMIT 5", "ORDER BY")
+	}
+}
+
 func TestFDWRemoteEstimates(t *testing.T) {
 	t.Parallel()
 	a := newAttached(t, places, placesIndexes)
-	a.setOption(t, "use_remote_estimate", "true")
 	pgtest.Exec(t, a.postgres, "CREATE TABLE few AS SELECT i * 1000::bigint AS id FROM generate_series(1, 5) i; ANALYZE few")
 	for index, sql := range map[string]string{
 		"xy":   "SELECT width_bucket(x, 10, 70, 3), width_bucket(y, 20, 40, 2), sum(v) FROM places WHERE x >= 10 AND x < 70 AND y >= 20 AND y < 40 GROUP BY 1, 2",
@@ -133,7 +161,7 @@ func TestFDWViewOverMosaic(t *testing.T) {
 	a.agree(t, "BEGIN", "DELETE FROM places WHERE x < 25", "INSERT INTO places VALUES (0, 10, 0, 1e6)")
 	a.served(t, "xy", queries...)
 	a.agree(t, "ROLLBACK")
-	wantCode(t, "a write to a view", refusal(t, a.foreign, "DELETE FROM cells"), "0A000")
+	wantCode(t, "a write to a view", refusal(t, a.foreign, "INSERT INTO cells DEFAULT VALUES"), "0A000")
 }
 
 // postgres_fdw writes some expressions quite unlike their author.

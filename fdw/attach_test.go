@@ -106,7 +106,7 @@ func TestRefreshKeepsWhatTheUserMade(t *testing.T) {
 		ALTER FOREIGN TABLE mosaic.kept ADD CHECK (old > 0), ALTER id SET DEFAULT 5;
 		ALTER FOREIGN TABLE mosaic.original RENAME a TO b;
 		ALTER FOREIGN TABLE mosaic.original RENAME TO renamed;
-		ALTER SERVER pgmosaic_mosaic OPTIONS (SET fetch_size '7')`)
+		ALTER SERVER pgmosaic_mosaic OPTIONS (SET fetch_size '7', SET use_remote_estimate 'false', SET options '-c statement_timeout=1h')`)
 	l.remote(`
 		ALTER TABLE kept DROP old, ALTER widened TYPE bigint, ALTER label TYPE text COLLATE "C",
 			ALTER optional DROP NOT NULL, ALTER required SET NOT NULL, ADD added cube NOT NULL;
@@ -119,7 +119,8 @@ func TestRefreshKeepsWhatTheUserMade(t *testing.T) {
 	l.want("SELECT * FROM mine", "1")
 	l.want("SELECT has_table_privilege('pg_monitor', 'mosaic.kept', 'SELECT'), has_column_privilege('pg_monitor', 'mosaic.kept', 'widened', 'UPDATE')", "t|t")
 	l.want("SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef", "5")
-	l.want("SELECT 'fetch_size=7' = ANY (srvoptions) FROM pg_foreign_server", "t")
+	l.want(`SELECT srvoptions @> ARRAY['fetch_size=7', 'use_remote_estimate=false', 'options=-c statement_timeout=1h -c pgmosaic.explain_as_cursor=on']
+		FROM pg_foreign_server`, "t")
 }
 
 func TestRefreshKeepsWhatOtherObjectsNeed(t *testing.T) {

@@ -26,7 +26,7 @@ func Explain(ctx context.Context, postgres, sidecar *pgx.Conn, statement string)
 		return "", err
 	}
 	if e.plan, err = explainPlan(ctx, postgres, statement); err != nil {
-		return "", err
+		return refusedEstimate(err)
 	}
 	if err := e.readTables(ctx); err != nil {
 		return "", fmt.Errorf("read PostgreSQL's catalog: %w", err)

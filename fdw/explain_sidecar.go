@@ -138,13 +138,28 @@ func (e *explainer) askSidecar(ctx context.Context, sidecar *pgx.Conn, s *remote
 // reportRefusal explains why the sidecar will refuse a statement, and returns err.
 func (e *explainer) reportRefusal(s *remoteQuery, err error) error {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		c := cause{why: refusal.Message + ".", fix: refusal.Hint}
-		if code := sqlerr.Code(refusal.Code); code == sqlerr.UndefinedTable || code == sqlerr.UndefinedColumn {
-			c.fix = "The sidecar's tables have changed: attach again."
-		}
-		e.report("Refused by server "+quoteName(s.server), c)
+		e.report("Refused by server "+quoteName(s.server), refusalCause(refusal))
 	}
 	return err
+}
+
+func refusalCause(refusal *pgconn.PgError) cause {
+	c := cause{why: refusal.Message + ".", fix: refusal.Hint}
+	if code := sqlerr.Code(refusal.Code); code == sqlerr.UndefinedTable || code == sqlerr.UndefinedColumn {
+		c.fix = "The sidecar's tables have changed: attach again."
+	}
+	return c
+}
+
+// refusedEstimate returns the report for a statement that PostgreSQL cannot plan because a
+// sidecar refused to estimate a part of it. Any other error it returns as it is.
+func refusedEstimate(err error) (report string, _ error) {
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		if _, sql, remote := strings.Cut(refusal.Where, ": EXPLAIN "); remote { // what precedes it may be translated
+			return finding{"Refused by server, when asked for the cost of:\n  " + sql, []cause{refusalCause(refusal)}}.String(), nil
+		}
+	}
+	return "", err
 }
 
 // withUnknownValues puts a subquery in the place of each parameter, as postgres_fdw

@@ -106,7 +106,7 @@ var afterFilter = cause{why: "It must come after a filter that stays in PostgreS
 // costCauses explains a step that could have shipped, but was estimated cheaper locally.
 func costCauses(tables []*foreignTable) (causes []cause) {
 	for _, t := range tables {
-		if !t.analyzed {
+		if !t.analyzed && !t.usesRemoteEstimates() {
 			causes = append(causes, cause{
 				"PostgreSQL has no statistics on the table's rows, and autovacuum gathers none for a foreign table, so it cannot see what shipping saves.",
 				"Run in PostgreSQL:", []string{"ANALYZE " + t.qualified()},

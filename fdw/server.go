@@ -25,11 +25,18 @@ var tuning = options{
 	// postgres_fdw lowers it by itself for tables so wide that a batch would
 	// pass 65,535 parameters.
 	"batch_size": "1000",
-	// Between the defaults before and from PostgreSQL 17. At 0.01 rows look cheap
-	// to fetch. At 0.2 a sorted mosaic, which is expected to have as many cells
-	// as rows, costs about the same wherever it runs, and a wide one stays local.
+	// Between the defaults before and from PostgreSQL 17. At 0.01 a fetched row looks
+	// cheaper than grouping it in the sidecar, and a high cost brings on JIT compilation.
 	"fdw_tuple_cost": "0.05",
+	// By itself PostgreSQL expects as many bins as rows, so that shipping a grouping saves
+	// nothing, and with ORDER BY it fetches the rows. No choice of costs changes that.
+	"use_remote_estimate": "true",
 }
+
+// cursorCosts is a setting of postgres_fdw's sessions. It asks for the cost of a plain query,
+// and then runs a cursor. Without this, an order that an index gives lazily would seem to need
+// a sort of the whole table.
+const cursorCosts = "pgmosaic.explain_as_cursor"
 
 // planExtensions returns the extensions whose operators may ship.
 func (p *Plan) planExtensions(local *postgresState) (shippable []string, err error) {
@@ -61,6 +68,9 @@ func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippabl
 		"dbname":     sidecar.Database,
 		"sslmode":    conninfo.SSLMode(sidecar),
 		"extensions": strings.Join(shippable, ","),
+	}
+	if settings := local.server["options"]; !strings.Contains(settings, cursorCosts) {
+		wanted["options"] = strings.TrimSpace(settings + " -c " + cursorCosts + "=on")
 	}
 	for name, value := range defaults {
 		if _, chosen := local.server[name]; !chosen {

@@ -21,6 +21,8 @@ func (s Schemas) ofShard(shard int) Schemas {
 // shardTuning is the tuning of a shard's server.
 func shardTuning(postgresVersion int) options {
 	o := maps.Clone(tuning)
+	// No grouping ships to a partition, and the shards would be asked one after another.
+	delete(o, "use_remote_estimate")
 	o["async_capable"] = "true"
 	// A LIMIT never reaches a partition, so every nearest-neighbour query costs each
 	// shard a whole fetch. A 10 x 10 mosaic still fits in one fetch of this size.

@@ -37,7 +37,7 @@ func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) err
 			return err
 		}
 		c := s.execContext(args)
-		c.Cursor = n.Query.GetDeclareCursorStmt() != nil
+		c.Cursor = n.Query.GetDeclareCursorStmt() != nil || s.values().ExplainAsCursor && bound.Write == nil
 		lines, err = exec.Explain(ctx, bound, c, options)
 		return err
 	})

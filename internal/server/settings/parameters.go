@@ -118,6 +118,8 @@ var choices = []*parameter{
 		kind: duration(func(v *Values) *time.Duration { return &v.IdleSessionTimeout }, 0)},
 	{name: "pgmosaic.catalog_collation", initial: "C", kind: oneOf(nil, append([]string{"C"}, types.UnicodeCollationNames...)...),
 		purpose: "Collation that the catalogs show for text that is not declared COLLATE \"C\"."},
+	{name: "pgmosaic.explain_as_cursor", initial: "off", purpose: "Whether EXPLAIN plans a query as for a cursor, which is how postgres_fdw runs it.",
+		kind: boolean(func(v *Values) *bool { return &v.ExplainAsCursor })},
 	{name: "search_path", initial: `"$user", public`, kind: searchPath, purpose: "Schemas in which unqualified names are looked for."},
 	{name: "statement_timeout", initial: "0", operator: true, purpose: "Longest time for a statement; 0 is no limit.",
 		kind: duration(func(v *Values) *time.Duration { return &v.StatementTimeout }, 0)},

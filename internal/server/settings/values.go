@@ -30,6 +30,7 @@ type Values struct {
 	ExtraFloatDigits          int
 	SearchPath                []string // may hold "$user"
 	SeqScan, IndexScan        bool
+	ExplainAsCursor           bool
 	ShowNotices, ShowWarnings bool
 
 	Isolation            Isolation // of the present transaction

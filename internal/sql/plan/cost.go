@@ -19,7 +19,7 @@ const (
 	pageCost       = 0.25    // finding an index's page
 	coordinateCost = 0.00006 // testing one coordinate in a page
 	hashCost       = 0.02    // storing a row under its key, or looking one up
-	compareCost    = 0.005   // comparing two rows
+	compareCost    = 0.0045  // comparing two rows
 
 	// scanStartCost makes small tables use their indexes too. They are fast either way,
 	// and a plan then stays the same as its table grows.
@@ -68,11 +68,13 @@ func blocking(input Node, perRow, share float64) Estimate {
 
 func clampRows(rows float64) float64 { return max(1, min(rows, 1e18)) }
 
+// sortCost is for each row. That of a whole sort stays just below PostgreSQL's own, so
+// that postgres_fdw ships an ORDER BY with the rest of its query.
 func sortCost(rows float64, bound int) float64 {
-	if bound > 0 {
-		rows = min(rows, float64(bound))
+	if bound > 0 && float64(bound) < rows {
+		return rowCost + compareCost*math.Log2(float64(bound)+1)
 	}
-	return rowCost + compareCost*math.Log2(rows+1)
+	return compareCost * math.Log2(max(rows, 2))
 }
 
 func indexCost(e indexes.Estimate) float64 { return e.Pages*pageCost + e.Tested*coordinateCost }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"math"
 	"slices"
 
 	"pgmosaic/indexes"
@@ -39,7 +40,19 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	g.Input = p.plan(n.Input, below)
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
 		p.groupShare(g.Input, keys.values()))
-	return p.finish(cheaper(p.minMax(g, n.Input, below), cheaper(p.mosaic(g), g, 0), 0), n, r)
+	best := cheaper(p.minMax(g, n.Input, below), cheaper(p.mosaic(g), g, 0), 0)
+	return p.finish(limitGroups(best, g.Input), n, r)
+}
+
+// maxGroupShare bounds the groups expected for each row. postgres_fdw ships a grouping only
+// if that saves rows, and a wrong guess costs it far more in fetching rows than groups.
+const maxGroupShare = 0.5
+
+// limitGroups applies maxGroupShare to any plan that groups the rows of input.
+func limitGroups(grouping, input Node) Node {
+	e := grouping.Estimated()
+	e.Rows = clampRows(min(e.Rows, math.Floor(input.Estimated().Rows*maxGroupShare)))
+	return grouping
 }
 
 // mosaic returns the best plan that takes g's groups from an index, or nil.
