@@ -70,3 +70,24 @@ func multiplyPanelAVX2(dst *float64, dstStride int, rows *float64, rowStride int
 
 //go:noescape
 func unpackEdgesAVX2(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)
+
+//go:noescape
+func keepRangeAVX2(mask []uint64, codes *byte, width int, lo uint64, span uint64)
+
+//go:noescape
+func keepRangeAVX512(mask []uint64, codes *byte, width int, lo uint64, span uint64)
+
+//go:noescape
+func keepSetAVX2(mask []uint64, codes *byte, set *byte)
+
+//go:noescape
+func positionsAVX512(dst []uint16, mask []uint64, first int) (rows int, words int)
+
+//go:noescape
+func widenAVX2(dst []int64, codes *byte, width int, base int64, factor int64)
+
+//go:noescape
+func quotientsAVX2(dst *float64, integers []int64, divisor float64)
+
+//go:noescape
+func firstZeroAVX2(values []uint32) int

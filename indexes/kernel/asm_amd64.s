@@ -2529,3 +2529,836 @@ group:
 	JG             axis
 	VZEROUPPER
 	RET
+
+// func keepRangeAVX2(mask []uint64, codes *byte, width int, lo uint64, span uint64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·keepRangeAVX2(SB), NOSPLIT, $0-56
+	MOVQ         width+32(FP), AX
+	CMPQ         AX, $0x02
+	JEQ          width2
+	CMPQ         AX, $0x04
+	JEQ          width4
+	CMPQ         AX, $0x08
+	JEQ          width8
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTB X1, Y1
+	MOVQ         $0x8080808080808080, AX
+	VMOVQ        AX, X2
+	VPBROADCASTQ X2, Y2
+	VPXOR        Y2, Y0, Y0
+	VPXOR        Y2, Y1, Y1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word1:
+	CMPQ       (AX), $0x00
+	JEQ        word1next
+	PREFETCHT0 2048(DX)
+	VMOVUPS    (DX), Y2
+	VPSUBB     Y0, Y2, Y2
+	VPCMPGTB   Y1, Y2, Y2
+	VPMOVMSKB  Y2, BX
+	VMOVUPS    32(DX), Y2
+	VPSUBB     Y0, Y2, Y2
+	VPCMPGTB   Y1, Y2, Y2
+	VPMOVMSKB  Y2, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	NOTQ       BX
+	ANDQ       BX, (AX)
+
+word1next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000040, DX
+	DECQ CX
+	JNE  word1
+	VZEROUPPER
+	RET
+
+width2:
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $0x8000800080008000, AX
+	VMOVQ        AX, X2
+	VPBROADCASTQ X2, Y2
+	VPXOR        Y2, Y0, Y0
+	VPXOR        Y2, Y1, Y1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word2:
+	CMPQ       (AX), $0x00
+	JEQ        word2next
+	PREFETCHT0 2048(DX)
+	PREFETCHT0 2112(DX)
+	VMOVUPS    (DX), Y2
+	VPSUBW     Y0, Y2, Y2
+	VPCMPGTW   Y1, Y2, Y2
+	VMOVUPS    32(DX), Y3
+	VPSUBW     Y0, Y3, Y3
+	VPCMPGTW   Y1, Y3, Y3
+	VPACKSSWB  Y3, Y2, Y2
+	VPERMQ     $0xd8, Y2, Y2
+	VPMOVMSKB  Y2, BX
+	VMOVUPS    64(DX), Y2
+	VPSUBW     Y0, Y2, Y2
+	VPCMPGTW   Y1, Y2, Y2
+	VMOVUPS    96(DX), Y3
+	VPSUBW     Y0, Y3, Y3
+	VPCMPGTW   Y1, Y3, Y3
+	VPACKSSWB  Y3, Y2, Y2
+	VPERMQ     $0xd8, Y2, Y2
+	VPMOVMSKB  Y2, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	NOTQ       BX
+	ANDQ       BX, (AX)
+
+word2next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000080, DX
+	DECQ CX
+	JNE  word2
+	VZEROUPPER
+	RET
+
+width4:
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         $0x8000000080000000, AX
+	VMOVQ        AX, X2
+	VPBROADCASTQ X2, Y2
+	VPXOR        Y2, Y0, Y0
+	VPXOR        Y2, Y1, Y1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word4:
+	CMPQ       (AX), $0x00
+	JEQ        word4next
+	PREFETCHT0 2048(DX)
+	PREFETCHT0 2112(DX)
+	PREFETCHT0 2176(DX)
+	PREFETCHT0 2240(DX)
+	VMOVUPS    (DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, BX
+	VMOVUPS    32(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x08, SI
+	ORQ        SI, BX
+	VMOVUPS    64(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x10, SI
+	ORQ        SI, BX
+	VMOVUPS    96(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x18, SI
+	ORQ        SI, BX
+	VMOVUPS    128(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	VMOVUPS    160(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x28, SI
+	ORQ        SI, BX
+	VMOVUPS    192(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x30, SI
+	ORQ        SI, BX
+	VMOVUPS    224(DX), Y2
+	VPSUBD     Y0, Y2, Y2
+	VPCMPGTD   Y1, Y2, Y2
+	VMOVMSKPS  Y2, SI
+	SHLQ       $0x38, SI
+	ORQ        SI, BX
+	NOTQ       BX
+	ANDQ       BX, (AX)
+
+word4next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000100, DX
+	DECQ CX
+	JNE  word4
+	VZEROUPPER
+	RET
+
+width8:
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X2
+	VPBROADCASTQ X2, Y2
+	VPXOR        Y2, Y0, Y0
+	VPXOR        Y2, Y1, Y1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word8:
+	CMPQ       (AX), $0x00
+	JEQ        word8next
+	PREFETCHT0 2048(DX)
+	PREFETCHT0 2112(DX)
+	PREFETCHT0 2176(DX)
+	PREFETCHT0 2240(DX)
+	PREFETCHT0 2304(DX)
+	PREFETCHT0 2368(DX)
+	PREFETCHT0 2432(DX)
+	PREFETCHT0 2496(DX)
+	VMOVUPS    (DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, BX
+	VMOVUPS    32(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x04, SI
+	ORQ        SI, BX
+	VMOVUPS    64(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x08, SI
+	ORQ        SI, BX
+	VMOVUPS    96(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x0c, SI
+	ORQ        SI, BX
+	VMOVUPS    128(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x10, SI
+	ORQ        SI, BX
+	VMOVUPS    160(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x14, SI
+	ORQ        SI, BX
+	VMOVUPS    192(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x18, SI
+	ORQ        SI, BX
+	VMOVUPS    224(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x1c, SI
+	ORQ        SI, BX
+	VMOVUPS    256(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	VMOVUPS    288(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x24, SI
+	ORQ        SI, BX
+	VMOVUPS    320(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x28, SI
+	ORQ        SI, BX
+	VMOVUPS    352(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x2c, SI
+	ORQ        SI, BX
+	VMOVUPS    384(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x30, SI
+	ORQ        SI, BX
+	VMOVUPS    416(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x34, SI
+	ORQ        SI, BX
+	VMOVUPS    448(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x38, SI
+	ORQ        SI, BX
+	VMOVUPS    480(DX), Y2
+	VPSUBQ     Y0, Y2, Y2
+	VPCMPGTQ   Y1, Y2, Y2
+	VMOVMSKPD  Y2, SI
+	SHLQ       $0x3c, SI
+	ORQ        SI, BX
+	NOTQ       BX
+	ANDQ       BX, (AX)
+
+word8next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000200, DX
+	DECQ CX
+	JNE  word8
+	VZEROUPPER
+	RET
+
+// func keepRangeAVX512(mask []uint64, codes *byte, width int, lo uint64, span uint64)
+// Requires: AVX, AVX512BW, AVX512F, MMX+
+TEXT ·keepRangeAVX512(SB), NOSPLIT, $0-56
+	MOVQ         width+32(FP), AX
+	CMPQ         AX, $0x02
+	JEQ          width2
+	CMPQ         AX, $0x04
+	JEQ          width4
+	CMPQ         AX, $0x08
+	JEQ          width8
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Z0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTB X1, Z1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word1:
+	CMPQ       (AX), $0x00
+	JEQ        word1next
+	PREFETCHT0 2048(DX)
+	VMOVUPS    (DX), Z2
+	VPSUBB     Z0, Z2, Z2
+	VPCMPUB    $0x02, Z1, Z2, K1
+	KMOVQ      K1, BX
+	ANDQ       BX, (AX)
+
+word1next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000040, DX
+	DECQ CX
+	JNE  word1
+	VZEROUPPER
+	RET
+
+width2:
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word2:
+	CMPQ       (AX), $0x00
+	JEQ        word2next
+	PREFETCHT0 2048(DX)
+	PREFETCHT0 2112(DX)
+	VMOVUPS    (DX), Z2
+	VPSUBW     Z0, Z2, Z2
+	VPCMPUW    $0x02, Z1, Z2, K1
+	KMOVQ      K1, BX
+	VMOVUPS    64(DX), Z2
+	VPSUBW     Z0, Z2, Z2
+	VPCMPUW    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	ANDQ       BX, (AX)
+
+word2next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000080, DX
+	DECQ CX
+	JNE  word2
+	VZEROUPPER
+	RET
+
+width4:
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTD X1, Z1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word4:
+	CMPQ       (AX), $0x00
+	JEQ        word4next
+	PREFETCHT0 2048(DX)
+	PREFETCHT0 2112(DX)
+	PREFETCHT0 2176(DX)
+	PREFETCHT0 2240(DX)
+	VMOVUPS    (DX), Z2
+	VPSUBD     Z0, Z2, Z2
+	VPCMPUD    $0x02, Z1, Z2, K1
+	KMOVQ      K1, BX
+	VMOVUPS    64(DX), Z2
+	VPSUBD     Z0, Z2, Z2
+	VPCMPUD    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x10, SI
+	ORQ        SI, BX
+	VMOVUPS    128(DX), Z2
+	VPSUBD     Z0, Z2, Z2
+	VPCMPUD    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	VMOVUPS    192(DX), Z2
+	VPSUBD     Z0, Z2, Z2
+	VPCMPUD    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x30, SI
+	ORQ        SI, BX
+	ANDQ       BX, (AX)
+
+word4next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000100, DX
+	DECQ CX
+	JNE  word4
+	VZEROUPPER
+	RET
+
+width8:
+	MOVQ         lo+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Z0
+	MOVQ         span+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Z1
+	MOVQ         mask_base+0(FP), AX
+	MOVQ         mask_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word8:
+	CMPQ       (AX), $0x00
+	JEQ        word8next
+	PREFETCHT0 2048(DX)
+	PREFETCHT0 2112(DX)
+	PREFETCHT0 2176(DX)
+	PREFETCHT0 2240(DX)
+	PREFETCHT0 2304(DX)
+	PREFETCHT0 2368(DX)
+	PREFETCHT0 2432(DX)
+	PREFETCHT0 2496(DX)
+	VMOVUPS    (DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, BX
+	VMOVUPS    64(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x08, SI
+	ORQ        SI, BX
+	VMOVUPS    128(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x10, SI
+	ORQ        SI, BX
+	VMOVUPS    192(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x18, SI
+	ORQ        SI, BX
+	VMOVUPS    256(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	VMOVUPS    320(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x28, SI
+	ORQ        SI, BX
+	VMOVUPS    384(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x30, SI
+	ORQ        SI, BX
+	VMOVUPS    448(DX), Z2
+	VPSUBQ     Z0, Z2, Z2
+	VPCMPUQ    $0x02, Z1, Z2, K1
+	KMOVQ      K1, SI
+	SHLQ       $0x38, SI
+	ORQ        SI, BX
+	ANDQ       BX, (AX)
+
+word8next:
+	ADDQ $0x08, AX
+	ADDQ $0x00000200, DX
+	DECQ CX
+	JNE  word8
+	VZEROUPPER
+	RET
+
+// func keepSetAVX2(mask []uint64, codes *byte, set *byte)
+// Requires: AVX, AVX2, MMX+
+TEXT ·keepSetAVX2(SB), NOSPLIT, $0-40
+	MOVQ           set+32(FP), AX
+	VBROADCASTI128 (AX), Y0
+	VBROADCASTI128 16(AX), Y1
+	MOVQ           $0x0f0f0f0f0f0f0f0f, AX
+	VMOVQ          AX, X2
+	VPBROADCASTQ   X2, Y2
+	MOVQ           $0x8040201008040201, AX
+	VMOVQ          AX, X3
+	VPBROADCASTQ   X3, Y3
+	MOVQ           mask_base+0(FP), AX
+	MOVQ           mask_len+8(FP), CX
+	MOVQ           codes+24(FP), DX
+
+word:
+	CMPQ       (AX), $0x00
+	JEQ        wordnext
+	PREFETCHT0 2048(DX)
+	VMOVDQU    (DX), Y4
+	VPSRLW     $0x03, Y4, Y5
+	VPAND      Y2, Y5, Y5
+	VPSHUFB    Y5, Y0, Y6
+	VPSHUFB    Y5, Y1, Y5
+	VPBLENDVB  Y4, Y5, Y6, Y6
+	VPAND      Y2, Y4, Y4
+	VPSHUFB    Y4, Y3, Y4
+	VPAND      Y4, Y6, Y6
+	VPCMPEQB   Y4, Y6, Y6
+	VPMOVMSKB  Y6, BX
+	VMOVDQU    32(DX), Y4
+	VPSRLW     $0x03, Y4, Y5
+	VPAND      Y2, Y5, Y5
+	VPSHUFB    Y5, Y0, Y6
+	VPSHUFB    Y5, Y1, Y5
+	VPBLENDVB  Y4, Y5, Y6, Y6
+	VPAND      Y2, Y4, Y4
+	VPSHUFB    Y4, Y3, Y4
+	VPAND      Y4, Y6, Y6
+	VPCMPEQB   Y4, Y6, Y6
+	VPMOVMSKB  Y6, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	ANDQ       BX, (AX)
+
+wordnext:
+	ADDQ $0x08, AX
+	ADDQ $0x00000040, DX
+	DECQ CX
+	JNE  word
+	VZEROUPPER
+	RET
+
+DATA counting<>+0(SB)/4, $0x00000000
+DATA counting<>+4(SB)/4, $0x00000001
+DATA counting<>+8(SB)/4, $0x00000002
+DATA counting<>+12(SB)/4, $0x00000003
+DATA counting<>+16(SB)/4, $0x00000004
+DATA counting<>+20(SB)/4, $0x00000005
+DATA counting<>+24(SB)/4, $0x00000006
+DATA counting<>+28(SB)/4, $0x00000007
+DATA counting<>+32(SB)/4, $0x00000008
+DATA counting<>+36(SB)/4, $0x00000009
+DATA counting<>+40(SB)/4, $0x0000000a
+DATA counting<>+44(SB)/4, $0x0000000b
+DATA counting<>+48(SB)/4, $0x0000000c
+DATA counting<>+52(SB)/4, $0x0000000d
+DATA counting<>+56(SB)/4, $0x0000000e
+DATA counting<>+60(SB)/4, $0x0000000f
+GLOBL counting<>(SB), RODATA|NOPTR, $64
+
+// func positionsAVX512(dst []uint16, mask []uint64, first int) (rows int, words int)
+// Requires: AVX, AVX512F, POPCNT
+TEXT ·positionsAVX512(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         mask_base+24(FP), DX
+	MOVQ         mask_len+32(FP), BX
+	MOVQ         first+48(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTD X0, Z0
+	VPADDD       counting<>+0(SB), Z0, Z0
+	MOVQ         $0x00000010, SI
+	VPBROADCASTD SI, Z1
+	VPSLLD       $0x02, Z1, Z2
+	SUBQ         $0x40, CX
+	XORQ         SI, SI
+	XORQ         DI, DI
+
+word:
+	CMPQ        (DX)(DI*8), $0x00
+	JEQ         next
+	VMOVDQA32   Z0, Z3
+	MOVWQZX     (DX)(DI*8), R8
+	KMOVW       R8, K1
+	VMOVDQA32   Z3, Z4
+	VPCOMPRESSD Z3, K1, Z4
+	VPMOVDW     Z4, Y4
+	VMOVDQU     Y4, (AX)(SI*2)
+	POPCNTQ     R8, R8
+	ADDQ        R8, SI
+	VPADDD      Z1, Z3, Z3
+	MOVWQZX     2(DX)(DI*8), R8
+	KMOVW       R8, K1
+	VMOVDQA32   Z3, Z4
+	VPCOMPRESSD Z3, K1, Z4
+	VPMOVDW     Z4, Y4
+	VMOVDQU     Y4, (AX)(SI*2)
+	POPCNTQ     R8, R8
+	ADDQ        R8, SI
+	VPADDD      Z1, Z3, Z3
+	MOVWQZX     4(DX)(DI*8), R8
+	KMOVW       R8, K1
+	VMOVDQA32   Z3, Z4
+	VPCOMPRESSD Z3, K1, Z4
+	VPMOVDW     Z4, Y4
+	VMOVDQU     Y4, (AX)(SI*2)
+	POPCNTQ     R8, R8
+	ADDQ        R8, SI
+	VPADDD      Z1, Z3, Z3
+	MOVWQZX     6(DX)(DI*8), R8
+	KMOVW       R8, K1
+	VMOVDQA32   Z3, Z4
+	VPCOMPRESSD Z3, K1, Z4
+	VPMOVDW     Z4, Y4
+	VMOVDQU     Y4, (AX)(SI*2)
+	POPCNTQ     R8, R8
+	ADDQ        R8, SI
+	VPADDD      Z1, Z3, Z3
+
+next:
+	VPADDD Z2, Z0, Z0
+	INCQ   DI
+	CMPQ   SI, CX
+	JGT    done
+	CMPQ   DI, BX
+	JLT    word
+
+done:
+	MOVQ SI, rows+56(FP)
+	MOVQ DI, words+64(FP)
+	VZEROUPPER
+	RET
+
+// func widenAVX2(dst []int64, codes *byte, width int, base int64, factor int64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·widenAVX2(SB), NOSPLIT, $0-56
+	MOVQ         width+32(FP), AX
+	CMPQ         AX, $0x02
+	JEQ          width2
+	CMPQ         AX, $0x04
+	JEQ          width4
+	CMPQ         AX, $0x08
+	JEQ          width8
+	MOVQ         base+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         factor+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word1:
+	PREFETCHT0 2048(DX)
+	VPMOVZXBQ  (DX), Y2
+	VPMULUDQ   Y1, Y2, Y2
+	VPADDQ     Y0, Y2, Y2
+	VMOVDQU    Y2, (AX)
+	VPMOVZXBQ  4(DX), Y2
+	VPMULUDQ   Y1, Y2, Y2
+	VPADDQ     Y0, Y2, Y2
+	VMOVDQU    Y2, 32(AX)
+	ADDQ       $0x40, AX
+	ADDQ       $0x08, DX
+	SUBQ       $0x08, CX
+	JNE        word1
+	VZEROUPPER
+	RET
+
+width2:
+	MOVQ         base+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         factor+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word2:
+	PREFETCHT0 2048(DX)
+	VPMOVZXWQ  (DX), Y2
+	VPMULUDQ   Y1, Y2, Y2
+	VPADDQ     Y0, Y2, Y2
+	VMOVDQU    Y2, (AX)
+	VPMOVZXWQ  8(DX), Y2
+	VPMULUDQ   Y1, Y2, Y2
+	VPADDQ     Y0, Y2, Y2
+	VMOVDQU    Y2, 32(AX)
+	ADDQ       $0x40, AX
+	ADDQ       $0x10, DX
+	SUBQ       $0x08, CX
+	JNE        word2
+	VZEROUPPER
+	RET
+
+width4:
+	MOVQ         base+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         factor+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word4:
+	PREFETCHT0 2048(DX)
+	VPMOVZXDQ  (DX), Y2
+	VPMULUDQ   Y1, Y2, Y2
+	VPADDQ     Y0, Y2, Y2
+	VMOVDQU    Y2, (AX)
+	VPMOVZXDQ  16(DX), Y2
+	VPMULUDQ   Y1, Y2, Y2
+	VPADDQ     Y0, Y2, Y2
+	VMOVDQU    Y2, 32(AX)
+	ADDQ       $0x40, AX
+	ADDQ       $0x20, DX
+	SUBQ       $0x08, CX
+	JNE        word4
+	VZEROUPPER
+	RET
+
+width8:
+	MOVQ         base+40(FP), AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         factor+48(FP), AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+
+word8:
+	PREFETCHT0 2048(DX)
+	VMOVUPS    (DX), Y1
+	VPADDQ     Y0, Y1, Y1
+	VMOVDQU    Y1, (AX)
+	VMOVUPS    32(DX), Y1
+	VPADDQ     Y0, Y1, Y1
+	VMOVDQU    Y1, 32(AX)
+	ADDQ       $0x40, AX
+	ADDQ       $0x40, DX
+	SUBQ       $0x08, CX
+	JNE        word8
+	VZEROUPPER
+	RET
+
+// func quotientsAVX2(dst *float64, integers []int64, divisor float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·quotientsAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         integers_base+8(FP), CX
+	MOVQ         integers_len+16(FP), DX
+	MOVQ         $0x4338000000000000, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVSD        divisor+32(FP), X1
+	VBROADCASTSD X1, Y1
+
+eight:
+	VPADDQ  (CX), Y0, Y2
+	VSUBPD  Y0, Y2, Y2
+	VDIVPD  Y1, Y2, Y2
+	VMOVUPD Y2, (AX)
+	VPADDQ  32(CX), Y0, Y2
+	VSUBPD  Y0, Y2, Y2
+	VDIVPD  Y1, Y2, Y2
+	VMOVUPD Y2, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	SUBQ    $0x08, DX
+	JNE     eight
+	VZEROUPPER
+	RET
+
+// func firstZeroAVX2(values []uint32) int
+// Requires: AVX, AVX2
+TEXT ·firstZeroAVX2(SB), NOSPLIT, $0-32
+	MOVQ   values_base+0(FP), AX
+	MOVQ   values_len+8(FP), CX
+	VXORPS Y0, Y0, Y0
+	XORQ   DX, DX
+
+block:
+	VMOVDQU  (AX)(DX*4), Y1
+	VPMINUD  32(AX)(DX*4), Y1, Y1
+	VPMINUD  64(AX)(DX*4), Y1, Y1
+	VPMINUD  96(AX)(DX*4), Y1, Y1
+	VPCMPEQD Y0, Y1, Y1
+	VPTEST   Y1, Y1
+	JNE      done
+	ADDQ     $0x20, DX
+	CMPQ     DX, CX
+	JLT      block
+
+done:
+	MOVQ DX, ret+24(FP)
+	VZEROUPPER
+	RET

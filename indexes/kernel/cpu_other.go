@@ -18,6 +18,12 @@ var (
 	sumHalvesAVX2                    func(run []byte, mask []uint64) (lows, highs, negatives uint64)
 	codeSumsAVX2, codeSumsAVX512     func(dst []float32, norm uint8, codes *byte, widths []float32, firsts *float32) float32
 	codesWithinAVX2                  func(mask []uint64, codes *byte, blockSize int, ranges *uint16, count int)
+	keepRangeAVX2, keepRangeAVX512   func(mask []uint64, codes *byte, width int, lo, span uint64)
+	keepSetAVX2                      func(mask []uint64, codes, set *byte)
+	positionsAVX512                  func(dst []uint16, mask []uint64, first int) (rows, words int)
+	widenAVX2                        func(dst []int64, codes *byte, width int, base, factor int64)
+	quotientsAVX2                    func(dst *float64, integers []int64, divisor float64)
+	firstZeroAVX2                    func(values []uint32) int
 	atMostAVX2                       func(mask []uint64, sums *float32, limit float32)
 	multiplyPanelAVX2                func(dst *float64, dstStride int, rows *float64, rowStride int, panel []byte)
 	unpackEdgesAVX2                  func(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)

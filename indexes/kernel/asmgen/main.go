@@ -23,6 +23,13 @@ func main() {
 	codeKernels()
 	multiplyPanel()
 	unpackEdges()
+	keepRange()
+	keepRangeWide()
+	keepSet()
+	positions()
+	widen()
+	quotients()
+	firstZero()
 	Generate()
 }
 

@@ -35,6 +35,14 @@ func (m *Machine) SetContext(ctx context.Context) { m.ctx.Context = ctx }
 // Context returns what SetContext set.
 func (m *Machine) Context() context.Context { return m.ctx.Context }
 
+// Fork returns a machine with the same settings and so many slots of its own, which
+// another goroutine may use. It cannot evaluate subqueries.
+func (m *Machine) Fork(slots int) *Machine {
+	fork := &Machine{Slots: make([]types.Value, slots), Params: m.Params, Env: m.Env, Session: m.Session}
+	fork.SetContext(&m.ctx)
+	return fork
+}
+
 // Eval evaluates an expression once.
 func (m *Machine) Eval(e *expr.Expr) (types.Value, error) {
 	switch e.Kind {

@@ -48,3 +48,24 @@ func KeyType(a, b *types.Type) *types.Type {
 }
 
 func isText(t *types.Type) bool { return t == types.Text || t == types.Varchar || t == types.Name }
+
+// KeepsOrder reports whether comparing with the other type leaves t's values in
+// order. Local times in the hour that the clocks skip land after later ones.
+func KeepsOrder(t, other *types.Type) bool { return t != types.Timestamp || other != types.Timestamptz }
+
+// IsAlwaysMonotone reports whether e is monotone in an argument whatever the others are.
+func (e *Expr) IsAlwaysMonotone(varying int) bool {
+	switch e.Kind {
+	case Least, Greatest:
+		return true
+	case Fit, Truncate:
+		return e.Type == types.Numeric || e.Type == types.Timestamp || e.Type == types.Timestamptz
+	case Cast:
+		return e.Func == nil && KeyType(e.Type, e.Args[0].Type) != nil
+	case Operator:
+		c := e.Comparison()
+		return c != funcs.NoStrategy && c != funcs.Equal && KeepsOrder(e.Args[varying].Type, e.Args[1-varying].Type)
+	default:
+		return false
+	}
+}

@@ -70,6 +70,14 @@ type Func struct {
 	// finite argument at position varying grows and the others stay as in args.
 	// Mosaics rest on it, so it must hold to the last bit. Nil means never.
 	Monotone func(c *Call, args []types.Value, varying int) bool
+	// MonotoneUpTo is Monotone for one range of the varying argument: from its value
+	// in args to the greater value last. It sees no NULL.
+	MonotoneUpTo func(c *Call, args []types.Value, varying int, last types.Value) bool
+	// Rounded says that MonotoneUpTo holds of the exact float8 result, and that the
+	// computed one may be a few units in the last place from that.
+	Rounded bool
+	// UsesSession marks a function that only the session's own goroutine may call.
+	UsesSession bool
 }
 
 // SchemaName returns the schema that holds f.
@@ -119,10 +127,22 @@ const (
 	SumPart
 	MinPart
 	MaxPart
+	SquaresPart // and the sum
 )
 
 // Summarizer is an Accumulator that can take in many rows at once.
 type Summarizer interface {
 	Accumulator
 	AddSummary(s *types.Summary) error
+	// Reset forgets all rows, so that one state can finish many groups in turn.
+	Reset()
+}
+
+// Ranker is the Accumulator of an ordered-set aggregate that reads only a few ranks of
+// its input, which then need not be sorted.
+type Ranker interface {
+	Accumulator
+	// ResultOf returns the result for the direct arguments and for count values that
+	// are not NULL, of which at returns the one with a rank, from zero.
+	ResultOf(direct []types.Value, count int, at func(rank int) types.Value) (types.Value, error)
 }

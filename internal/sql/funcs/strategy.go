@@ -32,6 +32,15 @@ const (
 	// Constructors of a point.
 	PointOfArguments // each argument is a coordinate
 	PointOfArray     // each element of the one argument is a coordinate
+
+	// Arithmetic on numbers, which a scan of columns does without calling the function.
+	Add
+	Subtract // also of two timestamps
+	Multiply
+	Divide
+	Remainder
+	Floor
+	Convert // a cast
 )
 
 // Commuted returns the strategy that holds with the operands exchanged.

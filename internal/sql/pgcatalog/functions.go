@@ -40,7 +40,7 @@ type (
 
 func function(name string, args signature, result *types.Type, run body) funcs.Func {
 	return funcs.Func{
-		Name: name, Args: args, Result: result, Volatility: funcs.Stable,
+		Name: name, Args: args, Result: result, Volatility: funcs.Stable, UsesSession: true,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			session := c.Session.(Session)
 			return run(call{scopeOf(session), session, args})

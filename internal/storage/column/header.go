@@ -59,6 +59,17 @@ type Format struct {
 // IsLinear reports whether codes are offsets from a least key.
 func (f Format) IsLinear() bool { return f.Encoding < Dictionary }
 
+// IsFloat reports whether keys number the floats, and so are not evenly spaced.
+func (f Format) IsFloat() bool { return f.Encoding == Float64 || f.Encoding == Float32 }
+
+// KeyOfFloat returns the key of the nearest float, in a format that IsFloat.
+func (f Format) KeyOfFloat(x float64) int64 {
+	if f.Encoding == Float32 {
+		return float32Key(x)
+	}
+	return FloatKey(x)
+}
+
 // AppendTo appends the stored form.
 func (h *Header) AppendTo(dst []byte) []byte {
 	dst = binary.LittleEndian.AppendUint16(append(dst, byte(h.Encoding), byte(h.Width)), uint16(h.Scale))
@@ -126,8 +137,7 @@ func (f Format) Value(key int64) types.Value {
 	case Float64:
 		return types.NewFloat(KeyFloat(key))
 	case Float32:
-		ordered := int32(key) + float32NaNs
-		return types.NewFloat(float64(math.Float32frombits(uint32(ordered ^ ordered>>31&math.MaxInt32))))
+		return types.NewFloat(KeyFloat32(key))
 	default:
 		return types.NewInt(key)
 	}
@@ -151,6 +161,12 @@ func FloatKey(f float64) int64 {
 func KeyFloat(key int64) float64 {
 	ordered := key + float64NaNs
 	return math.Float64frombits(uint64(ordered ^ ordered>>63&math.MaxInt64))
+}
+
+// KeyFloat32 returns the value of a key of the Float32 encoding.
+func KeyFloat32(key int64) float64 {
+	ordered := int32(key) + float32NaNs
+	return float64(math.Float32frombits(uint32(ordered ^ ordered>>31&math.MaxInt32)))
 }
 
 func float32Key(f float64) int64 {

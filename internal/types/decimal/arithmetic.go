@@ -91,11 +91,11 @@ func (d Decimal) finiteMul(e Decimal) Decimal {
 }
 
 // Div returns the quotient, rounded to at least 16 significant digits.
-func (d Decimal) Div(e Decimal) (Decimal, error) { return d.DivScale(e, d.quotientScale(e), HalfAway) }
+func (d Decimal) Div(e Decimal) (Decimal, error) { return d.DivScale(e, d.QuotientScale(e), HalfAway) }
 
-// quotientScale is the scale of d / e. PostgreSQL estimates a quotient's size
+// QuotientScale is the scale of d / e. PostgreSQL estimates a quotient's size
 // from the operands' leading groups of four digits, so scales move in fours.
-func (d Decimal) quotientScale(e Decimal) int {
+func (d Decimal) QuotientScale(e Decimal) int {
 	if d.class != finite || e.class != finite {
 		return 0
 	}

@@ -6,19 +6,22 @@ import (
 )
 
 func registerExtremes(r *funcs.Registry) {
+	add := func(name string, t *types.Type, direction int, part funcs.SummaryPart) {
+		r.AddFunction(funcs.Func{Name: name, Args: []*types.Type{t}, Result: t, Summary: part, Aggregate: func(c *funcs.Call) funcs.Accumulator {
+			return &extreme{of: c.Result, direction: direction}
+		}})
+	}
 	for _, t := range []*types.Type{
 		types.Int2, types.Int4, types.Int8, types.Float4, types.Float8, types.Numeric, types.Oid, types.Tid,
 		types.Text, types.Bpchar, types.Bytea, types.AnyArray,
 		types.Date, types.Time, types.Timestamp, types.Timestamptz, types.Interval,
 	} {
-		add := func(name string, direction int, part funcs.SummaryPart) {
-			r.AddFunction(funcs.Func{Name: name, Args: []*types.Type{t}, Result: t, Summary: part, Aggregate: func(c *funcs.Call) funcs.Accumulator {
-				return &extreme{of: c.Result, direction: direction}
-			}})
-		}
-		add("min", -1, funcs.MinPart)
-		add("max", 1, funcs.MaxPart)
+		add("min", t, -1, funcs.MinPart)
+		add("max", t, 1, funcs.MaxPart)
 	}
+	add("bool_and", types.Bool, -1, funcs.MinPart)
+	add("every", types.Bool, -1, funcs.MinPart)
+	add("bool_or", types.Bool, 1, funcs.MaxPart)
 }
 
 // extreme is the state of min (direction -1) or max (1).
@@ -52,5 +55,7 @@ func (e *extreme) AddSummary(s *types.Summary) error {
 	}
 	return e.offer(s.Max)
 }
+
+func (e *extreme) Reset() { e.best = types.Null }
 
 func (e *extreme) Result() (types.Value, error) { return e.best, nil }

@@ -10,9 +10,6 @@ func registerFolds(r *funcs.Registry) {
 	and := fold{combine: func(a, b int64) int64 { return a & b }}
 	or := fold{combine: func(a, b int64) int64 { return a | b }}
 	xor := fold{combine: func(a, b int64) int64 { return a ^ b }}
-	r.AddFunction(aggregate("bool_and", types.Bool, and, types.Bool))
-	r.AddFunction(aggregate("every", types.Bool, and, types.Bool))
-	r.AddFunction(aggregate("bool_or", types.Bool, or, types.Bool))
 	for _, t := range integerTypes {
 		r.AddFunction(aggregate("bit_and", t, and, t))
 		r.AddFunction(aggregate("bit_or", t, or, t))
@@ -23,7 +20,7 @@ func registerFolds(r *funcs.Registry) {
 	r.AddFunction(aggregate("avg", types.Interval, intervalSum{average: true}, types.Interval))
 }
 
-// fold combines integers or booleans.
+// fold combines integers.
 type fold struct {
 	combine func(a, b int64) int64
 	value   types.Value

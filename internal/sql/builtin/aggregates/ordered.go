@@ -8,8 +8,9 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// picker finds the value at a fraction of the way through sorted values.
-type picker func(sorted []types.Value, fraction float64) (types.Value, error)
+// picker finds the value at a fraction of the way through count values, of which at
+// returns the one with a rank.
+type picker func(count int, at func(rank int) types.Value, fraction float64) (types.Value, error)
 
 func registerOrderedSets(r *funcs.Registry) {
 	add := func(name string, t, array *types.Type, pick picker) {
@@ -47,39 +48,43 @@ func (p *percentile) Add(args []types.Value) error {
 }
 
 func (p *percentile) Result() (types.Value, error) {
-	switch {
-	case p.fractions.IsNull():
+	return p.ResultOf([]types.Value{p.fractions}, len(p.values), func(rank int) types.Value { return p.values[rank] })
+}
+
+func (p *percentile) ResultOf(direct []types.Value, count int, at func(rank int) types.Value) (types.Value, error) {
+	pick := func(fraction types.Value) (types.Value, error) {
+		switch f := fraction.Float(); {
+		case f < 0 || f > 1 || math.IsNaN(f):
+			return types.Null, sqlerr.New(sqlerr.NumericValueOutOfRange, "percentile value %g is not between 0 and 1", f)
+		case count == 0:
+			return types.Null, nil
+		default:
+			return p.pick(count, at, f)
+		}
+	}
+	switch fractions := direct[0]; {
+	case fractions.IsNull():
 		return types.Null, nil
 	case p.call.Args[0] == types.Float8:
-		return p.at(p.fractions)
-	case p.values == nil:
-		return types.Null, nil
-	}
-	return p.fractions.Array(types.Float8).Map(p.call.Args[1], p.at)
-}
-
-func (p *percentile) at(fraction types.Value) (types.Value, error) {
-	switch f := fraction.Float(); {
-	case f < 0 || f > 1 || math.IsNaN(f):
-		return types.Null, sqlerr.New(sqlerr.NumericValueOutOfRange, "percentile value %g is not between 0 and 1", f)
-	case p.values == nil:
+		return pick(fractions)
+	case count == 0:
 		return types.Null, nil
 	default:
-		return p.pick(p.values, f)
+		return fractions.Array(types.Float8).Map(p.call.Args[1], pick)
 	}
 }
 
-func discrete(sorted []types.Value, fraction float64) (types.Value, error) {
-	return sorted[max(int(math.Ceil(fraction*float64(len(sorted))))-1, 0)], nil
+func discrete(count int, at func(rank int) types.Value, fraction float64) (types.Value, error) {
+	return at(max(int(math.Ceil(fraction*float64(count)))-1, 0)), nil
 }
 
 func continuous(between func(low, high types.Value, part float64) (types.Value, error)) picker {
-	return func(sorted []types.Value, fraction float64) (types.Value, error) {
-		whole, part := math.Modf(fraction * float64(len(sorted)-1))
+	return func(count int, at func(rank int) types.Value, fraction float64) (types.Value, error) {
+		whole, part := math.Modf(fraction * float64(count-1))
 		if part == 0 {
-			return sorted[int(whole)], nil
+			return at(int(whole)), nil
 		}
-		return between(sorted[int(whole)], sorted[int(whole)+1], part)
+		return between(at(int(whole)), at(int(whole)+1), part)
 	}
 }
 

@@ -59,6 +59,8 @@ func (c *counter) AddSummary(s *types.Summary) error {
 	return nil
 }
 
+func (c *counter) Reset() { *c = 0 }
+
 func (c *counter) Result() (types.Value, error) { return types.NewInt(int64(*c)), nil }
 
 // integerSum adds in 128 bits, which no number of rows overflows.
@@ -83,10 +85,15 @@ func (s *integerSum) Add(args []types.Value) error {
 }
 
 func (s *integerSum) AddSummary(summary *types.Summary) error {
-	high, low := summary.Sum.Numeric().Int128()
+	high, low := summary.Sum.Int()>>63, uint64(summary.Sum.Int())
+	if !summary.WordSum {
+		high, low = summary.Sum.Numeric().Int128()
+	}
 	s.add(summary.Count, high, low)
 	return nil
 }
+
+func (s *integerSum) Reset() { *s = integerSum{result: s.result} }
 
 func (s *integerSum) Result() (types.Value, error) {
 	switch {
@@ -115,6 +122,8 @@ func (s *numericSum) AddSummary(summary *types.Summary) error {
 	return nil
 }
 
+func (s *numericSum) Reset() { *s = numericSum{result: s.result} }
+
 func (s *numericSum) Result() (types.Value, error) {
 	if s.count == 0 {
 		return types.Null, nil
@@ -141,6 +150,8 @@ func (s *floatSum) add(f float64) (err error) {
 
 func (s *floatSum) Add(args []types.Value) error            { return s.add(args[0].Float()) }
 func (s *floatSum) AddSummary(summary *types.Summary) error { return s.add(summary.Sum.Float()) }
+
+func (s *floatSum) Reset() { s.sum, s.seen = math.Copysign(0, -1), false }
 
 func (s *floatSum) Result() (types.Value, error) {
 	if !s.seen {
@@ -169,6 +180,8 @@ func (a *floatAverage) AddSummary(summary *types.Summary) (err error) {
 	a.sum, err = checked.Add(a.sum, summary.Sum.Float())
 	return err
 }
+
+func (a *floatAverage) Reset() { *a = floatAverage{} }
 
 func (a *floatAverage) Result() (types.Value, error) {
 	if a.count == 0 {

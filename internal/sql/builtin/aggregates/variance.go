@@ -16,6 +16,10 @@ type varianceKind struct {
 }
 
 func registerVariance(r *funcs.Registry) {
+	add := func(f funcs.Func) {
+		f.Summary = funcs.SquaresPart
+		r.AddFunction(f)
+	}
 	for _, f := range []struct {
 		name string
 		varianceKind
@@ -24,11 +28,11 @@ func registerVariance(r *funcs.Registry) {
 		{"stddev_pop", varianceKind{0, true}}, {"stddev_samp", varianceKind{1, true}}, {"stddev", varianceKind{1, true}},
 	} {
 		for _, t := range integerTypes {
-			r.AddFunction(aggregate(f.name, types.Numeric, exactVariance{varianceKind: f.varianceKind, integers: true}, t))
+			add(aggregate(f.name, types.Numeric, exactVariance{varianceKind: f.varianceKind, integers: true}, t))
 		}
-		r.AddFunction(aggregate(f.name, types.Numeric, exactVariance{varianceKind: f.varianceKind}, types.Numeric))
+		add(aggregate(f.name, types.Numeric, exactVariance{varianceKind: f.varianceKind}, types.Numeric))
 		for _, t := range floatTypes {
-			r.AddFunction(aggregate(f.name, types.Float8, floatVariance{varianceKind: f.varianceKind}, t))
+			add(aggregate(f.name, types.Float8, floatVariance{varianceKind: f.varianceKind}, t))
 		}
 	}
 }
@@ -49,6 +53,19 @@ func (v *exactVariance) Add(args []types.Value) error {
 	}
 	v.count, v.sum, v.squares = v.count+1, v.sum.Add(d), v.squares.Add(d.MulExact(d))
 	return nil
+}
+
+func (v *exactVariance) AddSummary(s *types.Summary) error {
+	sum := decimal.FromInt(s.Sum.Int())
+	if !s.WordSum {
+		sum = s.Sum.Numeric()
+	}
+	v.count, v.sum, v.squares = v.count+s.Count, v.sum.Add(sum), v.squares.Add(s.Squares.Numeric())
+	return nil
+}
+
+func (v *exactVariance) Reset() {
+	*v = exactVariance{varianceKind: v.varianceKind, integers: v.integers}
 }
 
 func (v *exactVariance) Result() (types.Value, error) {
@@ -100,6 +117,20 @@ func (v *floatVariance) Add(args []types.Value) error {
 	}
 	return err
 }
+
+// AddSummary combines as in Chan, Golub and LeVeque, "Algorithms for Computing the
+// Sample Variance".
+func (v *floatVariance) AddSummary(s *types.Summary) error {
+	n, sum := float64(s.Count), s.Sum.Float()
+	if v.squares += s.Squares.Float(); v.n > 0 {
+		apart := v.sum/v.n - sum/n
+		v.squares += apart * apart * v.n * n / (v.n + n)
+	}
+	v.n, v.sum = v.n+n, v.sum+sum
+	return nil
+}
+
+func (v *floatVariance) Reset() { *v = floatVariance{varianceKind: v.varianceKind} }
 
 func (v *floatVariance) Result() (types.Value, error) {
 	switch freedom := v.n - float64(v.lost); {

@@ -45,7 +45,7 @@ func registerArithmetic(r *funcs.Registry) {
 		commutative(typed.MonotoneIn(0, later, keepsOrder))
 		addOverlaps(r, later)
 		r.AddOperator(typed.MonotoneIn(0, typed.Func2("-", t.moment, negated, t.plain, moment.add), keepsOrder))
-		r.AddOperator(typed.Monotone(typed.Func2("-", t.plain, t.plain, interval, datetime.Timestamp.Sub)))
+		r.AddOperator(typed.Means(funcs.Subtract, typed.Monotone(typed.Func2("-", t.plain, t.plain, interval, datetime.Timestamp.Sub))))
 	}
 
 	r.AddOperator(typed.Func2("+", interval, interval, interval, datetime.Interval.Add))

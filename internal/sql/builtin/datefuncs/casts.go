@@ -17,11 +17,18 @@ func registerCasts(r *funcs.Registry) {
 	r.AddCast(funcs.Implicit, typed.Monotone(typed.Func1("timestamp", date, timestamp, datetime.Date.Midnight)))
 	r.AddCast(funcs.Implicit, typed.Monotone(typed.Func1("timestamptz", localDate, timestamptz, toInstant)))
 	r.AddCast(funcs.Implicit, typed.MonotoneIn(0, typed.Func1("timestamptz", localTimestamp, timestamptz, toInstant), sessionZoneIsFixed))
-	r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("timestamp", withZone.moment, timestamp, toWall), sessionZoneIsFixed))
+	r.AddCast(funcs.Assignment, typed.MonotoneUpTo(0,
+		typed.MonotoneIn(0, typed.Func1("timestamp", withZone.moment, timestamp, toWall), sessionZoneIsFixed),
+		func(c *funcs.Call, args []types.Value, last types.Value) bool {
+			return keepsOffset(c.Env.Zone, datetime.Timestamp(args[0].Int()), datetime.Timestamp(last.Int()))
+		}))
 	for _, t := range timestampTypes {
 		r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
 			func(c *funcs.Call, _ []types.Value) bool { return datesAreMonotone(t.zone(c)) }))
-		r.AddCast(funcs.Assignment, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf))
+		r.AddCast(funcs.Assignment, typed.MonotoneUpTo(0, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf),
+			func(c *funcs.Call, args []types.Value, last types.Value) bool {
+				return inOnePeriod(datetime.Days, t.zone(c), datetime.Timestamp(args[0].Int()), datetime.Timestamp(last.Int()))
+			}))
 	}
 	r.AddCast(funcs.Implicit, typed.Total1("interval", timeOfDay, interval, func(t datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(t)}
@@ -39,10 +46,17 @@ func registerCasts(r *funcs.Registry) {
 		convert  func(moment) (datetime.Timestamp, error)
 		sign     int64
 	}{{timestamptz, timestamp, toWall, 1}, {timestamp, timestamptz, toInstant, -1}} {
-		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", zoneName, direction.from, direction.to,
+		named := typed.MonotoneIn(1, typed.Func2("timezone", zoneName, direction.from, direction.to,
 			func(zone *time.Location, t datetime.Timestamp) (datetime.Timestamp, error) {
 				return direction.convert(moment{t, zone})
-			}), namesFixedZone))
+			}), namesFixedZone)
+		if direction.from.Type == types.Timestamptz {
+			named = typed.MonotoneUpTo(1, named, func(_ *funcs.Call, args []types.Value, last types.Value) bool {
+				zone, err := datetime.LookupZone(args[0].Text())
+				return err == nil && keepsOffset(zone, datetime.Timestamp(args[1].Int()), datetime.Timestamp(last.Int()))
+			})
+		}
+		r.AddFunction(named)
 		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", interval, direction.from, direction.to,
 			func(offset datetime.Interval, t datetime.Timestamp) (datetime.Timestamp, error) {
 				return shift(t, offset, direction.sign)

@@ -71,8 +71,9 @@ func registerExtract(r *funcs.Registry) {
 		}
 		r.AddFunction(typed.MonotoneIn(1, typed.Func2(form.name, unitName, date, form.result, form.ofDate), rises(withoutZone.zone)))
 		for _, t := range timestampTypes {
-			r.AddFunction(typed.MonotoneIn(1, typed.Func2(form.name, unitName, t.moment, form.result,
-				func(u unit, m moment) (field, error) { return extractFromMoment(u, m, t.plain.Type) }), rises(t.zone)))
+			f := typed.Func2(form.name, unitName, t.moment, form.result,
+				func(u unit, m moment) (field, error) { return extractFromMoment(u, m, t.plain.Type) })
+			r.AddFunction(typed.MonotoneUpTo(1, typed.MonotoneIn(1, f, rises(t.zone)), inOneCycle(t.zone)))
 		}
 		r.AddFunction(typed.Func2(form.name, unitName, timeOfDay, form.result, extractFromTime))
 		r.AddFunction(typed.Func2(form.name, unitName, interval, form.result, extractFromInterval))

@@ -1,6 +1,7 @@
 package datefuncs
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -20,7 +21,10 @@ func registerToChar(r *funcs.Registry) {
 				return toChar(m, t.plain.Type == types.Timestamptz, template)
 			})
 		f.Volatility = funcs.Stable
-		r.AddFunction(f)
+		r.AddFunction(typed.MonotoneUpTo(0, f, func(c *funcs.Call, args []types.Value, last types.Value) bool {
+			template, err := typed.Memoized(c, args[1].Text(), parseTemplate)
+			return err == nil && inOnePeriod(resolution(template), t.zone(c), datetime.Timestamp(args[0].Int()), datetime.Timestamp(last.Int()))
+		}))
 	}
 }
 
@@ -39,6 +43,8 @@ type pattern struct {
 	word   func(*timeFields) string
 	width  int
 	rigid  bool // padded in spite of FM
+	// steady is a period of the wall clock in which the text stays the same. Zero means a day.
+	steady datetime.Unit
 }
 
 // step is a pattern with its modifiers, or else a literal.
@@ -49,27 +55,40 @@ type step struct {
 	ordinal string // TH or th
 }
 
+// resolution returns a period in which a template's text stays the same.
+func resolution(template []step) datetime.Unit {
+	shortest := datetime.Days
+	for _, s := range template {
+		shortest = min(shortest, cmp.Or(s.steady, shortest))
+	}
+	return shortest
+}
+
 func calendarNumber(u datetime.Unit, width int) pattern {
 	return pattern{width: width, number: func(r *timeFields) int64 { return calendarField(u, r.day) }}
 }
 
 func derived(p pattern, width int, f func(int64) int64) pattern {
-	return pattern{width: width, number: func(r *timeFields) int64 { return f(p.number(r)) }}
+	return pattern{width: width, steady: p.steady, number: func(r *timeFields) int64 { return f(p.number(r)) }}
 }
 
 func clockNumber(size, count int64, width int) pattern {
-	return pattern{width: width, number: func(r *timeFields) int64 { return r.clock / size % count }}
+	steady := datetime.Hours
+	for steady.Micros() > size {
+		steady--
+	}
+	return pattern{width: width, steady: steady, number: func(r *timeFields) int64 { return r.clock / size % count }}
 }
 
 func wordPattern(word func(*timeFields) string) pattern { return pattern{word: word} }
 
 func either(first func(*timeFields) bool, a, b string) pattern {
-	return wordPattern(func(r *timeFields) string {
+	return pattern{steady: datetime.Hours, word: func(r *timeFields) string {
 		if first(r) {
 			return a
 		}
 		return b
-	})
+	}}
 }
 
 // numberPatterns may be written in upper or lower case.
@@ -119,7 +138,7 @@ func wordPatterns() map[string]pattern {
 	}
 	p := map[string]pattern{
 		"MONTH": named("January", 9), "MON": named("Jan", 0), "DAY": named("Monday", 9), "DY": named("Mon", 0),
-		"TZ":  wordPattern(func(r *timeFields) string { return r.abbreviation }),
+		"TZ":  {steady: datetime.Seconds, word: func(r *timeFields) string { return r.abbreviation }},
 		"OF":  wordPattern(func(r *timeFields) string { return strings.TrimSuffix(offset(r), ":00") }),
 		"TZH": wordPattern(func(r *timeFields) string { return offset(r)[:3] }),
 		"TZM": wordPattern(func(r *timeFields) string { return offset(r)[4:] }),

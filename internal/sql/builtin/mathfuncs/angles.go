@@ -28,14 +28,23 @@ func periodic(name string, f func(float64) float64) funcs.Func {
 	return within(name, -math.MaxFloat64, math.MaxFloat64, f)
 }
 
+// nearRightAngle is just short of where sin turns and tan jumps.
+const nearRightAngle = 1.5707963
+
+func between(low, high float64) func(first, last float64) bool {
+	return func(first, last float64) bool { return low <= first && last <= high }
+}
+
 func registerAngles(r *funcs.Registry) {
 	for _, f := range []funcs.Func{
-		periodic("sin", sin), periodic("cos", cos), periodic("tan", tan),
+		typed.Rounded(periodic("sin", sin), between(-nearRightAngle, nearRightAngle)),
+		typed.Rounded(periodic("tan", tan), between(-nearRightAngle, nearRightAngle)), periodic("cos", cos),
 		periodic("cot", func(x float64) float64 { return 1 / tan(x) }),
-		within("asin", -1, 1, asin), within("acos", -1, 1, acos), total("atan", atan),
+		within("asin", -1, 1, asin), within("acos", -1, 1, acos), typed.Rounded(total("atan", atan), nil),
 		typed.Total2("atan2", typed.Float8, typed.Float8, typed.Float8, atan2),
 		total("sinh", sinh), total("cosh", cosh), total("tanh", tanh),
-		total("asinh", asinh), within("acosh", 1, math.Inf(1), acosh), within("atanh", -1, 1, atanh),
+		typed.Rounded(total("asinh", asinh), nil),
+		within("acosh", 1, math.Inf(1), acosh), typed.Rounded(within("atanh", -1, 1, atanh), nil),
 		typed.Monotone(partial("degrees", func(x float64) (float64, error) { return checked.Div(x, radiansPerDegree) })),
 		typed.Monotone(partial("radians", func(x float64) (float64, error) { return checked.Mul(x, radiansPerDegree) })),
 		typed.Direct("pi", types.Float8, func(*funcs.Call, []types.Value) (types.Value, error) { return types.NewFloat(math.Pi), nil }),

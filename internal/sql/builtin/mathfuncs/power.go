@@ -32,9 +32,9 @@ func registerPowers(r *funcs.Registry) {
 	r.AddOperator(total("||/", cbrt))
 	addPower(r, typed.Func2("power", typed.Float8, typed.Float8, typed.Float8, power))
 	r.AddFunction(partial("exp", func(x float64) (float64, error) { return inRange(exp(x), checked.IsFinite(x)) }))
-	r.AddFunction(logarithm("ln", log))
-	r.AddFunction(logarithm("log", log10))
-	r.AddFunction(logarithm("log10", log10))
+	r.AddFunction(typed.Rounded(logarithm("ln", log), nil))
+	r.AddFunction(typed.Rounded(logarithm("log", log10), nil))
+	r.AddFunction(typed.Rounded(logarithm("log10", log10), nil))
 	r.AddFunction(total("erf", erf))
 	r.AddFunction(total("erfc", erfc))
 }

@@ -23,7 +23,7 @@ const (
 // right in smallint, integer, bigint, numeric, real, double precision.
 func registerCasts(r *funcs.Registry) {
 	add := func(context funcs.CastContext, from, to *types.Type, body typed.Scalar) {
-		r.AddCast(context, typed.Monotone(typed.Direct("", to, body, from)))
+		r.AddCast(context, typed.Means(funcs.Convert, typed.Monotone(typed.Direct("", to, body, from))))
 	}
 	for i, t := range integers {
 		for _, wider := range integers[i+1:] {

@@ -18,16 +18,16 @@ var (
 func registerFloats(r *funcs.Registry) {
 	for _, t := range floats {
 		for _, other := range floats {
-			r.AddOperator(floatOperator("+", t.Type, other.Type, checked.Add))
-			r.AddOperator(floatOperator("-", t.Type, other.Type, checked.Sub))
-			r.AddOperator(floatOperator("*", t.Type, other.Type, checked.Mul))
-			r.AddOperator(floatOperator("/", t.Type, other.Type, checked.Div))
+			r.AddOperator(floatOperator("+", funcs.Add, t.Type, other.Type, checked.Add))
+			r.AddOperator(floatOperator("-", funcs.Subtract, t.Type, other.Type, checked.Sub))
+			r.AddOperator(floatOperator("*", funcs.Multiply, t.Type, other.Type, checked.Mul))
+			r.AddOperator(floatOperator("/", funcs.Divide, t.Type, other.Type, checked.Div))
 		}
-		addWithOperator(r, "@", typed.Total1("abs", t, t, math.Abs))
+		addWithOperator(r, "@", monotoneOnEachSide(typed.Total1("abs", t, t, math.Abs), types.NewFloat(0)))
 		r.AddOperator(typed.Monotone(typed.Total1("-", t, t, func(f float64) float64 { return -f })))
 		r.AddOperator(typed.Monotone(typed.Total1("+", t, t, same)))
 	}
-	r.AddFunction(floatStep("floor", math.Floor))
+	r.AddFunction(typed.Means(funcs.Floor, floatStep("floor", math.Floor)))
 	r.AddFunction(floatStep("ceil", math.Ceil))
 	r.AddFunction(floatStep("ceiling", math.Ceil))
 	r.AddFunction(floatStep("round", math.RoundToEven))
@@ -35,7 +35,7 @@ func registerFloats(r *funcs.Registry) {
 	r.AddFunction(floatStep("sign", floatSign))
 }
 
-func floatOperator(name string, left, right *types.Type, op func(a, b float64) (float64, error)) funcs.Func {
+func floatOperator(name string, strategy funcs.Strategy, left, right *types.Type, op func(a, b float64) (float64, error)) funcs.Func {
 	result, compute := types.Float8, op
 	if left == types.Float4 && right == types.Float4 {
 		result, compute = types.Float4, func(a, b float64) (float64, error) {
@@ -51,9 +51,9 @@ func floatOperator(name string, left, right *types.Type, op func(a, b float64) (
 		return types.NewFloat(f), err
 	}, left, right)
 	f.Monotone = func(_ *funcs.Call, args []types.Value, varying int) bool {
-		return (name != "/" || varying == 0) && checked.IsFinite(args[1-varying].Float())
+		return (strategy != funcs.Divide || varying == 0) && checked.IsFinite(args[1-varying].Float())
 	}
-	return f
+	return typed.Means(strategy, f)
 }
 
 // floatStep defines a function that rises in steps.
@@ -68,4 +68,11 @@ func floatSign(f float64) float64 {
 		return 0
 	}
 	return float64(cmp.Compare(f, 0))
+}
+
+// monotoneOnEachSide declares that f turns only at zero.
+func monotoneOnEachSide(f funcs.Func, zero types.Value) funcs.Func {
+	return typed.MonotoneUpTo(0, f, func(c *funcs.Call, args []types.Value, last types.Value) bool {
+		return c.Args[0].Compare(args[0], zero) >= 0 || c.Args[0].Compare(last, zero) <= 0
+	})
 }

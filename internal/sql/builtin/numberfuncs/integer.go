@@ -41,16 +41,16 @@ func registerIntegers(r *funcs.Registry) {
 	for i, t := range integers {
 		for j, other := range integers {
 			wider := integers[max(i, j)]
-			operator := func(name string, body typed.Scalar) funcs.Func {
-				return typed.Direct(name, wider.Type, body, t.Type, other.Type)
+			operator := func(name string, s funcs.Strategy, body typed.Scalar) funcs.Func {
+				return typed.Means(s, typed.Direct(name, wider.Type, body, t.Type, other.Type))
 			}
-			r.AddOperator(typed.Monotone(operator("+", wider.add)))
-			r.AddOperator(typed.Monotone(operator("-", wider.sub)))
-			r.AddOperator(typed.Monotone(operator("*", wider.mul)))
-			r.AddOperator(typed.MonotoneIn(0, operator("/", wider.div), nil))
+			r.AddOperator(typed.Monotone(operator("+", funcs.Add, wider.add)))
+			r.AddOperator(typed.Monotone(operator("-", funcs.Subtract, wider.sub)))
+			r.AddOperator(typed.Monotone(operator("*", funcs.Multiply, wider.mul)))
+			r.AddOperator(typed.MonotoneIn(0, operator("/", funcs.Divide, wider.div), nil))
 		}
-		addWithOperator(r, "%", typed.Direct("mod", t.Type, remainder, t.Type, t.Type))
-		addWithOperator(r, "@", typed.Direct("abs", t.Type, t.abs, t.Type))
+		addWithOperator(r, "%", typed.Means(funcs.Remainder, typed.Direct("mod", t.Type, remainder, t.Type, t.Type)))
+		addWithOperator(r, "@", monotoneOnEachSide(typed.Direct("abs", t.Type, t.abs, t.Type), types.NewInt(0)))
 		r.AddOperator(typed.Monotone(typed.Direct("-", t.Type, t.negate, t.Type)))
 		r.AddOperator(typed.Monotone(typed.Total1("+", t.Kind, t.Kind, same)))
 		if t != smallint {

@@ -12,15 +12,15 @@ type number = decimal.Decimal
 var numeric = typed.Numeric
 
 func registerNumeric(r *funcs.Registry) {
-	r.AddOperator(linear(exact("+", number.Add)))
-	r.AddOperator(linear(exact("-", number.Sub)))
-	r.AddOperator(linear(exact("*", number.Mul)))
-	r.AddOperator(typed.MonotoneIn(0, dividing("/", number.Div), dividesExactly))
+	r.AddOperator(typed.Means(funcs.Add, linear(exact("+", number.Add))))
+	r.AddOperator(typed.Means(funcs.Subtract, linear(exact("-", number.Sub))))
+	r.AddOperator(typed.Means(funcs.Multiply, linear(exact("*", number.Mul))))
+	r.AddOperator(typed.MonotoneUpTo(0, typed.MonotoneIn(0, dividing("/", number.Div), dividesExactly), roundsAtOnePlace))
 	r.AddFunction(typed.MonotoneIn(0, dividing("div", func(a, b number) (number, error) {
 		return a.DivScale(b, 0, decimal.TowardZero)
 	}), nil))
 	addWithOperator(r, "%", dividing("mod", number.Mod))
-	addWithOperator(r, "@", typed.Total1("abs", numeric, numeric, number.Abs))
+	addWithOperator(r, "@", monotoneOnEachSide(typed.Total1("abs", numeric, numeric, number.Abs), types.NewNumeric(number{})))
 	r.AddOperator(typed.Monotone(typed.Total1("-", numeric, numeric, number.Neg)))
 	r.AddOperator(typed.Monotone(typed.Total1("+", numeric, numeric, same)))
 	r.AddFunction(exact("gcd", number.GCD))
@@ -68,6 +68,13 @@ func linear(f funcs.Func) funcs.Func {
 func dividesExactly(_ *funcs.Call, args []types.Value) bool {
 	rest, err := decimal.FromInt(1).Mod(args[1].Numeric())
 	return err == nil && rest.Sign() == 0
+}
+
+// roundsAtOnePlace reports whether the quotients of two dividends are rounded at the same
+// place. So are those between them, if they have no more digits after the point.
+func roundsAtOnePlace(_ *funcs.Call, args []types.Value, last types.Value) bool {
+	a, b, divisor := args[0].Numeric(), last.Numeric(), args[1].Numeric()
+	return divisor.IsFinite() && a.Sign() == b.Sign() && a.QuotientScale(divisor) == b.QuotientScale(divisor)
 }
 
 func toWhole(name string, mode decimal.Rounding) funcs.Func {

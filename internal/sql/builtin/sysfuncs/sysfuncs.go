@@ -31,7 +31,7 @@ func Register(r *funcs.Registry) {
 func registerSession(r *funcs.Registry) {
 	add := func(name string, result *types.Type, read func(funcs.Session) (types.Value, error)) {
 		r.AddFunction(funcs.Func{
-			Name: name, Result: result, Volatility: funcs.Stable,
+			Name: name, Result: result, Volatility: funcs.Stable, UsesSession: true,
 			Scalar: func(c *funcs.Call, _ []types.Value) (types.Value, error) { return read(c.Session) },
 		})
 	}
@@ -59,7 +59,7 @@ func version(s funcs.Session) (types.Value, error) {
 
 func registerSettings(r *funcs.Registry) {
 	typed.AddWithDefaults(r, funcs.Func{
-		Name: "current_setting", Args: []*types.Type{types.Text, types.Bool}, Result: types.Text, Volatility: funcs.Stable,
+		Name: "current_setting", Args: []*types.Type{types.Text, types.Bool}, Result: types.Text, Volatility: funcs.Stable, UsesSession: true,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			value, err := c.Session.Setting(args[0].Text())
 			missing := sqlerr.Is(err, sqlerr.UndefinedObject) || sqlerr.Is(err, sqlerr.FeatureNotSupported)

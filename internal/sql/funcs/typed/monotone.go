@@ -24,3 +24,27 @@ func MonotoneIn(position int, f funcs.Func, when func(*funcs.Call, []types.Value
 	}
 	return f
 }
+
+// MonotoneUpTo declares that f is monotone in one argument over each range for which
+// holds is true. The range starts at the argument's value in args.
+func MonotoneUpTo(position int, f funcs.Func, holds func(c *funcs.Call, args []types.Value, last types.Value) bool) funcs.Func {
+	f.MonotoneUpTo = func(c *funcs.Call, args []types.Value, varying int, last types.Value) bool {
+		return varying == position && holds(c, args, last)
+	}
+	return f
+}
+
+// Rounded declares that a function of one float8 is monotone, to within rounding, over
+// each range for which holds is true, or over all if that is nil.
+func Rounded(f funcs.Func, holds func(first, last float64) bool) funcs.Func {
+	f.Rounded = true
+	return MonotoneUpTo(0, f, func(_ *funcs.Call, args []types.Value, last types.Value) bool {
+		return holds == nil || holds(args[0].Float(), last.Float())
+	})
+}
+
+// Means gives f a strategy.
+func Means(s funcs.Strategy, f funcs.Func) funcs.Func {
+	f.Strategy = s
+	return f
+}

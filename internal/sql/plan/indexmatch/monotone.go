@@ -5,7 +5,6 @@ import (
 
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
-	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -24,7 +23,7 @@ func (s *Spatial) monotoneExpr(e *expr.Expr) (monotoneExpr, bool) {
 			return monotoneExpr{e, n, dim}, true
 		}
 		varying := s.soleVarying(n)
-		if varying < 0 || !isAlwaysMonotone(n, varying) && (n.Func == nil || n.Func.Monotone == nil || n.Kind > expr.Cast) {
+		if varying < 0 || !n.IsAlwaysMonotone(varying) && (n.Func == nil || n.Func.Monotone == nil || n.Kind > expr.Cast) {
 			break
 		}
 		n = n.Args[varying]
@@ -46,23 +45,6 @@ func (s *Spatial) soleVarying(e *expr.Expr) int {
 	return varying
 }
 
-// isAlwaysMonotone reports whether e is monotone in an argument whatever the others are.
-func isAlwaysMonotone(e *expr.Expr, varying int) bool {
-	switch e.Kind {
-	case expr.Least, expr.Greatest:
-		return true
-	case expr.Fit, expr.Truncate:
-		return e.Type == types.Numeric || e.Type == types.Timestamp || e.Type == types.Timestamptz
-	case expr.Cast:
-		return e.Func == nil && expr.KeyType(e.Type, e.Args[0].Type) != nil
-	case expr.Operator:
-		c := e.Comparison()
-		return c != funcs.NoStrategy && c != funcs.Equal && keepsOrder(e.Args[varying].Type, e.Args[1-varying].Type)
-	default:
-		return false
-	}
-}
-
 // instantiate returns e with its outer values as constants and its leaf read from
 // slot 0, or nil if e is not monotone for those values.
 func (s *Spatial) instantiate(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, error) {
@@ -82,7 +64,7 @@ func (s *Spatial) instantiate(e, leaf *expr.Expr, m *eval.Machine) (*expr.Expr, 
 			return nil, err
 		}
 	}
-	if !isAlwaysMonotone(e, varying) && !e.Func.Monotone(m.NewCall(e.Args, e.Type), values, varying) {
+	if !e.IsAlwaysMonotone(varying) && !e.Func.Monotone(m.NewCall(e.Args, e.Type), values, varying) {
 		return nil, nil
 	}
 	return e.WithArgs(args), nil

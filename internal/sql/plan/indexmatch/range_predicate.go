@@ -27,14 +27,10 @@ func (s *Spatial) rangePredicate(e *expr.Expr) (rangePredicate, bool) {
 	if comparison == funcs.Equal {
 		ok = ok && expr.KeyType(inner.Type, outer.Type) != nil
 	} else {
-		ok = ok && keepsOrder(inner.Type, outer.Type)
+		ok = ok && expr.KeepsOrder(inner.Type, outer.Type)
 	}
 	return rangePredicate{e, c, comparison, outer}, ok
 }
-
-// keepsOrder reports whether comparing with the other type leaves t's values in
-// order. Local times in the hour that the clocks skip land after later ones.
-func keepsOrder(t, other *types.Type) bool { return t != types.Timestamp || other != types.Timestamptz }
 
 func (pred rangePredicate) narrow(r *Region, m *eval.Machine) error {
 	value, err := m.Eval(pred.outer)

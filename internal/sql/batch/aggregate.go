@@ -1,0 +1,243 @@
+package batch
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"sync/atomic"
+
+	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/types"
+)
+
+// Grouping is a GROUP BY over a Scan.
+type Grouping struct {
+	Keys       []*expr.Expr
+	Aggregates []*logical.Aggregate
+	// AddRow is called in the table's order, on the caller's goroutine, for each aggregate
+	// that has no flat form. The columns that it reads are in the Source's Machine.
+	AddRow func(aggregate, group int) error
+	// Restart is called if all that AddRow was given must be forgotten.
+	Restart func()
+}
+
+// Groups is the result of a Grouping. Groups are numbered from zero.
+type Groups struct {
+	merged   *partition
+	unifiers []*unifier
+	tuples   *tuples
+	origins  []origin
+
+	columns []idColumn
+	ids     [][]uint32
+}
+
+// origin is the first group of a partition that went into a merged one. Its keys stand
+// for all that are equal to them.
+type origin struct {
+	partition *partition
+	group     uint32
+}
+
+// Len returns the number of groups. Without keys it is 1.
+func (g *Groups) Len() int { return len(g.origins) }
+
+// Key returns one key of a group.
+func (g *Groups) Key(group, key int) types.Value {
+	o := g.origins[group]
+	return o.partition.keys[key].dictionary().value(o.partition.tuples.id(o.group, key))
+}
+
+// IsFlat reports whether an aggregate's results are here, rather than with AddRow.
+func (g *Groups) IsFlat(aggregate int) bool { return g.merged.results[aggregate] != nil }
+
+// Result returns the result of an aggregate that IsFlat.
+func (g *Groups) Result(group, aggregate int) (types.Value, error) {
+	return g.merged.results[aggregate](uint32(group + 1))
+}
+
+// Aggregate runs the scan.
+func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
+	grouping.Keys = s.closeAll(grouping.Keys)
+	closed := make([]*logical.Aggregate, len(grouping.Aggregates))
+	for i, original := range grouping.Aggregates {
+		a := *original
+		a.Args, a.Filter, a.Order = s.closeAll(a.Args), s.close(a.Filter), slices.Clone(a.Order)
+		for j := range a.Order {
+			a.Order[j].Value = s.close(a.Order[j].Value)
+		}
+		closed[i] = &a
+	}
+	pruned := s.removed.Load()
+	groups, err := s.aggregate(grouping, closed, true)
+	if errors.Is(err, errUnfit) {
+		grouping.Restart()
+		s.read.Store(0)
+		s.removed.Store(pruned)
+		return s.aggregate(grouping, closed, false)
+	}
+	return groups, err
+}
+
+func (s *Scan) closeAll(exprs []*expr.Expr) []*expr.Expr {
+	closed := make([]*expr.Expr, len(exprs))
+	for i, e := range exprs {
+		closed[i] = s.close(e)
+	}
+	return closed
+}
+
+func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bool) (*Groups, error) {
+	g := newGroups(s.newPartition(grouping.Keys, closed, flat))
+	byRow := slices.ContainsFunc(g.merged.results, func(f finisher) bool { return f == nil })
+	runs := s.partitions(byRow || g.merged.ordered)
+	parts := make([]*partition, len(runs))
+	for i := range parts {
+		parts[i] = s.newPartition(grouping.Keys, closed, flat)
+	}
+	var visit func(rows []uint16, groups []uint32) error
+	if byRow {
+		visit = g.rowVisitor(parts[0], grouping)
+	}
+	// The earliest partition's error is the one that a scan of rows would have met.
+	failures := make([]error, len(parts))
+	var firstFailed atomic.Int64
+	firstFailed.Store(int64(len(parts)))
+	err := parallel.Each(s.Machine.Context(), len(parts), func(_, task int) error {
+		for _, group := range runs[task] {
+			if firstFailed.Load() < int64(task) {
+				break
+			}
+			if failures[task] = parts[task].addGroup(group, visit); failures[task] != nil {
+				firstFailed.Store(int64(task))
+				break
+			}
+		}
+		return nil
+	})
+	if err = cmp.Or(err, cmp.Or(failures...)); err != nil {
+		return nil, err
+	}
+	if !byRow {
+		g.expect(parts)
+	}
+	for _, p := range parts {
+		if err := g.merge(p); err != nil {
+			return nil, err
+		}
+	}
+	return g, nil
+}
+
+func newGroups(merged *partition) *Groups {
+	keys := len(merged.keys)
+	g := &Groups{merged: merged, tuples: merged.w.newTuples(1 + keys), columns: make([]idColumn, 1+keys), ids: make([][]uint32, keys)}
+	for _, key := range merged.keys {
+		g.unifiers = append(g.unifiers, merged.w.newUnifier(key.kind, true))
+	}
+	if keys == 0 {
+		g.origins = []origin{{}}
+	}
+	return g
+}
+
+func (g *Groups) expect(parts []*partition) {
+	expect := func(u *unifier, of func(*partition) coder) {
+		dictionaries := make([]*dictionary, len(parts))
+		for i, p := range parts {
+			dictionaries[i] = of(p).dictionary()
+		}
+		u.expect(dictionaries)
+	}
+	for key, u := range g.unifiers {
+		expect(u, func(p *partition) coder { return p.keys[key] })
+	}
+	for i, s := range g.merged.subsets {
+		for j, t := range s.tallies {
+			expect(t.unifier, func(p *partition) coder { return p.subsets[i].tallies[j].coder })
+		}
+	}
+}
+
+// zeros, as a first column, makes tuples of one id number them from 1 without gaps too.
+var zeros = idColumn{make([]uint32, batchSize), 1}
+
+// number returns the merged numbers of at most batchSize groups of a partition.
+func (g *Groups) number(p *partition, groups []uint32) []uint32 {
+	g.columns[0] = zeros
+	for key, u := range g.unifiers {
+		ids := sized(&g.ids[key], len(groups))
+		for i, group := range groups {
+			ids[i] = p.tuples.id(group, key)
+		}
+		g.columns[1+key] = u.translate(p.keys[key].dictionary(), ids)
+	}
+	numbers := g.tuples.number(g.columns).ids
+	for i, number := range numbers {
+		if int(number) > len(g.origins) {
+			g.origins = grown(g.merged.w, g.origins, int(number), origin{})
+			g.origins[number-1] = origin{p, groups[i]}
+		}
+	}
+	return numbers
+}
+
+// merge sends the groups that a partition has not met to the number zero, which is unused.
+func (g *Groups) merge(p *partition) error {
+	counts := p.subsets[0].counts
+	targets := make([]uint32, max(len(counts), soleGroup+1))
+	present := make([]uint32, 0, batchSize)
+	for group := 0; group < len(counts) && len(p.keys) > 0; {
+		for present = present[:0]; group < len(counts) && len(present) < batchSize; group++ {
+			if counts[group] > 0 {
+				present = append(present, uint32(group))
+			}
+		}
+		for i, number := range g.number(p, present) {
+			targets[present[i]] = number
+		}
+		if err := g.merged.w.failure(); err != nil {
+			return err
+		}
+	}
+	if len(p.keys) == 0 {
+		targets[soleGroup] = soleGroup
+	}
+	g.merged.grow(1 + len(g.origins))
+	for i, s := range g.merged.subsets {
+		s.merge(p.subsets[i], targets)
+	}
+	p.subsets = nil
+	return g.merged.w.failure()
+}
+
+// rowVisitor returns what feeds a partition's batches to AddRow.
+func (g *Groups) rowVisitor(p *partition, grouping Grouping) func(rows []uint16, groups []uint32) error {
+	var left []int
+	var read []*expr.Expr
+	for i, a := range grouping.Aggregates {
+		if !g.IsFlat(i) {
+			left, read = append(left, i), append(read, a.Exprs()...)
+		}
+	}
+	loader := p.w.rowLoader(p.w.scan.Machine.Slots, read...)
+	return func(rows []uint16, groups []uint32) error {
+		if groups != nil {
+			groups = g.number(p, groups)
+		}
+		for i, row := range rows {
+			group := 0
+			if loader.load(row); groups != nil {
+				group = int(groups[i]) - 1
+			}
+			for _, aggregate := range left {
+				if err := grouping.AddRow(aggregate, group); err != nil {
+					return err
+				}
+			}
+		}
+		return cmp.Or(p.w.failure(), g.merged.w.failure())
+	}
+}

@@ -1,0 +1,159 @@
+package batch
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"pgmosaic/indexes/kernel"
+	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sql/eval"
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/storage/heap"
+	"pgmosaic/internal/types"
+)
+
+// Source is what a Scan reads.
+type Source struct {
+	Of     *logical.Scan
+	Groups []*heap.Group
+	// Candidates, unless nil, has for each group the only rows that may pass Filter.
+	Candidates []kernel.Mask
+	Filter     []*expr.Expr
+	Machine    *eval.Machine // has the outer values
+	// Charge accounts for memory. It is never called concurrently.
+	Charge func(bytes int) error
+}
+
+// Scan is one pass over a Source. No expression that it is given may be volatile.
+type Scan struct {
+	Source
+	own      expr.SlotSet
+	filter   *expr.Expr
+	serial   bool  // some expression needs the session's goroutine
+	wanted   []int // the groups that their headers do not rule out
+	rows     int   // in those
+	steps    map[*expr.Expr]*stepTables
+	rewrites map[*expr.Expr]*expr.Expr
+	domains  map[int][]domain // by column
+	limits   []*stepTables    // of the conditions that every selected row meets
+
+	charging      sync.Mutex
+	read, removed atomic.Int64
+}
+
+// NewScan prepares the filter, and rules out the groups that it can from their headers.
+func NewScan(source Source) (*Scan, error) {
+	s := &Scan{
+		Source: source, own: expr.SetOf(source.Of.Slots...),
+		steps: map[*expr.Expr]*stepTables{}, rewrites: map[*expr.Expr]*expr.Expr{}, domains: map[int][]domain{},
+	}
+	s.filter = s.close(expr.New(expr.And, types.Bool, source.Filter...))
+	s.keepGroups(func(i int) bool { return s.Candidates == nil || s.Candidates[i] != nil })
+	w := s.newWorker()
+	s.keepGroups(func(i int) bool {
+		if s.Candidates != nil && s.Candidates[i] == nil {
+			return false
+		}
+		w.enter(i)
+		if !w.filter.excludesGroup() {
+			return true
+		}
+		s.removed.Add(int64(w.group.Live()))
+		return false
+	})
+	for _, c := range w.filter.columns {
+		s.limits = append(s.limits, c.steps)
+	}
+	clear(s.domains)
+	return s, w.failure()
+}
+
+func (s *Scan) keepGroups(keep func(group int) bool) {
+	wanted, rows := make([]int, 0, len(s.Groups)), 0
+	for i, g := range s.Groups {
+		switch {
+		case !keep(i):
+			continue
+		case s.Candidates != nil:
+			rows += s.Candidates[i].Count()
+		default:
+			rows += g.Rows
+		}
+		wanted = append(wanted, i)
+	}
+	s.wanted, s.rows = wanted, rows
+}
+
+// Counts returns how many groups have been read, and how many rows the filter has removed.
+func (s *Scan) Counts() (groups, removed int64) { return s.read.Load(), s.removed.Load() }
+
+// close replaces by constants the parts of e that are the same for all rows.
+func (s *Scan) close(e *expr.Expr) *expr.Expr {
+	if e == nil {
+		return nil
+	}
+	e = e.Replace(func(n *expr.Expr) *expr.Expr {
+		if n.Kind == expr.Const || n == e && n.Kind == expr.And || n.Reads(s.own) || hasFreeSubject(n) {
+			return nil
+		}
+		v, err := s.Machine.Eval(n)
+		if err != nil { // it counts only if a row gets this far
+			fail := &funcs.Func{Scalar: func(*funcs.Call, []types.Value) (types.Value, error) { return types.Null, err }}
+			return expr.NewCall(expr.Call, fail, n.Type)
+		}
+		return expr.NewConst(n.Type, v)
+	})
+	s.serial = s.serial || e.Any(needsSession)
+	return e
+}
+
+// hasFreeSubject reports whether e reads the subject of a Let around it.
+func hasFreeSubject(e *expr.Expr) bool {
+	if e.Kind == expr.Let {
+		return hasFreeSubject(e.Args[0])
+	}
+	return e.Kind == expr.Subject || slices.ContainsFunc(e.Args, hasFreeSubject)
+}
+
+func needsSession(e *expr.Expr) bool {
+	switch cmp.Or(e.Type.Elem, e.Type) {
+	case types.Regclass, types.Regtype, types.Regproc, types.Regnamespace:
+		return true
+	default:
+		return e.Kind == expr.Subquery || e.Func != nil && e.Func.UsesSession
+	}
+}
+
+// column returns the position in the table of a column that e reads.
+func (s *Scan) column(e *expr.Expr) int {
+	for slot := range expr.Used(e).All() {
+		return slices.Index(s.Of.Slots, slot)
+	}
+	return -1
+}
+
+// minParallelRows is the least work that pays for waking another processor.
+const minParallelRows = 20_000
+
+// partitions divides the wanted groups into runs of about equal rows, one for each worker.
+func (s *Scan) partitions(serial bool) [][]int {
+	count := 1
+	if !serial && !s.serial {
+		count = max(1, min(parallel.Workers(), len(s.wanted), s.rows/minParallelRows))
+	}
+	parts := make([][]int, count)
+	for i := range parts {
+		parts[i] = s.wanted[i*len(s.wanted)/count : (i+1)*len(s.wanted)/count]
+	}
+	return parts
+}
+
+func (s *Scan) charge(bytes int) error {
+	s.charging.Lock()
+	defer s.charging.Unlock()
+	return s.Charge(bytes)
+}

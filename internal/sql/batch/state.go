@@ -1,0 +1,364 @@
+package batch
+
+import (
+	"math"
+	"math/bits"
+
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/types"
+)
+
+// state is one part of a summary, in flat arrays indexed by group. It sees no NULL.
+type state interface {
+	grow(w *worker, groups int)
+	add(groups []uint32, words []int64)
+	// addRun is add for words of one group. It keeps its totals in registers.
+	addRun(group uint32, words []int64)
+	// merge adds each group of another state of the same type to its target.
+	merge(from state, targets []uint32)
+	summarize(group uint32, s *types.Summary)
+}
+
+// newState returns the state for one part of the summary of values of a type.
+func newState(part funcs.SummaryPart, t *types.Type, scale int) state {
+	switch {
+	case part == funcs.SumPart && t.IsFloat():
+		return &floatSum{}
+	case part == funcs.SumPart:
+		return &exactSum{isNumeric: t == types.Numeric, scale: scale}
+	case part == funcs.SquaresPart && t.IsFloat():
+		return &floatMoments{}
+	case part == funcs.SquaresPart:
+		return &exactSquares{scale: scale}
+	case t.IsFloat():
+		return &floatExtreme{isMax: part == funcs.MaxPart}
+	default:
+		return &exactExtreme{isMax: part == funcs.MaxPart, isNumeric: t == types.Numeric, scale: scale}
+	}
+}
+
+type floatSum struct {
+	sums []float64
+	// narrow rounds to float4 at each row. That loses so much that the order of rows matters.
+	narrow bool
+}
+
+// Adding to -0 changes no value, not even -0.
+var negativeZero = math.Copysign(0, -1)
+
+func (s *floatSum) grow(w *worker, groups int) {
+	before := len(s.sums)
+	s.sums = grown(w, s.sums, groups, 0)
+	fill(s.sums[before:], negativeZero)
+}
+
+func (s *floatSum) add(groups []uint32, words []int64) {
+	sums, floats := s.sums, asFloats(words)[:len(groups)]
+	if s.narrow {
+		for i, g := range groups {
+			sums[g] = float64(float32(sums[g]) + float32(floats[i]))
+		}
+		return
+	}
+	for i, g := range groups {
+		sums[g] += floats[i]
+	}
+}
+
+func (s *floatSum) addRun(group uint32, words []int64) {
+	floats := asFloats(words)
+	if s.narrow {
+		sum := float32(s.sums[group])
+		for _, f := range floats {
+			sum += float32(f)
+		}
+		s.sums[group] = float64(sum)
+		return
+	}
+	a, b, c, d := negativeZero, negativeZero, negativeZero, negativeZero
+	for ; len(floats) >= 4; floats = floats[4:] {
+		a, b, c, d = a+floats[0], b+floats[1], c+floats[2], d+floats[3]
+	}
+	for _, f := range floats {
+		a += f
+	}
+	s.sums[group] += a + b + (c + d)
+}
+
+func (s *floatSum) merge(from state, targets []uint32) {
+	for g, sum := range from.(*floatSum).sums {
+		s.sums[targets[g]] += sum
+	}
+}
+
+func (s *floatSum) summarize(group uint32, summary *types.Summary) {
+	summary.Sum = types.NewFloat(s.sums[group])
+}
+
+// exactSum holds each sum as carries*2^64 + sums, both signed. A carry is so rare that
+// testing for it is cheaper than adding in 128 bits.
+type exactSum struct {
+	isNumeric bool
+	scale     int
+	sums      []int64
+	carries   map[uint32]int64
+}
+
+func (s *exactSum) grow(w *worker, groups int) { s.sums = grown(w, s.sums, groups, 0) }
+
+func (s *exactSum) carry(group uint32, by int64) {
+	if s.carries == nil {
+		s.carries = map[uint32]int64{}
+	}
+	s.carries[group] += by
+}
+
+func (s *exactSum) add(groups []uint32, words []int64) {
+	sums, words := s.sums, words[:len(groups)]
+	for i, g := range groups {
+		old, word := sums[g], words[i]
+		if sums[g] = old + word; (old+word^old)&(old+word^word) < 0 {
+			s.carry(g, word>>63|1)
+		}
+	}
+}
+
+func (s *exactSum) addRun(group uint32, words []int64) {
+	sum := s.sums[group]
+	for _, word := range words {
+		old := sum
+		if sum += word; (sum^old)&(sum^word) < 0 {
+			s.carry(group, word>>63|1)
+		}
+	}
+	s.sums[group] = sum
+}
+
+func (s *exactSum) merge(from state, targets []uint32) {
+	other := from.(*exactSum)
+	s.add(targets[:len(other.sums)], other.sums)
+	for g, carry := range other.carries {
+		s.carry(targets[g], carry)
+	}
+}
+
+func (s *exactSum) summarize(group uint32, summary *types.Summary) {
+	sum, carry := s.sums[group], s.carries[group]
+	if summary.WordSum = carry == 0 && !s.isNumeric; summary.WordSum {
+		summary.Sum = types.NewInt(sum)
+	} else {
+		summary.Sum = types.NumericFromScaled(carry+sum>>63, uint64(sum), s.scale)
+	}
+}
+
+// maxSquared leaves room in 128 bits for the squares of 2^39 rows.
+const maxSquared = 1 << 44
+
+type uint128 struct{ high, low uint64 }
+
+func (a uint128) plus(high, low uint64) uint128 {
+	low, carry := bits.Add64(a.low, low, 0)
+	high, _ = bits.Add64(a.high, high, carry)
+	return uint128{high, low}
+}
+
+// exactSquares takes words of magnitude below maxSquared.
+type exactSquares struct {
+	scale int
+	sums  []uint128
+}
+
+func (s *exactSquares) grow(w *worker, groups int) { s.sums = grown(w, s.sums, groups, uint128{}) }
+
+func square(word int64) (high, low uint64) {
+	magnitude := uint64(max(word, -word))
+	return bits.Mul64(magnitude, magnitude)
+}
+
+func (s *exactSquares) add(groups []uint32, words []int64) {
+	for i, g := range groups {
+		s.sums[g] = s.sums[g].plus(square(words[i]))
+	}
+}
+
+func (s *exactSquares) addRun(group uint32, words []int64) {
+	sum := s.sums[group]
+	for _, word := range words {
+		sum = sum.plus(square(word))
+	}
+	s.sums[group] = sum
+}
+
+func (s *exactSquares) merge(from state, targets []uint32) {
+	for g, sum := range from.(*exactSquares).sums {
+		s.sums[targets[g]] = s.sums[targets[g]].plus(sum.high, sum.low)
+	}
+}
+
+func (s *exactSquares) summarize(group uint32, summary *types.Summary) {
+	summary.Squares = types.NumericFromScaled(int64(s.sums[group].high), s.sums[group].low, 2*s.scale)
+}
+
+// moments sums deviations from a centre, and their squares. The centre moves to the mean
+// whenever the count has doubled, so that little cancels at the end, and yet a row costs
+// no division.
+type moments struct {
+	count                int64
+	centre, sum, squares float64
+}
+
+func (m *moments) moveTo(centre float64) {
+	shift, n := centre-m.centre, float64(m.count)
+	m.centre, m.sum, m.squares = centre, m.sum-n*shift, m.squares-shift*(2*m.sum-n*shift)
+}
+
+// recentre is called before next is added.
+func (m *moments) recentre(next float64) {
+	if m.count == 0 {
+		m.centre = next
+	} else {
+		m.moveTo(m.centre + m.sum/float64(m.count))
+	}
+}
+
+type floatMoments struct{ groups []moments }
+
+func (s *floatMoments) grow(w *worker, groups int) { s.groups = grown(w, s.groups, groups, moments{}) }
+
+func (s *floatMoments) add(groups []uint32, words []int64) {
+	all, floats := s.groups, asFloats(words)[:len(groups)]
+	for i, g := range groups {
+		m := &all[g]
+		if m.count&(m.count-1) == 0 {
+			m.recentre(floats[i])
+		}
+		deviation := floats[i] - m.centre
+		m.count, m.sum, m.squares = m.count+1, m.sum+deviation, m.squares+deviation*deviation
+	}
+}
+
+func (s *floatMoments) addRun(group uint32, words []int64) {
+	m := &s.groups[group]
+	for floats := asFloats(words); len(floats) > 0; {
+		m.recentre(floats[0])
+		taken := min(len(floats), int(max(m.count, 1)))
+		centre, sum, squares := m.centre, 0.0, 0.0
+		for _, f := range floats[:taken] {
+			deviation := f - centre
+			sum, squares = sum+deviation, squares+deviation*deviation
+		}
+		m.count, m.sum, m.squares, floats = m.count+int64(taken), m.sum+sum, m.squares+squares, floats[taken:]
+	}
+}
+
+func (s *floatMoments) merge(from state, targets []uint32) {
+	for g, other := range from.(*floatMoments).groups {
+		switch m := &s.groups[targets[g]]; {
+		case other.count == 0:
+		case m.count == 0:
+			*m = other
+		default:
+			count := m.count + other.count
+			centre := m.centre + (other.centre-m.centre)*(float64(other.count)/float64(count))
+			m.moveTo(centre)
+			other.moveTo(centre)
+			m.count, m.sum, m.squares = count, m.sum+other.sum, m.squares+other.squares
+		}
+	}
+}
+
+func (s *floatMoments) summarize(group uint32, summary *types.Summary) {
+	m, n := s.groups[group], float64(s.groups[group].count)
+	summary.Sum, summary.Squares = types.NewFloat(m.centre*n+m.sum), types.NewFloat(max(m.squares-m.sum*(m.sum/n), 0))
+}
+
+// exactExtreme keeps the complement of a maximum, so that both extremes are minima.
+type exactExtreme struct {
+	isMax, isNumeric bool
+	scale            int
+	least            []int64
+}
+
+func (s *exactExtreme) flip() int64 { return -int64(bit(s.isMax)) }
+
+func (s *exactExtreme) grow(w *worker, groups int) {
+	s.least = grown(w, s.least, groups, math.MaxInt64)
+}
+
+func (s *exactExtreme) add(groups []uint32, words []int64) {
+	least, flip, words := s.least, s.flip(), words[:len(groups)]
+	for i, g := range groups {
+		least[g] = min(least[g], words[i]^flip)
+	}
+}
+
+func (s *exactExtreme) addRun(group uint32, words []int64) {
+	least, flip := s.least[group], s.flip()
+	for _, word := range words {
+		least = min(least, word^flip)
+	}
+	s.least[group] = least
+}
+
+func (s *exactExtreme) merge(from state, targets []uint32) {
+	for g, least := range from.(*exactExtreme).least {
+		s.least[targets[g]] = min(s.least[targets[g]], least)
+	}
+}
+
+func (s *exactExtreme) summarize(group uint32, summary *types.Summary) {
+	word := s.least[group] ^ s.flip()
+	if summary.Min = types.NewInt(word); s.isNumeric {
+		summary.Min = types.NumericFromScaled(word>>63, uint64(word), s.scale)
+	}
+	summary.Max = summary.Min
+}
+
+// floatExtreme takes NaN for the greatest float, and keeps the later of 0 and -0, as
+// PostgreSQL does.
+type floatExtreme struct {
+	isMax bool
+	best  []float64
+}
+
+func (s *floatExtreme) grow(w *worker, groups int) {
+	initial := math.NaN()
+	if s.isMax {
+		initial = math.Inf(-1)
+	}
+	s.best = grown(w, s.best, groups, initial)
+}
+
+func (s *floatExtreme) add(groups []uint32, words []int64) {
+	best, floats := s.best, asFloats(words)[:len(groups)]
+	if s.isMax {
+		for i, g := range groups {
+			if f := floats[i]; !(f < best[g]) && !math.IsNaN(best[g]) {
+				best[g] = f
+			}
+		}
+		return
+	}
+	for i, g := range groups {
+		if f := floats[i]; !(f > best[g]) && !math.IsNaN(f) {
+			best[g] = f
+		}
+	}
+}
+
+func (s *floatExtreme) addRun(group uint32, words []int64) {
+	var groups [batchSize]uint32
+	fill(groups[:len(words)], group)
+	s.add(groups[:len(words)], words)
+}
+
+func (s *floatExtreme) merge(from state, targets []uint32) {
+	for g, best := range from.(*floatExtreme).best {
+		s.add(targets[g:g+1], []int64{bitsOf(best)})
+	}
+}
+
+func (s *floatExtreme) summarize(group uint32, summary *types.Summary) {
+	summary.Min = types.NewFloat(s.best[group])
+	summary.Max = summary.Min
+}

@@ -1,0 +1,74 @@
+package batch
+
+import (
+	"math"
+	"slices"
+
+	"pgmosaic/internal/storage/column"
+	"pgmosaic/internal/types"
+)
+
+// unifier translates the ids of several dictionaries of one expression into ids that
+// are the same exactly for the same values.
+type unifier struct {
+	w *worker
+	// byEquality makes values the same that SQL calls equal, such as 1.0 and 1.00.
+	byEquality bool
+	// shared, unless zero, is the size of dictionaries that hold nothing but one lattice.
+	// Their ids need no translation.
+	shared int
+
+	values  *dictionary
+	from    *dictionary
+	known   []uint32 // by an id of from
+	results []uint32
+}
+
+func (w *worker) newUnifier(t *types.Type, byEquality bool) *unifier {
+	return &unifier{w: w, byEquality: byEquality && (t.IsFloat() || t.Layout == types.LayoutBytes && t != types.Text), values: w.newDictionary(t)}
+}
+
+// expect is told of all dictionaries once they are complete, if they ever are.
+func (u *unifier) expect(dictionaries []*dictionary) {
+	if !slices.ContainsFunc(dictionaries, func(d *dictionary) bool { return len(d.values) > 0 }) {
+		u.shared = dictionaries[0].size()
+	}
+}
+
+func (u *unifier) translate(from *dictionary, ids []uint32) idColumn {
+	if u.shared > 0 {
+		return idColumn{ids, u.shared}
+	}
+	if from != u.from {
+		u.from = from
+		clear(u.known)
+	}
+	u.known = grown(u.w, u.known, from.size(), unknownID)
+	results := sized(&u.results, len(ids))
+	for i, id := range ids {
+		if u.known[id] == unknownID {
+			u.known[id] = u.values.intern(u.canonical(from.value(id)))
+		}
+		results[i] = u.known[id]
+	}
+	return idColumn{results, u.values.size()}
+}
+
+func (u *unifier) canonical(v types.Value) types.Value {
+	switch t := u.values.kind; {
+	case !u.byEquality || v.IsNull():
+		return v
+	case t.IsFloat():
+		return types.NewInt(orderKey(v.Float()))
+	default:
+		return types.NewBytes(t.AppendKey(nil, v))
+	}
+}
+
+// orderKey numbers the floats in SQL's order, in which 0 equals -0, and NaN itself.
+func orderKey(f float64) int64 {
+	if math.IsNaN(f) {
+		return math.MaxInt64
+	}
+	return column.FloatKey(f + 0)
+}

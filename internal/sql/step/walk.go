@@ -1,0 +1,144 @@
+package step
+
+import "math"
+
+// Where the expression cannot be bounded, a walk skips a share of the domain. The share
+// doubles while the trouble lasts.
+const (
+	smallestGap = 0x1p-26
+	largestGap  = 0x1p-8
+)
+
+// walk finds the steps of one part of a domain, from left to right.
+type walk struct {
+	Domain
+	prover *Prover
+	width  float64 // of the whole domain
+	// ends are keys at which a step always ends. They set apart zero, which is a common
+	// value and lies among the rare ones that underflow, and they set apart NaN.
+	ends []int64
+
+	steps Function
+	next  int64
+	done  bool
+	count int     // of steps, before equal ones are joined
+	last  float64 // the width of the last step, which predicts the next
+	gap   float64 // a share of width
+}
+
+func newWalk(p *Prover, whole, part Domain) *walk {
+	w := &walk{Domain: part, prover: p, width: whole.finiteWidth(), next: part.Lo, gap: smallestGap}
+	switch {
+	case w.IsFloat():
+		zero := w.KeyOfFloat(0)
+		w.ends = []int64{w.KeyOfFloat(math.Inf(-1)), zero - 2, zero - 1, zero, w.KeyOfFloat(math.Inf(1)) - 1, w.KeyOfFloat(math.Inf(1))}
+	case p.rounded:
+		w.ends = []int64{-1, 0}
+	}
+	return w
+}
+
+// projected estimates the steps of the whole domain from those found so far.
+func (w *walk) projected() float64 {
+	if covered := w.Coordinate(w.next) - w.Coordinate(w.Lo); covered > 0 && w.width > 0 {
+		return float64(w.count) * w.width / covered
+	}
+	return math.Inf(1)
+}
+
+// run finds so many more steps.
+func (w *walk) run(steps int) {
+	for ; steps > 0 && !w.done; steps-- {
+		start, limit := w.next, w.limit()
+		w.count++
+		value, ok := w.prover.Over(w.Value(start), w.Value(start))
+		if !ok {
+			w.skip(limit)
+			continue
+		}
+		end := w.search(start, limit)
+		w.add(Step{start, value, true}, end)
+		if end == limit {
+			continue
+		}
+		if width := w.Coordinate(end+1) - w.Coordinate(start); !w.prover.rounded || width > 2*w.gap*w.width {
+			w.last, w.gap = width, smallestGap
+		}
+		if w.prover.rounded && w.Offset(end, w.gap*w.width) > end {
+			w.skip(limit)
+		}
+	}
+}
+
+// limit returns the key at which the next step must end, if not before.
+func (w *walk) limit() int64 {
+	for _, end := range w.ends {
+		if end >= w.next {
+			return min(end, w.Hi)
+		}
+	}
+	return w.Hi
+}
+
+func (w *walk) add(s Step, end int64) {
+	w.steps, w.next, w.done = w.steps.extended(s), end+1, end == w.Hi
+}
+
+func (w *walk) skip(limit int64) {
+	end := limit
+	if w.width > 0 {
+		end = max(w.next, min(w.Offset(w.next, 2*w.gap*w.width), limit))
+	}
+	w.add(Step{Start: w.next}, end)
+	w.gap = min(2*w.gap, largestGap)
+}
+
+// search returns the last key up to limit that has the value of start. It gallops away
+// from where the last step's width predicts that, and then bisects. With a Rounded
+// function it may stop short, by less than the smallest gap.
+func (w *walk) search(start, limit int64) int64 {
+	first := w.Value(start)
+	holds := func(end int64) bool {
+		_, ok := w.prover.Over(first, w.Value(end))
+		return ok
+	}
+	guess, stride := limit, uint64(math.MaxInt64)
+	if w.last > 0 {
+		guess, stride = max(start, min(w.Offset(start, w.last)-1, limit)), 1
+	}
+	precision := uint64(1)
+	if w.prover.rounded && w.width > 0 {
+		precision = max(1, uint64(max(guess, w.Offset(guess, smallestGap*w.width))-guess))
+		stride = max(stride, precision)
+	}
+
+	// holds is true at lo and false at hi.
+	lo, hi := start, guess
+	if holds(guess) {
+		for lo = guess; ; lo, stride = hi, quadrupled(stride) {
+			if lo == limit {
+				return limit
+			}
+			if hi = lo + int64(min(stride, uint64(limit-lo))); !holds(hi) {
+				break
+			}
+		}
+	} else {
+		for ; stride < uint64(hi-lo); hi, stride = hi-int64(stride), quadrupled(stride) {
+			if holds(hi - int64(stride)) {
+				lo = hi - int64(stride)
+				break
+			}
+		}
+	}
+	for uint64(hi-lo) > 1 && (!w.prover.rounded || !(w.Coordinate(hi)-w.Coordinate(lo) <= smallestGap*w.width)) {
+		if mid := lo + int64(uint64(hi-lo)/2); holds(mid) {
+			lo = mid
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+func quadrupled(stride uint64) uint64 { return min(stride, math.MaxUint64/4) * 4 }
