@@ -47,7 +47,7 @@ SELECT id FROM t WHERE n = 2.50;
 SELECT id FROM t WHERE at >= '2026-01-02 00:00Z' AND at < '2026-01-03 00:00Z';
 -- plan: using t_pkey on t
 SELECT id FROM t WHERE id = (SELECT NULL::int);
--- plan: Seq Scan
+-- plan: Batch Aggregate
 SELECT count(*) FROM t WHERE id > -9000;
 
 SET enable_indexscan = off;

@@ -27,12 +27,18 @@ SELECT a.id, b.id FROM a JOIN b ON a.k IS NOT DISTINCT FROM b.k WHERE a.k IS NUL
 -- An equality is served by an index or by a hash, never by scanning again and again.
 -- plan: using big_pkey on big
 SELECT a.id, big.k FROM big JOIN a ON big.id = a.k;
+-- plan: Lookup on
+SELECT count(*) FROM big x JOIN big y ON x.k = y.k;
+-- sidecar
+SET enable_batch = off;
 -- plan: Hash Cond
 SELECT count(*) FROM big x JOIN big y ON x.k = y.k;
 -- plan: Hash Cond
 SELECT count(*) FROM big x LEFT JOIN big y ON x.k + 1 = y.k;
 -- plan: Hash Cond
 SELECT count(*) FROM big JOIN b ON big.at = b.day;
+-- sidecar
+RESET enable_batch;
 -- plan: Hash Cond
 SELECT count(*) FROM big x WHERE EXISTS (SELECT FROM big y WHERE y.k = x.id AND y.id > x.id);
 -- plan: Hash Cond

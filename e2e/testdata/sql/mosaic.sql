@@ -56,17 +56,17 @@ SELECT date_trunc('hour', at::timestamp), count(*) FROM p WHERE at > '2026-07-01
 SET timezone = 'UTC';
 
 -- What stored aggregates cannot answer exactly is grouped row by row.
--- no plan: Mosaic Scan
+-- plan: Batch Mode: aggregate
 SELECT floor(x / 10), tag, count(*) FROM p WHERE x < 0 GROUP BY 1, 2;
--- plan: Index Scan using p_xy on p
+-- plan: Mosaic Scan using p_xy on p
 SELECT floor(x), count(*) FROM p WHERE x BETWEEN 3 AND 5 AND tag = 't1' GROUP BY 1;
 -- no plan: Mosaic Scan
 SELECT floor(abs(x)), count(*) FROM p GROUP BY 1;
 -- no plan: Mosaic Scan
 SELECT x, count(*) FROM p GROUP BY 1;
--- no plan: Mosaic Scan
+-- plan: Batch Mode: aggregate
 SELECT count(*) FROM p WHERE k > 4000000000000000001;
--- no plan: Mosaic Scan
+-- plan: Batch Mode: aggregate
 SELECT count(*) FROM p WHERE point(x, y) <@ circle '<(30,30),5>';
 SELECT count(DISTINCT v), count(*) FILTER (WHERE v > 3), sum(id) FROM p WHERE x < 0;
 -- fails

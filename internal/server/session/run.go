@@ -128,7 +128,7 @@ func (s *session) execContext(args []types.Value) exec.Context {
 	v := s.values()
 	return exec.Context{
 		Snapshot: s.snapshot, Registry: s.engine.Registry, Env: s.env(), Session: s, Params: args, SystemRows: pgcatalog.Rows,
-		Settings: plan.Settings{NoSeqScan: !v.SeqScan, NoIndexScan: !v.IndexScan}, MemoryLimit: v.MaxQueryMemory,
+		Settings: plan.Settings{NoSeqScan: !v.SeqScan, NoIndexScan: !v.IndexScan, NoBatch: !v.Batch}, MemoryLimit: v.MaxQueryMemory,
 	}
 }
 

@@ -106,6 +106,8 @@ var choices = []*parameter{
 	{name: "default_transaction_deferrable", initial: "off", kind: boolean(nil), purpose: "Whether new transactions are deferrable."},
 	{name: "default_transaction_isolation", initial: string(ReadCommitted), kind: isolation(nil), purpose: "Isolation level of new transactions."},
 	{name: "default_transaction_read_only", initial: "off", kind: boolean(nil), reported: true, purpose: "Whether new transactions are read-only."},
+	{name: "enable_batch", initial: "on", purpose: "Whether the planner may filter and aggregate column chunks in batches.",
+		kind: boolean(func(v *Values) *bool { return &v.Batch })},
 	{name: "enable_indexscan", initial: "on", purpose: "Whether the planner may use indexes.",
 		kind: boolean(func(v *Values) *bool { return &v.IndexScan })},
 	{name: "enable_seqscan", initial: "on", purpose: "Whether the planner may scan a table that an index could serve.",

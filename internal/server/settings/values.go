@@ -29,7 +29,7 @@ type Values struct {
 	Zone                      *time.Location
 	ExtraFloatDigits          int
 	SearchPath                []string // may hold "$user"
-	SeqScan, IndexScan        bool
+	SeqScan, IndexScan, Batch bool
 	ExplainAsCursor           bool
 	ShowNotices, ShowWarnings bool
 

@@ -60,15 +60,13 @@ func (g *Groups) Result(group, aggregate int) (types.Value, error) {
 
 // Aggregate runs the scan.
 func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
-	grouping.Keys = s.closeAll(grouping.Keys)
+	grouping.Keys = slices.Clone(grouping.Keys)
+	for i, key := range grouping.Keys {
+		grouping.Keys[i] = s.close(key)
+	}
 	closed := make([]*logical.Aggregate, len(grouping.Aggregates))
-	for i, original := range grouping.Aggregates {
-		a := *original
-		a.Args, a.Filter, a.Order = s.closeAll(a.Args), s.close(a.Filter), slices.Clone(a.Order)
-		for j := range a.Order {
-			a.Order[j].Value = s.close(a.Order[j].Value)
-		}
-		closed[i] = &a
+	for i, a := range grouping.Aggregates {
+		closed[i] = a.Rewritten(s.close)
 	}
 	pruned := s.removed.Load()
 	groups, err := s.aggregate(grouping, closed, true)
@@ -79,14 +77,6 @@ func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
 		return s.aggregate(grouping, closed, false)
 	}
 	return groups, err
-}
-
-func (s *Scan) closeAll(exprs []*expr.Expr) []*expr.Expr {
-	closed := make([]*expr.Expr, len(exprs))
-	for i, e := range exprs {
-		closed[i] = s.close(e)
-	}
-	return closed
 }
 
 func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bool) (*Groups, error) {

@@ -35,7 +35,9 @@ func (w *worker) derivedCoder(e *expr.Expr, base baseCoder) *derivedCoder {
 		}
 		inputs = append(inputs, input)
 	}
-	return w.derivedFrom(base, inputs)
+	c := w.derivedFrom(base, inputs)
+	c.exhausted = e.Any(w.scan.isPlain)
+	return c
 }
 
 func (w *worker) derivedFrom(base baseCoder, inputs []coder) *derivedCoder {

@@ -135,3 +135,12 @@ func (s *Scan) isNeverNull(e *expr.Expr) bool {
 		return err != nil || h.Nulls > 0
 	})
 }
+
+// isPlain reports whether e is a column that is too wide, or repeats too little, for a dictionary.
+func (s *Scan) isPlain(e *expr.Expr) bool {
+	if e.Kind != expr.Column {
+		return false
+	}
+	domains := s.domainsOf(s.column(e))
+	return len(domains) > 0 && domains[0].Encoding == column.Plain
+}

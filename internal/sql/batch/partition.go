@@ -57,7 +57,7 @@ func (p *partition) compile(a *logical.Aggregate) finisher {
 		return p.counted(a)
 	}
 	arg := a.Args[0]
-	if scale, ok := s.scaleOf(arg); ok && (hasOrderedWords(arg.Type) || arg.Type == types.Numeric) {
+	if scale, ok := s.scaleOf(arg); ok && HasRanks(arg.Type) {
 		return p.summarized(a, summarizer, scale)
 	}
 	if p.w.coderOf(arg); s.isNarrow(arg) && arg.Type.Ordered() {

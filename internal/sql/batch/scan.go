@@ -93,9 +93,6 @@ func (s *Scan) Counts() (groups, removed int64) { return s.read.Load(), s.remove
 
 // close replaces by constants the parts of e that are the same for all rows.
 func (s *Scan) close(e *expr.Expr) *expr.Expr {
-	if e == nil {
-		return nil
-	}
 	e = e.Replace(func(n *expr.Expr) *expr.Expr {
 		if n.Kind == expr.Const || n == e && n.Kind == expr.And || n.Reads(s.own) || hasFreeSubject(n) {
 			return nil

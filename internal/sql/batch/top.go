@@ -21,6 +21,9 @@ type Top struct {
 	Count int
 }
 
+// HasRanks reports whether a type may be that of a Top's key.
+func HasRanks(t *types.Type) bool { return t == types.Numeric || hasOrderedWords(t) }
+
 // leaders has the ranks of the best rows so far. A rank rises with the first sort key,
 // and rows of equal rank are all kept, for the sort to decide.
 type leaders struct {
@@ -33,7 +36,7 @@ type leaders struct {
 // newLeaders returns nil if the key has no ranks.
 func (s *Scan) newLeaders(top Top) *leaders {
 	top.Key.Value = s.close(top.Key.Value)
-	if _, ok := s.scaleOf(top.Key.Value); !ok || top.Key.Value.Type != types.Numeric && !hasOrderedWords(top.Key.Value.Type) {
+	if _, ok := s.scaleOf(top.Key.Value); !ok {
 		return nil
 	}
 	l := &leaders{Top: top}

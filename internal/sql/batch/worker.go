@@ -63,8 +63,8 @@ func (w *worker) breakOn(err error) {
 
 // failure returns the reason to stop, if there is one.
 func (w *worker) failure() error {
-	if w.uncharged != 0 {
-		w.breakOn(w.scan.charge(w.uncharged))
+	if w.uncharged > 0 {
+		w.broken = cmp.Or(w.broken, w.scan.charge(w.uncharged))
 		w.uncharged = 0
 	}
 	if ctx := w.machine.Context(); ctx.Err() != nil {

@@ -54,6 +54,9 @@ func (r *run) instrument(n plan.Node, op operator) operator {
 		if scan, ok := op.(interface{ pages() (read, total int64) }); ok {
 			actual.PagesRead, actual.Pages = scan.pages()
 		}
+		if scan, ok := op.(interface{ rowGroups() (read, total int64) }); ok {
+			actual.GroupsRead, actual.Groups = scan.rowGroups()
+		}
 		if scan, ok := op.(interface{ filtered() int64 }); ok {
 			actual.Removed = scan.filtered()
 		}

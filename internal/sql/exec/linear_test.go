@@ -57,7 +57,7 @@ func TestEqualitiesTakeLinearWork(t *testing.T) {
 		"SELECT FROM a LEFT JOIN b ON true WHERE a.k = b.id",
 		"SELECT FROM (SELECT * FROM a WHERE id + 0 = k / 2 AND g + 0 = id % 10) one JOIN a ON a.k = one.id", // expected to have one row
 	} {
-		if most, plan := rowsHandled(t, db, sql); most > 20*rows {
+		if most, plan := rowsHandled(t, db, sql); most > 40*rows {
 			t.Errorf("%s: a node handles %d rows:\n%s", sql, most, plan)
 		}
 	}

@@ -127,6 +127,8 @@ func (r *run) buildKind(node plan.Node) operator {
 		return r.newNearestScan(n)
 	case *plan.MosaicScan:
 		return r.newMosaicScan(n)
+	case *plan.BatchGroup:
+		return r.newBatchGroup(n)
 	case *plan.Source:
 		return r.newSource(n.Of)
 	case *plan.Filter:

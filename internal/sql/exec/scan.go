@@ -44,10 +44,14 @@ func (t *tableRead) decode(id row.ID, tuple heap.Tuple) error {
 
 // admit puts a row in the slots, and reports whether it passes the filter.
 func (t *tableRead) admit(id row.ID, tuple heap.Tuple) (bool, error) {
+	return t.admitIf(t.filter, id, tuple)
+}
+
+func (t *tableRead) admitIf(untested conditions, id row.ID, tuple heap.Tuple) (bool, error) {
 	if err := t.decode(id, tuple); err != nil {
 		return false, err
 	}
-	if ok, err := t.filter.hold(); ok || err != nil {
+	if ok, err := untested.hold(); ok || err != nil {
 		return ok, err
 	}
 	t.removed++
@@ -79,6 +83,9 @@ func (t *tableRead) nextOf(rows *table.Scanner) (bool, error) {
 func (t *tableRead) filtered() int64 { return t.removed }
 
 func (r *run) newSeqScan(n *plan.SeqScan) operator {
+	if len(n.Batched) > 0 || n.Top != nil {
+		return r.newBatchedScan(n)
+	}
 	scan := &seqScan{tableRead: r.newTableRead(&n.Read)}
 	if n.Scan.Sample != nil {
 		return newSampleScan(scan)

@@ -38,6 +38,34 @@ func (x *indexRead) region() (*indexmatch.Region, error) {
 	return x.search.Region(&x.run.Machine)
 }
 
+// eachID passes on the ids of all rows that may meet the search's conditions.
+func (x *indexRead) eachID(add func([]row.ID)) error {
+	region, err := x.region()
+	if err != nil {
+		return err
+	}
+	for ctx := x.run.Context(); ; {
+		id, tuple, err := x.unkeyed.Next(ctx)
+		if err != nil {
+			return err
+		}
+		if !tuple.Exists() {
+			break
+		}
+		add([]row.ID{id})
+	}
+	if region.Empty {
+		return nil
+	}
+	for cursor := x.index.Index.Search(x.index.Bucket, region.Region); ; {
+		ids, err := cursor.Next(x.run.Context())
+		if len(ids) == 0 || err != nil {
+			return x.index.Translate(err)
+		}
+		add(ids)
+	}
+}
+
 func (x *indexRead) pages() (read, total int64) {
 	if x.index.Bucket != nil {
 		read = x.index.Bucket.Reads() - x.readsBefore

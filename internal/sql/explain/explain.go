@@ -16,6 +16,7 @@ type Actual struct {
 	Loops, Rows, Removed int64
 	Startup, Total       time.Duration
 	PagesRead, Pages     int64
+	GroupsRead, Groups   int64 // of rows, by a scan of column chunks
 }
 
 // Options are those of EXPLAIN.

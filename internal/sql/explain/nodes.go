@@ -85,7 +85,15 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 		if n.Scan.Sample != nil {
 			kind = "Sample Scan"
 		}
+		if len(n.Batched) > 0 || n.Top != nil {
+			e.detail("Batch Mode", "filter")
+		}
+		if n.Top != nil {
+			e.sortKeys("Top-N Key", []logical.SortKey{n.Top.Key})
+		}
 		e.read(kind, &n.Read, nil, nil)
+	case *plan.BatchGroup:
+		e.batchGroup(n)
 	case *plan.TidScan:
 		e.conditions("TID Cond", []*expr.Expr{n.Condition})
 		e.read("Tid Scan", &n.Read, nil, []*expr.Expr{n.Condition})
@@ -132,6 +140,29 @@ func (e *entryBuilder) read(kind string, read *plan.Read, index *catalog.Index, 
 	}
 	if index != nil {
 		e.detail("Index Pages", fmt.Sprintf("read=%d total=%d", actual.PagesRead, actual.Pages))
+	}
+	if actual.Groups > 0 {
+		e.detail("Row Groups", fmt.Sprintf("read=%d total=%d", actual.GroupsRead, actual.Groups))
+	}
+}
+
+func (e *entryBuilder) batchGroup(n *plan.BatchGroup) {
+	e.groupKeys(n.Fallback)
+	if n.Search == nil {
+		e.read("Batch Aggregate", &n.Read, nil, nil)
+	} else {
+		e.detail("Batch Mode", "aggregate")
+		e.read("Mosaic Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+	}
+	for _, lookup := range n.Lookups {
+		heading := "Lookup on "
+		if lookup.Kind == logical.LeftJoin {
+			heading = "Left Lookup on "
+		}
+		e.inputs = append(e.inputs, input{heading + e.format.Format(expr.Conjunction(plan.KeyConditions(lookup.Keys))), lookup.Input})
+	}
+	if e.Actuals[n.Fallback] != nil {
+		e.inputs = append(e.inputs, input{"Grouped row by row", n.Fallback})
 	}
 }
 

@@ -1,6 +1,8 @@
 package logical
 
 import (
+	"slices"
+
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/storage/catalog"
@@ -105,6 +107,22 @@ type Aggregate struct {
 	Distinct bool
 	Order    []SortKey
 	Filter   *expr.Expr // may be nil
+}
+
+// Rewritten returns a copy of a in which each expression has passed through rewrite.
+func (a *Aggregate) Rewritten(rewrite func(*expr.Expr) *expr.Expr) *Aggregate {
+	c := *a
+	c.Args, c.Order = slices.Clone(a.Args), slices.Clone(a.Order)
+	for i := range c.Args {
+		c.Args[i] = rewrite(c.Args[i])
+	}
+	for i := range c.Order {
+		c.Order[i].Value = rewrite(c.Order[i].Value)
+	}
+	if c.Filter != nil {
+		c.Filter = rewrite(c.Filter)
+	}
+	return &c
 }
 
 // SortKey is one element of an ORDER BY.

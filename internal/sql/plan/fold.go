@@ -52,12 +52,6 @@ func (p *planner) foldKeys(keys []logical.SortKey) []logical.SortKey {
 	return folded
 }
 
-func (p *planner) foldAggregate(a *logical.Aggregate) *logical.Aggregate {
-	folded := *a
-	folded.Args, folded.Order, folded.Filter = p.foldAll(a.Args), p.foldKeys(a.Order), p.fold(a.Filter)
-	return &folded
-}
-
 func isConst(e *expr.Expr) bool { return e.Kind == expr.Const }
 
 type folder struct {

@@ -25,7 +25,7 @@ func init() {
 //	explain [no-seqscan] [no-indexscan] [cursor]   the plan of a statement, without costs
 //	exec                                           runs statements, which the file's end rolls back
 //
-// A query must also give the same rows without indexes, so that a rewrite cannot
+// A query must also give the same rows without indexes and batches, so that a rewrite cannot
 // approve a plan that is wrong.
 func TestGoldenPlans(t *testing.T) {
 	setup, err := os.ReadFile("testdata/setup.sql")
@@ -67,7 +67,7 @@ func explained(t *testing.T, db *sqltest.DB, d *datadriven.TestData) string {
 			return rows
 		}
 		got := sortedRows()
-		c.Settings = plan.Settings{NoIndexScan: true}
+		c.Settings = plan.Settings{NoIndexScan: true, NoBatch: true}
 		if want := sortedRows(); !slices.Equal(got, want) {
 			d.Fatalf(t, "the plan's %d rows differ from the %d that are found without indexes", len(got), len(want))
 		}

@@ -18,7 +18,7 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	evaluated := slices.Concat(keys.values(), definitions(n.Dependent).values())
 	for _, original := range n.Aggregates {
 		if need.Has(original.Slot) {
-			a := p.foldAggregate(original)
+			a := original.Rewritten(p.fold)
 			g.Aggregates, evaluated = append(g.Aggregates, a), append(evaluated, a.Exprs()...)
 		}
 	}
@@ -40,7 +40,9 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	g.Input = p.plan(n.Input, below)
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
 		p.groupShare(g.Input, keys.values()))
-	best := cheaper(p.minMax(g, n.Input, below), cheaper(p.mosaic(g), g, 0), 0)
+	mosaic := p.mosaic(g)
+	best := cheaper(p.minMax(g, n.Input, below), cheaper(mosaic, g, 0), 0)
+	best = cheaper(best, p.batchGroup(g, n.Input, below.filters, mosaic != nil), 0)
 	return p.finish(limitGroups(best, g.Input), n, r)
 }
 

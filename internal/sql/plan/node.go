@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"pgmosaic/internal/sql/batch"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan/indexmatch"
@@ -20,7 +21,12 @@ type Read struct {
 }
 
 // SeqScan reads every row, or a sample.
-type SeqScan struct{ Read }
+type SeqScan struct {
+	Read
+	// Batched are the conditions of Filter that are tested on the codes of sealed rows.
+	Batched []*expr.Expr
+	Top     *batch.Top // if set, rows that a sort above would drop may be left out
+}
 
 // TidScan reads the row with one ctid.
 type TidScan struct {
@@ -55,6 +61,31 @@ type MosaicScan struct {
 	Mosaic   *indexmatch.Mosaic
 	Grid     *indexmatch.Grid // nil unless it was known while planning
 	Fallback *Group
+}
+
+// BatchGroup makes the groups of Fallback from a table's column chunks, in all rows or in
+// those that Search finds. It runs Fallback itself if a look-up's keys are not unique, or if
+// memory is short.
+type BatchGroup struct {
+	Read
+	Search  *indexmatch.Search // may be nil
+	Lookups []Lookup
+	// Like Filter, these read only the table and the look-ups.
+	Keys       []*expr.Expr // those of Fallback, and then its dependent columns
+	Aggregates []*logical.Aggregate
+	Fallback   *Group
+}
+
+// Lookup is an inner or a left join to a small relation, on equalities.
+type Lookup struct {
+	Kind    logical.JoinKind
+	Input   Node
+	Keys    []HashKey
+	Filled  expr.SlotSet // by Input
+	Carried []expr.Slot
+
+	of    logical.Node
+	local []*expr.Expr // the conditions on it alone
 }
 
 // Source gives the rows of a logical.Virtual, Values, Supplied, Functions or CTEScan.

@@ -18,7 +18,7 @@ import (
 const searchBudget = 5000
 
 // Settings are the kinds of plan that the session disables.
-type Settings struct{ NoSeqScan, NoIndexScan bool }
+type Settings struct{ NoSeqScan, NoIndexScan, NoBatch bool }
 
 // Context is what a statement is planned for.
 type Context struct {
@@ -162,7 +162,7 @@ func (p *planner) planKind(node logical.Node, r request) Node {
 	case *logical.Window:
 		return p.finish(p.window(n, r), n, r)
 	case *logical.Distinct:
-		return p.finish(p.distinct(n, r), n, r)
+		return cheaper(p.finish(p.distinct(n, r), n, r), p.batchDistinct(n, r), r.goal)
 	case *logical.Limit:
 		return p.finish(p.limit(n, r), n, r)
 	default:

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"pgmosaic/internal/sql/expr"
@@ -48,6 +49,7 @@ type path struct {
 	found   float64      // how many rows meet matched; zero if it is only a guess
 	matched []*expr.Expr // the conditions that its index uses
 	ordered bool
+	atMost  float64 // unless zero, the most rows that it gives, as it leaves out those that a sort would drop
 }
 
 // newRead returns a read of the columns that a request needs, with its filters.
@@ -66,11 +68,12 @@ func (p *planner) scan(n *logical.Scan, r request) Node {
 	paths := []path{p.seqPath(read)}
 	if n.Sample == nil && p.err == nil {
 		paths = append(paths, p.indexPaths(read, r)...)
+		paths = append(paths, p.batchedPath(read, r, len(paths) > 1)...)
 	}
 	rows := p.scanRows(info, r.filters, paths)
 	var best Node
 	for _, candidate := range paths {
-		candidate.read.Rows = clampRows(rows)
+		candidate.read.Rows = clampRows(min(rows, cmp.Or(candidate.atMost, rows)))
 		rest := r
 		if rest.filters = nil; candidate.ordered {
 			rest.order = nil
@@ -101,7 +104,7 @@ func (p *planner) seqPath(read Read) path {
 		read.Startup += disabledCost
 	}
 	read.Total = read.Startup + p.infoOf(read.Scan).rows*p.perRowCost(read)
-	scan := &SeqScan{read}
+	scan := &SeqScan{Read: read}
 	return path{node: scan, read: &scan.Read}
 }
 

@@ -2,9 +2,11 @@ package table
 
 import (
 	"context"
+	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/storage/heap"
+	"pgmosaic/internal/storage/row"
 )
 
 // Groups returns the table's sealed groups, in which the rows that the transaction has
@@ -29,11 +31,26 @@ func (r *Reader) Groups() ([]*heap.Group, error) {
 // ScanUnsealed returns a scanner of the rows that Groups lacks.
 func (r *Reader) ScanUnsealed() *Scanner { return &Scanner{reader: r, stored: r.heap.ScanBlocks()} }
 
-// Unsealed returns at least the number of rows that ScanUnsealed gives.
-func (r *Reader) Unsealed() int64 { return r.heap.BlockRows() + int64(r.writes.rows.Added()) }
+// Sealed returns the number of committed rows in groups.
+func (r *Reader) Sealed() int64 { return r.heap.Rows - r.heap.BlockRows() }
 
-// Transient puts the wanted columns of the scanner's rows into groups that are not stored.
-func (s *Scanner) Transient(ctx context.Context, wanted []int) ([]*heap.Group, error) {
-	groups, err := heap.Transient(ctx, s.Next, s.reader.table.Columns, wanted)
+// TransientGroups puts the wanted columns of the rows that Groups lacks into groups that
+// are not stored.
+func (r *Reader) TransientGroups(ctx context.Context, wanted []int) ([]*heap.Group, error) {
+	groups, err := heap.Transient(ctx, r.ScanUnsealed().Next, r.table.Columns, wanted)
+	return groups, Translate(err)
+}
+
+// TransientGroupsOf is like TransientGroups for those of ids that have a row. It sorts them.
+func (r *Reader) TransientGroupsOf(ctx context.Context, ids []row.ID, wanted []int) ([]*heap.Group, error) {
+	slices.Sort(ids)
+	next := func(context.Context) (id row.ID, t heap.Tuple, err error) {
+		for len(ids) > 0 && !t.Exists() && err == nil {
+			id, ids = ids[0], ids[1:]
+			t, err = r.Find(id)
+		}
+		return id, t, err
+	}
+	groups, err := heap.Transient(ctx, next, r.table.Columns, wanted)
 	return groups, Translate(err)
 }

@@ -51,8 +51,8 @@ func registerCasts(r *funcs.Registry) {
 				return direction.convert(moment{t, zone})
 			}), namesFixedZone)
 		if direction.from.Type == types.Timestamptz {
-			named = typed.MonotoneUpTo(1, named, func(_ *funcs.Call, args []types.Value, last types.Value) bool {
-				zone, err := datetime.LookupZone(args[0].Text())
+			named = typed.MonotoneUpTo(1, named, func(c *funcs.Call, args []types.Value, last types.Value) bool {
+				zone, err := zoneName.Read(c, args[0])
 				return err == nil && keepsOffset(zone, datetime.Timestamp(args[1].Int()), datetime.Timestamp(last.Int()))
 			})
 		}
