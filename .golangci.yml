@@ -37,9 +37,9 @@ linters:
         bolt:
           files: ["**/bolt/**"]
           list-mode: lax
-          allow: [pgmosaic/bolt]
+          allow: [pgmosaic/bolt, pgmosaic/internal/disk]
           deny:
-            - {pkg: pgmosaic/, desc: bolt imports nothing else of the project}
+            - {pkg: pgmosaic/, desc: bolt imports only the calls to the disk}
         bbolt:
           files: ["!**/bolt/**"]
           deny:

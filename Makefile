@@ -99,3 +99,8 @@ fdw:
 	@set -e; for major in $(MAJORS); do \
 		scripts/with-postgres-major $$major $(GO) test ./e2e -count=1 -run '^Test(FDW|Pushdown)' $(TESTFLAGS); \
 	done
+
+# Opens 10,000 images of what a power cut could leave; make test opens 200.
+.PHONY: powerloss
+powerloss:
+	$(GO) test ./internal/storage/table -run PowerLoss -v -timeout 2h -images 10000

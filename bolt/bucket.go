@@ -6,12 +6,23 @@ import (
 	"go.etcd.io/bbolt"
 )
 
-// Each bucket is stored as two bbolt buckets, so that pages and keys never share a
-// leaf. The first Put creates the one for keys.
+// part is one of the two bbolt buckets in which a bucket is stored, so that pages and keys
+// never share a leaf. The first Put creates the one for keys.
+type part uint8
+
+const (
+	pagesPart part = iota
+	keysPart
+)
+
 const (
 	pagesPrefix = "pages:"
 	keysPrefix  = "keys::"
 )
+
+var partPrefixes = [...]string{pagesPart: pagesPrefix, keysPart: keysPrefix}
+
+func (p part) of(bucket string) []byte { return []byte(partPrefixes[p] + bucket) }
 
 // Bucket is a handle on a named set of pages and keys. It counts its own reads
 // and writes, and is not safe for concurrent use: each goroutine takes its own from
@@ -19,73 +30,66 @@ const (
 type Bucket struct {
 	*bucketState
 	reads, writes int64
-
-	// These are zero in a Tx.
-	mapping   mapping
-	verified  *checksumCache
-	addresses bucketAddresses
-
-	ahead readAhead
+	ahead         readAhead
 }
 
-// bucketState is shared by the handles on one bucket within a Tx or a StagedBuild.
+// bucketState is shared by the handles on one bucket within a Tx or a StagedBuild. A read
+// looks in the buffered writes, then in the overlay, and then in the file.
 type bucketState struct {
-	parent   *bbolt.Bucket
 	name     string
-	writer   *Tx          // the owning Tx, if any
-	staged   *StagedBuild // the owning StagedBuild, if any
-	unusable error        // if set, every operation fails with it
-	readOnly error        // if set, every write fails with it
-	inMemory bool         // its pages and keys stay dirty for ever
+	unusable error // if set, every operation fails with it
+	readOnly error // if set, every write fails with it
 
-	dirtyBytes int // counted only in a StagedBuild
+	// Buffered writes are flushed to the editor, or without one to the staged build's part of
+	// the file. A Snapshot's bucket has neither.
+	editor *editor
+	staged *StagedBuild
 
-	pages      *bbolt.Bucket
-	pageCursor *bbolt.Cursor     // reused by every Page
-	cursorPage PageID            // the page that pageCursor is on, or 0
 	dirtyPages map[PageID][]byte // sealed; nil for a deleted page
-	lastPage   PageID            // the highest allocated, or 0 if not yet known
+	dirtyKeys  keyLog
+	dirtyBytes int
+	lastPage   PageID // the highest allocated, or 0 if not yet known
 
-	keys      *bbolt.Bucket // opened on first use
-	dirtyKeys keyLog
+	changes *bucketChanges // nil if the overlay has none
+
+	parent     *bbolt.Bucket // nil if the file has nothing of the bucket, as is pages
+	pages      *bbolt.Bucket
+	keys       *bbolt.Bucket // opened on first use
+	pageCursor *bbolt.Cursor // reused by every Page
+	cursorPage PageID        // the page that pageCursor is on, or 0
+	mapping    mapping
+	verified   *checksumCache
+	addresses  bucketAddresses
 }
 
-// open reports whether the bucket exists. If corruption prevents the lookup, it
-// reports true and marks the bucket unusable.
-func (b *bucketState) open() bool {
-	func() {
-		defer recoverCorruption(trapFaults(), &b.unusable)
-		b.pages = b.parent.Bucket([]byte(pagesPrefix + b.name))
-	}()
-	return b.pages != nil || b.unusable != nil
-}
-
-// reset creates the bucket empty, deleting it first if it exists.
-func (b *bucketState) reset(exists bool) (err error) {
-	if exists {
-		if err := b.destroy(); err != nil {
-			return err
-		}
+// part returns nil if the file has no such part. It may panic on corruption.
+func (b *bucketState) part(p part) *bbolt.Bucket {
+	if p == pagesPart {
+		return b.pages
 	}
-	defer recoverCorruption(trapFaults(), &err)
-	b.writer.touchedBolt = true
-	*b = bucketState{parent: b.parent, name: b.name, writer: b.writer}
-	b.pages, err = b.parent.CreateBucket([]byte(pagesPrefix + b.name))
-	return err
+	if b.keys == nil && b.parent != nil {
+		b.keys = b.parent.Bucket(keysPart.of(b.name))
+	}
+	return b.keys
 }
 
-func (b *bucketState) destroy() error {
-	if err := b.writer.free(b.parent, []byte(keysPrefix+b.name)); err != nil {
-		return err
+// flushed returns a key's stored value, unverified, or nil. It may panic on corruption.
+func (b *bucketState) flushed(p part, key []byte) []byte {
+	if changed, ok := b.changes.find(p, key); ok {
+		return changed.stored()
 	}
-	return b.writer.free(b.parent, []byte(pagesPrefix+b.name))
+	return b.inFile(p, key)
+}
+
+func (b *bucketState) inFile(p part, key []byte) []byte {
+	if stored := b.part(p); stored != nil {
+		return stored.Get(key)
+	}
+	return nil
 }
 
 func (b *bucketState) writable() error {
-	if b.inMemory {
-		return nil
-	}
-	if b.writer == nil && b.staged == nil {
+	if b.editor == nil && b.staged == nil {
 		return errReadOnly
 	}
 	return cmp.Or(b.unusable, b.readOnly)
@@ -94,21 +98,40 @@ func (b *bucketState) writable() error {
 // accountWrite must be called after each write. It flushes a StagedBuild's bucket
 // once a batch is full.
 func (b *bucketState) accountWrite(bytes int) error {
-	if b.staged == nil {
-		return nil
-	}
 	const bookkeeping = 64 // memory overhead per write, here and in bbolt
-	if b.dirtyBytes += bytes + bookkeeping; b.dirtyBytes < batchBytes {
+	if b.dirtyBytes += bytes + bookkeeping; b.staged == nil || b.dirtyBytes < batchBytes {
 		return nil
 	}
-	return b.staged.store(b)
+	return b.flush()
+}
+
+// batch is writes to one bucket, in the order of their keys. bbolt splits a node only at
+// commit, and so takes quadratic time over unordered ones.
+type batch struct {
+	parts    [len(partPrefixes)][]entry
+	lastPage PageID
+}
+
+func (b *bucketState) takeBatch() batch {
+	writes := batch{parts: [...][]entry{b.sortedPages(), b.dirtyKeys.sorted()}, lastPage: b.lastPage}
+	if pages := writes.parts[pagesPart]; len(pages) > 0 {
+		writes.lastPage = max(writes.lastPage, pageID(pages[len(pages)-1].key()))
+	}
+	b.dirtyPages, b.dirtyKeys, b.dirtyBytes = nil, keyLog{}, 0
+	return writes
 }
 
 func (b *bucketState) flush() error {
-	if err := b.flushPages(); err != nil {
-		return err
+	switch {
+	case b.dirtyBytes == 0:
+		return nil
+	case b.editor == nil:
+		return b.staged.store(b)
 	}
-	return b.flushKeys()
+	if b.editor.write(b, b.takeBatch()); b.editor.failure == nil && b.staged != nil {
+		b.editor.failure = b.staged.spillPatch(batchBytes)
+	}
+	return b.editor.failure
 }
 
 // Clear removes every page and key, and starts page numbers again from 1.
@@ -116,29 +139,29 @@ func (b *Bucket) Clear() error {
 	if err := b.writable(); err != nil {
 		return err
 	}
-	if b.inMemory {
-		*b.bucketState = *NewMemoryBucket(b.name).bucketState
-		return nil
-	}
 	if b.staged != nil {
 		*b.bucketState = bucketState{name: b.name, staged: b.staged}
-		return b.staged.store(b.bucketState)
+	} else {
+		*b.bucketState = *b.editor.create(b.name)
 	}
-	return b.reset(true)
+	return nil
 }
 
-// Size returns the bucket's size in the file, as last committed. It reads the header
-// of each of the bucket's file pages.
+// Size returns the bucket's size in the file, as last committed. For what awaits a checkpoint
+// that is an estimate. It reads the header of each of the bucket's file pages.
 func (b *Bucket) Size() (size int64, err error) {
 	if b.unusable != nil {
 		return 0, b.unusable
 	}
 	defer recoverCorruption(trapFaults(), &err)
-	stats := b.pages.Stats()
-	if keys := b.openKeys(); keys != nil {
-		stats.Add(keys.Stats())
+	for p := range part(len(partPrefixes)) {
+		if stored := b.part(p); stored != nil {
+			stats := stored.Stats()
+			size += int64(stats.BranchAlloc + stats.LeafAlloc + stats.InlineBucketInuse)
+		}
 	}
-	return int64(stats.BranchAlloc + stats.LeafAlloc + stats.InlineBucketInuse), nil
+	b.changes.each(func(p part, changed change) { size += int64(len(changed.stored()) - len(b.inFile(p, changed.key()))) })
+	return size, nil
 }
 
 // Reads returns the number of pages read through this handle.

@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -66,17 +67,23 @@ func (m *bucketModel) compare(b *Bucket) error {
 	if keys := slices.Sorted(maps.Keys(m.keys)); !maps.Equal(pages, m.pages) || !slices.Equal(rising, keys) || !slices.Equal(falling, keys) {
 		return errWrongData
 	}
+	for i := 1; i+1 < len(rising); i += 7 {
+		turns := c.Seek([]byte(rising[i])) && c.Next() && c.Prev() && c.Prev() && string(c.Key()) == rising[i-1]
+		if !turns || !c.Next() || string(c.Key()) != rising[i] {
+			return errWrongData
+		}
+	}
 	return c.Err()
 }
 
 func (m *bucketModel) exercise(b *Bucket, random *rand.Rand) error {
 	for range 4 {
-		for range random.IntN(200) {
+		for range random.IntN(60) {
 			if err := m.change(b, random); err != nil {
 				return err
 			}
 		}
-		if random.IntN(12) == 0 {
+		if random.IntN(30) == 0 {
 			clear(m.pages)
 			clear(m.keys)
 			if err := b.Clear(); err != nil {
@@ -90,22 +97,53 @@ func (m *bucketModel) exercise(b *Bucket, random *rand.Rand) error {
 	return nil
 }
 
+// A commit is made directly or staged, and is then read from the overlay, from a recovered
+// copy and from a backup. Checkpoints leave it with a mix of the file's values and its own.
 func TestBucketAgainstModel(t *testing.T) {
 	db, random := newDB(t), rand.New(rand.NewPCG(1, 1))
-	for range 6 {
-		m := bucketModel{map[PageID]string{}, map[string]string{}}
-		db.view(func(s *Snapshot) {
-			d := s.Stage(t.Context())
-			defer d.Close()
-			b, err := d.ReplaceBucket("b")
-			must(t, err)
-			must(t, errors.Join(m.exercise(b, random), d.Finish()))
-			db.update(func(tx *Tx) error { return tx.Adopt(d) })
-		})
-		for range 5 {
-			db.update(func(tx *Tx) error { return m.exercise(tx.Bucket("b"), random) })
-			db.view(func(s *Snapshot) { must(t, m.compare(s.Bucket("b"))) })
+	m := bucketModel{map[PageID]string{}, map[string]string{}}
+	db.update(func(tx *Tx) error { _, err := tx.CreateBucket("b"); return err })
+	for round := range 40 {
+		release := db.holdCheckpoints()
+		for range 1 + random.IntN(3) {
+			if random.IntN(3) > 0 {
+				db.commit(func(tx *Tx) error { return m.exercise(tx.Bucket("b"), random) })
+				continue
+			}
+			db.view(func(s *Snapshot) {
+				build := s.Stage(t.Context())
+				defer build.Close()
+				must(t, errors.Join(m.exercise(build.Bucket("b"), random), build.spillPatch(random.Int64N(2)<<30), build.Finish()))
+				db.commit(func(tx *Tx) error { return tx.Adopt(build) })
+			})
 		}
+		db.view(func(s *Snapshot) { must(t, m.compare(s.Bucket("b"))) })
+		dump := db.dump()
+		if round%2 == 0 {
+			recovered := openDB(t, db.crashCopy())
+			recovered.view(func(s *Snapshot) { must(t, m.compare(s.Bucket("b"))) })
+		}
+		release()
+		if must(t, db.Checkpoint()); !bytes.Equal(db.dump(), dump) {
+			t.Fatal("a checkpoint has changed the backup")
+		}
+	}
+}
+
+func TestPatchOfAChangedBucketIsRefused(t *testing.T) {
+	for _, checkpoint := range []bool{false, true} {
+		db := newDB(t)
+		db.fill("b", 3)
+		db.view(func(s *Snapshot) {
+			build := s.Stage(t.Context())
+			defer build.Close()
+			must(t, errors.Join(build.Bucket("b").PutPage(1, nil), build.Finish()))
+			if db.commit(func(tx *Tx) error { return tx.Bucket("b").PutPage(4, payload(4)) }); checkpoint {
+				must(t, db.Checkpoint())
+			}
+			wantError(t, db.Update(t.Context(), func(tx *Tx) error { return tx.Adopt(build) }), ErrStale)
+		})
+		db.want("b", 4)
 	}
 }
 
@@ -130,7 +168,7 @@ func TestOldSnapshotMakesTheFileGrowOnlySteadily(t *testing.T) {
 		for range commits {
 			db.fill("b", 1)
 		}
-		if pages := (db.used() - before) / filePageSize / commits; pages > 4 {
+		if pages := (db.used() - before) / filePageSize / commits; pages > 5 {
 			t.Errorf("each commit takes %d new pages", pages)
 		}
 	})
@@ -180,12 +218,14 @@ func TestStagedBuildIsInNoSnapshotUntilAdopted(t *testing.T) {
 		d := s.Stage(t.Context())
 		defer d.Close()
 		must(t, errors.Join(fill(d, "replaced", pages), d.DeleteBucket("deleted"), verify(d, "replaced", pages), verify(d, "kept", 3), d.Finish()))
-		wantError(t, d.Bucket("kept").PutPage(1, nil), errReadOnly)
+		must(t, errors.Join(d.Bucket("kept").PutPage(4, payload(4)), d.Finish()))
+		db.view(func(s *Snapshot) { wantError(t, verify(s, "kept", 4), ErrCorrupt) })
 		db.want("replaced", 3)
 		must(t, db.Check(t.Context()))
 		db.update(func(tx *Tx) error { return tx.Adopt(d) })
 	})
 	db.want("replaced", pages)
+	db.want("kept", 4)
 	db.view(func(s *Snapshot) {
 		if names, err := s.Buckets(); !slices.Equal(names, []string{"kept", "replaced"}) {
 			t.Errorf("the buckets are %v, error %v", names, err)

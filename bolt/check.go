@@ -2,14 +2,16 @@ package bolt
 
 import (
 	"context"
+	"errors"
 	"strings"
-
-	"go.etcd.io/bbolt"
 )
 
 // Check verifies the file's structure, the checksum of every page and key, and
-// the list of free pages. Commits wait during the last part.
+// the list of free pages. Checkpoints wait during the last part.
 func (db *DB) Check(ctx context.Context) error {
+	if err := db.Checkpoint(); errors.Is(err, ErrCorrupt) { // a full disk does not prevent a check
+		return err
+	}
 	if err := db.scrubAll(ctx); err != nil { // so that reads fail on what the check finds
 		return err
 	}
@@ -18,7 +20,7 @@ func (db *DB) Check(ctx context.Context) error {
 		return err
 	}
 	defer s.Close()
-	if err := db.file.checkBucket(s.root); err != nil {
+	if err := checkBucket(s.root); err != nil {
 		return err
 	}
 	names, err := s.Buckets()
@@ -26,7 +28,7 @@ func (db *DB) Check(ctx context.Context) error {
 		return err
 	}
 	for _, name := range names {
-		if err := checkValues(ctx, s.root, name); err != nil {
+		if err := s.checkValues(ctx, name); err != nil {
 			return err
 		}
 	}
@@ -36,21 +38,30 @@ func (db *DB) Check(ctx context.Context) error {
 	return db.checkFreeList()
 }
 
-func checkValues(ctx context.Context, root *bbolt.Bucket, name string) error {
-	return eachRecord(ctx, root, name, func(byte, []byte, []byte) error { return nil })
+func (v *view) checkValues(ctx context.Context, name string) error {
+	return v.eachRecord(ctx, name, func(byte, []byte, []byte) error { return nil })
 }
 
 // checkContents verifies the structure and the values of one bucket.
-func (f file) checkContents(ctx context.Context, root *bbolt.Bucket, name string) (err error) {
+func (v *view) checkContents(ctx context.Context, name string) error {
+	b := &bucketState{name: name}
+	v.open(b)
+	if err := b.checkStructure(); err != nil {
+		return err
+	}
+	return v.checkValues(ctx, name)
+}
+
+func (b *bucketState) checkStructure() (err error) {
 	defer recoverCorruption(trapFaults(), &err)
-	for _, prefix := range []string{pagesPrefix, keysPrefix} {
-		if b := root.Bucket([]byte(prefix + name)); b != nil && b.Root() != 0 {
-			if err := f.checkBucket(b); err != nil {
+	for p := range part(len(partPrefixes)) {
+		if stored := b.part(p); stored != nil && stored.Root() != 0 {
+			if err := checkBucket(stored); err != nil {
 				return err
 			}
 		}
 	}
-	return checkValues(ctx, root, name)
+	return nil
 }
 
 // checkFreeList runs bbolt's own check. That holds the write lock, as the free

@@ -37,6 +37,10 @@ func payloadOf(stored []byte) []byte { return stored[checksumSize:len(stored):le
 // minCachedSize is the size below which a value is as quick to verify as to look up.
 const minCachedSize = 1024
 
+// A writer would give a damaged page a new checksum, so it verifies a page at each read.
+// That is too slow from this size on, where it needs one row of a column chunk.
+const minCachedSizeInWriter = 64 << 10
+
 // checksumCache records which pages have passed their checksum. A query often needs a
 // small part of a page, and should not pay each time for reading all of it. An entry
 // outlives commits, and has no expiry: the scrubber removes it if the page changes.
@@ -51,7 +55,7 @@ func (c *checksumCache) slot(ref pageRef) *refSlot {
 // verifyPage reports whether a page passes its checksum, or has done so before.
 func (b *Bucket) verifyPage(key, stored []byte) bool {
 	var ref pageRef
-	if b.verified != nil && len(key) == pageKeySize && len(stored) >= minCachedSize {
+	if b.verified != nil && len(key) == pageKeySize && len(stored) >= minCachedSize && (b.editor == nil || len(stored) >= minCachedSizeInWriter) {
 		ref = b.mapping.refOf(payloadOf(stored))
 	}
 	if ref == 0 {

@@ -51,7 +51,7 @@ func (known corruptionMap) restrict(b *bucketState) {
 		return
 	}
 	defer recoverCorruption(trapFaults(), &b.unusable)
-	for prefix, stored := range map[string]*bbolt.Bucket{pagesPrefix: b.pages, keysPrefix: b.openKeys()} {
+	for prefix, stored := range map[string]*bbolt.Bucket{pagesPrefix: b.pages, keysPrefix: b.part(keysPart)} {
 		if stored == nil {
 			continue
 		}

@@ -3,18 +3,13 @@ package bolt
 import (
 	"errors"
 	"io"
-	"os"
-	"path/filepath"
 	"testing"
 )
 
 // openChanged opens a copy of the store's file that has been changed.
 func (db *testDB) openChanged(change func(file []byte)) (*DB, error) {
-	file, err := os.ReadFile(db.path)
-	must(db.t, err)
-	change(file)
-	path := filepath.Join(db.t.TempDir(), "changed")
-	must(db.t, os.WriteFile(path, file, 0o600))
+	path := db.crashCopy()
+	changeFile(db.t, path, change)
 	return Open(path)
 }
 

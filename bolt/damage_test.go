@@ -119,12 +119,9 @@ func TestDamageAfterCrashIsLeftToCompact(t *testing.T) {
 	db.fill("freed", 2*maxStoredFreeList)
 	db.fill("freed", 0)
 	db.fill("freed", 0)
-	crashed := filepath.Join(t.TempDir(), "store")
-	file, err := os.ReadFile(db.path)
-	must(t, err)
-	clear(file[db.bucketPages("index")[0]:][:filePageSize])
-	must(t, os.WriteFile(crashed, file, 0o600))
-	_, err = Open(crashed)
+	crashed := db.crashCopy()
+	changeFile(t, crashed, func(file []byte) { clear(file[db.bucketPages("index")[0]:][:filePageSize]) })
+	_, err := Open(crashed)
 	wantError(t, err, ErrCorrupt)
 
 	accept := func(*Snapshot) error { return nil }
@@ -138,40 +135,80 @@ func TestDamageAfterCrashIsLeftToCompact(t *testing.T) {
 	db.want("table", 5)
 }
 
-// The store's descriptor is pointed at a device for one commit: writes to
-// /dev/full fail for lack of space, and those to /dev/null cannot be synced.
-func TestFailedWriteOrSyncKeepsNothing(t *testing.T) {
+// redirect points a file's descriptor at a device for a while: writes to /dev/full fail for
+// lack of space, and those to /dev/null cannot be synced.
+func redirect(t *testing.T, file *os.File, device string, during func()) {
+	unusable, err := os.OpenFile(device, os.O_RDWR, 0)
+	must(t, err)
+	descriptor := int(file.Fd())
+	saved, err := unix.Dup(descriptor)
+	must(t, err)
+	must(t, unix.Dup2(int(unusable.Fd()), descriptor))
+	during()
+	must(t, errors.Join(unix.Dup2(saved, descriptor), unix.Close(saved), unusable.Close()))
+}
+
+func (db *testDB) failLog(device string) {
+	defer db.holdCheckpoints()()
+	redirect(db.t, db.log.files[db.log.active].File, device, func() {
+		wantError(db.t, db.Update(db.t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, []byte("lost")) }), ErrWrite)
+	})
+}
+
+func TestFailedWriteOfTheLogKeepsNothing(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 3)
+	db.failLog("/dev/full")
+	db.want("b", 3)
+	db.fill("b", 4)
+}
+
+func TestLogThatCannotBeSyncedStopsWrites(t *testing.T) {
+	db := newDB(t)
+	db.fill("b", 3)
+	db.failLog("/dev/null")
+	wantError(t, db.Halted(), errUnknownOutcome)
+	db.want("b", 3)
+	wantError(t, db.Update(t.Context(), func(tx *Tx) error { return fill(tx, "b", 0) }), ErrWrite)
+	must(t, db.Check(t.Context()))
+	wantError(t, db.Close(), errUnknownOutcome)
+	db.open()
+	db.want("b", 3)
+	db.fill("b", 4)
+}
+
+func TestFailedCheckpointLosesNothing(t *testing.T) {
 	for _, device := range []string{"/dev/full", "/dev/null"} {
 		db := newDB(t)
 		db.fill("spare", 50)
 		db.fill("spare", 0)
-		db.fill("b", 3)
-		unusable, err := os.OpenFile(device, os.O_RDWR, 0)
-		must(t, err)
-		descriptor := int(db.file.handle.Fd())
-		saved, err := unix.Dup(descriptor)
-		must(t, err)
-		must(t, unix.Dup2(int(unusable.Fd()), descriptor))
-		err = db.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, []byte("lost")) })
-		must(t, errors.Join(unix.Dup2(saved, descriptor), unix.Close(saved), unusable.Close()))
-		wantError(t, err, ErrWrite)
+		redirect(t, db.file.handle, device, func() {
+			db.commit(func(tx *Tx) error { return fill(tx, "b", 3) })
+			wantError(t, db.Checkpoint(), ErrWrite)
+			wantError(t, db.Update(t.Context(), func(tx *Tx) error { return tx.Bucket("b").PutPage(1, nil) }), ErrWrite)
+		})
 		db.want("b", 3)
+		openDB(t, db.crashCopy()).want("b", 3)
+		must(t, db.Checkpoint())
 		db.fill("b", 4)
 	}
 }
 
-func TestRevertedCommitIsGoneAndStopsWrites(t *testing.T) {
+func TestFullMappingFailsCommitsUntilSpaceIsFreed(t *testing.T) {
 	db := newDB(t)
-	db.fill("b", 3)
-	db.fill("b", 0)
-	must(t, db.Halted())
-	wantError(t, db.revertCommit(db.version(), unix.EIO), unix.EIO)
-	wantError(t, db.Halted(), unix.EIO)
-	db.want("b", 3)
-	wantError(t, db.Update(t.Context(), func(tx *Tx) error { return fill(tx, "b", 0) }), ErrWrite)
-	must(t, db.Check(t.Context()))
-	db.whileClosed(func() {})
-	must(t, db.Check(t.Context()))
-	db.want("b", 3)
-	db.fill("b", 4)
+	db.fill("old", 700)
+	release := db.holdCheckpoints()
+	db.file.MaxSize = int(db.used()) + growthStep + 50*filePageSize
+	db.commit(func(tx *Tx) error { return fill(tx, "new", 500) })
+	release()
+	db.view(func(s *Snapshot) { // growing the mapping would wait for it
+		wantError(t, db.Checkpoint(), ErrFull)
+		wantError(t, db.Update(t.Context(), func(tx *Tx) error { return fill(tx, "more", 1) }), ErrFull)
+		build := s.Stage(t.Context())
+		defer build.Close()
+		wantError(t, errors.Join(fill(build, "staged", 500), build.Finish()), ErrFull)
+	})
+	db.update(func(tx *Tx) error { return tx.DeleteBucket("old") })
+	db.fill("more", 1)
+	db.want("new", 500)
 }

@@ -9,126 +9,148 @@ import (
 	"time"
 
 	"go.etcd.io/bbolt"
+
+	"pgmosaic/internal/disk"
 )
 
 const closeTimeout = 5 * time.Second
 
-// bbolt writes the whole free list with each commit, and frees the previous copy.
-// While an old snapshot is open, that makes the list grow exponentially. So a list
-// longer than this is written only by Close, and is rebuilt after a crash.
-const maxStoredFreeList = 2048
-
 // DB is an open store. It is safe for concurrent use.
 type DB struct {
-	file         file
-	verified     *checksumCache
-	addresses    *addressCache
-	lastStagedID atomic.Uint64
-	cleanups     sync.WaitGroup // background cleanup of cancelled staged builds
-	scrubbing    sync.WaitGroup
+	file      file
+	published atomic.Pointer[overlay] // what new snapshots see
+	verified  *checksumCache
+	addresses *addressCache
+	counters  counters
 
-	requests chan *request
-	halted   atomic.Pointer[error]
+	// The locks, in the order in which they are taken.
+	checkpointing sync.Mutex
+	committing    sync.Mutex // held for a commit group; guards published's changes and the next fields
+	writing       sync.Mutex // held for a bbolt transaction, until its outcome is known
+
+	log          *log // nil until the first commit
+	backlog      backlog
+	checkpointed position
+	lastChanged  map[string]position // of each bucket, as of the last checkpoint
+
+	requests       chan *request
+	checkpointDue  chan struct{}
+	lastCheckpoint atomic.Pointer[error] // its outcome
+	halted         atomic.Pointer[error]
+	lastStagedID   atomic.Uint64
+
+	cleanups sync.WaitGroup // background cleanup of cancelled staged builds
+	workers  sync.WaitGroup
 	closing  chan struct{}
-	stopped  chan struct{}
 	close    func() error
 }
 
-// Open opens the store at path, creating it if there is none.
+// Open opens the store at path, creating it if there is none. After a crash it recovers the
+// commits in the log.
 func Open(path string) (*DB, error) {
 	f, err := openToWrite(path)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	db := &DB{
-		file:      f,
-		verified:  new(checksumCache),
-		addresses: &addressCache{seed: maphash.MakeSeed()},
-		requests:  make(chan *request),
-		closing:   make(chan struct{}),
-		stopped:   make(chan struct{}),
+		file:          f,
+		verified:      new(checksumCache),
+		addresses:     &addressCache{seed: maphash.MakeSeed()},
+		lastChanged:   make(map[string]position),
+		requests:      make(chan *request),
+		checkpointDue: make(chan struct{}, 1),
+		closing:       make(chan struct{}),
+	}
+	if err := db.recover(); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), f.Close())
 	}
 	db.close = sync.OnceValue(db.shutDown)
 	db.lastStagedID.Store(uint64(time.Now().UnixNano()))
-	go db.runCommitter()
-	db.scrubbing.Go(db.runScrubber)
 	db.dropStaged(stagedPrefix)
+	db.workers.Go(db.runCommitter)
+	db.workers.Go(db.runCheckpointer)
+	db.workers.Go(db.runScrubber)
 	return db, nil
 }
 
-// Close finishes the commits under way, waits a few seconds for open snapshots
-// to be closed, and closes the file.
+func (db *DB) recover() error {
+	// A process that was killed may have left a checkpoint unsynced, whose log is about to be recycled.
+	if err := disk.Sync(db.file.handle); err != nil {
+		return err
+	}
+	s, err := db.snapshotUnder(nil)
+	if err != nil {
+		return err
+	}
+	defer s.Close()
+	r, err := s.recover(db.file.Path())
+	if err != nil {
+		return err
+	}
+	db.published.Store(s.overlay)
+	if db.log, db.checkpointed = r.log, r.checkpointed; db.log == nil {
+		return nil
+	}
+	db.requestCheckpoint()
+	return db.log.open(db.file.Path())
+}
+
+// Close finishes the commits under way, makes a checkpoint and removes the log. It then waits a
+// few seconds for open snapshots to be closed, and closes the file.
 func (db *DB) Close() error { return db.close() }
 
 func (db *DB) shutDown() error {
 	db.cleanups.Wait()
 	close(db.closing)
-	<-db.stopped
-	db.scrubbing.Wait()
-	db.storeFreeList()
+	db.workers.Wait()
+	err := db.endLog()
+	if err != nil {
+		err = fmt.Errorf("%w; its log is kept, for the next start to recover", err)
+	}
 	closed := make(chan error, 1)
 	go func() { closed <- db.file.Close() }()
 	select {
-	case err := <-closed:
-		return err
+	case failure := <-closed:
+		return errors.Join(err, failure)
 	case <-time.After(closeTimeout):
-		return errors.New("cannot close the store: a snapshot is still open")
+		return errors.Join(err, errors.New("cannot close the store: a snapshot is still open"))
 	}
 }
 
-// storeFreeList ignores errors: a stored list only speeds up the next Open.
-func (db *DB) storeFreeList() {
-	if page, err := freeListPage(db.file.handle, db.version()); page == noFreeList && err == nil {
-		_ = db.write(func(*bbolt.Tx) error {
-			db.file.NoFreelistSync = false
-			return nil
-		})
+// endLog leaves the file whole by itself, and with its free list.
+func (db *DB) endLog() error {
+	if db.log != nil {
+		defer db.log.close()
+		if err := db.Checkpoint(); err != nil {
+			return err
+		}
 	}
+	if page, err := freeListPage(db.file.handle, db.version()); db.log != nil || page == noFreeList && err == nil {
+		err = db.finishFile(true)
+		if err != nil && db.log != nil { // the list only speeds up the next Open, and may not fit
+			if err := db.finishFile(false); err != nil {
+				return err
+			}
+		}
+	}
+	if db.Halted() == nil {
+		_ = removeLog(db.file.Path()) // nothing refers to it any more
+	}
+	return nil
 }
 
-func (db *DB) version() (version int) {
-	_ = db.file.View(func(tx *bbolt.Tx) error { // fails only if closed
-		version = tx.ID()
-		return nil
+func (db *DB) finishFile(withFreeList bool) error {
+	return db.write(func(root *bbolt.Bucket) error {
+		db.file.NoFreelistSync = !withFreeList
+		return free(root, []byte(logBucket))
 	})
-	return version
 }
 
-// write runs one bbolt transaction. It avoids bbolt's Update, whose rollback after a
-// panic walks the file, and would hit the same corruption outside any recover.
-func (db *DB) write(change func(*bbolt.Tx) error) (err error) {
-	if err := db.Halted(); err != nil {
-		return err
-	}
-	defer recoverCorruption(trapFaults(), &err)
-	tx, err := db.file.Begin(true)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = tx.Rollback() }() // fails only after Commit
-	stats := db.file.Stats()
-	db.file.NoFreelistSync = stats.FreePageN+stats.PendingPageN > maxStoredFreeList
-	if err := change(tx); err != nil {
-		return err
-	}
-	version := tx.ID()
-	defer startWriteback(db.file.handle)()
-	if err = tx.Commit(); err != nil && db.version() == version {
-		return db.revertCommit(version, err)
-	}
-	return err
-}
-
-// revertCommit handles a failure of a commit's final sync, when its meta page is
-// already written. It restores the previous version. bbolt's in-memory free list is
-// then wrong, so it also halts all writes.
-func (db *DB) revertCommit(version int, cause error) error {
-	halted := fmt.Errorf("%w; it can only be read until it is opened again", cause)
-	db.halted.Store(&halted)
-	if undoMeta(db.file.handle, version) != nil || db.file.Sync() != nil {
-		return fmt.Errorf("%w, and this commit may then prove to have been kept", halted)
-	}
-	return halted
+// halt stops all writes, and returns the reason.
+func (db *DB) halt(cause error) error {
+	reason := fmt.Errorf("%w; it can only be read until it is opened again", cause)
+	db.halted.Store(&reason)
+	return reason
 }
 
 // Halted returns why every Update will fail until the store is opened again, or nil.

@@ -8,8 +8,6 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"io"
-
-	"go.etcd.io/bbolt"
 )
 
 // A dump is the buckets of a store, without its free space, as a stream:
@@ -38,10 +36,10 @@ func (s *Snapshot) Dump(ctx context.Context, w io.Writer) error {
 			return cmp.Or(b.unusable, b.readOnly)
 		}
 	}
-	return dump(ctx, s.root, names, w)
+	return s.dump(ctx, names, w)
 }
 
-func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) error {
+func (v *view) dump(ctx context.Context, names []string, w io.Writer) error {
 	sum := crc32.New(castagnoli)
 	out := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)
 	record := func(kind byte, first, second []byte) error {
@@ -52,7 +50,7 @@ func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) 
 	}
 	_, _ = out.WriteString(dumpMagic)
 	for _, name := range names {
-		if err := eachRecord(ctx, root, name, record); err != nil {
+		if err := v.eachRecord(ctx, name, record); err != nil {
 			return err
 		}
 	}
@@ -65,14 +63,18 @@ func dump(ctx context.Context, root *bbolt.Bucket, names []string, w io.Writer) 
 }
 
 // eachRecord verifies the pages and keys of a bucket, and visits them.
-func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func(kind byte, first, second []byte) error) error {
-	for _, part := range []string{pagesPrefix + name, keysPrefix + name} {
-		walk := recordIterator{root: root, name: part, mapping: mappingOf(root.Tx())}
-		for walk.next() {
+func (v *view) eachRecord(ctx context.Context, name string, visit func(kind byte, first, second []byte) error) error {
+	b := &bucketState{name: name}
+	if !v.open(b) {
+		return corrupt("bucket %q cannot be found", name)
+	}
+	for p := range part(len(partPrefixes)) {
+		walk := recordIterator{bucket: b, part: p, err: b.unusable}
+		for walk.err == nil && walk.next() {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
-			if err := visit(walk.kind, walk.key, walk.value); err != nil {
+			if err := walk.emit(visit); err != nil {
 				return err
 			}
 		}
@@ -83,13 +85,12 @@ func eachRecord(ctx context.Context, root *bbolt.Bucket, name string, visit func
 	return nil
 }
 
-// recordIterator yields the dump records of one bbolt bucket, if it exists.
+// recordIterator yields the dump records of one part of a bucket, if it exists.
 type recordIterator struct {
-	root    *bbolt.Bucket
-	name    string
-	cursor  *bbolt.Cursor
-	mapping mapping
-	ahead   readAhead
+	bucket *bucketState
+	part   part
+	cursor mergeCursor
+	ahead  readAhead
 
 	kind       byte
 	key, value []byte
@@ -101,20 +102,35 @@ func (w *recordIterator) next() bool {
 	previous := w.key
 	switch w.kind {
 	case 0:
-		b := w.root.Bucket([]byte(w.name))
-		if b != nil {
-			w.cursor, w.kind, w.key, w.value = b.Cursor(), bucketRecord, []byte(w.name), binary.AppendUvarint(nil, b.Sequence())
+		w.cursor, w.kind, w.key, w.value = w.bucket.mergeCursor(w.part), bucketRecord, w.part.of(w.bucket.name), []byte{0}
+		if w.part == pagesPart {
+			w.value = binary.AppendUvarint(nil, uint64(w.bucket.pageCounter()))
 		}
-		return b != nil
+		return w.part == pagesPart || w.cursor.file != nil || w.cursor.changes != nil
 	case bucketRecord:
 		previous, w.kind = nil, valueRecord
-		w.key, w.value = w.cursor.First()
+		w.key, w.value = w.cursor.seek(nil)
 	default:
-		w.key, w.value = w.cursor.Next()
+		w.key, w.value = w.cursor.next(w.key)
 	}
-	w.ahead.readWhole(w.mapping, w.value)
+	w.ahead.readWhole(w.bucket.mapping, w.value)
 	if w.key != nil && (!checksumOK(w.key, w.value) || bytes.Compare(previous, w.key) >= 0) {
-		w.err = corrupt("the value of %.32x in %q fails its checksum or is out of order", w.key, w.name)
+		w.err = corrupt("the value of %.32x in %q fails its checksum or is out of order", w.key, w.part.of(w.bucket.name))
 	}
 	return w.key != nil && w.err == nil
+}
+
+// emit visits the current record. The overlay has no spacers, so all are made anew.
+func (w *recordIterator) emit(visit func(kind byte, first, second []byte) error) error {
+	isPage := w.kind == valueRecord && w.part == pagesPart
+	if isPage && len(w.key) != pageKeySize {
+		return nil
+	}
+	if err := visit(w.kind, w.key, w.value); err != nil || !isPage {
+		return err
+	}
+	if spacer, needed := spacerAfter(w.key, w.value); needed {
+		return visit(valueRecord, spacer.key(), spacer.stored())
+	}
+	return nil
 }

@@ -14,6 +14,8 @@ var (
 	ErrLocked    = errors.New("the store is locked by another process")
 	ErrWrite     = errors.New("could not write the store")
 	ErrClosed    = errors.New("the store is closed")
+	ErrFull      = errors.New("the store has filled the address space that could be mapped for it")
+	ErrStale     = errors.New("a bucket has changed since a staged build read it")
 )
 
 var errReadOnly = errors.New("cannot write through a snapshot")

@@ -19,8 +19,8 @@ const (
 	growthStep   = 1 << 20
 	lockTimeout  = time.Second
 
-	// Growing the mapping waits for every open snapshot, so it starts far
-	// larger than the file. It costs address space only.
+	// Growing the mapping would wait for every open snapshot, so it is far larger than
+	// the file from the start, and never grows. It costs address space only.
 	maxMapping = min(1<<40, math.MaxInt/2)
 	minMapping = 1 << 24
 )
@@ -40,14 +40,25 @@ func openToWrite(path string) (file, error) {
 	if err != nil {
 		return file{}, err
 	}
-	for size := maxMapping; ; size /= 4 {
-		f, err := openBolt(path, bbolt.Options{InitialMmapSize: size})
+	for size := largestMapping(); ; size /= 2 {
+		f, err := openBolt(path, bbolt.Options{InitialMmapSize: size, MaxSize: size})
 		refused := errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.EINVAL)
 		if !refused || size <= minMapping {
 			f.corrupted = found
 			return f, err
 		}
 	}
+}
+
+// largestMapping leaves at least half of a limited address space to the heap. It is a power
+// of two, which bbolt does not round.
+func largestMapping() int {
+	size, limit := maxMapping, unix.Rlimit{Cur: math.MaxInt64}
+	_ = unix.Getrlimit(unix.RLIMIT_AS, &limit) // fails only for an unknown resource
+	for size > minMapping && uint64(size) > limit.Cur/2 {
+		size /= 2
+	}
+	return size
 }
 
 // openToRead reads only the meta pages, so it succeeds despite corruption elsewhere.
@@ -95,8 +106,9 @@ func (f file) checkLength(tx *bbolt.Tx) error {
 func rootOf(tx *bbolt.Tx) *bbolt.Bucket { return tx.Cursor().Bucket() }
 
 // checkBucket checks the structure of a bucket, as last committed.
-func (f file) checkBucket(b *bbolt.Bucket) error {
-	return walkFile(f.handle, b.Tx().Size(), func(w *treeWalk) error { return w.tree(uint64(b.Root())) })
+func checkBucket(b *bbolt.Bucket) (err error) {
+	defer recoverCorruption(trapFaults(), &err)
+	return newTreeWalk(mappingOf(b.Tx())).tree(uint64(b.Root()))
 }
 
 // create makes a file at path, where there must be none.

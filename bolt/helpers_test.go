@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"os"
 	"path/filepath"
 	"testing"
 )
@@ -17,7 +18,12 @@ type testDB struct {
 
 func newDB(t *testing.T) *testDB {
 	t.Helper()
-	db := &testDB{t: t, path: filepath.Join(t.TempDir(), "store")}
+	return openDB(t, filepath.Join(t.TempDir(), "store"))
+}
+
+func openDB(t *testing.T, path string) *testDB {
+	t.Helper()
+	db := &testDB{t: t, path: path}
 	db.open()
 	t.Cleanup(func() {
 		if err := errors.Join(db.Check(context.Background()), db.Close()); err != nil {
@@ -56,9 +62,44 @@ func (db *testDB) whileClosed(change func()) {
 	db.open()
 }
 
+// update commits, and stores the result in the file.
 func (db *testDB) update(change func(*Tx) error) {
 	db.t.Helper()
+	db.commit(change)
+	must(db.t, db.Checkpoint())
+}
+
+func (db *testDB) commit(change func(*Tx) error) {
+	db.t.Helper()
 	must(db.t, db.Update(db.t.Context(), change))
+}
+
+// holdCheckpoints keeps commits in the log until release is called.
+func (db *testDB) holdCheckpoints() (release func()) {
+	db.checkpointing.Lock()
+	return db.checkpointing.Unlock
+}
+
+// crashCopy copies the store's files as they are, and returns the copy's path.
+func (db *testDB) crashCopy() string {
+	db.t.Helper()
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	path := filepath.Join(db.t.TempDir(), "crashed")
+	for from, to := range map[string]string{db.path: path, logPath(db.path, 0): logPath(path, 0), logPath(db.path, 1): logPath(path, 1)} {
+		data, err := os.ReadFile(from)
+		must(db.t, errors.Join(err, os.WriteFile(to, data, 0o600)))
+	}
+	return path
+}
+
+// changeFile rewrites a file.
+func changeFile(t *testing.T, path string, change func(file []byte)) {
+	t.Helper()
+	file, err := os.ReadFile(path)
+	must(t, err)
+	change(file)
+	must(t, os.WriteFile(path, file, 0o600))
 }
 
 func (db *testDB) view(read func(*Snapshot)) {

@@ -12,30 +12,16 @@ import (
 // MaxKeySize is the length of the longest key.
 const MaxKeySize = bbolt.MaxKeySize
 
-// bulkKeys is the number of writes from which a flush counts as a bulk load and
-// packs leaves full. Smaller flushes leave room in the leaves that they split.
-const bulkKeys = 256
-
-// keyLog is the writes to a bucket's keys that have not reached bbolt yet.
+// keyLog is the buffered writes to a bucket's keys.
 type keyLog struct {
-	writes []keyWrite
+	writes []entry
 	// latest finds the last write to a key among writes[:indexed]. Only Get
 	// needs it, so a load never builds it.
 	latest  map[string]int
 	indexed int
 }
 
-type keyWrite struct {
-	sealed  []byte // the key, then its stored value unless it is deleted
-	keySize int32
-	order   int32
-}
-
-func (w keyWrite) key() []byte    { return w.sealed[:w.keySize] }
-func (w keyWrite) stored() []byte { return w.sealed[w.keySize:] }
-func (w keyWrite) deletes() bool  { return len(w.sealed) == int(w.keySize) }
-
-func (l *keyLog) find(key []byte) (keyWrite, bool) {
+func (l *keyLog) find(key []byte) (entry, bool) {
 	if l.latest == nil && len(l.writes) > 0 {
 		l.latest = make(map[string]int)
 	}
@@ -45,25 +31,30 @@ func (l *keyLog) find(key []byte) (keyWrite, bool) {
 	if i, ok := l.latest[string(key)]; ok {
 		return l.writes[i], true
 	}
-	return keyWrite{}, false
+	return entry{}, false
+}
+
+// sorted returns the last write to each key. The log must not be used again.
+func (l *keyLog) sorted() []entry {
+	slices.SortFunc(l.writes, func(x, y entry) int {
+		return cmp.Or(bytes.Compare(x.key(), y.key()), cmp.Compare(y.order, x.order))
+	})
+	return slices.CompactFunc(l.writes, func(x, y entry) bool { return bytes.Equal(x.key(), y.key()) })
 }
 
 // Get returns the value of a key, without copying it.
 func (b *Bucket) Get(key []byte) (value []byte, found bool, err error) {
 	if w, ok := b.dirtyKeys.find(key); ok {
-		if w.deletes() {
-			return nil, false, nil
-		}
-		return payloadOf(w.stored()), true, nil
-	}
-	if b.inMemory {
-		return nil, false, nil
+		return b.payloadOfChange(w)
 	}
 	if b.unusable != nil {
 		return nil, false, b.unusable
 	}
+	if changed, ok := b.changes.find(keysPart, key); ok {
+		return b.payloadOfChange(changed.entry)
+	}
 	defer recoverCorruption(trapFaults(), &err)
-	if b.openKeys() == nil {
+	if b.part(keysPart) == nil {
 		return nil, false, nil
 	}
 	// Verify the key found even if it differs: it may be the right one, corrupted.
@@ -77,6 +68,17 @@ func (b *Bucket) Get(key []byte) (value []byte, found bool, err error) {
 	return payloadOf(stored), true, nil
 }
 
+// payloadOfChange needs no checksum, since recovery cuts short a value that fails it.
+func (b *bucketState) payloadOfChange(e entry) (payload []byte, found bool, err error) {
+	switch {
+	case e.deletes():
+		return nil, false, nil
+	case len(e.stored()) < checksumSize:
+		return nil, false, corrupt("the value of %.32x in %q fails its checksum", e.key(), b.name)
+	}
+	return payloadOf(e.stored()), true, nil
+}
+
 // Put stores a copy of value under a copy of key, which must not be empty.
 func (b *Bucket) Put(key, value []byte) error { return b.logKey(seal(key, value), len(key)) }
 
@@ -84,60 +86,25 @@ func (b *Bucket) Put(key, value []byte) error { return b.logKey(seal(key, value)
 func (b *Bucket) Delete(key []byte) error { return b.logKey(bytes.Clone(key), len(key)) }
 
 func (b *bucketState) logKey(sealed []byte, keySize int) error {
-	if err := b.writable(); err != nil {
+	if err := cmp.Or(b.writable(), checkValueSize(sealed)); err != nil {
 		return err
 	}
 	if keySize == 0 || keySize > MaxKeySize {
 		return fmt.Errorf("a key of %d bytes is outside 1 to %d", keySize, MaxKeySize)
 	}
 	log := &b.dirtyKeys
-	log.writes = append(log.writes, keyWrite{sealed, int32(keySize), int32(len(log.writes))})
+	log.writes = append(log.writes, entry{sealed, int32(keySize), int32(len(log.writes))})
 	return b.accountWrite(len(sealed))
+}
+
+// checkValueSize refuses now what a checkpoint could never store.
+func checkValueSize(sealed []byte) error {
+	if len(sealed) > bbolt.MaxValueSize {
+		return fmt.Errorf("a value of %d bytes is longer than %d", len(sealed), bbolt.MaxValueSize)
+	}
+	return nil
 }
 
 func (b *bucketState) errCorruptKey() error {
 	return corrupt("a key of %q fails its checksum", b.name)
-}
-
-// openKeys returns nil if no key was ever put. It may panic on damage.
-func (b *bucketState) openKeys() *bbolt.Bucket {
-	if b.keys == nil {
-		b.keys = b.parent.Bucket([]byte(keysPrefix + b.name))
-	}
-	return b.keys
-}
-
-func (b *bucketState) flushKeys() (err error) {
-	writes := b.dirtyKeys.writes
-	if len(writes) == 0 {
-		return nil
-	}
-	if b.staged != nil {
-		return b.staged.store(b)
-	}
-	defer recoverCorruption(trapFaults(), &err)
-	b.writer.touchedBolt = true
-	b.dirtyKeys = keyLog{}
-	if b.openKeys() == nil {
-		if b.keys, err = b.parent.CreateBucket([]byte(keysPrefix + b.name)); err != nil {
-			return err
-		}
-	}
-	if len(writes) >= bulkKeys {
-		b.keys.FillPercent = 1
-	}
-	slices.SortFunc(writes, func(x, y keyWrite) int {
-		return cmp.Or(bytes.Compare(x.key(), y.key()), cmp.Compare(x.order, y.order))
-	})
-	for _, w := range writes {
-		if w.deletes() {
-			err = b.keys.Delete(w.key())
-		} else {
-			err = b.keys.Put(w.key(), w.stored())
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -14,12 +14,13 @@ func TestMemoryBucket(t *testing.T) {
 	if id != 8 || string(page) != "seven" || string(value) != "v" || err != nil {
 		t.Errorf("got page %d, %q, %q, %v", id, page, value, err)
 	}
-	_, _, _, err = b.FindPage(1)
-	wantError(t, err, errInMemory)
+	if id, _, _, err = b.FindPage(1); id != 7 || err != nil {
+		t.Errorf("the first page is %d; error %v", id, err)
+	}
 
 	must(t, b.Clear())
 	_, err = b.Page(7)
-	wantError(t, err, errInMemory)
+	wantError(t, err, ErrCorrupt)
 	if _, found, err := b.Get([]byte("k")); found || err != nil {
 		t.Errorf("a cleared key gives %t, %v", found, err)
 	}

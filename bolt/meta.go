@@ -5,7 +5,7 @@ import (
 	"os"
 )
 
-// The file starts with two meta pages, which commits write alternately. Each is
+// The file starts with two meta pages, which bbolt writes alternately. Each is
 //
 //	header     as of any page
 //	           32 bytes, of which we need none
@@ -34,18 +34,9 @@ func freeListPage(file *os.File, version int) (uint64, error) {
 	return native.Uint64(meta[freeListOffset:]), err
 }
 
-// undoMeta overwrites a version's meta page with that of the previous version.
-func undoMeta(file *os.File, version int) error {
-	before, err := readMeta(file, version-1)
-	if err == nil {
-		_, err = file.WriteAt(before[headerSize:], metaOffset(version)+headerSize)
-	}
-	return err
-}
-
 // checkMetas fails unless both meta pages are valid. bbolt treats an invalid one as
 // a torn write and falls back on the other. But a meta lies within one sector and
-// cannot tear, so that would silently lose an acknowledged commit.
+// cannot tear, so that would silently lose a checkpoint, whose log may have been recycled.
 func checkMetas(file *os.File) error {
 	for version := range metaPages {
 		meta, err := readMeta(file, version)
@@ -55,7 +46,7 @@ func checkMetas(file *os.File) error {
 		sum := fnv.New64a()
 		sum.Write(meta[headerSize:metaChecksumOffset])
 		if sum.Sum64() != native.Uint64(meta[metaChecksumOffset:]) {
-			return corrupt("meta page %d fails its checksum, and the last commit may be lost with it", version)
+			return corrupt("meta page %d fails its checksum, and the last checkpoint may be lost with it", version)
 		}
 	}
 	return nil

@@ -1,8 +1,9 @@
 package bolt
 
 import (
+	"cmp"
 	"encoding/binary"
-	"maps"
+	"math"
 	"slices"
 )
 
@@ -17,6 +18,8 @@ func pageKey(id PageID) (key [pageKeySize]byte) {
 	return key
 }
 
+func pageID(key []byte) PageID { return PageID(binary.BigEndian.Uint64(key)) }
+
 // Page returns a page's payload, without copying it. A missing page is ErrCorrupt.
 // In a Tx the returned bytes do not change even if the page is written again.
 func (b *Bucket) Page(id PageID) (payload []byte, err error) {
@@ -30,12 +33,22 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	if b.unusable != nil {
 		return nil, b.unusable
 	}
+	if changed, ok := b.changedPage(id); ok {
+		if changed.deletes() {
+			return nil, b.missing(id)
+		}
+		payload, _, err = b.payloadOfChange(changed.entry)
+		return payload, err
+	}
 	if payload := b.addresses.lookup(b.mapping, id); payload != nil {
 		return payload, nil
 	}
+	if b.pages == nil {
+		return nil, b.missing(id)
+	}
 	defer recoverCorruption(trapFaults(), &err)
 	key, stored := b.seekPage(id)
-	if len(key) != pageKeySize || binary.BigEndian.Uint64(key) != uint64(id) {
+	if len(key) != pageKeySize || pageID(key) != id {
 		return nil, b.missing(id)
 	}
 	if !b.verifyPage(key, stored) {
@@ -46,8 +59,16 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	return payloadOf(stored), nil
 }
 
+func (b *bucketState) changedPage(id PageID) (change, bool) {
+	if b.changes == nil {
+		return change{}, false
+	}
+	key := pageKey(id)
+	return b.changes.find(pagesPart, key[:])
+}
+
 // Peek returns a page's payload if its address is cached, or else nil. It is for
-// prefetching: it neither touches the page nor counts as a read.
+// prefetching only: the page may have changed since, and is neither touched nor counted.
 func (b *Bucket) Peek(id PageID) []byte { return b.addresses.lookup(b.mapping, id) }
 
 // FindPage returns the first page whose number is not below from, for a bucket
@@ -60,8 +81,36 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	if b.unusable != nil {
 		return 0, nil, false, b.unusable
 	}
-	if err := b.flushPages(); err != nil {
-		return 0, nil, false, err
+	if len(b.dirtyPages) > 0 {
+		if err := b.flush(); err != nil {
+			return 0, nil, false, err
+		}
+	}
+	tree := b.changes.tree(pagesPart)
+	if tree == nil {
+		return b.findInFile(from)
+	}
+	for {
+		key, changes := pageKey(from), mergeCursor{changes: tree}
+		if changes.findChange(key[:], true); changes.changed.sealed == nil {
+			return b.findInFile(from)
+		}
+		changed := pageID(changes.changed.key())
+		if changed > from {
+			if id, payload, found, err = b.findInFile(from); err != nil || found && id < changed {
+				return id, payload, found, err
+			}
+		}
+		if payload, found, err = b.payloadOfChange(changes.changed); found || err != nil || changed == math.MaxUint64 {
+			return changed, payload, found, err
+		}
+		from = changed + 1
+	}
+}
+
+func (b *Bucket) findInFile(from PageID) (id PageID, payload []byte, found bool, err error) {
+	if b.pages == nil {
+		return 0, nil, false, nil
 	}
 	if payload := b.addresses.lookup(b.mapping, from); payload != nil {
 		return from, payload, true, nil
@@ -69,7 +118,7 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	defer recoverCorruption(trapFaults(), &err)
 	key, stored := b.seekPage(from)
 	if key != nil {
-		id = PageID(binary.BigEndian.Uint64(key))
+		id = pageID(key)
 		if id < from || len(key) != pageKeySize || !b.verifyPage(key, stored) {
 			return 0, nil, false, corrupt("page %d of %q fails its checksum", from, b.name)
 		}
@@ -81,7 +130,7 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 	}
 	// A corrupt key can look like a gap, so verify the preceding entry too.
 	if key, stored = b.pageCursor.Prev(); key != nil {
-		if PageID(binary.BigEndian.Uint64(key)) >= from || !b.verifyPage(key, stored) {
+		if pageID(key) >= from || !b.verifyPage(key, stored) {
 			return 0, nil, false, b.missing(from)
 		}
 	}
@@ -111,14 +160,9 @@ func (b *Bucket) NewPage() (id PageID, err error) {
 	if err := b.writable(); err != nil {
 		return 0, err
 	}
-	if b.lastPage == 0 && !b.inMemory {
-		defer recoverCorruption(trapFaults(), &err)
-		b.lastPage = PageID(b.pages.Sequence())
-		// The sequence has no checksum, and a low one would overwrite pages.
-		next := pageKey(b.lastPage + 1)
-		if key, _ := b.pages.Cursor().Seek(next[:]); key != nil {
-			b.lastPage = 0
-			return 0, corrupt("the page counter of %q is behind its pages", b.name)
+	if b.lastPage == 0 {
+		if b.lastPage, err = b.lastFlushedPage(); err != nil {
+			return 0, err
 		}
 		for id := range b.dirtyPages {
 			b.lastPage = max(b.lastPage, id)
@@ -126,6 +170,28 @@ func (b *Bucket) NewPage() (id PageID, err error) {
 	}
 	b.lastPage++
 	return b.lastPage, nil
+}
+
+func (b *bucketState) lastFlushedPage() (last PageID, err error) {
+	defer recoverCorruption(trapFaults(), &err)
+	if b.pages != nil {
+		// The sequence has no checksum, and a low one would overwrite pages.
+		next := pageKey(PageID(b.pages.Sequence()) + 1)
+		if key, _ := b.pages.Cursor().Seek(next[:]); key != nil {
+			return 0, corrupt("the page counter of %q is behind its pages", b.name)
+		}
+	}
+	return b.pageCounter(), nil
+}
+
+func (b *bucketState) pageCounter() (last PageID) {
+	if b.pages != nil {
+		last = PageID(b.pages.Sequence())
+	}
+	if b.changes != nil {
+		last = max(last, b.changes.lastPage)
+	}
+	return last
 }
 
 // PutPage stores a copy of payload, under a number from NewPage or one of the
@@ -155,36 +221,27 @@ func (b *Bucket) PutSealed(page Sealed) error {
 func (b *Bucket) DeletePage(id PageID) error { return b.setPage(id, nil) }
 
 func (b *bucketState) setPage(id PageID, sealed []byte) error {
-	if err := b.writable(); err != nil {
+	if err := cmp.Or(b.writable(), checkValueSize(sealed)); err != nil {
 		return err
 	}
 	if b.dirtyPages == nil {
 		b.dirtyPages = make(map[PageID][]byte)
 	}
-	if b.lastPage != 0 || b.inMemory {
+	if b.lastPage != 0 {
 		b.lastPage = max(b.lastPage, id)
 	}
 	b.dirtyPages[id] = sealed
 	return b.accountWrite(len(sealed))
 }
 
-func (b *bucketState) flushPages() (err error) {
-	if len(b.dirtyPages) == 0 {
-		return nil
-	}
-	if b.staged != nil {
-		return b.staged.store(b)
-	}
-	defer recoverCorruption(trapFaults(), &err)
-	b.writer.touchedBolt = true
-	b.pages.FillPercent = 1 // new pages come at the end
-	highest := max(b.lastPage, PageID(b.pages.Sequence()))
-	for _, id := range slices.Sorted(maps.Keys(b.dirtyPages)) {
-		if err := b.storePage(id, b.dirtyPages[id]); err != nil {
-			return err
+func (b *bucketState) sortedPages() []entry {
+	pages := make([]entry, 0, len(b.dirtyPages))
+	for id, sealed := range b.dirtyPages {
+		if sealed == nil {
+			sealed = binary.BigEndian.AppendUint64(nil, uint64(id))
 		}
-		highest = max(highest, id)
+		pages = append(pages, entry{sealed: sealed, keySize: pageKeySize})
 	}
-	b.dirtyPages, b.cursorPage = nil, 0
-	return b.pages.SetSequence(uint64(highest))
+	slices.SortFunc(pages, func(x, y entry) int { return cmp.Compare(pageID(x.sealed), pageID(y.sealed)) })
+	return pages
 }

@@ -9,10 +9,8 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"os"
 
 	"go.etcd.io/bbolt"
-	"golang.org/x/sys/unix"
 )
 
 // ErrBadDump reports input that is not a complete, valid output of Dump.
@@ -30,82 +28,6 @@ func VerifyDump(r io.Reader) error {
 	for d.next() {
 	}
 	return d.err
-}
-
-// Compact rewrites the store at path without its free space. The store must not be
-// open, and accept must return nil for it. Corrupt buckets that are expendable are
-// left out, and their names returned. Any other corruption is an error, and leaves
-// the store unchanged.
-func Compact(ctx context.Context, path string, accept func(*Snapshot) error, expendable func(bucket string) bool) (lost []string, err error) {
-	err = inLockedDir(path, func() error {
-		old, err := openToRead(path)
-		if err != nil {
-			return err
-		}
-		defer old.Close()
-		return old.View(func(tx *bbolt.Tx) error {
-			if err := old.checkLength(tx); err != nil {
-				return err
-			}
-			if err := accept(&Snapshot{db: &DB{}, tx: tx, root: rootOf(tx)}); err != nil {
-				return err
-			}
-			var kept []string
-			if kept, lost, err = old.partitionCorrupt(ctx, rootOf(tx), expendable); err != nil {
-				return err
-			}
-			return replace(path, func(f file) error {
-				return errors.Join(copyBuckets(ctx, rootOf(tx), kept, f), copyOwner(old.handle, f.handle))
-			})
-		})
-	})
-	return lost, err
-}
-
-func (f file) partitionCorrupt(ctx context.Context, root *bbolt.Bucket, expendable func(string) bool) (kept, lost []string, err error) {
-	names, err := bucketNames(root)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, name := range names {
-		switch err := f.checkContents(ctx, root, name); {
-		case err == nil:
-			kept = append(kept, name)
-		case errors.Is(err, ErrCorrupt) && expendable(name):
-			lost = append(lost, name)
-		default:
-			return nil, nil, err
-		}
-	}
-	return kept, lost, nil
-}
-
-func copyBuckets(ctx context.Context, root *bbolt.Bucket, names []string, to file) error {
-	r, w := io.Pipe()
-	dumped := make(chan struct{})
-	go func() {
-		defer close(dumped)
-		w.CloseWithError(dump(ctx, root, names, w))
-	}()
-	err := load(ctx, to, r)
-	r.CloseWithError(err)
-	<-dumped
-	return err
-}
-
-// copyOwner copies the owner and mode, so that the server can still open a store
-// that root has compacted.
-func copyOwner(from, to *os.File) error {
-	var stat unix.Stat_t
-	if err := unix.Fstat(int(from.Fd()), &stat); err != nil {
-		return err
-	}
-	if os.Geteuid() == 0 {
-		if err := to.Chown(int(stat.Uid), int(stat.Gid)); err != nil {
-			return err
-		}
-	}
-	return to.Chmod(os.FileMode(stat.Mode).Perm())
 }
 
 func load(ctx context.Context, f file, r io.Reader) error {

@@ -2,7 +2,6 @@ package bolt
 
 import (
 	"errors"
-	"strings"
 	"sync/atomic"
 
 	"go.etcd.io/bbolt"
@@ -12,16 +11,28 @@ import (
 // Snapshot is the store as some commit left it. It is safe for concurrent use,
 // though each Bucket handle is not.
 type Snapshot struct {
-	db      *DB
-	tx      *bbolt.Tx
-	root    *bbolt.Bucket
-	mapping mapping
-	refs    atomic.Int32
+	view
+	db   *DB
+	tx   *bbolt.Tx
+	refs atomic.Int32
 }
 
-// Snapshot returns the present state. Space that later commits free is not
-// reused until it is closed.
+// Snapshot returns the present state, all of which is synced. Space that later commits free
+// is not reused until it is closed.
 func (db *DB) Snapshot() (*Snapshot, error) {
+	for {
+		o := db.published.Load()
+		s, err := db.snapshotUnder(o)
+		// A commit and its checkpoint in between would make the file newer than the overlay.
+		if err != nil || db.published.Load() == o {
+			return s, err
+		}
+		s.Close()
+	}
+}
+
+// snapshotUnder returns the file's present version under an overlay.
+func (db *DB) snapshotUnder(o *overlay) (*Snapshot, error) {
 	tx, err := db.file.Begin(false)
 	if errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
 		err = ErrClosed
@@ -29,7 +40,8 @@ func (db *DB) Snapshot() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Snapshot{db: db, tx: tx, root: rootOf(tx), mapping: mappingOf(tx)}
+	s := &Snapshot{db: db, tx: tx, view: viewOf(tx, o)}
+	s.corrupted, s.verified = db.file.corrupted, db.verified
 	s.refs.Store(1)
 	return s, nil
 }
@@ -52,30 +64,15 @@ func (s *Snapshot) Bucket(name string) *Bucket {
 	h := &struct { // one allocation for both
 		handle Bucket
 		state  bucketState
-	}{state: bucketState{parent: s.root, name: name}}
-	if !h.state.open() {
+	}{state: bucketState{name: name}}
+	if !s.open(&h.state) {
 		return nil
 	}
-	s.db.file.corrupted.restrict(&h.state)
-	h.handle = Bucket{bucketState: &h.state, mapping: s.mapping, verified: s.db.verified, addresses: s.db.addresses.forBucket(h.state.pages)}
+	h.state.addresses = s.db.addresses.forBucket(h.state.pages)
+	h.handle.bucketState = &h.state
 	return &h.handle
 }
 
 // Buckets lists the names of all buckets, in order. It fails with ErrForeign
 // on a bbolt file that some other program wrote.
-func (s *Snapshot) Buckets() ([]string, error) { return bucketNames(s.root) }
-
-func bucketNames(root *bbolt.Bucket) (names []string, err error) {
-	defer recoverCorruption(trapFaults(), &err)
-	err = root.ForEach(func(key, _ []byte) error {
-		name, ours := strings.CutPrefix(string(key), pagesPrefix)
-		switch {
-		case ours:
-			names = append(names, name)
-		case !strings.HasPrefix(name, keysPrefix) && !strings.HasPrefix(name, stagedPrefix):
-			return ErrForeign
-		}
-		return nil
-	})
-	return names, err
-}
+func (s *Snapshot) Buckets() ([]string, error) { return s.bucketNames() }

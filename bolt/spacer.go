@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+
+	"go.etcd.io/bbolt"
 )
 
 // bbolt keeps at least two values in a leaf, and writes a leaf whole. So that
@@ -28,19 +30,28 @@ func spacerKey(id PageID) (key [spacerKeySize]byte) {
 	return key
 }
 
-// storePage gives bbolt a sealed page, or nil to delete it.
-func (b *bucketState) storePage(id PageID, sealed []byte) error {
-	key, spacer := pageKey(id), spacerKey(id)
-	if sealed == nil {
-		return errors.Join(b.pages.Delete(key[:]), b.pages.Delete(spacer[:]))
+// spacerAfter returns the spacer that belongs after a page, if it is large enough to have one.
+func spacerAfter(key, stored []byte) (spacer entry, needed bool) {
+	if pageKeySize+len(stored) < minSpacedSize {
+		return entry{}, false
+	}
+	after := spacerKey(pageID(key))
+	return entry{sealed: seal(after[:], nil), keySize: spacerKeySize}, true
+}
+
+// storePage gives bbolt a page, or deletes it.
+func storePage(pages *bbolt.Bucket, page entry) error {
+	if page.deletes() {
+		spacer := spacerKey(pageID(page.key()))
+		return errors.Join(pages.Delete(page.key()), pages.Delete(spacer[:]))
 	}
 	// A spacer that is there already may lie in the next leaf, which must stay clean.
-	if len(sealed) >= minSpacedSize && b.pages.Get(spacer[:]) == nil {
-		if err := b.pages.Put(spacer[:], seal(spacer[:], nil)[spacerKeySize:]); err != nil {
+	if spacer, needed := spacerAfter(page.key(), page.stored()); needed && pages.Get(spacer.key()) == nil {
+		if err := pages.Put(spacer.key(), spacer.stored()); err != nil {
 			return err
 		}
 	}
-	return b.pages.Put(key[:], sealed[pageKeySize:])
+	return pages.Put(page.key(), page.stored())
 }
 
 // nextPage advances pageCursor from a page, skipping that page's spacer.

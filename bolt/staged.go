@@ -3,57 +3,75 @@ package bolt
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"strconv"
 	"strings"
 
 	"go.etcd.io/bbolt"
 )
 
-// A staged build's buckets are nested in a bbolt bucket whose name has this prefix.
-// It is part of the on-disk format.
-const stagedPrefix = "draft:"
+// A staged build's buckets are nested in a bbolt bucket whose name has this prefix, beside
+// one that holds its patch as numbered pages of operations. Both are part of the on-disk format.
+const (
+	stagedPrefix = "draft:"
+	patchBucket  = "patch"
+)
 
-// batchBytes is how much a staged build's bucket, or a restore, buffers before it commits.
-const batchBytes = 16 << 20
+const (
+	// batchBytes is how much a staged build's bucket, or a restore, buffers before it stores it.
+	batchBytes = 16 << 20
+	// maxLoggedPatch bounds what adopting a patch adds to the log, for which other commits wait.
+	maxLoggedPatch = 1 << 20
+	// stagedPosition marks a patch's changes among those of its snapshot.
+	stagedPosition position = math.MaxUint64
+)
 
-// StagedBuild is a Writer of whole buckets that are too large for one Update, which
-// would hold them in memory twice over and keep all other commits waiting.
+// StagedBuild is a Writer of changes that are too large for one Update, which would keep all
+// other commits waiting. They are invisible until a Tx adopts them all atomically.
 //
-// It fills new buckets over many commits. They are invisible until a Tx adopts them
-// all atomically. Other buckets are read from a snapshot, and are read-only. It is
-// not safe for concurrent use.
+// A bucket that it replaces or clears goes straight to the file, in batches, and so is written
+// once and takes little memory. Its changes to other buckets are its patch. They stay in memory
+// until the checkpoint after their adoption, and only their operations go to the file before.
+// It is not safe for concurrent use.
 type StagedBuild struct {
 	ctx       context.Context
 	base      *Snapshot
 	name      string
 	buckets   map[string]*bucketState // nil for one that is deleted
 	snapshots []*Snapshot             // opened to read its own buckets
-	lastWrite *request                // may still be running if ctx is cancelled
+	lastWrite chan struct{}           // closed when it ends, which may be after ctx is cancelled
+	adopted   bool
+
+	patch        *editor
+	patchPages   PageID
+	patchSpilled int64 // of patch.backlog.written
 }
 
 // Stage starts a staged build on top of s. It must be closed before s is.
 func (s *Snapshot) Stage(ctx context.Context) *StagedBuild {
 	name := stagedPrefix + strconv.FormatUint(s.db.lastStagedID.Add(1), 16) + ":"
-	return &StagedBuild{ctx: ctx, base: s, name: name, buckets: make(map[string]*bucketState)}
+	return &StagedBuild{ctx: ctx, base: s, name: name, buckets: make(map[string]*bucketState), patch: s.edit(stagedPosition)}
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.
 func (sb *StagedBuild) Bucket(name string) *Bucket {
-	switch state, staged := sb.buckets[name]; {
-	case !staged:
-		return sb.base.Bucket(name)
-	case state == nil:
-		return nil
-	default:
-		return &Bucket{bucketState: state}
+	state, known := sb.buckets[name]
+	if !known {
+		if state = sb.patch.bucket(name); state != nil {
+			state.staged, sb.buckets[name] = sb, state
+		}
 	}
+	if state == nil {
+		return nil
+	}
+	return &Bucket{bucketState: state}
 }
 
 // ReplaceBucket makes an empty bucket, in place of any of that name.
 func (sb *StagedBuild) ReplaceBucket(name string) (*Bucket, error) {
-	state := &bucketState{name: name, staged: sb}
-	sb.buckets[name] = state
-	return &Bucket{bucketState: state}, sb.store(state)
+	sb.buckets[name] = &bucketState{name: name, staged: sb}
+	return sb.Bucket(name), nil
 }
 
 // DeleteBucket removes a bucket, if it exists.
@@ -62,40 +80,47 @@ func (sb *StagedBuild) DeleteBucket(name string) error {
 	return nil
 }
 
-// write commits a bucket's buffered writes. They are invisible to others, so unlike
+// write changes the build's part of the file. That is invisible to others, so unlike
 // Update it returns on cancellation without waiting for the outcome.
-func (sb *StagedBuild) write(b bucketState) error {
-	r, err := sb.base.db.submit(sb.ctx, func(tx *Tx) error {
-		tx.touchedBolt = true
-		parent, err := tx.root.CreateBucketIfNotExists([]byte(sb.name))
-		if err != nil {
-			return err
-		}
-		target := &bucketState{parent: parent, name: b.name, writer: tx}
-		if exists := target.open(); !exists || b.parent == nil {
-			if err := target.reset(exists); err != nil {
+func (sb *StagedBuild) write(change func(build *bbolt.Bucket) error) error {
+	if sb.ctx.Err() != nil {
+		return context.Cause(sb.ctx)
+	}
+	var failure error
+	done := make(chan struct{})
+	sb.lastWrite = done
+	go func() {
+		defer close(done)
+		failure = sb.base.db.write(func(root *bbolt.Bucket) error {
+			build, err := root.CreateBucketIfNotExists([]byte(sb.name))
+			if err != nil {
 				return err
 			}
-		}
-		target.dirtyPages, target.dirtyKeys, target.lastPage = b.dirtyPages, b.dirtyKeys, b.lastPage
-		return target.flush()
-	})
-	if err != nil {
-		return err
-	}
-	sb.lastWrite = r
+			return change(build)
+		})
+	}()
 	select {
-	case <-r.done:
-		return r.err
+	case <-done:
+		return failure
 	case <-sb.ctx.Done():
 		return context.Cause(sb.ctx)
 	}
 }
 
-// store commits the buffered writes of a staged bucket, and reopens it in a new snapshot.
+// store writes a replaced bucket's buffered writes to the file, and reopens it in a new snapshot.
 func (sb *StagedBuild) store(b *bucketState) (err error) {
-	if err := sb.write(*b); err != nil {
-		*b = bucketState{name: b.name, staged: sb, unusable: err} // the committer may still be reading its writes
+	name, isNew, writes := b.name, b.pages == nil, b.takeBatch()
+	*b = bucketState{name: name, staged: sb, lastPage: b.lastPage}
+	defer func() { b.unusable = err }()
+	err = sb.write(func(build *bbolt.Bucket) error {
+		if isNew {
+			if err := resetBucket(build, name); err != nil {
+				return err
+			}
+		}
+		return storeBatch(build, name, writes)
+	})
+	if err != nil {
 		return err
 	}
 	s, err := sb.base.db.Snapshot()
@@ -104,78 +129,82 @@ func (sb *StagedBuild) store(b *bucketState) (err error) {
 	}
 	sb.snapshots = append(sb.snapshots, s)
 	defer recoverCorruption(trapFaults(), &err)
-	*b = bucketState{parent: s.root.Bucket([]byte(sb.name)), name: b.name, staged: sb, lastPage: b.lastPage}
-	b.open()
-	return b.unusable
+	b.parent = s.root.Bucket([]byte(sb.name))
+	b.pages = b.parent.Bucket(pagesPart.of(name))
+	return nil
+}
+
+// spillPatch moves the patch's operations to the file, if they have written enough. That waits
+// for a checkpoint that is under way, so large patches cannot pile up in memory.
+func (sb *StagedBuild) spillPatch(threshold int64) error {
+	if sb.patch.backlog.written-sb.patchSpilled < threshold && int64(len(sb.patch.operations)) < threshold {
+		return nil
+	}
+	sb.patchPages++
+	page := entry{sealed: Seal(sb.patchPages, sb.patch.operations).stored, keySize: pageKeySize}
+	sb.patch.operations, sb.patchSpilled = sb.patch.operations[:0], sb.patch.backlog.written
+	return sb.write(func(build *bbolt.Bucket) error {
+		pages, err := build.CreateBucketIfNotExists([]byte(patchBucket))
+		if err != nil {
+			return err
+		}
+		return errors.Join(storePage(pages, page), pages.SetSequence(uint64(pageID(page.key()))))
+	})
 }
 
 // Finish stores the remaining writes, so that the build can be adopted.
 func (sb *StagedBuild) Finish() error {
 	for _, b := range sb.buckets {
-		if b != nil {
-			if err := cmp.Or(b.unusable, b.flush()); err != nil {
-				return err
-			}
+		var err error
+		switch {
+		case b == nil:
+		case b.editor != nil:
+			err = b.flush()
+		case b.unusable != nil:
+			err = b.unusable
+		case b.pages == nil || b.dirtyBytes > 0:
+			err = sb.store(b)
 		}
-	}
-	return nil
-}
-
-// Adopt installs the buckets of a finished staged build. The caller must ensure that
-// nothing the build has read has changed since.
-func (tx *Tx) Adopt(sb *StagedBuild) (err error) {
-	defer recoverCorruption(trapFaults(), &err)
-	tx.touchedBolt = true
-	from := tx.root.Bucket([]byte(sb.name))
-	for name, b := range sb.buckets {
-		if err := tx.DeleteBucket(name); err != nil {
+		if err != nil {
 			return err
 		}
-		for _, part := range [][]byte{[]byte(pagesPrefix + name), []byte(keysPrefix + name)} {
-			if b == nil || from.Bucket(part) == nil {
-				continue
-			}
-			if err := from.MoveBucket(part, tx.root); err != nil {
-				return err
-			}
-		}
 	}
-	if from == nil {
-		return nil
-	}
-	return tx.root.DeleteBucket([]byte(sb.name))
+	return cmp.Or(sb.patch.failure, sb.spillPatch(maxLoggedPatch))
 }
 
-// Close ends the build, and frees its buckets unless they were adopted. After a
-// cancellation it frees them in the background.
+// Close ends the build, and frees what it has stored unless that was adopted. After a
+// cancellation it frees it in the background.
 func (sb *StagedBuild) Close() {
 	for _, s := range sb.snapshots {
 		s.Close()
 	}
-	db := sb.base.db
-	if sb.ctx.Err() == nil || sb.lastWrite == nil {
+	switch db := sb.base.db; {
+	case sb.adopted || sb.lastWrite == nil:
+	case sb.ctx.Err() == nil:
 		db.dropStaged(sb.name)
-		return
+	default:
+		db.cleanups.Go(func() {
+			<-sb.lastWrite
+			db.dropStaged(sb.name)
+		})
 	}
-	db.cleanups.Go(func() {
-		<-sb.lastWrite.done
-		db.dropStaged(sb.name)
-	})
 }
 
-// dropStaged frees the staged builds whose names have the prefix. If it fails, they
-// take up space until the store is next opened.
+// dropStaged frees the staged builds whose names have the prefix, unless they are adopted. If
+// it fails, they take up space until the store is next opened.
 func (db *DB) dropStaged(prefix string) {
 	var names []string
 	_ = db.file.View(func(tx *bbolt.Tx) (err error) {
 		defer recoverCorruption(trapFaults(), &err)
 		c := tx.Cursor()
 		for name, _ := c.Seek([]byte(prefix)); strings.HasPrefix(string(name), prefix); name, _ = c.Next() {
-			names = append(names, string(name))
+			if !db.published.Load().adopts(string(name)) {
+				names = append(names, string(name))
+			}
 		}
 		return nil
 	})
 	for _, name := range names {
-		_ = db.Update(context.Background(), func(tx *Tx) error { return tx.free(tx.root, []byte(name)) })
+		_ = db.write(func(root *bbolt.Bucket) error { return free(root, []byte(name)) })
 	}
 }

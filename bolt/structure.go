@@ -45,7 +45,11 @@ func walkFile(file *os.File, size int64, check func(*treeWalk) error) (err error
 	}
 	defer func() { _ = unix.Munmap(data) }() // fails only for what is not a mapping
 	defer recoverCorruption(trapFaults(), &err)
-	return check(&treeWalk{data: data, visited: make([]bool, size/filePageSize)})
+	return check(newTreeWalk(data))
+}
+
+func newTreeWalk(data []byte) *treeWalk {
+	return &treeWalk{data: data, visited: make([]bool, len(data)/filePageSize)}
 }
 
 type treeWalk struct {

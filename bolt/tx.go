@@ -1,11 +1,9 @@
 package bolt
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-
-	"go.etcd.io/bbolt"
 )
 
 // Reader is a Snapshot or a Writer.
@@ -22,14 +20,11 @@ type Writer interface {
 
 // Tx is the write transaction of one Update. It reads its own writes, and is
 // not safe for concurrent use.
-//
-// Writes wait in memory and reach bbolt in key order, because bbolt splits a
-// node only at commit and so takes quadratic time over unordered ones.
 type Tx struct {
-	file        file
-	root        *bbolt.Bucket
-	buckets     map[string]*bucketState
-	touchedBolt bool // if set, a failure must roll the whole group back
+	db      *DB
+	editor  *editor
+	buckets map[string]*bucketState
+	adopted []*StagedBuild
 }
 
 func (tx *Tx) run(r *request) (err error) {
@@ -37,27 +32,28 @@ func (tx *Tx) run(r *request) (err error) {
 	if r.ctx.Err() != nil {
 		return context.Cause(r.ctx)
 	}
-	tx.buckets = make(map[string]*bucketState)
 	if err := r.change(tx); err != nil {
 		return err
 	}
+	return tx.flush()
+}
+
+func (tx *Tx) flush() error {
 	for _, b := range tx.buckets {
 		if err := b.flush(); err != nil {
 			return err
 		}
 	}
-	return nil
+	return tx.editor.failure
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.
 func (tx *Tx) Bucket(name string) *Bucket {
 	state := tx.buckets[name]
 	if state == nil {
-		state = &bucketState{parent: tx.root, name: name, writer: tx}
-		if !state.open() {
+		if state = tx.editor.bucket(name); state == nil {
 			return nil
 		}
-		tx.file.corrupted.restrict(state)
 		tx.buckets[name] = state
 	}
 	return &Bucket{bucketState: state}
@@ -68,54 +64,61 @@ func (tx *Tx) CreateBucket(name string) (*Bucket, error) {
 	if tx.Bucket(name) != nil {
 		return nil, fmt.Errorf("bucket %q already exists", name)
 	}
-	state := &bucketState{parent: tx.root, name: name, writer: tx}
-	if err := state.reset(false); err != nil {
-		return nil, err
-	}
-	tx.buckets[name] = state
-	return &Bucket{bucketState: state}, nil
+	return tx.ReplaceBucket(name)
 }
 
 // ReplaceBucket makes an empty bucket, in place of any of that name.
 func (tx *Tx) ReplaceBucket(name string) (*Bucket, error) {
-	if err := tx.DeleteBucket(name); err != nil {
-		return nil, err
+	if len(pagesPrefix)+len(name) > MaxKeySize {
+		return nil, fmt.Errorf("a bucket's name of %d bytes is too long", len(name))
 	}
-	return tx.CreateBucket(name)
+	tx.buckets[name] = tx.editor.create(name)
+	return tx.Bucket(name), nil
 }
 
 // DeleteBucket removes a bucket, if it exists. Its handles must not be used again.
 func (tx *Tx) DeleteBucket(name string) error {
-	b := tx.Bucket(name)
-	if b == nil {
-		return nil
+	if tx.Bucket(name) != nil {
+		delete(tx.buckets, name)
+		tx.editor.replace(name, deleted, "")
 	}
-	delete(tx.buckets, name)
-	return b.destroy()
+	return nil
 }
 
-// free deletes a bbolt bucket, if it exists, even if it is corrupt.
-func (tx *Tx) free(parent *bbolt.Bucket, name []byte) (err error) {
-	defer recoverCorruption(trapFaults(), &err)
-	victim := parent.Bucket(name)
-	if victim == nil {
-		return nil
-	}
-	tx.touchedBolt = true
-	if victim.Root() != 0 {
-		if err = tx.file.checkBucket(victim); err == nil {
-			return parent.DeleteBucket(name)
-		} else if !errors.Is(err, ErrCorrupt) {
-			return err
-		}
-	}
-	// The bucket is inline or corrupt. Overwrite its handle with an empty bucket's, so
-	// that bbolt reads and frees no pages.
-	placeholder := []byte("empty")
-	empty, err := parent.CreateBucket(placeholder)
-	if err != nil {
+// Adopt installs the work of a finished staged build. It fails with ErrStale if a bucket that
+// the build has patched has changed since. The caller must ensure the same of what it only read.
+func (tx *Tx) Adopt(sb *StagedBuild) error {
+	if err := tx.flush(); err != nil {
 		return err
 	}
-	*victim = *empty
-	return errors.Join(parent.DeleteBucket(name), parent.DeleteBucket(placeholder))
+	e := tx.editor
+	for name := range sb.patch.owned {
+		if tx.Bucket(name) == nil || cmp.Or(e.overlay.bucket(name), &bucketChanges{latestAt: tx.db.lastChanged[name]}).latestAt > sb.base.overlay.position {
+			return ErrStale
+		}
+	}
+	if sb.lastWrite != nil {
+		e.adoptBuild(sb.name)
+	}
+	e.operations = append(e.operations, sb.patch.operations...)
+	for name, patched := range sb.patch.owned {
+		delete(tx.buckets, name)
+		c := e.own(name)
+		c.lastPage = max(c.lastPage, patched.lastPage)
+		patched.each(func(p part, changed change) {
+			if changed.at == stagedPosition {
+				e.set(c, p, changed.entry)
+			}
+		})
+	}
+	for name, b := range sb.buckets {
+		if b == nil {
+			_ = tx.DeleteBucket(name) // cannot fail
+		} else if b.editor == nil {
+			delete(tx.buckets, name)
+			e.replace(name, inBuild, sb.name)
+		}
+	}
+	tx.adopted = append(tx.adopted, sb)
+	return nil
 }

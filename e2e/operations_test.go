@@ -43,7 +43,7 @@ func TestMonitoring(t *testing.T) {
 		"report|idle in transaction (aborted)|SELECT 1/0")
 	wantText(t, server.monitored(t, "/healthz"), "200 ok")
 	wantText(t, server.monitored(t, "/metrics"), "pgmosaic_sessions 2\n", `pgmosaic_errors_total{sqlstate="22012"} 1`+"\n",
-		`pgmosaic_statement_duration_seconds_count{command="fetch"} 1`+"\n", "pgmosaic_store_size_bytes ", "go_goroutines ")
+		`pgmosaic_statement_duration_seconds_count{command="fetch"} 1`+"\n", "pgmosaic_store_size_bytes ", "pgmosaic_log_syncs_total ", "pgmosaic_checkpoint_failures_total 0\n", "go_goroutines ")
 	if status := server.isReady(t); status != 0 {
 		t.Errorf("pg_isready: status %d", status)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"pgmosaic/bolt"
 	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
@@ -27,7 +28,7 @@ type metrics struct {
 	ofAnyOtherCommand prometheus.Observer
 }
 
-func newMetrics(dataDir string) *metrics {
+func newMetrics(dataDir string, db *bolt.DB) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	add := promauto.With(prometheus.WrapRegistererWithPrefix("pgmosaic_", registry))
@@ -38,6 +39,7 @@ func newMetrics(dataDir string) *metrics {
 		}
 		return float64(info.Size())
 	})
+	addStoreCounters(add, db)
 	durations := add.NewHistogramVec(prometheus.HistogramOpts{
 		Name: "statement_duration_seconds", Help: "Time to run a statement and send its rows.",
 		Buckets: prometheus.ExponentialBuckets(100e-6, 4, 10),
@@ -69,6 +71,19 @@ func (m *metrics) addMemory(budget *memory.Budget) {
 		func() float64 { return float64(budget.Stats().InFiles) })
 	add.NewCounterFunc(prometheus.CounterOpts{Name: "spilled_bytes_total", Help: "Bytes put in spill files."},
 		func() float64 { return float64(budget.Stats().Spilled) })
+}
+
+func addStoreCounters(add promauto.Factory, db *bolt.DB) {
+	counter := func(name, help string, read func(bolt.Stats) float64) {
+		add.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help}, func() float64 { return read(db.Stats()) })
+	}
+	counter("log_commits_total", "Commits written to the log.", func(s bolt.Stats) float64 { return float64(s.Commits) })
+	counter("log_syncs_total", "Syncs of the log, one for each commit group.", func(s bolt.Stats) float64 { return float64(s.LogSyncs) })
+	counter("log_bytes_total", "Bytes of records written to the log.", func(s bolt.Stats) float64 { return float64(s.LogBytes) })
+	counter("log_seconds_total", "Time spent writing and syncing the log.", func(s bolt.Stats) float64 { return s.LogTime.Seconds() })
+	counter("checkpoints_total", "Checkpoints completed.", func(s bolt.Stats) float64 { return float64(s.Checkpoints) })
+	counter("checkpoint_failures_total", "Checkpoints that failed.", func(s bolt.Stats) float64 { return float64(s.FailedCheckpoints) })
+	counter("checkpoint_seconds_total", "Time spent on completed checkpoints.", func(s bolt.Stats) float64 { return s.CheckpointTime.Seconds() })
 }
 
 func (m *metrics) SessionOpened() {

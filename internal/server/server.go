@@ -111,7 +111,7 @@ func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.V
 	if err != nil {
 		return errors.Join(err, listener.Close())
 	}
-	metrics := newMetrics(config.DataDir)
+	metrics := newMetrics(config.DataDir, s.store.DB())
 	metrics.registry.MustRegister(subscriptionMetrics{s.subscriptions})
 	metrics.addMemory(s.store.Memory())
 	if config.MetricsListen != "" {

@@ -24,6 +24,7 @@ import (
 func (s *testStore) path() string { return filepath.Join(s.dir, FileName) }
 
 func (s *testStore) fileSize() int64 {
+	must(s.t, s.db.Checkpoint())
 	size, err := fileSize(s.path())
 	must(s.t, err)
 	return size
@@ -147,7 +148,9 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 		}
 	}
 	copyOf := func(change func([]byte) []byte) string {
+		s.close()
 		file, err := os.ReadFile(s.path())
+		s.open()
 		dir := t.TempDir()
 		must(t, errors.Join(err, os.WriteFile(filepath.Join(dir, FileName), change(file), 0o600)))
 		return dir
@@ -158,7 +161,13 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 	must(t, s.db.Update(t.Context(), func(tx *bolt.Tx) error {
 		return tx.Bucket("format").PutPage(0, binary.LittleEndian.AppendUint32([]byte("pgmosaic"), 999))
 	}))
-	refused(copyOf(bytes.Clone), sqlerr.ObjectNotInPrerequisiteState, "newer format")
+	crashed := t.TempDir()
+	must(t, s.db.Checkpoint())
+	must(t, os.CopyFS(crashed, os.DirFS(s.dir)))
+	refused(crashed, sqlerr.ObjectNotInPrerequisiteState, "newer format")
+	must(t, os.CopyFS(filepath.Join(crashed, "cut"), os.DirFS(s.dir)))
+	must(t, os.Truncate(filepath.Join(crashed, "cut", FileName+"-log1"), 0))
+	refused(filepath.Join(crashed, "cut"), sqlerr.DataCorrupted, "its log is cut short")
 }
 
 // The limit on file size holds for a whole process, so the test runs in a child.
@@ -208,6 +217,7 @@ func TestSteadyUpdatesReuseSpace(t *testing.T) {
 			churn := func(commits int) int64 {
 				for range commits * *seeds {
 					s.do(func(tx testTx) { updateSome(tx, random, 300) })
+					must(t, s.db.Checkpoint())
 				}
 				return s.fileSize()
 			}

@@ -39,6 +39,9 @@ func Translate(err error) error {
 	}
 	code := sqlerr.InternalError
 	switch _, onFile := errors.AsType[*fs.PathError](err); {
+	case errors.Is(err, bolt.ErrLog):
+		return sqlerr.New(sqlerr.DataCorrupted, "%v", err).
+			WithHint("Restore a backup. To give up the commits since the last checkpoint instead, move both files of the log away and run pgmosaic compact.")
 	case errors.Is(err, bolt.ErrCorrupt), errors.Is(err, bolt.ErrTruncated), errors.Is(err, bolt.ErrForeign), errors.Is(err, bolt.ErrBadDump):
 		code = sqlerr.DataCorrupted
 	case errors.Is(err, bolt.ErrLocked):
@@ -47,7 +50,9 @@ func Translate(err error) error {
 		code = sqlerr.AdminShutdown
 	case errors.Is(err, migrations.ErrNewer):
 		code = sqlerr.ObjectNotInPrerequisiteState
-	case (onFile || errors.Is(err, bolt.ErrWrite)) && isOutOfSpace(err):
+	case errors.Is(err, bolt.ErrStale):
+		return errConcurrentUpdate
+	case errors.Is(err, bolt.ErrFull), (onFile || errors.Is(err, bolt.ErrWrite)) && isOutOfSpace(err):
 		code = sqlerr.DiskFull
 	case onFile, errors.Is(err, bolt.ErrWrite):
 		code = sqlerr.IOError

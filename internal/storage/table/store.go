@@ -51,7 +51,7 @@ func open(dir string) (*Store, error) {
 	}
 	path := filepath.Join(dir, FileName)
 	db, err := bolt.Open(path)
-	if errors.Is(err, bolt.ErrCorrupt) {
+	if errors.Is(err, bolt.ErrCorrupt) && !errors.Is(err, bolt.ErrLog) {
 		return nil, sqlerr.From(Translate(err)).WithHint("If the tables themselves are intact, pgmosaic compact repairs the store.")
 	}
 	if err != nil {
