@@ -36,6 +36,7 @@ var suites = []suite{
 	{"load", "Loading", loadSuite},
 	{"growth", "Growth and memory", growthSuite},
 	{"throughput", "Throughput", throughputSuite},
+	{"hot_rows", "Hot rows", hotRowsSuite},
 	{"shards", "The cost of each added shard", shardsSuite},
 	{"follow", "Following a table", followSuite},
 	{"kernels", "Kernels beside the memory's bandwidth", kernelsSuite},

@@ -21,8 +21,9 @@ type crowd struct {
 
 // pace is how a crowd fared.
 type pace struct {
-	perSecond float64
-	p99       time.Duration
+	perSecond  float64
+	p99        time.Duration
+	statements int
 }
 
 func throughputSuite(t *trial) {
@@ -107,7 +108,7 @@ func (t *trial) unleash(dsn string, crowds []crowd) []pace {
 	}
 	paces := make([]pace, len(crowds))
 	for i := range paces {
-		paces[i] = pace{float64(len(all[i])) / elapsed[i].Seconds(), all[i].quantile(0.99)}
+		paces[i] = pace{float64(len(all[i])) / elapsed[i].Seconds(), all[i].quantile(0.99), len(all[i])}
 	}
 	return paces
 }

@@ -94,7 +94,7 @@ func TestSystemCatalogsMatchPostgres(t *testing.T) {
 		theirs[row[0]] = row[1]
 	}
 	// The types that stand in for those that only PostgreSQL's catalogs have.
-	standIns := map[string]string{"aclitem[]": "text[]", "anyarray": "text[]", "pg_node_tree": "text", "inet": "text", "pg_lsn": "text"}
+	standIns := map[string]string{"aclitem[]": "text[]", "anyarray": "text[]", "pg_node_tree": "text", "inet": "text", "pg_lsn": "text", "xid": "bigint"}
 	shared := 0
 	for _, row := range run(t, p.sidecar, columns).Rows {
 		want, ok := theirs[row[0]]

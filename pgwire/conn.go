@@ -25,7 +25,8 @@ const (
 // errFinished ends a connection normally, with no error sent to the client.
 var errFinished = errors.New("the connection is finished")
 
-// Conn is one client. Only its Session may use it, and only while it is called.
+// Conn is one client. Only its Session may use it, and only while it is called, but
+// anyone may Cancel or Terminate it.
 type Conn struct {
 	server     *Server
 	socket     net.Conn
@@ -214,7 +215,8 @@ func (c *Conn) stopWork(next phase) {
 	}
 }
 
-func (c *Conn) interrupt() {
+// Cancel stops the work that is under way, if any, as a cancel request does.
+func (c *Conn) Cancel() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.phase == working {
@@ -240,6 +242,9 @@ func (c *Conn) checkClient() {
 	}
 	c.watched = true
 }
+
+// Terminate ends the connection, as at an administrator's command.
+func (c *Conn) Terminate() { c.terminate(errTerminated) }
 
 func (c *Conn) terminate(reason error) {
 	c.mu.Lock()

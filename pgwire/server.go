@@ -26,6 +26,7 @@ const (
 )
 
 var (
+	errTerminated = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
 	errCanceled   = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to user request")
 	errShutdown   = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
 	errClientLost = sqlerr.New(sqlerr.ConnectionFailure, "connection to client lost")
@@ -162,7 +163,7 @@ func (s *Server) cancel(request *pgproto3.CancelRequest) {
 	c := s.conns[int32(request.ProcessID)]
 	s.mu.Unlock()
 	if c != nil && subtle.ConstantTimeCompare(c.cancelKey[:], request.SecretKey) == 1 {
-		c.interrupt()
+		c.Cancel()
 	}
 }
 

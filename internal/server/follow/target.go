@@ -138,7 +138,7 @@ func (t *target) find(tuple *pglogrepl.TupleData) (id row.ID, err error) {
 	}
 	if ix, unique := t.bestIndex(); unique {
 		var r row.Row
-		if id, r, _, err = t.writer.Conflict(ix, t.sought); len(r) > 0 {
+		if id, r, _, err = t.writer.Conflict(t.change.ctx, ix, t.sought); len(r) > 0 {
 			t.projection.Decode(r, t.found)
 		}
 	} else {

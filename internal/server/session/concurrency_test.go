@@ -46,9 +46,6 @@ func TestConcurrentIncrementsAllSucceed(t *testing.T) {
 			t.Errorf("no client was told of the value %d", n)
 		}
 	}
-	if server.retries.Load() == 0 {
-		t.Error("no statement was retried, so none met a conflict")
-	}
 }
 
 func TestIsolationAsOnPostgres(t *testing.T) {
@@ -69,15 +66,35 @@ func TestConflictInBlockFailsTheCommit(t *testing.T) {
 	t.Parallel()
 	dsn := startServer(t, serverOptions{}).dsn()
 	a, b := connect(t, dsn), connect(t, dsn)
-	a.exchange(simple("CREATE TABLE t (n int); INSERT INTO t VALUES (0)"))
+	a.exchange(simple("CREATE TABLE t (n int); INSERT INTO t VALUES (0); SET default_transaction_isolation = serializable"))
 	a.exchange(simple("BEGIN; SET extra_float_digits = 0; UPDATE t SET n = n + 1; DECLARE c CURSOR WITH HOLD FOR SELECT 1"))
-	b.want("UPDATE t SET n = n + 10", "UPDATE 1", "ready I")
+	b.want("INSERT INTO t VALUES (10)", "INSERT 0 1", "ready I")
 	a.want("COMMIT", "ERROR 40001", "ready I")
-	a.want("SELECT n, current_setting('extra_float_digits') FROM t; FETCH c", "row 10|1", "SELECT 1", "ERROR 34000", "ready I")
+	a.want("SELECT sum(n), current_setting('extra_float_digits') FROM t; FETCH c", "row 10|1", "SELECT 1", "ERROR 34000", "ready I")
 
 	// Its answer has gone out, so this statement cannot be run again either.
 	a.send(parseAs("", "UPDATE t SET n = 1"), bindAs("", ""), executeUnnamed, flush)
-	a.until("UPDATE 1")
-	b.want("UPDATE t SET n = n + 10", "UPDATE 1", "ready I")
+	a.until("UPDATE 2")
+	b.want("INSERT INTO t VALUES (10)", "INSERT 0 1", "ready I")
 	wantAnswers(t, a.exchange(syncUp), "ERROR 40001", "ready I")
+}
+
+func TestLoneStatementIsRetriedAfterAConflict(t *testing.T) {
+	t.Parallel()
+	server := startServer(t, serverOptions{})
+	a, b := connect(t, server.dsn()), connect(t, server.dsn())
+	a.exchange(simple("CREATE TABLE t (n int); INSERT INTO t VALUES (0); SET default_transaction_isolation = 'repeatable read'"))
+	b.exchange(simple("BEGIN; UPDATE t SET n = n + 10"))
+	a.send(simple("UPDATE t SET n = n + 1"))
+	server.awaitWaiter(t)
+	b.want("COMMIT", "COMMIT", "ready I")
+	wantAnswers(t, a.until("ready"), "UPDATE 1", "ready I")
+	if a.want("TABLE t", "row 11", "SELECT 1", "ready I"); server.retries.Load() != 1 {
+		t.Errorf("there were %d retries", server.retries.Load())
+	}
+}
+
+func (s *testServer) awaitWaiter(t *testing.T) {
+	t.Helper()
+	eventually(t, "a session waits", func() bool { return len(s.Store.Waits()) > 0 })
 }

@@ -62,7 +62,7 @@ func (e *Engine) Open(conn *pgwire.Conn) (pgwire.Session, error) {
 		return nil, err
 	}
 	s := &session{
-		engine: e, conn: conn, user: role, settings: state,
+		engine: e, conn: conn, user: role, settings: state, closed: make(chan struct{}),
 		prepared: map[string]*prepared{}, portals: map[string]*portal{},
 	}
 	s.names = pgcatalog.NewNames(s)

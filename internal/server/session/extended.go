@@ -228,7 +228,7 @@ func (s *session) runExtended(ctx context.Context, p *portal, maxRows int64) (er
 	} else if sent, err = s.sendRows(ctx, p, maxRows); err != nil {
 		return err
 	}
-	if s.dropLocks(p); sent == maxRows {
+	if sent == maxRows {
 		s.conn.Suspend()
 	} else {
 		s.conn.Complete(p.tag(sent))

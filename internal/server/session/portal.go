@@ -26,15 +26,14 @@ type portal struct {
 	declared bool
 	hold     bool
 
-	started    bool
-	locksAlone bool            // it locks rows, and is the whole of its transaction
-	committed  bool            // its changes are committed, so nothing may cancel it now
-	columns    []logical.Field // nil if it returns no rows
-	rows       cursor
-	command    string
-	count      int64   // of the rows that it has changed, copied or passed
-	counted    bool    // the tag ends with a number
-	fetchedOf  *portal // the cursor of a FETCH or a MOVE
+	started   bool
+	committed bool            // its changes are committed, so nothing may cancel it now
+	columns   []logical.Field // nil if it returns no rows
+	rows      cursor
+	command   string
+	count     int64   // of the rows that it has changed, copied or passed
+	counted   bool    // the tag ends with a number
+	fetchedOf *portal // the cursor of a FETCH or a MOVE
 }
 
 // formats is the format codes of a Bind: none (all text), one for all values, or one

@@ -87,7 +87,6 @@ func (s *session) runBound(ctx context.Context, p *portal, pr *prepared, run fun
 		return err
 	}
 	if bound.Write == nil {
-		p.locksAlone = bound.Locks && s.isAlone(p)
 		return run(bound)
 	}
 	return s.write(ctx, p, func() error {

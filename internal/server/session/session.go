@@ -9,6 +9,7 @@ import (
 	"pgmosaic/internal/server/roles"
 	"pgmosaic/internal/server/settings"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
 	"pgmosaic/pgwire"
@@ -20,12 +21,13 @@ var (
 	errIdleSession       = sqlerr.New(sqlerr.IdleSessionTimeout, "terminating connection due to idle-session timeout")
 )
 
-// session is one client. Only its activity is read by other goroutines.
+// session is one client. Other goroutines use only its conn, user, activity and closed.
 type session struct {
 	engine   *Engine
 	conn     *pgwire.Conn
 	user     roles.Role // as it was on connecting
 	activity activity
+	closed   chan struct{} // once it has released everything
 
 	settings settings.State
 	reported *settings.Values // what the client has been told
@@ -68,6 +70,8 @@ func (s *session) step(ctx context.Context, st *statement, work func(context.Con
 	if s.tx.failed && !st.endsFailure() {
 		return errInFailed
 	}
+	v := s.values()
+	s.tx.store.SetClient(table.Client{Process: s.BackendPID(), Limits: lock.Limits{Timeout: v.LockTimeout, DeadlockTimeout: v.DeadlockTimeout}})
 	return work(ctx)
 }
 
@@ -147,4 +151,5 @@ func (s *session) Close() {
 	s.engine.Metrics.SessionClosed()
 	s.closePortals(func(*portal) bool { return true })
 	s.rollback()
+	close(s.closed)
 }

@@ -49,7 +49,6 @@ func (s *session) runSimple(ctx context.Context, p *portal, last bool) error {
 	}
 	p.close()
 	s.closeSnapshot()
-	s.dropLocks(p)
 	if last && !s.tx.explicit {
 		if err := s.commit(ctx); err != nil {
 			return err

@@ -111,8 +111,8 @@ func TestClientThatStopsReading(t *testing.T) {
 	t.Parallel()
 	server := startServer(t, serverOptions{})
 	other := connect(t, server.dsn())
-	other.exchange(simple(createSample))
-	const flood = "UPDATE t SET x = 0; SELECT repeat('x', 10000) FROM t, generate_series(1, 1000000)"
+	other.exchange(simple(createSample + "; CREATE TABLE other (n int)"))
+	const flood = "INSERT INTO other VALUES (1); SELECT repeat('x', 10000) FROM t, generate_series(1, 1000000)"
 
 	stalled := connect(t, server.dsn())
 	stalled.send(simple(flood))

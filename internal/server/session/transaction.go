@@ -132,7 +132,7 @@ func (s *session) isAlone(p *portal) bool {
 
 // write runs a statement that may change the store. If it is the whole of its
 // transaction it is committed here, before the client has seen any result, so that
-// it can be retried after a serialization failure.
+// it can be retried after a serialization failure or a deadlock.
 func (s *session) write(ctx context.Context, p *portal, attempt func() error) error {
 	if !s.isAlone(p) {
 		return attempt()
@@ -145,7 +145,7 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 		if err == nil {
 			s.tx.store, p.committed = s.newStoreTx(), true
 		}
-		if !sqlerr.Is(err, sqlerr.SerializationFailure) {
+		if !sqlerr.Is(err, sqlerr.SerializationFailure) && !sqlerr.Is(err, sqlerr.DeadlockDetected) {
 			return err
 		}
 		s.engine.Metrics.StatementRetried()
@@ -156,16 +156,5 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 			return err
 		}
 		s.tx.store = next
-	}
-}
-
-// dropLocks ends a SELECT FOR UPDATE that was the whole of its transaction. Its
-// locks protect nothing that follows, so they must not fail it after its rows have
-// been sent.
-func (s *session) dropLocks(p *portal) {
-	if p.locksAlone {
-		p.close()
-		s.tx.store.Rollback()
-		s.tx.store = s.newStoreTx()
 	}
 }

@@ -37,6 +37,7 @@ type Values struct {
 	ReadOnly, Deferrable bool
 
 	// A timeout of zero is none. A negative SlowStatement logs nothing.
+	LockTimeout, DeadlockTimeout                                   time.Duration
 	StatementTimeout, IdleInTransactionTimeout, IdleSessionTimeout time.Duration
 	AuthenticationTimeout, SlowStatement                           time.Duration
 

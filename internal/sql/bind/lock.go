@@ -9,8 +9,12 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// lock binds FOR UPDATE and its weaker forms, which all lock alike. No lock ever
-// waits, so NOWAIT needs no handling.
+var waitPolicies = map[pg.LockWaitPolicy]logical.WaitPolicy{
+	pg.LockWaitPolicy_LockWaitSkip: logical.SkipLocked, pg.LockWaitPolicy_LockWaitError: logical.NoWait,
+}
+
+// lock binds FOR UPDATE and its weaker forms. KEY SHARE locks as SHARE does, and NO KEY
+// UPDATE as UPDATE.
 func (sel *selection) lock(n *pg.SelectStmt) error {
 	if len(n.LockingClause) == 0 {
 		return nil
@@ -29,7 +33,7 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 				return sqlerr.Unsupported("FOR UPDATE of a subquery or view")
 			}
 			if src.scan != nil {
-				lock.Scans = append(lock.Scans, src.scan)
+				addLockTarget(lock, src.scan, item.GetLockingClause())
 			}
 		}
 	}
@@ -37,10 +41,18 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 	return nil
 }
 
-func (sel *selection) lockedSources(clause *pg.LockingClause) ([]*source, error) {
-	if clause.WaitPolicy == pg.LockWaitPolicy_LockWaitSkip {
-		return nil, sqlerr.Unsupported("SKIP LOCKED")
+// addLockTarget keeps the strongest of the clauses that name a table.
+func addLockTarget(lock *logical.Lock, scan *logical.Scan, clause *pg.LockingClause) {
+	i := slices.IndexFunc(lock.Targets, func(t logical.LockTarget) bool { return t.Scan == scan })
+	if i < 0 {
+		i, lock.Targets = len(lock.Targets), append(lock.Targets, logical.LockTarget{Scan: scan, Shared: true})
 	}
+	target := &lock.Targets[i]
+	target.Shared = target.Shared && clause.Strength <= pg.LockClauseStrength_LCS_FORSHARE
+	target.Wait = max(target.Wait, waitPolicies[clause.WaitPolicy])
+}
+
+func (sel *selection) lockedSources(clause *pg.LockingClause) ([]*source, error) {
 	if len(clause.LockedRels) == 0 {
 		return sel.sources, nil
 	}

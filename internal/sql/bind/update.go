@@ -28,7 +28,7 @@ func (s *scope) chooseRows(command logical.Command, target *pg.RangeVar, from []
 	}
 	rows := s.child(item.sources...)
 	condition, err := rows.in("WHERE").condition(where, "WHERE")
-	s.statement.Root = filtered(item.node, condition)
+	s.statement.Root = &logical.Lock{Input: filtered(item.node, condition), Targets: []logical.LockTarget{{Scan: w.Old}}, ForWrite: true}
 	return rows, err
 }
 

@@ -5,8 +5,6 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
-	"pgmosaic/internal/storage/row"
-	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
 )
 
@@ -134,42 +132,6 @@ func (d *distinct) next() (bool, error) {
 		}
 		if _, isNew, err := d.seen.add(); isNew || err != nil {
 			return isNew, err
-		}
-	}
-}
-
-type lock struct {
-	operator
-	run     *run
-	scans   []*logical.Scan
-	writers []*table.Writer
-}
-
-func (l *lock) open() error {
-	for _, scan := range l.scans[len(l.writers):] {
-		writer, err := l.run.in.Snapshot.Writer(scan.Table)
-		if err != nil {
-			return err
-		}
-		l.writers = append(l.writers, writer)
-	}
-	return l.operator.open()
-}
-
-// next skips a row that the transaction has changed since the query began.
-func (l *lock) next() (bool, error) {
-	for {
-		ok, err := l.operator.next()
-		if !ok || err != nil {
-			return false, err
-		}
-		for i := 0; ok && i < len(l.scans); i++ {
-			if id := l.run.Slots[l.scans[i].RowID]; !id.IsNull() {
-				ok, err = l.writers[i].Lock(row.ID(id.Int()))
-			}
-		}
-		if ok || err != nil {
-			return ok, err
 		}
 	}
 }

@@ -156,7 +156,7 @@ func (r *run) buildKind(node plan.Node) operator {
 	case *plan.Limit:
 		return r.newLimit(n)
 	case *plan.Lock:
-		return &lock{operator: r.build(n.Input), run: r, scans: n.Scans}
+		return &lockRows{operator: r.build(n.Input), run: r, plan: n}
 	case *plan.SetOp:
 		return r.newSetOp(n)
 	case *plan.Modify:

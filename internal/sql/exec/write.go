@@ -9,6 +9,8 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
@@ -78,9 +80,11 @@ func wholeRow(scan *logical.Scan) *row.Projection {
 }
 
 func (w *write) change() error {
+	var old row.ID
 	if w.Old != nil {
-		// A join may produce one target row many times. Only the first changes it.
-		if deleted, err := w.run.writer.Delete(row.ID(w.run.Slots[w.Old.RowID].Int())); !deleted {
+		// The input has locked the row. A join may produce it many times, but only the first changes it.
+		old = row.ID(w.run.Slots[w.Old.RowID].Int())
+		if deleted, err := w.run.writer.Delete(old); !deleted {
 			return err
 		}
 		if w.Command == logical.Delete {
@@ -91,45 +95,86 @@ func (w *write) change() error {
 		return err
 	}
 	if w.OnConflict != nil {
-		if proceed, err := w.resolveConflict(); !proceed {
-			return err
-		}
+		return w.upsert()
 	}
+	return w.insert(old)
+}
+
+// insert stores w.values, as the new version of a deleted row unless that is 0.
+func (w *write) insert(old row.ID) error {
 	id, err := w.run.writer.Insert(w.run.Context(), w.values)
 	if err != nil {
 		return err
+	}
+	if old != 0 {
+		w.run.writer.Supersede(old, id)
 	}
 	w.run.Slots[w.NewID] = types.NewInt(int64(id))
 	return w.report()
 }
 
-// resolveConflict reports whether a row is to be stored. For DO UPDATE it puts
-// the updated row in the proposed one's place.
-func (w *write) resolveConflict() (proceed bool, err error) {
-	for _, arbiter := range w.OnConflict.Arbiters {
-		id, existing, byThisStatement, err := w.run.writer.Conflict(arbiter, w.values)
+// upsert does ON CONFLICT. It looks again whenever another transaction has taken the
+// key, or changed its row, between the look and the write.
+func (w *write) upsert() error {
+	for {
+		id, existing, err := w.findConflict()
 		switch {
 		case err != nil:
-			return false, err
-		case len(existing) == 0:
-			continue
+			return err
+		case id == 0:
+			if err := w.insert(0); !w.violatesArbiter(err) {
+				return err
+			}
 		case w.existing == nil:
-			return false, nil
-		case byThisStatement:
-			return false, sqlerr.New(sqlerr.CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time").
+			return nil
+		default:
+			locked, err := w.run.writer.Lock(w.run.Context(), id, lock.Exclusive, table.Wait)
+			if err != nil {
+				return err
+			}
+			if locked == id {
+				return w.updateExisting(id, existing)
+			}
+		}
+		if err := w.run.tick(); err != nil {
+			return err
+		}
+	}
+}
+
+// findConflict returns the row that has one of the proposed row's arbiter keys, or 0.
+func (w *write) findConflict() (row.ID, row.Row, error) {
+	for _, arbiter := range w.OnConflict.Arbiters {
+		id, existing, byThisStatement, err := w.run.writer.Conflict(w.run.Context(), arbiter, w.values)
+		if byThisStatement && w.existing != nil {
+			return 0, nil, sqlerr.New(sqlerr.CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time").
 				WithHint("Ensure that no rows proposed for insertion within the same command have duplicate constrained values.")
 		}
-		w.existing.Decode(existing, w.run.Slots)
-		w.run.Slots[w.OnConflict.Existing.RowID] = types.NewInt(int64(id))
-		if ok, err := w.shouldSet.hold(); !ok {
-			return false, err
+		if id != 0 || err != nil {
+			return id, existing, err
 		}
-		if err := w.compute(w.updatedRow); err != nil {
-			return false, err
-		}
-		return w.run.writer.Delete(id)
 	}
-	return true, nil
+	return 0, nil, nil
+}
+
+func (w *write) violatesArbiter(err error) bool {
+	return sqlerr.Is(err, sqlerr.UniqueViolation) &&
+		slices.ContainsFunc(w.OnConflict.Arbiters, func(ix *catalog.Index) bool { return ix.Name == sqlerr.From(err).Constraint })
+}
+
+func (w *write) updateExisting(id row.ID, existing row.Row) error {
+	w.existing.Decode(existing, w.run.Slots)
+	w.run.Slots[w.OnConflict.Existing.RowID] = types.NewInt(int64(id))
+	if ok, err := w.shouldSet.hold(); !ok {
+		return err
+	}
+	if err := w.compute(w.updatedRow); err != nil {
+		return err
+	}
+	if _, err := w.run.writer.Delete(id); err != nil {
+		return err
+	}
+	return w.insert(id)
 }
 
 // compute evaluates the row to store, and tests its constraints.

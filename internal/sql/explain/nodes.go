@@ -20,6 +20,9 @@ func (w *writer) describe(node plan.Node) entry {
 		e.node = node
 		return e
 	}
+	if lock, ok := node.(*plan.Lock); ok && lock.Of.ForWrite {
+		return w.describe(lock.Input)
+	}
 	e := entryBuilder{w, entry{node: node}}
 	if !e.scan(node) {
 		e.operation(node)

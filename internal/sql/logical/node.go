@@ -151,11 +151,29 @@ type Limit struct {
 	Ties          []*expr.Expr
 }
 
-// Lock locks the rows of Scans that each of its own rows was made from.
+// Lock locks the rows of Targets that each of its own rows was made from.
 type Lock struct {
-	Input Node
-	Scans []*Scan
+	Input    Node
+	Targets  []LockTarget
+	ForWrite bool // it is for an UPDATE or a DELETE of its one target
 }
+
+// LockTarget is how the rows of one table are locked.
+type LockTarget struct {
+	Scan   *Scan
+	Shared bool
+	Wait   WaitPolicy
+}
+
+// WaitPolicy is what to do about a row that another transaction has locked.
+type WaitPolicy uint8
+
+// The policies. Of several for one table, the greatest applies.
+const (
+	Wait WaitPolicy = iota
+	SkipLocked
+	NoWait
+)
 
 // Modify is a data-modifying CTE. It does Write for each row of Input, whether
 // or not its own rows are read.

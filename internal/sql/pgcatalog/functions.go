@@ -17,6 +17,7 @@ func Register(registry *funcs.Registry) {
 	r.addDefinitions()
 	r.addSizes()
 	r.addPrivileges()
+	r.addBackends()
 	r.addAbsent()
 	r.addExpandArray()
 }

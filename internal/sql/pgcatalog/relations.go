@@ -50,6 +50,7 @@ func init() {
 	define(systemSchema, "pg_stat_user_indexes", 12011, always(indexStatRows))
 	define(systemSchema, "pgmosaic_indexes", 12012, indexReportRows)
 	define(systemSchema, "pg_stats", 12050, columnStatRows)
+	define(systemSchema, "pg_locks", 12060, always(lockRows))
 	define(systemSchema, "pg_stat_subscription", 12100, always(subscriptionStatRows))
 
 	defineFunction("pg_available_extensions", always(extensionFileRows))

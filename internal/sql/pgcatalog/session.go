@@ -1,6 +1,7 @@
 package pgcatalog
 
 import (
+	"context"
 	"time"
 
 	"pgmosaic/internal/sql/funcs"
@@ -27,6 +28,10 @@ type Session interface {
 	Backends() []Backend
 	PreparedStatements() []PreparedStatement
 	Cursors() []Cursor
+
+	CancelBackend(ctx context.Context, pid int32) (found bool, err error)
+	// TerminateBackend waits for the end of the other session, unless timeout is zero.
+	TerminateBackend(ctx context.Context, pid int32, timeout time.Duration) (bool, error)
 }
 
 // Setting is a run-time parameter.

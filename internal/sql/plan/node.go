@@ -194,13 +194,6 @@ type Limit struct {
 	Ties          []*expr.Expr
 }
 
-// Lock implements logical.Lock.
-type Lock struct {
-	Estimate
-	Input Node
-	Scans []*logical.Scan
-}
-
 // SetOp implements logical.SetOp. Both of its inputs fill the operation's own slots.
 type SetOp struct {
 	Estimate

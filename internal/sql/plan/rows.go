@@ -64,15 +64,6 @@ func (p *planner) window(n *logical.Window, r request) Node {
 	return &Window{Sort{Estimate: estimate, Input: input, Keys: folded.Keys, Carried: carried}, &folded}
 }
 
-func (p *planner) lock(n *logical.Lock, r request) Node {
-	below := r.pipelined()
-	for _, scan := range n.Scans {
-		below.need.Add(scan.RowID)
-	}
-	input := p.plan(n.Input, below)
-	return &Lock{streaming(input, hashCost, 1), input, n.Scans}
-}
-
 func (p *planner) limit(n *logical.Limit, r request) Node {
 	limit := &Limit{Count: p.fold(n.Count), Offset: p.fold(n.Offset), Ties: n.Ties}
 	below := r.pipelined(n.Ties...)

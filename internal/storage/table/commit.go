@@ -2,7 +2,6 @@ package table
 
 import (
 	"context"
-	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/storage/row"
@@ -19,8 +18,9 @@ type commit struct {
 // tableCommit is a commit's work on one table.
 type tableCommit struct {
 	tableMark
-	removed, locked []row.ID
-	staged          *stagedTable
+	removed []row.ID
+	moved   []move // set by each application
+	staged  *stagedTable
 }
 
 func (w *tableWrites) drops() bool { return w.definedOn != nil && w.definition == nil }
@@ -41,32 +41,17 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	tx.releaseState()
 	c := commit{Tx: tx, changesCatalog: len(tx.schemas) > 0 || tx.definesSubscription()}
 	for _, m := range tx.Savepoint().tables {
-		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs(), locked: m.rows.LockedIDs()}
-		if table.changesStore() || len(table.locked) > 0 {
+		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs()}
+		if table.changesStore() {
 			c.work = append(c.work, table)
 			// RESTART IDENTITY uses an OID as its epoch, so the stored nextOID must advance.
 			c.changesCatalog = c.changesCatalog || m.definedOn != nil || m.restarted
 		}
 	}
-	switch {
-	case c.changesCatalog || len(c.subscriptions) > 0 || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.changesStore() }):
-		return Translate(c.write(ctx))
-	case len(c.work) > 0:
-		return Translate(c.checkLocks(ctx))
-	default:
+	if !c.changesCatalog && len(c.subscriptions) == 0 && len(c.work) == 0 {
 		return nil
 	}
-}
-
-// checkLocks ends a transaction that has locked rows and written nothing.
-func (c *commit) checkLocks(ctx context.Context) error {
-	now, err := c.store.readState()
-	if err != nil {
-		return err
-	}
-	defer now.Close()
-	c.reads = nil // a reader is serialized at its snapshot
-	return c.validate(ctx, now, now.definitions)
+	return Translate(c.write(ctx))
 }
 
 func (c *commit) validate(ctx context.Context, now bolt.Reader, stored *definitions) error {
@@ -84,17 +69,18 @@ func (c *commit) validate(ctx context.Context, now bolt.Reader, stored *definiti
 func (c *commit) write(ctx context.Context) error {
 	var tables lockSet
 	for i := range c.work {
-		if tables.shared.add(c.work[i].oid); c.work[i].mayBeStaged() {
+		if tables.all.add(c.work[i].oid); c.work[i].mayBeStaged() {
 			tables.exclusive.add(c.work[i].oid)
 		}
 	}
 	if c.lease == nil {
-		if err := c.store.locks.acquire(ctx, tables); err != nil {
+		release, err := c.store.lockTables(ctx, tables)
+		if err != nil {
 			return err
 		}
-		defer c.store.locks.release(tables)
+		defer release()
 	}
-	if tables.exclusive != 0 {
+	if len(tables.exclusive) > 0 {
 		now, err := c.store.readState()
 		if err != nil {
 			return err
@@ -108,7 +94,7 @@ func (c *commit) write(ctx context.Context) error {
 	if err := c.store.db.Update(ctx, func(file *bolt.Tx) error { return c.apply(ctx, file) }); err != nil {
 		return err
 	}
-	if c.changesCatalog {
+	if c.publish(); c.changesCatalog {
 		c.publishCatalog()
 	}
 	return nil
@@ -149,6 +135,7 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 func (c *commit) publishCatalog() {
 	for _, w := range c.tables {
 		c.store.forgetIdentities(w)
+		c.store.forgetRelations(w)
 	}
 	if now, err := c.store.readState(); err == nil { // an error here does not undo the commit
 		now.Close()

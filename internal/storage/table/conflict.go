@@ -46,7 +46,7 @@ func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *cat
 		return c.staged.validate(now, t) // the rest was validated before staging
 	}
 	usedIdentity := len(c.identityColumns) > 0 && !c.restarted
-	if !hasRows(t) || c.drops() || !c.exclusive && !usedIdentity && len(c.removed)+len(c.locked) == 0 {
+	if !hasRows(t) || c.drops() || !c.exclusive && !usedIdentity && len(c.removed) == 0 {
 		return nil
 	}
 	h, err := openHeap(now, t)
@@ -58,7 +58,7 @@ func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *cat
 	case c.exclusive && h.Changes != c.sawChanges:
 		return errConcurrentUpdate
 	}
-	return requireRows(ctx, &h, slices.Concat(c.removed, c.locked))
+	return requireRows(ctx, &h, c.removed) // locked, but a truncation takes no row locks
 }
 
 func requireRows(ctx context.Context, h *heap.Heap, ids []row.ID) error {

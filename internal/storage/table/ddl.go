@@ -87,7 +87,7 @@ func (tx *Tx) DropTable(oid types.OID) error {
 	if err != nil {
 		return err
 	}
-	w.log = &writeset.Log{}
+	w.log, w.updates = &writeset.Log{}, moves{}
 	tx.define(w, nil)
 	return nil
 }
@@ -118,7 +118,7 @@ func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
 		}
 		w.identityEpoch, w.restarted, w.identityColumns = uint64(epoch), true, nil
 	}
-	w.log, w.truncated = &writeset.Log{}, true
+	w.log, w.updates, w.truncated = &writeset.Log{}, moves{}, true
 	return nil
 }
 

@@ -1,13 +1,14 @@
 // Package table is the transaction manager: it runs transactions over a store's tables.
 //
-// A transaction is a snapshot and a private write set, so until it commits it holds
-// no lock and blocks nobody. Each statement reads both through a [Snapshot]. Commit
-// hands the write set to the store's one committer, which checks it against what
-// others have committed meanwhile, applies it to the rows and to every index, and
-// syncs. The first committer wins; the other fails with 40001 if
+// A transaction is a snapshot and a private write set. Each statement reads both
+// through a [Snapshot]. A [Writer] locks the rows that it changes and the unique keys
+// that it adds, so writers of those wait for one another. Commit hands the write set to
+// the store's one committer, which applies it to the rows and to every index, and syncs.
 //
-//   - a row that it deleted or locked is gone (an update is a delete and an
-//     insert, and row ids are never used twice);
+// Changes of definitions take no locks, and neither do reads. There the first committer
+// wins, and the other fails with 40001 if
+//
+//   - a row that it deleted has been truncated away;
 //   - the columns or checks of a table that it wrote have changed;
 //   - it changed a definition that has changed, or that no longer fits the rest;
 //   - it truncated a table, or changed its columns or checks, and the rows have

@@ -233,7 +233,7 @@ func updateSome(tx testTx, random *rand.Rand, count int) {
 	tx.write("t", func(w *Writer) {
 		for range count {
 			values := ints(random.Int64N(3000), random.Int64N(1009))
-			id, _, _, findErr := w.Conflict(w.reader.table.Indexes[0], values)
+			id, _, _, findErr := w.Conflict(ctx, w.reader.table.Indexes[0], values)
 			_, deleteErr := w.Delete(id)
 			if _, err := w.Insert(ctx, values); errors.Join(findErr, deleteErr, err) != nil {
 				tx.t.Fatal(findErr, deleteErr, err)
@@ -242,13 +242,13 @@ func updateSome(tx testTx, random *rand.Rand, count int) {
 	})
 }
 
-func TestOpenTransactionBlocksNobody(t *testing.T) {
+func TestOpenTransactionBlocksNoWriterOfOtherRows(t *testing.T) {
 	s := newPairs(t)
 	idle := s.begin(Serializable)
 	idle.put(1, 11)
 	before := s.fileSize()
 	s.do(func(tx testTx) {
-		tx.put(1, 12)
+		tx.put(2, 21)
 		loadBulk(tx)
 	})
 	if s.fileSize() < 2*before {

@@ -5,10 +5,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/heap"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/types"
 )
@@ -75,6 +77,7 @@ type testTx struct {
 func (s *testStore) begin(isolation Isolation) testTx {
 	tx := testTx{s.Begin(isolation), s.t}
 	s.t.Cleanup(tx.Rollback)
+	tx.SetClient(Client{Limits: lock.Limits{Timeout: time.Nanosecond}}) // one goroutine runs them all
 	tx.statement(func(*Snapshot) {})
 	return tx
 }
@@ -228,6 +231,8 @@ func (tx testTx) remove(k int64) {
 	tx.t.Helper()
 	id := tx.find(k)
 	tx.write("t", func(w *Writer) {
+		_, err := w.Lock(tx.t.Context(), id, lock.Exclusive, Wait)
+		must(tx.t, err)
 		if deleted, err := w.Delete(id); err != nil || deleted != (id != 0) {
 			tx.t.Fatalf("deleting row %d: %t, %v", id, deleted, err)
 		}

@@ -3,65 +3,56 @@ package table
 import (
 	"context"
 	"math"
-	"math/bits"
+	"slices"
 	"sync"
 	"time"
-
-	"golang.org/x/sync/semaphore"
 
 	"pgmosaic/internal/types"
 )
 
-// stripes is a set of lock stripes. Tables whose OIDs are equal modulo 64 share one.
-type stripes uint64
+// Each table has a FIFO commit lock. Ordinary commits take it shared; staged builds and
+// retries take it exclusive. Nobody waits for a row while holding one.
+const (
+	sharedWeight    = 1
+	exclusiveWeight = math.MaxInt32
+)
 
-func (s *stripes) add(table types.OID) { *s |= 1 << (table % 64) }
+// oidSet is a small set, in ascending order.
+type oidSet []types.OID
 
-// tableLocks has a FIFO shared/exclusive lock for each stripe. Ordinary commits take
-// it shared; staged builds and retries take it exclusive.
-type tableLocks [64]*semaphore.Weighted
-
-const exclusiveWeight = math.MaxInt32
-
-// lockSet is the stripes to lock in each mode.
-type lockSet struct{ shared, exclusive stripes }
-
-// weights yields each stripe and its semaphore weight. The order is ascending, so
-// that locking cannot deadlock.
-func (set lockSet) weights(yield func(stripe int, weight int64) bool) {
-	for left := set.shared | set.exclusive; left != 0; left &= left - 1 {
-		stripe, weight := bits.TrailingZeros64(uint64(left)), int64(1)
-		if set.exclusive>>stripe&1 != 0 {
-			weight = exclusiveWeight
-		}
-		if !yield(stripe, weight) {
-			return
-		}
+func (s *oidSet) add(table types.OID) {
+	if i, found := slices.BinarySearch(*s, table); !found {
+		*s = slices.Insert(*s, i, table)
 	}
 }
 
-func newTableLocks() (t tableLocks) {
-	for i := range t {
-		t[i] = semaphore.NewWeighted(exclusiveWeight)
-	}
-	return t
-}
+// lockSet is the tables to lock, and those of them to lock exclusively.
+type lockSet struct{ all, exclusive oidSet }
 
-func (t *tableLocks) acquire(ctx context.Context, set lockSet) error {
-	for stripe, weight := range set.weights {
-		if t[stripe].Acquire(ctx, weight) != nil {
-			held := stripes(1)<<stripe - 1
-			t.release(lockSet{set.shared & held, set.exclusive & held})
-			return context.Cause(ctx)
+// lockTables takes commit locks in the order of OIDs, so that it cannot deadlock.
+func (s *Store) lockTables(ctx context.Context, set lockSet) (release func(), err error) {
+	type heldLock struct {
+		table  *relation
+		weight int64
+	}
+	var held []heldLock
+	release = func() {
+		for _, h := range held {
+			h.table.commits.Release(h.weight)
 		}
 	}
-	return nil
-}
-
-func (t *tableLocks) release(set lockSet) {
-	for stripe, weight := range set.weights {
-		t[stripe].Release(weight)
+	for _, oid := range set.all {
+		h := heldLock{s.relation(oid), sharedWeight}
+		if slices.Contains(set.exclusive, oid) {
+			h.weight = exclusiveWeight
+		}
+		if h.table.commits.Acquire(ctx, h.weight) != nil {
+			release()
+			return nil, context.Cause(ctx)
+		}
+		held = append(held, h)
 	}
+	return release, nil
 }
 
 // A retry's lease expires after a multiple of the time that the failed attempt took,
@@ -77,28 +68,31 @@ type lockLease struct {
 	timer   *time.Timer
 }
 
-func (t *lockLease) end() {
-	t.timer.Stop()
-	t.release()
+func (tx *Tx) endLease() {
+	if tx.lease != nil {
+		tx.lease.timer.Stop()
+		tx.lease.release()
+		tx.lease = nil
+	}
 }
 
-// Retry rolls back a transaction that has failed with 40001, and begins one in which
-// to run its statement again. It waits, in FIFO order, for exclusive locks on the
-// tables that the old one used, and holds them until the new one ends or its lease
-// expires. So each of many writers of one row succeeds at its second attempt.
+// Retry rolls back a transaction that has failed with 40001 or 40P01, and begins one in which
+// to run its statement again. It waits, in FIFO order, for exclusive commit locks on the
+// tables that the old one used. It holds them until the new one ends or waits for a row,
+// or its lease expires. So a retry does not lose to a stream of short transactions.
 func (tx *Tx) Retry(ctx context.Context) (*Tx, error) {
 	tx.Rollback()
 	lease := minLease
 	if !tx.started.IsZero() {
 		lease = max(lease, leaseFactor*time.Since(tx.started))
 	}
-	store, tables := tx.store, tx.conflictSet
-	if err := store.locks.acquire(ctx, lockSet{exclusive: tables}); err != nil {
+	release, err := tx.store.lockTables(ctx, lockSet{tx.conflictSet, tx.conflictSet})
+	if err != nil {
 		return nil, err
 	}
-	release := sync.OnceFunc(func() { store.locks.release(lockSet{exclusive: tables}) })
+	release = sync.OnceFunc(release)
 	return &Tx{
-		store: store, isolation: tx.isolation, memoryLimit: tx.memoryLimit, conflictSet: tables,
+		store: tx.store, isolation: tx.isolation, memoryLimit: tx.memoryLimit, client: tx.client, conflictSet: tx.conflictSet,
 		lease: &lockLease{release, time.AfterFunc(lease, release)},
 	}, nil
 }

@@ -13,6 +13,7 @@ import (
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -23,14 +24,16 @@ var seeds = flag.Int("seeds", 1, "how many random streams each seeded test runs"
 type (
 	modelRows   map[int64]int64 // keys, by value
 	modelWrites struct {
-		added, removed modelRows
-		truncated      bool
-		sawChanges     int
+		added, removed         modelRows
+		lockedRows, lockedKeys map[int64]bool
+		truncated              bool
+		sawChanges             int
 	}
 )
 
 func (w modelWrites) clone() modelWrites {
 	w.added, w.removed = maps.Clone(w.added), maps.Clone(w.removed)
+	w.lockedRows, w.lockedKeys = maps.Clone(w.lockedRows), maps.Clone(w.lockedKeys)
 	return w
 }
 
@@ -80,6 +83,7 @@ type model struct {
 	random    *rand.Rand
 	committed modelState
 	lastValue int64
+	open      [3]*modelTx
 }
 
 const modelKeys = 24
@@ -89,12 +93,13 @@ func TestTransactionsAgainstModel(t *testing.T) {
 	for seed := range *seeds {
 		m := model{testStore: newStore(t), random: rand.New(rand.NewPCG(uint64(seed), 0))}
 		m.do(func(tx testTx) { tx.createPairs("t") })
-		var open [3]*modelTx
+		open := &m.open
 		for range 6000 {
 			i := m.random.IntN(len(open))
 			if open[i] == nil {
 				open[i] = &modelTx{testTx: m.begin(Isolation(m.random.IntN(3))), snapshot: m.committed}
 				open[i].added, open[i].removed = modelRows{}, modelRows{}
+				open[i].lockedRows, open[i].lockedKeys = map[int64]bool{}, map[int64]bool{}
 			}
 			if ended := m.step(open[i]); ended {
 				open[i] = nil
@@ -171,7 +176,9 @@ func (tx *modelTx) dropMarks(from int) {
 func (m *model) compare(tx *modelTx) {
 	want := tx.over(tx.snapshot.rows)
 	tx.readStored = tx.readStored || !tx.truncated
-	tx.want(want.String())
+	if tx.want(want.String()); len(slices.Compact(want.keys())) < len(want) {
+		m.t.Fatalf("two rows have one key: %s", want)
+	}
 
 	lo, hi := m.random.Int64N(modelKeys), m.random.Int64N(2*modelKeys)
 	bounds := btree.Range{
@@ -210,16 +217,40 @@ func orderedKeys(t testing.TB, r *Reader, ix *catalog.Index, bounds btree.Range)
 	}
 }
 
+// valueOf returns 0 if no row has the key.
+func (rows modelRows) valueOf(k int64) int64 {
+	for v := range rows {
+		if rows[v] == k {
+			return v
+		}
+	}
+	return 0
+}
+
+// isLocked reports whether another transaction has locked a key or a row.
+func (m *model) isLocked(tx *modelTx, k, value int64) bool {
+	return slices.ContainsFunc(m.open[:], func(other *modelTx) bool {
+		return other != nil && other != tx && (other.lockedKeys[k] || other.lockedRows[value])
+	})
+}
+
 func (m *model) insert(tx *modelTx) {
 	k := m.random.Int64N(modelKeys)
 	m.lastValue++
 	_, err := tx.insert(ints(k, m.lastValue)...)
-	if slices.Contains(tx.over(tx.snapshot.rows).keys(), k) {
+	switch live, seen := tx.over(m.committed.rows).valueOf(k), tx.over(tx.snapshot.rows).valueOf(k); {
+	case tx.added.valueOf(k) != 0:
 		wantCode(m.t, err, sqlerr.UniqueViolation)
-		return
+	case m.isLocked(tx, k, live):
+		wantCode(m.t, err, sqlerr.LockNotAvailable)
+	case live != seen && (live == 0 || tx.isolation == Serializable):
+		wantCode(m.t, err, sqlerr.SerializationFailure)
+	case live != 0:
+		wantCode(m.t, err, sqlerr.UniqueViolation)
+	default:
+		must(m.t, err)
+		tx.added[m.lastValue], tx.lockedKeys[k] = k, true
 	}
-	must(m.t, err)
-	tx.added[m.lastValue] = k
 }
 
 func (m *model) delete(tx *modelTx) {
@@ -227,18 +258,26 @@ func (m *model) delete(tx *modelTx) {
 	if len(rows) == 0 {
 		return
 	}
-	// Of two rows with one key, remove takes the transaction's own.
-	k, value := rows.keys()[m.random.IntN(len(rows))], int64(0)
-	for v := range rows {
-		if _, own := tx.added[v]; rows[v] == k && (own || value == 0) {
-			value = v
+	k := rows.keys()[m.random.IntN(len(rows))]
+	id, value := tx.find(k), rows.valueOf(k)
+	var err error
+	tx.write("t", func(w *Writer) {
+		if _, err = w.Lock(m.t.Context(), id, lock.Exclusive, Wait); err == nil {
+			_, err = w.Delete(id)
 		}
-	}
-	tx.remove(k)
-	if _, own := tx.added[value]; own {
+	})
+	_, own := tx.added[value]
+	switch _, stored := m.committed.rows[value]; {
+	case own:
+		must(m.t, err)
 		delete(tx.added, value)
-	} else {
-		tx.removed[value] = k
+	case m.isLocked(tx, -1, value):
+		wantCode(m.t, err, sqlerr.LockNotAvailable)
+	case !stored:
+		wantCode(m.t, err, sqlerr.SerializationFailure)
+	default:
+		must(m.t, err)
+		tx.removed[value], tx.lockedRows[value] = k, true
 	}
 }
 
@@ -260,8 +299,6 @@ func (m *model) commit(tx *modelTx) {
 		must(m.t, err)
 	case lost:
 		wantCode(m.t, err, sqlerr.SerializationFailure)
-	case len(slices.Compact(next.keys())) < len(next):
-		wantCode(m.t, err, sqlerr.UniqueViolation)
 	default:
 		must(m.t, err)
 		m.committed = modelState{next, m.committed.changes + 1}

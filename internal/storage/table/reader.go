@@ -32,8 +32,8 @@ func (s *Snapshot) Reader(t *catalog.Table) (*Reader, error) {
 // transaction that has removed more rows learns of a conflict at its commit.
 const maxRechecked = 1024
 
-// checkRemoved fails if another transaction has changed a row that this one has
-// changed too. A newer snapshot would otherwise show both new versions.
+// checkRemoved fails if another transaction has truncated away a row that this one has
+// changed. A newer snapshot would otherwise show a mixture of the two.
 func (r *Reader) checkRemoved() error {
 	removed := r.writes.rows.Removed()
 	if r.snap.tx.isolation != ReadCommitted || removed == 0 || removed > maxRechecked {

@@ -17,6 +17,9 @@ type Snapshot struct {
 	state   readState
 	catalog *catalog.Catalog
 	mark    Mark
+
+	since   historyPoint
+	writers []*Writer // those that hold a newer state
 }
 
 // Catalog returns the snapshot's definitions.
@@ -29,7 +32,10 @@ func (s *Snapshot) Store() *Store { return s.tx.store }
 func (s *Snapshot) Close() {
 	if s.state.Snapshot != nil {
 		s.state.Close()
-		s.state.Snapshot = nil
+		for _, w := range s.writers {
+			w.latest.snap.state.Close()
+		}
+		s.state.Snapshot, s.since, s.writers = nil, historyPoint{}, nil
 		s.tx.openSnapshots--
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/statistics"
 	"pgmosaic/migrations"
 )
@@ -30,7 +31,9 @@ type Store struct {
 	identities sync.Map // of identityKey to *atomic.Int64
 	scans      sync.Map // of types.OID to *atomic.Int64
 	samples    statistics.Cache
-	locks      tableLocks
+	relations  sync.Map // of types.OID to *relation
+	waits      lock.Manager
+	history    history
 
 	stopSealing func() // and waits for it
 }
@@ -57,7 +60,8 @@ func open(dir string) (*Store, error) {
 	if err != nil {
 		return nil, Translate(err)
 	}
-	s := &Store{db: db, memory: memory.NewBudget(dir), locks: newTableLocks(), stopSealing: func() {}}
+	s := &Store{db: db, memory: memory.NewBudget(dir), stopSealing: func() {}}
+	s.history.newest.Store(new(commitRecord))
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))
 	}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 )
 
 // Isolation is a transaction isolation level.
@@ -25,15 +26,18 @@ type Tx struct {
 	ended         bool
 	openSnapshots int
 
-	state   readState // of the last Snapshot
-	started time.Time // when the first Snapshot was taken
+	state   readState    // of the last Snapshot
+	since   historyPoint // which state includes
+	started time.Time    // when the first Snapshot was taken
 	writeSet
 	reads          readSet // only under Serializable
 	memoryIndexes  map[*catalog.Index]memoryIndex
 	pendingIndexes map[*catalog.Index]*pendingIndex
 
-	conflictSet stripes    // the tables that its commit depends on
-	lease       *lockLease // set if it came from Retry
+	client      Client
+	locks       *lock.Owner // nil until it needs one
+	conflictSet oidSet      // the tables that its commit depends on
+	lease       *lockLease  // set if it came from Retry
 }
 
 // Begin starts a transaction. It takes no snapshot before its first Snapshot.
@@ -59,6 +63,7 @@ func (tx *Tx) Snapshot() (*Snapshot, error) {
 		return nil, errEnded
 	}
 	if tx.state.Snapshot == nil || tx.isolation == ReadCommitted {
+		since := tx.store.history.now(tx.isolation)
 		next, err := tx.store.readState()
 		if err != nil {
 			return nil, Translate(err)
@@ -67,7 +72,7 @@ func (tx *Tx) Snapshot() (*Snapshot, error) {
 			tx.overlaid = nil
 		}
 		tx.releaseState()
-		if tx.state = next; tx.started.IsZero() {
+		if tx.state, tx.since = next, since; tx.started.IsZero() {
 			tx.started = time.Now()
 		}
 	}
@@ -82,7 +87,7 @@ func (tx *Tx) Step() (*Snapshot, error) {
 	}
 	tx.state.Retain()
 	tx.openSnapshots++
-	return &Snapshot{tx: tx, state: tx.state, catalog: tx.Catalog(), mark: tx.Savepoint()}, nil
+	return &Snapshot{tx: tx, state: tx.state, since: tx.since, catalog: tx.Catalog(), mark: tx.Savepoint()}, nil
 }
 
 // Catalog returns the definitions as of the latest Snapshot, plus the transaction's
@@ -97,19 +102,19 @@ func (tx *Tx) Catalog() *catalog.Catalog {
 	return tx.overlaid
 }
 
-// Rollback ends the transaction, unless it has ended, and drops its writes.
+// Rollback ends the transaction, unless it has ended, and drops its writes and locks.
 func (tx *Tx) Rollback() {
 	tx.ended = true
 	tx.releaseState()
 	tx.writeSet, tx.memoryIndexes, tx.pendingIndexes = writeSet{}, nil, nil
-	if tx.lease != nil {
-		tx.lease.end()
+	if tx.endLease(); tx.locks != nil {
+		tx.locks.ReleaseAll()
 	}
 }
 
 func (tx *Tx) releaseState() {
 	if tx.state.Snapshot != nil {
 		tx.state.Close()
-		tx.state.Snapshot = nil
+		tx.state.Snapshot, tx.since = nil, historyPoint{}
 	}
 }

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/types"
 )
@@ -64,40 +66,16 @@ func TestOwnRowKeepsItsID(t *testing.T) {
 	}
 }
 
-func lock(tx testTx, k int64) {
-	id := tx.find(k)
-	tx.write("t", func(w *Writer) {
-		_, err := w.Lock(id)
-		must(tx.t, err)
-	})
-}
-
 func TestConflictingWrites(t *testing.T) {
 	type step = func(testTx)
 	put := func(k int64) step { return func(tx testTx) { tx.put(k, 0) } }
-	remove := func(tx testTx) { tx.remove(1) }
-	locks := func(tx testTx) { lock(tx, 1) }
 	truncate := func(tx testTx) { must(tx.t, tx.Truncate(tx.table("t"), false)) }
-	upsert := func(tx testTx) {
-		tx.write("t", func(w *Writer) {
-			if _, r, _, err := w.Conflict(tx.table("t").Indexes[0], ints(3, 0)); err != nil || len(r) > 0 {
-				tx.t.Fatalf("found %v, %v", r, err)
-			}
-		})
-		tx.put(3, 0)
-	}
 	for name, c := range map[string]struct {
 		isolation     Isolation
 		loser, winner step
 		want          sqlerr.Code
 	}{
 		"other rows":            {RepeatableRead, put(1), put(2), ""},
-		"one row":               {RepeatableRead, put(1), put(1), sqlerr.SerializationFailure},
-		"deleted row":           {ReadCommitted, remove, remove, sqlerr.SerializationFailure},
-		"one new key":           {RepeatableRead, put(3), put(3), sqlerr.UniqueViolation},
-		"upsert of one new key": {ReadCommitted, upsert, put(3), sqlerr.SerializationFailure},
-		"locked row":            {RepeatableRead, locks, put(1), sqlerr.SerializationFailure},
-		"lock of another row":   {Serializable, locks, put(2), ""},
 		"write skew":            {Serializable, put(1), put(2), sqlerr.SerializationFailure},
 		"truncation second":     {RepeatableRead, truncate, put(3), sqlerr.SerializationFailure},
 		"update of truncated":   {RepeatableRead, put(1), truncate, sqlerr.SerializationFailure},
@@ -137,7 +115,7 @@ func TestConflictTellsWhoseRowItIs(t *testing.T) {
 		_, err := w.Insert(t.Context(), ints(4, 40))
 		must(t, err)
 		for k, want := range map[int64][2]bool{1: {true, false}, 3: {true, false}, 4: {true, true}, 5: {false, false}} {
-			_, r, own, err := w.Conflict(tx.table("t").Indexes[0], ints(k, 0))
+			_, r, own, err := w.Conflict(t.Context(), tx.table("t").Indexes[0], ints(k, 0))
 			if got := [2]bool{len(r) > 0, own}; err != nil || got != want {
 				t.Errorf("key %d: found and own are %v, error %v", k, got, err)
 			}
@@ -184,32 +162,30 @@ func increment(ctx context.Context, tx *Tx) error {
 	if err != nil {
 		return err
 	}
-	id, r, _, err := w.Conflict(t.Indexes[0], ints(1, 0))
+	id, _, _, err := w.Conflict(ctx, t.Indexes[0], ints(1, 0))
+	if err == nil {
+		id, err = w.Lock(ctx, id, lock.Exclusive, Wait)
+	}
 	if err != nil {
 		return err
 	}
+	r, fetchErr := w.Fetch(id)
 	_, deleteErr := w.Delete(id)
-	_, err = w.Insert(ctx, ints(1, decoderOf(t)(r)[1].Int()+1))
-	if err := errors.Join(deleteErr, err); err != nil {
+	inserted, err := w.Insert(ctx, ints(1, decoderOf(t)(r)[1].Int()+1))
+	w.Supersede(id, inserted)
+	if err := errors.Join(fetchErr, deleteErr, err); err != nil {
 		return err
 	}
 	return tx.Commit(ctx)
 }
 
-func TestRetriedIncrementsAllSucceed(t *testing.T) {
+func TestConcurrentIncrementsAllSucceed(t *testing.T) {
 	s := newPairs(t)
 	var clients sync.WaitGroup
 	for range 8 {
 		clients.Go(func() {
 			for range 10 {
-				tx := s.Begin(ReadCommitted)
-				err := increment(t.Context(), tx)
-				for attempts := 1; sqlerr.Is(err, sqlerr.SerializationFailure) && attempts < 4; attempts++ { // a stalled machine may outlast a lease
-					if tx, err = tx.Retry(t.Context()); err == nil {
-						err = increment(t.Context(), tx)
-					}
-				}
-				if err != nil {
+				if err := increment(t.Context(), s.Begin(ReadCommitted)); err != nil {
 					t.Error(err)
 				}
 			}
@@ -217,6 +193,77 @@ func TestRetriedIncrementsAllSucceed(t *testing.T) {
 	}
 	clients.Wait()
 	s.want("1=90 2=20")
+}
+
+func TestRetryGivesUpItsLeaseToWaitForARow(t *testing.T) {
+	s := newPairs(t)
+	holder, failed := s.begin(ReadCommitted), s.begin(ReadCommitted)
+	holder.put(1, 11)
+	failed.put(2, 21)
+	retry, err := failed.Retry(t.Context())
+	must(t, err)
+	defer retry.Rollback()
+	wantCode(t, increment(t.Context(), retry), sqlerr.LockNotAvailable)
+	if !s.relation(holder.table("t").OID).commits.TryAcquire(sharedWeight) {
+		t.Error("the row's holder could not commit")
+	}
+}
+
+func TestCommitLocksAreOfOneTableEach(t *testing.T) {
+	s := newPairs(t)
+	var others oidSet
+	for oid := s.Catalog().Tables()[0].OID + 1; len(others) < 256; oid++ {
+		others.add(oid)
+	}
+	release, err := s.lockTables(t.Context(), lockSet{others, others})
+	must(t, err)
+	defer release()
+	s.do(func(tx testTx) { tx.put(3, 30) })
+	s.want("1=10 2=20 3=30")
+}
+
+func TestLockFollowsTheRowsOfALargeUpdate(t *testing.T) {
+	const rows = 100_000
+	s := newStore(t)
+	s.do(func(tx testTx) { tx.createPairs("t") })
+	s.do(func(tx testTx) { tx.load("t", rows, func(i int) []types.Value { return ints(int64(i), 0) }) })
+	eachRow := func(snap *Snapshot, visit func(w *Writer, id row.ID, k, v int64)) {
+		r, err := snap.Reader(snap.Catalog().Tables()[0])
+		must(t, err)
+		w, err := snap.Writer(r.table)
+		must(t, err)
+		each(t, r, r.Scan(), func(id row.ID, values []types.Value) { visit(w, id, values[0].Int(), values[1].Int()) })
+	}
+	// It deletes every thousandth row, and adds one to the others.
+	update := func(snap *Snapshot) {
+		eachRow(snap, func(w *Writer, id row.ID, k, v int64) {
+			_, lockErr := w.Lock(t.Context(), id, lock.Exclusive, Wait)
+			_, deleteErr := w.Delete(id)
+			if must(t, errors.Join(lockErr, deleteErr)); k%1000 != 0 {
+				inserted, err := w.Insert(t.Context(), ints(k, v+1))
+				must(t, err)
+				w.Supersede(id, inserted)
+			}
+		})
+	}
+	s.begin(ReadCommitted).statement(func(old *Snapshot) {
+		s.do(func(tx testTx) {
+			if tx.statement(update); tx.locks.Memory() > 2*rows || len(tx.tables[0].updates.earlier) > rows/100 {
+				t.Errorf("the locks take %d bytes, and there are %d moves", tx.locks.Memory(), len(tx.tables[0].updates.earlier))
+			}
+			tx.statement(update)
+		})
+		s.do(func(tx testTx) { tx.statement(update) })
+		eachRow(old, func(w *Writer, id row.ID, k, _ int64) {
+			newest, err := w.Lock(t.Context(), id, lock.Exclusive, Wait)
+			if must(t, err); (newest == 0) != (k%1000 == 0) {
+				t.Fatalf("key %d is now row %d", k, newest)
+			}
+			if r, _ := w.Fetch(newest); newest != 0 && !slices.Equal(r, row.Append(nil, w.reader.table.Columns, ints(k, 3))) {
+				t.Fatalf("key %d has led to the row %x", k, r)
+			}
+		})
+	})
 }
 
 func TestStalledRetryLosesItsLocks(t *testing.T) {
@@ -230,9 +277,11 @@ func TestStalledRetryLosesItsLocks(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := increment(ctx, s.Begin(ReadCommitted)); !errors.Is(err, context.Canceled) {
+	cancelled := s.Begin(ReadCommitted)
+	if err := increment(ctx, cancelled); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled commit gave %v", err)
 	}
+	cancelled.Rollback()
 	must(t, increment(t.Context(), s.Begin(ReadCommitted)))
 	s.want("1=11 2=20")
 }

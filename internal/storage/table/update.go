@@ -99,6 +99,9 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 	if u.in, err = u.heap.Append(ctx, u.rows.Rows(ctx)); err != nil {
 		return err
 	}
+	if err := u.recordMoves(u.in); err != nil {
+		return err
+	}
 	u.heap.Changes++
 	if u.restarted {
 		u.heap.IdentityEpoch, u.heap.Identities = u.identityEpoch, nil
@@ -157,8 +160,8 @@ func (u *update) updateOrdered(ctx context.Context, ix *catalog.Index) error {
 	return btree.Apply(ctx, b, out, in, ix.Unique)
 }
 
-// explainDuplicate turns a *btree.DuplicateError, caused by a key that another
-// transaction has committed, into the SQL error. It passes other errors on.
+// explainDuplicate turns a *btree.DuplicateError, caused by an index that was not
+// committed when the key was written, into the SQL error. It passes other errors on.
 func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
 	duplicate, ok := errors.AsType[*btree.DuplicateError](err)
 	if !ok {

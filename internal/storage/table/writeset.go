@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/writeset"
 	"pgmosaic/internal/types"
 )
@@ -26,9 +27,10 @@ type schemaWrite struct {
 // tableWrites is what a transaction has done to one table or view. It is copied
 // into each Mark, so its slices are replaced and never changed.
 type tableWrites struct {
-	oid  types.OID
-	base *catalog.Table // as committed when it was first written; nil if it is new
-	log  *writeset.Log
+	oid     types.OID
+	base    *catalog.Table // as committed when it was first written; nil if it is new
+	log     *writeset.Log
+	updates moves // from each row that it has updated to the log's new version
 
 	definedOn  *catalog.Catalog // the committed catalog at its first DDL, if any
 	definition *catalog.Table   // after that DDL; nil if it is dropped
@@ -98,6 +100,7 @@ func (s *writeSet) memory() (bytes int64) {
 type Mark struct {
 	tables  []tableMark
 	schemas int
+	locks   lock.Mark
 }
 
 type tableMark struct {
@@ -122,10 +125,13 @@ func (tx *Tx) Savepoint() Mark {
 	for i, w := range tx.tables {
 		m.tables[i] = tableMark{*w, w.log.Now()}
 	}
+	if tx.locks != nil {
+		m.locks = tx.locks.Mark()
+	}
 	return m
 }
 
-// RollbackTo undoes the writes since m, which stays valid. Later Marks do not,
+// RollbackTo undoes the writes and locks since m, which stays valid. Later Marks do not,
 // and later Snapshots can only be closed.
 func (tx *Tx) RollbackTo(m Mark) {
 	if tx.ended {
@@ -140,6 +146,9 @@ func (tx *Tx) RollbackTo(m Mark) {
 		}
 	}
 	tx.tables, tx.schemas = tx.tables[:len(m.tables)], tx.schemas[:m.schemas]
+	if tx.locks != nil {
+		tx.locks.ReleaseTo(m.locks)
+	}
 	if redefined {
 		tx.overlaid = nil
 	}

@@ -16,7 +16,6 @@ const FirstID row.ID = 1 << 47
 const (
 	insertCost = 16
 	deleteCost = 48
-	lockCost   = 8
 )
 
 // Log is the changes to one table. The zero Log is empty. Its Versions may be
@@ -26,7 +25,6 @@ type Log struct {
 	rows      arena
 	deletions []row.ID
 	deletedAt map[row.ID]int // the position in deletions
-	locks     []row.ID
 
 	keys        map[*catalog.Index]*Keys
 	runs        map[*catalog.Index][]run
@@ -34,9 +32,9 @@ type Log struct {
 }
 
 type counts struct {
-	inserted, deleted, locked int
-	deletedOwn                int // deletions of rows that the log itself inserted
-	growth, memory            int64
+	inserted, deleted int
+	deletedOwn        int // deletions of rows that the log itself inserted
+	growth, memory    int64
 }
 
 // Insert adds a copy of r.
@@ -61,13 +59,6 @@ func (l *Log) Delete(id row.ID, size int) {
 	if id >= FirstID {
 		l.deletedOwn++
 	}
-}
-
-// Lock records that the commit depends on a stored row staying as it is.
-func (l *Log) Lock(id row.ID) {
-	l.locks = append(l.locks, id)
-	l.locked++
-	l.memory += lockCost
 }
 
 // Memory estimates the bytes that the log holds.
@@ -104,7 +95,7 @@ func (v *Version) Restore() {
 		delete(l.deletedAt, id)
 	}
 	l.rows.truncate(v.inserted)
-	l.deletions, l.locks, l.counts = l.deletions[:v.deleted], l.locks[:v.locked], v.counts
+	l.deletions, l.counts = l.deletions[:v.deleted], v.counts
 }
 
 // End returns the id that follows those of v's rows.
@@ -178,9 +169,4 @@ func (v *Version) each(ctx context.Context, start, end int, visit func(row.ID, r
 // RemovedIDs returns the rows that Removed counts, in order.
 func (v *Version) RemovedIDs() []row.ID {
 	return slices.Sorted(slices.Values(v.log.deletions[:v.deleted]))[:v.Removed()]
-}
-
-// LockedIDs returns the rows that v has locked, in order.
-func (v *Version) LockedIDs() []row.ID {
-	return slices.Compact(slices.Sorted(slices.Values(v.log.locks[:v.locked])))
 }

@@ -101,9 +101,8 @@ func TestStoredRowsAreListedInOrder(t *testing.T) {
 	log := &Log{}
 	for _, id := range []row.ID{9, log.Insert(row.Row("own")), 4} {
 		log.Delete(id, 1)
-		log.Lock(7)
 	}
-	if now := log.Now(); !slices.Equal(now.RemovedIDs(), []row.ID{4, 9}) || !slices.Equal(now.LockedIDs(), []row.ID{7}) {
-		t.Errorf("removed %v, locked %v", now.RemovedIDs(), now.LockedIDs())
+	if now := log.Now(); !slices.Equal(now.RemovedIDs(), []row.ID{4, 9}) {
+		t.Errorf("removed %v", now.RemovedIDs())
 	}
 }

@@ -1,0 +1,96 @@
+package table
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/semaphore"
+
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
+	"pgmosaic/internal/types"
+)
+
+// relation is what the transactions that write a table or a unique index share.
+type relation struct {
+	items lock.Relation // a table's rows, or an index's keys
+
+	commits *semaphore.Weighted // a table's commit lock
+	// lastCommit is the number of the table's latest commit. It is set once that is
+	// visible, and before its locks are released.
+	lastCommit atomic.Uint64
+}
+
+func (s *Store) relation(oid types.OID) *relation {
+	r, ok := s.relations.Load(oid)
+	if !ok {
+		r, _ = s.relations.LoadOrStore(oid, &relation{commits: semaphore.NewWeighted(exclusiveWeight)})
+	}
+	return r.(*relation)
+}
+
+// forgetRelations discards what belongs to the objects that a committed w has dropped.
+func (s *Store) forgetRelations(w *tableWrites) {
+	if w.definedOn == nil || w.base == nil {
+		return
+	}
+	if w.drops() {
+		s.relations.Delete(w.oid)
+	}
+	for _, ix := range w.base.Indexes {
+		if w.drops() || !slices.ContainsFunc(w.definition.Indexes, func(kept *catalog.Index) bool { return kept.OID == ix.OID }) {
+			s.relations.Delete(ix.OID)
+		}
+	}
+}
+
+// Client is on whose behalf a transaction waits for locks, and for how long.
+type Client struct {
+	Process int32
+	Limits  lock.Limits
+}
+
+// SetClient applies to the waits that follow. The Process must not change.
+func (tx *Tx) SetClient(c Client) {
+	if tx.client = c; tx.locks != nil {
+		tx.locks.Limits = c.Limits
+	}
+}
+
+func (tx *Tx) owner() *lock.Owner {
+	if tx.locks == nil {
+		tx.locks = tx.store.waits.NewOwner(tx.client.Process)
+		tx.locks.Limits, tx.locks.BeforeWait = tx.client.Limits, tx.endLease
+	}
+	return tx.locks
+}
+
+// Holder is a transaction that has locks in a table. Those on keys count as lock.Changed.
+type Holder struct {
+	lock.Holder
+	Table types.OID
+}
+
+// Holders lists who has locks, in no order. One may be listed several times for a table.
+func (s *Store) Holders() (holders []Holder) {
+	holdersOf := func(oid types.OID) []lock.Holder {
+		if r, ok := s.relations.Load(oid); ok {
+			return r.(*relation).items.Holders()
+		}
+		return nil
+	}
+	for _, t := range s.Catalog().Tables() {
+		for _, h := range holdersOf(t.OID) {
+			holders = append(holders, Holder{h, t.OID})
+		}
+		for _, ix := range t.Indexes {
+			for _, h := range holdersOf(ix.OID) {
+				holders = append(holders, Holder{lock.Holder{Identity: h.Identity, Mode: lock.Changed}, t.OID})
+			}
+		}
+	}
+	return holders
+}
+
+// Waits lists who waits for a lock, in no order.
+func (s *Store) Waits() []lock.Wait { return s.waits.Waits() }
