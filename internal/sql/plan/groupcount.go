@@ -2,7 +2,6 @@ package plan
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"pgmosaic/internal/sql/expr"
@@ -73,36 +72,25 @@ func (p *planner) distinctResults(key *expr.Expr, slot expr.Slot, column *statis
 		return column.Distinct
 	}
 	values, population := column.Values, column.Distinct
-	if len(values) > maxEvaluated {
-		values, population = randomRows(column), column.Rows
+	if len(values) > len(column.Subsample) {
+		values, population = column.Subsample, column.Rows
 	}
-	compiled, counts := p.Machine.Compile(key), make(map[string]int, len(values))
-	var encoded []byte
+	compiled, results := p.Machine.Compile(key), make([]types.Value, 0, len(values))
 	for _, v := range values {
-		encoded = encoded[:0]
 		if result := p.evaluateOn(compiled, slot, v); !result.IsNull() {
-			encoded = key.Type.AppendKey(encoded, result)
+			results = append(results, result.Clone())
 		}
-		counts[string(encoded)]++
 	}
-	once := 0
-	for _, count := range counts {
-		if count == 1 {
+	slices.SortFunc(results, key.Type.Compare)
+	seen, once := 0, 0
+	for start, end := 0, 1; start < len(results); end++ {
+		if end < len(results) && key.Type.Compare(results[start], results[end]) == 0 {
+			continue
+		}
+		if seen++; end == start+1 {
 			once++
 		}
+		start = end
 	}
-	return statistics.EstimateDistinct(len(values), len(counts), once, population)
-}
-
-// randomRows returns the values of about maxEvaluated different rows of a sample.
-func randomRows(column *statistics.Column) (values []types.Value) {
-	random, ranks := rand.New(rand.NewPCG(1, 1)), make([]int, maxEvaluated)
-	for i := range ranks {
-		ranks[i] = random.IntN(column.Rank(len(column.Values)))
-	}
-	slices.Sort(ranks)
-	for _, rank := range slices.Compact(ranks) {
-		values = append(values, column.Values[column.AtRank(rank)])
-	}
-	return values
+	return statistics.EstimateDistinct(len(values), max(seen, 1), once, population)
 }

@@ -2,14 +2,18 @@ package statistics
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sort"
 
 	"pgmosaic/internal/types"
 )
 
-// maxWidth is the most bytes of a value that is kept. Wider ones are taken to be distinct.
-const maxWidth = 256
+const (
+	// maxWidth is the most bytes of a value that is kept. Wider ones are taken to be distinct.
+	maxWidth      = 256
+	subsampleRows = 128
+)
 
 // Column is a sample of a column's values. It is immutable.
 type Column struct {
@@ -17,6 +21,8 @@ type Column struct {
 	// Values are the distinct values in rising order, without NULL and those that are
 	// too wide. A type with no order has none.
 	Values []types.Value
+	// Subsample has the values of a few of the rows that Values stands for, in rising order.
+	Subsample []types.Value
 
 	Rows        float64 // of the table
 	Sampled     int     // rows; at least 1
@@ -65,7 +71,11 @@ func (b *builder) finish() *Column {
 		return x.position - y.position
 	})
 	var displacement float64
+	random := rand.New(rand.NewPCG(1, 1))
 	for rank, a := range b.kept {
+		if random.IntN(len(b.kept)-rank) < subsampleRows-len(c.Subsample) { // Knuth's selection sampling
+			c.Subsample = append(c.Subsample, a.value)
+		}
 		if rank == 0 || c.Type.Compare(b.kept[rank-1].value, a.value) != 0 {
 			c.Values, c.ranks = append(c.Values, a.value), append(c.ranks, int32(rank))
 		}
