@@ -63,9 +63,9 @@ func TestEstimates(t *testing.T) {
 		for _, query := range []string{
 			"SELECT id FROM trips JOIN companies ON name = company",
 			"SELECT a.id FROM trips a JOIN trips b USING (rider) WHERE a.id < 500",
-			"SELECT 1 FROM trips GROUP BY company", "SELECT 1 FROM trips GROUP BY rider", "SELECT 1 FROM trips GROUP BY at",
+			"SELECT 1 FROM trips GROUP BY company", "SELECT 1 FROM trips GROUP BY rider", "SELECT DISTINCT at FROM trips",
 			"SELECT 1 FROM trips GROUP BY tip, paid", "SELECT 1 FROM trips GROUP BY at::date", "SELECT 1 FROM trips GROUP BY rider % 10",
-			"SELECT 1 FROM trips WHERE id < 2000 GROUP BY rider", "SELECT DISTINCT rider FROM trips", "SELECT DISTINCT region FROM companies",
+			"SELECT DISTINCT rider FROM trips WHERE id < 2000", "SELECT DISTINCT rider FROM trips", "SELECT DISTINCT region FROM companies",
 		} {
 			checkEstimate(t, db, query, 1.5)
 		}

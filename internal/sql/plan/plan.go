@@ -43,6 +43,7 @@ type planner struct {
 	result    *Statement
 	err       error // the first; planning goes on, and its result is dropped
 	steps     int
+	guessing  bool // statistics are not consulted
 
 	slots     map[logical.Node]nodeSlots
 	tables    map[*logical.Scan]*tableInfo

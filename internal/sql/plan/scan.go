@@ -68,9 +68,12 @@ func (p *planner) scan(n *logical.Scan, r request) Node {
 	paths := []path{p.seqPath(read)}
 	if n.Sample == nil && p.err == nil {
 		paths = append(paths, p.indexPaths(read, r)...)
+		if isPinpoint(paths, r) {
+			defer p.guess()()
+		}
 		paths = append(paths, p.batchedPath(read, r, len(paths) > 1)...)
 	}
-	rows := p.scanRows(info, r.filters, paths)
+	rows := p.scanRows(info, r, paths)
 	var best Node
 	for _, candidate := range paths {
 		candidate.read.Rows = clampRows(min(rows, cmp.Or(candidate.atMost, rows)))

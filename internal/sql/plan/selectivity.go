@@ -55,7 +55,7 @@ func (c scanColumn) isUnique() bool {
 // left to their indexes, which estimate better, and without reading wide values.
 func (p *planner) statisticsOf(slot expr.Slot) *statistics.Column {
 	c := p.columnOf(slot)
-	if c.scan == nil || p.err != nil {
+	if c.scan == nil || p.guessing || p.err != nil {
 		return nil
 	}
 	if t := c.scan.Table.Columns[c.position].Type; !t.Ordered() || t == types.Vector || t == types.Cube {
@@ -96,6 +96,9 @@ func bareColumn(e *expr.Expr) *expr.Expr {
 // selectivity is the share of rows that are expected to meet all of conditions. Those on
 // one column are estimated together, and columns are taken to be independent.
 func (p *planner) selectivity(conditions []*expr.Expr) float64 {
+	if p.guessing {
+		return p.selectivityByForm(conditions...)
+	}
 	share := 1.0
 	var byColumn []columnFilter
 	for _, e := range conditions {
@@ -114,6 +117,22 @@ func (p *planner) selectivity(conditions []*expr.Expr) float64 {
 		share *= p.columnFilterShare(r)
 	}
 	return max(share, math.SmallestNonzeroFloat32)
+}
+
+// guess makes estimates do without statistics, until the result is called.
+func (p *planner) guess() (restore func()) {
+	was := p.guessing
+	p.guessing = true
+	return func() { p.guessing = was }
+}
+
+// isPinpoint reports whether a path finds one row, or the nearest few. Such a query takes
+// microseconds, and its plan hardly depends on its filter, so it must not wait for a sample.
+func isPinpoint(paths []path, r request) bool {
+	return slices.ContainsFunc(paths, func(candidate path) bool {
+		_, nearest := candidate.node.(*NearestScan)
+		return candidate.found == 1 || nearest && r.goal > 0
+	})
 }
 
 // selectivityByForm estimates conditions from their operators and their operands' estimates.
@@ -179,20 +198,17 @@ func (p *planner) listLength(array *expr.Expr) float64 {
 	}
 }
 
-// scanRows is how many rows of a table meet filters. All paths must have the same
-// estimate, and an index's is the most reliable.
-func (p *planner) scanRows(info *tableInfo, filters []*expr.Expr, paths []path) float64 {
-	if slices.ContainsFunc(paths, func(candidate path) bool { return candidate.found == 1 }) {
-		return 1 // so a look-up by key never waits for a sample
-	}
+// scanRows is how many rows of a table meet a request's filters. All paths must have the
+// same estimate, and an index's is the most reliable.
+func (p *planner) scanRows(info *tableInfo, r request, paths []path) float64 {
 	rows := math.Inf(1)
 	for _, candidate := range paths {
 		if candidate.found > 0 {
-			rows = min(rows, candidate.found*p.selectivity(without(filters, candidate.matched)))
+			rows = min(rows, candidate.found*p.selectivity(without(r.filters, candidate.matched)))
 		}
 	}
 	if math.IsInf(rows, 1) {
-		return info.rows * p.selectivity(filters)
+		return info.rows * p.selectivity(r.filters)
 	}
 	return rows
 }

@@ -90,6 +90,7 @@ func (p *planner) costNearest(scan *NearestScan, region indexes.Estimate, goal f
 
 	// The selectivity of the remaining filter is taken optimistically, since the scan
 	// itself abandons the index if too few rows pass.
+	defer p.guess()()
 	wanted := goal / max(p.selectivity(without(scan.Filter, scan.Search.Conditions)), unknownSelectivity)
 	inRegion := min(1, region.Rows/float64(index.Stats.Rows))
 	work, err := index.Stored.Index.EstimateNearest(index.Stored.Bucket, target.Target, min(wanted/inRegion, float64(index.Stats.Rows)))

@@ -7,22 +7,19 @@ import (
 	"pgmosaic/internal/storage/row"
 )
 
-// maxSampledGroups bounds the chunks that a sample reads, and so checksums, for a column.
-const maxSampledGroups = 64
-
 // NextID returns an id above that of every row that the heap has ever had.
 func (h *Header) NextID() row.ID { return h.nextID }
 
 // Sample visits about n rows in the order of their ids, or all if there are no more.
-// It is a stratified sample, and the same for the same heap.
-func (h *Heap) Sample(ctx context.Context, n int, visit func(Tuple) error) error {
+// It reads about maxGroups groups at most. It is a stratified sample, and the same for the same heap.
+func (h *Heap) Sample(ctx context.Context, n, maxGroups int, visit func(Tuple) error) error {
 	if err := h.loadDirectory(); err != nil {
 		return err
 	}
 	random, stride := rand.New(rand.NewPCG(1, 1)), max(1, float64(h.Rows)/float64(n))
 
 	// Where groups are skipped, the others are sampled more densely to stand for them.
-	groupStride := max(1, min(stride, float64(h.directory.len())/maxSampledGroups))
+	groupStride := max(1, min(stride, float64(h.directory.len())/float64(maxGroups)))
 	groups, rows := strata{random: random, width: groupStride}, strata{random: random, width: stride / groupStride}
 	position := rows.next()
 	for i := groups.next(); i < h.directory.len(); i = groups.next() {

@@ -14,6 +14,8 @@ import (
 
 const (
 	sampleRows = 8192
+	// sampleGroups bounds the chunks that are read, and so checksummed, for a column.
+	sampleGroups = 64
 	// staleShare is the share of a table's rows that must change for it to be sampled again.
 	staleShare = 0.1
 )
@@ -80,7 +82,7 @@ func (c *Cache) Renew(ctx context.Context, key Key, h *heap.Heap, latest *catalo
 func sample(ctx context.Context, h *heap.Heap, position int) (*Column, error) {
 	b := builder{Column: Column{Type: h.Columns[position].Type, Rows: float64(h.Rows)}}
 	projection, value := row.NewProjection(h.Columns, []int{position}, []int{0}), make([]types.Value, 1)
-	err := h.Sample(ctx, sampleRows, func(t heap.Tuple) error {
+	err := h.Sample(ctx, sampleRows, sampleGroups, func(t heap.Tuple) error {
 		err := t.Decode(projection, value)
 		b.add(value[0])
 		return err
