@@ -35,6 +35,7 @@ var suites = []suite{
 	{"cosine", "Clustered vectors by cosine, 384 dimensions", cosineSuite},
 	{"load", "Loading", loadSuite},
 	{"growth", "Growth and memory", growthSuite},
+	{"budget", "Work larger than the memory budget", budgetSuite},
 	{"throughput", "Throughput", throughputSuite},
 	{"hot_rows", "Hot rows", hotRowsSuite},
 	{"shards", "The cost of each added shard", shardsSuite},

@@ -83,8 +83,8 @@ func (t *trial) disconnect(conn *pgx.Conn) {
 	}
 }
 
-func (t *trial) startSidecar() {
-	server, err := t.binary.Serve(t.ctx, t.dataDir, "127.0.0.1:0")
+func (t *trial) startSidecar(flags ...string) {
+	server, err := t.binary.Serve(t.ctx, t.dataDir, "127.0.0.1:0", flags...)
 	if t.check(err); err == nil {
 		t.server, t.sidecar = server, t.connect(server.DSN())
 	}

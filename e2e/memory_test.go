@@ -1,9 +1,15 @@
 package e2e
 
 import (
+	"fmt"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
+	"syscall"
 	"testing"
+
+	"pgmosaic/indexes/families"
 )
 
 // tightMemory are the flags of a server on which some tens of thousands of rows spill.
@@ -89,4 +95,64 @@ func TestQueriesThatSpillGivePostgreSQLsRows(t *testing.T) {
 		wantState(t, refusal(t, p.sidecar, sql), code)
 	}
 	p.server.wantNothingHeld(t)
+}
+
+func TestTransactionsAndIndexBuildsLargerThanMemory(t *testing.T) {
+	t.Parallel()
+	p := newPair(t, tightMemory...)
+	const digest = "SELECT count(*), sum(id), sum(x::numeric), count(y), sum(length(s)), max(s) FROM t"
+	insert := func(from, to int) string { // with keys in no order, so that they are hashed
+		return fmt.Sprintf(`INSERT INTO t SELECT i * 7919 %% 1000003, i %% 997, CASE WHEN i %% 9 > 0 THEN i * 31 %% 991 END, md5(i::text)
+			FROM generate_series(%d, %d) i`, from, to)
+	}
+	p.exec(t, `CREATE TABLE t (id int PRIMARY KEY, x float8, y float8, s text COLLATE "C")`, "BEGIN")
+	p.server.wantSpill(t, "a load", func() { p.same(t, insert(1, 50_000)) })
+	p.same(t, "SAVEPOINT s", insert(50_001, 70_000), "DELETE FROM t WHERE id % 2 = 0", digest)
+	p.sameError(t, insert(777, 777))
+	p.same(t, "ROLLBACK TO s", insert(50_001, 60_000), "UPDATE t SET s = 'u' WHERE id % 3 = 0", digest,
+		"SELECT * FROM t WHERE id BETWEEN 5000 AND 6000", "DECLARE held CURSOR WITH HOLD FOR SELECT * FROM t", "COMMIT",
+		digest, "FETCH ALL held", "CLOSE held")
+
+	p.server.wantSpill(t, "btree", func() { p.exec(t, "CREATE INDEX ON t (s)") })
+	p.sameError(t, "CREATE UNIQUE INDEX ON t (s)")
+	const box = "SELECT * FROM t WHERE x BETWEEN 100 AND 120 AND y BETWEEN 200 AND 260"
+	for _, family := range families.All() {
+		p.server.wantSpill(t, family.Name, func() { run(t, p.sidecar, "CREATE INDEX t_xy ON t USING "+family.Name+" (x, y)") })
+		wantText(t, fmt.Sprint(run(t, p.sidecar, "EXPLAIN "+box).Lines()), "t_xy")
+		p.same(t, box)
+		run(t, p.sidecar, "SELECT pgmosaic_check(); DROP INDEX t_xy")
+	}
+
+	// The table has rows now. A writer that began before it is copied must still find its own.
+	run(t, p.sidecar, "CREATE INDEX t_xy ON t USING artree (x, y)")
+	const change = "UPDATE t SET s = 'other' WHERE id = 7919"
+	other := p.server.connect(t)
+	run(t, other, "BEGIN; "+change)
+	p.server.wantSpill(t, "an append", func() {
+		p.same(t, "BEGIN", insert(60_001, 110_000), "DELETE FROM t WHERE id % 5 = 0", "COMMIT")
+	})
+	run(t, other, "COMMIT")
+	run(t, p.postgres, change)
+	p.same(t, digest, box, "SELECT * FROM t WHERE s = 'other'")
+	run(t, p.sidecar, "SELECT pgmosaic_check()")
+	p.server.wantNothingHeld(t)
+}
+
+func TestACrashLeavesNoSpillFiles(t *testing.T) {
+	t.Parallel()
+	server := startSidecar(t, tightMemory...)
+	conn := server.connect(t)
+	before, err := filepath.Glob(filepath.Join(server.dataDir, "*"))
+	must(t, err)
+	run(t, conn, "BEGIN; CREATE TABLE t AS SELECT generate_series(1, 300000) n; DECLARE c CURSOR FOR TABLE t ORDER BY n DESC; FETCH c")
+	if server.metric(t, "spill_size_bytes") == 0 {
+		t.Error("there is no spill file")
+	}
+	if server.Stop(syscall.SIGKILL) == nil {
+		t.Fatal("the server outlived SIGKILL")
+	}
+	defer server.serve(t, "127.0.0.1:0")
+	if after, err := filepath.Glob(filepath.Join(server.dataDir, "*")); err != nil || !slices.Equal(after, before) {
+		t.Errorf("the directory has %q, want %q; error %v", after, before, err)
+	}
 }

@@ -47,8 +47,12 @@ func (t *tree) build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) er
 	w := &writer{Writer: t.Create(b), ctx: ctx, tree: t}
 	var top *region
 	if len(e.Rows) > 0 {
+		refs, err := partition.AllRefs(ctx, len(e.Rows))
+		if err != nil {
+			return err
+		}
 		top = &region{}
-		if err := w.putRows(top, e, partition.Refs(nil, len(e.Rows))); err != nil {
+		if err := w.putRows(top, e, refs); err != nil {
 			return err
 		}
 	}
@@ -170,7 +174,11 @@ func (w *writer) removeFromLeaf(terminal *region, refs []int32) error {
 // putRows writes rows as the leaf at a terminal, or as many leaves as they need.
 func (w *writer) putRows(terminal *region, e *indexes.Entries, refs []int32) error {
 	s := splitter{points: partition.Points{Coords: e.Lo, Dims: w.Format.Dims}, rows: e.Rows, capacity: w.Capacity}
-	if err := s.split(w.ctx, terminal, refs, make([]float64, len(refs))); err != nil {
+	keys, err := indexes.Scratch[float64](w.ctx, len(refs))
+	if err != nil {
+		return err
+	}
+	if err := s.split(w.ctx, terminal, refs, keys); err != nil {
 		return err
 	}
 	var pending []*pointtree.PendingLeaf

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
 	"pgmosaic/internal/parallel"
@@ -21,7 +22,10 @@ type slab struct {
 // face by face, each from the outside in, and the core last.
 func peel(ctx context.Context, points partition.Points, capacity int) ([]slab, error) {
 	n := len(points.Coords) / points.Dims
-	all := partition.Refs(nil, n)
+	all, err := partition.AllRefs(ctx, n)
+	if err != nil {
+		return nil, err
+	}
 	peels := (n - 1) / capacity
 	if peels <= 0 {
 		return []slab{{PendingLeaf: pointtree.PendingLeaf{Picks: all}}}, nil
@@ -30,7 +34,11 @@ func peel(ctx context.Context, points partition.Points, capacity int) ([]slab, e
 	if err != nil {
 		return nil, err
 	}
-	slabs, taken := make([]slab, peels, peels+1), make([]bool, n)
+	taken, err := indexes.Scratch[bool](ctx, n)
+	if err != nil {
+		return nil, err
+	}
+	slabs := make([]slab, peels, peels+1)
 	for i := range slabs {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
@@ -85,7 +93,6 @@ func (a *axis) peel(points partition.Points, taken []bool, capacity int) slab {
 		s.Picks, a.order = a.order[upper:], a.order[:upper]
 		s.face++
 	}
-	s.Picks = slices.Clone(s.Picks)
 	slices.Sort(s.Picks)
 	for _, ref := range s.Picks {
 		taken[ref] = true

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/partition"
 )
 
@@ -28,7 +29,11 @@ const (
 func (s *sorter) order(ctx context.Context, points partition.Points, dim int) ([]int32, error) {
 	n := len(points.Coords) / points.Dims
 	if s.items == nil {
-		s.items, s.spare = make([]sortItem, n), make([]sortItem, n)
+		both, err := indexes.Scratch[sortItem](ctx, 2*n)
+		if err != nil {
+			return nil, err
+		}
+		s.items, s.spare = both[:n], both[n:]
 	}
 	var used uint64
 	for i := range s.items {
@@ -57,7 +62,10 @@ func (s *sorter) order(ctx context.Context, points partition.Points, dim int) ([
 		}
 		s.items, s.spare = s.spare, s.items
 	}
-	order := make([]int32, n)
+	order, err := indexes.Scratch[int32](ctx, n)
+	if err != nil {
+		return nil, err
+	}
 	for i, it := range s.items {
 		order[i] = it.ref
 	}

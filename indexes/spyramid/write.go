@@ -3,7 +3,9 @@ package spyramid
 import (
 	"context"
 	"errors"
+	"iter"
 	"math"
+	"sort"
 
 	"pgmosaic/bolt"
 	"pgmosaic/indexes"
@@ -19,7 +21,11 @@ type keyed struct {
 
 // sortedKeys returns the entries' keys in order, and raises h.maxRadius to cover them.
 func (x *index) sortedKeys(ctx context.Context, h *header, e *indexes.Entries) ([]keyed, error) {
-	keys, points := make([]keyed, len(e.Rows)), x.points(e)
+	keys, err := indexes.Scratch[keyed](ctx, len(e.Rows))
+	if err != nil {
+		return nil, err
+	}
+	points := x.points(e)
 	for i, row := range e.Rows {
 		if i%1024 == 0 && ctx.Err() != nil {
 			return nil, context.Cause(ctx)
@@ -115,21 +121,34 @@ func (w *writer) add(fence key, keys []keyed) (err error) {
 			return err
 		}
 	}
-	picks := make([]int32, len(keys))
-	for i, k := range keys {
-		picks[i] = k.ref
-	}
-	parts, from := (len(keys)+w.capacity-1)/w.capacity, 0
-	for part := 1; part < parts; part++ {
+	for fence, picks := range w.divide(fence, keys) {
 		if w.ctx.Err() != nil {
 			return context.Cause(w.ctx)
 		}
-		to := part * len(keys) / parts
-		w.put(keys[to-1].key, rows, picks[from:to])
-		from = to
+		w.put(fence, rows, picks)
 	}
-	w.put(fence, rows, picks[from:])
 	return nil
+}
+
+// divide shares sorted keys evenly among as few slices as will hold them. It gives the fence of
+// each, which for the last is the given one, and its rows, which are valid until the next.
+func (x *index) divide(last key, keys []keyed) iter.Seq2[key, []int32] {
+	return func(yield func(key, []int32) bool) {
+		var picks []int32
+		for part, parts := 0, (len(keys)+x.capacity-1)/x.capacity; part < parts; part++ {
+			slice, fence := keys[part*len(keys)/parts:(part+1)*len(keys)/parts], last
+			if part < parts-1 {
+				fence = slice[len(slice)-1].key
+			}
+			picks = picks[:0]
+			for _, k := range slice {
+				picks = append(picks, k.ref)
+			}
+			if !yield(fence, picks) {
+				return
+			}
+		}
+	}
 }
 
 func (w *writer) remove(fence key, keys []keyed) error {
@@ -148,8 +167,27 @@ func (w *writer) remove(fence key, keys []keyed) error {
 	return nil
 }
 
+// Build writes each slice at once, since it has no cursor to keep valid.
 func (x *index) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	if err := x.apply(ctx, b, &header{centre: median(x.points(e))}, e, (*writer).add); err != nil {
+	h := &header{centre: median(x.points(e))}
+	keys, err := x.sortedKeys(ctx, h, e)
+	if err != nil {
+		return err
+	}
+	var page []byte
+	for len(keys) > 0 {
+		last := key{pyramid: keys[0].pyramid, radius: math.Inf(1)}
+		n := sort.Search(len(keys), func(i int) bool { return keys[i].pyramid > last.pyramid })
+		for fence, picks := range x.divide(last, keys[:n]) {
+			h.slices++
+			page = x.format.Append(page[:0], e, picks)
+			if err := errors.Join(context.Cause(ctx), b.Put(fence.bytes(), page)); err != nil {
+				return err
+			}
+		}
+		keys = keys[n:]
+	}
+	if err := h.save(b); err != nil {
 		return err
 	}
 	return x.stats.Init(b, e)

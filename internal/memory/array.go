@@ -43,19 +43,11 @@ func (a *Array[T]) move(capacity int) error {
 	itemSize := int(unsafe.Sizeof(*new(T)))
 	capacity = max(capacity, minArrayBytes/itemSize)
 	moved := NewArray[T](a.account.Owner)
+	var err error
 	if moved.account.Try(capacity * itemSize) {
 		moved.Items = make([]T, 0, capacity)
-	} else {
-		var err error
-		if moved.file, err = a.account.Owner.NewFile(); err != nil {
-			return err
-		}
-		data, err := moved.file.allocate(capacity * itemSize)
-		if err != nil {
-			moved.Free()
-			return err
-		}
-		moved.Items = unsafe.Slice((*T)(unsafe.Pointer(&data[0])), capacity)[:0]
+	} else if moved.Items, moved.file, err = mapArray[T](a.account.Owner, capacity); err != nil {
+		return err
 	}
 	moved.Items = append(moved.Items, a.Items...)
 	a.Free()
@@ -70,6 +62,22 @@ func (a *Array[T]) Free() {
 	a.Items, a.file = nil, nil
 }
 
-// Abandon is Free for an array that may still be read. Its memory is left to the
-// collector, and its file to its owner.
-func (a *Array[T]) Abandon() { a.account.Release() }
+// Mapped returns an empty slice whose capacity lies in a file that lasts as long as the owner.
+// T must hold no pointers.
+func Mapped[T any](o *Owner, capacity int) ([]T, error) {
+	items, _, err := mapArray[T](o, capacity)
+	return items, err
+}
+
+func mapArray[T any](o *Owner, capacity int) ([]T, *File, error) {
+	file, err := o.NewFile()
+	if err != nil {
+		return nil, nil, err
+	}
+	data, err := file.allocate(capacity * int(unsafe.Sizeof(*new(T))))
+	if err != nil {
+		file.Close()
+		return nil, nil, err
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(&data[0])), capacity)[:0], file, nil
+}

@@ -84,6 +84,7 @@ func (f *File) allocate(size int) ([]byte, error) {
 	if err := f.addSegment(size, unix.PROT_READ|unix.PROT_WRITE); err != nil {
 		return nil, err
 	}
+	_ = f.file.Close() // the mapping keeps the file, and needs no descriptor
 	return f.take(size), nil
 }
 
@@ -124,7 +125,7 @@ func (f *File) grow(bytes int64) {
 
 // Close frees the file's space. It does nothing to a nil or a closed file.
 func (f *File) Close() {
-	if f == nil || f.file == nil {
+	if f == nil || f.owner == nil {
 		return
 	}
 	for _, segment := range f.segments {

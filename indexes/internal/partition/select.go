@@ -1,9 +1,12 @@
 package partition
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 	"sort"
+
+	"pgmosaic/indexes"
 )
 
 // Refs returns 0 to n-1, reusing dst's storage if possible.
@@ -13,6 +16,15 @@ func Refs(dst []int32, n int) []int32 {
 		dst[i] = int32(i)
 	}
 	return dst
+}
+
+// AllRefs is Refs for all the entries of a build.
+func AllRefs(ctx context.Context, n int) ([]int32, error) {
+	refs, err := indexes.Scratch[int32](ctx, n)
+	if err != nil {
+		return nil, err
+	}
+	return Refs(refs, n), nil
 }
 
 // Select reorders keys, and refs with them, so that keys[k] is where sorting

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/kernel"
@@ -60,8 +61,12 @@ func (p Projection) Images(ctx context.Context, vectors []float64) ([]float64, e
 	const rowsPerTask = 32
 	dims, short := len(p.mean), p.Dims()
 	n := len(vectors) / dims
-	images, scratch := make([]float64, n*short), make([][]float64, parallel.Workers())
-	err := parallel.Each(ctx, (n+rowsPerTask-1)/rowsPerTask, func(worker, task int) error {
+	images, err := indexes.Scratch[float64](ctx, n*short)
+	if err != nil {
+		return nil, err
+	}
+	scratch := make([][]float64, parallel.Workers())
+	err = parallel.Each(ctx, (n+rowsPerTask-1)/rowsPerTask, func(worker, task int) error {
 		from, to := task*rowsPerTask, min((task+1)*rowsPerTask, n)
 		if scratch[worker] == nil {
 			scratch[worker] = make([]float64, min(n, rowsPerTask)*(dims+short))

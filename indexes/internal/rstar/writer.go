@@ -88,8 +88,14 @@ func (w *writer) write(entries *indexes.Entries) error {
 	if len(entries.Rows) > maxBatch {
 		return fmt.Errorf("an R-tree takes at most %d rows at once", maxBatch)
 	}
-	batch := partition.Refs(nil, len(entries.Rows))
+	batch, err := partition.AllRefs(w.ctx, len(entries.Rows))
+	if err != nil {
+		return err
+	}
 	if w.root == nil {
+		if w.keys, err = indexes.Scratch[float64](w.ctx, len(batch)); err != nil {
+			return err
+		}
 		w.rows = *entries // no leaf will be opened, so nothing is appended to them
 	} else {
 		w.format.Grow(&w.rows, len(batch))

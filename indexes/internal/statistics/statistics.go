@@ -107,8 +107,15 @@ func (st *Stats) sample(b *bolt.Bucket) (leaf.Leaf, error) {
 // Add accounts for inserted entries, and saves the statistics.
 func (st *Stats) Add(b *bolt.Bucket, e *indexes.Entries) error {
 	st.Rows += int64(len(e.Rows))
-	points := partition.Points{Coords: e.Lo, Dims: st.store.Format.Dims}
-	points.Extend(st.Bounds, partition.Refs(nil, len(e.Rows))...)
+	// Neither the bounds nor the sample may take memory in proportion to a whole table.
+	const rowsAtOnce = 4096
+	dims, refs := st.store.Format.Dims, partition.Refs(nil, min(len(e.Rows), rowsAtOnce))
+	for coords := range slices.Chunk(e.Lo, rowsAtOnce*dims) {
+		partition.Points{Coords: coords, Dims: dims}.Extend(st.Bounds, refs[:len(coords)/dims]...)
+	}
+	for float64(len(e.Rows))*float64(st.threshold)/math.MaxUint64 > float64(rowsAtOnce+4*st.store.sampleCapacity()) {
+		st.threshold /= 2
+	}
 	return st.resample(b, e, func(sample *indexes.Entries, picks []int32) []int32 {
 		kept := st.sampled(sample.Rows)
 		for len(kept)+len(picks) > st.store.sampleCapacity() && st.threshold > 0 {

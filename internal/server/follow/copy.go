@@ -26,8 +26,9 @@ const (
 )
 
 // budget returns the bytes that one part of the work may hold: largest, or a quarter
-// of the memory limit if that is less.
+// of the limit on a transaction, or a sixteenth of the process's memory, whichever is least.
 func (m *Manager) budget(largest int) int {
+	largest = int(min(int64(largest), m.config.Store.Memory().Stats().Limit/16))
 	if limit := m.config.MemoryLimit; limit > 0 {
 		return int(min(int64(largest), limit/4))
 	}

@@ -95,7 +95,7 @@ var limits = []*parameter{
 		kind: size(func(v *Values) *int64 { return &v.MaxQueryMemory }, 0, math.MaxInt32)},
 	{name: "max_statement_size", initial: "16MB", purpose: "Longest SQL text.",
 		kind: size(func(v *Values) *int64 { return &v.MaxStatementSize }, 1, 1<<20)},
-	{name: "max_transaction_memory", initial: "4GB", purpose: "Memory for the uncommitted writes of one transaction; 0 is no limit.",
+	{name: "max_transaction_memory", initial: "0", purpose: "Most that the uncommitted writes of one transaction hold, in memory or spilled; 0 is no limit.",
 		kind: size(func(v *Values) *int64 { return &v.MaxTransactionMemory }, 0, math.MaxInt32)},
 }
 

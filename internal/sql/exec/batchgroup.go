@@ -129,6 +129,9 @@ func (b *batchGroup) fill() error {
 	return err
 }
 
+// transientValueSize is about the bytes of an encoded value of a row that is not sealed.
+const transientValueSize = 8
+
 func (b *batchGroup) source() (batch.Source, error) {
 	source, reader := batch.Source{Of: b.plan.Scan, Filter: b.filter(), Charge: b.charge}, b.plan.Reader
 	var err error
@@ -137,6 +140,10 @@ func (b *batchGroup) source() (batch.Source, error) {
 	}
 	if b.index == nil {
 		b.run.in.Snapshot.CountScan(b.plan.Scan.Table.OID)
+		rows, _ := reader.Size()
+		if err := b.charge(int(max(rows-reader.Sealed(), 0)) * len(b.plan.Columns) * transientValueSize); err != nil {
+			return source, err
+		}
 		transient, err := reader.TransientGroups(b.run.Context(), b.plan.Columns)
 		source.Groups = append(source.Groups, transient...)
 		return source, err
@@ -172,6 +179,9 @@ func (b *batchGroup) addRow(aggregate, group int) error {
 		if err := b.charge(accumulatorSize); err != nil {
 			return err
 		}
+	}
+	if a.isLarge && len(b.slots) > 0 {
+		return errFallBack
 	}
 	return a.add(group)
 }

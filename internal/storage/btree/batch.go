@@ -7,7 +7,9 @@ import (
 	"encoding/binary"
 	"slices"
 	"sort"
+	"unsafe"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
 )
 
@@ -17,8 +19,9 @@ type Batch struct {
 	// Expect is how many entries will be added, if that is known.
 	Expect int
 
-	data []byte
-	refs []ref
+	data    []byte
+	refs    []ref
+	account memory.Account
 }
 
 type ref struct {
@@ -26,15 +29,46 @@ type ref struct {
 	location uint64 // its offset in data (high bits) and length (low 16 bits)
 }
 
+// tryNewBatch returns an empty batch with room for so much, or nil if the budget refuses it.
+func tryNewBatch(owner *memory.Owner, entries, bytes int) *Batch {
+	account := memory.Account{Owner: owner}
+	if !account.Try(entries*int(unsafe.Sizeof(ref{})) + bytes) {
+		return nil
+	}
+	return &Batch{data: make([]byte, 0, bytes), refs: make([]ref, 0, entries), account: account}
+}
+
+// collect makes a batch of sorted entries whose number and size are known, in files if need be.
+func collect(owner *memory.Owner, from Iterator, entries, bytes int) (_ *Batch, err error) {
+	b := tryNewBatch(owner, entries, bytes)
+	if b == nil {
+		b = &Batch{}
+		if b.data, err = memory.Mapped[byte](owner, bytes); err == nil {
+			b.refs, err = memory.Mapped[ref](owner, entries)
+		}
+	}
+	for err == nil {
+		var entry Entry
+		if entry, err = from.Next(); entry == nil {
+			break
+		}
+		b.addEntry(entry)
+	}
+	return b, err
+}
+
+// Release takes the batch off the memory budget. It can still be read while its owner lasts.
+func (b *Batch) Release() { b.account.Release() }
+
 // Add appends an entry. Its key is not empty, and at most MaxKeySize long.
 func (b *Batch) Add(key []byte, distinct bool, id row.ID) {
-	if b.refs == nil {
+	if b.refs == nil && b.Expect > 0 {
 		const typicalKeySize = 32 // a longer first key says little about the rest
 		b.refs = make([]ref, 0, b.Expect)
 		b.data = make([]byte, 0, b.Expect*(min(len(key), typicalKeySize)+trailerSize))
 	}
 	start := len(b.data)
-	b.data = appendEntry(b.data, key, distinct, id)
+	b.data = AppendEntry(b.data, key, distinct, id)
 	b.addRef(start)
 }
 
@@ -77,29 +111,10 @@ func (b *Batch) Sort(ctx context.Context) (err error) {
 	return err
 }
 
-// CheckUnique returns a *DuplicateError if a unique index could not hold b.
-func (b *Batch) CheckUnique() error {
-	for i := 1; i < b.Len(); i++ {
-		if b.At(i).duplicates(b.At(i - 1)) {
-			return &DuplicateError{b.At(i - 1).ID(), b.At(i).ID()}
-		}
-	}
-	return nil
-}
-
 // Merged returns a new batch of the entries of both.
-func (b *Batch) Merged(other *Batch) *Batch {
-	merged := &Batch{data: make([]byte, 0, len(b.data)+len(other.data)), refs: make([]ref, 0, b.Len()+other.Len())}
-	for i, j := 0, 0; i < b.Len() || j < other.Len(); {
-		if j == other.Len() || i < b.Len() && bytes.Compare(b.At(i), other.At(j)) < 0 {
-			merged.addEntry(b.At(i))
-			i++
-		} else {
-			merged.addEntry(other.At(j))
-			j++
-		}
-	}
-	return merged
+func (b *Batch) Merged(owner *memory.Owner, other *Batch) (*Batch, error) {
+	both := Merge([]Iterator{b.Scan(Everything()), other.Scan(Everything())}, false)
+	return collect(owner, both, b.Len()+other.Len(), len(b.data)+len(other.data))
 }
 
 // Scan returns an iterator over a range of the batch.

@@ -50,7 +50,7 @@ func TestAgainstModel(t *testing.T) {
 	for name, makeKey := range keyMakers {
 		t.Run(name, func(t *testing.T) {
 			s, r, all, next := bolttest.New(t), rand.New(rand.NewPCG(1, 2)), model{}, row.ID(1)
-			err := s.Update(func(b *bolt.Bucket) error { return Build(t.Context(), b, &Batch{}, false) })
+			err := s.Update(func(b *bolt.Bucket) error { return Build(t.Context(), b, model{}.batch().Scan(Everything()), false) })
 			for round := 0; round < 30 && err == nil; round++ {
 				removed, added, share := model{}, model{}, []float64{0, 0.01, 0.3, 0.97, 1}[r.IntN(5)]
 				for _, id := range slices.Sorted(maps.Keys(all)) {
@@ -67,7 +67,7 @@ func TestAgainstModel(t *testing.T) {
 				err = errors.Join(
 					s.Update(func(b *bolt.Bucket) error { return Apply(t.Context(), b, removed.batch(), added.batch(), false) }),
 					s.View(func(b *bolt.Bucket) error {
-						return errors.Join(Check(t.Context(), b, all.batch()), compareRanges(b, all.batch(), r, makeKey))
+						return errors.Join(Check(t.Context(), b, all.batch().Scan(Everything())), compareRanges(b, all.batch(), r, makeKey))
 					}))
 			}
 			if err != nil {
@@ -104,7 +104,7 @@ func builtOf(t *testing.T, count row.ID) (*bolttest.Store, model) {
 	for id := range count {
 		all[id] = keyMakers["rising"](nil, id)
 	}
-	if err := s.Update(func(b *bolt.Bucket) error { return Build(t.Context(), b, all.batch(), true) }); err != nil {
+	if err := s.Update(func(b *bolt.Bucket) error { return Build(t.Context(), b, all.batch().Scan(Everything()), true) }); err != nil {
 		t.Fatal(err)
 	}
 	return s, all
@@ -147,7 +147,7 @@ func TestCheckComparesEntries(t *testing.T) {
 	delete(fewer, 4)
 	more[10] = "x."
 	for message, want := range map[string]model{"stray entry for row 4": fewer, "row 10 has no entry": more} {
-		err := s.View(func(b *bolt.Bucket) error { return Check(t.Context(), b, want.batch()) })
+		err := s.View(func(b *bolt.Bucket) error { return Check(t.Context(), b, want.batch().Scan(Everything())) })
 		if !errors.Is(err, bolt.ErrCorrupt) || !strings.Contains(err.Error(), message) {
 			t.Errorf("got %v, want %q", err, message)
 		}

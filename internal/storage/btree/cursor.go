@@ -104,24 +104,28 @@ func (c *Cursor) load(found bool, expected func() bool) (err error) {
 	return nil
 }
 
-// Check verifies that the index in b holds exactly the entries of want, each
+// Check verifies that the index in b holds exactly some sorted entries, each
 // within the bounds of its block.
-func Check(ctx context.Context, b *bolt.Bucket, want *Batch) error {
+func Check(ctx context.Context, b *bolt.Bucket, entries Iterator) error {
 	c := NewCursor(b)
 	c.Scan(Everything())
-	for i := 0; ; i++ {
+	for {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
+		}
+		want, err := entries.Next()
+		if err != nil {
+			return err
 		}
 		got, err := c.Next()
 		switch {
 		case err != nil:
 			return err
-		case got == nil && i == want.Len():
+		case got == nil && want == nil:
 			return nil
-		case got == nil || i < want.Len() && bytes.Compare(got, want.At(i)) > 0:
-			return fmt.Errorf("%w: row %d has no entry", bolt.ErrCorrupt, want.At(i).ID())
-		case i == want.Len() || !bytes.Equal(got, want.At(i)):
+		case got == nil || want != nil && bytes.Compare(got, want) > 0:
+			return fmt.Errorf("%w: row %d has no entry", bolt.ErrCorrupt, want.ID())
+		case want == nil || !bytes.Equal(got, want):
 			return fmt.Errorf("%w: there is a stray entry for row %d", bolt.ErrCorrupt, got.ID())
 		case bytes.Compare(got, c.block.low) <= 0 || bytes.Compare(got, c.block.high) > 0:
 			return errMalformed

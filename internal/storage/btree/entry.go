@@ -2,6 +2,7 @@ package btree
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 
 	"pgmosaic/internal/storage/row"
@@ -37,7 +38,8 @@ func (e Entry) duplicates(other Entry) bool {
 	return e[len(e)-trailerSize] == 0 && bytes.Equal(e.Key(), other.Key())
 }
 
-func appendEntry(dst, key []byte, distinct bool, id row.ID) []byte {
+// AppendEntry appends the bytes of an entry.
+func AppendEntry(dst, key []byte, distinct bool, id row.ID) []byte {
 	flag := byte(0)
 	if distinct {
 		flag = 1
@@ -65,3 +67,19 @@ type Iterator interface {
 type DuplicateError struct{ First, Second row.ID }
 
 func (e *DuplicateError) Error() string { return "duplicate key" }
+
+// CheckUnique returns a *DuplicateError if a unique index could not hold some sorted entries.
+func CheckUnique(ctx context.Context, entries Iterator) error {
+	var previous Entry
+	for ctx.Err() == nil {
+		entry, err := entries.Next()
+		if entry == nil {
+			return err
+		}
+		if previous != nil && entry.duplicates(previous) {
+			return &DuplicateError{previous.ID(), entry.ID()}
+		}
+		previous = append(previous[:0], entry...)
+	}
+	return context.Cause(ctx)
+}

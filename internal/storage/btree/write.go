@@ -28,15 +28,25 @@ func putBlockCount(b *bolt.Bucket, n int64) error {
 	return b.PutPage(countPage, binary.LittleEndian.AppendUint64(nil, uint64(n)))
 }
 
-// Build fills an empty bucket. It fails as Apply does.
-func Build(ctx context.Context, b *bolt.Bucket, entries *Batch, unique bool) error {
-	if err := b.Put([]byte{Top}, encodeBlock(nil, nil, entries, 0, 0)); err != nil {
+// Build fills an empty bucket with sorted entries. It fails as Apply does.
+func Build(ctx context.Context, b *bolt.Bucket, entries Iterator, unique bool) error {
+	w := rewriter{ctx: ctx, bucket: b, unique: unique}
+	for {
+		entry, err := entries.Next()
+		if err != nil {
+			return err
+		}
+		if entry == nil {
+			break
+		}
+		if err := w.keep(entry); err != nil {
+			return err
+		}
+	}
+	if err := w.finish([]byte{Top}, true); err != nil {
 		return err
 	}
-	if err := putBlockCount(b, 1); err != nil {
-		return err
-	}
-	return Apply(ctx, b, &Batch{}, entries, unique)
+	return putBlockCount(b, w.growth)
 }
 
 // Apply removes one sorted batch from the index in b and adds another, in one

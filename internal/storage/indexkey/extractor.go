@@ -1,6 +1,8 @@
 package indexkey
 
 import (
+	"cmp"
+	"context"
 	"math"
 
 	"pgmosaic/indexes"
@@ -31,25 +33,31 @@ type Split struct {
 	Mismatched int // the rows in Side that an index of another Format could hold
 }
 
-// Split makes entries of the rows that fit format, and puts the others in Side.
-func (x *Extractor) Split(rows row.Source, format Format) (*Split, error) {
-	s := &Split{Entries: indexes.Entries{
-		Rows:     make([]row.ID, 0, rows.Count),
-		Measures: make([]indexes.MeasureColumn, len(x.measures)),
-	}}
+// Split makes entries of the rows that fit format, and puts the others in Side. Its arrays
+// come from indexes.Scratch.
+func (x *Extractor) Split(ctx context.Context, rows row.Source, format Format) (*Split, error) {
+	const fewSideRows = 1024 // most tables have none, so room for all is made only past this
+	s := &Split{Entries: indexes.Entries{Measures: make([]indexes.MeasureColumn, len(x.measures))}}
 	e := &s.Entries
-	e.Lo = make([]float64, 0, rows.Count*format.Dims)
+	err := cmp.Or(reserve(ctx, &e.Rows, rows.Count), reserve(ctx, &e.Lo, rows.Count*format.Dims))
 	if format.Rectangles {
-		e.Hi = make([]float64, 0, rows.Count*format.Dims)
+		err = cmp.Or(err, reserve(ctx, &e.Hi, rows.Count*format.Dims))
 	}
 	for i := range e.Measures {
-		e.Measures[i].Bits = make([]uint64, 0, rows.Count)
+		err = cmp.Or(err, reserve(ctx, &e.Measures[i].Bits, rows.Count))
+	}
+	if err != nil {
+		return nil, err
 	}
 	return s, rows.Each(func(id row.ID, r row.Row) error {
 		key, ok := x.read(r)
 		if ok && format.holds(key) {
-			x.appendEntry(e, id, format)
-			return nil
+			return x.appendEntry(ctx, e, id, format)
+		}
+		if len(s.Side) == fewSideRows {
+			if err := reserve(ctx, &s.Side, rows.Count); err != nil {
+				return err
+			}
 		}
 		s.Side = append(s.Side, id)
 		if ok {
@@ -59,7 +67,14 @@ func (x *Extractor) Split(rows row.Source, format Format) (*Split, error) {
 	})
 }
 
-func (x *Extractor) appendEntry(e *indexes.Entries, id row.ID, format Format) {
+// reserve moves a slice to an array of a larger capacity.
+func reserve[T any](ctx context.Context, s *[]T, capacity int) error {
+	array, err := indexes.Scratch[T](ctx, capacity)
+	*s = append(array[:0], *s...)
+	return err
+}
+
+func (x *Extractor) appendEntry(ctx context.Context, e *indexes.Entries, id row.ID, format Format) error {
 	e.Lo = append(e.Lo, x.lo...)
 	switch {
 	case len(x.hi) > 0:
@@ -70,13 +85,17 @@ func (x *Extractor) appendEntry(e *indexes.Entries, id row.ID, format Format) {
 	for i, column := range x.measured {
 		m, null := &e.Measures[i], x.values[column].IsNull()
 		if null && m.Null == nil {
-			m.Null = make([]bool, len(e.Rows), cap(e.Rows))
+			if err := reserve(ctx, &m.Null, cap(e.Rows)); err != nil {
+				return err
+			}
+			m.Null = m.Null[:len(e.Rows)]
 		}
 		if m.Bits = append(m.Bits, x.measures[i]); m.Null != nil {
 			m.Null = append(m.Null, null)
 		}
 	}
 	e.Rows = append(e.Rows, id)
+	return nil
 }
 
 // read extracts a row's key and measures. It reports false if no index could hold them.

@@ -135,7 +135,7 @@ func split(t *testing.T, ix catalog.Index, column int, texts ...string) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	parts, err := extractor.Split(rows, format)
+	parts, err := extractor.Split(t.Context(), rows, format)
 	if err != nil {
 		t.Fatal(err)
 	}

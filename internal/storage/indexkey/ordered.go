@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
@@ -76,9 +77,9 @@ func (e *Encoder) CheckSize(key []byte) error {
 		len(key), btree.MaxKeySize, e.index.Name)
 }
 
-// Batch returns the entries of some rows, sorted.
-func (e *Encoder) Batch(ctx context.Context, rows row.Source) (*btree.Batch, error) {
-	batch := &btree.Batch{Expect: rows.Count}
+// Sort returns the entries of some rows. With no owner they stay in memory.
+func (e *Encoder) Sort(ctx context.Context, owner *memory.Owner, rows row.Source) (*btree.Sorter, error) {
+	sorter := btree.NewSorter(ctx, owner, rows.Count)
 	var key []byte
 	err := rows.Each(func(id row.ID, r row.Row) error {
 		var hasNull bool
@@ -86,13 +87,25 @@ func (e *Encoder) Batch(ctx context.Context, rows row.Source) (*btree.Batch, err
 		if err := e.CheckSize(key); err != nil {
 			return err
 		}
-		batch.Add(key, hasNull, id)
-		return nil
+		return sorter.Add(key, hasNull, id)
 	})
+	if err == nil {
+		err = sorter.Finish()
+	}
+	if err != nil {
+		sorter.Close()
+		return nil, err
+	}
+	return sorter, nil
+}
+
+// Batch is Sort for entries that will be searched.
+func (e *Encoder) Batch(ctx context.Context, owner *memory.Owner, rows row.Source) (*btree.Batch, error) {
+	sorter, err := e.Sort(ctx, owner, rows)
 	if err != nil {
 		return nil, err
 	}
-	return batch, batch.Sort(ctx)
+	return sorter.Batch()
 }
 
 // Describe formats a row's key, which has no NULL, for a message: (a, b)=(1, 2).

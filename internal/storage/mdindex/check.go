@@ -27,14 +27,14 @@ func corrupt(format string, args ...any) error {
 // Check verifies the family's invariants, that each of the table's rows is once
 // in the index or the side list, and that the aggregates are those of the rows.
 func (s *Stored) Check(ctx context.Context, t *catalog.Table, ix *catalog.Index, all row.Source) error {
-	want, err := indexkey.NewExtractor(t, ix).Split(all, s.format)
+	want, err := indexkey.NewExtractor(t, ix).Split(ctx, all, s.format)
 	if err != nil {
 		return err
 	}
 	if s.sideRows != int64(len(want.Side)) || s.mismatched != int64(want.Mismatched) {
 		return corrupt("the side list counts %d rows, but should have %d", s.sideRows, len(want.Side))
 	}
-	if err := btree.Check(ctx, s.side, sideBatch(want.Side)); err != nil || s.Index == nil {
+	if err := btree.Check(ctx, s.side, &sideIterator{ids: want.Side}); err != nil || s.Index == nil {
 		return err
 	}
 	if err := s.checkRows(ctx, want.Entries.Rows); err != nil {

@@ -61,6 +61,20 @@ func sideBatch(ids []row.ID) *btree.Batch {
 	return batch
 }
 
+// sideIterator gives the entries that sideBatch would, without holding them.
+type sideIterator struct {
+	ids   []row.ID
+	entry btree.Entry
+}
+
+func (it *sideIterator) Next() (btree.Entry, error) {
+	if len(it.ids) == 0 {
+		return nil, nil
+	}
+	it.entry, it.ids = btree.AppendEntry(it.entry[:0], sideKey, true, it.ids[0]), it.ids[1:]
+	return it.entry, nil
+}
+
 // A small index is rebuilt each time it doubles, because its first rows say little
 // about the rest. Beyond these limits a rebuild would noticeably block other
 // writers, so the family's incremental maintenance takes over.

@@ -29,7 +29,7 @@ func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.In
 			return err
 		}
 	}
-	split, err := extractor.Split(all, format)
+	split, err := extractor.Split(ctx, all, format)
 	if err != nil {
 		return err
 	}
@@ -38,7 +38,7 @@ func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.In
 	if err != nil {
 		return err
 	}
-	if err := btree.Build(ctx, side, sideBatch(split.Side), false); err != nil {
+	if err := btree.Build(ctx, side, &sideIterator{ids: split.Side}, false); err != nil {
 		return err
 	}
 	mismatched := int64(split.Mismatched)
@@ -63,11 +63,11 @@ func (c *Cache) Apply(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix 
 		return err
 	}
 	extractor := indexkey.NewExtractor(t, ix)
-	out, err := extractor.Split(removed, s.format)
+	out, err := extractor.Split(ctx, removed, s.format)
 	if err != nil {
 		return err
 	}
-	in, err := extractor.Split(added, s.format)
+	in, err := extractor.Split(ctx, added, s.format)
 	if err != nil {
 		return err
 	}

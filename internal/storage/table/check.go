@@ -1,16 +1,19 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 
 	"pgmosaic/bolt"
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/mdindex"
 	"pgmosaic/internal/storage/row"
 )
 
@@ -18,7 +21,7 @@ import (
 // whose detail lists the first corruption found in each table, each index and the
 // file.
 func (s *Store) Check(ctx context.Context) error {
-	var c checker
+	c := checker{memory: s.memory}
 	c.run("the file", func() error { return s.db.Check(ctx) })
 	now, err := s.readState()
 	if err != nil {
@@ -39,6 +42,7 @@ func (s *Store) Check(ctx context.Context) error {
 }
 
 type checker struct {
+	memory   *memory.Budget
 	problems []string
 	err      error // what stopped the check
 }
@@ -69,28 +73,32 @@ func (c *checker) checkTable(ctx context.Context, now readState, t *catalog.Tabl
 		return
 	}
 	for _, ix := range t.Indexes {
-		c.run(fmt.Sprintf("index %q", t.Schema+"."+ix.Name), func() error { return checkIndex(ctx, now, t, ix, h.All(ctx, indexedColumns(ix))) })
+		c.run(fmt.Sprintf("index %q", t.Schema+"."+ix.Name), func() error {
+			owner := c.memory.NewOwner()
+			defer owner.Close()
+			return checkIndex(ctx, owner, now, t, ix, h.All(ctx, indexedColumns(ix)))
+		})
 	}
 }
 
-func checkIndex(ctx context.Context, now readState, t *catalog.Table, ix *catalog.Index, all row.Source) error {
+func checkIndex(ctx context.Context, owner *memory.Owner, now readState, t *catalog.Table, ix *catalog.Index, all row.Source) error {
 	if ix.Method != catalog.Btree {
 		stored, err := now.families.Open(now, t, ix)
 		if err != nil {
 			return err
 		}
-		return stored.Check(ctx, t, ix, all)
+		return stored.Check(mdindex.WithScratch(ctx, owner), t, ix, all)
 	}
-	want, err := indexkey.NewEncoder(t, ix).Batch(ctx, all)
+	want, err := indexkey.NewEncoder(t, ix).Sort(ctx, owner, all)
 	if err != nil {
 		return err
 	}
-	if ix.Unique && want.CheckUnique() != nil {
-		return fmt.Errorf("%w: two rows have one key", bolt.ErrCorrupt)
+	if ix.Unique && btree.CheckUnique(ctx, want.Entries()) != nil {
+		return cmp.Or(context.Cause(ctx), fmt.Errorf("%w: two rows have one key", bolt.ErrCorrupt))
 	}
 	b, err := openBucket(now, indexBucket(ix.OID))
 	if err != nil {
 		return err
 	}
-	return btree.Check(ctx, b, want)
+	return btree.Check(ctx, b, want.Entries())
 }

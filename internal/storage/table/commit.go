@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"pgmosaic/bolt"
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
 )
 
@@ -90,6 +91,11 @@ func (c *commit) write(ctx context.Context) error {
 		if err := c.stage(ctx, now); err != nil {
 			return err
 		}
+	}
+	var pages memory.Account
+	defer pages.Release()
+	if err := c.chargePages(ctx, &pages); err != nil {
+		return err
 	}
 	if err := c.store.db.Update(ctx, func(file *bolt.Tx) error { return c.apply(ctx, file) }); err != nil {
 		return err

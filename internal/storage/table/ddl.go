@@ -87,7 +87,7 @@ func (tx *Tx) DropTable(oid types.OID) error {
 	if err != nil {
 		return err
 	}
-	w.log, w.updates = &writeset.Log{}, moves{}
+	w.log, w.updates = writeset.NewLog(tx.heldMemory()), moves{}
 	tx.define(w, nil)
 	return nil
 }
@@ -118,7 +118,7 @@ func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
 		}
 		w.identityEpoch, w.restarted, w.identityColumns = uint64(epoch), true, nil
 	}
-	w.log, w.updates, w.truncated = &writeset.Log{}, moves{}, true
+	w.log, w.updates, w.truncated = writeset.NewLog(tx.heldMemory()), moves{}, true
 	return nil
 }
 
@@ -153,13 +153,16 @@ func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Ind
 	if err != nil {
 		return err
 	}
-	entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, reader.all(ctx, ix.Columns))
+	owner := tx.store.memory.NewOwner()
+	defer owner.Close()
+	entries, err := indexkey.NewEncoder(t, ix).Sort(ctx, owner, reader.all(ctx, ix.Columns))
 	if err != nil {
 		return err
 	}
-	duplicate, ok := errors.AsType[*btree.DuplicateError](entries.CheckUnique())
+	err = btree.CheckUnique(ctx, entries.Entries())
+	duplicate, ok := errors.AsType[*btree.DuplicateError](err)
 	if !ok {
-		return nil
+		return err
 	}
 	r, err := reader.Fetch(duplicate.Second)
 	if err != nil {

@@ -182,7 +182,7 @@ func (s *stream) compareIndex(r *Reader, ix *catalog.Index) {
 	index, err := r.Spatial(ix)
 	must(s.t, err)
 	format := indexkey.Format{Dims: index.Spec.Dims, Rectangles: index.Spec.Rectangles}
-	scanned, err := indexkey.NewExtractor(r.table, ix).Split(r.all(s.t.Context(), indexedColumns(ix)), format)
+	scanned, err := indexkey.NewExtractor(r.table, ix).Split(s.t.Context(), r.all(s.t.Context(), indexedColumns(ix)), format)
 	must(s.t, err)
 	var unkeyed []row.ID
 	each(s.t, r, index.UnkeyedRows(), func(id row.ID, _ []types.Value) { unkeyed = append(unkeyed, id) })

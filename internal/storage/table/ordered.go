@@ -51,8 +51,10 @@ func (r *Reader) buildInMemory(ctx context.Context, ix *catalog.Index) (*btree.B
 	tx := r.snap.tx
 	if cached, ok := tx.memoryIndexes[ix]; ok && cached.changes == r.heap.Changes {
 		return cached.entries, nil
+	} else if ok {
+		cached.entries.Release()
 	}
-	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, r.heap.All(ctx, indexedColumns(ix)))
+	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, tx.heldMemory(), r.heap.All(ctx, indexedColumns(ix)))
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -27,7 +28,7 @@ const (
 // except at ReadCommitted. There it returns 0 for a deleted row. Of an updated one it locks
 // and returns the newest version, which the caller must test again: see Fetch.
 func (w *Writer) Lock(ctx context.Context, id row.ID, mode lock.Mode, policy WaitPolicy) (row.ID, error) {
-	if err := w.reserve(0); err != nil {
+	if err := cmp.Or(w.reserve(0), w.tx().chargeLocks(ctx)); err != nil {
 		return 0, err
 	}
 	if w.writes.log == nil { // a cursor has outlived a rollback of the table's first write

@@ -37,6 +37,7 @@ func (s *Snapshot) Close() {
 		}
 		s.state.Snapshot, s.since, s.writers = nil, historyPoint{}, nil
 		s.tx.openSnapshots--
+		s.tx.freeMemory()
 	}
 }
 

@@ -55,7 +55,7 @@ func (c *commit) stageTable(ctx context.Context, now readState, t *tableCommit) 
 	}
 	if t.changesRows() {
 		u.replaces = u.replaces || u.heap.Rows == int64(len(t.removed))
-		if !u.replaces {
+		if u.copies = !u.replaces && c.isOversized(t); !u.replaces && !u.copies {
 			return nil
 		}
 	} else if u.heap.Bytes < stagingThreshold || !hasRows(u.after) || !slices.ContainsFunc(u.after.Indexes, u.buildsIndex) {

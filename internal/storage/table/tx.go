@@ -3,6 +3,7 @@ package table
 import (
 	"time"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/lock"
 )
@@ -22,6 +23,8 @@ type Tx struct {
 	store         *Store
 	isolation     Isolation
 	memoryLimit   int64
+	held          *memory.Owner // nil until heldMemory
+	lockMemory    memory.Account
 	follows       bool // it may change followed tables
 	ended         bool
 	openSnapshots int
@@ -52,7 +55,7 @@ func (tx *Tx) SetIsolation(isolation Isolation) bool {
 	return tx.isolation == isolation
 }
 
-// SetMemoryLimit bounds the bytes that the write set may take. Zero is no limit.
+// SetMemoryLimit bounds the bytes that the write set may take, in memory or spilled. Zero is no limit.
 func (tx *Tx) SetMemoryLimit(bytes int64) { tx.memoryLimit = bytes }
 
 // Snapshot starts a statement. It sees the transaction's writes so far on top of a
@@ -105,6 +108,7 @@ func (tx *Tx) Catalog() *catalog.Catalog {
 // Rollback ends the transaction, unless it has ended, and drops its writes and locks.
 func (tx *Tx) Rollback() {
 	tx.ended = true
+	defer tx.freeMemory()
 	tx.releaseState()
 	tx.writeSet, tx.memoryIndexes, tx.pendingIndexes = writeSet{}, nil, nil
 	if tx.endLease(); tx.locks != nil {

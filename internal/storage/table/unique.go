@@ -100,8 +100,8 @@ func (w *Writer) Conflict(ctx context.Context, ix *catalog.Index, values []types
 // lockOrFind returns the live row that has a key. If there is none, it locks the key.
 func (w *Writer) lockOrFind(ctx context.Context, k *orderedKey, key []byte) (id row.ID, err error) {
 	k.grant = lock.Grant{}
-	if id, r := k.own.Find(key); len(r) > 0 {
-		return id, nil
+	if id, r, err := k.own.Find(key); len(r) > 0 || err != nil {
+		return id, err
 	}
 	for {
 		if k.locks != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"pgmosaic/bolt"
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/heap"
@@ -22,6 +23,7 @@ type update struct {
 	families      *mdindex.Cache // of before's indexes
 	before, after *catalog.Table // either may be nil
 	replaces      bool           // none of the stored rows stays
+	copies        bool           // the stored rows are copied to a new bucket, and all indexes are built again
 	discardsLog   bool           // it runs once, and nobody reads the log afterwards
 
 	heap    heap.Heap
@@ -76,6 +78,11 @@ func (u *update) dropBuckets() error {
 }
 
 func (u *update) updateHeap(ctx context.Context) (err error) {
+	if u.copies {
+		if err := u.copyHeap(); err != nil {
+			return err
+		}
+	}
 	if hasRows(u.before) {
 		if u.heap, err = openHeap(u.file, u.before); err != nil {
 			return err
@@ -92,7 +99,8 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 	case !u.changesRows():
 		return nil
 	default:
-		if u.out, err = u.heap.Delete(ctx, u.removed, indexedColumns(u.after.Indexes...)); err != nil {
+		updated := slices.DeleteFunc(slices.Clone(u.after.Indexes), u.buildsIndex)
+		if u.out, err = u.heap.Delete(ctx, u.removed, indexedColumns(updated...)); err != nil {
 			return err
 		}
 	}
@@ -113,26 +121,28 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 }
 
 func (u *update) buildsIndex(ix *catalog.Index) bool {
-	return u.replaces || u.builds(u.before, u.after, ix)
+	return u.replaces || u.copies || u.builds(u.before, u.after, ix)
 }
 
 func (u *update) updateIndex(ctx context.Context, ix *catalog.Index) error {
+	owner := u.store.memory.NewOwner()
+	defer owner.Close()
 	switch build := u.buildsIndex(ix); {
 	case !build && !u.changesRows():
 		return nil
 	case ix.Method == catalog.Btree && build:
-		return u.explainDuplicate(ix, u.buildOrdered(ctx, ix))
+		return u.explainDuplicate(ix, u.buildOrdered(ctx, owner, ix))
 	case ix.Method == catalog.Btree:
-		return u.explainDuplicate(ix, u.updateOrdered(ctx, ix))
+		return u.explainDuplicate(ix, u.updateOrdered(ctx, owner, ix))
 	case build:
-		return mdindex.Build(ctx, u.file, u.after, ix, u.heap.All(ctx, indexedColumns(ix)))
+		return mdindex.Build(mdindex.WithScratch(ctx, owner), u.file, u.after, ix, u.heap.All(ctx, indexedColumns(ix)))
 	default:
-		return u.families.Apply(ctx, u.file, u.after, ix, u.out, u.in, u.heap.All(ctx, indexedColumns(ix)))
+		return u.families.Apply(mdindex.WithScratch(ctx, owner), u.file, u.after, ix, u.out, u.in, u.heap.All(ctx, indexedColumns(ix)))
 	}
 }
 
-func (u *update) buildOrdered(ctx context.Context, ix *catalog.Index) error {
-	entries, err := indexkey.NewEncoder(u.after, ix).Batch(ctx, u.heap.All(ctx, indexedColumns(ix)))
+func (u *update) buildOrdered(ctx context.Context, owner *memory.Owner, ix *catalog.Index) error {
+	entries, err := indexkey.NewEncoder(u.after, ix).Sort(ctx, owner, u.heap.All(ctx, indexedColumns(ix)))
 	if err != nil {
 		return err
 	}
@@ -140,16 +150,16 @@ func (u *update) buildOrdered(ctx context.Context, ix *catalog.Index) error {
 	if err != nil {
 		return err
 	}
-	return btree.Build(ctx, b, entries, ix.Unique)
+	return btree.Build(ctx, b, entries.Entries(), ix.Unique)
 }
 
-func (u *update) updateOrdered(ctx context.Context, ix *catalog.Index) error {
+func (u *update) updateOrdered(ctx context.Context, owner *memory.Owner, ix *catalog.Index) error {
 	encoder := indexkey.NewEncoder(u.after, ix)
-	out, err := encoder.Batch(ctx, u.out)
+	out, err := encoder.Batch(ctx, owner, u.out)
 	if err != nil {
 		return err
 	}
-	in, err := encoder.Batch(ctx, u.in)
+	in, err := encoder.Batch(ctx, owner, u.in)
 	if err != nil {
 		return err
 	}

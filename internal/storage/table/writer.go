@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 
 	"pgmosaic/internal/sqlerr"
@@ -68,7 +69,7 @@ func (s *Snapshot) Writer(t *catalog.Table) (*Writer, error) {
 // deleted one of the row's unique keys.
 func (w *Writer) Insert(ctx context.Context, values []types.Value) (row.ID, error) {
 	w.row = row.Append(w.row[:0], w.reader.table.Columns, values)
-	if err := w.reserve(len(w.row)); err != nil {
+	if err := cmp.Or(w.reserve(len(w.row)), w.tx().chargeLocks(ctx)); err != nil {
 		return 0, err
 	}
 	for i := range w.keys {
@@ -83,7 +84,7 @@ func (w *Writer) Insert(ctx context.Context, values []types.Value) (row.ID, erro
 			return 0, err
 		}
 	}
-	return w.writes.log.Insert(w.row), nil
+	return w.writes.log.Insert(w.row)
 }
 
 // Delete removes a row, and reports false if the transaction has done so already. The
@@ -101,8 +102,8 @@ func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
 			return false, errConcurrentUpdate
 		}
 	}
-	w.writes.log.Delete(id, found.Size())
-	return true, nil
+	err = w.writes.log.Delete(id, found.Size())
+	return err == nil, err
 }
 
 // Supersede records that an inserted row is the new version of a deleted one. Those who

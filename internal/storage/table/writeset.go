@@ -141,6 +141,9 @@ func (tx *Tx) RollbackTo(m Mark) {
 	for _, w := range tx.tables {
 		then := m.find(w.oid)
 		redefined = redefined || w.definition != then.definition || w.definedOn != then.definedOn
+		if w.log != then.log {
+			w.log.Discard()
+		}
 		if *w = then.tableWrites; then != &untouched {
 			then.rows.Restore()
 		}
@@ -161,7 +164,7 @@ func (tx *Tx) writes(state readState, oid types.OID) (*tableWrites, error) {
 	}
 	stored, w := state.catalog.TableByOID(oid), tx.find(oid)
 	if w == nil {
-		w = &tableWrites{oid: oid, base: stored, log: &writeset.Log{}}
+		w = &tableWrites{oid: oid, base: stored, log: writeset.NewLog(tx.heldMemory())}
 		tx.tables = append(tx.tables, w)
 		tx.conflictSet.add(oid)
 	}

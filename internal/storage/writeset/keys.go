@@ -2,8 +2,8 @@ package writeset
 
 import (
 	"bytes"
-	"hash/maphash"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/row"
@@ -21,20 +21,17 @@ type Keys struct {
 	greatest []byte // an upper bound on the keys of rows [0, bounded)
 	bounded  int
 
-	// A hash table over rows [0, hashed). Only the latest row with each key can be live.
-	seed     maphash.Seed
-	latest   map[uint64]int // row positions, by linear probing from the key's hash
-	replaced map[int]int    // for each position, the one that it replaced in latest
-	hashed   int
+	// hashed has an entry for each of the first rows. Only the latest with each key can be live.
+	hashed memory.HashIndex
 
-	key, other []byte
+	key []byte
 }
 
 // Keys returns the finder for a unique index of t. It lasts until a Restore.
 func (l *Log) Keys(t *catalog.Table, ix *catalog.Index) *Keys {
 	k := l.keys[ix]
 	if k == nil {
-		k = &Keys{log: l, encoder: indexkey.NewEncoder(t, ix), origin: l.Now()}
+		k = &Keys{log: l, encoder: indexkey.NewEncoder(t, ix), origin: l.Now(), hashed: memory.NewHashIndex(l.owner)}
 		if l.keys == nil {
 			l.keys = make(map[*catalog.Index]*Keys)
 		}
@@ -44,22 +41,24 @@ func (l *Log) Keys(t *catalog.Table, ix *catalog.Index) *Keys {
 }
 
 // Find returns the live pending row that has a key, or an empty one.
-func (k *Keys) Find(key []byte) (row.ID, row.Row) {
+func (k *Keys) Find(key []byte) (row.ID, row.Row, error) {
 	for ; k.bounded < k.log.inserted; k.bounded++ {
 		if k.load(k.bounded) && bytes.Compare(k.key, k.greatest) > 0 {
 			k.key, k.greatest = k.greatest, k.key
 		}
 	}
 	if bytes.Compare(key, k.greatest) > 0 {
-		return 0, nil
+		return 0, nil, nil
 	}
-	k.hashAll()
-	_, position, found := k.probe(key)
+	if err := k.hashAll(); err != nil {
+		return 0, nil, err
+	}
+	position, found := k.hashed.Find(memory.Hash(key), func(position int) bool { return k.load(position) && bytes.Equal(k.key, key) })
 	if !found {
-		return 0, nil
+		return 0, nil, nil
 	}
 	now, id := k.log.Now(), FirstID+row.ID(position)
-	return id, now.Fetch(id)
+	return id, now.Fetch(id), nil
 }
 
 // load puts a row's key in k.key, and reports whether it counts for uniqueness.
@@ -69,49 +68,22 @@ func (k *Keys) load(position int) bool {
 	return !hasNull && !k.origin.Hides(FirstID+row.ID(position))
 }
 
-func (k *Keys) hashAll() {
-	if k.latest == nil {
-		k.seed, k.latest, k.replaced = maphash.MakeSeed(), make(map[uint64]int), make(map[int]int)
-	}
-	for ; k.hashed < k.log.inserted; k.hashed++ {
-		if !k.load(k.hashed) {
-			continue
+func (k *Keys) hashAll() error {
+	for position := k.hashed.Len(); position < k.log.inserted; position++ {
+		hash := hashID(row.ID(position)) // of a row that matches no key, so as to lengthen no one chain
+		if k.load(position) {
+			hash = memory.Hash(k.key)
 		}
-		slot, previous, found := k.probe(k.key)
-		if k.latest[slot] = k.hashed; found {
-			k.replaced[k.hashed] = previous
+		if err := k.hashed.Add(hash); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
-func (k *Keys) probe(key []byte) (slot uint64, position int, found bool) {
-	for slot = maphash.Bytes(k.seed, key); ; slot++ {
-		if position, found = k.latest[slot]; !found {
-			return slot, 0, false
-		}
-		if k.other, _ = k.encoder.AppendRow(k.other[:0], k.log.rows.at(position)); bytes.Equal(k.other, key) {
-			return slot, position, true
-		}
-	}
-}
-
-// truncate removes the rows added after v, and must run before the log drops them.
-// It reports false if k should be rebuilt instead.
+// truncate removes the rows added after v. It reports false if k must be rebuilt instead.
 func (k *Keys) truncate(v *Version) bool {
-	if v.deleted < k.origin.deleted || k.hashed > 2*v.inserted {
-		return false
-	}
-	for k.bounded = min(k.bounded, v.inserted); k.hashed > v.inserted; {
-		if k.hashed--; !k.load(k.hashed) {
-			continue
-		}
-		slot, _, _ := k.probe(k.key)
-		if previous, ok := k.replaced[k.hashed]; ok {
-			k.latest[slot] = previous
-			delete(k.replaced, k.hashed)
-		} else {
-			delete(k.latest, slot)
-		}
-	}
-	return true
+	k.bounded = min(k.bounded, v.inserted)
+	k.hashed.Truncate(v.inserted)
+	return v.deleted >= k.origin.deleted
 }

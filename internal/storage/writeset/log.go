@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/row"
 )
@@ -18,13 +19,14 @@ const (
 	deleteCost = 48
 )
 
-// Log is the changes to one table. The zero Log is empty. Its Versions may be
+// Log is the changes to one table. The zero Log is empty, and never spills. Its Versions may be
 // read concurrently while it does not change, except through Sorted and Spatial.
 type Log struct {
 	counts
+	owner     *memory.Owner
 	rows      arena
-	deletions []row.ID
-	deletedAt map[row.ID]int // the position in deletions
+	deletions memory.Array[row.ID]
+	deletedAt memory.HashIndex // has an entry for each of deletions
 
 	keys        map[*catalog.Index]*Keys
 	runs        map[*catalog.Index][]run
@@ -37,35 +39,62 @@ type counts struct {
 	growth, memory    int64
 }
 
-// Insert adds a copy of r.
-func (l *Log) Insert(r row.Row) row.ID {
-	l.rows.add(l.inserted, r)
+// NewLog returns an empty log. It and its rows can be read until owner is closed.
+func NewLog(owner *memory.Owner) *Log {
+	return &Log{
+		owner: owner, rows: arena{account: memory.Account{Owner: owner}},
+		deletions: memory.NewArray[row.ID](owner), deletedAt: memory.NewHashIndex(owner),
+	}
+}
+
+// Insert adds a copy of r. If it or Delete fails, nothing has changed.
+func (l *Log) Insert(r row.Row) (row.ID, error) {
+	if err := l.rows.add(l.inserted, r); err != nil {
+		return 0, err
+	}
 	l.inserted++
 	l.growth += int64(len(r))
 	l.memory += int64(len(r)) + insertCost
-	return FirstID + row.ID(l.inserted-1)
+	return FirstID + row.ID(l.inserted-1), nil
 }
 
 // Delete removes a live row, stored or pending, of the given size.
-func (l *Log) Delete(id row.ID, size int) {
-	if l.deletedAt == nil {
-		l.deletedAt = make(map[row.ID]int)
+func (l *Log) Delete(id row.ID, size int) error {
+	if err := l.deletions.Grow(1); err != nil {
+		return err
 	}
-	l.deletedAt[id] = l.deleted
-	l.deletions = append(l.deletions, id)
+	if err := l.deletedAt.Add(hashID(id)); err != nil {
+		return err
+	}
+	l.deletions.Items = append(l.deletions.Items, id)
 	l.deleted++
 	l.growth -= int64(size)
 	l.memory += deleteCost
 	if id >= FirstID {
 		l.deletedOwn++
 	}
+	return nil
 }
 
-// Memory estimates the bytes that the log holds.
+// hashID is Fibonacci hashing, which spreads consecutive ids evenly.
+func hashID(id row.ID) uint32 { return uint32(uint64(id) * 0x9e3779b97f4a7c15 >> 32) }
+
+// Memory estimates the bytes that the log holds, spilled or not.
 func (l *Log) Memory() int64 { return l.memory }
 
 // Discard frees the log's memory. Its Versions can then only give their counts.
-func (l *Log) Discard() { *l = Log{} }
+func (l *Log) Discard() {
+	l.rows.account.Release()
+	l.deletions.Free()
+	l.deletedAt.Free()
+	for _, keys := range l.keys {
+		keys.hashed.Free()
+	}
+	for ix := range l.runs {
+		l.dropRuns(ix, 0)
+	}
+	*l = Log{}
+}
 
 // Now returns the present version.
 func (l *Log) Now() Version { return Version{l, l.counts} }
@@ -82,20 +111,19 @@ func (v *Version) Restore() {
 	l := v.log
 	for ix, keys := range l.keys {
 		if !keys.truncate(v) {
+			keys.hashed.Free()
 			delete(l.keys, ix)
 		}
 	}
-	for ix, runs := range l.runs {
-		l.runs[ix] = slices.DeleteFunc(slices.Clone(runs), func(r run) bool { return r.end > v.inserted })
+	for ix := range l.runs {
+		l.dropRuns(ix, v.inserted)
 	}
 	for ix, runs := range l.spatialRuns {
 		l.spatialRuns[ix] = slices.DeleteFunc(slices.Clone(runs), func(r spatialRun) bool { return r.end > v.inserted })
 	}
-	for _, id := range l.deletions[v.deleted:] {
-		delete(l.deletedAt, id)
-	}
+	l.deletedAt.Truncate(v.deleted)
 	l.rows.truncate(v.inserted)
-	l.deletions, l.counts = l.deletions[:v.deleted], v.counts
+	l.deletions.Items, l.counts = l.deletions.Items[:v.deleted], v.counts
 }
 
 // End returns the id that follows those of v's rows.
@@ -115,7 +143,7 @@ func (v *Version) Hides(id row.ID) bool {
 	if v.deleted == 0 {
 		return false
 	}
-	at, ok := v.log.deletedAt[id]
+	at, ok := v.log.deletedAt.Find(hashID(id), func(at int) bool { return v.log.deletions.Items[at] == id })
 	return ok && at < v.deleted
 }
 
@@ -168,5 +196,5 @@ func (v *Version) each(ctx context.Context, start, end int, visit func(row.ID, r
 
 // RemovedIDs returns the rows that Removed counts, in order.
 func (v *Version) RemovedIDs() []row.ID {
-	return slices.Sorted(slices.Values(v.log.deletions[:v.deleted]))[:v.Removed()]
+	return slices.Sorted(slices.Values(v.log.deletions.Items[:v.deleted]))[:v.Removed()]
 }

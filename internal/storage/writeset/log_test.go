@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
@@ -52,13 +53,38 @@ func (m *moment) compare(t *testing.T) {
 	}
 }
 
+func insert(t *testing.T, log *Log, r row.Row) row.ID {
+	t.Helper()
+	id, err := log.Insert(r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return id
+}
+
+func remove(t *testing.T, log *Log, id row.ID, size int) {
+	t.Helper()
+	if err := log.Delete(id, size); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestLogAgainstModel(t *testing.T) {
-	random, log, ids := rand.New(rand.NewPCG(1, 2)), &Log{}, map[int64]row.ID{}
+	budget := memory.NewBudget(t.TempDir())
+	budget.SetLimit(1)
+	owner := budget.NewOwner()
+	defer owner.Close()
+	defer func() {
+		if owner.Spilled() == 0 {
+			t.Error("nothing spilled")
+		}
+	}()
+	random, log, ids := rand.New(rand.NewPCG(1, 2)), NewLog(owner), map[int64]row.ID{}
 	var marks []moment
 	for step := range 12_000 {
 		k := random.Int64N(100)
 		if step > 500 { // the index comes later than the first rows
-			if id, r := log.Keys(table, index).Find(keyOf(k)); len(r) > 0 != (ids[k] != 0) || len(r) > 0 && id != ids[k] {
+			if id, r, err := log.Keys(table, index).Find(keyOf(k)); err != nil || len(r) > 0 != (ids[k] != 0) || len(r) > 0 && id != ids[k] {
 				t.Fatalf("step %d: key %d finds row %d, want %d", step, k, id, ids[k])
 			}
 		}
@@ -72,10 +98,10 @@ func TestLogAgainstModel(t *testing.T) {
 			marks[len(marks)-1].Restore()
 			ids = maps.Clone(marks[len(marks)-1].ids)
 		case ids[k] != 0:
-			log.Delete(ids[k], 0)
+			remove(t, log, ids[k], 0)
 			delete(ids, k)
 		default:
-			ids[k] = log.Insert(row.Append(nil, table.Columns, []types.Value{types.NewInt(k), types.NewText(strings.Repeat("x", n))}))
+			ids[k] = insert(t, log, row.Append(nil, table.Columns, []types.Value{types.NewInt(k), types.NewText(strings.Repeat("x", n))}))
 		}
 	}
 	for _, m := range slices.Backward(marks) {
@@ -86,21 +112,21 @@ func TestLogAgainstModel(t *testing.T) {
 
 func TestRestoreLeavesBorrowedRowsAlone(t *testing.T) {
 	log := &Log{}
-	log.Insert(row.Row("kept"))
+	insert(t, log, row.Row("kept"))
 	mark := log.Now()
-	id := log.Insert(row.Row("undone"))
+	id := insert(t, log, row.Row("undone"))
 	later := log.Now()
 	borrowed := later.Fetch(id)
 	mark.Restore()
-	if len(later.Fetch(id)) > 0 || log.Insert(row.Row("second")) != id || string(borrowed) != "undone" {
+	if len(later.Fetch(id)) > 0 || insert(t, log, row.Row("second")) != id || string(borrowed) != "undone" {
 		t.Errorf("the borrowed row is now %q", borrowed)
 	}
 }
 
 func TestStoredRowsAreListedInOrder(t *testing.T) {
 	log := &Log{}
-	for _, id := range []row.ID{9, log.Insert(row.Row("own")), 4} {
-		log.Delete(id, 1)
+	for _, id := range []row.ID{9, insert(t, log, row.Row("own")), 4} {
+		remove(t, log, id, 1)
 	}
 	if now := log.Now(); !slices.Equal(now.RemovedIDs(), []row.ID{4, 9}) {
 		t.Errorf("removed %v", now.RemovedIDs())

@@ -30,12 +30,18 @@ func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, e
 	}
 	if end := min(v.inserted, v.log.inserted); start < end {
 		ctx := context.Background()
-		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, v.between(ctx, start, end))
+		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, v.log.owner, v.between(ctx, start, end))
 		if err != nil {
 			return nil, err
 		}
 		for len(runs) > 0 && runs[len(runs)-1].entries.Len() <= 2*entries.Len() {
-			entries, runs = runs[len(runs)-1].entries.Merged(entries), runs[:len(runs)-1]
+			last := runs[len(runs)-1].entries
+			merged, err := last.Merged(v.log.owner, entries)
+			if entries.Release(); err != nil {
+				return nil, err
+			}
+			last.Release()
+			entries, runs = merged, runs[:len(runs)-1]
 		}
 		runs = append(slices.Clip(runs), run{entries, end})
 		if v.log.runs == nil {
@@ -48,4 +54,13 @@ func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, e
 		batches[i] = r.entries
 	}
 	return batches, nil
+}
+
+// dropRuns removes an index's runs that reach past a position.
+func (l *Log) dropRuns(ix *catalog.Index, position int) {
+	runs := l.runs[ix]
+	for ; len(runs) > 0 && runs[len(runs)-1].end > position; runs = runs[:len(runs)-1] {
+		runs[len(runs)-1].entries.Release()
+	}
+	l.runs[ix] = runs
 }

@@ -1,0 +1,67 @@
+package table
+
+import (
+	"context"
+
+	"pgmosaic/internal/memory"
+)
+
+// heldMemory returns the owner of the transaction's writes.
+func (tx *Tx) heldMemory() *memory.Owner {
+	if tx.held == nil {
+		tx.held = tx.store.memory.NewOwner()
+	}
+	return tx.held
+}
+
+// freeMemory frees the writes once nothing can read them. Snapshots may outlast their transaction.
+func (tx *Tx) freeMemory() {
+	if tx.ended && tx.openSnapshots == 0 && tx.held != nil {
+		tx.held.Close()
+		tx.held = nil
+	}
+}
+
+// chargeLocks charges for the locks taken so far, which cannot spill.
+func (tx *Tx) chargeLocks(ctx context.Context) error {
+	if tx.ended || tx.locks == nil {
+		return nil
+	}
+	tx.lockMemory.Owner = tx.heldMemory()
+	return tx.lockMemory.Charge(ctx, int(tx.locks.Memory()-tx.lockMemory.Held()))
+}
+
+// pageCopies is about how many times over a commit that is not staged holds its rows: as
+// changed pages, and again in bbolt.
+const pageCopies = 2
+
+// isOversized reports whether a table's changed pages would take more than a third of the memory
+// budget. The table is then written anew, which costs what it holds but takes little memory.
+func (c *commit) isOversized(t *tableCommit) bool {
+	return pageCopies*t.log.Memory() > c.store.memory.Stats().Limit/3
+}
+
+// copyHeap moves the stored rows to a new bucket. They keep their ids, which others may hold.
+func (u *update) copyHeap() error {
+	from, err := openBucket(u.file, heapBucket(u.oid))
+	if err != nil {
+		return err
+	}
+	to, err := u.file.ReplaceBucket(heapBucket(u.oid))
+	if err != nil {
+		return err
+	}
+	return to.CopyFrom(from)
+}
+
+// chargePages charges for the work that the committer will do in one piece, which cannot spill.
+func (c *commit) chargePages(ctx context.Context, pages *memory.Account) error {
+	var bytes int64
+	for _, t := range c.work {
+		if t.staged == nil {
+			bytes += pageCopies * t.log.Memory()
+		}
+	}
+	pages.Owner = c.heldMemory()
+	return pages.Charge(ctx, int(bytes))
+}
