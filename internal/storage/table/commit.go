@@ -52,6 +52,9 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	if !c.changesCatalog && len(c.subscriptions) == 0 && len(c.work) == 0 {
 		return nil
 	}
+	if err := tx.checkLockedRows(); err != nil {
+		return err
+	}
 	return Translate(c.write(ctx))
 }
 

@@ -153,6 +153,31 @@ func TestOwnRowsAreNotReadUnderAnothersColumns(t *testing.T) {
 	})
 }
 
+func TestOwnRowsAreNotReadAgainstAnothersUniqueIndex(t *testing.T) {
+	for name, c := range map[string]struct {
+		values [2]int64
+		want   sqlerr.Code
+	}{
+		"new values":           {[2]int64{30, 40}, ""},
+		"a deleted row's":      {[2]int64{30, 20}, ""},
+		"a stored row's":       {[2]int64{30, 10}, sqlerr.UniqueViolation},
+		"one value, of itself": {[2]int64{30, 30}, sqlerr.UniqueViolation},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newPairs(t)
+			tx := s.begin(ReadCommitted)
+			tx.remove(2)
+			tx.put(3, c.values[0])
+			tx.put(4, c.values[1])
+			s.do(func(other testTx) { must(t, other.addIndex("t", uniqueValues)) })
+			tx.statement(func(snap *Snapshot) {
+				_, err := snap.Reader(tx.table("t"))
+				wantCode(t, err, c.want)
+			})
+		})
+	}
+}
+
 const bulkyRows = stagingThreshold / 16
 
 func loadBulk(tx testTx) {

@@ -8,7 +8,7 @@
 // Changes of definitions take no locks, and neither do reads. There the first committer
 // wins, and the other fails with 40001 if
 //
-//   - a row that it deleted has been truncated away;
+//   - a row that it deleted or locked has been truncated away;
 //   - the columns or checks of a table that it wrote have changed;
 //   - it changed a definition that has changed, or that no longer fits the rest;
 //   - it truncated a table, or changed its columns or checks, and the rows have

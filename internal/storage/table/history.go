@@ -117,7 +117,10 @@ func (c *commit) publish() {
 			h.newest.Load().next.Store(record)
 			h.newest.Store(record)
 		}
-		c.store.relation(t.oid).lastCommit.Store(number)
+		shared := c.store.relation(t.oid)
+		if shared.lastCommit.Store(number); t.truncated {
+			shared.lastTruncation.Store(number)
+		}
 	}
 }
 

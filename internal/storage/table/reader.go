@@ -25,6 +25,9 @@ func (s *Snapshot) Reader(t *catalog.Table) (*Reader, error) {
 		return nil, err
 	}
 	r.countAsRead()
+	if err := r.checkNewKeys(); err != nil {
+		return nil, err
+	}
 	return r, Translate(r.checkRemoved())
 }
 

@@ -18,7 +18,8 @@ type relation struct {
 	commits *semaphore.Weighted // a table's commit lock
 	// lastCommit is the number of the table's latest commit. It is set once that is
 	// visible, and before its locks are released.
-	lastCommit atomic.Uint64
+	lastCommit     atomic.Uint64
+	lastTruncation atomic.Uint64 // likewise
 }
 
 func (s *Store) relation(oid types.OID) *relation {

@@ -50,6 +50,7 @@ func (w *Writer) Lock(ctx context.Context, id row.ID, mode lock.Mode, policy Wai
 			return 0, err
 		}
 		if ok, err = w.isCurrent(id); ok {
+			w.writes.lockedBefore = cmp.Or(w.writes.lockedBefore, w.latestAt+1)
 			return id, nil
 		}
 		grant.Undo()
@@ -129,4 +130,15 @@ func (w *Writer) Fetch(id row.ID) (row.Row, error) {
 		r = slices.Clone(r) // the next catchUp closes its state
 	}
 	return r, err
+}
+
+// checkLockedRows fails if rows that the transaction has locked were truncated away, which
+// takes no row locks. What it has written may depend on them.
+func (tx *Tx) checkLockedRows() error {
+	for _, w := range tx.tables {
+		if w.lockedBefore > 0 && tx.store.relation(w.oid).lastTruncation.Load() >= w.lockedBefore {
+			return errConcurrentUpdate
+		}
+	}
+	return nil
 }

@@ -70,6 +70,14 @@ func TestConflictingWrites(t *testing.T) {
 	type step = func(testTx)
 	put := func(k int64) step { return func(tx testTx) { tx.put(k, 0) } }
 	truncate := func(tx testTx) { must(tx.t, tx.Truncate(tx.table("t"), false)) }
+	lockAndPut := func(tx testTx) {
+		id := tx.find(1)
+		tx.write("t", func(w *Writer) {
+			_, err := w.Lock(t.Context(), id, lock.Shared, Wait)
+			must(tx.t, err)
+		})
+		tx.put(3, 0)
+	}
 	for name, c := range map[string]struct {
 		isolation     Isolation
 		loser, winner step
@@ -79,6 +87,8 @@ func TestConflictingWrites(t *testing.T) {
 		"write skew":            {Serializable, put(1), put(2), sqlerr.SerializationFailure},
 		"truncation second":     {RepeatableRead, truncate, put(3), sqlerr.SerializationFailure},
 		"update of truncated":   {RepeatableRead, put(1), truncate, sqlerr.SerializationFailure},
+		"lock of truncated":     {ReadCommitted, lockAndPut, truncate, sqlerr.SerializationFailure},
+		"lock of another row":   {ReadCommitted, lockAndPut, put(2), ""},
 		"insert into truncated": {RepeatableRead, put(3), truncate, ""},
 	} {
 		t.Run(name, func(t *testing.T) {

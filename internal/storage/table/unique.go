@@ -187,3 +187,44 @@ func (w *Writer) inSnapshot(id row.ID) bool {
 	found, _ := w.reader.heap.Find(id) // a row that cannot be read is not seen
 	return found.Exists()
 }
+
+// checkNewKeys fails if a unique index that was committed after the transaction's first
+// write does not admit its rows, whose keys it could not lock. The commit would fail, and
+// until then the snapshot would show two rows with one key.
+func (r *Reader) checkNewKeys() error {
+	if r.stored == r.writes.base || r.writes.base == nil || r.writes.rows.Added() == 0 {
+		return nil
+	}
+	for _, ix := range r.table.Indexes {
+		if !ix.Unique || r.writes.base.SharesIndex(r.table, ix) || !r.stored.SharesIndex(r.table, ix) {
+			continue
+		}
+		index, err := r.Ordered(ix)
+		if err != nil {
+			return err
+		}
+		encoder, key := indexkey.NewEncoder(r.table, ix), []byte(nil)
+		err = r.writes.rows.Rows(context.Background()).Each(func(id row.ID, own row.Row) (err error) {
+			var hasNull bool
+			if key, hasNull = encoder.AppendRow(key[:0], own); hasNull {
+				return nil
+			}
+			key = append(key, btree.Top)
+			entries, err := index.Scan(btree.Range{Lo: key[:len(key)-1], Hi: key})
+			for err == nil {
+				var entry btree.Entry
+				if entry, err = entries.Next(); entry == nil {
+					break
+				}
+				if entry.ID() != id && !r.writes.rows.Hides(entry.ID()) && entry.ID() < r.writes.rows.End() {
+					return errDuplicate(r.table, ix, own)
+				}
+			}
+			return err
+		})
+		if err != nil {
+			return translateFor(ix, err)
+		}
+	}
+	return nil
+}

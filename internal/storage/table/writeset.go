@@ -41,6 +41,8 @@ type tableWrites struct {
 	exclusive  bool
 	sawChanges uint64
 
+	lockedBefore uint64 // if not 0, it has locked rows, and any commit from this number on is later
+
 	checkedAt uint64 // the heap's Changes when checkRemoved last passed
 
 	identityEpoch   uint64 // of the counters that it has restarted or used
