@@ -73,7 +73,7 @@ func TestHistoriesAreLinearizable(t *testing.T) {
 			for i := range histories {
 				c, random := connect(t, dsn), rand.New(rand.NewPCG(uint64(i), 7))
 				clients.Go(func() {
-					for range 4 * *rounds {
+					for range 6 * *rounds {
 						tr, called := randomTransfer(random, level), time.Since(start)
 						if rows := runTransfer(c, tr, level); len(rows) > 0 {
 							histories[i] = append(histories[i], porcupine.Operation{

@@ -13,7 +13,7 @@ import (
 	"pgmosaic/internal/testutil/pgtest"
 )
 
-var rounds = flag.Int("rounds", 20, "how many random interleavings to compare")
+var rounds = flag.Int("rounds", 12, "how many random interleavings to compare")
 
 var isolationLevels = []string{"read committed", "repeatable read", "serializable"}
 
@@ -49,7 +49,8 @@ func (in *interleaving) step(session int, sql string) (events []string) {
 				case answers[i] = <-running:
 					in.running[i], settled = nil, 0
 				case <-time.After(time.Millisecond):
-					if timesOut := i == session && strings.Contains(sql, "lock_timeout"); !timesOut && in.isBlocked(i) {
+					ends := i == session && strings.Contains(sql, "lock_timeout") || strings.Contains(sql, "pg_cancel_backend(pid)")
+					if !ends && in.isBlocked(i) {
 						running = nil
 					}
 				}
@@ -152,8 +153,6 @@ func TestRandomInterleavingsAsOnPostgres(t *testing.T) {
 	statements := []string{
 		"UPDATE t SET v = v + 1 WHERE k = %[1]d RETURNING *",
 		"UPDATE t SET v = v + 1 WHERE k = %[1]d AND v %% 2 = 0 RETURNING *",
-		"UPDATE t SET k = %[2]d WHERE k = %[1]d RETURNING *",
-		"DELETE FROM t WHERE k = %[1]d RETURNING *",
 		"INSERT INTO t VALUES (%[1]d, %[2]d)",
 		"INSERT INTO t VALUES (%[1]d, %[2]d) ON CONFLICT DO NOTHING",
 		"INSERT INTO t VALUES (%[1]d, %[2]d) ON CONFLICT (k) DO UPDATE SET v = t.v + excluded.v RETURNING *",
@@ -163,8 +162,19 @@ func TestRandomInterleavingsAsOnPostgres(t *testing.T) {
 		"SELECT * FROM t WHERE k >= %[1]d ORDER BY k LIMIT 1 FOR UPDATE SKIP LOCKED",
 		"SELECT * FROM t WHERE k >= %[1]d ORDER BY k",
 	}
+	// Above READ COMMITTED, inserting a key that was freed since the snapshot differs on purpose.
+	freeing := []string{"UPDATE t SET k = %[2]d WHERE k = %[1]d RETURNING *", "DELETE FROM t WHERE k = %[1]d RETURNING *"}
+	for level, statements := range map[string][]string{"read committed": slices.Concat(statements, freeing), "repeatable read": statements} {
+		t.Run(level, func(t *testing.T) {
+			t.Parallel()
+			newRivals(t, level).interleaveAtRandom(statements)
+		})
+	}
+}
+
+func (r *rivals) interleaveAtRandom(statements []string) {
 	endings := []string{"COMMIT AND CHAIN", "COMMIT AND CHAIN", "ROLLBACK AND CHAIN", "SAVEPOINT s", "ROLLBACK TO s"}
-	r, random := newRivals(t, "read committed"), rand.New(rand.NewPCG(1, 5))
+	random := rand.New(rand.NewPCG(1, 5))
 	for round := range *rounds {
 		r.reset(fmt.Sprint("round ", round))
 		for i, timeout := range []string{"1ms", "1h"} {

@@ -89,8 +89,13 @@ func TestManyKeysTakeLittleMemory(t *testing.T) {
 		if _, ok := other.TryLock(&index, intKey(count*step), Exclusive); !ok || index.sets[0].index != nil {
 			t.Error("a key beyond the others was locked, or made them be indexed")
 		}
-		if _, ok := other.TryLock(&index, intKey(count/2*step), Exclusive); ok {
-			t.Error("a key was locked twice")
+		for i := range uint64(count) {
+			if _, ok := other.TryLock(&index, intKey((count-1-i)*step), Exclusive); ok {
+				t.Fatal("a key was locked twice")
+			}
+			if i == 0 && index.sets[0].indexed > indexStep {
+				t.Errorf("one request indexed %d entries", index.sets[0].indexed)
+			}
 		}
 	}
 }

@@ -14,8 +14,12 @@ const (
 	entrySize  = 8
 )
 
-// maxUnindexed is the most entries that a look-up reads one by one.
-const maxUnindexed = 16
+// A look-up that meets more than maxUnindexed entries indexes up to indexStep of them, and
+// reads the rest one by one. So no single request pays for indexing a large load.
+const (
+	maxUnindexed = 16
+	indexStep    = 1 << 16
+)
 
 // Item is what is locked within a Relation.
 type Item struct {
@@ -105,9 +109,9 @@ func (s *set) has(item Item) bool {
 // extendIndex leaves out the last entry, which may still change.
 func (s *set) extendIndex() {
 	if s.index == nil {
-		s.index = make(map[uint64]uint16, len(s.entries))
+		s.index = make(map[uint64]uint16)
 	}
-	for ; s.indexed < len(s.entries)-1; s.indexed++ {
+	for end := min(s.indexed+indexStep, len(s.entries)-1); s.indexed < end; s.indexed++ {
 		entry := &s.entries[s.indexed]
 		held := s.index[*entry>>bitmapBits]
 		*entry &^= uint64(held)

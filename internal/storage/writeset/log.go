@@ -140,7 +140,7 @@ func (v *Version) Growth() int64 { return v.growth }
 
 // Hides reports whether v has deleted a row, stored or pending.
 func (v *Version) Hides(id row.ID) bool {
-	if v.deleted == 0 {
+	if id >= FirstID && v.deletedOwn == 0 || id < FirstID && v.Removed() == 0 {
 		return false
 	}
 	at, ok := v.log.deletedAt.Find(hashID(id), func(at int) bool { return v.log.deletions.Items[at] == id })
