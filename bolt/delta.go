@@ -13,39 +13,43 @@ import (
 //	copy     uvarint offset and uvarint length, of bytes of the predecessor
 const (
 	anchorSize = 16  // the shortest copy
-	maxShift   = 512 // how far from its old place a run is looked for
+	maxField   = 32  // the longest change that is expected to shift nothing
+	maxShift   = 256 // how far from its old place a run is looked for
 )
 
 func appendDelta(delta, old, value []byte) []byte {
-	literal, shift := 0, 0 // where the bytes start that nothing has matched; old's offset minus value's
-	for at, stride := 0, 4; at+anchorSize <= len(value) && len(old) > 0; {
-		from := findAnchor(old, value[at:at+anchorSize], at+shift)
-		if from < 0 {
-			at, stride = at+stride, stride+stride/4 // so that a new value costs few searches
-			continue
+	at, shift := 0, 0 // of the first byte that is not encoded; old's offset minus value's
+	for {
+		start, from, found := findRun(old, value, at, shift)
+		if !found {
+			return append(appendField(delta, value[at:]), 0, 0)
 		}
-		for at > literal && from > 0 && value[at-1] == old[from-1] {
-			at, from = at-1, from-1
+		for start > at && from > 0 && value[start-1] == old[from-1] {
+			start, from = start-1, from-1
 		}
-		length := commonPrefix(value[at:], old[from:])
-		delta = binary.AppendUvarint(binary.AppendUvarint(appendField(delta, value[literal:at]), uint64(from)), uint64(length))
-		literal, shift = at+length, from-at
-		at, stride = literal, 4
+		length := commonPrefix(value[start:], old[from:])
+		delta = binary.AppendUvarint(binary.AppendUvarint(appendField(delta, value[at:start]), uint64(from)), uint64(length))
+		at, shift = start+length, from-start
 	}
-	return append(appendField(delta, value[literal:]), 0, 0)
 }
 
-// findAnchor returns where anchor lies in old, near a guess, or -1.
-func findAnchor(old, anchor []byte, guess int) int {
-	guess = min(guess, len(old))
-	if bytes.HasPrefix(old[guess:], anchor) {
-		return guess
+// findRun finds anchorSize bytes of value, from at on, that old has near their expected place.
+func findRun(old, value []byte, at, shift int) (start, from int, found bool) {
+	last := len(value) - anchorSize
+	for start = at; start <= min(at+maxField, last, len(old)-anchorSize-shift); start += 8 {
+		if [anchorSize]byte(value[start:]) == [anchorSize]byte(old[start+shift:]) {
+			return start, start + shift, true
+		}
 	}
-	start := max(guess-maxShift, 0)
-	if i := bytes.Index(old[start:min(guess+maxShift, len(old))], anchor); i >= 0 {
-		return start + i
+	// The steps grow, so that a value that is all new costs few searches.
+	for start = at + 8; start <= last; start += 8 + (start-at)/4 {
+		guess := min(start+shift, len(old))
+		low := max(guess-maxShift, 0)
+		if i := bytes.Index(old[low:min(guess+maxShift, len(old))], value[start:start+anchorSize]); i >= 0 {
+			return start, low + i, true
+		}
 	}
-	return -1
+	return 0, 0, false
 }
 
 func commonPrefix(a, b []byte) (n int) {
