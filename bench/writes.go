@@ -36,16 +36,15 @@ func commitsSuite(t *trial) {
 		return fmt.Sprintf("INSERT INTO points VALUES (%d, %v, %v, %v)", lastID.Add(1), r.Float64(), r.Float64(), r.Float64())
 	}
 	table := [][]string{{"Commits a second", "Clients", "pgmosaic", "p99", "PostgreSQL", "p99", "Relative"}}
-	compare := func(title string, sql func(*rand.Rand) string, clients ...int) {
-		for _, n := range clients {
+	compare := func(title string, sql func(*rand.Rand) string) {
+		for _, n := range []int{1, 8, 64} {
 			ours, theirs := t.unleash(t.server.DSN(), []crowd{{n, sql}})[0], t.unleash(t.postgresDSN, []crowd{{n, sql}})[0]
 			table = append(table, []string{title, fmt.Sprint(n), figure(ours.perSecond), milliseconds(ours.p99),
 				figure(theirs.perSecond), milliseconds(theirs.p99), ratio(ours.perSecond, theirs.perSecond)})
 		}
 	}
-	compare("INSERT of one row", insert, 1, 8, 64)
-	compare("UPDATE of one row", movePoint(rows), 1, 8, 64)
-	compare("UPDATE of one of 10 rows", movePoint(10), 8)
+	compare("INSERT of one row", insert)
+	compare("UPDATE of one row", movePoint(rows))
 	t.printTable(table...)
 }
 

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 )
@@ -113,7 +114,7 @@ func TestBucketAgainstModel(t *testing.T) {
 			db.view(func(s *Snapshot) {
 				build := s.Stage(t.Context())
 				defer build.Close()
-				must(t, errors.Join(m.exercise(build.Bucket("b"), random), build.spillPatch(random.Int64N(2)<<30), build.Finish()))
+				must(t, errors.Join(m.exercise(build.Bucket("b"), random), build.spillPatch(random.IntN(2)<<30), build.Finish()))
 				db.commit(func(tx *Tx) error { return tx.Adopt(build) })
 			})
 		}
@@ -270,5 +271,27 @@ func TestAbandonedStagedBuildIsFreed(t *testing.T) {
 	}
 	if size := db.used(); size > 3*400*filePageSize {
 		t.Errorf("the file has grown to %d bytes", size)
+	}
+}
+
+func TestOnlyTheOldestSnapshotExpiresAndOnlyIfTheFileHasGrown(t *testing.T) {
+	db := newDB(t)
+	db.SetPinLimit(100 * filePageSize)
+	db.fill("b", 300)
+	var oldEnded, newEnded atomic.Bool
+	db.view(func(old *Snapshot) {
+		old.OnExpiry(func() { oldEnded.Store(true) })
+		db.fill("b", 0)
+		if db.enforcePinLimit(); oldEnded.Load() || db.Stats().PinnedBytes < 300*filePageSize {
+			t.Errorf("it has ended: %t; %d bytes are pinned", oldEnded.Load(), db.Stats().PinnedBytes)
+		}
+		db.view(func(newer *Snapshot) {
+			newer.OnExpiry(func() { newEnded.Store(true) })
+			db.fill("b", 300)
+			db.enforcePinLimit()
+		})
+	})
+	if db.enforcePinLimit(); !oldEnded.Load() || newEnded.Load() || db.Stats().PinnedBytes != 0 {
+		t.Errorf("ended: %t, %t; %d bytes are pinned", oldEnded.Load(), newEnded.Load(), db.Stats().PinnedBytes)
 	}
 }

@@ -42,14 +42,14 @@ func (b *backlog) exceeds(times int64) bool {
 func (db *DB) runCheckpointer() {
 	ticker := time.NewTicker(checkpointPeriod)
 	defer ticker.Stop()
-	for seen := db.published.Load(); ; {
+	for seen := db.published.Load().position; ; {
 		select {
 		case <-db.checkpointDue:
 		case <-ticker.C:
-			if before := seen; db.checkpointFailure() == nil {
-				if seen = db.published.Load(); seen.position != before.position {
-					continue
-				}
+			db.enforcePinLimit()
+			before := seen
+			if seen = db.published.Load().position; seen != before && db.checkpointFailure() == nil {
+				continue
 			}
 		case <-db.closing:
 			return

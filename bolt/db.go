@@ -22,6 +22,7 @@ type DB struct {
 	verified  *checksumCache
 	addresses *addressCache
 	counters  counters
+	expiry    expiry
 
 	// The locks, in the order in which they are taken.
 	checkpointing sync.Mutex

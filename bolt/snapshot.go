@@ -12,9 +12,10 @@ import (
 // though each Bucket handle is not.
 type Snapshot struct {
 	view
-	db   *DB
-	tx   *bbolt.Tx
-	refs atomic.Int32
+	db      *DB
+	tx      *bbolt.Tx
+	refs    atomic.Int32
+	expires bool
 }
 
 // Snapshot returns the present state, all of which is synced. Space that later commits free
@@ -54,9 +55,13 @@ func (s *Snapshot) Retain() *Snapshot {
 
 // Close drops one reference. Dropping the last invalidates all bytes read through s.
 func (s *Snapshot) Close() {
-	if s.refs.Add(-1) == 0 {
-		_ = s.tx.Rollback() // fails only if already closed
+	if s.refs.Add(-1) != 0 {
+		return
 	}
+	if s.expires {
+		s.db.expiry.forget(s)
+	}
+	_ = s.tx.Rollback() // fails only if already closed
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.

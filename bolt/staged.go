@@ -134,10 +134,10 @@ func (sb *StagedBuild) store(b *bucketState) (err error) {
 	return nil
 }
 
-// spillPatch moves the patch's operations to the file, if they have written enough. That waits
+// spillPatch moves the patch's operations to the file, if they are long or fill a batch. That waits
 // for a checkpoint that is under way, so large patches cannot pile up in memory.
-func (sb *StagedBuild) spillPatch(threshold int64) error {
-	if sb.patch.backlog.written-sb.patchSpilled < threshold && int64(len(sb.patch.operations)) < threshold {
+func (sb *StagedBuild) spillPatch(threshold int) error {
+	if sb.patch.backlog.written-sb.patchSpilled < batchBytes && len(sb.patch.operations) < threshold {
 		return nil
 	}
 	sb.patchPages++

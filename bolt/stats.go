@@ -14,11 +14,13 @@ type Stats struct {
 	Checkpoints       int64
 	FailedCheckpoints int64
 	CheckpointTime    time.Duration
+	PinnedBytes       int64 // free space that open snapshots keep from being reused, up to a second ago
 }
 
 type counters struct {
 	commits, logSyncs, logBytes, logTime           atomic.Int64
 	checkpoints, failedCheckpoints, checkpointTime atomic.Int64
+	pinnedBytes                                    atomic.Int64
 }
 
 func (c *counters) countRecord(commits, bytes int64, took time.Duration) {
@@ -34,5 +36,6 @@ func (db *DB) Stats() Stats {
 	return Stats{
 		Commits: c.commits.Load(), LogSyncs: c.logSyncs.Load(), LogBytes: c.logBytes.Load(), LogTime: time.Duration(c.logTime.Load()),
 		Checkpoints: c.checkpoints.Load(), FailedCheckpoints: c.failedCheckpoints.Load(), CheckpointTime: time.Duration(c.checkpointTime.Load()),
+		PinnedBytes: c.pinnedBytes.Load(),
 	}
 }

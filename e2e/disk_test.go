@@ -61,3 +61,21 @@ func TestIdleReadCommittedTransactionKeepsNoSpace(t *testing.T) {
 	}
 	wantRows(t, idle, "COMMIT; SELECT name FROM points WHERE id = 1", "mine")
 }
+
+func TestOldestSnapshotIsEndedPastTheLimit(t *testing.T) {
+	t.Parallel()
+	s := startSidecar(t, "--max-pinned-space", "4MB")
+	old, idle, writer := s.connect(t), s.connect(t), s.connect(t)
+	const fill = "INSERT INTO t SELECT repeat(md5(n::text), 30) FROM generate_series(1, 10000) n"
+	run(t, writer, "CREATE TABLE t (filler text)")
+	run(t, writer, fill)
+	run(t, writer, "SELECT pgmosaic_check()") // makes a checkpoint
+	pgtest.Exec(t, old, "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM t")
+	pgtest.Exec(t, idle, "BEGIN; SELECT 1")
+	run(t, writer, "TRUNCATE t")
+	run(t, writer, fill)
+
+	_, err := old.WaitForNotification(t.Context())
+	wantState(t, err, "72000")
+	wantRows(t, idle, "SELECT count(*) FROM t", "10000")
+}

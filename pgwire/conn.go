@@ -244,9 +244,10 @@ func (c *Conn) checkClient() {
 }
 
 // Terminate ends the connection, as at an administrator's command.
-func (c *Conn) Terminate() { c.terminate(errTerminated) }
+func (c *Conn) Terminate() { c.TerminateWith(errTerminated) }
 
-func (c *Conn) terminate(reason error) {
+// TerminateWith ends the connection, and tells the client why.
+func (c *Conn) TerminateWith(reason error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.terminateLocked(reason)

@@ -86,7 +86,7 @@ func (s *Server) Shutdown(ctx context.Context) {
 	select {
 	case <-s.stopped:
 	case <-ctx.Done():
-		s.each(func(c *Conn) { c.terminate(errShutdown) })
+		s.each(func(c *Conn) { c.TerminateWith(errShutdown) })
 		<-s.stopped
 	}
 }

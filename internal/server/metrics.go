@@ -39,7 +39,7 @@ func newMetrics(dataDir string, db *bolt.DB) *metrics {
 		}
 		return float64(info.Size())
 	})
-	addStoreCounters(add, db)
+	addStoreStats(add, db)
 	durations := add.NewHistogramVec(prometheus.HistogramOpts{
 		Name: "statement_duration_seconds", Help: "Time to run a statement and send its rows.",
 		Buckets: prometheus.ExponentialBuckets(100e-6, 4, 10),
@@ -73,7 +73,7 @@ func (m *metrics) addMemory(budget *memory.Budget) {
 		func() float64 { return float64(budget.Stats().Spilled) })
 }
 
-func addStoreCounters(add promauto.Factory, db *bolt.DB) {
+func addStoreStats(add promauto.Factory, db *bolt.DB) {
 	counter := func(name, help string, read func(bolt.Stats) float64) {
 		add.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help}, func() float64 { return read(db.Stats()) })
 	}
@@ -84,6 +84,8 @@ func addStoreCounters(add promauto.Factory, db *bolt.DB) {
 	counter("checkpoints_total", "Checkpoints completed.", func(s bolt.Stats) float64 { return float64(s.Checkpoints) })
 	counter("checkpoint_failures_total", "Checkpoints that failed.", func(s bolt.Stats) float64 { return float64(s.FailedCheckpoints) })
 	counter("checkpoint_seconds_total", "Time spent on completed checkpoints.", func(s bolt.Stats) float64 { return s.CheckpointTime.Seconds() })
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "store_pinned_bytes", Help: "Free space that open snapshots keep from being reused."},
+		func() float64 { return float64(db.Stats().PinnedBytes) })
 }
 
 func (m *metrics) SessionOpened() {

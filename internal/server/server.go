@@ -69,6 +69,7 @@ func Start(config Config) (*Server, error) {
 	}
 	s := &Server{log: config.Log, store: store}
 	store.Memory().SetLimit(defaults.MaxMemory)
+	store.DB().SetPinLimit(defaults.MaxPinnedSpace)
 	if err := s.serve(config, address, defaults); err != nil {
 		return nil, errors.Join(err, store.Close())
 	}

@@ -71,7 +71,7 @@ func (s *session) step(ctx context.Context, st *statement, work func(context.Con
 		return errInFailed
 	}
 	v := s.values()
-	s.tx.store.SetClient(table.Client{Process: s.BackendPID(), Limits: lock.Limits{Timeout: v.LockTimeout, DeadlockTimeout: v.DeadlockTimeout}})
+	s.tx.store.SetClient(table.Client{Process: s.BackendPID(), Conn: s.conn, Limits: lock.Limits{Timeout: v.LockTimeout, DeadlockTimeout: v.DeadlockTimeout}})
 	return work(ctx)
 }
 

@@ -89,6 +89,8 @@ var limits = []*parameter{
 		kind: size(func(v *Values) *int64 { return &v.MaxMemory }, 0, math.MaxInt32)},
 	{name: "max_message_size", initial: "64MB", purpose: "Largest protocol message, and longest row of a COPY.",
 		kind: size(func(v *Values) *int64 { return &v.MaxMessageSize }, 16, 1<<20)},
+	{name: "max_pinned_space", initial: "8GB", purpose: "Space in the store's file that old snapshots may keep from being reused, past which the oldest is ended; 0 is no limit.",
+		kind: size(func(v *Values) *int64 { return &v.MaxPinnedSpace }, 0, math.MaxInt32)},
 	{name: "max_prepared_statements", initial: "10000", purpose: "Most prepared statements of one session.",
 		kind: integer(func(v *Values) *int { return &v.MaxPrepared }, 1, math.MaxInt32)},
 	{name: "max_query_memory", initial: "0", purpose: "Most that the sorts, hashes and kept rows of one statement hold, in memory or spilled; 0 is no limit.",

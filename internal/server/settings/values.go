@@ -43,6 +43,7 @@ type Values struct {
 
 	MaxConnections, MaxCursors, MaxPrepared int
 	MaxMessageSize, MaxStatementSize        int64
+	MaxPinnedSpace                          int64
 	MaxMemory                               int64 // zero until the server has worked it out
 	MaxQueryMemory, MaxTransactionMemory    int64 // zero is no limit
 

@@ -2,18 +2,23 @@ package table
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
 )
 
-// commit is a transaction being committed. Applying it must not modify it, because
-// the committer may apply it more than once.
+// commit is a transaction being committed. It may be applied twice, if the committer gives up
+// on it and it is then staged.
 type commit struct {
 	*Tx
 	work           []tableCommit
 	changesCatalog bool
+	pages          memory.Account
+	stagesAll      bool // after errTooLong
+	overran        bool // it has been counted in its tables' overruns
 }
 
 // tableCommit is a commit's work on one table.
@@ -71,13 +76,25 @@ func (c *commit) validate(ctx context.Context, now bolt.Reader, stored *definiti
 }
 
 func (c *commit) write(ctx context.Context) error {
+	leased := c.lease != nil && c.lease.timer.Stop() // it is kept until the transaction ends
+	err := c.attempt(ctx, leased)
+	if !errors.Is(err, errTooLong) {
+		return err
+	}
+	if c.stagesAll = true; c.overran {
+		defer c.countOverrun(-1)
+	}
+	return c.attempt(ctx, leased)
+}
+
+func (c *commit) attempt(ctx context.Context, leased bool) error {
 	var tables lockSet
 	for i := range c.work {
-		if tables.all.add(c.work[i].oid); c.work[i].mayBeStaged() {
+		if tables.all.add(c.work[i].oid); c.stagesAll || c.work[i].mayBeStaged() {
 			tables.exclusive.add(c.work[i].oid)
 		}
 	}
-	if c.lease == nil {
+	if !leased {
 		release, err := c.store.lockTables(ctx, tables)
 		if err != nil {
 			return err
@@ -95,12 +112,7 @@ func (c *commit) write(ctx context.Context) error {
 			return err
 		}
 	}
-	var pages memory.Account
-	defer pages.Release()
-	if err := c.chargePages(ctx, &pages); err != nil {
-		return err
-	}
-	if err := c.store.db.Update(ctx, func(file *bolt.Tx) error { return c.apply(ctx, file) }); err != nil {
+	if err := c.submit(ctx); err != nil {
 		return err
 	}
 	if c.publish(); c.changesCatalog {
@@ -109,8 +121,20 @@ func (c *commit) write(ctx context.Context) error {
 	return nil
 }
 
-// apply runs on the committer. Most conflicts are found before anything is written,
-// so that the rest of the commit group need not be run again.
+// submit waits for the committer. That may give up only on a commit of which nothing is staged,
+// since staging uses up the write set.
+func (c *commit) submit(ctx context.Context) error {
+	c.enqueue(1)
+	defer c.enqueue(-1)
+	return c.store.db.Update(ctx, func(file *bolt.Tx) error {
+		if c.stagesAll || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.staged != nil }) {
+			return c.apply(ctx, file)
+		}
+		return c.impatiently(ctx, func(ctx context.Context) error { return c.apply(ctx, file) })
+	})
+}
+
+// apply runs on the committer.
 func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 	stored, err := readDefinitions(file, c.store.latest.Load())
 	if err != nil {

@@ -18,6 +18,10 @@ import (
 var (
 	errEnded = sqlerr.New(sqlerr.NoActiveTransaction, "the transaction has ended")
 
+	errSnapshotTooOld = sqlerr.New(sqlerr.SnapshotTooOld, "terminating connection because its snapshot is too old").
+				WithDetail("It keeps more of the store's file from being reused than max_pinned_space allows.").
+				WithHint("End transactions and close cursors sooner, or raise max_pinned_space.")
+
 	errConcurrentUpdate = errSerialization("concurrent update")
 	errConcurrentDDL    = errSerialization("a concurrent change of definitions")
 	errReadDependency   = errSerialization("read/write dependencies among transactions")

@@ -54,14 +54,8 @@ func (u *update) copyHeap() error {
 	return to.CopyFrom(from)
 }
 
-// chargePages charges for the work that the committer will do in one piece, which cannot spill.
-func (c *commit) chargePages(ctx context.Context, pages *memory.Account) error {
-	var bytes int64
-	for _, t := range c.work {
-		if t.staged == nil {
-			bytes += pageCopies * t.log.Memory()
-		}
-	}
-	pages.Owner = c.heldMemory()
-	return pages.Charge(ctx, int(bytes))
+// chargePages charges for the pages of a staged patch, which cannot spill.
+func (c *commit) chargePages(ctx context.Context, t *tableCommit) error {
+	c.pages.Owner = c.heldMemory()
+	return c.pages.Charge(ctx, int(pageCopies*t.log.Memory()))
 }

@@ -90,9 +90,12 @@ const modelKeys = 24
 
 func TestTransactionsAgainstModel(t *testing.T) {
 	t.Parallel()
-	for seed := range *seeds {
+	for seed := range 2 * *seeds {
 		m := model{testStore: newStore(t), random: rand.New(rand.NewPCG(uint64(seed), 0))}
 		m.do(func(tx testTx) { tx.createPairs("t") })
+		if seed%2 == 1 {
+			m.stageEverything("t")
+		}
 		open := &m.open
 		for range 6000 {
 			i := m.random.IntN(len(open))

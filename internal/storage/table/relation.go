@@ -20,6 +20,8 @@ type relation struct {
 	// visible, and before its locks are released.
 	lastCommit     atomic.Uint64
 	lastTruncation atomic.Uint64 // likewise
+	queued         atomic.Int32  // commits to the table that the committer has yet to finish
+	overruns       atomic.Int32  // those that it has given up on, until they have been staged
 }
 
 func (s *Store) relation(oid types.OID) *relation {
@@ -49,6 +51,13 @@ func (s *Store) forgetRelations(w *tableWrites) {
 type Client struct {
 	Process int32
 	Limits  lock.Limits
+	Conn    Conn // if nil, its snapshots never expire
+}
+
+// Conn is a client's connection.
+type Conn interface {
+	// TerminateWith starts to end it, from any goroutine, and with it all of its snapshots.
+	TerminateWith(reason error)
 }
 
 // SetClient applies to the waits that follow. The Process must not change.

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,28 +47,29 @@ func (s *Store) sealAll(ctx context.Context) (sealed bool, _ error) {
 // sealGroup seals one group of a table, if it needs that. No row or id changes, so this
 // conflicts with no transaction.
 func (s *Store) sealGroup(ctx context.Context, oid types.OID) (sealed bool, err error) {
+	release, err := s.lockTables(ctx, lockSet{oidSet{oid}, oidSet{oid}})
+	if err != nil {
+		return false, err
+	}
+	defer release()
 	now, err := s.readState()
 	if err != nil {
 		return false, err
 	}
-	h, err := heapToSeal(now, now.definitions, oid)
-	if now.Close(); h == nil {
+	defer now.Close()
+	build := now.Stage(ctx)
+	defer build.Close()
+	h, err := heapToSeal(build, now.definitions, oid)
+	if h == nil {
 		return false, err
 	}
-	err = s.db.Update(ctx, func(tx *bolt.Tx) error {
-		stored, err := readDefinitions(tx, s.latest.Load())
-		if err != nil {
-			return err
-		}
-		h, err := heapToSeal(tx, stored, oid)
-		if h == nil {
-			return err
-		}
-		if err := h.SealGroup(ctx); err != nil {
-			return err
-		}
-		return h.Save()
-	})
+	if err := h.SealGroup(ctx); err != nil {
+		return false, err
+	}
+	if err := cmp.Or(h.Save(), build.Finish()); err != nil {
+		return false, err
+	}
+	err = s.db.Update(ctx, func(tx *bolt.Tx) error { return tx.Adopt(build) })
 	return err == nil, err
 }
 

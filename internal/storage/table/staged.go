@@ -8,9 +8,8 @@ import (
 	"pgmosaic/internal/storage/catalog"
 )
 
-// stagingThreshold is the size from which loading an empty table, or building an
-// index, is done in a bolt.StagedBuild before the commit. That takes little memory,
-// and blocks only that table's writers.
+// stagingThreshold is the size from which a write set is applied, or a table indexed, in a
+// bolt.StagedBuild before the commit. That blocks only that table's writers.
 const stagingThreshold = 2 << 20
 
 // stagedTable is a tableCommit's staged build, and the version of the table that it
@@ -36,7 +35,7 @@ func (c *commit) stage(ctx context.Context, now readState) error {
 		return err
 	}
 	for i := range c.work {
-		if t := &c.work[i]; t.mayBeStaged() {
+		if t := &c.work[i]; c.stagesAll || t.mayBeStaged() {
 			if err := c.stageTable(ctx, now, t); err != nil {
 				return err
 			}
@@ -55,14 +54,18 @@ func (c *commit) stageTable(ctx context.Context, now readState, t *tableCommit) 
 	}
 	if t.changesRows() {
 		u.replaces = u.replaces || u.heap.Rows == int64(len(t.removed))
-		if u.copies = !u.replaces && c.isOversized(t); !u.replaces && !u.copies {
-			return nil
-		}
-	} else if u.heap.Bytes < stagingThreshold || !hasRows(u.after) || !slices.ContainsFunc(u.after.Indexes, u.buildsIndex) {
+		u.copies = !u.replaces && c.isOversized(t)
+	} else if u.heap.Bytes < stagingThreshold && !c.stagesAll || !hasRows(u.after) || !slices.ContainsFunc(u.after.Indexes, u.buildsIndex) {
 		return nil
 	}
+	patches := t.changesRows() && !u.replaces && !u.copies
+	if patches {
+		if err := c.chargePages(ctx, t); err != nil {
+			return err
+		}
+	}
 	t.staged = &stagedTable{now.Stage(ctx), u.before, u.heap.Changes}
-	u.file, u.discardsLog = t.staged.build, c.openSnapshots == 0
+	u.file, u.discardsLog = t.staged.build, !patches && c.openSnapshots == 0
 	if err := u.apply(ctx); err != nil {
 		return err
 	}
@@ -70,8 +73,8 @@ func (c *commit) stageTable(ctx context.Context, now readState, t *tableCommit) 
 }
 
 // validate checks that the table has not changed since the build began. It can fail
-// only if the commit did not hold the exclusive lock, as when a Retry's lease has
-// expired.
+// only if the commit did not hold the exclusive lock, as when a Retry's lease is
+// on other tables.
 func (s *stagedTable) validate(now bolt.Reader, stored *catalog.Table) error {
 	if !stored.Equal(s.definition) {
 		return errConcurrentDDL
@@ -92,4 +95,5 @@ func (c *commit) closeStaged() {
 			t.staged.build.Close()
 		}
 	}
+	c.pages.Release()
 }

@@ -34,6 +34,8 @@ type Store struct {
 	relations  sync.Map // of types.OID to *relation
 	waits      lock.Manager
 	history    history
+	patience   patience
+	queued     atomic.Int32 // commits that the committer has yet to finish
 
 	stopSealing func() // and waits for it
 }
@@ -60,7 +62,7 @@ func open(dir string) (*Store, error) {
 	if err != nil {
 		return nil, Translate(err)
 	}
-	s := &Store{db: db, memory: memory.NewBudget(dir), stopSealing: func() {}}
+	s := &Store{db: db, patience: defaultPatience, memory: memory.NewBudget(dir), stopSealing: func() {}}
 	s.history.newest.Store(new(commitRecord))
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))

@@ -71,6 +71,9 @@ func (tx *Tx) Snapshot() (*Snapshot, error) {
 		if err != nil {
 			return nil, Translate(err)
 		}
+		if conn := tx.client.Conn; conn != nil {
+			next.OnExpiry(func() { conn.TerminateWith(errSnapshotTooOld) })
+		}
 		if tx.state.definitions != next.definitions {
 			tx.overlaid = nil
 		}
