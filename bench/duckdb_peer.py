@@ -21,6 +21,7 @@ def answer(connection, request):
 
 
 with duckdb.connect(sys.argv[1], config={"threads": sys.argv[2], "autoinstall_known_extensions": False}) as connection:
+    connection.execute("SET enable_progress_bar = false")  # it would write among the replies
     for line in sys.stdin:
         try:
             reply = answer(connection, json.loads(line))
