@@ -91,3 +91,12 @@ func quotientsAVX2(dst *float64, integers []int64, divisor float64)
 
 //go:noescape
 func firstZeroAVX2(values []uint32) int
+
+//go:noescape
+func multiplyAddAVX2(dst []uint32, a *uint32, b *uint32, factor uint64)
+
+//go:noescape
+func lookUpBMI2(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)
+
+//go:noescape
+func permuteAVX512(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)

@@ -3362,3 +3362,400 @@ done:
 	MOVQ DX, ret+24(FP)
 	VZEROUPPER
 	RET
+
+// func multiplyAddAVX2(dst []uint32, a *uint32, b *uint32, factor uint64)
+// Requires: AVX, AVX2
+TEXT ·multiplyAddAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         a+24(FP), DX
+	MOVQ         b+32(FP), BX
+	MOVQ         factor+40(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTD X0, Y0
+	XORQ         SI, SI
+
+eight:
+	VPMULLD (DX)(SI*4), Y0, Y1
+	VPADDD  (BX)(SI*4), Y1, Y1
+	VMOVDQU Y1, (AX)(SI*4)
+	ADDQ    $0x08, SI
+	CMPQ    SI, CX
+	JLT     eight
+	VZEROUPPER
+	RET
+
+// func lookUpBMI2(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)
+// Requires: BMI2, CMOV
+TEXT ·lookUpBMI2(SB), NOSPLIT, $0-64
+	MOVQ width+32(FP), AX
+	CMPQ AX, $0x02
+	JEQ  width2
+	CMPQ AX, $0x04
+	JEQ  width4
+	CMPQ AX, $0x08
+	JEQ  width8
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ codes+24(FP), DX
+	MOVQ shift+40(FP), BX
+	MOVQ table+48(FP), SI
+	MOVQ last+56(FP), DI
+
+word1:
+	MOVBQZX (DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, (AX)
+	MOVBQZX 1(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 4(AX)
+	MOVBQZX 2(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 8(AX)
+	MOVBQZX 3(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 12(AX)
+	MOVBQZX 4(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 16(AX)
+	MOVBQZX 5(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 20(AX)
+	MOVBQZX 6(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 24(AX)
+	MOVBQZX 7(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 28(AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x08, DX
+	SUBQ    $0x08, CX
+	JNE     word1
+	RET
+
+width2:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ codes+24(FP), DX
+	MOVQ shift+40(FP), BX
+	MOVQ table+48(FP), SI
+	MOVQ last+56(FP), DI
+
+word2:
+	MOVWQZX (DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, (AX)
+	MOVWQZX 2(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 4(AX)
+	MOVWQZX 4(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 8(AX)
+	MOVWQZX 6(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 12(AX)
+	MOVWQZX 8(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 16(AX)
+	MOVWQZX 10(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 20(AX)
+	MOVWQZX 12(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 24(AX)
+	MOVWQZX 14(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 28(AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x10, DX
+	SUBQ    $0x08, CX
+	JNE     word2
+	RET
+
+width4:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ codes+24(FP), DX
+	MOVQ shift+40(FP), BX
+	MOVQ table+48(FP), SI
+	MOVQ last+56(FP), DI
+
+word4:
+	MOVLQZX (DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, (AX)
+	MOVLQZX 4(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 4(AX)
+	MOVLQZX 8(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 8(AX)
+	MOVLQZX 12(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 12(AX)
+	MOVLQZX 16(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 16(AX)
+	MOVLQZX 20(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 20(AX)
+	MOVLQZX 24(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 24(AX)
+	MOVLQZX 28(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 28(AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, DX
+	SUBQ    $0x08, CX
+	JNE     word4
+	RET
+
+width8:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	MOVQ codes+24(FP), DX
+	MOVQ shift+40(FP), BX
+	MOVQ table+48(FP), SI
+	MOVQ last+56(FP), DI
+
+word8:
+	MOVQ    (DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, (AX)
+	MOVQ    8(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 4(AX)
+	MOVQ    16(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 8(AX)
+	MOVQ    24(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 12(AX)
+	MOVQ    32(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 16(AX)
+	MOVQ    40(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 20(AX)
+	MOVQ    48(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 24(AX)
+	MOVQ    56(DX), R8
+	SHRXQ   BX, R8, R8
+	CMPQ    R8, DI
+	CMOVQHI DI, R8
+	MOVL    (SI)(R8*4), R8
+	MOVL    R8, 28(AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x40, DX
+	SUBQ    $0x08, CX
+	JNE     word8
+	RET
+
+// func permuteAVX512(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·permuteAVX512(SB), NOSPLIT, $0-64
+	MOVQ         width+32(FP), AX
+	CMPQ         AX, $0x02
+	JEQ          width2
+	CMPQ         AX, $0x04
+	JEQ          width4
+	CMPQ         AX, $0x08
+	JEQ          width8
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+	MOVQ         shift+40(FP), BX
+	VMOVQ        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         last+56(FP), BX
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Z1
+	MOVQ         table+48(FP), BX
+	VMOVDQU32    (BX), Z2
+	VMOVDQU32    64(BX), Z3
+	VMOVDQU32    128(BX), Z4
+	VMOVDQU32    192(BX), Z5
+
+word1:
+	VPMOVZXBD (DX), Z6
+	VPSRLVD   Z0, Z6, Z6
+	VPMINUD   Z1, Z6, Z6
+	VPSLLD    $0x1a, Z6, Z7
+	VPMOVD2M  Z7, K1
+	VMOVDQA32 Z6, Z7
+	VPERMI2D  Z3, Z2, Z6
+	VPERMI2D  Z5, Z4, Z7
+	VMOVDQA32 Z7, K1, Z6
+	VMOVDQU32 Z6, (AX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x10, DX
+	SUBQ      $0x10, CX
+	JNE       word1
+	VZEROUPPER
+	RET
+
+width2:
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+	MOVQ         shift+40(FP), BX
+	VMOVQ        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         last+56(FP), BX
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Z1
+	MOVQ         table+48(FP), BX
+	VMOVDQU32    (BX), Z2
+	VMOVDQU32    64(BX), Z3
+	VMOVDQU32    128(BX), Z4
+	VMOVDQU32    192(BX), Z5
+
+word2:
+	VPMOVZXWD (DX), Z6
+	VPSRLVD   Z0, Z6, Z6
+	VPMINUD   Z1, Z6, Z6
+	VPSLLD    $0x1a, Z6, Z7
+	VPMOVD2M  Z7, K1
+	VMOVDQA32 Z6, Z7
+	VPERMI2D  Z3, Z2, Z6
+	VPERMI2D  Z5, Z4, Z7
+	VMOVDQA32 Z7, K1, Z6
+	VMOVDQU32 Z6, (AX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x20, DX
+	SUBQ      $0x10, CX
+	JNE       word2
+	VZEROUPPER
+	RET
+
+width4:
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         codes+24(FP), DX
+	MOVQ         shift+40(FP), BX
+	VMOVQ        BX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         last+56(FP), BX
+	VMOVQ        BX, X1
+	VPBROADCASTD X1, Z1
+	MOVQ         table+48(FP), BX
+	VMOVDQU32    (BX), Z2
+	VMOVDQU32    64(BX), Z3
+	VMOVDQU32    128(BX), Z4
+	VMOVDQU32    192(BX), Z5
+
+word4:
+	VMOVDQU32 (DX), Z6
+	VPSRLVD   Z0, Z6, Z6
+	VPMINUD   Z1, Z6, Z6
+	VPSLLD    $0x1a, Z6, Z7
+	VPMOVD2M  Z7, K1
+	VMOVDQA32 Z6, Z7
+	VPERMI2D  Z3, Z2, Z6
+	VPERMI2D  Z5, Z4, Z7
+	VMOVDQA32 Z7, K1, Z6
+	VMOVDQU32 Z6, (AX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x40, DX
+	SUBQ      $0x10, CX
+	JNE       word4
+	VZEROUPPER
+	RET
+
+width8:
+	RET

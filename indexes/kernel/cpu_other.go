@@ -24,6 +24,8 @@ var (
 	widenAVX2                        func(dst []int64, codes *byte, width int, base, factor int64)
 	quotientsAVX2                    func(dst *float64, integers []int64, divisor float64)
 	firstZeroAVX2                    func(values []uint32) int
+	multiplyAddAVX2                  func(dst []uint32, a, b *uint32, factor uint64)
+	lookUpBMI2, permuteAVX512        func(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)
 	atMostAVX2                       func(mask []uint64, sums *float32, limit float32)
 	multiplyPanelAVX2                func(dst *float64, dstStride int, rows *float64, rowStride int, panel []byte)
 	unpackEdgesAVX2                  func(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)

@@ -73,3 +73,52 @@ func FirstOther(values []uint32, v uint32) int {
 	}
 	return i
 }
+
+// MultiplyAdd sets each element of dst to a*factor + b, which may wrap around.
+func MultiplyAdd(dst, a []uint32, factor uint32, b []uint32) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	done := 0
+	if useAVX2 && len(dst) >= 8 {
+		done = len(dst) &^ 7
+		multiplyAddAVX2(dst[:done], &a[0], &b[0], uint64(factor))
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = a[i]*factor + b[i]
+	}
+}
+
+// LookUp sets each element of dst to the entry of table for its code shifted right, or to
+// the last entry if there is no such one. codes is as for Widen.
+func LookUp(dst []uint32, codes []byte, width int, shift uint, table []uint32) {
+	codes = codes[:len(dst)*width]
+	done, last := 0, uint64(len(table)-1)
+	switch {
+	case !useAVX2 || len(dst) < 16:
+	case useAVX512 && width < 8 && len(table) <= 64:
+		var padded [64]uint32
+		copy(padded[:], table)
+		done = len(dst) &^ 15
+		permuteAVX512(dst[:done], &codes[0], width, uint64(shift), &padded[0], last)
+	default:
+		done = len(dst) &^ 7
+		lookUpBMI2(dst[:done], &codes[0], width, uint64(shift), &table[0], last)
+	}
+	switch dst, codes, shift = dst[done:], codes[done*width:], shift&63; width {
+	case 1:
+		for i, code := range codes[:len(dst)] {
+			dst[i] = table[min(uint64(code)>>shift, last)]
+		}
+	case 2:
+		for i := range dst {
+			dst[i] = table[min(uint64(binary.LittleEndian.Uint16(codes[2*i:]))>>shift, last)]
+		}
+	case 4:
+		for i := range dst {
+			dst[i] = table[min(uint64(binary.LittleEndian.Uint32(codes[4*i:]))>>shift, last)]
+		}
+	default:
+		for i := range dst {
+			dst[i] = table[min(binary.LittleEndian.Uint64(codes[8*i:])>>shift, last)]
+		}
+	}
+}

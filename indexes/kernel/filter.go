@@ -113,3 +113,21 @@ var bytePositions = func() (table [256][8]uint16) {
 	}
 	return table
 }()
+
+// MaskOf returns the mask of the flags that are set, reusing m's storage if possible.
+// Each flag is 0 or 1.
+func MaskOf[T bool | uint8](m Mask, flags []T) Mask {
+	m = m[:0]
+	for bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), len(flags)); len(bytes) > 0; bytes = bytes[min(64, len(bytes)):] {
+		var word uint64
+		i := 0
+		for ; i+8 <= min(64, len(bytes)); i += 8 { // the product gathers the low bits of eight bytes
+			word |= binary.LittleEndian.Uint64(bytes[i:]) * 0x0102040810204080 >> 56 << i
+		}
+		for ; i < min(64, len(bytes)); i++ {
+			word |= uint64(bytes[i]) << i
+		}
+		m = append(m, word)
+	}
+	return m
+}

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // Mask is a set of rows: bit row%64 of word row/64.
@@ -14,9 +15,12 @@ func MaskWords(rows int) int { return (rows + 63) / 64 }
 
 // Filled returns the mask of rows 0 to rows-1, reusing m's storage if possible.
 func (m Mask) Filled(rows int) Mask {
-	m = m[:0]
-	for ; rows > 0; rows -= 64 {
-		m = append(m, math.MaxUint64>>max(64-rows, 0))
+	m = slices.Grow(m[:0], MaskWords(rows))[:MaskWords(rows)]
+	for i := range m {
+		m[i] = math.MaxUint64
+	}
+	if rows%64 != 0 {
+		m[len(m)-1] >>= 64 - rows%64
 	}
 	return m
 }

@@ -30,6 +30,9 @@ func main() {
 	widen()
 	quotients()
 	firstZero()
+	multiplyAdd()
+	lookUp()
+	permute()
 	Generate()
 }
 

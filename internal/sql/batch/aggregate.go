@@ -25,6 +25,7 @@ type Grouping struct {
 
 // Groups is the result of a Grouping. Groups are numbered from zero.
 type Groups struct {
+	parts    []*partition
 	merged   *partition
 	unifiers []*unifier
 	tuples   *tuples
@@ -37,8 +38,7 @@ type Groups struct {
 // origin is the first group of a partition that went into a merged one. Its keys stand
 // for all that are equal to them.
 type origin struct {
-	partition *partition
-	group     uint32
+	partition, group uint32
 }
 
 // Len returns the number of groups. Without keys it is 1.
@@ -47,7 +47,8 @@ func (g *Groups) Len() int { return len(g.origins) }
 // Key returns one key of a group.
 func (g *Groups) Key(group, key int) types.Value {
 	o := g.origins[group]
-	return o.partition.keys[key].dictionary().value(o.partition.tuples.id(o.group, key))
+	p := g.parts[o.partition]
+	return p.keys[key].dictionary().value(p.tuples.id(o.group, key))
 }
 
 // IsFlat reports whether an aggregate's results are here, rather than with AddRow.
@@ -87,6 +88,7 @@ func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bo
 	for i := range parts {
 		parts[i] = s.newPartition(grouping.Keys, closed, flat)
 	}
+	g.parts = parts
 	var visit func(rows []uint16, groups []uint32) error
 	if byRow {
 		visit = g.rowVisitor(parts[0], grouping)
@@ -123,7 +125,7 @@ func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bo
 
 func newGroups(merged *partition) *Groups {
 	keys := len(merged.keys)
-	g := &Groups{merged: merged, tuples: merged.w.newTuples(1 + keys), columns: make([]idColumn, 1+keys), ids: make([][]uint32, keys)}
+	g := &Groups{merged: merged, tuples: merged.w.newTuples(make([]int, 1+keys)), columns: make([]idColumn, 1+keys), ids: make([][]uint32, keys)}
 	for _, key := range merged.keys {
 		g.unifiers = append(g.unifiers, merged.w.newUnifier(key.kind, true))
 	}
@@ -164,11 +166,10 @@ func (g *Groups) number(p *partition, groups []uint32) []uint32 {
 		}
 		g.columns[1+key] = u.translate(p.keys[key].dictionary(), ids)
 	}
-	numbers := g.tuples.number(g.columns).ids
+	numbers, part := g.tuples.number(g.columns).ids, uint32(slices.Index(g.parts, p))
 	for i, number := range numbers {
 		if int(number) > len(g.origins) {
-			g.origins = grown(g.merged.w, g.origins, int(number), origin{})
-			g.origins[number-1] = origin{p, groups[i]}
+			g.origins = appended(g.merged.w, g.origins, origin{part, groups[i]})
 		}
 	}
 	return numbers
@@ -178,22 +179,16 @@ func (g *Groups) number(p *partition, groups []uint32) []uint32 {
 func (g *Groups) merge(p *partition) error {
 	counts := p.subsets[0].counts
 	targets := make([]uint32, max(len(counts), soleGroup+1))
-	present := make([]uint32, 0, batchSize)
-	for group := 0; group < len(counts) && len(p.keys) > 0; {
-		for present = present[:0]; group < len(counts) && len(present) < batchSize; group++ {
-			if counts[group] > 0 {
-				present = append(present, uint32(group))
-			}
-		}
+	if len(p.keys) == 0 {
+		targets[soleGroup], counts = soleGroup, nil
+	}
+	for present := range nonZero(counts) {
 		for i, number := range g.number(p, present) {
 			targets[present[i]] = number
 		}
 		if err := g.merged.w.failure(); err != nil {
 			return err
 		}
-	}
-	if len(p.keys) == 0 {
-		targets[soleGroup] = soleGroup
 	}
 	g.merged.grow(1 + len(g.origins))
 	for i, s := range g.merged.subsets {

@@ -104,11 +104,17 @@ type columnCoder struct {
 	nulls  []bool
 }
 
+// spareIDs allows for values that no table of steps, and no one chunk, has.
+const spareIDs = 2
+
 // maxLattice bounds the ids that keys get by their offset alone, whether they occur or not.
 const maxLattice = 1 << 22
 
 func (w *worker) columnCoder(e *expr.Expr) *columnCoder {
 	c := &columnCoder{baseCoder: w.baseCoder(e), column: w.scan.column(e)}
+	if domains := w.scan.domainsOf(c.column); len(domains) > 0 && domains[0].Encoding != column.Plain && domains[0].top <= narrowTop {
+		c.values.expected = firstID + int(domains[0].top+domains[0].top/4) + spareIDs
+	}
 	for _, d := range w.scan.domainsOf(c.column) {
 		factor := max(d.factor, 1)
 		if w.filter != nil {
@@ -119,8 +125,9 @@ func (w *worker) columnCoder(e *expr.Expr) *columnCoder {
 		if d.origin < d.Lo {
 			base = d.origin + int64(uint64(d.Lo-d.origin)/factor*factor)
 		}
-		if last := uint64(d.Hi-base) / factor; d.IsLinear() && !d.IsFloat() && last > math.MaxUint8 && last < uint64(min(w.scan.rows/2, maxLattice)) {
+		if last := uint64(d.Hi-base) / factor; d.IsLinear() && !d.IsFloat() && (last > math.MaxUint8 || last <= d.top) && last < uint64(min(w.scan.rows/2, maxLattice)) {
 			c.values.lattice = lattice{d.Format, base, factor, int(last) + 1}
+			c.values.expected = c.values.size()
 			break
 		}
 	}
@@ -143,7 +150,7 @@ func (c *columnCoder) codes(rows []uint16) []uint32 {
 		if c.w.isNew(&c.seen) {
 			clear(sized(&c.table, int(chunk.Top)+2))
 		}
-		lookUp(ids, chunk, rows, c.table[:chunk.Top+2])
+		lookUpIDs(ids, chunk, rows, c.table[:chunk.Top+2], 0)
 		for i := range unknowns(ids) {
 			code := chunk.Code(int(rows[i]))
 			if c.table[code] == unknownID {
@@ -179,10 +186,11 @@ type stepCoder struct {
 	other coder  // for chunks in a format that has no steps
 	null  uint32 // the id for a NULL in the column
 
-	seen  int
-	table []uint32 // by the code of a narrow chunk
-	keys  []int64
-	nulls []bool
+	seen     int
+	table    codeTable
+	hasTable bool
+	keys     []int64
+	nulls    []bool
 }
 
 func (w *worker) stepCoder(e *expr.Expr) *stepCoder {
@@ -191,6 +199,7 @@ func (w *worker) stepCoder(e *expr.Expr) *stepCoder {
 	if v, ok := step.NewProver(e, w.machine).Over(types.Null, types.Null); ok {
 		c.null = c.values.intern(v)
 	}
+	c.values.expected = c.values.size() + spareIDs
 	slot := w.scan.Of.Slots[c.steps.column]
 	input := w.columnCoder(expr.NewColumn(slot, w.scan.Of.Table.Columns[c.steps.column].Type, types.NoMod))
 	c.other = w.derivedFrom(c.baseCoder, []coder{input})
@@ -200,30 +209,29 @@ func (w *worker) stepCoder(e *expr.Expr) *stepCoder {
 func (c *stepCoder) codes(rows []uint16) []uint32 {
 	chunk, ids := c.w.chunk(c.steps.column), sized(&c.ids, len(rows))
 	steps := c.steps.of(chunk.Format)
-	switch {
-	case steps == nil:
+	if steps == nil {
 		return c.other.codes(rows)
-	case chunk.Top <= narrowTop:
-		if c.w.isNew(&c.seen) {
-			keys := sized(&c.keys, int(chunk.Top)+1)
-			for code := range keys {
-				keys[code] = chunk.Key(uint64(code))
-			}
-			steps.lookUp(sized(&c.table, len(keys)+1), keys)
-			c.table[len(keys)] = c.null
-		}
-		lookUp(ids, chunk, rows, c.table[:chunk.Top+2])
-	default:
+	}
+	if c.w.isNew(&c.seen) {
+		c.hasTable = c.table.fill(steps, &chunk.Header, c.null, max(c.w.passed, len(rows)))
+	}
+	if c.hasTable {
+		lookUpIDs(ids, chunk, rows, c.table.entries, c.table.shift)
+	} else {
 		keys := sized(&c.keys, len(rows))
 		gatherKeys(keys, chunk, rows)
-		known := steps.lookUp(ids, keys)
+		steps.lookUp(ids, keys)
 		replaceNulls(ids, gatherNulls(&c.nulls, chunk, rows), c.null)
-		if known && c.null != unknownID {
-			return ids
-		}
 	}
 	for i := range unknowns(ids) {
-		ids[i] = c.idOfRow(rows[i])
+		if code := chunk.Code(int(rows[i])); chunk.IsNull(code) {
+			ids[i] = c.null
+		} else {
+			ids[i] = steps.search(chunk.Key(code))
+		}
+		if ids[i] == unknownID {
+			ids[i] = c.idOfRow(rows[i])
+		}
 	}
 	return ids
 }

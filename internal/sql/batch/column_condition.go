@@ -13,6 +13,9 @@ import (
 // maxRanges is how many passes of the range kernel cost less than a look-up for each row.
 const maxRanges = 8
 
+// Below one row in sparseShare, the kernel would read mostly codes of other rows.
+const sparseShare = 64
+
 // maxProofs bounds the search for the ranges of a large dictionary.
 const maxProofs = 400
 
@@ -41,6 +44,7 @@ type columnCondition struct {
 	decided     bool
 	ranges      []codeRange
 	rest, trial kernel.Mask
+	rows        []uint16
 }
 
 type truth uint8
@@ -215,13 +219,15 @@ func (c *columnCondition) narrow(s selection) {
 	case h.Width == 0 || c.ranges[0] == codeRange{0, h.Top + uint64(min(h.Nulls, 1))} || s.isEmpty():
 	default:
 		if chunk := c.w.chunk(c.column); chunk.Width == h.Width { // or it could not be read
-			c.keepCodes(s, chunk.Codes[s.first*h.Width:], h.Width)
+			c.keepCodes(s, chunk)
 		}
 	}
 }
 
-func (c *columnCondition) keepCodes(s selection, codes []byte, width int) {
-	switch {
+func (c *columnCondition) keepCodes(s selection, chunk *column.Chunk) {
+	switch codes, width := chunk.Codes[s.first*chunk.Width:], chunk.Width; {
+	case len(c.ranges) == 1 && c.w.passed < chunk.Rows/sparseShare:
+		c.keepFew(s, chunk)
 	case len(c.ranges) == 1:
 		kernel.KeepRange(s.mask, codes, width, c.ranges[0].lo, c.ranges[0].hi)
 	case width == 1:
@@ -242,5 +248,20 @@ func (c *columnCondition) keepCodes(s selection, codes []byte, width int) {
 				s.mask[i] |= word
 			}
 		}
+	}
+}
+
+// keepFew loads the codes of a whole batch before it looks at one, so that their cache
+// misses overlap.
+func (c *columnCondition) keepFew(s selection, chunk *column.Chunk) {
+	var offsets [batchSize]int64
+	var passed [batchSize]uint8
+	r := c.ranges[0]
+	for rows := range s.batches(&c.rows) {
+		gather(offsets[:len(rows)], chunk, rows, -int64(r.lo), 1)
+		for i, offset := range offsets[:len(rows)] {
+			passed[i] = bit(uint64(offset) <= r.hi-r.lo)
+		}
+		s.keep(rows, passed[:len(rows)])
 	}
 }

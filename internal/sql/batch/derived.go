@@ -41,7 +41,7 @@ func (w *worker) derivedCoder(e *expr.Expr, base baseCoder) *derivedCoder {
 }
 
 func (w *worker) derivedFrom(base baseCoder, inputs []coder) *derivedCoder {
-	return &derivedCoder{baseCoder: base, inputs: inputs, columns: make([]idColumn, len(inputs)), tuples: w.newTuples(max(len(inputs), 1))}
+	return &derivedCoder{baseCoder: base, inputs: inputs, columns: make([]idColumn, len(inputs)), tuples: tuplesOf(w, inputs)}
 }
 
 // inputsOf appends the largest parts of e that read the row and can be evaluated alone.
@@ -72,8 +72,9 @@ func (c *derivedCoder) codes(rows []uint16) []uint32 {
 	}
 	lists := c.tuples.number(c.columns)
 	c.results = grown(c.w, c.results, lists.size, unknownID)
+	results := c.results
 	for i, list := range lists.ids {
-		ids[i] = c.results[list]
+		ids[i] = results[list]
 	}
 	for i := range unknowns(ids) {
 		if ids[i] = c.results[lists.ids[i]]; ids[i] != unknownID {

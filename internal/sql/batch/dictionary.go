@@ -1,9 +1,9 @@
 package batch
 
 import (
+	"hash/maphash"
 	"iter"
 	"math/bits"
-	"slices"
 
 	"pgmosaic/indexes/kernel"
 	"pgmosaic/internal/storage/column"
@@ -37,21 +37,31 @@ type lattice struct {
 // dictionary gives small ids to values. One id stands for identical values only, but
 // equal values may have several ids.
 type dictionary struct {
-	w       *worker
-	kind    *types.Type
-	lattice lattice       // its keys have the first ids, and take no memory
-	values  []types.Value // of the ids after those
-	words   hashTable
-	bytes   map[string]uint32
+	w        *worker
+	kind     *types.Type
+	lattice  lattice       // its keys have the first ids, and take no memory
+	values   []types.Value // of the ids after those
+	words    hashTable
+	bytes    hashTable // by a hash of the bytes
+	expected int       // likely above every id, or zero if there is no telling
 }
 
 // entrySize is about the bytes that a value takes in a dictionary, besides its own.
-const entrySize = 48
+const entrySize = 40
 
 func (w *worker) newDictionary(t *types.Type) *dictionary { return &dictionary{w: w, kind: t} }
 
 // size is above every id.
 func (d *dictionary) size() int { return firstID + d.lattice.count + len(d.values) }
+
+// isExact reports whether intern finds every value that d has.
+func (d *dictionary) isExact() bool {
+	found := d.words.used
+	if d.kind.Layout == types.LayoutBytes {
+		found = d.bytes.used
+	}
+	return firstID+found == d.size()
+}
 
 func (d *dictionary) value(id uint32) types.Value {
 	switch i := int(id) - firstID; {
@@ -71,16 +81,20 @@ func (d *dictionary) intern(v types.Value) uint32 {
 	case d.kind.Layout != types.LayoutBytes:
 		return d.internWord(v.Int(), types.NewInt)
 	}
-	id, ok := d.bytes[v.Text()]
-	if !ok {
-		if d.bytes == nil {
-			d.bytes = map[string]uint32{}
+	// Values whose hashes collide take the next free hash.
+	for hash := maphash.String(hashSeed, v.Text()); ; hash++ {
+		id := d.bytes.slot(hash)
+		if *id == unknownID {
+			*id = d.add(v)
+			return *id
 		}
-		id = d.add(v)
-		d.bytes[v.Text()] = id
+		if d.value(*id).Text() == v.Text() {
+			return *id
+		}
 	}
-	return id
 }
+
+var hashSeed = maphash.MakeSeed()
 
 // internWord is intern for the value that a word stands for. All calls must agree on that.
 func (d *dictionary) internWord(word int64, value func(int64) types.Value) uint32 {
@@ -92,10 +106,7 @@ func (d *dictionary) internWord(word int64, value func(int64) types.Value) uint3
 }
 
 func (d *dictionary) add(v types.Value) uint32 {
-	if len(d.values) == cap(d.values) { // append would grow it by only a quarter
-		d.values = slices.Grow(d.values, max(len(d.values), 8))
-	}
-	d.values = append(d.values, v)
+	d.values = appended(d.w, d.values, v)
 	d.w.uncharged += entrySize + len(v.Text())
 	return uint32(d.size() - 1)
 }
@@ -133,7 +144,8 @@ func (h *hashTable) slot(key uint64) *uint32 {
 
 func (h *hashTable) grow() {
 	old := h.entries
-	h.entries, h.used = make([]hashEntry, max(2*len(old), 256)), 0
+	size := max(min(4*len(old), 1<<18), 2*len(old), 256) // a small table grows in larger strides
+	h.entries, h.used = make([]hashEntry, size), 0
 	h.shift = uint(bits.LeadingZeros64(uint64(len(h.entries) - 1)))
 	for _, e := range old {
 		if e.number != 0 {

@@ -19,7 +19,7 @@ func codesAs[T code](c *column.Chunk) []T {
 
 // gather sets dst to base + code*factor, for the code of each row.
 func gather[D int64 | uint32](dst []D, c *column.Chunk, rows []uint16, base, factor D) {
-	switch c.Width {
+	switch prefetchAfter(c, rows); c.Width {
 	case 1:
 		gatherFrom(dst, codesAs[uint8](c), rows, base, factor)
 	case 2:
@@ -49,22 +49,45 @@ func gatherKeys(dst []int64, c *column.Chunk, rows []uint16) {
 	}
 }
 
-// lookUp sets dst to the entry of table for the code of each row.
-func lookUp[D int64 | uint32](dst []D, c *column.Chunk, rows []uint16, table []D) {
+// lookUp sets dst to the entry of table for the code of each row, shifted right.
+func lookUp[D int64 | uint32](dst []D, c *column.Chunk, rows []uint16, table []D, shift uint) {
 	switch c.Width {
-	case 0:
-		fill(dst, table[0])
 	case 1:
-		lookUpFrom(dst, codesAs[uint8](c), rows, table)
+		lookUpFrom(dst, codesAs[uint8](c), rows, table, shift)
+	case 2:
+		lookUpFrom(dst, codesAs[uint16](c), rows, table, shift)
+	case 4:
+		lookUpFrom(dst, codesAs[uint32](c), rows, table, shift)
+	case 8:
+		lookUpFrom(dst, codesAs[uint64](c), rows, table, shift)
 	default:
-		lookUpFrom(dst, codesAs[uint16](c), rows, table)
+		fill(dst, table[0])
 	}
 }
 
-func lookUpFrom[D int64 | uint32, T code](dst []D, codes []T, rows []uint16, table []D) {
+func lookUpFrom[D int64 | uint32, T code](dst []D, codes []T, rows []uint16, table []D, shift uint) {
 	dst = dst[:len(rows)]
 	for i, row := range rows {
-		dst[i] = table[codes[row]]
+		dst[i] = table[uint64(codes[row])>>(shift&63)]
+	}
+}
+
+// lookUpIDs is lookUp for a table of ids, which has a kernel.
+func lookUpIDs(dst []uint32, c *column.Chunk, rows []uint16, table []uint32, shift uint) {
+	if prefetchAfter(c, rows); c.Width > 0 && isRun(rows) {
+		kernel.LookUp(dst, c.Codes[int(rows[0])*c.Width:], c.Width, shift, table)
+	} else {
+		lookUp(dst, c, rows, table, shift)
+	}
+}
+
+// prefetchAfter asks for the codes that the next batch is likely to need. The processor's
+// own prefetcher stops at the end of each page of the file mapping.
+func prefetchAfter(c *column.Chunk, rows []uint16) {
+	const line = 64
+	first, end := int(rows[0])*c.Width, (int(rows[len(rows)-1])+1)*c.Width
+	if ahead := min(end-first, len(c.Codes)-end); ahead > 0 && ahead <= line*len(rows) {
+		kernel.Prefetch(c.Codes[end : end+ahead])
 	}
 }
 
@@ -90,6 +113,12 @@ func gatherNulls(buffer *[]bool, c *column.Chunk, rows []uint16) []bool {
 }
 
 func nullsFrom[T code](nulls []bool, codes []T, rows []uint16, top uint64) {
+	if nulls = nulls[:len(rows)]; isRun(rows) {
+		for i, code := range codes[rows[0]:][:len(nulls)] {
+			nulls[i] = uint64(code) > top
+		}
+		return
+	}
 	for i, row := range rows {
 		nulls[i] = uint64(codes[row]) > top
 	}

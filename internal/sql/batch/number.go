@@ -134,7 +134,7 @@ func (n *columnNumber) numbers(rows []uint16) vector {
 				n.table[code] = chunk.Decode(uint64(code)).Int()
 			}
 		}
-		lookUp(v.words, chunk, rows, n.table[:chunk.Top+2])
+		lookUp(v.words, chunk, rows, n.table[:chunk.Top+2], 0)
 	}
 	return v
 }

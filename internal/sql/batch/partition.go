@@ -28,12 +28,13 @@ type finisher func(group uint32) (types.Value, error)
 func (s *Scan) newPartition(keys []*expr.Expr, aggregates []*logical.Aggregate, flat bool) *partition {
 	w := s.newWorker()
 	p := &partition{
-		w: w, tuples: w.newTuples(max(len(keys), 1)), subsets: []*subset{{}},
+		w: w, subsets: []*subset{{}},
 		results: make([]finisher, len(aggregates)), columns: make([]idColumn, len(keys)),
 	}
 	for _, key := range keys {
 		p.keys = append(p.keys, w.checkedCoder(key))
 	}
+	p.tuples = tuplesOf(w, p.keys)
 	for i := 0; i < len(aggregates) && flat; i++ {
 		p.results[i] = p.compile(aggregates[i])
 	}
@@ -50,7 +51,7 @@ func (p *partition) compile(a *logical.Aggregate) finisher {
 	summarizer, summarizes := accumulator.(funcs.Summarizer)
 	switch {
 	case a.Distinct && len(a.Args) == 1 && !f.TakesNulls && len(a.Order) == 1 && expr.Equal(a.Order[0].Value, a.Args[0]):
-		return p.subset(a.Filter).tally(p.w, a.Args[0], true).distinct(a, call)
+		return p.subset(a.Filter).tally(p, a.Args[0], true).distinct(a, call)
 	case !summarizes || f.Summary == 0 || len(a.Order) > 0:
 		return nil
 	case f.Summary == funcs.CountPart:
@@ -61,7 +62,7 @@ func (p *partition) compile(a *logical.Aggregate) finisher {
 		return p.summarized(a, summarizer, scale)
 	}
 	if p.w.coderOf(arg); s.isNarrow(arg) && arg.Type.Ordered() {
-		return p.subset(a.Filter).tally(p.w, arg, false).summarized(f.Summary, summarizer)
+		return p.subset(a.Filter).tally(p, arg, false).summarized(f.Summary, summarizer)
 	}
 	return nil
 }
@@ -99,6 +100,11 @@ func (s *subset) present(a *argument, group uint32) int64 {
 func (p *partition) counted(a *logical.Aggregate) finisher {
 	filter := a.Filter
 	if len(a.Args) > 0 && !p.w.scan.isNeverNull(a.Args[0]) {
+		if _, ok := p.w.scan.scaleOf(a.Args[0]); ok && len(p.keys) > 0 { // it may share the work with a sum
+			s := p.subset(filter)
+			arg := s.argument(p.w, a.Args[0])
+			return func(group uint32) (types.Value, error) { return types.NewInt(s.present(arg, group)), nil }
+		}
 		filter = expr.Conjunction(append(expr.Conjuncts(filter), isNotNull(a.Args[0])))
 	}
 	s := p.subset(filter)

@@ -24,7 +24,7 @@ func (p *partition) ranked(a *logical.Aggregate, ranker funcs.Ranker) finisher {
 	var ranks func(group uint32) (int, func(int) types.Value)
 	switch s, c := p.subset(a.Filter), p.w.coderOf(arg); {
 	case p.w.scan.isNarrow(arg) || !hasOrderedWords(arg.Type) && c.dictionary().lattice.count > 0 || p.isSmall(c.dictionary().lattice):
-		t := s.tally(p.w, arg, false)
+		t := s.tally(p, arg, false)
 		ranks, t.wantValues = t.ranks, true
 	case hasOrderedWords(arg.Type):
 		build := func() state { return &collection{isFloat: arg.Type.IsFloat()} }

@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"encoding/binary"
 	"iter"
 	"math"
 	"slices"
@@ -50,13 +49,12 @@ func (s selection) has(row uint16) int { return int(s.mask[(int(row)-s.first)>>6
 // keep removes from s each of rows whose element of passed is 0 rather than 1.
 func (s selection) keep(rows []uint16, passed []uint8) {
 	if rows[0]%64 == 0 && isRun(rows) {
-		for at := (int(rows[0]) - s.first) / 64; len(rows) >= 64; at, rows, passed = at+1, rows[64:], passed[64:] {
-			var word uint64
-			for i := range 8 { // the product gathers the low bits of eight bytes
-				word |= binary.LittleEndian.Uint64(passed[8*i:]) * 0x0102040810204080 >> 56 << (8 * i)
-			}
-			s.mask[at] &= word
+		var buffer [batchSize / 64]uint64
+		whole := len(rows) &^ 63
+		for i, word := range kernel.MaskOf(buffer[:0], passed[:whole]) {
+			s.mask[(int(rows[0])-s.first)/64+i] &= word
 		}
+		rows, passed = rows[whole:], passed[whole:]
 	}
 	for i, row := range rows {
 		s.mask[(int(row)-s.first)>>6] &^= uint64(passed[i]^1) << (row & 63)

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/types"
 )
 
@@ -30,10 +31,8 @@ func newState(part funcs.SummaryPart, t *types.Type, scale int) state {
 		return &floatMoments{}
 	case part == funcs.SquaresPart:
 		return &exactSquares{scale: scale}
-	case t.IsFloat():
-		return &floatExtreme{isMax: part == funcs.MaxPart}
 	default:
-		return &exactExtreme{isMax: part == funcs.MaxPart, isNumeric: t == types.Numeric, scale: scale}
+		return &extreme{of: t, scale: scale, flip: -int64(bit(part == funcs.MaxPart))}
 	}
 }
 
@@ -272,93 +271,58 @@ func (s *floatMoments) summarize(group uint32, summary *types.Summary) {
 	summary.Sum, summary.Squares = types.NewFloat(m.centre*n+m.sum), types.NewFloat(max(m.squares-m.sum*(m.sum/n), 0))
 }
 
-// exactExtreme keeps the complement of a maximum, so that both extremes are minima.
-type exactExtreme struct {
-	isMax, isNumeric bool
-	scale            int
-	least            []int64
+// extreme keeps the complement of a maximum, so that both extremes are minima. It keeps
+// a float as its column.FloatKey.
+type extreme struct {
+	of    *types.Type
+	scale int
+	flip  int64 // all ones for a maximum
+	least []int64
 }
 
-func (s *exactExtreme) flip() int64 { return -int64(bit(s.isMax)) }
+func (s *extreme) grow(w *worker, groups int) { s.least = grown(w, s.least, groups, math.MaxInt64) }
 
-func (s *exactExtreme) grow(w *worker, groups int) {
-	s.least = grown(w, s.least, groups, math.MaxInt64)
-}
-
-func (s *exactExtreme) add(groups []uint32, words []int64) {
-	least, flip, words := s.least, s.flip(), words[:len(groups)]
+func (s *extreme) add(groups []uint32, words []int64) {
+	least, flip, words := s.least, s.flip, words[:len(groups)]
+	if s.of.IsFloat() {
+		for i, g := range groups {
+			least[g] = min(least[g], column.FloatKey(floatOf(words[i]))^flip)
+		}
+		return
+	}
 	for i, g := range groups {
 		least[g] = min(least[g], words[i]^flip)
 	}
 }
 
-func (s *exactExtreme) addRun(group uint32, words []int64) {
-	least, flip := s.least[group], s.flip()
-	for _, word := range words {
-		least = min(least, word^flip)
+func (s *extreme) addRun(group uint32, words []int64) {
+	least, flip := s.least[group], s.flip
+	if s.of.IsFloat() {
+		for _, f := range asFloats(words) {
+			least = min(least, column.FloatKey(f)^flip)
+		}
+	} else {
+		for _, word := range words {
+			least = min(least, word^flip)
+		}
 	}
 	s.least[group] = least
 }
 
-func (s *exactExtreme) merge(from state, targets []uint32) {
-	for g, least := range from.(*exactExtreme).least {
+func (s *extreme) merge(from state, targets []uint32) {
+	for g, least := range from.(*extreme).least {
 		s.least[targets[g]] = min(s.least[targets[g]], least)
 	}
 }
 
-func (s *exactExtreme) summarize(group uint32, summary *types.Summary) {
-	word := s.least[group] ^ s.flip()
-	if summary.Min = types.NewInt(word); s.isNumeric {
+func (s *extreme) summarize(group uint32, summary *types.Summary) {
+	switch word := s.least[group] ^ s.flip; {
+	case s.of.IsFloat():
+		summary.Min = types.NewFloat(column.KeyFloat(word))
+	case s.of == types.Numeric:
 		summary.Min = types.NumericFromScaled(word>>63, uint64(word), s.scale)
+	default:
+		summary.Min = types.NewInt(word)
 	}
-	summary.Max = summary.Min
-}
-
-// floatExtreme takes NaN for the greatest float, and keeps the later of 0 and -0, as
-// PostgreSQL does.
-type floatExtreme struct {
-	isMax bool
-	best  []float64
-}
-
-func (s *floatExtreme) grow(w *worker, groups int) {
-	initial := math.NaN()
-	if s.isMax {
-		initial = math.Inf(-1)
-	}
-	s.best = grown(w, s.best, groups, initial)
-}
-
-func (s *floatExtreme) add(groups []uint32, words []int64) {
-	best, floats := s.best, asFloats(words)[:len(groups)]
-	if s.isMax {
-		for i, g := range groups {
-			if f := floats[i]; !(f < best[g]) && !math.IsNaN(best[g]) {
-				best[g] = f
-			}
-		}
-		return
-	}
-	for i, g := range groups {
-		if f := floats[i]; !(f > best[g]) && !math.IsNaN(f) {
-			best[g] = f
-		}
-	}
-}
-
-func (s *floatExtreme) addRun(group uint32, words []int64) {
-	var groups [batchSize]uint32
-	fill(groups[:len(words)], group)
-	s.add(groups[:len(words)], words)
-}
-
-func (s *floatExtreme) merge(from state, targets []uint32) {
-	for g, best := range from.(*floatExtreme).best {
-		s.add(targets[g:g+1], []int64{bitsOf(best)})
-	}
-}
-
-func (s *floatExtreme) summarize(group uint32, summary *types.Summary) {
-	summary.Min = types.NewFloat(s.best[group])
 	summary.Max = summary.Min
 }

@@ -102,7 +102,7 @@ func newStepTable(format column.Format, f step.Function, values *dictionary) *st
 
 // build doubles the cells until few are crowded.
 func (t *stepTable) build() {
-	const maxCells, crowdedShare = 1 << 15, 64
+	const maxCells, crowdedShare = 1 << 13, 64
 	// The first and the last start bound the domain, and may be far from the others.
 	inner := t.function[min(2, len(t.function)-1):max(len(t.function)-1, min(3, len(t.function)))]
 	for t.IsFloat() && len(inner) > 1 && !isFinite(t.Value(inner[0].Start).Float()) {
@@ -173,11 +173,10 @@ func (t *stepTable) fill() (crowded int) {
 	return crowded
 }
 
-// lookUp sets the id of each key, and reports whether all are known.
-func (t *stepTable) lookUp(ids []uint32, keys []int64) (known bool) {
+// lookUp sets the id of each key, or unknownID if its cell is crowded.
+func (t *stepTable) lookUp(ids []uint32, keys []int64) {
 	t.once.Do(t.build)
 	cells, ids := t.cells, ids[:len(keys)]
-	known = true
 	if !t.IsFloat() {
 		lo, hi, shift := t.lo, t.hi, t.shift&63
 		for i, key := range keys {
@@ -195,15 +194,11 @@ func (t *stepTable) lookUp(ids []uint32, keys []int64) (known bool) {
 			ids[i] = c.ids[bit(key >= c.cut)&1]
 		}
 	}
-	for i := range unknowns(ids) {
-		ids[i] = t.search(keys[i])
-		known = known && ids[i] != unknownID
-	}
-	return known
 }
 
 // search is lookUp for a key whose cell may be crowded.
 func (t *stepTable) search(key int64) uint32 {
+	t.once.Do(t.build)
 	at := t.cellOf(key)
 	first, end := int(t.first[at]), len(t.function)
 	if at+1 < len(t.first) {

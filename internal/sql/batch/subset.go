@@ -104,9 +104,16 @@ func (s *subset) grow(w *worker, groups int) {
 
 func (s *subset) add(rows []uint16, a assignment) {
 	if s.filter != nil {
-		if met := s.splitter.split(rows); len(met) == 0 {
+		switch met := s.splitter.split(rows); {
+		case len(met) == 0:
 			return
-		} else if len(met) < len(rows) {
+		case a.runs == nil && len(s.arguments)+len(s.tallies) == 0:
+			counts := s.counts
+			for _, i := range met {
+				counts[a.groups[i]]++
+			}
+			return
+		case len(met) < len(rows):
 			rows, a = picked(&s.rows, rows, met), s.assigner.pick(a, met)
 		}
 	}
@@ -182,17 +189,32 @@ func (a *argument) add(rows []uint16, to assignment, groups int) {
 	}
 }
 
+// withoutNulls counts the NULLs, and returns what the states should take in.
 func (a *argument) withoutNulls(v vector, to assignment) ([]int64, assignment) {
-	present, absent, n := sized(&a.indexes, len(v.nulls)), [batchSize]uint16{}, 0
-	for i, null := range v.nulls {
-		present[n], absent[(i-n)%batchSize] = uint16(i), uint16(i)
-		n += int(bit(!null))
-	}
-	if n == len(v.nulls) {
+	var buffer [batchSize / 64]uint64
+	mask, indexes := kernel.MaskOf(buffer[:0], v.nulls), sized(&a.indexes, len(v.nulls)+64)
+	count, _ := kernel.Positions(indexes, mask, 0)
+	if count == 0 {
 		return v.words, to
 	}
-	a.assigner.pick(to, absent[:len(v.nulls)-n]).count(a.nulls)
-	return picked(&a.words, v.words, present[:n]), a.assigner.pick(to, present[:n])
+	a.assigner.pick(to, indexes[:count]).count(a.nulls)
+	if !slices.ContainsFunc(a.parts, func(part funcs.SummaryPart) bool { return part != funcs.SumPart }) {
+		// To a sum, adding nothing is as good as leaving a row out, and quicker.
+		words, nothing := append(a.words[:0], v.words...), int64(0)
+		if a.words = words; a.expr.Type.IsFloat() {
+			nothing = bitsOf(negativeZero)
+		}
+		for _, i := range indexes[:count] {
+			words[i] = nothing
+		}
+		return words, to
+	}
+	var all [batchSize / 64]uint64
+	for i, word := range kernel.Mask(all[:0]).Filled(len(v.nulls)) {
+		mask[i] ^= word
+	}
+	count, _ = kernel.Positions(indexes, mask, 0)
+	return picked(&a.words, v.words, indexes[:count]), a.assigner.pick(to, indexes[:count])
 }
 
 func (a *argument) exceedsLimit(words []int64) bool {
@@ -225,8 +247,7 @@ func (a *argument) bounds() (words []int64, ok bool) {
 	case h.IsLinear():
 		words = []int64{h.Base, h.Key(h.Top)}
 		decodeKeys(words, h.Format)
-		// Where 0 and -0 may both occur, the order of the rows decides between them.
-		return words, !h.IsFloat() || !slices.Contains(words, bitsOf(negativeZero)) && (words[1] != 0 || words[0] == 0)
+		return words, true
 	default:
 		return nil, false
 	}

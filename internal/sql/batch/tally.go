@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"iter"
 	"slices"
 	"sort"
 
@@ -16,27 +17,31 @@ import (
 type tally struct {
 	w          *worker
 	expr       *expr.Expr
-	isDistinct bool // it needs no counts, and equal values are one
+	isDistinct bool // equal values are one, and only whether a pair occurs matters
 	coder      checkedCoder
 	pairs      pairs   // of a group and an id
-	counts     []int64 // by pair
+	counts     []int64 // by pair, unless isDistinct
+	met        []bool  // by pair, if isDistinct or merged
 	numbers    []uint32
 
 	// In the tally that the others are merged into:
 	unifier    *unifier
 	wantValues bool
 	values     []types.Value // by pair
-	starts     []int         // by group, into sorted
-	sorted     []uint32      // the pairs that are not NULL, by group
+	sizes      []int64       // by group, its pairs that are not NULL
+	ends       []int64       // by group, of its run of sorted
+	sorted     []uint32
 }
 
-func (s *subset) tally(w *worker, e *expr.Expr, isDistinct bool) *tally {
+func (s *subset) tally(p *partition, e *expr.Expr, isDistinct bool) *tally {
 	for _, t := range s.tallies {
 		if t.isDistinct == isDistinct && expr.Equal(t.expr, e) {
 			return t
 		}
 	}
+	w := p.w
 	t := &tally{w: w, expr: e, isDistinct: isDistinct, coder: w.checkedCoder(e), pairs: pairs{w: w}, unifier: w.newUnifier(e.Type, isDistinct)}
+	t.pairs.expect(p.tuples.expected, t.coder.dictionary().expected)
 	s.tallies = append(s.tallies, t)
 	return t
 }
@@ -48,23 +53,62 @@ func (t *tally) add(rows []uint16, groups idColumn) {
 	if groups.ids == nil {
 		groups.ids = soleGroups
 	}
-	ids, numbers := t.coder.column(rows), sized(&t.numbers, len(rows))
-	if t.pairs.number(numbers, groups.ids, ids.ids, groups.size, ids.size); !t.isDistinct {
+	numbers := sized(&t.numbers, len(rows))
+	if t.pairs.number(numbers, groups, t.coder.column(rows)); !t.isDistinct {
 		t.counts = grown(t.w, t.counts, t.pairs.size(), 0)
 		assignment{groups: numbers}.count(t.counts)
+		return
+	}
+	t.met = grown(t.w, t.met, t.pairs.size(), false)
+	met := t.met
+	for _, number := range numbers {
+		met[number] = true
+	}
+}
+
+// occurring yields, in batches, the numbers of the pairs that some row has.
+func (t *tally) occurring() iter.Seq[[]uint32] {
+	if t.met == nil {
+		return nonZero(t.counts)
+	}
+	return nonZero(t.met)
+}
+
+// nonZero yields, in batches, the indexes of the elements that are not zero.
+func nonZero[T bool | int64](elements []T) iter.Seq[[]uint32] {
+	return func(yield func([]uint32) bool) {
+		var zero T
+		indexes := make([]uint32, batchSize)
+		for i := 0; i < len(elements); {
+			n := 0
+			for ; i < len(elements) && n < len(indexes); i++ {
+				indexes[n] = uint32(i)
+				n += int(bit(elements[i] != zero))
+			}
+			if n > 0 && !yield(indexes[:n]) {
+				return
+			}
+		}
 	}
 }
 
 func (t *tally) merge(from *tally, targets []uint32, groups int) {
-	var buffer [batchSize]uint32
-	for first := 1; first < from.pairs.size(); first += batchSize {
-		end := min(first+batchSize, from.pairs.size())
-		left, right, numbers := buffer[:end-first], from.pairs.right[first:end], sized(&t.numbers, end-first)
-		for i, group := range from.pairs.left[first:end] {
-			left[i] = targets[group]
+	var left, right [batchSize]uint32
+	t.sizes = grown(t.w, t.sizes, groups, 0)
+	for theirs := range from.occurring() {
+		for i, number := range theirs {
+			ids := from.pairs.at(number)
+			left[i], right[i] = targets[ids.left], ids.right
 		}
-		ids := t.unifier.translate(from.coder.dictionary(), right)
-		if t.pairs.number(numbers, left, ids.ids, groups, ids.size); t.wantValues {
+		numbers := sized(&t.numbers, len(theirs))
+		t.pairs.number(numbers, idColumn{left[:], groups}, t.unifier.translate(from.coder.dictionary(), right[:len(theirs)]))
+		if t.met = grown(t.w, t.met, t.pairs.size(), false); !t.isDistinct {
+			t.counts = grown(t.w, t.counts, t.pairs.size(), 0)
+			for i, number := range numbers {
+				t.counts[number] += from.counts[theirs[i]]
+			}
+		}
+		if t.wantValues {
 			t.values = grown(t.w, t.values, t.pairs.size(), types.Null)
 			for i, number := range numbers {
 				if t.values[number].IsNull() {
@@ -72,44 +116,36 @@ func (t *tally) merge(from *tally, targets []uint32, groups int) {
 				}
 			}
 		}
-		if !t.isDistinct {
-			t.counts = grown(t.w, t.counts, t.pairs.size(), 0)
-			mergeCounts(t.counts, from.counts[first:end], numbers)
+		for i, number := range numbers {
+			isValue := right[i] != nullID
+			t.sizes[left[i]] += int64(bit(isValue) &^ bit(t.met[number]))
+			t.met[number] = isValue
 		}
 	}
 }
 
 // of returns the pairs of a group that are not NULL.
 func (t *tally) of(group uint32) []uint32 {
-	if t.starts == nil {
+	if t.ends == nil {
 		t.sortByGroup()
 	}
-	if int(group)+1 >= len(t.starts) {
-		return nil
-	}
-	return t.sorted[t.starts[group]:t.starts[group+1]]
+	return t.sorted[t.ends[group]-t.sizes[group] : t.ends[group]]
 }
 
 func (t *tally) sortByGroup() {
-	groups, ids := t.pairs.left, t.pairs.right
-	if t.starts = []int{}; len(groups) == 0 {
-		return
+	var total int64
+	t.ends = make([]int64, len(t.sizes))
+	for group, size := range t.sizes {
+		t.ends[group], total = total, total+size
 	}
-	starts := make([]int, slices.Max(groups)+3)
-	for pair, group := range groups {
-		starts[group+2] += int(bit(ids[pair] > nullID))
-	}
-	for i := 1; i < len(starts); i++ {
-		starts[i] += starts[i-1]
-	}
-	t.sorted = make([]uint32, starts[len(starts)-1])
-	for pair, group := range groups {
-		if ids[pair] > nullID {
-			t.sorted[starts[group+1]] = uint32(pair)
-			starts[group+1]++
+	t.sorted = make([]uint32, total)
+	for numbers := range nonZero(t.met) {
+		for _, number := range numbers {
+			end := &t.ends[t.pairs.at(number).left]
+			t.sorted[*end] = number
+			*end++
 		}
 	}
-	t.starts = starts
 }
 
 // inOrder is like of, by rising value.
@@ -122,7 +158,7 @@ func (t *tally) inOrder(group uint32) []uint32 {
 // distinct finishes an aggregate of the distinct values.
 func (t *tally) distinct(a *logical.Aggregate, call *funcs.Call) finisher {
 	if a.Func.Summary == funcs.CountPart {
-		return func(group uint32) (types.Value, error) { return types.NewInt(int64(len(t.of(group)))), nil }
+		return func(group uint32) (types.Value, error) { return types.NewInt(t.sizes[group]), nil }
 	}
 	t.wantValues = true
 	return func(group uint32) (types.Value, error) {

@@ -1,60 +1,94 @@
 package batch
 
-import "unsafe"
+import (
+	"unsafe"
 
-// maxDensePairs bounds the table in which a pair of ids is found without hashing.
+	"pgmosaic/indexes/kernel"
+)
+
+// maxDensePairs bounds the pairs of ids that are found without hashing.
 const maxDensePairs = 1 << 22
 
-// pairs numbers pairs of ids from 1, in the order in which they are first met.
+// pairs numbers pairs of ids, and leaves the number zero unused.
+//
+// If the ids' bounds are known and small, a pair's number is its place in their grid,
+// whether it occurs or not. Other pairs get the numbers after those, in the order in
+// which they are first met.
 type pairs struct {
-	w           *worker
-	left, right []uint32 // by number
+	w             *worker
+	width, height int // of the grid
 
-	dense  []uint32 // by left*stride + right; nil once it would be too large
+	listed []pair   // by number, after the grid
+	dense  []uint32 // numbers by left*stride + right, unless hashed
 	stride int
 	hash   hashTable
 	hashed bool
 }
 
-// size is above every number.
-func (p *pairs) size() int { return max(len(p.left), 1) }
+type pair struct{ left, right uint32 }
 
-// number sets dst to the numbers of pairs whose ids are below the given sizes.
-func (p *pairs) number(dst, left, right []uint32, leftSize, rightSize int) {
-	if !p.hashed && (rightSize > p.stride || leftSize*p.stride > len(p.dense)) {
-		p.layOut(leftSize, rightSize)
-	}
-	left, right = left[:len(dst)], right[:len(dst)]
-	if p.hashed {
-		for i := range dst {
-			slot := p.hash.slot(uint64(left[i])<<32 | uint64(right[i]))
-			if *slot == 0 {
-				*slot = p.add(left[i], right[i])
-			}
-			dst[i] = *slot
-		}
-		return
-	}
-	dense, stride := p.dense, uint32(p.stride)
-	for i := range dst {
-		dst[i] = dense[left[i]*stride+right[i]]
-	}
-	for i := range unknowns(dst) {
-		slot := &dense[left[i]*stride+right[i]]
-		if *slot == 0 {
-			*slot = p.add(left[i], right[i])
-		}
-		dst[i] = *slot
+func (p pair) word() uint64 { return uint64(p.left)<<32 | uint64(p.right) }
+
+// expect lays out a grid for ids that are likely below some bounds, if that is worthwhile.
+// A bound of zero is unknown. The pair of two zeros must then have no meaning.
+func (p *pairs) expect(height, width int) {
+	if cells := height * width; cells > 0 && cells <= min(max(p.w.scan.rows/2, 1<<12), maxDensePairs) {
+		p.height, p.width, p.hashed = height, width, true
 	}
 }
 
-func (p *pairs) add(left, right uint32) uint32 {
-	number := p.size()
-	p.left, p.right = grown(p.w, p.left, number+1, 0), grown(p.w, p.right, number+1, 0)
-	if p.left[number], p.right[number] = left, right; p.hashed {
+// first is the first number after the grid.
+func (p *pairs) first() int { return max(p.height*p.width, 1) }
+
+// size is above every number.
+func (p *pairs) size() int { return p.first() + len(p.listed) }
+
+func (p *pairs) at(number uint32) pair {
+	if i := int(number) - p.first(); i >= 0 {
+		return p.listed[i]
+	}
+	return pair{number / uint32(p.width), number % uint32(p.width)}
+}
+
+// number sets dst to the numbers of the pairs of two columns.
+func (p *pairs) number(dst []uint32, left, right idColumn) {
+	if !p.hashed && (right.size > p.stride || left.size*p.stride > len(p.dense)) {
+		p.layOut(left.size, right.size)
+	}
+	lefts, rights := left.ids[:len(dst)], right.ids[:len(dst)]
+	switch {
+	case left.size <= p.height && right.size <= p.width:
+		kernel.MultiplyAdd(dst, lefts, uint32(p.width), rights)
+	case p.hashed:
+		for i := range dst {
+			dst[i] = p.find(pair{lefts[i], rights[i]})
+		}
+	default:
+		kernel.MultiplyAdd(dst, lefts, uint32(p.stride), rights)
+		for i, at := range dst {
+			if dst[i] = p.dense[at]; dst[i] == 0 {
+				dst[i] = p.add(pair{lefts[i], rights[i]})
+				p.dense[at] = dst[i]
+			}
+		}
+	}
+}
+
+func (p *pairs) find(ids pair) uint32 {
+	if int(ids.left) < p.height && int(ids.right) < p.width {
+		return ids.left*uint32(p.width) + ids.right
+	}
+	slot := p.hash.slot(ids.word())
+	if *slot == 0 {
+		*slot = p.add(ids)
 		p.w.uncharged += 2 * int(unsafe.Sizeof(hashEntry{}))
 	}
-	return uint32(number)
+	return *slot
+}
+
+func (p *pairs) add(ids pair) uint32 {
+	p.listed = appended(p.w, p.listed, ids)
+	return uint32(p.size() - 1)
 }
 
 // layOut makes room for more ids, and some to spare on a side that has grown.
@@ -62,21 +96,22 @@ func (p *pairs) layOut(leftSize, rightSize int) {
 	if p.stride > 0 {
 		roomy := func(needed, had int) int {
 			if needed > had {
-				return max(needed, had+had/2)
+				return max(needed, 2*had)
 			}
 			return had
 		}
 		leftSize, rightSize = roomy(leftSize, len(p.dense)/p.stride), roomy(rightSize, p.stride)
 	}
 	p.w.uncharged -= 4 * len(p.dense)
-	if p.hashed, p.dense = leftSize*rightSize > min(max(p.w.scan.rows, 1<<14), maxDensePairs), nil; !p.hashed {
+	p.hashed, p.dense = leftSize > 1 && leftSize*rightSize > min(max(4*p.w.scan.rows, 1<<14), maxDensePairs), nil
+	if !p.hashed {
 		p.dense, p.stride = grown(p.w, p.dense, leftSize*rightSize, 0), rightSize
 	}
-	for number := 1; number < len(p.left); number++ {
-		if left, right := p.left[number], p.right[number]; p.hashed {
-			*p.hash.slot(uint64(left)<<32 | uint64(right)) = uint32(number)
+	for i, ids := range p.listed {
+		if number := uint32(p.first() + i); p.hashed {
+			*p.hash.slot(ids.word()) = number
 		} else {
-			p.dense[int(left)*p.stride+int(right)] = uint32(number)
+			p.dense[int(ids.left)*p.stride+int(ids.right)] = number
 		}
 	}
 }
@@ -92,21 +127,36 @@ type idColumn struct {
 type tuples struct {
 	levels  []pairs
 	numbers [][]uint32
+	// expected is likely above every number, or zero if there is no telling.
+	expected int
 }
 
-func (w *worker) newTuples(length int) *tuples {
-	t := &tuples{levels: make([]pairs, length-1), numbers: make([][]uint32, length-1)}
+// newTuples takes for each id a number that is likely above it, or zero.
+func (w *worker) newTuples(expected []int) *tuples {
+	t := &tuples{levels: make([]pairs, len(expected)-1), numbers: make([][]uint32, len(expected)-1), expected: expected[0]}
 	for i := range t.levels {
-		t.levels[i].w = w
+		level := &t.levels[i]
+		level.w = w
+		level.expect(t.expected, expected[1+i])
+		t.expected = level.height * level.width
 	}
 	return t
+}
+
+// tuplesOf numbers the lists of the ids of coders. With none, it expects only soleGroup.
+func tuplesOf[C coder](w *worker, coders []C) *tuples {
+	expected := []int{soleGroup + 1}
+	for i, c := range coders {
+		expected = append(expected[:i], c.dictionary().expected)
+	}
+	return w.newTuples(expected)
 }
 
 func (t *tuples) number(columns []idColumn) idColumn {
 	result := columns[0]
 	for i, next := range columns[1:] {
 		numbers := sized(&t.numbers[i], len(next.ids))
-		t.levels[i].number(numbers, result.ids, next.ids, result.size, next.size)
+		t.levels[i].number(numbers, result, next)
 		result = idColumn{numbers, t.levels[i].size()}
 	}
 	return result
@@ -115,10 +165,11 @@ func (t *tuples) number(columns []idColumn) idColumn {
 // id returns one id of the list that has a number.
 func (t *tuples) id(number uint32, position int) uint32 {
 	for level := len(t.levels) - 1; level >= 0; level-- {
+		ids := t.levels[level].at(number)
 		if position == level+1 {
-			return t.levels[level].right[number]
+			return ids.right
 		}
-		number = t.levels[level].left[number]
+		number = ids.left
 	}
 	return number
 }

@@ -19,6 +19,7 @@ type unifier struct {
 	shared int
 
 	values  *dictionary
+	adopted bool // values is the first of the dictionaries, which is extended
 	from    *dictionary
 	known   []uint32 // by an id of from
 	results []uint32
@@ -32,12 +33,17 @@ func (w *worker) newUnifier(t *types.Type, byEquality bool) *unifier {
 func (u *unifier) expect(dictionaries []*dictionary) {
 	if !slices.ContainsFunc(dictionaries, func(d *dictionary) bool { return len(d.values) > 0 }) {
 		u.shared = dictionaries[0].size()
+	} else if first := dictionaries[0]; !u.byEquality && first.isExact() {
+		u.values, u.adopted = first, true
 	}
 }
 
 func (u *unifier) translate(from *dictionary, ids []uint32) idColumn {
 	if u.shared > 0 {
 		return idColumn{ids, u.shared}
+	}
+	if u.adopted && from == u.values {
+		return idColumn{ids, from.size()}
 	}
 	if from != u.from {
 		u.from = from

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"slices"
 	"unsafe"
 
 	"pgmosaic/indexes/kernel"
@@ -36,6 +37,7 @@ type worker struct {
 	visit  int // changes with the group, so that what was prepared for another is redone
 	chunks []*column.Chunk
 	mask   kernel.Mask
+	passed int // how many of its rows are still in question
 
 	err       error // of an expression
 	broken    error // of storage or of memory, which evaluating again would not cure
@@ -123,11 +125,13 @@ func (w *worker) live() selection {
 // applyFilter narrows s to the rows that pass the scan's filter, and returns their number.
 func (w *worker) applyFilter(s selection) int {
 	before := s.mask.Count()
-	w.filter.narrow(s)
-	after := s.mask.Count()
+	if w.passed = before; len(w.filter.parts) > 0 {
+		w.filter.narrow(s)
+		w.passed = s.mask.Count()
+	}
 	w.scan.read.Add(1)
-	w.scan.removed.Add(int64(before - after))
-	return after
+	w.scan.removed.Add(int64(before - w.passed))
+	return w.passed
 }
 
 // rowLoader puts some columns of a row into slots.
@@ -183,6 +187,15 @@ func grown[T comparable](w *worker, s []T, n int, initial T) []T {
 		s[i] = initial
 	}
 	return s
+}
+
+// appended is append, but doubles a full slice, and accounts for that.
+func appended[T any](w *worker, s []T, v T) []T {
+	if len(s) == cap(s) {
+		more := max(len(s), 8)
+		s, w.uncharged = slices.Grow(s, more), w.uncharged+more*int(unsafe.Sizeof(v))
+	}
+	return append(s, v)
 }
 
 // sized returns a buffer of n elements, whatever they hold.

@@ -23,11 +23,14 @@ const (
 	codeTestCost   = 0.00001 // testing one row's code
 	codeCost       = 0.00008 // finding one row's key, or adding one row to a state
 	encodeCost     = 0.008   // putting one value of an unsealed row in a chunk
-	candidateCost  = 0.003   // reading one row that an index has found
+	candidateCost  = 0.003   // reading one row that an index has found, from a table that fits the caches
+	missCost       = 0.015   // what a table of uncachedRows or more adds to that
 	// These are added to a scan of all chunks where an index could serve. Like
 	// scanStartCost, they let a plan stay the same as its table grows.
 	groupingPenalty, filterPenalty = 100, 400
 )
+
+const uncachedRows = 8e6
 
 // An expression is compiled in several forms, so one beyond these stays with the rows.
 const maxBatchedNodes, maxBatchedDepth = 2000, 20
@@ -208,7 +211,7 @@ func (p *planner) cheapestBatchGroup(n *BatchGroup, evaluated []*expr.Expr, hasM
 		work, _ := p.estimateSearch(search)
 		indexed := *n
 		indexed.Search = search
-		indexed.Estimate = estimate(indexCost(work) + work.Rows*(candidateCost+perRow) + p.unkeyedCost(n.Read, index))
+		indexed.Estimate = estimate(indexCost(work) + work.Rows*(candidateCost+missCost*min(info.rows/uncachedRows, 1)+perRow) + p.unkeyedCost(n.Read, index))
 		best = cheaper(best, &indexed, 0)
 	}
 	_, usesBtree := n.Fallback.Input.(*OrderedScan)
