@@ -112,11 +112,12 @@ func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bo
 	if err = cmp.Or(err, cmp.Or(failures...)); err != nil {
 		return nil, err
 	}
-	if !byRow {
-		g.expect(parts)
+	var targets []uint32
+	if !byRow && g.expect() {
+		targets = g.numberAligned()
 	}
 	for _, p := range parts {
-		if err := g.merge(p); err != nil {
+		if err := g.merge(p, targets); err != nil {
 			return nil, err
 		}
 	}
@@ -135,22 +136,48 @@ func newGroups(merged *partition) *Groups {
 	return g
 }
 
-func (g *Groups) expect(parts []*partition) {
-	expect := func(u *unifier, of func(*partition) coder) {
-		dictionaries := make([]*dictionary, len(parts))
-		for i, p := range parts {
-			dictionaries[i] = of(p).dictionary()
+// expect shows the finished partitions' dictionaries to the unifiers. It reports whether
+// a group has the same number in every partition, and no other number.
+func (g *Groups) expect() (aligned bool) {
+	dictionaries := func(of func(*partition) coder) (all []*dictionary) {
+		for _, p := range g.parts {
+			all = append(all, of(p).dictionary())
 		}
-		u.expect(dictionaries)
+		return all
 	}
+	aligned = len(g.unifiers) > 0 && (len(g.parts) == 1 || !slices.ContainsFunc(g.parts, func(p *partition) bool { return !p.tuples.isGrid() }))
 	for key, u := range g.unifiers {
-		expect(u, func(p *partition) coder { return p.keys[key] })
+		all := dictionaries(func(p *partition) coder { return p.keys[key] })
+		aligned = aligned && u.areAligned(all)
+		u.expect(all)
 	}
 	for i, s := range g.merged.subsets {
 		for j, t := range s.tallies {
-			expect(t.unifier, func(p *partition) coder { return p.subsets[i].tallies[j].coder })
+			t.unifier.expect(dictionaries(func(p *partition) coder { return p.subsets[i].tallies[j].coder }))
 		}
 	}
+	return aligned
+}
+
+// numberAligned returns the merged number of each group, for all partitions at once.
+func (g *Groups) numberAligned() (targets []uint32) {
+	w := g.merged.w
+	targets = grown(w, targets, soleGroup+1, 0)
+	for _, p := range g.parts {
+		counts := p.subsets[0].counts
+		targets = grown(w, targets, len(counts), 0)
+		for group, count := range counts {
+			targets[group] |= uint32(bit(count > 0))
+		}
+	}
+	for present := range nonZero(targets) {
+		first := len(g.origins)
+		g.origins = grown(w, g.origins, first+len(present), origin{})
+		for i, group := range present {
+			g.origins[first+i].group, targets[group] = group, uint32(first+i+1)
+		}
+	}
+	return targets
 }
 
 // zeros, as a first column, makes tuples of one id number them from 1 without gaps too.
@@ -175,10 +202,11 @@ func (g *Groups) number(p *partition, groups []uint32) []uint32 {
 	return numbers
 }
 
-// merge sends the groups that a partition has not met to the number zero, which is unused.
-func (g *Groups) merge(p *partition) error {
+// targets returns the merged number of each group of a partition. Groups that it has not
+// met get zero, which is unused.
+func (g *Groups) targets(p *partition) ([]uint32, error) {
 	counts := p.subsets[0].counts
-	targets := make([]uint32, max(len(counts), soleGroup+1))
+	targets := grown[uint32](g.merged.w, nil, max(len(counts), soleGroup+1), 0)
 	if len(p.keys) == 0 {
 		targets[soleGroup], counts = soleGroup, nil
 	}
@@ -187,6 +215,16 @@ func (g *Groups) merge(p *partition) error {
 			targets[present[i]] = number
 		}
 		if err := g.merged.w.failure(); err != nil {
+			return nil, err
+		}
+	}
+	return targets, nil
+}
+
+// merge adds a partition's states to the merged ones. targets may be nil.
+func (g *Groups) merge(p *partition, targets []uint32) (err error) {
+	if targets == nil {
+		if targets, err = g.targets(p); err != nil {
 			return err
 		}
 	}

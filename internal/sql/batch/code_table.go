@@ -22,11 +22,11 @@ const maxCodeEntries = 1 << 15
 const entriesPerStep, minEntriesPerStep = 256, 24
 
 // fill makes the table of a step function, or reports false if that would not pay for so many rows.
-func (t *codeTable) fill(steps *stepTable, h *column.Header, null uint32, rows int) bool {
+func (t *codeTable) fill(w *worker, steps *stepTable, h *column.Header, null uint32, rows int) bool {
 	f := steps.function
 	first, last := f.Find(h.Base), f.Find(h.Key(h.Top))
 	codeAt := func(step int) uint64 { return (uint64(f[step].Start-h.Base)-1)/h.Factor + 1 } // the first of a later step
-	wanted := min(entriesPerStep*(last-first+1), maxCodeEntries, 4*rows)
+	wanted := min(entriesPerStep*(last-first+1), maxCodeEntries, 2*rows)
 	if t.shift = uint(bits.Len64(h.Top / uint64(wanted))); h.Top == math.MaxUint64 {
 		return false
 	}
@@ -37,7 +37,8 @@ func (t *codeTable) fill(steps *stepTable, h *column.Header, null uint32, rows i
 			return false
 		}
 	}
-	entries := sized(&t.entries, int((h.Top+1)>>t.shift)+1)
+	count := int((h.Top+1)>>t.shift) + 1
+	entries := withRoom(w, t.entries[:0], count)[:count]
 	at, within := uint64(0), uint64(1)<<t.shift-1
 	for step := first; step <= last; step++ {
 		end, id := h.Top+1, steps.ids[step]

@@ -100,6 +100,7 @@ type columnCoder struct {
 	column int
 	seen   int
 	table  []uint32 // by the chunk's code, filled on demand
+	loaded []types.Value
 	keys   []int64
 	nulls  []bool
 }
@@ -164,12 +165,20 @@ func (c *columnCoder) codes(rows []uint16) []uint32 {
 		decodeKeys(keys, chunk.Format)
 		c.values.internWords(ids, vector{words: keys, nulls: nulls}, types.NewInt)
 	default:
-		return c.baseCoder.codes(rows)
+		values := sized(&c.loaded, len(rows))
+		for i, row := range rows {
+			var err error
+			if values[i], err = chunk.At(int(row)); err != nil {
+				c.w.breakOn(err)
+			}
+		}
+		c.values.internAll(ids, values)
 	}
 	return ids
 }
 
 func (d *dictionary) internWords(ids []uint32, v vector, value func(int64) types.Value) {
+	d.words.prepare(d.w, v.words)
 	for i, word := range v.words {
 		if v.nulls != nil && v.nulls[i] {
 			ids[i] = nullID
@@ -213,7 +222,7 @@ func (c *stepCoder) codes(rows []uint16) []uint32 {
 		return c.other.codes(rows)
 	}
 	if c.w.isNew(&c.seen) {
-		c.hasTable = c.table.fill(steps, &chunk.Header, c.null, max(c.w.passed, len(rows)))
+		c.hasTable = c.table.fill(c.w, steps, &chunk.Header, c.null, max(c.w.passed, len(rows)))
 	}
 	if c.hasTable {
 		lookUpIDs(ids, chunk, rows, c.table.entries, c.table.shift)

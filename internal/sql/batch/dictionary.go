@@ -3,7 +3,8 @@ package batch
 import (
 	"hash/maphash"
 	"iter"
-	"math/bits"
+	"slices"
+	"unsafe"
 
 	"pgmosaic/indexes/kernel"
 	"pgmosaic/internal/storage/column"
@@ -41,13 +42,11 @@ type dictionary struct {
 	kind     *types.Type
 	lattice  lattice       // its keys have the first ids, and take no memory
 	values   []types.Value // of the ids after those
-	words    hashTable
-	bytes    hashTable // by a hash of the bytes
-	expected int       // likely above every id, or zero if there is no telling
+	words    hashTable     // by a word, or by a hash of bytes
+	expected int           // likely above every id, or zero if there is no telling
 }
 
-// entrySize is about the bytes that a value takes in a dictionary, besides its own.
-const entrySize = 40
+const valueSize = int(unsafe.Sizeof(types.Value{}))
 
 func (w *worker) newDictionary(t *types.Type) *dictionary { return &dictionary{w: w, kind: t} }
 
@@ -56,11 +55,7 @@ func (d *dictionary) size() int { return firstID + d.lattice.count + len(d.value
 
 // isExact reports whether intern finds every value that d has.
 func (d *dictionary) isExact() bool {
-	found := d.words.used
-	if d.kind.Layout == types.LayoutBytes {
-		found = d.bytes.used
-	}
-	return firstID+found == d.size()
+	return firstID+d.words.used == d.size()
 }
 
 func (d *dictionary) value(id uint32) types.Value {
@@ -81,9 +76,15 @@ func (d *dictionary) intern(v types.Value) uint32 {
 	case d.kind.Layout != types.LayoutBytes:
 		return d.internWord(v.Int(), types.NewInt)
 	}
-	// Values whose hashes collide take the next free hash.
-	for hash := maphash.String(hashSeed, v.Text()); ; hash++ {
-		id := d.bytes.slot(hash)
+	return d.internBytes(v, maphash.String(hashSeed, v.Text()))
+}
+
+var hashSeed = maphash.MakeSeed()
+
+// internBytes gives a value whose hash collides with another's the next hash that is free.
+func (d *dictionary) internBytes(v types.Value, hash uint64) uint32 {
+	for ; ; hash++ {
+		id := d.words.slot(d.w, hash)
 		if *id == unknownID {
 			*id = d.add(v)
 			return *id
@@ -94,11 +95,28 @@ func (d *dictionary) intern(v types.Value) uint32 {
 	}
 }
 
-var hashSeed = maphash.MakeSeed()
+// internAll is intern for at most batchSize values.
+func (d *dictionary) internAll(ids []uint32, values []types.Value) {
+	var keys [batchSize]int64
+	isBytes := d.kind.Layout == types.LayoutBytes
+	for i, v := range values {
+		if keys[i] = v.Int(); isBytes {
+			keys[i] = int64(maphash.String(hashSeed, v.Text()))
+		}
+	}
+	d.words.prepare(d.w, keys[:len(values)])
+	for i, v := range values {
+		if isBytes && !v.IsNull() {
+			ids[i] = d.internBytes(v, uint64(keys[i]))
+		} else {
+			ids[i] = d.intern(v)
+		}
+	}
+}
 
 // internWord is intern for the value that a word stands for. All calls must agree on that.
 func (d *dictionary) internWord(word int64, value func(int64) types.Value) uint32 {
-	id := d.words.slot(uint64(word))
+	id := d.words.slot(d.w, uint64(word))
 	if *id == unknownID {
 		*id = d.add(value(word))
 	}
@@ -106,50 +124,10 @@ func (d *dictionary) internWord(word int64, value func(int64) types.Value) uint3
 }
 
 func (d *dictionary) add(v types.Value) uint32 {
-	d.values = appended(d.w, d.values, v)
-	d.w.uncharged += entrySize + len(v.Text())
+	if len(d.values) == cap(d.values) { // append would grow it by only a quarter
+		d.values = slices.Grow(d.values, max(len(d.values), 8))
+	}
+	d.values = append(d.values, v)
+	d.w.uncharged += 2*valueSize + len(v.Text())
 	return uint32(d.size() - 1)
-}
-
-// hashTable maps words to numbers other than zero, by linear probing. It is several
-// times as quick as a Go map, which cannot look a key up and add it in one probe.
-type hashTable struct {
-	entries []hashEntry
-	shift   uint
-	used    int
-}
-
-type hashEntry struct {
-	key    uint64
-	number uint32
-}
-
-// slot returns where key's number is. If that is zero, the caller must set it at once.
-func (h *hashTable) slot(key uint64) *uint32 {
-	if 2*h.used >= len(h.entries) {
-		h.grow()
-	}
-	const golden = 0x9e3779b97f4a7c15
-	for i := int((key ^ key>>32) * golden >> (h.shift & 63)); ; i = (i + 1) & (len(h.entries) - 1) {
-		e := &h.entries[i]
-		if e.number == 0 {
-			e.key = key
-			h.used++
-		}
-		if e.key == key {
-			return &e.number
-		}
-	}
-}
-
-func (h *hashTable) grow() {
-	old := h.entries
-	size := max(min(4*len(old), 1<<18), 2*len(old), 256) // a small table grows in larger strides
-	h.entries, h.used = make([]hashEntry, size), 0
-	h.shift = uint(bits.LeadingZeros64(uint64(len(h.entries) - 1)))
-	for _, e := range old {
-		if e.number != 0 {
-			*h.slot(e.key) = e.number
-		}
-	}
 }

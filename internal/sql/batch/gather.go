@@ -130,12 +130,3 @@ func replaceNulls(ids []uint32, nulls []bool, id uint32) {
 		ids[i] ^= (ids[i] ^ id) & -uint32(bit(null))
 	}
 }
-
-func fill[T any](s []T, v T) {
-	if len(s) > 0 {
-		s[0] = v
-	}
-	for n := 1; n < len(s); n *= 2 {
-		copy(s[n:], s[:n])
-	}
-}

@@ -74,11 +74,7 @@ func (c *collection) ordered(words []int64) []int64 {
 
 // room returns the keys of a group, which it doubles if need be to take so many more.
 func (c *collection) room(group uint32, more int) []int64 {
-	keys := c.keys[group]
-	if len(keys)+more > cap(keys) {
-		return slices.Grow(keys, max(len(keys), more))
-	}
-	return keys
+	return withRoom(c.w, c.keys[group], len(c.keys[group])+more)
 }
 
 func (c *collection) add(groups []uint32, words []int64) {
@@ -96,7 +92,7 @@ func (c *collection) merge(from state, targets []uint32) {
 		if mine := &c.keys[targets[g]]; *mine == nil {
 			*mine = keys
 		} else {
-			*mine = append(*mine, keys...)
+			*mine = append(withRoom(c.w, *mine, len(*mine)+len(keys)), keys...)
 		}
 	}
 }

@@ -41,6 +41,7 @@ type Scan struct {
 	domains  map[int][]domain // by column
 	limits   []*stepTables    // of the conditions that every selected row meets
 
+	workers       []*worker
 	charging      sync.Mutex
 	read, removed atomic.Int64
 }

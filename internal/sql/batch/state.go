@@ -46,9 +46,7 @@ type floatSum struct {
 var negativeZero = math.Copysign(0, -1)
 
 func (s *floatSum) grow(w *worker, groups int) {
-	before := len(s.sums)
-	s.sums = grown(w, s.sums, groups, 0)
-	fill(s.sums[before:], negativeZero)
+	s.sums = grown(w, s.sums, groups, negativeZero)
 }
 
 func (s *floatSum) add(groups []uint32, words []int64) {

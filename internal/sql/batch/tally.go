@@ -41,7 +41,11 @@ func (s *subset) tally(p *partition, e *expr.Expr, isDistinct bool) *tally {
 	}
 	w := p.w
 	t := &tally{w: w, expr: e, isDistinct: isDistinct, coder: w.checkedCoder(e), pairs: pairs{w: w}, unifier: w.newUnifier(e.Type, isDistinct)}
-	t.pairs.expect(p.tuples.expected, t.coder.dictionary().expected)
+	bytesPerPair := 8
+	if isDistinct {
+		bytesPerPair = 1
+	}
+	t.pairs.expect(p.tuples.expected, t.coder.dictionary().expected, bytesPerPair)
 	s.tallies = append(s.tallies, t)
 	return t
 }
@@ -75,7 +79,7 @@ func (t *tally) occurring() iter.Seq[[]uint32] {
 }
 
 // nonZero yields, in batches, the indexes of the elements that are not zero.
-func nonZero[T bool | int64](elements []T) iter.Seq[[]uint32] {
+func nonZero[T bool | uint32 | int64](elements []T) iter.Seq[[]uint32] {
 	return func(yield func([]uint32) bool) {
 		var zero T
 		indexes := make([]uint32, batchSize)
@@ -109,7 +113,8 @@ func (t *tally) merge(from *tally, targets []uint32, groups int) {
 			}
 		}
 		if t.wantValues {
-			t.values = grown(t.w, t.values, t.pairs.size(), types.Null)
+			more := t.pairs.size() - len(t.values)
+			t.values, t.w.uncharged = append(t.values, make([]types.Value, more)...), t.w.uncharged+more*valueSize
 			for i, number := range numbers {
 				if t.values[number].IsNull() {
 					t.values[number] = from.coder.dictionary().value(right[i])
@@ -138,7 +143,7 @@ func (t *tally) sortByGroup() {
 	for group, size := range t.sizes {
 		t.ends[group], total = total, total+size
 	}
-	t.sorted = make([]uint32, total)
+	t.sorted = grown(t.w, t.sorted, int(total), 0)
 	for numbers := range nonZero(t.met) {
 		for _, number := range numbers {
 			end := &t.ends[t.pairs.at(number).left]

@@ -1,7 +1,7 @@
 package batch
 
 import (
-	"unsafe"
+	"slices"
 
 	"pgmosaic/indexes/kernel"
 )
@@ -31,8 +31,8 @@ func (p pair) word() uint64 { return uint64(p.left)<<32 | uint64(p.right) }
 
 // expect lays out a grid for ids that are likely below some bounds, if that is worthwhile.
 // A bound of zero is unknown. The pair of two zeros must then have no meaning.
-func (p *pairs) expect(height, width int) {
-	if cells := height * width; cells > 0 && cells <= min(max(p.w.scan.rows/2, 1<<12), maxDensePairs) {
+func (p *pairs) expect(height, width, bytesPerPair int) {
+	if cells := height * width; cells > 0 && cells*bytesPerPair <= min(max(4*p.w.scan.rows, 32<<10), 8*maxDensePairs) {
 		p.height, p.width, p.hashed = height, width, true
 	}
 }
@@ -60,6 +60,11 @@ func (p *pairs) number(dst []uint32, left, right idColumn) {
 	case left.size <= p.height && right.size <= p.width:
 		kernel.MultiplyAdd(dst, lefts, uint32(p.width), rights)
 	case p.hashed:
+		var words [batchSize]int64
+		for i := range dst {
+			words[i] = int64(pair{lefts[i], rights[i]}.word())
+		}
+		p.hash.prepare(p.w, words[:len(dst)])
 		for i := range dst {
 			dst[i] = p.find(pair{lefts[i], rights[i]})
 		}
@@ -78,10 +83,9 @@ func (p *pairs) find(ids pair) uint32 {
 	if int(ids.left) < p.height && int(ids.right) < p.width {
 		return ids.left*uint32(p.width) + ids.right
 	}
-	slot := p.hash.slot(ids.word())
+	slot := p.hash.slot(p.w, ids.word())
 	if *slot == 0 {
 		*slot = p.add(ids)
-		p.w.uncharged += 2 * int(unsafe.Sizeof(hashEntry{}))
 	}
 	return *slot
 }
@@ -109,7 +113,7 @@ func (p *pairs) layOut(leftSize, rightSize int) {
 	}
 	for i, ids := range p.listed {
 		if number := uint32(p.first() + i); p.hashed {
-			*p.hash.slot(ids.word()) = number
+			*p.hash.slot(p.w, ids.word()) = number
 		} else {
 			p.dense[int(ids.left)*p.stride+int(ids.right)] = number
 		}
@@ -137,7 +141,7 @@ func (w *worker) newTuples(expected []int) *tuples {
 	for i := range t.levels {
 		level := &t.levels[i]
 		level.w = w
-		level.expect(t.expected, expected[1+i])
+		level.expect(t.expected, expected[1+i], 8)
 		t.expected = level.height * level.width
 	}
 	return t
@@ -172,4 +176,9 @@ func (t *tuples) id(number uint32, position int) uint32 {
 		number = ids.left
 	}
 	return number
+}
+
+// isGrid reports whether each number follows from its ids alone.
+func (t *tuples) isGrid() bool {
+	return !slices.ContainsFunc(t.levels, func(level pairs) bool { return len(level.listed) > 0 })
 }

@@ -23,6 +23,7 @@ type unifier struct {
 	from    *dictionary
 	known   []uint32 // by an id of from
 	results []uint32
+	buffer  []types.Value
 }
 
 func (w *worker) newUnifier(t *types.Type, byEquality bool) *unifier {
@@ -50,14 +51,43 @@ func (u *unifier) translate(from *dictionary, ids []uint32) idColumn {
 		clear(u.known)
 	}
 	u.known = grown(u.w, u.known, from.size(), unknownID)
+	var fresh, found [batchSize]uint32
+	values := u.buffer[:0]
+	for _, id := range ids {
+		if u.known[id] == unknownID {
+			// nullID stands in until the value is interned, so that it is listed once.
+			fresh[len(values)], u.known[id] = id, nullID
+			values = append(values, u.canonical(from.value(id)))
+		}
+	}
+	u.values.internAll(found[:], values)
+	for i, id := range fresh[:len(values)] {
+		u.known[id] = found[i]
+	}
 	results := sized(&u.results, len(ids))
 	for i, id := range ids {
-		if u.known[id] == unknownID {
-			u.known[id] = u.values.intern(u.canonical(from.value(id)))
-		}
 		results[i] = u.known[id]
 	}
+	u.buffer = values
 	return idColumn{results, u.values.size()}
+}
+
+// areAligned reports whether dictionaries give each value the same id, and no two
+// equal values different ones.
+func (u *unifier) areAligned(dictionaries []*dictionary) bool {
+	first := dictionaries[0]
+	if len(first.values) > 0 && first.lattice.count > 0 ||
+		slices.ContainsFunc(dictionaries[1:], func(d *dictionary) bool { return !slices.EqualFunc(d.values, first.values, types.Value.Identical) }) {
+		return false
+	}
+	if !u.byEquality && first.isExact() {
+		return true
+	}
+	distinct := u.w.newDictionary(u.values.kind)
+	for _, v := range first.values {
+		distinct.intern(u.canonical(v))
+	}
+	return len(distinct.values) == len(first.values)
 }
 
 func (u *unifier) canonical(v types.Value) types.Value {

@@ -5,8 +5,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"slices"
-	"unsafe"
 
 	"pgmosaic/indexes/kernel"
 	"pgmosaic/internal/sql/eval"
@@ -42,11 +40,12 @@ type worker struct {
 	err       error // of an expression
 	broken    error // of storage or of memory, which evaluating again would not cure
 	uncharged int
+	borrowed  []*[]uint64 // from the pools
 }
 
 func (s *Scan) newWorker() *worker {
 	w := &worker{scan: s, machine: s.Machine.Fork(len(s.Machine.Slots)), chunks: make([]*column.Chunk, len(s.Of.Slots))}
-	w.machine.External = s.Machine.External
+	w.machine.External, s.workers = s.Machine.External, append(s.workers, w)
 	w.filter = w.conjunction(expr.Conjuncts(s.filter))
 	return w
 }
@@ -169,41 +168,6 @@ func (w *worker) rowFunc(e *expr.Expr) rowFunc {
 		loader.load(row)
 		return evaluate()
 	}
-}
-
-// grown returns s with at least n elements, of which the new ones are initial.
-func grown[T comparable](w *worker, s []T, n int, initial T) []T {
-	var zero T
-	before := len(s)
-	if n <= before {
-		return s
-	}
-	w.uncharged += (n - before) * int(unsafe.Sizeof(zero))
-	if n > cap(s) {
-		s = append(make([]T, 0, max(n, 2*before)), s...)
-	}
-	s = s[:n]
-	for i := before; i < n && initial != zero; i++ {
-		s[i] = initial
-	}
-	return s
-}
-
-// appended is append, but doubles a full slice, and accounts for that.
-func appended[T any](w *worker, s []T, v T) []T {
-	if len(s) == cap(s) {
-		more := max(len(s), 8)
-		s, w.uncharged = slices.Grow(s, more), w.uncharged+more*int(unsafe.Sizeof(v))
-	}
-	return append(s, v)
-}
-
-// sized returns a buffer of n elements, whatever they hold.
-func sized[T any](buffer *[]T, n int) []T {
-	if cap(*buffer) < n {
-		*buffer = make([]T, max(n, min(2*n, batchSize)))
-	}
-	return (*buffer)[:n]
 }
 
 // bit is 1 for true. The compiler makes it without a branch.

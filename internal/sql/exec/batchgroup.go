@@ -104,7 +104,7 @@ func (b *batchGroup) open() error {
 
 func (b *batchGroup) reset() {
 	b.groups, b.position = nil, 0
-	b.chunks.memory.release()
+	b.chunks.release()
 	b.resetAggregates()
 }
 

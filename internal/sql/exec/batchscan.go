@@ -14,17 +14,29 @@ import (
 type chunkRead struct {
 	memory        account
 	scan          *batch.Scan
+	started       bool
 	groups        int64 // that the table has
 	read, removed int64 // by the scans before this one
 }
 
 func (c *chunkRead) start(source batch.Source) (err error) {
-	c.read, c.removed = c.counts()
-	c.memory.release()
+	if !c.started {
+		c.started = true
+		c.memory.run.cleanups = append(c.memory.run.cleanups, c.release)
+	}
+	c.release()
 	source.Machine = &c.memory.run.Machine
 	c.groups += int64(len(source.Groups))
 	c.scan, err = batch.NewScan(source)
 	return err
+}
+
+func (c *chunkRead) release() {
+	if c.read, c.removed = c.counts(); c.scan != nil {
+		c.scan.Release()
+		c.scan = nil
+	}
+	c.memory.release()
 }
 
 func (c *chunkRead) counts() (read, removed int64) {

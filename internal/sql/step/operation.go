@@ -9,6 +9,7 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/types"
 	"pgmosaic/internal/types/datetime"
+	"pgmosaic/internal/types/decimal"
 )
 
 // operation bounds a node that evaluates all of its arguments. At most one may vary.
@@ -167,7 +168,8 @@ func isFinite(t *types.Type, v types.Value) bool {
 	case types.Float4, types.Float8:
 		return math.Abs(v.Float()) <= math.MaxFloat64
 	case types.Numeric:
-		return v.Numeric().IsFinite()
+		_, _, isShort := decimal.DecodeScaled(v.Bytes())
+		return isShort || v.Numeric().IsFinite()
 	case types.Date:
 		return datetime.Date(v.Int()).IsFinite()
 	case types.Timestamp, types.Timestamptz:

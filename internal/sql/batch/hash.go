@@ -1,0 +1,72 @@
+package batch
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// hashTable maps words to numbers other than zero, by linear probing. Unlike a Go map, it
+// finds or adds a key in one probe, and can load the entries of a batch ahead.
+type hashTable struct {
+	entries []hashEntry
+	shift   uint
+	used    int
+	touched uint32 // keeps prepare's loads from being compiled away
+}
+
+type hashEntry struct {
+	key    uint64
+	number uint32
+}
+
+func (h *hashTable) home(key uint64) int {
+	const golden = 0x9e3779b97f4a7c15
+	return int((key ^ key>>32) * golden >> (h.shift & 63))
+}
+
+// slot returns where key's number is. If that is zero, the caller must set it at once.
+func (h *hashTable) slot(w *worker, key uint64) *uint32 {
+	if 2*h.used >= len(h.entries) {
+		h.grow(w)
+	}
+	for i := h.home(key); ; i = (i + 1) & (len(h.entries) - 1) {
+		e := &h.entries[i]
+		if e.number == 0 {
+			e.key = key
+			h.used++
+		}
+		if e.key == key {
+			return &e.number
+		}
+	}
+}
+
+// prepare brings the entries of some keys into the cache. These loads overlap, whereas
+// each of slot's would wait for the branches of the last.
+func (h *hashTable) prepare(w *worker, keys []int64) {
+	const cached = 1 << 13 // entries
+	if len(h.entries) <= cached {
+		return
+	}
+	if 2*(h.used+len(keys)) >= len(h.entries) {
+		h.grow(w)
+	}
+	var touched uint32
+	for _, key := range keys {
+		touched |= h.entries[h.home(uint64(key))].number
+	}
+	h.touched = touched
+}
+
+func (h *hashTable) grow(w *worker) {
+	old := h.entries
+	size := max(min(4*len(old), 1<<20), 2*len(old), 64) // a small table grows in larger strides
+	w.uncharged -= len(old) * int(unsafe.Sizeof(hashEntry{}))
+	h.entries, h.used = grown(w, nil, size, hashEntry{}), 0
+	h.shift = uint(bits.LeadingZeros64(uint64(size - 1)))
+	for _, e := range old {
+		if e.number != 0 {
+			*h.slot(w, e.key) = e.number
+		}
+	}
+}
