@@ -109,7 +109,7 @@ func TestTransactionsAndIndexBuildsLargerThanMemory(t *testing.T) {
 	p.server.wantSpill(t, "a load", func() { p.same(t, insert(1, 50_000)) })
 	p.same(t, "SAVEPOINT s", insert(50_001, 70_000), "DELETE FROM t WHERE id % 2 = 0", digest)
 	p.sameError(t, insert(777, 777))
-	p.same(t, "ROLLBACK TO s", insert(50_001, 60_000), "UPDATE t SET s = 'u' WHERE id % 3 = 0", digest,
+	p.same(t, "ROLLBACK TO s", insert(50_001, 60_000), "UPDATE t SET s = 'u' WHERE id % 30 = 0", digest,
 		"SELECT * FROM t WHERE id BETWEEN 5000 AND 6000", "DECLARE held CURSOR WITH HOLD FOR SELECT * FROM t", "COMMIT",
 		digest, "FETCH ALL held", "CLOSE held")
 

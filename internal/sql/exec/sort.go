@@ -35,18 +35,18 @@ func (o ordering) compare(a, b []types.Value) int {
 	return 0
 }
 
-// abbreviate returns a number that orders a row as its first key does, though it may tie where
+// abbreviation returns a number that orders a value as its key does, though it may tie where
 // that does not. Comparing these spares most comparisons a visit to the rows.
-func (o ordering) abbreviate(row []types.Value, scratch *[]byte) uint64 {
+func abbreviation(key *logical.SortKey, v types.Value, scratch *[]byte) uint64 {
 	switch {
-	case len(o) == 0 || row[0].IsNull() && o[0].NullsFirst:
+	case v.IsNull() && key.NullsFirst:
 		return 0
-	case row[0].IsNull():
+	case v.IsNull():
 		return math.MaxUint64
 	}
 	var prefix [8]byte
-	*scratch = o[0].Value.Type.AppendKey((*scratch)[:0], row[0])
-	if copy(prefix[:], *scratch); o[0].Descending {
+	*scratch = key.Value.Type.AppendKey((*scratch)[:0], v)
+	if copy(prefix[:], *scratch); key.Descending {
 		return ^binary.BigEndian.Uint64(prefix[:])
 	}
 	return binary.BigEndian.Uint64(prefix[:])

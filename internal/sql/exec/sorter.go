@@ -62,14 +62,11 @@ func (s *sorter) add(values []types.Value, slots []expr.Slot) error {
 
 // sortStore returns the store's rows in order.
 func (s *sorter) sortStore() (_ []sortEntry, err error) {
-	const minAbbreviated = 32 // rows; fewer are compared too seldom to repay it
 	store, entries := &s.store, make([]sortEntry, s.store.rows)
-	var scratch []byte
 	for i := range entries {
-		if entries[i].row = i; len(entries) >= minAbbreviated {
-			entries[i].abbreviation = s.order.abbreviate(store.row(i), &scratch)
-		}
+		entries[i].row = i
 	}
+	s.abbreviate(entries)
 	slices.SortFunc(entries, func(a, b sortEntry) int {
 		if err != nil {
 			return 0 // which ends the sort soon
@@ -80,6 +77,22 @@ func (s *sorter) sortStore() (_ []sortEntry, err error) {
 		return cmp.Or(s.order.compare(store.row(a.row), store.row(b.row)), a.row-b.row)
 	})
 	return entries, err
+}
+
+// abbreviate uses the first key in which the rows differ.
+func (s *sorter) abbreviate(entries []sortEntry) {
+	const minRows = 32 // fewer are compared too seldom to repay it
+	for key := 0; key < len(s.order) && len(entries) >= minRows; key++ {
+		first := s.store.row(0)[key]
+		if !slices.ContainsFunc(entries, func(e sortEntry) bool { return !s.store.row(e.row)[key].Identical(first) }) {
+			continue
+		}
+		var scratch []byte
+		for i := range entries {
+			entries[i].abbreviation = abbreviation(&s.order[key], s.store.row(i)[key], &scratch)
+		}
+		return
+	}
 }
 
 // trim drops all but the first count rows of those in memory, and returns the last that it keeps.

@@ -12,12 +12,16 @@ import (
 
 // Delete removes the rows with the given ids, which must be ascending and exist. It
 // returns them, valid until the transaction ends. Only their wanted columns may be read.
+// If none is wanted it keeps no rows, and gives empty ones.
 func (h *Heap) Delete(ctx context.Context, ids []row.ID, wanted []int) (row.Source, error) {
 	h.forget()
-	d := deletion{Heap: h, ids: ids, deleted: make([]row.Row, 0, len(ids)), rows: newAssembler(h.Columns, wanted)}
-	for len(d.deleted) < len(ids) {
+	d := deletion{Heap: h, ids: ids, rows: newAssembler(h.Columns, wanted)}
+	if len(wanted) > 0 {
+		d.deleted = make([]row.Row, len(ids))
+	}
+	for d.done < len(ids) {
 		next := d.nextBlock
-		if ids[len(d.deleted)] < h.sealed.end {
+		if ids[d.done] < h.sealed.end {
 			next = d.nextGroup
 		}
 		if err := cmp.Or(context.Cause(ctx), next()); err != nil {
@@ -31,8 +35,12 @@ func (h *Heap) Delete(ctx context.Context, ids []row.ID, wanted []int) (row.Sour
 		}
 	}
 	return row.Source{Count: len(ids), Each: func(visit func(row.ID, row.Row) error) error {
-		for i, r := range d.deleted {
-			if err := visit(ids[i], r); err != nil {
+		for i, id := range ids {
+			var r row.Row
+			if d.deleted != nil {
+				r = d.deleted[i]
+			}
+			if err := visit(id, r); err != nil {
 				return err
 			}
 		}
@@ -43,7 +51,8 @@ func (h *Heap) Delete(ctx context.Context, ids []row.ID, wanted []int) (row.Sour
 type deletion struct {
 	*Heap
 	ids     []row.ID
-	deleted []row.Row // the rows of ids[:len(deleted)]
+	done    int       // of ids
+	deleted []row.Row // the rows of ids, unless they are not wanted
 	kept    builder
 	rows    assembler
 	sparse  []row.ID // an id of each group that is now mostly deleted
@@ -54,12 +63,12 @@ type deletion struct {
 
 // nextGroup sets the bits of the next ids that lie in one group.
 func (d *deletion) nextGroup() error {
-	first := d.ids[len(d.deleted)]
+	first := d.ids[d.done]
 	i, g, err := d.groupOf(first)
 	if err != nil {
 		return err
 	}
-	for _, id := range d.ids[len(d.deleted):] {
+	for _, id := range d.ids[d.done:] {
 		if id > first && !g.spans(id) {
 			break
 		}
@@ -67,11 +76,14 @@ func (d *deletion) nextGroup() error {
 		if !ok || g.IsDeleted(position) {
 			return fmt.Errorf("there is no row %d to delete", id)
 		}
-		r, err := d.rows.assemble(g.Tuple(position))
-		if err != nil {
-			return err
+		if d.deleted != nil {
+			r, err := d.rows.assemble(g.Tuple(position))
+			if err != nil {
+				return err
+			}
+			d.deleted[d.done] = bytes.Clone(r)
 		}
-		d.deleted = append(d.deleted, bytes.Clone(r))
+		d.done++
 		g.Hide(position)
 		d.countSealed(-1, g.rowSize)
 	}
@@ -88,7 +100,7 @@ func (d *deletion) nextGroup() error {
 }
 
 func (d *deletion) nextBlock() error {
-	done := len(d.deleted)
+	done := d.done
 	page, _ := locate(d.ids[done])
 	stored, err := d.bucket.Page(page)
 	if err != nil {
@@ -104,7 +116,7 @@ func (d *deletion) nextBlock() error {
 	if err := d.relink(); err != nil {
 		return err
 	}
-	if d.kept.refill(&b, d.keeps); len(d.deleted) == done {
+	if d.kept.refill(&b, d.keeps); d.done == done {
 		return fmt.Errorf("there is no row %d to delete", d.ids[done])
 	}
 	if !d.kept.empty() {
@@ -115,10 +127,13 @@ func (d *deletion) nextBlock() error {
 }
 
 func (d *deletion) keeps(id row.ID, r row.Row) bool {
-	if len(d.deleted) == len(d.ids) || id != d.ids[len(d.deleted)] {
+	if d.done == len(d.ids) || id != d.ids[d.done] {
 		return true
 	}
-	d.deleted = append(d.deleted, r)
+	if d.deleted != nil {
+		d.deleted[d.done] = r
+	}
+	d.done++
 	d.Rows--
 	d.Bytes -= int64(len(r))
 	return false

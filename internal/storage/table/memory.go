@@ -2,6 +2,7 @@ package table
 
 import (
 	"context"
+	"unsafe"
 
 	"pgmosaic/internal/memory"
 )
@@ -22,13 +23,18 @@ func (tx *Tx) freeMemory() {
 	}
 }
 
-// chargeLocks charges for the locks taken so far, which cannot spill.
+// chargeLocks charges for what others consult, and so cannot spill: the locks taken so far, and
+// the moves of updated rows, of which the commit makes a copy.
 func (tx *Tx) chargeLocks(ctx context.Context) error {
 	if tx.ended || tx.locks == nil {
 		return nil
 	}
+	bytes := tx.locks.Memory()
+	for _, w := range tx.tables {
+		bytes += 2 * int64(len(w.updates.earlier)) * int64(unsafe.Sizeof(move{}))
+	}
 	tx.lockMemory.Owner = tx.heldMemory()
-	return tx.lockMemory.Charge(ctx, int(tx.locks.Memory()-tx.lockMemory.Held()))
+	return tx.lockMemory.Charge(ctx, int(bytes-tx.lockMemory.Held()))
 }
 
 // pageCopies is about how many times over a commit that is not staged holds its rows: as

@@ -196,5 +196,12 @@ func (v *Version) each(ctx context.Context, start, end int, visit func(row.ID, r
 
 // RemovedIDs returns the rows that Removed counts, in order.
 func (v *Version) RemovedIDs() []row.ID {
-	return slices.Sorted(slices.Values(v.log.deletions.Items[:v.deleted]))[:v.Removed()]
+	ids := make([]row.ID, 0, v.Removed())
+	for _, id := range v.log.deletions.Items[:v.deleted] {
+		if id < FirstID {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	return ids
 }
