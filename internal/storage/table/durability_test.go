@@ -203,7 +203,27 @@ func TestFullDiskFailsOnlyThatCommit(t *testing.T) {
 	must(t, load("empty"))
 }
 
+func TestFormat1BackupRestores(t *testing.T) {
+	old, restored := &testStore{t: t, dir: t.TempDir()}, &testStore{t: t, dir: t.TempDir()}
+	old.unpackFormat1()
+	db, err := bolt.Open(old.path()) // which does not migrate it
+	must(t, err)
+	now, err := db.Snapshot()
+	must(t, err)
+	var backup bytes.Buffer
+	must(t, now.Dump(t.Context(), &backup))
+	now.Close()
+	must(t, errors.Join(db.Close(), Restore(t.Context(), restored.dir, &backup)))
+	old.open()
+	restored.open()
+	if want, got := old.count("keys_aba"), restored.count("keys_aba"); got != want || want == 0 {
+		t.Errorf("it has %d of %d rows", got, want)
+	}
+	must(t, errors.Join(old.Close(), restored.Close()))
+}
+
 func TestFailedSyncIsAnIOError(t *testing.T) {
+	wantCode(t, Translate(errors.Join(bolt.ErrWrite, bolt.ErrFull)), sqlerr.DiskFull)
 	wantCode(t, Translate(errors.Join(bolt.ErrWrite, unix.EIO)), sqlerr.IOError)
 	wantCode(t, Translate(errors.Join(bolt.ErrWrite, unix.ENOSPC)), sqlerr.DiskFull)
 }

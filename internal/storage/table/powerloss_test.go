@@ -64,18 +64,22 @@ type powerLossRun struct {
 	tables []*tableHistory
 }
 
+// unpackFormat1 gives a store that is not open the file of the format-1 fixture.
+func (s *testStore) unpackFormat1() {
+	packed, err := os.Open("../../../migrations/testdata/format1.db.gz")
+	must(s.t, err)
+	defer packed.Close()
+	unpacked, err := gzip.NewReader(packed)
+	must(s.t, err)
+	file, err := io.ReadAll(unpacked)
+	must(s.t, errors.Join(err, os.WriteFile(s.path(), file, 0o600)))
+}
+
 // recordWorkload migrates the format-1 store, and has two writers and a reader use it before
 // and after a restart.
 func recordWorkload(t *testing.T, seed uint64) *powerLossRun {
 	s := &testStore{t: t, dir: t.TempDir()}
-	packed, err := os.Open("../../../migrations/testdata/format1.db.gz")
-	must(t, err)
-	defer packed.Close()
-	unpacked, err := gzip.NewReader(packed)
-	must(t, err)
-	file, err := io.ReadAll(unpacked)
-	must(t, errors.Join(err, os.WriteFile(s.path(), file, 0o600)))
-
+	s.unpackFormat1()
 	run := &powerLossRun{Recording: powerloss.Record(t, s.dir), store: s}
 	defer run.Stop()
 	for _, name := range []string{"small", "large"} {
