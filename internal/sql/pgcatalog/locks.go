@@ -52,7 +52,7 @@ func lockRows(c Context) (rows []pgLocks) {
 			continue
 		}
 		add(h.by, pgLocks{
-			Locktype: "relation", Database: new(oid(databaseOID)), Relation: new(h.relation),
+			Locktype: "relation", Database: new(databaseOID), Relation: new(h.relation),
 			Mode: choose(wrote, "RowExclusiveLock", "RowShareLock"), Granted: true,
 		})
 	}

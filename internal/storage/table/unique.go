@@ -34,7 +34,8 @@ type orderedKey struct {
 // the key's size for any index.
 func (w *Writer) encode(ctx context.Context, k *orderedKey, values []types.Value) (_ []byte, err error) {
 	key, hasNull := k.encoder.AppendValues(k.buffer[:0], values)
-	k.buffer = append(key, btree.Top)
+	k.buffer = key
+	k.buffer = append(k.buffer, btree.Top) // the end of the key's range
 	if err := k.encoder.CheckSize(key); err != nil || hasNull || !k.index.Unique {
 		return nil, err
 	}
