@@ -99,7 +99,15 @@ func (b *bucketState) writable() error {
 // once a batch is full.
 func (b *bucketState) accountWrite(bytes int) error {
 	const bookkeeping = 64 // memory overhead per write, here and in bbolt
-	if b.dirtyBytes += bytes + bookkeeping; b.staged == nil || b.dirtyBytes < batchBytes {
+	if b.dirtyBytes += bytes + bookkeeping; b.staged == nil {
+		return nil
+	}
+	if b.editor != nil && b.staged.OnPatch != nil {
+		if err := b.staged.OnPatch(bytes + bookkeeping); err != nil {
+			return err
+		}
+	}
+	if b.dirtyBytes < batchBytes {
 		return nil
 	}
 	return b.flush()

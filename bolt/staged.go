@@ -35,6 +35,9 @@ const (
 // until the checkpoint after their adoption, and only their operations go to the file before.
 // It is not safe for concurrent use.
 type StagedBuild struct {
+	// OnPatch, if set, is told the size of each write that joins the patch. If it fails, so does the write.
+	OnPatch func(bytes int) error
+
 	ctx       context.Context
 	base      *Snapshot
 	name      string

@@ -2,6 +2,7 @@ package table
 
 import (
 	"context"
+	"errors"
 	"unsafe"
 
 	"pgmosaic/internal/memory"
@@ -37,14 +38,36 @@ func (tx *Tx) chargeLocks(ctx context.Context) error {
 	return tx.lockMemory.Charge(ctx, int(bytes-tx.lockMemory.Held()))
 }
 
-// pageCopies is about how many times over a commit that is not staged holds its rows: as
-// changed pages, and again in bbolt.
+// pageCopies is about how many times over a patch's pages are held: in the overlay, and again
+// by their checkpoint.
 const pageCopies = 2
 
-// isOversized reports whether a table's changed pages would take more than a third of the memory
-// budget. The table is then written anew, which costs what it holds but takes little memory.
-func (c *commit) isOversized(t *tableCommit) bool {
-	return pageCopies*t.log.Memory() > c.store.memory.Stats().Limit/3
+// maxPatch returns the most bytes of pages that a commit may change in one table. Past that the
+// table is written anew, which costs what it holds but takes little memory.
+func (c *commit) maxPatch() int64 { return c.store.memory.Stats().Limit / 3 / pageCopies }
+
+// patchMeter charges for the pages of a staged patch, which cannot spill. They are counted as
+// they come, since a few rows with scattered keys can change every page of an index.
+type patchMeter struct {
+	ctx        context.Context
+	commit     *commit
+	bytes      int64
+	overflowed bool
+}
+
+var errPatchTooLarge = errors.New("the changed pages do not fit in memory")
+
+func (m *patchMeter) charge(bytes int) error {
+	c := m.commit
+	if m.overflowed = m.overflowed || m.bytes+int64(bytes) > c.maxPatch(); m.overflowed {
+		return errPatchTooLarge
+	}
+	c.pages.Owner = c.heldMemory()
+	err := c.pages.Charge(m.ctx, pageCopies*bytes)
+	if err == nil {
+		m.bytes += int64(bytes)
+	}
+	return err
 }
 
 // copyHeap moves the stored rows to a new bucket. They keep their ids, which others may hold.
@@ -58,10 +81,4 @@ func (u *update) copyHeap() error {
 		return err
 	}
 	return to.CopyFrom(from)
-}
-
-// chargePages charges for the pages of a staged patch, which cannot spill.
-func (c *commit) chargePages(ctx context.Context, t *tableCommit) error {
-	c.pages.Owner = c.heldMemory()
-	return c.pages.Charge(ctx, int(pageCopies*t.log.Memory()))
 }

@@ -54,22 +54,30 @@ func (c *commit) stageTable(ctx context.Context, now readState, t *tableCommit) 
 	}
 	if t.changesRows() {
 		u.replaces = u.replaces || u.heap.Rows == int64(len(t.removed))
-		u.copies = !u.replaces && c.isOversized(t)
+		u.copies = !u.replaces && t.log.Memory() > c.maxPatch()
 	} else if u.heap.Bytes < stagingThreshold && !c.stagesAll || !hasRows(u.after) || !slices.ContainsFunc(u.after.Indexes, u.buildsIndex) {
 		return nil
 	}
-	patches := t.changesRows() && !u.replaces && !u.copies
-	if patches {
-		if err := c.chargePages(ctx, t); err != nil {
+	if t.changesRows() && !u.replaces && !u.copies {
+		patch, meter := *u, patchMeter{ctx: ctx, commit: c}
+		if err := patch.stage(ctx, now, meter.charge); !meter.overflowed {
 			return err
 		}
+		t.staged.build.Close()
+		c.pages.Shrink(pageCopies * meter.bytes)
+		u.copies = true
 	}
-	t.staged = &stagedTable{now.Stage(ctx), u.before, u.heap.Changes}
-	u.file, u.discardsLog = t.staged.build, !patches && c.openSnapshots == 0
+	u.discardsLog = c.openSnapshots == 0
+	return u.stage(ctx, now, nil)
+}
+
+func (u *update) stage(ctx context.Context, now readState, onPatch func(bytes int) error) error {
+	build := now.Stage(ctx)
+	u.staged, u.file, build.OnPatch = &stagedTable{build, u.before, u.heap.Changes}, build, onPatch
 	if err := u.apply(ctx); err != nil {
 		return err
 	}
-	return t.staged.build.Finish()
+	return build.Finish()
 }
 
 // validate checks that the table has not changed since the build began. It can fail
