@@ -22,9 +22,9 @@ const (
 	// minHeapLimit is what the process needs for itself. Below it the collector would never rest.
 	minHeapLimit = 64 << 20
 	// minGarbage is the least that is allocated between two collections.
-	minGarbage = 24 << 20
+	minGarbage = 36 << 20
 	// maxPercent gives about minGarbage for an empty heap, whose least size is 4 MB for each 100.
-	maxPercent = 700
+	maxPercent = 1000
 )
 
 // PaceCollector sets up the process's garbage collector for a budget. GOMEMLIMIT and GOGC,

@@ -144,7 +144,7 @@ func TestGarbageFollowsTheCostOfMarking(t *testing.T) {
 	for _, c := range []struct {
 		live, scanned uint64
 		percent       int
-	}{{0, 0, maxPercent}, {8, 8, 400}, {400, 400, 106}, {400, 1, 31}} {
+	}{{0, 0, maxPercent}, {8, 8, 550}, {400, 400, 109}, {400, 1, 34}} {
 		if got := gcPercent(c.live*mebibyte, c.scanned*mebibyte); got != c.percent {
 			t.Errorf("%+v: got %d", c, got)
 		}
