@@ -100,3 +100,6 @@ func lookUpBMI2(dst []uint32, codes *byte, width int, shift uint64, table *uint3
 
 //go:noescape
 func permuteAVX512(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)
+
+//go:noescape
+func prefetchEachAMD64(data *byte, size int, indexes []uint32)

@@ -3759,3 +3759,20 @@ word4:
 
 width8:
 	RET
+
+// func prefetchEachAMD64(data *byte, size int, indexes []uint32)
+// Requires: MMX+
+TEXT ·prefetchEachAMD64(SB), NOSPLIT, $0-40
+	MOVQ data+0(FP), AX
+	MOVQ size+8(FP), CX
+	MOVQ indexes_base+16(FP), DX
+	MOVQ indexes_len+24(FP), BX
+
+element:
+	MOVLQZX    (DX), SI
+	IMULQ      CX, SI
+	PREFETCHT0 (AX)(SI*1)
+	ADDQ       $0x04, DX
+	DECQ       BX
+	JNE        element
+	RET

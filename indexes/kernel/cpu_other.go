@@ -26,6 +26,7 @@ var (
 	firstZeroAVX2                    func(values []uint32) int
 	multiplyAddAVX2                  func(dst []uint32, a, b *uint32, factor uint64)
 	lookUpBMI2, permuteAVX512        func(dst []uint32, codes *byte, width int, shift uint64, table *uint32, last uint64)
+	prefetchEachAMD64                func(data *byte, size int, indexes []uint32)
 	atMostAVX2                       func(mask []uint64, sums *float32, limit float32)
 	multiplyPanelAVX2                func(dst *float64, dstStride int, rows *float64, rowStride int, panel []byte)
 	unpackEdgesAVX2                  func(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)

@@ -1,4 +1,5 @@
-// Package kernel holds the vector loops of the indexes and of the vector type.
+// Package kernel holds the vector loops of the indexes, of the vector type and of
+// scans of column chunks.
 //
 // They read little-endian values in place, at any alignment, and never past the
 // end of a slice. Each has a portable form and an AVX2 form, chosen at run time.

@@ -10,3 +10,10 @@ func Prefetch(data []byte) {
 
 // PrefetchStart is Prefetch for the first cache line of data, if it has any.
 func PrefetchStart(data []byte) { Prefetch(data[:min(len(data), 1)]) }
+
+// PrefetchEach is PrefetchStart for the elements, of size bytes, at some indexes of data.
+func PrefetchEach(data []byte, size int, indexes []uint32) {
+	if useAVX2 && len(data) > 0 && len(indexes) > 0 {
+		prefetchEachAMD64(&data[0], size, indexes)
+	}
+}

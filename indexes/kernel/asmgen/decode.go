@@ -148,3 +148,17 @@ func permute() {
 		leave()
 	})
 }
+
+func prefetchEach() {
+	function("prefetchEachAMD64", "func(data *byte, size int, indexes []uint32)")
+	data, size := Load(Param("data"), GP64()), Load(Param("size"), GP64())
+	index, left, offset := Load(Param("indexes").Base(), GP64()), Load(Param("indexes").Len(), GP64()), GP64()
+	Label("element")
+	MOVLQZX(Mem{Base: index}, offset)
+	IMULQ(size, offset)
+	PREFETCHT0(Mem{Base: data, Index: offset, Scale: 1})
+	ADDQ(U8(4), index)
+	DECQ(left)
+	JNE(LabelRef("element"))
+	RET()
+}

@@ -33,6 +33,7 @@ func main() {
 	multiplyAdd()
 	lookUp()
 	permute()
+	prefetchEach()
 	Generate()
 }
 

@@ -4,6 +4,8 @@ import (
 	"math/bits"
 	"sync"
 	"unsafe"
+
+	"pgmosaic/indexes/kernel"
 )
 
 // flat are the element types without pointers, whose arrays may be recycled.
@@ -93,5 +95,15 @@ func fill[T any](s []T, v T) {
 	}
 	for n := 1; n < len(s); {
 		n += copy(s[n:], s[:min(n, longestCopy)])
+	}
+}
+
+// prefetchAt starts loading the elements at some indexes, if s is too large for the
+// second-level cache. The loop that updates them would overlap few of its misses.
+func prefetchAt[T flat](s []T, indexes []uint32) {
+	const cachedBytes = 512 << 10
+	var zero T
+	if size := int(unsafe.Sizeof(zero)); len(s)*size > cachedBytes {
+		kernel.PrefetchEach(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), len(s)*size), size, indexes)
 	}
 }

@@ -8,10 +8,10 @@ import (
 // hashTable maps words to numbers other than zero, by linear probing. Unlike a Go map, it
 // finds or adds a key in one probe, and can load the entries of a batch ahead.
 type hashTable struct {
-	entries []hashEntry
-	shift   uint
-	used    int
-	touched uint32 // keeps prepare's loads from being compiled away
+	entries  []hashEntry
+	shift    uint
+	used     int
+	expected int // keys, for which it makes room at once
 }
 
 type hashEntry struct {
@@ -41,8 +41,7 @@ func (h *hashTable) slot(w *worker, key uint64) *uint32 {
 	}
 }
 
-// prepare brings the entries of some keys into the cache. These loads overlap, whereas
-// each of slot's would wait for the branches of the last.
+// prepare starts loading the entries of at most batchSize keys.
 func (h *hashTable) prepare(w *worker, keys []int64) {
 	const cached = 1 << 13 // entries
 	if len(h.entries) <= cached {
@@ -51,16 +50,16 @@ func (h *hashTable) prepare(w *worker, keys []int64) {
 	if 2*(h.used+len(keys)) >= len(h.entries) {
 		h.grow(w)
 	}
-	var touched uint32
-	for _, key := range keys {
-		touched |= h.entries[h.home(uint64(key))].number
+	var homes [batchSize]uint32
+	for i, key := range keys {
+		homes[i] = uint32(h.home(uint64(key)))
 	}
-	h.touched = touched
+	prefetchAt(h.entries, homes[:len(keys)])
 }
 
 func (h *hashTable) grow(w *worker) {
 	old := h.entries
-	size := max(min(4*len(old), 1<<20), 2*len(old), 64) // a small table grows in larger strides
+	size := max(min(4*len(old), 1<<20), 2*len(old), 1<<bits.Len(uint(2*min(h.expected, 1<<20))), 64) // a small table grows in larger strides
 	w.uncharged -= len(old) * int(unsafe.Sizeof(hashEntry{}))
 	h.entries, h.used = grown(w, nil, size, hashEntry{}), 0
 	h.shift = uint(bits.LeadingZeros64(uint64(size - 1)))

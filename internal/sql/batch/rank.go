@@ -79,7 +79,11 @@ func (c *collection) room(group uint32, more int) []int64 {
 
 func (c *collection) add(groups []uint32, words []int64) {
 	for i, key := range c.ordered(words) {
-		c.keys[groups[i]] = append(c.room(groups[i], 1), key)
+		keys := &c.keys[groups[i]]
+		if len(*keys) == cap(*keys) {
+			*keys = c.room(groups[i], 1)
+		}
+		*keys = append(*keys, key)
 	}
 }
 

@@ -50,6 +50,7 @@ func (s *floatSum) grow(w *worker, groups int) {
 }
 
 func (s *floatSum) add(groups []uint32, words []int64) {
+	prefetchAt(s.sums, groups)
 	sums, floats := s.sums, asFloats(words)[:len(groups)]
 	if s.narrow {
 		for i, g := range groups {
@@ -111,6 +112,7 @@ func (s *exactSum) carry(group uint32, by int64) {
 }
 
 func (s *exactSum) add(groups []uint32, words []int64) {
+	prefetchAt(s.sums, groups)
 	sums, words := s.sums, words[:len(groups)]
 	for i, g := range groups {
 		old, word := sums[g], words[i]
@@ -223,6 +225,7 @@ type floatMoments struct{ groups []moments }
 func (s *floatMoments) grow(w *worker, groups int) { s.groups = grown(w, s.groups, groups, moments{}) }
 
 func (s *floatMoments) add(groups []uint32, words []int64) {
+	prefetchAt(s.groups, groups)
 	all, floats := s.groups, asFloats(words)[:len(groups)]
 	for i, g := range groups {
 		m := &all[g]
@@ -281,6 +284,7 @@ type extreme struct {
 func (s *extreme) grow(w *worker, groups int) { s.least = grown(w, s.least, groups, math.MaxInt64) }
 
 func (s *extreme) add(groups []uint32, words []int64) {
+	prefetchAt(s.least, groups)
 	least, flip, words := s.least, s.flip, words[:len(groups)]
 	if s.of.IsFloat() {
 		for i, g := range groups {

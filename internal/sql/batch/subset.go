@@ -57,6 +57,7 @@ func (a *assigner) pick(from assignment, indexes []uint16) assignment {
 
 func (a assignment) count(counts []int64) {
 	if a.runs == nil {
+		prefetchAt(counts, a.groups)
 		for _, g := range a.groups {
 			counts[g]++
 		}

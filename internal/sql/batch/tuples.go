@@ -15,8 +15,10 @@ const maxDensePairs = 1 << 22
 // whether it occurs or not. Other pairs get the numbers after those, in the order in
 // which they are first met.
 type pairs struct {
-	w             *worker
-	width, height int // of the grid
+	w *worker
+	// The grid has room for the ids below bounds. The side with fewer ids has the larger
+	// stride: a category's commonest value then keeps its groups together in the cache.
+	bounds, strides pair
 
 	listed []pair   // by number, after the grid
 	dense  []uint32 // numbers by left*stride + right, unless hashed
@@ -31,14 +33,19 @@ func (p pair) word() uint64 { return uint64(p.left)<<32 | uint64(p.right) }
 
 // expect lays out a grid for ids that are likely below some bounds, if that is worthwhile.
 // A bound of zero is unknown. The pair of two zeros must then have no meaning.
-func (p *pairs) expect(height, width, bytesPerPair int) {
-	if cells := height * width; cells > 0 && cells*bytesPerPair <= min(max(4*p.w.scan.rows, 32<<10), 8*maxDensePairs) {
-		p.height, p.width, p.hashed = height, width, true
+func (p *pairs) expect(left, right, bytesPerPair int) {
+	if cells := left * right; cells > 0 && cells*bytesPerPair <= min(max(4*p.w.scan.rows, 32<<10), 8*maxDensePairs) {
+		p.bounds, p.strides, p.hashed = pair{uint32(left), uint32(right)}, pair{uint32(right), 1}, true
+		if left > right {
+			p.strides = pair{1, uint32(left)}
+		}
 	}
 }
 
+func (p *pairs) cells() int { return int(p.bounds.left * p.bounds.right) }
+
 // first is the first number after the grid.
-func (p *pairs) first() int { return max(p.height*p.width, 1) }
+func (p *pairs) first() int { return max(p.cells(), 1) }
 
 // size is above every number.
 func (p *pairs) size() int { return p.first() + len(p.listed) }
@@ -47,7 +54,10 @@ func (p *pairs) at(number uint32) pair {
 	if i := int(number) - p.first(); i >= 0 {
 		return p.listed[i]
 	}
-	return pair{number / uint32(p.width), number % uint32(p.width)}
+	if p.strides.right == 1 {
+		return pair{number / p.strides.left, number % p.strides.left}
+	}
+	return pair{number % p.strides.right, number / p.strides.right}
 }
 
 // number sets dst to the numbers of the pairs of two columns.
@@ -56,9 +66,11 @@ func (p *pairs) number(dst []uint32, left, right idColumn) {
 		p.layOut(left.size, right.size)
 	}
 	lefts, rights := left.ids[:len(dst)], right.ids[:len(dst)]
-	switch {
-	case left.size <= p.height && right.size <= p.width:
-		kernel.MultiplyAdd(dst, lefts, uint32(p.width), rights)
+	switch inGrid := left.size <= int(p.bounds.left) && right.size <= int(p.bounds.right); {
+	case inGrid && p.strides.right == 1:
+		kernel.MultiplyAdd(dst, lefts, p.strides.left, rights)
+	case inGrid:
+		kernel.MultiplyAdd(dst, rights, p.strides.right, lefts)
 	case p.hashed:
 		var words [batchSize]int64
 		for i := range dst {
@@ -70,6 +82,7 @@ func (p *pairs) number(dst []uint32, left, right idColumn) {
 		}
 	default:
 		kernel.MultiplyAdd(dst, lefts, uint32(p.stride), rights)
+		prefetchAt(p.dense, dst)
 		for i, at := range dst {
 			if dst[i] = p.dense[at]; dst[i] == 0 {
 				dst[i] = p.add(pair{lefts[i], rights[i]})
@@ -80,8 +93,8 @@ func (p *pairs) number(dst []uint32, left, right idColumn) {
 }
 
 func (p *pairs) find(ids pair) uint32 {
-	if int(ids.left) < p.height && int(ids.right) < p.width {
-		return ids.left*uint32(p.width) + ids.right
+	if ids.left < p.bounds.left && ids.right < p.bounds.right {
+		return ids.left*p.strides.left + ids.right*p.strides.right
 	}
 	slot := p.hash.slot(p.w, ids.word())
 	if *slot == 0 {
@@ -142,7 +155,7 @@ func (w *worker) newTuples(expected []int) *tuples {
 		level := &t.levels[i]
 		level.w = w
 		level.expect(t.expected, expected[1+i], 8)
-		t.expected = level.height * level.width
+		t.expected = level.cells()
 	}
 	return t
 }
