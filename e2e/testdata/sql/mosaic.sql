@@ -55,13 +55,45 @@ SELECT date_trunc('day', at), count(*) FROM p GROUP BY 1;
 SELECT date_trunc('hour', at::timestamp), count(*) FROM p WHERE at > '2026-07-01' GROUP BY 1;
 SET timezone = 'UTC';
 
--- What stored aggregates cannot answer exactly is grouped row by row.
+-- What dashboards write is an axis, also where it is monotone only in pieces or to within rounding.
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT floor(extract(epoch from at) / 604800) * 604800, count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT CAST(at AS date), count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT extract(month FROM at), count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT to_char(at, 'YYYY-MM'), count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT floor((x - 10.0) / 5.0) * 5.0 + 10.0, count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT floor(x / 20) + floor(y / 20) * 168, count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT floor(asinh(tan(radians(x))) * 4), count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT floor(ln(tan(pi() / 4 + radians(x) / 2)) * 4), count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT floor(abs(x) / 10), count(*), sum(v) FROM p GROUP BY 1;
+-- plan: Mosaic Scan
+-- no plan: Batch
+SELECT CASE WHEN x < 0 THEN 'west' WHEN x > 50 THEN 'east' END, count(*), sum(v) FROM p GROUP BY 1;
+-- fails
+SELECT floor(ln(x)), count(*) FROM p GROUP BY 1;
+
+-- What stored aggregates cannot answer exactly comes from the rows.
 -- plan: Batch Mode: aggregate
 SELECT floor(x / 10), tag, count(*) FROM p WHERE x < 0 GROUP BY 1, 2;
 -- plan: Mosaic Scan using p_xy on p
 SELECT floor(x), count(*) FROM p WHERE x BETWEEN 3 AND 5 AND tag = 't1' GROUP BY 1;
--- no plan: Mosaic Scan
-SELECT floor(abs(x)), count(*) FROM p GROUP BY 1;
 -- no plan: Mosaic Scan
 SELECT x, count(*) FROM p GROUP BY 1;
 -- plan: Batch Mode: aggregate

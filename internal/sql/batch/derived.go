@@ -48,7 +48,7 @@ func (w *worker) derivedFrom(base baseCoder, inputs []coder) *derivedCoder {
 func inputsOf(e *expr.Expr, inputs []*expr.Expr) []*expr.Expr {
 	for _, arg := range e.Args {
 		switch {
-		case hasFreeSubject(arg):
+		case arg.HasFreeSubject():
 			inputs = inputsOf(arg, inputs)
 		case !expr.Used(arg).IsEmpty() && !slices.ContainsFunc(inputs, func(other *expr.Expr) bool { return expr.Equal(arg, other) }):
 			inputs = append(inputs, arg)

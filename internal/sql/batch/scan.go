@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"cmp"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -95,7 +94,7 @@ func (s *Scan) Counts() (groups, removed int64) { return s.read.Load(), s.remove
 // close replaces by constants the parts of e that are the same for all rows.
 func (s *Scan) close(e *expr.Expr) *expr.Expr {
 	e = e.Replace(func(n *expr.Expr) *expr.Expr {
-		if n.Kind == expr.Const || n == e && n.Kind == expr.And || n.Reads(s.own) || hasFreeSubject(n) {
+		if n.Kind == expr.Const || n == e && n.Kind == expr.And || n.Reads(s.own) || n.HasFreeSubject() {
 			return nil
 		}
 		v, err := s.Machine.Eval(n)
@@ -105,25 +104,8 @@ func (s *Scan) close(e *expr.Expr) *expr.Expr {
 		}
 		return expr.NewConst(n.Type, v)
 	})
-	s.serial = s.serial || e.Any(needsSession)
+	s.serial = s.serial || e.Any((*expr.Expr).NeedsSession)
 	return e
-}
-
-// hasFreeSubject reports whether e reads the subject of a Let around it.
-func hasFreeSubject(e *expr.Expr) bool {
-	if e.Kind == expr.Let {
-		return hasFreeSubject(e.Args[0])
-	}
-	return e.Kind == expr.Subject || slices.ContainsFunc(e.Args, hasFreeSubject)
-}
-
-func needsSession(e *expr.Expr) bool {
-	switch cmp.Or(e.Type.Elem, e.Type) {
-	case types.Regclass, types.Regtype, types.Regproc, types.Regnamespace:
-		return true
-	default:
-		return e.Kind == expr.Subquery || e.Func != nil && e.Func.UsesSession
-	}
 }
 
 // column returns the position in the table of a column that e reads.

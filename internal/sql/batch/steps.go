@@ -46,17 +46,17 @@ func (w *worker) stepsOf(e *expr.Expr) *stepTables {
 	t = &stepTables{column: s.column(e), values: w.newDictionary(e.Type)}
 	s.steps[e] = t
 	for _, d := range s.domainsOf(t.column) {
-		if !d.IsLinear() || e.Any(needsSession) {
+		if !d.IsLinear() || e.Any((*expr.Expr).NeedsSession) {
 			continue
 		}
 		if e.Type != types.Bool { // a condition is decided for whole chunks
 			d.Domain = d.selected
 		}
 		limit := min(max(min(d.rows, s.rows)/rowsPerStep, 16), maxSteps)
-		f, err := step.Tabulate(e, w.machine, d.Domain, min(limit, usualSteps))
+		f, err := step.Tabulate(e, w.machine, d.Domain, step.Options{Limit: min(limit, usualSteps)})
 		if f == nil && err == nil {
 			if core := s.core(d.Domain, t.column); core != d.Domain || limit > usualSteps {
-				f, err = step.Tabulate(e, w.machine, core, limit)
+				f, err = step.Tabulate(e, w.machine, core, step.Options{Limit: limit})
 			}
 		}
 		if w.breakOn(err); f != nil {

@@ -15,16 +15,16 @@ type mosaicScan struct {
 	read *indexRead
 	plan *plan.MosaicScan
 
-	// unkeyed returns the rows that the index lacks, and fallback all rows, both
-	// projected as the grouping expects.
-	unkeyed, fallback operator
+	unkeyed   operator // the rows that the index lacks, projected as the grouping expects
+	otherwise operator
+	answered  bool // by the index
 
 	summary types.Summary // scratch
 }
 
 func (r *run) newMosaicScan(n *plan.MosaicScan) *mosaicScan {
-	m := &mosaicScan{groups: r.newGroups(n.Fallback), read: r.newIndexRead(&n.Read, n.Mosaic.Search), plan: n}
-	m.unkeyed = r.projectedAs(n.Fallback.Input, unkeyedScan{m.read})
+	m := &mosaicScan{groups: r.newGroups(n.Group), read: r.newIndexRead(&n.Read, n.Mosaic.Search), plan: n}
+	m.unkeyed = r.projectedAs(n.Group.Input, unkeyedScan{m.read})
 	return m
 }
 
@@ -41,16 +41,24 @@ func (m *mosaicScan) open() error {
 	if err := m.reset(); err != nil {
 		return err
 	}
-	switch answered, err := m.addCells(); {
+	var err error
+	switch m.answered, err = m.addCells(); {
 	case err != nil:
 		return err
-	case answered:
+	case m.answered:
 		return m.addAll(m.unkeyed)
 	}
-	if m.fallback == nil {
-		m.fallback = m.run.build(m.plan.Fallback.Input)
+	if m.otherwise == nil {
+		m.otherwise = m.run.build(m.plan.Otherwise)
 	}
-	return m.addAll(m.fallback)
+	return m.otherwise.open()
+}
+
+func (m *mosaicScan) next() (bool, error) {
+	if m.answered {
+		return m.groups.next()
+	}
+	return m.otherwise.next()
 }
 
 // addCells reports false, having added nothing, if the index cannot answer.
@@ -66,7 +74,7 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 		return true, nil
 	}
 	cells, err := m.read.index.Index.(indexes.Aggregator).Mosaic(m.run.Context(), m.read.index.Bucket, grid.Grid)
-	if err != nil || !grid.HasFiniteSums(cells) {
+	if err != nil || !grid.Settles(cells) {
 		return false, m.read.index.Translate(err)
 	}
 	m.reserve(len(cells))
@@ -77,8 +85,10 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 }
 
 func (m *mosaicScan) addCell(grid *indexmatch.Grid, cell *indexes.Cell) error {
-	grid.Keys(m.keys.values, cell)
-	number, err := m.groupOfCell()
+	if err := grid.Keys(m.keys.values, cell); err != nil {
+		return err
+	}
+	number, err := m.groupOfCell(grid)
 	for i := 0; i < len(m.aggregates) && err == nil; i++ {
 		if m.summary = grid.Summary(i, cell); m.summary.Count > 0 {
 			err = m.aggregates[i].accumulators[number].(funcs.Summarizer).AddSummary(&m.summary)
@@ -90,10 +100,10 @@ func (m *mosaicScan) addCell(grid *indexmatch.Grid, cell *indexes.Cell) error {
 	return m.run.tick()
 }
 
-// groupOfCell returns the group of the cell whose keys are in m.keys.values. Cells
-// have distinct keys, so a group is hashed only if unkeyed rows may join it later.
-func (m *mosaicScan) groupOfCell() (int, error) {
-	if len(m.keys.values) == 0 || m.read.index.Unkeyed > 0 {
+// groupOfCell returns the group of the cell whose keys are in m.keys.values. It is
+// hashed only if another cell or an unkeyed row may join it later.
+func (m *mosaicScan) groupOfCell(grid *indexmatch.Grid) (int, error) {
+	if len(m.keys.values) == 0 || !grid.Distinct || m.read.index.Unkeyed > 0 {
 		return m.find()
 	}
 	number := m.store.rows

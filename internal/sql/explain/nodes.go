@@ -112,10 +112,10 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 		e.sortKeys("Order By", n.Order)
 		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
 	case *plan.MosaicScan:
-		e.groupKeys(n.Fallback)
+		e.groupKeys(n.Group)
 		e.read("Mosaic Scan", &n.Read, n.Mosaic.Index, n.Mosaic.Conditions)
-		if e.Actuals[n.Fallback.Input] != nil {
-			e.inputs = []input{{"Grouped row by row", n.Fallback.Input}}
+		if e.Actuals[n.Otherwise] != nil {
+			e.inputs = []input{{"Grouped row by row", n.Otherwise}}
 		}
 	default:
 		return false

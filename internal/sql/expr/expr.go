@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"slices"
 
 	"pgmosaic/internal/sql/funcs"
@@ -185,5 +186,23 @@ func Conjunction(conditions []*Expr) *Expr {
 		return conditions[0]
 	default:
 		return New(And, types.Bool, conditions...)
+	}
+}
+
+// HasFreeSubject reports whether e reads the subject of a Let around it.
+func (e *Expr) HasFreeSubject() bool {
+	if e.Kind == Let {
+		return e.Args[0].HasFreeSubject()
+	}
+	return e.Kind == Subject || slices.ContainsFunc(e.Args, (*Expr).HasFreeSubject)
+}
+
+// NeedsSession reports whether only the session's own goroutine may evaluate the node e.
+func (e *Expr) NeedsSession() bool {
+	switch cmp.Or(e.Type.Elem, e.Type) {
+	case types.Regclass, types.Regtype, types.Regproc, types.Regnamespace:
+		return true
+	default:
+		return e.Kind == Subquery || e.Func != nil && e.Func.UsesSession
 	}
 }

@@ -21,7 +21,7 @@ const (
 	batchStartCost = 20      // compiling, and finding steps
 	chunkCost      = 0.1     // preparing a condition or a key for one chunk
 	codeTestCost   = 0.00001 // testing one row's code
-	codeCost       = 0.00008 // finding one row's key, or adding one row to a state
+	codeCost       = 0.00013 // finding one row's key, or adding one row to a state
 	encodeCost     = 0.008   // putting one value of an unsealed row in a chunk
 	candidateCost  = 0.003   // reading one row that an index has found, from a table that fits the caches
 	missCost       = 0.015   // what a table of uncachedRows or more adds to that

@@ -41,10 +41,20 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
 		p.groupShare(g.Input, keys.values()))
 	mosaic := p.mosaic(g)
-	best := cheaper(p.minMax(g, n.Input, below), cheaper(mosaic, g, 0), 0)
-	best = cheaper(best, p.batchGroup(g, n.Input, below.filters, mosaic != nil), 0)
+	best := cheaper(g, p.batchGroup(g, n.Input, below.filters, mosaic != nil), 0)
+	if scan, ok := mosaic.(*MosaicScan); ok && scan.Total <= min(g.Total, best.Estimated().Total*mosaicPreference) {
+		scan.Otherwise, best = best, scan
+	}
+	best = cheaper(p.minMax(g, n.Input, below), best, 0)
 	return p.finish(limitGroups(best, g.Input), n, r)
 }
+
+// mosaicPreference makes up for the indexes' costs, which count a leaf that a cut crosses
+// at about twice the time that it takes.
+const mosaicPreference = 2
+
+// Beyond cachedCells, each cell of a mosaic adds cellCost.
+const cachedCells, cellCost = 1 << 14, 0.3
 
 // maxGroupShare bounds the groups expected for each row. postgres_fdw ships a grouping only
 // if that saves rows, and a wrong guess costs it far more in fetching rows than groups.
@@ -119,7 +129,7 @@ func readOf(node Node) *Read {
 }
 
 func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Node {
-	scan := &MosaicScan{Read: read, Mosaic: mosaic, Fallback: g}
+	scan := &MosaicScan{Read: read, Mosaic: mosaic, Group: g}
 	box, cells := mosaic.Stats.Bounds, g.Rows
 	var sizes []float64
 	if mosaic.Known() {
@@ -150,6 +160,8 @@ func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Nod
 	if search, ok := g.Input.(*SpatialScan); ok && search.Search.Spatial == mosaic.Spatial {
 		cost = min(cost, search.Total)
 	}
-	scan.Estimate = Estimate{Startup: cost, Total: cost, Rows: clampRows(min(cells, float64(mosaic.Stats.Rows)))}
+	cells = clampRows(min(cells, float64(mosaic.Stats.Rows)))
+	cost += max(min(cells, g.Rows)-cachedCells, 0) * cellCost
+	scan.Estimate = Estimate{Startup: cost, Total: cost, Rows: cells}
 	return scan
 }

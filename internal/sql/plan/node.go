@@ -54,13 +54,14 @@ type NearestScan struct {
 	Order    []logical.SortKey
 }
 
-// MosaicScan makes groups from an index's stored aggregates, and from the rows that
-// the index lacks. It runs Fallback if no exact grid can be built at run time.
+// MosaicScan makes the groups of Group from an index's stored aggregates, and from the rows
+// that the index lacks. It runs Otherwise if those turn out not to give the exact answer.
 type MosaicScan struct {
 	Read
-	Mosaic   *indexmatch.Mosaic
-	Grid     *indexmatch.Grid // nil unless it was known while planning
-	Fallback *Group
+	Mosaic    *indexmatch.Mosaic
+	Grid      *indexmatch.Grid // nil unless it was known while planning
+	Group     *Group
+	Otherwise Node
 }
 
 // BatchGroup makes the groups of Fallback from a table's column chunks, in all rows or in

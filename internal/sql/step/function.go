@@ -84,10 +84,19 @@ func (d Domain) Offset(key int64, distance float64) int64 {
 // trialSteps is after how many steps their total is first estimated.
 const trialSteps = 256
 
+// Options say how hard Tabulate tries.
+type Options struct {
+	Limit int // on the number of steps
+	// Precise narrows the steps that are not Known from a few in every hundred million keys
+	// to a few in every ten trillion. It takes twice as long to find a Rounded function's.
+	Precise bool
+}
+
 // Tabulate finds the steps of an expression that Suits. Keys outside the domain are not
-// Known. It returns nil if there seem to be more steps than limit.
-func Tabulate(e *expr.Expr, m *eval.Machine, d Domain, limit int) (Function, error) {
-	trial := newWalk(NewProver(e, m), d, d)
+// Known. It returns nil if there seem to be more steps than the limit.
+func Tabulate(e *expr.Expr, m *eval.Machine, d Domain, o Options) (Function, error) {
+	limit := o.Limit
+	trial := newWalk(NewProver(e, m), d, d, o.Precise)
 	trial.run(min(limit, trialSteps))
 	walks := []*walk{trial}
 	if !trial.done {
@@ -96,7 +105,7 @@ func Tabulate(e *expr.Expr, m *eval.Machine, d Domain, limit int) (Function, err
 			return nil, nil
 		}
 		for _, part := range rest.split(parallel.Workers()) {
-			walks = append(walks, newWalk(NewProver(e, m), d, part))
+			walks = append(walks, newWalk(NewProver(e, m), d, part, o.Precise))
 		}
 		err := parallel.Each(m.Context(), len(walks)-1, func(_, task int) error {
 			w := walks[1+task]

@@ -5,9 +5,13 @@ import "math"
 // Where the expression cannot be bounded, a walk skips a share of the domain. The share
 // doubles while the trouble lasts.
 const (
-	smallestGap = 0x1p-26
-	largestGap  = 0x1p-8
+	usualGap   = 0x1p-26
+	preciseGap = 0x1p-44
+	largestGap = 0x1p-8
 )
+
+// NearZero bounds the floats whose products and quotients can underflow.
+const NearZero = 1e-30
 
 // walk finds the steps of one part of a domain, from left to right.
 type walk struct {
@@ -18,16 +22,20 @@ type walk struct {
 	// value and lies among the rare ones that underflow, and they set apart NaN.
 	ends []int64
 
-	steps Function
-	next  int64
-	done  bool
-	count int     // of steps, before equal ones are joined
-	last  float64 // the width of the last step, which predicts the next
-	gap   float64 // a share of width
+	steps         Function
+	next          int64
+	done          bool
+	count         int     // of steps, before equal ones are joined
+	last          float64 // the width of the last step, which predicts the next
+	gap, leastGap float64 // shares of width
 }
 
-func newWalk(p *Prover, whole, part Domain) *walk {
-	w := &walk{Domain: part, prover: p, width: whole.finiteWidth(), next: part.Lo, gap: smallestGap}
+func newWalk(p *Prover, whole, part Domain, precise bool) *walk {
+	w := &walk{Domain: part, prover: p, width: whole.finiteWidth(), next: part.Lo, leastGap: usualGap}
+	if precise {
+		w.leastGap = preciseGap
+	}
+	w.gap = w.leastGap
 	switch {
 	case w.IsFloat():
 		zero := w.KeyOfFloat(0)
@@ -62,7 +70,7 @@ func (w *walk) run(steps int) {
 			continue
 		}
 		if width := w.Coordinate(end+1) - w.Coordinate(start); !w.prover.rounded || width > 2*w.gap*w.width {
-			w.last, w.gap = width, smallestGap
+			w.last, w.gap = width, w.leastGap
 		}
 		if w.prover.rounded && w.Offset(end, w.gap*w.width) > end {
 			w.skip(limit)
@@ -89,13 +97,16 @@ func (w *walk) skip(limit int64) {
 	if w.width > 0 {
 		end = max(w.next, min(w.Offset(w.next, 2*w.gap*w.width), limit))
 	}
+	if w.IsFloat() && math.Abs(w.Coordinate(w.next)) < NearZero/2 {
+		end = min(end, w.KeyOfFloat(NearZero/2))
+	}
 	w.add(Step{Start: w.next}, end)
 	w.gap = min(2*w.gap, largestGap)
 }
 
 // search returns the last key up to limit that has the value of start. It gallops away
 // from where the last step's width predicts that, and then bisects. With a Rounded
-// function it may stop short, by less than the smallest gap.
+// function it may stop short, by less than the least gap.
 func (w *walk) search(start, limit int64) int64 {
 	first := w.Value(start)
 	holds := func(end int64) bool {
@@ -108,7 +119,7 @@ func (w *walk) search(start, limit int64) int64 {
 	}
 	precision := uint64(1)
 	if w.prover.rounded && w.width > 0 {
-		precision = max(1, uint64(max(guess, w.Offset(guess, smallestGap*w.width))-guess))
+		precision = max(1, uint64(max(guess, w.Offset(guess, w.leastGap*w.width))-guess))
 		stride = max(stride, precision)
 	}
 
@@ -131,7 +142,7 @@ func (w *walk) search(start, limit int64) int64 {
 			}
 		}
 	}
-	for uint64(hi-lo) > 1 && (!w.prover.rounded || !(w.Coordinate(hi)-w.Coordinate(lo) <= smallestGap*w.width)) {
+	for uint64(hi-lo) > 1 && (!w.prover.rounded || !(w.Coordinate(hi)-w.Coordinate(lo) <= w.leastGap*w.width)) {
 		if mid := lo + int64(uint64(hi-lo)/2); holds(mid) {
 			lo = mid
 		} else {

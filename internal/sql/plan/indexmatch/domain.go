@@ -3,6 +3,8 @@ package indexmatch
 import (
 	"math"
 
+	"pgmosaic/internal/sql/step"
+	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/types"
 )
@@ -54,8 +56,9 @@ func (d domain) value(ordinal int64) types.Value {
 	}
 }
 
-func (d domain) coordinate(ordinal int64) float64 {
-	v := d.value(ordinal)
+func (d domain) coordinate(ordinal int64) float64 { return d.coordinateOf(d.value(ordinal)) }
+
+func (d domain) coordinateOf(v types.Value) float64 {
 	switch d.kind.Layout {
 	case types.LayoutFloat64, types.LayoutFloat32:
 		return v.Float()
@@ -63,7 +66,7 @@ func (d domain) coordinate(ordinal int64) float64 {
 		c, _ := indexkey.Coordinate(d.kind, v)
 		return c
 	default:
-		return float64(ordinal)
+		return float64(v.Int())
 	}
 }
 
@@ -102,13 +105,23 @@ func (d domain) ordinals(lo, hi float64) (first, last int64, ok bool) {
 	return first, last, true
 }
 
-// predictNext guesses the next of a series of evenly spaced coordinates, and returns
-// two ordinals close on either side of it.
-func (d domain) predictNext(coordinates []float64) (around [2]int64) {
-	const roundings = 8
-	if n := len(coordinates); n >= 2 {
-		next := d.nearest(2*coordinates[n-1] - coordinates[n-2])
-		around = [2]int64{next - roundings, next + roundings}
+// keys returns the domain between two ordinals as package step numbers it.
+func (d domain) keys(first, last int64) step.Domain {
+	var format column.Format
+	switch d.kind.Layout {
+	case types.LayoutFloat64:
+		format.Encoding = column.Float64
+	case types.LayoutFloat32:
+		format.Encoding = column.Float32
+	case types.LayoutBytes:
+		format = column.Format{Encoding: column.Numeric, Scale: d.scale}
 	}
-	return around
+	if !format.IsFloat() {
+		return step.Domain{Format: format, Lo: first, Hi: last}
+	}
+	keys := step.Domain{Format: format, Lo: format.KeyOfFloat(d.coordinate(first)), Hi: format.KeyOfFloat(d.coordinate(last))}
+	if first == 0 {
+		keys.Lo-- // -0
+	}
+	return keys
 }

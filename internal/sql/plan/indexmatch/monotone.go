@@ -5,6 +5,7 @@ import (
 
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/step"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -100,9 +101,6 @@ func (r *Region) probe(c monotoneExpr, m *eval.Machine) (*probe, error) {
 	return p, nil
 }
 
-// nearZero bounds the floats whose products and quotients can underflow.
-const nearZero = 1e-30
-
 func (p *probe) at(ordinal int64) types.Value {
 	p.machine.Slots[0] = p.domain.value(ordinal)
 	v, err := p.evaluate()
@@ -111,7 +109,7 @@ func (p *probe) at(ordinal int64) types.Value {
 	}
 	// Bisecting towards an edge at zero visits the smallest floats, for which x / 10
 	// underflows. A row with such a value has no result anyway, so they count as zero.
-	if ordinal != 0 && sqlerr.Is(err, sqlerr.NumericValueOutOfRange) && math.Abs(p.domain.coordinate(ordinal)) < nearZero {
+	if ordinal != 0 && sqlerr.Is(err, sqlerr.NumericValueOutOfRange) && math.Abs(p.domain.coordinate(ordinal)) < step.NearZero {
 		return p.at(0)
 	}
 	p.failed = true

@@ -18,9 +18,9 @@ type Mosaic struct {
 	*Search
 
 	keys     []*expr.Expr
-	axes     []monotoneExpr // one for each of keys that reads the row
-	measured []int          // the columns whose aggregates the index keeps
-	measures []int          // for each aggregate, its column among measured
+	axes     []axisExpr
+	measured []int // the columns whose aggregates the index keeps
+	measures []int // for each aggregate, its column among measured
 	wants    []indexes.Want
 }
 
@@ -39,9 +39,8 @@ func (s *Spatial) Mosaic(conditions, keys []*expr.Expr, aggregates []*logical.Ag
 		return nil
 	}
 	for _, key := range keys {
-		if axis, ok := s.monotoneExpr(key); ok && len(mosaic.axes) < indexes.MaxAxes {
-			mosaic.axes = append(mosaic.axes, axis)
-		} else if !isOuter(key, s.own) {
+		var ok bool
+		if mosaic.axes, ok = s.axesOf(key, mosaic.axes); !ok || key.IsVolatile() || len(mosaic.axes) > indexes.MaxAxes {
 			return nil
 		}
 	}

@@ -126,8 +126,10 @@ func TestMosaicCuts(t *testing.T) {
 		{"xy", "SELECT width_bucket(x, '{10,30}'::float8[]), floor(y / 16) FROM t GROUP BY 1, 2", "[{0 [10 30]} {1 [16]}]"},
 		{"xy", "SELECT ceil(x) FROM t WHERE x BETWEEN 1 AND 2 GROUP BY 1", "[{0 [1.0000000000000002]}]"},
 		{"n", "SELECT n / 4 FROM t GROUP BY 1", "[{0 [4 8]}]"},
-		{"n", "SELECT n % 4 FROM t GROUP BY 1", "unmatched"},
-		{"xy", "SELECT floor(x + y) FROM t GROUP BY 1", "unmatched"},
+		{"n", "SELECT abs(n - 4) > 2 FROM t GROUP BY 1", "[{0 [2 7]}]"},
+		{"xy", "SELECT floor(x / 60) + floor(y / 16) * 168 FROM t GROUP BY 1", "[{0 [60]} {1 [16]}]"},
+		{"xy", "SELECT floor(x + y) FROM t GROUP BY 1", "too many cuts"},
+		{"xy", "SELECT floor(x + w) FROM t GROUP BY 1", "unmatched"},
 		{"xy", "SELECT sum(w) FROM t", "unmatched"},
 		{"xy", "SELECT count(DISTINCT v) FROM t", "unmatched"},
 		{"xy", "SELECT stddev(v) FROM t", "unmatched"},
@@ -141,10 +143,10 @@ func TestMosaicCuts(t *testing.T) {
 		got := "unmatched"
 		if mosaic := q.spatial(t).Mosaic(q.conditions, keys, q.group.Aggregates); mosaic != nil {
 			grid, err := mosaic.Grid(q.machine)
-			if sqltest.Check(t, err); grid == nil {
-				t.Fatalf("%s: no grid", c.sql)
+			sqltest.Check(t, err)
+			if got = "too many cuts"; grid != nil {
+				got = fmt.Sprint(grid.Axes)
 			}
-			got = fmt.Sprint(grid.Axes)
 		}
 		if got != c.want {
 			t.Errorf("%s: got %s, want %s", c.sql, got, c.want)
