@@ -54,7 +54,7 @@ func damageBucket(t *testing.T, path, bucket string) []byte {
 func TestReindexRepairsEveryFamily(t *testing.T) {
 	t.Parallel()
 	s := startSidecar(t)
-	s.replaceStore(t, readFixture(t))
+	s.replaceStore(t, readFixture(t, "format1"))
 	for family, searches := range fixtureSearches {
 		index, conn := "by_"+family, s.connectForIndexes(t)
 		want, oid := run(t, conn, searches[0]), run(t, conn, "SELECT '"+index+"'::regclass::oid").Lines()[0]
@@ -108,7 +108,7 @@ func damageAnywhere(store []byte, random *rand.Rand) (description string) {
 
 func TestDamageGivesNoWrongRowAndNoCrash(t *testing.T) {
 	t.Parallel()
-	s, whole := startSidecar(t), readFixture(t)
+	s, whole := startSidecar(t), readFixture(t, "format1")
 	s.replaceStore(t, whole)
 	reads := []string{"TABLE other.every_type", "SELECT * FROM keys WHERE id > 10"}
 	var writes []string

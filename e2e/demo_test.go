@@ -11,8 +11,8 @@ import (
 func TestDemo(t *testing.T) {
 	t.Parallel()
 	out := pgmosaic(t, "demo", "--rows", "10000")
-	wantText(t, out.stdout, "== Range", "== Similarity", "== Mosaic", "FROM public.places", "using items_index on items", "log scale")
-	if n := strings.Count(out.stdout, "Result, the same from both tables"); n != 3 {
+	wantText(t, out.stdout, "== Range", "== Similarity", "== Mosaic", "FROM public.places", "using items_index on items", "Batch Aggregate on places", "log scale")
+	if n := strings.Count(out.stdout, "Result, the same from both tables"); n != 4 {
 		t.Errorf("%d queries were compared:\n%s", n, out.stdout)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -15,7 +16,7 @@ import (
 	"pgmosaic/internal/testutil/pgtest"
 )
 
-const fixtureStem = "../migrations/testdata/format1"
+const fixtures = "../migrations/testdata/"
 
 // fixtureSearches has queries that each family's index in the fixture serves.
 var fixtureSearches = map[string][]string{
@@ -31,9 +32,9 @@ var fixtureSearches = map[string][]string{
 
 var fixtureVector = "'[" + strings.Repeat("7,", 39) + "7]'"
 
-func readFixture(t *testing.T) []byte {
+func readFixture(t *testing.T, name string) []byte {
 	t.Helper()
-	file, err := os.Open(fixtureStem + ".db.gz")
+	file, err := os.Open(fixtures + name + ".db.gz")
 	must(t, err)
 	defer file.Close()
 	unpacked, err := gzip.NewReader(file)
@@ -59,15 +60,47 @@ func (s *sidecar) connectForIndexes(t *testing.T) *pgx.Conn {
 	return pgtest.Dial(t, s.DSN()+"&enable_seqscan=off")
 }
 
-// The fixture must answer as a new store does on which its script has just run,
-// and go on doing so after writes.
-func TestFormat1StoreOpens(t *testing.T) {
-	t.Parallel()
-	old, fresh := startSidecar(t), startSidecar(t)
-	old.replaceStore(t, readFixture(t))
-	if out := psql(t, fresh.DSN(), "", "--file", fixtureStem+".sql", "--set", "ON_ERROR_STOP=1"); out.status != 0 {
+// openFixture serves a fixture, and a new store on which one of its scripts has just run.
+func openFixture(t *testing.T, name, script string) (old, fresh *sidecar) {
+	t.Helper()
+	old, fresh = startSidecar(t), startSidecar(t)
+	old.replaceStore(t, readFixture(t, name))
+	if out := psql(t, fresh.DSN(), "", "--file", fixtures+script, "--set", "ON_ERROR_STOP=1"); out.status != 0 {
 		t.Fatal(out.stderr)
 	}
+	return old, fresh
+}
+
+// Rows that format 1 has in blocks are sealed in the background, and keep their ids.
+func TestStoredRowsBecomeChunks(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"format1_blocks", "format2"} {
+		old, fresh := openFixture(t, name, "columns.sql")
+		conn, want := old.connect(t), fresh.connect(t)
+		for deadline := time.Now().Add(followPatience); ; time.Sleep(10 * time.Millisecond) {
+			plan := run(t, conn, "EXPLAIN SELECT sum(dec) FROM wide").Lines()[0]
+			if strings.HasPrefix(plan, "Batch Aggregate") {
+				break
+			}
+			if time.Now().After(deadline) {
+				t.Fatalf("%s: the plan is still %s", name, plan)
+			}
+		}
+		for _, sql := range []string{"TABLE wide", "SELECT * FROM wide WHERE n IN (6, 7, 4000)", "SELECT pgmosaic_check()"} {
+			if err := (sqlcheck.Match{}).Compare(run(t, conn, sql), run(t, want, sql)); err != nil {
+				t.Errorf("%s: %s: %v", name, sql, err)
+			}
+		}
+	}
+}
+
+func TestFormat1StoreOpens(t *testing.T) { checkFixture(t, "format1") }
+func TestFormat2StoreOpens(t *testing.T) { checkFixture(t, "format2") }
+
+// checkFixture wants the answers of a new store, also after writes.
+func checkFixture(t *testing.T, name string) {
+	t.Parallel()
+	old, fresh := openFixture(t, name, "format1.sql")
 	indexed, scanned := old.connectForIndexes(t), pgtest.Dial(t, fresh.DSN()+"&enable_indexscan=off")
 	same := func(sql string) {
 		t.Helper()
@@ -80,9 +113,10 @@ func TestFormat1StoreOpens(t *testing.T) {
 	wantRows(t, indexed, "SELECT i8, n, t, jb, tz, iv, cu, ia, added FROM other.every_type WHERE id = 1",
 		`9007199254740993|-12.345|naïve|{"b": [1.50, null]}|2026-01-01 21:04:05+00|1 year -2 days +00:00:03|(1, 2),(3, 0)|[0:1]={1,NULL}|later`)
 	same("INSERT INTO other.every_type DEFAULT VALUES RETURNING id, t")
-	for _, relation := range []string{"other.every_type", "other.texts", "keys", "pg_indexes"} {
+	for _, relation := range []string{"other.every_type", "other.texts", "keys"} {
 		same("TABLE " + relation)
 	}
+	same("SELECT * FROM pg_indexes WHERE tablename <> 'wide'")
 	wantState(t, refusal(t, indexed, "UPDATE other.every_type SET n = 1e7"), "23514")
 	wantState(t, refusal(t, indexed, "UPDATE keys SET id = 1 WHERE id = 2"), "23505")
 

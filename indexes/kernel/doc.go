@@ -3,7 +3,8 @@
 //
 // They read little-endian values in place, at any alignment, and never past the
 // end of a slice. Each has a portable form and an AVX2 form, chosen at run time.
-// SumFloat64, SumAround, CodeSums and SplitAt on float64 have an AVX-512 form too.
+// SumFloat64, SumAround, CodeSums, KeepRange, LookUp and SplitAt on float64 have an
+// AVX-512 form too, and Positions has only that one.
 // All forms do the same operations in the same order and so give the same bits,
 // but for the payload of a NaN: no answer depends on the machine. CodeSums,
 // which only yields bounds, is the exception.

@@ -25,7 +25,7 @@ func generateTables(rows int) []table {
 	random := rand.New(rand.NewPCG(1, 2))
 	return []table{
 		{
-			name: "places", columns: "id bigint PRIMARY KEY, x float8, y float8, v float8", csv: generatePlaces(random, rows),
+			name: "places", columns: "id bigint PRIMARY KEY, x float8, y float8, v float8, kind text", csv: generatePlaces(random, rows),
 			sidecarIndex: "artree (x, y) INCLUDE (v)", postgresIndex: "btree (x, y) INCLUDE (v)",
 		},
 		{
@@ -37,6 +37,8 @@ func generateTables(rows int) []table {
 
 // itemShare is the number of places for each item.
 const itemShare = 4
+
+var kinds = []string{"house", "house", "house", "shop", "shop", "cafe", "park"}
 
 // generatePlaces scatters points along the two arms of a spiral, within
 // 0 to 200 by 0 to 100, so that the heatmap has something to show.
@@ -51,7 +53,7 @@ func generatePlaces(random *rand.Rand, rows int) (csv []byte) {
 			continue
 		}
 		id++
-		csv = fmt.Appendf(csv, "%d,%.5f,%.5f,%d\n", id, x, y, random.IntN(100))
+		csv = fmt.Appendf(csv, "%d,%.5f,%.5f,%d,%s\n", id, x, y, random.IntN(100), kinds[random.IntN(len(kinds))])
 	}
 	return csv
 }

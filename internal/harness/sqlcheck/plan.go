@@ -42,6 +42,11 @@ func ShippedSQL(ctx context.Context, postgres *pgx.Conn, query string) (string, 
 // IndexNode returns the line of a server's plan for a query that reads
 // "using INDEX on TABLE". It fails if there is none.
 func IndexNode(ctx context.Context, conn *pgx.Conn, query, index, table string) (string, error) {
+	return PlanNode(ctx, conn, query, "using "+index+" on "+table)
+}
+
+// PlanNode is IndexNode for any words.
+func PlanNode(ctx context.Context, conn *pgx.Conn, query, words string) (string, error) {
 	explained, err := Run(ctx, conn, "EXPLAIN "+query)
 	if err != nil {
 		return "", err
@@ -49,11 +54,11 @@ func IndexNode(ctx context.Context, conn *pgx.Conn, query, index, table string) 
 	lines := explained.Lines()
 	for _, line := range lines {
 		node, _, _ := strings.Cut(line, "(cost=")
-		if strings.Contains(node+" ", " using "+index+" on "+table+" ") {
+		if strings.Contains(node+" ", " "+words+" ") {
 			return strings.Trim(node, " ->"), nil
 		}
 	}
-	return "", fmt.Errorf("the plan of %s does not use %s on %s:\n%s", query, index, table, strings.Join(lines, "\n"))
+	return "", fmt.Errorf("the plan of %s has no node %s:\n%s", query, words, strings.Join(lines, "\n"))
 }
 
 // Pushdown is how a query on a foreign table is served.

@@ -47,6 +47,43 @@ func TestMonotoneClaimsHold(t *testing.T) {
 	}
 }
 
+// The same holds of every range of such values for which a function claims it.
+func TestMonotoneRangesHold(t *testing.T) {
+	const span = 6 // rungs of the ladder
+	ladders, claims := map[*types.Type][]types.Value{}, 0
+	for _, o := range overloads(t) {
+		if o.Func.MonotoneUpTo == nil || o.Func.Rounded {
+			continue
+		}
+		inputs := o.inputs()
+		for _, in := range inputs[:min(len(inputs), 40)] {
+			c := o.newCall()
+			args := parseRow(t, c, in[0])
+			for varying, of := range o.Args {
+				if ladders[of] == nil {
+					ladders[of] = ladder(t, of, c.Env)
+					if of == types.Numeric {
+						ladders[of] = slices.DeleteFunc(ladders[of], func(v types.Value) bool { return v.Numeric().Scale() != 24 })
+					}
+				}
+				args := slices.Clone(args)
+				for rungs := ladders[of]; len(rungs) >= span; rungs = rungs[1:] {
+					if args[varying] = rungs[0]; slices.ContainsFunc(args, types.Value.IsNull) || !o.Func.MonotoneUpTo(c, args, varying, rungs[span-1]) {
+						continue
+					}
+					if err := climb(o.Func, c, args, varying, rungs[:span]); err != nil {
+						t.Fatalf("%s in zone %s, argument %d of %s: %v", o, c.Env.Zone, varying+1, in, err)
+					}
+					claims++
+				}
+			}
+		}
+	}
+	if claims < 1000 {
+		t.Errorf("only %d claims were tried", claims)
+	}
+}
+
 // climb passes over the values at which f fails.
 func climb(f *funcs.Func, c *funcs.Call, args []types.Value, varying int, ladder []types.Value) error {
 	var previous, previousArg types.Value

@@ -71,7 +71,8 @@ type Func struct {
 	// Mosaics rest on it, so it must hold to the last bit. Nil means never.
 	Monotone func(c *Call, args []types.Value, varying int) bool
 	// MonotoneUpTo is Monotone for one range of the varying argument: from its value
-	// in args to the greater value last. It sees no NULL.
+	// in args to the greater value last. It sees no NULL. Numerics in the range
+	// all have one scale.
 	MonotoneUpTo func(c *Call, args []types.Value, varying int, last types.Value) bool
 	// Rounded says that MonotoneUpTo holds of the exact float8 result, and that the
 	// computed one may be a few units in the last place from that.

@@ -7,9 +7,12 @@ import (
 )
 
 // span bounds the values of an expression. Unless it is a point, it holds no NULL.
-type span struct{ lo, hi types.Value }
+type span struct {
+	lo, hi types.Value
+	ragged bool // it may hold numerics of several scales
+}
 
-func point(v types.Value) span { return span{v, v} }
+func point(v types.Value) span { return span{lo: v, hi: v} }
 
 func (s span) isPoint() bool { return s.lo.Identical(s.hi) }
 
@@ -46,7 +49,11 @@ func NewProver(e *expr.Expr, m *eval.Machine) *Prover {
 // Over returns the value that the expression has for all values from lo to hi, if it can
 // prove that there is one. With lo and hi the same, it fails only if the expression does.
 func (p *Prover) Over(lo, hi types.Value) (types.Value, bool) {
-	p.input = span{lo, hi}
+	return p.over(span{lo, hi, true})
+}
+
+func (p *Prover) over(input span) (types.Value, bool) {
+	p.input = input
 	s, ok := p.root()
 	return s.lo, ok && s.isPoint()
 }

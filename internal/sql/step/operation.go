@@ -71,7 +71,16 @@ func (o *operation) bounds() (span, bool) {
 	if o.expr.Func != nil && o.expr.Func.Rounded {
 		return widened(lo.Float(), hi.Float())
 	}
-	return span{lo, hi}, true
+	return span{lo, hi, !o.hasOneScale(input)}, true
+}
+
+// hasOneScale reports whether all results over a span, if they are numerics, have the same scale.
+func (o *operation) hasOneScale(input span) bool {
+	if of := o.expr.Args[o.varying].Type; of != types.Numeric {
+		return !of.IsFloat()
+	}
+	f := o.expr.Func
+	return !input.ragged && f != nil && funcs.Add <= f.Strategy && f.Strategy <= funcs.Multiply
 }
 
 // readArguments sets the values of the arguments that are points, and returns the span
@@ -160,7 +169,7 @@ func (o *operation) isMonotoneOver(input span) bool {
 	if o.monotone.IsNull() {
 		o.monotone = types.NewBool(f.Monotone != nil && f.Monotone(o.call, o.values, o.varying))
 	}
-	return o.monotone.Bool() || f.MonotoneUpTo != nil && f.MonotoneUpTo(o.call, o.values, o.varying, input.hi)
+	return o.monotone.Bool() || f.MonotoneUpTo != nil && (of != types.Numeric || !input.ragged) && f.MonotoneUpTo(o.call, o.values, o.varying, input.hi)
 }
 
 func isFinite(t *types.Type, v types.Value) bool {
@@ -186,5 +195,5 @@ const roundingError = 0x1p-48
 func widened(lo, hi float64) (span, bool) {
 	lo -= math.Abs(lo)*roundingError + math.SmallestNonzeroFloat64
 	hi += math.Abs(hi)*roundingError + math.SmallestNonzeroFloat64
-	return span{types.NewFloat(lo), types.NewFloat(hi)}, hi-lo <= math.MaxFloat64
+	return span{lo: types.NewFloat(lo), hi: types.NewFloat(hi)}, hi-lo <= math.MaxFloat64
 }

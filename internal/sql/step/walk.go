@@ -59,7 +59,7 @@ func (w *walk) run(steps int) {
 	for ; steps > 0 && !w.done; steps-- {
 		start, limit := w.next, w.limit()
 		w.count++
-		value, ok := w.prover.Over(w.Value(start), w.Value(start))
+		value, ok := w.prover.over(point(w.Value(start)))
 		if !ok {
 			w.skip(limit)
 			continue
@@ -101,7 +101,9 @@ func (w *walk) skip(limit int64) {
 		end = min(end, w.KeyOfFloat(NearZero/2))
 	}
 	w.add(Step{Start: w.next}, end)
-	w.gap = min(2*w.gap, largestGap)
+	if w.gap = min(2*w.gap, largestGap); end == limit {
+		w.gap = w.leastGap
+	}
 }
 
 // search returns the last key up to limit that has the value of start. It gallops away
@@ -110,7 +112,7 @@ func (w *walk) skip(limit int64) {
 func (w *walk) search(start, limit int64) int64 {
 	first := w.Value(start)
 	holds := func(end int64) bool {
-		_, ok := w.prover.Over(first, w.Value(end))
+		_, ok := w.prover.over(span{lo: first, hi: w.Value(end)})
 		return ok
 	}
 	guess, stride := limit, uint64(math.MaxInt64)

@@ -23,12 +23,13 @@ func registerCasts(r *funcs.Registry) {
 			return keepsOffset(c.Env.Zone, datetime.Timestamp(args[0].Int()), datetime.Timestamp(last.Int()))
 		}))
 	for _, t := range timestampTypes {
-		r.AddCast(funcs.Assignment, typed.MonotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
-			func(c *funcs.Call, _ []types.Value) bool { return datesAreMonotone(t.zone(c)) }))
-		r.AddCast(funcs.Assignment, typed.MonotoneUpTo(0, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf),
-			func(c *funcs.Call, args []types.Value, last types.Value) bool {
-				return inOnePeriod(datetime.Days, t.zone(c), datetime.Timestamp(args[0].Int()), datetime.Timestamp(last.Int()))
-			}))
+		inOneDay := func(c *funcs.Call, args []types.Value, last types.Value) bool {
+			return inOnePeriod(datetime.Days, t.zone(c), datetime.Timestamp(args[0].Int()), datetime.Timestamp(last.Int()))
+		}
+		toDate := typed.MonotoneIn(0, typed.Func1("date", t.moment, date, dateOf),
+			func(c *funcs.Call, _ []types.Value) bool { return datesAreMonotone(t.zone(c)) })
+		r.AddCast(funcs.Assignment, typed.MonotoneUpTo(0, toDate, inOneDay))
+		r.AddCast(funcs.Assignment, typed.MonotoneUpTo(0, typed.Total1("time", t.moment, typed.Raw(types.Time), timeOf), inOneDay))
 	}
 	r.AddCast(funcs.Implicit, typed.Total1("interval", timeOfDay, interval, func(t datetime.Time) datetime.Interval {
 		return datetime.Interval{Micros: int64(t)}

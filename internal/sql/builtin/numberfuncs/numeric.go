@@ -71,7 +71,7 @@ func dividesExactly(_ *funcs.Call, args []types.Value) bool {
 }
 
 // roundsAtOnePlace reports whether the quotients of two dividends are rounded at the same
-// place. So are those between them, if they have no more digits after the point.
+// place. So are those between them.
 func roundsAtOnePlace(_ *funcs.Call, args []types.Value, last types.Value) bool {
 	a, b, divisor := args[0].Numeric(), last.Numeric(), args[1].Numeric()
 	return divisor.IsFinite() && a.Sign() == b.Sign() && a.QuotientScale(divisor) == b.QuotientScale(divisor)
