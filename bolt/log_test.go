@@ -235,3 +235,23 @@ func FuzzDelta(f *testing.F) {
 		}
 	})
 }
+
+func TestPatchOfSeveralBatchesIsRecovered(t *testing.T) {
+	const pages = batchBytes/3000 + 1000
+	db := newDB(t)
+	db.fill("b", 1)
+	defer db.holdCheckpoints()()
+	db.view(func(s *Snapshot) {
+		build := s.Stage(t.Context())
+		defer build.Close()
+		for id := range PageID(pages) {
+			must(t, build.Bucket("b").PutPage(id+1, payload(id+1)))
+		}
+		must(t, build.Finish())
+		db.commit(func(tx *Tx) error { return tx.Adopt(build) })
+	})
+	if size := db.used(); size > pages*3200 {
+		t.Errorf("the patch takes %d bytes", size)
+	}
+	openDB(t, db.crashCopy()).want("b", pages)
+}

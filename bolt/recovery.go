@@ -178,14 +178,13 @@ func (e *editor) replayBuild(name string) error {
 	}
 	e.adoptBuild(name)
 	patch := &Bucket{bucketState: &bucketState{name: name, pages: build.Bucket([]byte(patchBucket))}}
+	var operations []byte
 	for id := range patch.pageCounter() {
-		operations, err := patch.Page(id + 1)
+		page, err := patch.Page(id + 1)
 		if err != nil {
 			return corruptLog("refers to a staged build that is damaged")
 		}
-		if err := e.replay(operations); err != nil {
-			return err
-		}
+		operations = append(operations, page...)
 	}
-	return nil
+	return e.replay(operations)
 }

@@ -3,8 +3,8 @@ package bolt
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -12,7 +12,7 @@ import (
 )
 
 // A staged build's buckets are nested in a bbolt bucket whose name has this prefix, beside
-// one that holds its patch as numbered pages of operations. Both are part of the on-disk format.
+// one that holds its patch as operations cut into numbered pages. Both are part of the on-disk format.
 const (
 	stagedPrefix = "draft:"
 	patchBucket  = "patch"
@@ -23,6 +23,8 @@ const (
 	batchBytes = 16 << 20
 	// maxLoggedPatch bounds what adopting a patch adds to the log, for which other commits wait.
 	maxLoggedPatch = 1 << 20
+	// patchPageSize is small because bbolt writes the last pages again when it appends more.
+	patchPageSize = 64<<10 - PageOverhead
 	// stagedPosition marks a patch's changes among those of its snapshot.
 	stagedPosition position = math.MaxUint64
 )
@@ -143,15 +145,19 @@ func (sb *StagedBuild) spillPatch(threshold int) error {
 	if sb.patch.backlog.written-sb.patchSpilled < batchBytes && len(sb.patch.operations) < threshold {
 		return nil
 	}
-	sb.patchPages++
-	page := entry{sealed: Seal(sb.patchPages, sb.patch.operations).stored, keySize: pageKeySize}
+	var chunks []entry
+	for chunk := range slices.Chunk(sb.patch.operations, patchPageSize) {
+		sb.patchPages++
+		chunks = append(chunks, entry{sealed: Seal(sb.patchPages, chunk).stored, keySize: pageKeySize})
+	}
+	last := sb.patchPages
 	sb.patch.operations, sb.patchSpilled = sb.patch.operations[:0], sb.patch.backlog.written
 	return sb.write(func(build *bbolt.Bucket) error {
 		pages, err := build.CreateBucketIfNotExists([]byte(patchBucket))
 		if err != nil {
 			return err
 		}
-		return errors.Join(storePage(pages, page), pages.SetSequence(uint64(pageID(page.key()))))
+		return storePages(pages, chunks, last)
 	})
 }
 

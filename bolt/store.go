@@ -75,18 +75,23 @@ func storeBatch(parent *bbolt.Bucket, name string, writes batch) error {
 	if pages == nil {
 		return corrupt("bucket %q cannot be found", name)
 	}
+	if err := storePages(pages, writes.parts[pagesPart], writes.lastPage); err != nil {
+		return err
+	}
+	return storeKeys(parent, name, writes.parts[keysPart])
+}
+
+func storePages(pages *bbolt.Bucket, writes []entry, last PageID) error {
 	pages.FillPercent = 1 // new pages come at the end
-	for _, page := range writes.parts[pagesPart] {
+	for _, page := range writes {
 		if err := storePage(pages, page); err != nil {
 			return err
 		}
 	}
-	if last := uint64(writes.lastPage); last > pages.Sequence() {
-		if err := pages.SetSequence(last); err != nil {
-			return err
-		}
+	if uint64(last) <= pages.Sequence() {
+		return nil
 	}
-	return storeKeys(parent, name, writes.parts[keysPart])
+	return pages.SetSequence(uint64(last))
 }
 
 func storeKeys(parent *bbolt.Bucket, name string, writes []entry) error {
