@@ -61,10 +61,10 @@ func (s *Scan) scaleOf(e *expr.Expr) (scale int, ok bool) {
 
 // numberOf compiles an expression for which scaleOf holds.
 func (w *worker) numberOf(e *expr.Expr) number {
-	switch {
-	case e.Kind == expr.Column:
+	switch e.Kind {
+	case expr.Column:
 		return &columnNumber{w: w, column: w.scan.column(e)}
-	case e.Kind == expr.Const:
+	case expr.Const:
 		return newConstant(e.Type, e.Value)
 	}
 	if n := w.arithmetic(e); n != nil {

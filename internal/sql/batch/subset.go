@@ -201,8 +201,8 @@ func (a *argument) withoutNulls(v vector, to assignment) ([]int64, assignment) {
 	a.assigner.pick(to, indexes[:count]).count(a.nulls)
 	if !slices.ContainsFunc(a.parts, func(part funcs.SummaryPart) bool { return part != funcs.SumPart }) {
 		// To a sum, adding nothing is as good as leaving a row out, and quicker.
-		words, nothing := append(a.words[:0], v.words...), int64(0)
-		if a.words = words; a.expr.Type.IsFloat() {
+		words, nothing := sized(&a.words, len(v.words)), int64(0)
+		if copy(words, v.words); a.expr.Type.IsFloat() {
 			nothing = bitsOf(negativeZero)
 		}
 		for _, i := range indexes[:count] {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/types"
 )
@@ -27,7 +28,7 @@ type unifier struct {
 }
 
 func (w *worker) newUnifier(t *types.Type, byEquality bool) *unifier {
-	return &unifier{w: w, byEquality: byEquality && (t.IsFloat() || t.Layout == types.LayoutBytes && t != types.Text), values: w.newDictionary(t)}
+	return &unifier{w: w, byEquality: byEquality && (t.IsFloat() || t.Layout == types.LayoutBytes && expr.KeyType(t, types.Text) == nil), values: w.newDictionary(t)}
 }
 
 // expect is told of all dictionaries once they are complete, if they ever are.

@@ -119,10 +119,8 @@ func (w *walk) search(start, limit int64) int64 {
 	if w.last > 0 {
 		guess, stride = max(start, min(w.Offset(start, w.last)-1, limit)), 1
 	}
-	precision := uint64(1)
 	if w.prover.rounded && w.width > 0 {
-		precision = max(1, uint64(max(guess, w.Offset(guess, w.leastGap*w.width))-guess))
-		stride = max(stride, precision)
+		stride = max(stride, uint64(max(guess, w.Offset(guess, w.leastGap*w.width))-guess))
 	}
 
 	// holds is true at lo and false at hi.
