@@ -1,6 +1,9 @@
 package bolt
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"slices"
+)
 
 // The payload of a record of the log is a series of operations. Each is a kind byte and three
 // fields, which are a uvarint length and so many bytes: a bucket's name, a key and a value.
@@ -42,6 +45,9 @@ func (e *editor) bucket(name string) *bucketState {
 
 func (e *editor) note(kind byte, name string, key, value []byte) {
 	if !e.unlogged {
+		if size := len(name) + len(key) + len(value); len(e.operations)+size > cap(e.operations) {
+			e.operations = slices.Grow(e.operations, max(size, len(e.operations))) // append would add only a quarter
+		}
 		e.operations = append(binary.AppendUvarint(append(e.operations, kind), uint64(len(name))), name...)
 		e.operations = appendField(appendField(e.operations, key), value)
 	}
