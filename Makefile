@@ -24,9 +24,11 @@ test:
 # compiles much sooner.
 RACE_PKG ?= ./bolt ./pgwire ./.../parallel ./internal/lru ./internal/storage/table ./internal/server/...
 RACE_E2E ?= Concurrent|Cancel|Shutdown|Monitoring|PgxPool|SubscriptionLifeCycle|RemoteApply|FollowRandomChanges
+# These are slow, and cover no more of the concurrent code.
+RACE_SKIP ?= PowerLoss|DamageIsNeverRead|BucketAgainstModel
 race: export CGO_CFLAGS = -O0
 race:
-	@$(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) $(RACE_PKG)
+	@$(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) -skip '$(RACE_SKIP)' $(RACE_PKG)
 	@$(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) ./e2e -run '$(RACE_E2E)'
 
 # Runs the tests of what needs no C compiler on an emulated arm64.

@@ -184,6 +184,8 @@ func TestBatches(t *testing.T) {
 			"SELECT sum(narrow)::text FROM rides", "SELECT kind, sum(narrow)::text FROM rides GROUP BY 1", "SELECT seats, (array_agg(id))[1:3] FROM rides GROUP BY 1",
 			"SELECT count(*), min(at), max(at), min(x), max(mixed), count(wall) FROM rides", "SELECT count(*), sum(x), min(kind), count(DISTINCT x) FROM rides WHERE id < 0",
 			"SELECT ceil(x / 9), count(*) FROM rides WHERE x >= 0 GROUP BY 1", "SELECT stddev(y + 1e9) > 1, var_pop(x * 0 + 0.5) FROM rides",
+			"SELECT note, count(*) FROM rides GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 20", "SELECT driver, max(mixed) FROM rides GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 300 OFFSET 2",
+			"SELECT name, min(x) FILTER (WHERE seats = 1) FROM rides GROUP BY 1 ORDER BY 2 NULLS FIRST, 1 LIMIT 40", "SELECT seats, count(*) FROM rides GROUP BY 1 ORDER BY 2, 1 LIMIT 50",
 			"SELECT id, (SELECT count(*) FROM rides WHERE seats = zones.id AND x < size) FROM zones")
 	})
 	t.Run("errors", func(t *testing.T) {

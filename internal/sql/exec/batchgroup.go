@@ -26,6 +26,7 @@ type batchGroup struct {
 	slots    []expr.Slot // of the keys
 
 	groups   *batch.Groups // nil while the fallback runs
+	leading  []uint32      // the only ones to give, unless nil
 	position int
 	fallback operator
 }
@@ -103,7 +104,7 @@ func (b *batchGroup) open() error {
 }
 
 func (b *batchGroup) reset() {
-	b.groups, b.position = nil, 0
+	b.groups, b.leading, b.position = nil, nil, 0
 	b.chunks.release()
 	b.resetAggregates()
 }
@@ -124,6 +125,12 @@ func (b *batchGroup) fill() error {
 	for i := 0; i < len(b.byRow) && err == nil; i++ {
 		if !b.groups.IsFlat(i) {
 			err = b.aggregate(i, b.groups.Len()).addHeld()
+		}
+	}
+	if top := b.plan.Top; top != nil && err == nil {
+		i := slices.IndexFunc(b.plan.Aggregates, func(a *logical.Aggregate) bool { return a.Slot == top.Key.Value.Slot })
+		if b.groups.IsFlat(i) {
+			b.leading, err = b.groups.Leading(i, *top)
 		}
 	}
 	return err
@@ -198,17 +205,21 @@ func (b *batchGroup) next() (ok bool, err error) {
 	if b.groups == nil {
 		return b.fallback.next()
 	}
-	if b.position == b.groups.Len() {
+	group := b.position
+	switch {
+	case group == b.groups.Len() || b.leading != nil && group == len(b.leading):
 		return false, nil
+	case b.leading != nil:
+		group = int(b.leading[group])
 	}
 	for key, slot := range b.slots {
-		b.run.Slots[slot] = b.groups.Key(b.position, key)
+		b.run.Slots[slot] = b.groups.Key(group, key)
 	}
 	for i, a := range b.plan.Aggregates {
 		if b.groups.IsFlat(i) {
-			b.run.Slots[a.Slot], err = b.groups.Result(b.position, i)
+			b.run.Slots[a.Slot], err = b.groups.Result(group, i)
 		} else {
-			b.run.Slots[a.Slot], err = b.byRow[i].accumulators[b.position].Result()
+			b.run.Slots[a.Slot], err = b.byRow[i].accumulators[group].Result()
 		}
 		if err != nil {
 			return false, err

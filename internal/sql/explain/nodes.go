@@ -150,7 +150,9 @@ func (e *entryBuilder) read(kind string, read *plan.Read, index *catalog.Index, 
 }
 
 func (e *entryBuilder) batchGroup(n *plan.BatchGroup) {
-	e.groupKeys(n.Fallback)
+	if e.groupKeys(n.Fallback); n.Top != nil {
+		e.sortKeys("Top-N Key", []logical.SortKey{n.Top.Key})
+	}
 	if n.Search == nil {
 		e.read("Batch Aggregate", &n.Read, nil, nil)
 	} else {

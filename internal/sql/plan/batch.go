@@ -176,6 +176,20 @@ func (p *planner) batchGroup(g *Group, input logical.Node, filters []*expr.Expr,
 	return p.cheapestBatchGroup(n, evaluated, hasMosaic)
 }
 
+// withTop tells a BatchGroup if only the first groups by one of its aggregates are wanted.
+func withTop(planned Node, r request) Node {
+	n, ok := planned.(*BatchGroup)
+	if !ok || !r.bounded || r.goal >= math.MaxInt32 || len(r.filters) > 0 || len(r.order) == 0 {
+		return planned
+	}
+	key := r.order[0].Value
+	isKey := func(a *logical.Aggregate) bool { return key.Kind == expr.Column && a.Slot == key.Slot }
+	if slices.ContainsFunc(n.Aggregates, isKey) && batch.HasRanks(key.Type) && key.Type != types.Numeric {
+		n.Top = &batch.Top{Key: r.order[0], Count: int(r.goal)}
+	}
+	return n
+}
+
 // scansChunks is a quick test of whether n may be built around a table that has chunks.
 func (p *planner) scansChunks(n logical.Node) bool {
 	center := p.largestScan(n)

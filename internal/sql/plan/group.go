@@ -41,7 +41,7 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	g.Estimate = blocking(g.Input, p.exprCost(evaluated...)+hashCost*min(1, float64(len(keys)))+operatorCost*float64(len(g.Aggregates)),
 		p.groupShare(g.Input, keys.values()))
 	mosaic := p.mosaic(g)
-	best := cheaper(g, p.batchGroup(g, n.Input, below.filters, mosaic != nil), 0)
+	best := cheaper(g, withTop(p.batchGroup(g, n.Input, below.filters, mosaic != nil), r), 0)
 	if scan, ok := mosaic.(*MosaicScan); ok && scan.Total <= min(g.Total, best.Estimated().Total*mosaicPreference) {
 		scan.Otherwise, best = best, scan
 	}

@@ -75,6 +75,7 @@ type BatchGroup struct {
 	Keys       []*expr.Expr // those of Fallback, and then its dependent columns
 	Aggregates []*logical.Aggregate
 	Fallback   *Group
+	Top        *batch.Top // by one of Aggregates; if set, groups that a sort above would drop may be left out
 }
 
 // Lookup is an inner or a left join to a small relation, on equalities.
