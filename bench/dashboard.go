@@ -3,8 +3,10 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -16,6 +18,7 @@ import (
 
 	"pgmosaic/internal/harness/sqlcheck"
 	"pgmosaic/internal/sqlerr"
+	storage "pgmosaic/internal/storage/table"
 )
 
 // The measurements that -without can leave out.
@@ -137,7 +140,20 @@ func (d *dashboard) load(tables ...tableData) {
 	if d.includes(partPostgres) || d.includes(partFDW) {
 		d.settle()
 	}
+	d.prewarmSidecar()
 	d.printTable(report...)
+}
+
+// prewarmSidecar does for the store what pg_prewarm does for PostgreSQL. The system may
+// have dropped its pages while the peers were loaded.
+func (d *dashboard) prewarmSidecar() {
+	file, err := os.Open(filepath.Join(d.dataDir, storage.FileName))
+	if !d.check(err) {
+		return
+	}
+	defer file.Close()
+	_, err = io.Copy(io.Discard, file)
+	d.check(err)
 }
 
 func (d *dashboard) indexSidecar(table tableData) time.Duration {

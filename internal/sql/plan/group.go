@@ -80,6 +80,9 @@ func (p *planner) mosaic(g *Group) Node {
 	if read == nil || read.Scan.Sample != nil || len(g.Dependent) > 0 || p.Settings.NoIndexScan {
 		return nil
 	}
+	if g.Rows > maxRoundedCells && slices.ContainsFunc(exprs, isRounded) && p.hasChunks(read.Scan) {
+		return nil
+	}
 	var best Node
 	for _, ix := range read.Scan.Table.Indexes {
 		if ix.Method == catalog.Btree {
@@ -94,6 +97,14 @@ func (p *planner) mosaic(g *Group) Node {
 		}
 	}
 	return best
+}
+
+// maxRoundedCells bounds a mosaic with an axis such as Mercator's. Each edge of that takes
+// tens of microseconds to find precisely and is two cuts, so batches make finer grids sooner.
+const maxRoundedCells = 1024
+
+func isRounded(e *expr.Expr) bool {
+	return e.Any(func(n *expr.Expr) bool { return n.Func != nil && n.Func.Rounded })
 }
 
 // inlineGroup rewrites keys and aggregates, in place, for the input of a Project.

@@ -21,10 +21,11 @@ type operation struct {
 	call     *funcs.Call
 
 	// What is known for the present values of the arguments that do not vary.
-	varying  int
-	recent   [2]result // neighbouring ranges share their ends
-	monotone types.Value
-	members  []types.Value // sorted; nil until they are needed
+	varying   int
+	recent    [2]result // neighbouring ranges share their ends
+	monotone  types.Value
+	direction int
+	members   []types.Value // sorted; nil until they are needed
 }
 
 type result struct {
@@ -65,13 +66,22 @@ func (o *operation) bounds() (span, bool) {
 	case lo.Identical(hi):
 	case !t.Ordered():
 		return span{}, false
-	case t.Compare(lo, hi) > 0:
+	case o.falls(lo, hi):
 		lo, hi = hi, lo
 	}
 	if o.expr.Func != nil && o.expr.Func.Rounded {
 		return widened(lo.Float(), hi.Float())
 	}
 	return span{lo, hi, !o.hasOneScale(input)}, true
+}
+
+// falls reports whether the result is less at the end of a range than at its start. A
+// function that is monotone everywhere needs to be asked only once.
+func (o *operation) falls(first, last types.Value) bool {
+	if o.direction == 0 || !o.monotone.Bool() {
+		o.direction = o.expr.Type.Compare(last, first)
+	}
+	return o.direction < 0
 }
 
 // hasOneScale reports whether all results over a span, if they are numerics, have the same scale.
@@ -108,7 +118,9 @@ func (o *operation) readArguments() (input span, ok bool) {
 	return input, true
 }
 
-func (o *operation) forget() { o.recent, o.monotone, o.members = [2]result{}, types.Null, nil }
+func (o *operation) forget() {
+	o.recent, o.monotone, o.direction, o.members = [2]result{}, types.Null, 0, nil
+}
 
 // at evaluates the node for a value of the varying argument, at one end of a range.
 func (o *operation) at(arg types.Value, end int) (types.Value, bool) {

@@ -73,8 +73,21 @@ func dividesExactly(_ *funcs.Call, args []types.Value) bool {
 // roundsAtOnePlace reports whether the quotients of two dividends are rounded at the same
 // place. So are those between them.
 func roundsAtOnePlace(_ *funcs.Call, args []types.Value, last types.Value) bool {
+	if _, _, isFinite := decimal.DecodeScaled(args[1].Bytes()); isFinite && beginAlike(args[0], last) {
+		return true
+	}
 	a, b, divisor := args[0].Numeric(), last.Numeric(), args[1].Numeric()
 	return divisor.IsFinite() && a.Sign() == b.Sign() && a.QuotientScale(divisor) == b.QuotientScale(divisor)
+}
+
+// beginAlike is a quick test that two numerics have the same scale, length and first four digits.
+func beginAlike(a, b types.Value) bool {
+	x, xScale, xFits := decimal.DecodeScaled(a.Bytes())
+	y, yScale, yFits := decimal.DecodeScaled(b.Bytes())
+	for max(x, -x) >= 10_000 {
+		x, y = x/10, y/10
+	}
+	return xFits && yFits && xScale == yScale && x == y
 }
 
 func toWhole(name string, mode decimal.Rounding) funcs.Func {
