@@ -5,6 +5,8 @@
 // read them, so nothing is copied or allocated on a row's way up the plan. Rows
 // are pulled one at a time: a cursor does only the work for what is fetched.
 //
+// Filters and aggregates over a table's column chunks are handed to package batch.
+//
 // What grows with the input is held in a few structures, each of which goes on in a file
 // when the memory budget refuses it: rowStore, sorter, keySet and memory.Array.
 //

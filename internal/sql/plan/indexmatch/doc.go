@@ -7,6 +7,6 @@
 // An index only narrows a scan: the executor rechecks every row against the query's
 // own conditions, so a region may be too wide but never too narrow. Mosaics are the
 // exception, since they read no rows. Their bounds and cell edges are found by
-// bisection on the query's own expressions, and so agree with a row-by-row
+// evaluating the query's own expressions, and so agree with a row-by-row
 // evaluation to the last bit.
 package indexmatch
