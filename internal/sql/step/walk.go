@@ -1,6 +1,10 @@
 package step
 
-import "math"
+import (
+	"math"
+
+	"pgmosaic/internal/types"
+)
 
 // Where the expression cannot be bounded, a walk skips a share of the domain. The share
 // doubles while the trouble lasts.
@@ -25,13 +29,15 @@ type walk struct {
 	steps         Function
 	next          int64
 	done          bool
-	count         int     // of steps, before equal ones are joined
-	last          float64 // the width of the last step, which predicts the next
-	gap, leastGap float64 // shares of width
+	count         int         // of steps, before equal ones are joined
+	value         types.Value // of the last step that is known
+	cut           int64       // where the value last changed, which is before next if one of ends lies between
+	last          float64     // the width of the last step, which predicts the next
+	gap, leastGap float64     // shares of width
 }
 
 func newWalk(p *Prover, whole, part Domain, precise bool) *walk {
-	w := &walk{Domain: part, prover: p, width: whole.finiteWidth(), next: part.Lo, leastGap: usualGap}
+	w := &walk{Domain: part, prover: p, width: whole.finiteWidth(), next: part.Lo, cut: part.Lo, leastGap: usualGap}
 	if precise {
 		w.leastGap = preciseGap
 	}
@@ -64,14 +70,19 @@ func (w *walk) run(steps int) {
 			w.skip(limit)
 			continue
 		}
+		if start != w.cut && !w.prover.rounded && !value.Identical(w.value) {
+			w.cut = start
+		}
 		end := w.search(start, limit)
+		w.value = value
 		w.add(Step{start, value, true}, end)
 		if end == limit {
 			continue
 		}
-		if width := w.Coordinate(end+1) - w.Coordinate(start); !w.prover.rounded || width > 2*w.gap*w.width {
-			w.last, w.gap = width, w.leastGap
+		if !w.prover.rounded || w.Coordinate(end+1)-w.Coordinate(start) > 2*w.gap*w.width {
+			w.last, w.gap = w.Coordinate(end+1)-w.Coordinate(w.cut), w.leastGap
 		}
+		w.cut = end + 1
 		if w.prover.rounded && w.Offset(end, w.gap*w.width) > end {
 			w.skip(limit)
 		}
@@ -117,7 +128,7 @@ func (w *walk) search(start, limit int64) int64 {
 	}
 	guess, stride := limit, uint64(math.MaxInt64)
 	if w.last > 0 {
-		guess, stride = max(start, min(w.Offset(start, w.last)-1, limit)), 1
+		guess, stride = max(start, min(w.Offset(w.cut, w.last)-1, limit)), 1
 	}
 	if w.prover.rounded && w.width > 0 {
 		stride = max(stride, uint64(max(guess, w.Offset(guess, w.leastGap*w.width))-guess))
