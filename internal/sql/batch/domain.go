@@ -1,10 +1,10 @@
 package batch
 
 import (
-	"math"
 	"slices"
 
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs/checked"
 	"pgmosaic/internal/sql/step"
 	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/types"
@@ -87,7 +87,7 @@ func (s *Scan) core(d step.Domain, position int) step.Domain {
 		}
 		for i, rows := 0, sampledGroups*sampledRows/count; i < rows; i++ {
 			code := c.Code(i * c.Rows / rows)
-			if key := c.Key(code); !c.IsNull(code) && d.Lo <= key && key <= d.Hi && math.Abs(d.Coordinate(key)) <= math.MaxFloat64 {
+			if key := c.Key(code); !c.IsNull(code) && d.Lo <= key && key <= d.Hi && checked.IsFinite(d.Coordinate(key)) {
 				keys = append(keys, key)
 			}
 		}

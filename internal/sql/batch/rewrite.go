@@ -9,9 +9,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func not(e *expr.Expr) *expr.Expr { return expr.New(expr.Not, types.Bool, e) }
-
-func isNotNull(e *expr.Expr) *expr.Expr { return not(expr.New(expr.IsNull, types.Bool, e)) }
+func isNotNull(e *expr.Expr) *expr.Expr { return expr.NewNot(expr.NewIsNull(e)) }
 
 // rewritten caches a rewriting of e. All workers then compile the same nodes, and so
 // share the steps that are found for them.
@@ -41,7 +39,7 @@ func (s *Scan) simplified(e *expr.Expr) *expr.Expr {
 		case arg.Kind == expr.And || arg.Kind == expr.Or:
 			dual := expr.New(expr.And+expr.Or-arg.Kind, types.Bool)
 			for _, part := range arg.Args {
-				dual.Args = append(dual.Args, not(part))
+				dual.Args = append(dual.Args, expr.NewNot(part))
 			}
 			return dual
 		default:

@@ -52,12 +52,9 @@ func NewScan(source Source) (*Scan, error) {
 		steps: map[*expr.Expr]*stepTables{}, rewrites: map[*expr.Expr]*expr.Expr{}, domains: map[int][]domain{},
 	}
 	s.filter = s.close(expr.New(expr.And, types.Bool, source.Filter...))
-	s.keepGroups(func(i int) bool { return s.Candidates == nil || s.Candidates[i] != nil })
+	s.keepGroups(func(int) bool { return true })
 	w := s.newWorker()
 	s.keepGroups(func(i int) bool {
-		if s.Candidates != nil && s.Candidates[i] == nil {
-			return false
-		}
 		w.enter(i)
 		if !w.filter.excludesGroup() {
 			return true
@@ -76,7 +73,7 @@ func (s *Scan) keepGroups(keep func(group int) bool) {
 	wanted, rows := make([]int, 0, len(s.Groups)), 0
 	for i, g := range s.Groups {
 		switch {
-		case !keep(i):
+		case s.Candidates != nil && s.Candidates[i] == nil || !keep(i):
 			continue
 		case s.Candidates != nil:
 			rows += s.Candidates[i].Count()
@@ -119,7 +116,7 @@ func (s *Scan) column(e *expr.Expr) int {
 // minParallelRows is the least work that pays for waking another processor.
 const minParallelRows = 20_000
 
-// partitions divides the wanted groups into runs of about equal rows, one for each worker.
+// partitions divides the wanted groups into runs of about equal length, one for each worker.
 func (s *Scan) partitions(serial bool) [][]int {
 	count := 1
 	if !serial && !s.serial {

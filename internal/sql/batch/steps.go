@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs/checked"
 	"pgmosaic/internal/sql/step"
 	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/types"
@@ -105,10 +106,10 @@ func (t *stepTable) build() {
 	const maxCells, crowdedShare = 1 << 13, 64
 	// The first and the last start bound the domain, and may be far from the others.
 	inner := t.function[min(2, len(t.function)-1):max(len(t.function)-1, min(3, len(t.function)))]
-	for t.IsFloat() && len(inner) > 1 && !isFinite(t.Value(inner[0].Start).Float()) {
+	for t.IsFloat() && len(inner) > 1 && !checked.IsFinite(t.Value(inner[0].Start).Float()) {
 		inner = inner[1:]
 	}
-	for t.IsFloat() && len(inner) > 1 && !isFinite(t.Value(inner[len(inner)-1].Start).Float()) {
+	for t.IsFloat() && len(inner) > 1 && !checked.IsFinite(t.Value(inner[len(inner)-1].Start).Float()) {
 		inner = inner[:len(inner)-1]
 	}
 	for count := 2*len(inner) + 8; ; count *= 2 {
@@ -119,13 +120,11 @@ func (t *stepTable) build() {
 	}
 }
 
-func isFinite(f float64) bool { return math.Abs(f) <= math.MaxFloat64 }
-
 // layOut makes about count cells, of which the outermost lie beyond lo and hi.
 func (t *stepTable) layOut(lo, hi int64, count int) {
 	if t.IsFloat() {
 		first, last := t.Value(lo).Float(), t.Value(hi).Float()
-		if t.scale = float64(count-4) / (last - first); !isFinite(t.scale) || t.scale <= 0 {
+		if t.scale = float64(count-4) / (last - first); !checked.IsFinite(t.scale) || t.scale <= 0 {
 			t.scale = 1
 		}
 		t.origin, t.cells = first-1.5/t.scale, make([]cell, count)

@@ -9,9 +9,6 @@ import (
 	"pgmosaic/internal/types"
 )
 
-func not(e *expr.Expr) *expr.Expr    { return expr.New(expr.Not, types.Bool, e) }
-func isNull(e *expr.Expr) *expr.Expr { return expr.New(expr.IsNull, types.Bool, e) }
-
 // connect joins conditions with And or Or.
 func connect(kind expr.Kind, conditions ...*expr.Expr) *expr.Expr {
 	if len(conditions) == 1 {
@@ -47,8 +44,8 @@ func (s *scope) nullTest(n *pg.NullTest) (*expr.Expr, error) {
 	}
 	test := func(fields []*expr.Expr) *expr.Expr {
 		for i, field := range fields {
-			if fields[i] = isNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {
-				fields[i] = not(fields[i])
+			if fields[i] = expr.NewIsNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {
+				fields[i] = expr.NewNot(fields[i])
 			}
 		}
 		return connect(expr.And, fields...)
@@ -82,10 +79,10 @@ func (s *scope) booleanTest(n *pg.BooleanTest) (*expr.Expr, error) {
 		return nil, err
 	}
 	if test.negateArg {
-		e = not(e)
+		e = expr.NewNot(e)
 	}
 	if e = expr.New(test.kind, types.Bool, e); test.negateAll {
-		e = not(e)
+		e = expr.NewNot(e)
 	}
 	return e, nil
 }

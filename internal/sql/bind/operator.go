@@ -142,7 +142,7 @@ func (s *scope) between(n *pg.A_Expr) (*expr.Expr, error) {
 		e = connect(expr.Or, e, swapped)
 	}
 	if n.Kind == pg.A_Expr_Kind_AEXPR_NOT_BETWEEN || n.Kind == pg.A_Expr_Kind_AEXPR_NOT_BETWEEN_SYM {
-		e = not(e)
+		e = expr.NewNot(e)
 	}
 	return e, nil
 }
@@ -159,9 +159,9 @@ func (s *scope) isDistinct(op operator, n *pg.A_Expr) (*expr.Expr, error) {
 	for i := range tests {
 		switch {
 		case isNullLiteral(right[i]): // needs no equality operator
-			tests[i] = not(isNull(left[i]))
+			tests[i] = expr.NewNot(expr.NewIsNull(left[i]))
 		case isNullLiteral(left[i]):
-			tests[i] = not(isNull(right[i]))
+			tests[i] = expr.NewNot(expr.NewIsNull(right[i]))
 		default:
 			if tests[i], err = s.apply(op.impliedFor(left[i]).impliedFor(right[i]), left[i], right[i]); err != nil {
 				return nil, err
@@ -170,7 +170,7 @@ func (s *scope) isDistinct(op operator, n *pg.A_Expr) (*expr.Expr, error) {
 		}
 	}
 	if n.Kind == pg.A_Expr_Kind_AEXPR_NOT_DISTINCT {
-		return not(connect(expr.Or, tests...)), nil
+		return expr.NewNot(connect(expr.Or, tests...)), nil
 	}
 	return connect(expr.Or, tests...), nil
 }

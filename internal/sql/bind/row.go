@@ -77,7 +77,7 @@ func (b *binder) expandComparison(op operator, left, right []*expr.Expr) (*expr.
 	}
 	e, last := expr.New(expr.Case, types.Bool), len(tests)-1
 	for i, test := range tests[:last] {
-		e.Args = append(e.Args, not(expr.New(expr.IsTrue, types.Bool, equal[i])), test)
+		e.Args = append(e.Args, expr.NewNot(expr.New(expr.IsTrue, types.Bool, equal[i])), test)
 	}
 	e.Args = append(e.Args, tests[last])
 	return e, nil

@@ -80,6 +80,12 @@ func NewColumn(slot Slot, t *types.Type, mod types.Mod) *Expr {
 	return e
 }
 
+// NewNot returns NOT e.
+func NewNot(e *Expr) *Expr { return New(Not, types.Bool, e) }
+
+// NewIsNull returns e IS NULL.
+func NewIsNull(e *Expr) *Expr { return New(IsNull, types.Bool, e) }
+
 // NewCall returns a node of a kind that calls f.
 func NewCall(kind Kind, f *funcs.Func, result *types.Type, args ...*Expr) *Expr {
 	e := New(kind, result, args...)

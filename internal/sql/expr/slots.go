@@ -117,3 +117,16 @@ func (e *Expr) Reads(s SlotSet) bool {
 func (e *Expr) ReadsOnly(s SlotSet) bool {
 	return !e.Any(func(n *Expr) bool { return n.Kind == Column && !s.Has(n.Slot) })
 }
+
+// SoleSlot returns the slot that e reads, if e is a function of that alone.
+func (e *Expr) SoleSlot() (slot Slot, ok bool) {
+	unfit := e.Any(func(n *Expr) bool {
+		if n.Kind != Column {
+			return n.Kind == Subquery
+		}
+		another := ok && n.Slot != slot
+		slot, ok = n.Slot, true
+		return another
+	})
+	return slot, ok && !unfit && !e.IsVolatile()
+}

@@ -138,7 +138,7 @@ func (p *planner) batchGroup(g *Group, input logical.Node, filters []*expr.Expr,
 		return nil
 	}
 	s := star{}
-	if !p.addToStar(&s, input, filters) || !p.hasChunks(s.center) {
+	if !p.addToStar(&s, input, filters) {
 		return nil
 	}
 	n := &BatchGroup{Lookups: s.lookups, Fallback: g}

@@ -30,7 +30,7 @@ func (p *planner) conditions(e *expr.Expr) []*expr.Expr {
 			continue
 		}
 		for _, operand := range disjuncts(conjunct.Args[0]) { // as in IS NOT DISTINCT FROM on rows
-			conjuncts = append(conjuncts, p.asExists(not(operand)))
+			conjuncts = append(conjuncts, p.asExists(expr.NewNot(operand)))
 		}
 	}
 	return slices.DeleteFunc(expr.Conjuncts(p.fold(expr.Conjunction(conjuncts))), func(e *expr.Expr) bool { return isConst(e) && e.Value.Bool() })

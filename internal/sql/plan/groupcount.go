@@ -17,7 +17,7 @@ func (p *planner) groupShare(input Node, keys []*expr.Expr) float64 {
 	bySlot := map[expr.Slot][]*expr.Expr{}
 	for _, key := range keys {
 		key = beforeProjections(key, input)
-		switch slot, ok := soleSlot(key); {
+		switch slot, ok := key.SoleSlot(); {
 		case isConst(key):
 		case ok && p.statisticsOf(slot) != nil:
 			if bySlot[slot] = append(bySlot[slot], key); len(bySlot[slot]) == 1 {

@@ -21,7 +21,7 @@ func (p *planner) minMax(g *Group, input logical.Node, r request) Node {
 	for _, a := range g.Aggregates {
 		value, descending := a.Args[0], a.Func.Summary == funcs.MaxPart
 		end := r
-		end.filters = append(slices.Clip(r.filters), not(isNull(value)))
+		end.filters = append(slices.Clip(r.filters), expr.NewNot(expr.NewIsNull(value)))
 		end.order, end.goal, end.bounded = []logical.SortKey{{Value: value, Descending: descending, NullsFirst: descending}}, 1, true
 		ordered := p.plan(input, end)
 		if !isOrderedScan(ordered) {

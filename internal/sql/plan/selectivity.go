@@ -69,19 +69,6 @@ func (p *planner) statisticsOf(slot expr.Slot) *statistics.Column {
 	return column
 }
 
-// soleSlot returns the slot that e reads, if e is a function of that alone.
-func soleSlot(e *expr.Expr) (slot expr.Slot, ok bool) {
-	unfit := e.Any(func(n *expr.Expr) bool {
-		if n.Kind != expr.Column {
-			return n.Kind == expr.Subquery
-		}
-		another := ok && n.Slot != slot
-		slot, ok = n.Slot, true
-		return another
-	})
-	return slot, ok && !unfit && !e.IsVolatile()
-}
-
 // bareColumn returns the column that e is, but for a cast that changes nothing, or nil.
 func bareColumn(e *expr.Expr) *expr.Expr {
 	if e.Kind == expr.Cast && e.Func == nil && expr.KeyType(e.Type, e.Args[0].Type) != nil {
@@ -102,7 +89,7 @@ func (p *planner) selectivity(conditions []*expr.Expr) float64 {
 	share := 1.0
 	var byColumn []columnFilter
 	for _, e := range conditions {
-		slot, ok := soleSlot(e)
+		slot, ok := e.SoleSlot()
 		if !ok || e.Comparison() == funcs.Equal && bareColumn(e.Args[0]) != nil && p.columnOf(slot).isUnique() {
 			share *= p.selectivityByForm(e)
 			continue

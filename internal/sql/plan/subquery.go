@@ -73,7 +73,7 @@ func quantifiedKeys(kind logical.SubqueryKind, test *expr.Expr, output expr.Slot
 	if kind == logical.AllSubquery {
 		equalities = disjuncts(test)
 		for i, e := range equalities {
-			equalities[i] = not(e)
+			equalities[i] = expr.NewNot(e)
 		}
 	}
 	if keys, rest := hashKeys(equalities, output); len(rest) == 0 && len(keys) <= MaxSubqueryKeys {
@@ -100,13 +100,13 @@ func (p *planner) asExists(condition *expr.Expr) *expr.Expr {
 	}
 	sought, all := of.Test, of.Kind == logical.AllSubquery
 	if all {
-		sought = not(sought)
+		sought = expr.NewNot(sought)
 	}
 	if all != negated { // the condition is that there is no such row, nor one in doubt
 		if !isComparison(of.Test) {
 			return condition
 		}
-		sought, e = expr.New(expr.Or, types.Bool, sought, isNull(of.Test.Args[0]), isNull(of.Test.Args[1])), not(e)
+		sought, e = expr.New(expr.Or, types.Bool, sought, expr.NewIsNull(of.Test.Args[0]), expr.NewIsNull(of.Test.Args[1])), expr.NewNot(e)
 	}
 	p.restated[number] = &logical.Subquery{
 		Kind: logical.ExistsSubquery, Root: &logical.Filter{Input: of.Root, Condition: sought}, Outer: slices.Concat(of.Operands, of.Outer),
@@ -118,6 +118,3 @@ func (p *planner) asExists(condition *expr.Expr) *expr.Expr {
 func isComparison(e *expr.Expr) bool {
 	return e.Kind == expr.Operator && (e.Comparison() != funcs.NoStrategy || e.Func.Strategy == funcs.NotEqual && e.Args[0].Type.Ordered())
 }
-
-func not(e *expr.Expr) *expr.Expr    { return expr.New(expr.Not, types.Bool, e) }
-func isNull(e *expr.Expr) *expr.Expr { return expr.New(expr.IsNull, types.Bool, e) }

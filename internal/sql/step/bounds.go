@@ -32,11 +32,8 @@ type Prover struct {
 // Suits reports whether e reads exactly one column, and gives the same result for the
 // same value of it.
 func Suits(e *expr.Expr) bool {
-	columns := 0
-	for range expr.Used(e).All() {
-		columns++
-	}
-	return columns == 1 && !e.IsVolatile() && !e.Any(func(n *expr.Expr) bool { return n.Kind == expr.Subquery })
+	_, ok := e.SoleSlot()
+	return ok
 }
 
 // NewProver compiles an expression that Suits. It takes its settings from m.

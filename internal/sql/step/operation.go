@@ -7,6 +7,7 @@ import (
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/checked"
 	"pgmosaic/internal/types"
 	"pgmosaic/internal/types/datetime"
 	"pgmosaic/internal/types/decimal"
@@ -187,7 +188,7 @@ func (o *operation) isMonotoneOver(input span) bool {
 func isFinite(t *types.Type, v types.Value) bool {
 	switch t {
 	case types.Float4, types.Float8:
-		return math.Abs(v.Float()) <= math.MaxFloat64
+		return checked.IsFinite(v.Float())
 	case types.Numeric:
 		_, _, isShort := decimal.DecodeScaled(v.Bytes())
 		return isShort || v.Numeric().IsFinite()
