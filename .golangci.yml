@@ -37,7 +37,7 @@ linters:
         bolt:
           files: ["**/bolt/**"]
           list-mode: lax
-          allow: [pgmosaic/bolt, pgmosaic/internal/disk]
+          allow: [pgmosaic/bolt, pgmosaic/internal/sys/disk]
           deny:
             - {pkg: pgmosaic/, desc: bolt imports only the calls to the disk}
         bbolt:
@@ -47,7 +47,7 @@ linters:
         indexes:
           files: ["**/indexes/**"]
           list-mode: lax
-          allow: [pgmosaic/bolt, pgmosaic/indexes, pgmosaic/internal/parallel]
+          allow: [pgmosaic/bolt, pgmosaic/indexes, pgmosaic/internal/sys/parallel]
           deny:
             - {pkg: pgmosaic/, desc: indexes import only bolt and the pool of workers}
             - {pkg: github.com/pganalyze/, desc: indexes know no SQL}

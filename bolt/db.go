@@ -10,7 +10,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"pgmosaic/internal/disk"
+	"pgmosaic/internal/sys/disk"
 )
 
 const closeTimeout = 5 * time.Second

@@ -10,7 +10,7 @@ import (
 	"os"
 	"strconv"
 
-	"pgmosaic/internal/disk"
+	"pgmosaic/internal/sys/disk"
 )
 
 // The log is two files beside the store's. Records are appended to one of them. A checkpoint

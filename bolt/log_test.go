@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"pgmosaic/internal/disk"
+	"pgmosaic/internal/sys/disk"
 )
 
 // crashedAfter returns a store whose bucket b had one page at its last checkpoint, and has

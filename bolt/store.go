@@ -7,7 +7,7 @@ import (
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"pgmosaic/internal/disk"
+	"pgmosaic/internal/sys/disk"
 )
 
 // bbolt writes the whole free list with each commit, and frees the previous copy.

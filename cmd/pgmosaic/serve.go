@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/server"
 	"pgmosaic/internal/server/settings"
+	"pgmosaic/internal/sys/memory"
 )
 
 // passwordVariable has no flag, because other users can read a command line.

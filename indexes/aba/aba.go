@@ -8,7 +8,7 @@ import (
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/option"
 	"pgmosaic/indexes/internal/projection"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // Family is the adaptive-bit-allocation tree.

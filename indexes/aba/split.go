@@ -7,7 +7,7 @@ import (
 
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/partition"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // minFill is the paper's Minfill: the percentage of an overfull node's entries

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"pgmosaic/indexes"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/internal/pointtree"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // slab is a leaf, and the face of the data that it was peeled from: twice the

@@ -12,9 +12,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"pgmosaic/bolt"
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/sys/memory"
 )
 
 // metrics is a session.Metrics for Prometheus.

@@ -10,7 +10,6 @@ import (
 	"maps"
 	"net"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/server/follow"
 	"pgmosaic/internal/server/roles"
 	"pgmosaic/internal/server/session"
@@ -20,6 +19,7 @@ import (
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/pgwire"
 )
 

@@ -9,7 +9,7 @@ import (
 	"pgmosaic/bolt"
 	"pgmosaic/indexes/internal/codes"
 	"pgmosaic/indexes/kernel"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // Sizes in bytes of codes.

@@ -12,7 +12,7 @@ import (
 	"pgmosaic/indexes/internal/codes"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // Writer changes the nodes of a tree. The family sets Root and Height, and ends

@@ -9,7 +9,7 @@ import (
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
 	"pgmosaic/indexes/kernel"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/kernel"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // Projection is a view of a page, which is

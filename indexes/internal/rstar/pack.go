@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"pgmosaic/indexes/internal/partition"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // packing distributes rows evenly among leaves, and each level's nodes among their

@@ -6,7 +6,7 @@ import (
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/summary"
 	"pgmosaic/indexes/kernel"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // finish stores every node that changed, and the header.

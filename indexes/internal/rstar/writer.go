@@ -12,7 +12,7 @@ import (
 	"pgmosaic/indexes/internal/corrupt"
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/partition"
-	"pgmosaic/internal/parallel"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // writer is one Build, Insert or Delete.

@@ -16,8 +16,8 @@ import (
 	"pgmosaic/fdw"
 	"pgmosaic/internal/cli/heatmap"
 	"pgmosaic/internal/harness/pgcluster"
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/server"
+	"pgmosaic/internal/sys/memory"
 )
 
 // MinRows is enough rows for the planners to prefer the indexes.

@@ -9,9 +9,9 @@ import (
 	"github.com/jackc/pgx/v5/pgproto3"
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

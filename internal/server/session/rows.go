@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/exec"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

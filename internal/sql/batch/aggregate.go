@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"pgmosaic/internal/parallel"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sys/parallel"
 	"pgmosaic/internal/types"
 )
 

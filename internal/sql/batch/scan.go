@@ -6,12 +6,12 @@ import (
 	"sync/atomic"
 
 	"pgmosaic/indexes/kernel"
-	"pgmosaic/internal/parallel"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/storage/heap"
+	"pgmosaic/internal/sys/parallel"
 	"pgmosaic/internal/types"
 )
 

@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 
 	"pgmosaic/indexes/kernel"
-	"pgmosaic/internal/parallel"
 	"pgmosaic/internal/storage/heap"
+	"pgmosaic/internal/sys/parallel"
 )
 
 // Selected is the rows of one group that pass the filter.

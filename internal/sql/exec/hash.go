@@ -3,8 +3,8 @@ package exec
 import (
 	"cmp"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -3,9 +3,9 @@ package exec
 import (
 	"cmp"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -3,11 +3,11 @@ package exec
 import (
 	"bytes"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"slices"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -4,13 +4,13 @@ import (
 	"context"
 	"fmt"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/explain"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -1,10 +1,10 @@
 package exec
 
 import (
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

@@ -3,11 +3,11 @@ package exec
 import (
 	"cmp"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

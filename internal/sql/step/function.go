@@ -5,10 +5,10 @@ import (
 	"slices"
 	"sort"
 
-	"pgmosaic/internal/parallel"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/storage/column"
+	"pgmosaic/internal/sys/parallel"
 	"pgmosaic/internal/types"
 )
 

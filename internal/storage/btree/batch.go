@@ -9,8 +9,8 @@ import (
 	"sort"
 	"unsafe"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // Batch holds entries in memory, with no allocation per entry. The zero Batch is

@@ -4,8 +4,8 @@ import (
 	"context"
 	"encoding/binary"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // runBlockSize is how many bytes of a run are gathered for one write.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 func TestSorterAgreesWithABatch(t *testing.T) {

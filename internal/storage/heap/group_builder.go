@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"pgmosaic/internal/parallel"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/parallel"
 	"pgmosaic/internal/types"
 )
 

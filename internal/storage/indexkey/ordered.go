@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

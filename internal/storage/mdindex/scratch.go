@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"pgmosaic/indexes"
-	"pgmosaic/internal/memory"
+	"pgmosaic/internal/sys/memory"
 )
 
 // WithScratch returns a context in which the large arrays of a build or a check belong to

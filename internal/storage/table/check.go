@@ -8,13 +8,13 @@ import (
 	"strings"
 
 	"pgmosaic/bolt"
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/mdindex"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // Check verifies the whole store, while others may use it. It fails with XX001,

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"pgmosaic/bolt"
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // commit is a transaction being committed. It may be applied twice, if the committer gives up

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"unsafe"
 
-	"pgmosaic/internal/memory"
+	"pgmosaic/internal/sys/memory"
 )
 
 // heldMemory returns the owner of the transaction's writes.

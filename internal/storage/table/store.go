@@ -10,11 +10,11 @@ import (
 	"sync/atomic"
 
 	"pgmosaic/bolt"
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/statistics"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/migrations"
 )
 

@@ -3,9 +3,9 @@ package table
 import (
 	"time"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/lock"
+	"pgmosaic/internal/sys/memory"
 )
 
 // Isolation is a transaction isolation level.

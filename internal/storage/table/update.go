@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"pgmosaic/bolt"
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/mdindex"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // update applies a validated tableCommit to the table's rows and indexes.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sort"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // Chunks start small, as most transactions are, and double up to a limit.

@@ -3,10 +3,10 @@ package writeset
 import (
 	"bytes"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // Keys finds a log's rows by their key in a unique index. It indexes new rows

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 )
 
 // FirstID is the id of the first row that a transaction inserts. Stored rows have

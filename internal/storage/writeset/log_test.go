@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
-	"pgmosaic/internal/memory"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/row"
+	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
 )
 

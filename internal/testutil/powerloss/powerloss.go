@@ -18,7 +18,7 @@ import (
 	"sync"
 	"testing"
 
-	"pgmosaic/internal/disk"
+	"pgmosaic/internal/sys/disk"
 )
 
 const (
