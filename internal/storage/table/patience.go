@@ -46,9 +46,9 @@ func (c *commit) impatiently(ctx context.Context, apply func(context.Context) er
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	store, began := c.store, time.Now()
-	timer := time.AfterFunc(store.patience.withQueue, func() {
-		for ctx.Err() == nil && time.Since(began) < store.patience.alone && !store.othersAreQueued(tables) {
+	store, limit, began := c.store, c.store.patience, time.Now() // the timer may outlive the commit
+	timer := time.AfterFunc(limit.withQueue, func() {
+		for ctx.Err() == nil && time.Since(began) < limit.alone && !store.othersAreQueued(tables) {
 			time.Sleep(time.Millisecond)
 		}
 		cancel(errTooLong)
