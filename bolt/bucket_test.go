@@ -291,7 +291,13 @@ func TestOnlyTheOldestSnapshotExpiresAndOnlyIfTheFileHasGrown(t *testing.T) {
 			db.enforcePinLimit()
 		})
 	})
-	if db.enforcePinLimit(); !oldEnded.Load() || newEnded.Load() || db.Stats().PinnedBytes != 0 {
-		t.Errorf("ended: %t, %t; %d bytes are pinned", oldEnded.Load(), newEnded.Load(), db.Stats().PinnedBytes)
+	if !oldEnded.Load() || newEnded.Load() {
+		t.Errorf("ended: %t, %t", oldEnded.Load(), newEnded.Load())
+	}
+	// The scrubber takes snapshots too, and so may pin some pages for a moment.
+	for deadline := time.Now().Add(time.Minute); db.Stats().PinnedBytes != 0; time.Sleep(time.Millisecond) {
+		if db.enforcePinLimit(); time.Now().After(deadline) {
+			t.Fatalf("%d bytes are pinned", db.Stats().PinnedBytes)
+		}
 	}
 }
