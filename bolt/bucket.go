@@ -168,7 +168,7 @@ func (b *Bucket) Size() (size int64, err error) {
 			size += int64(stats.BranchAlloc + stats.LeafAlloc + stats.InlineBucketInuse)
 		}
 	}
-	b.changes.each(func(p part, changed change) { size += int64(len(changed.stored()) - len(b.inFile(p, changed.key()))) })
+	b.changes.each(func(p part, changed *change) { size += int64(len(changed.stored()) - len(b.inFile(p, changed.key()))) })
 	return size, nil
 }
 

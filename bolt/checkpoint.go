@@ -102,14 +102,14 @@ func (db *DB) Checkpoint() error {
 
 // beginCheckpoint returns nil if there is nothing to store.
 func (db *DB) beginCheckpoint() (_ *overlay, epoch uint64) {
-	db.committing.Lock()
-	defer db.committing.Unlock()
+	defer db.pause()()
 	o := db.published.Load()
 	if o.position == db.checkpointed {
 		return nil, 0
 	}
 	db.log.recycle(db.checkpointed)
-	db.backlog = backlog{}
+	db.pipeline.backlog, db.pipeline.room = backlog{}, db.log.room()
+	db.behind.Store(false)
 	select {
 	case <-db.checkpointDue:
 	default:
@@ -118,15 +118,15 @@ func (db *DB) beginCheckpoint() (_ *overlay, epoch uint64) {
 }
 
 func (db *DB) endCheckpoint(stored *overlay) {
-	db.committing.Lock()
-	defer db.committing.Unlock()
+	defer db.pause()()
 	for name, c := range stored.buckets.Scan {
 		if db.lastChanged[name] = c.latestAt; c.origin == deleted {
 			delete(db.lastChanged, name)
 		}
 	}
 	db.checkpointed = stored.position
-	db.published.Store(db.published.Load().after(stored.position))
+	db.pipeline.head = db.pipeline.head.after(stored.version)
+	db.published.Store(db.pipeline.head)
 }
 
 // freeReplaced frees the buckets that an overlay hides, and reports whether there were any.
@@ -171,7 +171,7 @@ func (f file) storeChanges(root *bbolt.Bucket, name string, c *bucketChanges) (e
 		err = moveBucket(root.Bucket([]byte(c.build)), root, name)
 	}
 	writes := batch{lastPage: c.lastPage}
-	c.each(func(p part, changed change) { writes.parts[p] = append(writes.parts[p], changed.entry) })
+	c.each(func(p part, changed *change) { writes.parts[p] = append(writes.parts[p], changed.entry) })
 	if err != nil || c.parts == [len(partPrefixes)]*changeTree{} {
 		return err
 	}

@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 )
@@ -19,9 +20,7 @@ func checksum(key, payload []byte) uint32 {
 
 // seal returns a new buffer that holds key and then its stored value.
 func seal(key, payload []byte) []byte {
-	sealed := make([]byte, len(key)+checksumSize+len(payload))
-	n := copy(sealed, key)
-	copy(sealed[n+checksumSize:], payload)
+	sealed, n := bytes.Join([][]byte{key, make([]byte, checksumSize), payload}, nil), len(key) // which zeroes nothing first
 	binary.LittleEndian.PutUint32(sealed[n:], checksum(sealed[:n], sealed[n+checksumSize:]))
 	return sealed
 }

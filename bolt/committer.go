@@ -1,164 +1,280 @@
 package bolt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"go.etcd.io/bbolt"
 )
 
-// A commit group closes at either limit, which bounds its first member's latency.
+// Commits pass through a pipeline of two stages, on their callers' goroutines.
+//
+//  1. One at a time, each runs on a fork of the overlay that the last has left, and adds its
+//     operations to the open group.
+//  2. When the log is free, one member of that group closes it, writes it as one record and syncs
+//     (group commit). It then publishes the group's overlay to new snapshots. Meanwhile
+//     later commits fill the next group.
+//
+// So a lone commit wakes no other thread, and many keep both a core and the disk busy.
+
 const (
-	maxGroupSize = 256
-	maxGroupTime = 10 * time.Millisecond
+	// maxKeptRecord is the size up to which a buffer of operations is used again.
+	maxKeptRecord = 1 << 20
+	// syncDelay is how long an asynchronous commit is left unsynced, if no other commit follows.
+	syncDelay = 100 * time.Millisecond
 )
 
-// maxKeptRecord is the size up to which a record's buffer is used again.
-const maxKeptRecord = 1 << 20
-
-// request is one call of Update, waiting for its answer.
-type request struct {
-	ctx    context.Context
-	change func(*Tx) error
-	err    error
-	done   chan struct{}
+// pipeline is the commits that have been applied and are not yet synced.
+type pipeline struct {
+	mu      sync.Mutex // guards the rest, and the changes of DB.published
+	head    *overlay   // with all of them
+	open    *group     // nil if there is none, as is syncing
+	syncing *group
+	failure error  // of the last group that was lost
+	room    int    // in the log, as of the last sync
+	spare   []byte // for the next group's record
+	backlog backlog
 }
 
-// Update runs change on the committer and returns once its writes are synced.
-// If change fails or panics, none of its writes are kept.
-//
-// The committer runs the updates that are waiting one after another, each on a fork of the
-// overlay that the last has left. It writes all their operations to the log as one record, and
-// syncs once (group commit). Only then does it publish the last overlay to new snapshots.
-func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
-	r := &request{ctx: ctx, change: change, done: make(chan struct{})}
-	select {
-	case db.requests <- r:
-		<-r.done
-		return r.err
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	case <-db.closing:
-		return ErrClosed
-	}
-}
-
-func (db *DB) runCommitter() {
-	for record := make([]byte, recordHeaderSize); ; {
-		select {
-		case first := <-db.requests:
-			g := group{db: db, members: []*request{first}, record: record[:recordHeaderSize]}
-			if g.commit(); cap(g.record) <= maxKeptRecord {
-				record = g.record
-			}
-		case <-db.closing:
-			return
-		}
-	}
-}
-
-// group is the requests that share one record of the log, and its sync.
+// group is the commits that share one record of the log, and its sync.
 type group struct {
-	db      *DB
-	members []*request
-
-	// What the members that have succeeded have done.
 	overlay *overlay
 	record  []byte
 	adopted []*StagedBuild
 	commits int64
+	visible bool // some are, already
+
+	turn chan struct{} // has a token once the log is free; whoever takes it syncs the group
+	done chan struct{}
+	err  error
 }
 
-func (g *group) commit() {
-	db := g.db
-	db.committing.Lock()
-	g.overlay = db.published.Load()
-	at, deadline := g.overlay.position+1, time.Now().Add(maxGroupTime)
-	for i := 0; i < len(g.members) || g.admit(deadline); i++ {
-		g.members[i].err = g.run(g.members[i], at)
-	}
-	err := g.publish()
-	behind := db.backlog.exceeds(maxBacklog)
-	db.committing.Unlock()
-	for _, r := range g.members {
-		if err != nil { // even a refusal may rest on what is now lost
-			r.err = err
-		}
-		close(r.done)
-	}
-	if behind {
+// Update runs change, alone, and returns once its writes are synced and then visible.
+// If change fails or panics, none of its writes are kept.
+func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
+	return db.update(ctx, change, false)
+}
+
+// UpdateAsync is Update, but its writes are visible at once and synced later: within a tenth of a
+// second, or by the next Update or Sync. A crash before that loses them whole, with all later
+// ones, and a failure of that sync halts the store.
+//
+// It waits as Update does if it follows an Update that is still being synced, if it adopts a staged
+// build, or if the log must grow, so that a full disk fails the commit that meets it.
+func (db *DB) UpdateAsync(ctx context.Context, change func(*Tx) error) error {
+	return db.update(ctx, change, true)
+}
+
+// Sync returns once every commit that has returned is durable.
+func (db *DB) Sync() error {
+	p := &db.pipeline
+	p.mu.Lock()
+	last := p.last()
+	p.mu.Unlock()
+	return cmp.Or(db.await(last), writeError(db.Halted()))
+}
+
+func (p *pipeline) last() *group { return cmp.Or(p.open, p.syncing) }
+
+func (db *DB) update(ctx context.Context, change func(*Tx) error, async bool) error {
+	if db.behind.Load() {
 		db.checkpointing.Lock()
-		defer db.checkpointing.Unlock()
+		db.checkpointing.Unlock() //nolint:staticcheck // it only waits for the checkpoint
 	}
+	g, err := db.apply(ctx, change, async)
+	if lost := db.await(g); lost != nil { // even a refusal may rest on what is now lost
+		return lost
+	}
+	return err
 }
 
-// admit adds a waiting request, if there is one and the group has room.
-func (g *group) admit(deadline time.Time) bool {
-	if len(g.members) >= maxGroupSize || time.Now().After(deadline) {
-		return false
-	}
-	select {
-	case r := <-g.db.requests:
-		g.members = append(g.members, r)
-		return true
+// apply is the first stage. It returns the group to wait for, if any.
+func (db *DB) apply(ctx context.Context, change func(*Tx) error, async bool) (*group, error) {
+	db.committing.Lock()
+	defer db.committing.Unlock()
+	p := &db.pipeline
+	p.mu.Lock()
+	base, failure := p.head, p.failure
+	p.mu.Unlock()
+
+	tx, err := db.run(ctx, base, change)
+
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	switch visible := db.published.Load() == base; {
+	case p.failure != failure: //nolint:errorlint // base has been lost meanwhile if it is another value
+		return nil, p.failure
+	case tx == nil && visible:
+		return nil, err
+	case tx == nil:
+		return p.last(), err
 	default:
-		return false
+		g := p.admit(tx)
+		if !async || !visible || len(tx.adopted) > 0 || !p.fitsInLog() {
+			return g, nil
+		}
+		if !g.visible {
+			time.AfterFunc(syncDelay, func() { _ = db.await(g) }) // a failure halts the store
+		}
+		g.visible = true
+		db.published.Store(g.overlay)
+		return nil, nil
 	}
 }
 
-func (g *group) run(r *request, at position) error {
-	if err := g.db.Halted(); err != nil {
-		return fmt.Errorf("%w: %w", ErrWrite, err)
+// run applies a change to a fork of base. It returns nil if that fails or writes nothing.
+func (db *DB) run(ctx context.Context, base *overlay, change func(*Tx) error) (*Tx, error) {
+	select {
+	case <-db.closing:
+		return nil, ErrClosed
+	default:
 	}
-	s, err := g.db.snapshotUnder(g.overlay) // a new one, which has any staged build that r adopts
+	if err := db.Halted(); err != nil {
+		return nil, writeError(err)
+	}
+	s, err := db.snapshotUnder(base) // a new one, which has any staged build that the change adopts
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer s.Close()
-	e := s.edit(at)
-	e.operations = g.record
-	tx := &Tx{db: g.db, editor: e, buckets: make(map[string]*bucketState)}
-	if err := tx.run(r); err != nil || len(e.operations) == len(g.record) {
-		return err
+	e := s.edit(base.version + 1)
+	e.operations, e.delta = db.operations[:0], db.delta
+	tx := &Tx{db: db, editor: e, buckets: make(map[string]*bucketState)}
+	if err := tx.run(ctx, change); err != nil || len(e.operations) == 0 {
+		return nil, err
+	}
+	if cap(e.operations) <= maxKeptRecord {
+		db.operations, db.delta = e.operations, e.delta
 	}
 	// While checkpoints fail, the log takes only what may remove the cause.
-	if err := g.db.checkpointFailure(); err != nil && !e.backlog.frees {
-		return err
+	if err := db.checkpointFailure(); err != nil && !e.backlog.frees {
+		return nil, err
 	}
-	g.overlay, g.record, g.adopted = e.overlay, e.operations, append(g.adopted, tx.adopted...)
-	g.db.backlog.add(e.backlog)
-	g.commits++
-	return nil
+	return tx, nil
 }
 
-// publish makes the group's changes durable, and then visible.
-func (g *group) publish() error {
-	db := g.db
-	if g.commits == 0 {
+// admit adds a commit to the open group.
+func (p *pipeline) admit(tx *Tx) *group {
+	g, e := p.open, tx.editor
+	if g == nil {
+		g = &group{record: append(p.spare[:0], make([]byte, recordHeaderSize)...), turn: make(chan struct{}, 1), done: make(chan struct{})}
+		if p.open, p.spare = g, nil; p.syncing == nil {
+			g.turn <- struct{}{}
+		}
+		e.overlay.position++
+	}
+	g.overlay, g.record, g.adopted = e.overlay, append(g.record, e.operations...), append(g.adopted, tx.adopted...)
+	g.commits++
+	p.head = e.overlay
+	p.backlog.add(e.backlog)
+	return g
+}
+
+// fitsInLog reports whether the unsynced groups are small, and need no more of the disk.
+func (p *pipeline) fitsInLog() bool {
+	size := wholeSectors(len(p.open.record))
+	if p.syncing != nil {
+		size += wholeSectors(len(p.syncing.record))
+	}
+	return size <= min(p.room, maxKeptRecord)
+}
+
+// await returns once a group, which may be nil, is synced or lost.
+func (db *DB) await(g *group) error {
+	if g == nil {
 		return nil
 	}
+	select {
+	case <-g.done:
+	case <-g.turn:
+		db.sync(g)
+	}
+	return g.err
+}
+
+// sync is the second stage.
+func (db *DB) sync(g *group) {
+	p := &db.pipeline
+	p.mu.Lock()
+	p.open, p.syncing = nil, g
+	p.mu.Unlock()
+
+	err := db.writeRecord(g)
+
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.syncing = nil; err != nil {
+		db.loseUnsynced(g, err)
+		return
+	}
+	if g.overlay.version > db.published.Load().version {
+		db.published.Store(g.overlay)
+	}
+	for _, sb := range g.adopted {
+		sb.adopted = true
+	}
+	p.backlog.logged += int64(wholeSectors(len(g.record)))
+	if p.backlog.exceeds(1) || p.backlog.frees || p.backlog.adopts {
+		db.requestCheckpoint()
+	}
+	db.behind.Store(p.backlog.exceeds(maxBacklog))
+	if p.room = db.log.room(); cap(g.record) <= maxKeptRecord {
+		p.spare = g.record
+	}
+	if close(g.done); p.open != nil {
+		p.open.turn <- struct{}{}
+	}
+}
+
+func (db *DB) writeRecord(g *group) error {
 	if err := db.startLog(); err != nil {
 		return err
 	}
 	began := time.Now()
-	if err := db.log.append(g.overlay.position, g.record); err != nil {
-		if errors.Is(err, errUnknownOutcome) {
-			err = db.halt(err)
+	err := db.log.append(g.overlay.position, g.record)
+	if err == nil {
+		db.counters.countRecord(g.commits, int64(wholeSectors(len(g.record))), time.Since(began))
+	}
+	return writeError(err)
+}
+
+// writeError returns nil for nil.
+func writeError(cause error) error {
+	if cause == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", ErrWrite, cause)
+}
+
+// loseUnsynced fails a group whose record could not be written, and the next, which rests on it.
+func (db *DB) loseUnsynced(g *group, err error) {
+	p := &db.pipeline
+	if g.visible || errors.Is(err, errUnknownOutcome) {
+		err = db.halt(err)
+	}
+	for _, lost := range []*group{g, p.open} {
+		if lost != nil {
+			lost.err = err
+			close(lost.done)
 		}
-		return fmt.Errorf("%w: %w", ErrWrite, err)
 	}
-	db.published.Store(g.overlay)
-	for _, sb := range g.adopted {
-		sb.adopted = true
+	p.head, p.open, p.failure = db.published.Load(), nil, err
+}
+
+// pause empties the pipeline, and keeps commits out of it until resume is called. Until then
+// the caller may use the log and the pipeline's fields.
+func (db *DB) pause() (resume func()) {
+	db.committing.Lock()
+	_ = db.Sync() // the commits report a failure
+	db.pipeline.mu.Lock()
+	return func() {
+		db.pipeline.mu.Unlock()
+		db.committing.Unlock()
 	}
-	size := int64(wholeSectors(len(g.record)))
-	db.counters.countRecord(g.commits, size, time.Since(began))
-	if db.backlog.logged += size; db.backlog.exceeds(1) || db.backlog.frees || db.backlog.adopts {
-		db.requestCheckpoint()
-	}
-	return nil
 }
 
 // startLog gives the store a log at its first commit, so that it can be read on a full disk.
@@ -168,7 +284,7 @@ func (db *DB) startLog() error {
 	}
 	l := newLog()
 	if err := l.open(db.file.Path()); err != nil {
-		return fmt.Errorf("%w: %w", ErrWrite, err)
+		return writeError(err)
 	}
 	if err := db.write(func(root *bbolt.Bucket) error { return storePosition(root, l.epoch, db.checkpointed) }); err != nil {
 		l.close()

@@ -26,15 +26,17 @@ type DB struct {
 
 	// The locks, in the order in which they are taken.
 	checkpointing sync.Mutex
-	committing    sync.Mutex // held for a commit group; guards published's changes and the next fields
+	committing    sync.Mutex // held while a commit is applied; guards the next fields
 	writing       sync.Mutex // held for a bbolt transaction, until its outcome is known
 
-	log          *log // nil until the first commit
-	backlog      backlog
-	checkpointed position
-	lastChanged  map[string]position // of each bucket, as of the last checkpoint
+	operations, delta []byte // buffers for the next commit
+	checkpointed      position
+	lastChanged       map[string]version // of each bucket, as of the last checkpoint
 
-	requests       chan *request
+	pipeline pipeline
+	log      *log        // nil until the first commit; it belongs to the group that is syncing
+	behind   atomic.Bool // commits must wait for the checkpoint under way
+
 	checkpointDue  chan struct{}
 	lastCheckpoint atomic.Pointer[error] // its outcome
 	halted         atomic.Pointer[error]
@@ -57,8 +59,7 @@ func Open(path string) (*DB, error) {
 		file:          f,
 		verified:      new(checksumCache),
 		addresses:     &addressCache{seed: maphash.MakeSeed()},
-		lastChanged:   make(map[string]position),
-		requests:      make(chan *request),
+		lastChanged:   make(map[string]version),
 		checkpointDue: make(chan struct{}, 1),
 		closing:       make(chan struct{}),
 	}
@@ -68,7 +69,6 @@ func Open(path string) (*DB, error) {
 	db.close = sync.OnceValue(db.shutDown)
 	db.lastStagedID.Store(uint64(time.Now().UnixNano()))
 	db.dropStaged(stagedPrefix)
-	db.workers.Go(db.runCommitter)
 	db.workers.Go(db.runCheckpointer)
 	db.workers.Go(db.runScrubber)
 	return db, nil
@@ -89,6 +89,7 @@ func (db *DB) recover() error {
 		return err
 	}
 	db.published.Store(s.overlay)
+	db.pipeline.head = s.overlay
 	if db.log, db.checkpointed = r.log, r.checkpointed; db.log == nil {
 		return nil
 	}
@@ -104,6 +105,7 @@ func (db *DB) shutDown() error {
 	db.cleanups.Wait()
 	close(db.closing)
 	db.workers.Wait()
+	db.pause()() // no commit starts any more
 	err := db.endLog()
 	if err != nil {
 		err = fmt.Errorf("%w; its log is kept, for the next start to recover", err)

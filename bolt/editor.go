@@ -28,8 +28,8 @@ type editor struct {
 	delta      []byte // scratch
 }
 
-// edit starts the changes of the commit at a position.
-func (v *view) edit(at position) *editor {
+// edit starts the changes of the commit that makes a version.
+func (v *view) edit(at version) *editor {
 	e := &editor{view: *v, owned: make(map[string]*bucketChanges)}
 	e.overlay = v.overlay.fork(at)
 	return e
@@ -65,7 +65,7 @@ func (e *editor) own(name string) *bucketChanges {
 }
 
 func (e *editor) install(name string, c *bucketChanges) *bucketChanges {
-	c.latestAt, e.owned[name] = e.overlay.position, c
+	c.latestAt, e.owned[name] = e.overlay.version, c
 	e.overlay.buckets.Set(name, c)
 	return c
 }
@@ -80,7 +80,7 @@ func (e *editor) replace(name string, from origin, build string) *bucketChanges 
 		e.openInFile(&b)
 		e.backlog.frees = b.pages != nil || b.unusable != nil
 	}
-	return e.install(name, &bucketChanges{origin: from, build: build, originAt: e.overlay.position})
+	return e.install(name, &bucketChanges{origin: from, build: build, originAt: e.overlay.version})
 }
 
 func (e *editor) create(name string) *bucketState {
@@ -89,7 +89,7 @@ func (e *editor) create(name string) *bucketState {
 
 func (e *editor) adoptBuild(build string) {
 	e.note(opAdoptBuild, "", []byte(build), nil)
-	e.overlay.adopted = append(e.overlay.adopted, adoption{build, e.overlay.position})
+	e.overlay.adopted = append(e.overlay.adopted, adoption{build, e.overlay.version})
 	e.backlog.adopts = true
 }
 
@@ -114,7 +114,7 @@ func (e *editor) write(b *bucketState, writes batch) {
 }
 
 func (e *editor) set(c *bucketChanges, p part, w entry) {
-	replaced := c.set(p, change{w, e.overlay.position})
+	replaced := c.set(p, &change{w, e.overlay.version})
 	e.backlog.written += int64(len(w.sealed))
-	e.backlog.memory += int64(len(w.sealed) - len(replaced.sealed))
+	e.backlog.memory += int64(len(w.sealed) - replaced)
 }

@@ -144,6 +144,9 @@ func (l *log) append(at position, record []byte) error {
 	return nil
 }
 
+// room returns the bytes that can be appended before the file must grow.
+func (l *log) room() int { return int(l.files[l.active].size - l.files[l.active].end) }
+
 // retract erases the header of a record that has failed, if any of it was written.
 func (f *logFile) retract(cause error, epoch uint64, at position) error {
 	sector := make([]byte, sectorSize)

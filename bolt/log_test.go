@@ -152,13 +152,17 @@ func TestCommitsNeedNoWriterOfTheFileAndShareSyncs(t *testing.T) {
 	db.writing.Lock() // as during a long checkpoint
 	defer db.writing.Unlock()
 	before := db.Stats()
-	var running sync.WaitGroup
+	var running, applied sync.WaitGroup
+	applied.Add(clients)
+	defer disk.Observe(filepath.Dir(db.path), func(disk.Event) { applied.Wait() })() // as if the first sync were slow
 	for range clients {
 		running.Go(func() {
-			for range each {
+			for i := range each {
 				db.commit(func(tx *Tx) error {
-					id, err := tx.Bucket("b").NewPage()
-					return errors.Join(err, tx.Bucket("b").PutPage(id, payload(id)))
+					if i == 0 {
+						applied.Done()
+					}
+					return appendPage(tx)
 				})
 			}
 		})

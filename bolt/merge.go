@@ -90,7 +90,7 @@ func (c *mergeCursor) stepFile() {
 // findChange finds the first change beyond a key, or at it.
 func (c *mergeCursor) findChange(from []byte, inclusive bool) {
 	c.changed = entry{}
-	take := func(key string, changed change) (more bool) {
+	take := func(key string, changed *change) (more bool) {
 		if !inclusive && key == string(from) {
 			return true
 		}

@@ -11,13 +11,17 @@ import (
 // position numbers the records of the log, from 1.
 type position uint64
 
+// version numbers the commits since the store was opened. A record can hold several.
+type version uint64
+
 // overlay is what commits have changed since the last checkpoint. Once others can see it, it
 // never changes: a commit changes a fork, which shares most of its memory.
 //
 // An overlay gives the same result on top of any checkpoint from its own up to its position,
 // because all that a later one has taken from it is hidden by it.
 type overlay struct {
-	position position // of the last commit
+	version  version  // of the last commit
+	position position // of its record
 	buckets  *btree.Map[string, *bucketChanges]
 	adopted  []adoption
 }
@@ -25,7 +29,7 @@ type overlay struct {
 // adoption is a staged build that a commit has adopted, and that a checkpoint has yet to unpack.
 type adoption struct {
 	build string
-	at    position
+	at    version
 }
 
 // origin says where a bucket's unchanged values lie.
@@ -41,18 +45,18 @@ const (
 // bucketChanges is one bucket's part of an overlay.
 type bucketChanges struct {
 	origin             origin
-	build              string   // for inBuild
-	originAt, latestAt position // when the origin was set; the last change of any kind
+	build              string  // for inBuild
+	originAt, latestAt version // when the origin was set; the last change of any kind
 	lastPage           PageID
 	parts              [len(partPrefixes)]*changeTree
 }
 
 // changeTree maps bbolt's keys to their new values.
-type changeTree = btree.Map[string, change]
+type changeTree = btree.Map[string, *change]
 
 type change struct {
 	entry
-	at position
+	at version
 }
 
 // entry is a key and its stored value, in one buffer.
@@ -76,10 +80,10 @@ func newOverlay(at position) *overlay {
 // forking serializes the copying of trees, which marks the original as shared.
 var forking sync.Mutex
 
-func (o *overlay) fork(at position) *overlay {
+func (o *overlay) fork(at version) *overlay {
 	forking.Lock()
 	defer forking.Unlock()
-	return &overlay{position: at, buckets: o.buckets.Copy(), adopted: slices.Clip(o.adopted)}
+	return &overlay{version: at, position: o.position, buckets: o.buckets.Copy(), adopted: slices.Clip(o.adopted)}
 }
 
 func (c bucketChanges) fork() *bucketChanges {
@@ -103,8 +107,9 @@ func (o *overlay) adopts(build string) bool {
 }
 
 // after returns the overlay without what a checkpoint has stored.
-func (o *overlay) after(checkpoint position) *overlay {
+func (o *overlay) after(checkpoint version) *overlay {
 	rest := newOverlay(o.position)
+	rest.version = o.version
 	rest.adopted = slices.DeleteFunc(slices.Clone(o.adopted), func(a adoption) bool { return a.at <= checkpoint })
 	for name, c := range o.buckets.Scan {
 		switch {
@@ -112,7 +117,7 @@ func (o *overlay) after(checkpoint position) *overlay {
 			rest.buckets.Set(name, c)
 		case c.latestAt > checkpoint:
 			kept := &bucketChanges{latestAt: c.latestAt, lastPage: c.lastPage}
-			c.each(func(p part, changed change) {
+			c.each(func(p part, changed *change) {
 				if changed.at > checkpoint {
 					kept.set(p, changed)
 				}
@@ -131,24 +136,26 @@ func (c *bucketChanges) tree(p part) *changeTree {
 	return c.parts[p]
 }
 
-func (c *bucketChanges) find(p part, key []byte) (change, bool) {
+func (c *bucketChanges) find(p part, key []byte) (*change, bool) {
 	if tree := c.tree(p); tree != nil {
 		return tree.Get(asString(key))
 	}
-	return change{}, false
+	return nil, false
 }
 
-func (c *bucketChanges) set(p part, changed change) (replaced change) {
+func (c *bucketChanges) set(p part, changed *change) (replacedSize int) {
 	if c.parts[p] == nil {
-		c.parts[p] = btree.NewMap[string, change](treeDegree)
+		c.parts[p] = btree.NewMap[string, *change](treeDegree)
 	}
 	// The key is copied because the tree keeps its first one, which must not keep an old value alive.
-	replaced, _ = c.parts[p].Set(string(changed.key()), changed)
-	return replaced
+	if replaced, ok := c.parts[p].Set(string(changed.key()), changed); ok {
+		return len(replaced.sealed)
+	}
+	return 0
 }
 
 // each visits the changes in the order of their keys. c may be nil.
-func (c *bucketChanges) each(visit func(part, change)) {
+func (c *bucketChanges) each(visit func(part, *change)) {
 	for p := range part(len(partPrefixes)) {
 		if tree := c.tree(p); tree != nil {
 			for _, changed := range tree.Scan {

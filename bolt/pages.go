@@ -59,9 +59,9 @@ func (b *Bucket) Page(id PageID) (payload []byte, err error) {
 	return payloadOf(stored), nil
 }
 
-func (b *bucketState) changedPage(id PageID) (change, bool) {
+func (b *bucketState) changedPage(id PageID) (*change, bool) {
 	if b.changes == nil {
-		return change{}, false
+		return nil, false
 	}
 	key := pageKey(id)
 	return b.changes.find(pagesPart, key[:])

@@ -64,8 +64,8 @@ func (v *view) recover(store string) (r recovery, err error) {
 	if err := r.read(store); err != nil {
 		return r, err
 	}
-	e := v.edit(r.checkpointed)
-	e.unlogged = true
+	e := v.edit(1)
+	e.overlay.position, e.unlogged = r.checkpointed, true
 	for r.payloads[e.overlay.position+1] != nil {
 		e.overlay.position++
 		if err := e.replay(r.payloads[e.overlay.position]); err != nil {

@@ -25,8 +25,8 @@ const (
 	maxLoggedPatch = 1 << 20
 	// patchPageSize is small because bbolt writes the last pages again when it appends more.
 	patchPageSize = 64<<10 - PageOverhead
-	// stagedPosition marks a patch's changes among those of its snapshot.
-	stagedPosition position = math.MaxUint64
+	// stagedVersion marks a patch's changes among those of its snapshot.
+	stagedVersion version = math.MaxUint64
 )
 
 // StagedBuild is a Writer of changes that are too large for one Update, which would keep all
@@ -56,7 +56,7 @@ type StagedBuild struct {
 // Stage starts a staged build on top of s. It must be closed before s is.
 func (s *Snapshot) Stage(ctx context.Context) *StagedBuild {
 	name := stagedPrefix + strconv.FormatUint(s.db.lastStagedID.Add(1), 16) + ":"
-	return &StagedBuild{ctx: ctx, base: s, name: name, buckets: make(map[string]*bucketState), patch: s.edit(stagedPosition)}
+	return &StagedBuild{ctx: ctx, base: s, name: name, buckets: make(map[string]*bucketState), patch: s.edit(stagedVersion)}
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.

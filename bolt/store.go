@@ -27,10 +27,9 @@ func (db *DB) write(change func(root *bbolt.Bucket) error) error {
 		return ErrClosed
 	case errors.Is(err, bolterrors.ErrMaxSizeReached):
 		return fmt.Errorf("%w: %w (%d bytes)", ErrWrite, ErrFull, db.file.MaxSize)
-	case err != nil:
-		return fmt.Errorf("%w: %w", ErrWrite, err)
+	default:
+		return writeError(err)
 	}
-	return nil
 }
 
 // transact avoids bbolt's Update, whose rollback after a panic walks the file, and would hit

@@ -27,12 +27,12 @@ type Tx struct {
 	adopted []*StagedBuild
 }
 
-func (tx *Tx) run(r *request) (err error) {
+func (tx *Tx) run(ctx context.Context, change func(*Tx) error) (err error) {
 	defer recoverCallback(trapFaults(), &err)
-	if r.ctx.Err() != nil {
-		return context.Cause(r.ctx)
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
 	}
-	if err := r.change(tx); err != nil {
+	if err := change(tx); err != nil {
 		return err
 	}
 	return tx.flush()
@@ -93,7 +93,7 @@ func (tx *Tx) Adopt(sb *StagedBuild) error {
 	}
 	e := tx.editor
 	for name := range sb.patch.owned {
-		if tx.Bucket(name) == nil || cmp.Or(e.overlay.bucket(name), &bucketChanges{latestAt: tx.db.lastChanged[name]}).latestAt > sb.base.overlay.position {
+		if tx.Bucket(name) == nil || cmp.Or(e.overlay.bucket(name), &bucketChanges{latestAt: tx.db.lastChanged[name]}).latestAt > sb.base.overlay.version {
 			return ErrStale
 		}
 	}
@@ -105,8 +105,8 @@ func (tx *Tx) Adopt(sb *StagedBuild) error {
 		delete(tx.buckets, name)
 		c := e.own(name)
 		c.lastPage = max(c.lastPage, patched.lastPage)
-		patched.each(func(p part, changed change) {
-			if changed.at == stagedPosition {
+		patched.each(func(p part, changed *change) {
+			if changed.at == stagedVersion {
 				e.set(c, p, changed.entry)
 			}
 		})

@@ -37,7 +37,7 @@ func (c *tableCommit) changesStore() bool {
 	return c.changesRows() || c.definedOn != nil || len(c.reindexed) > 0
 }
 
-// Commit ends the transaction. If it succeeds the writes are synced; if not,
+// Commit ends the transaction. If it succeeds the writes are synced, unless SetAsync was called; if not,
 // none of them is kept.
 func (tx *Tx) Commit(ctx context.Context) error {
 	if tx.ended {
@@ -126,7 +126,11 @@ func (c *commit) attempt(ctx context.Context, leased bool) error {
 func (c *commit) submit(ctx context.Context) error {
 	c.enqueue(1)
 	defer c.enqueue(-1)
-	return c.store.db.Update(ctx, func(file *bolt.Tx) error {
+	update := c.store.db.Update
+	if c.async {
+		update = c.store.db.UpdateAsync
+	}
+	return update(ctx, func(file *bolt.Tx) error {
 		if c.stagesAll || slices.ContainsFunc(c.work, func(t tableCommit) bool { return t.staged != nil }) {
 			return c.apply(ctx, file)
 		}

@@ -4,6 +4,7 @@
 // through a [Snapshot]. A [Writer] locks the rows that it changes and the unique keys
 // that it adds, so writers of those wait for one another. Commit hands the write set to
 // the store's one committer, which applies it to the rows and to every index, and syncs.
+// With [Tx.SetAsync] it is visible at once, and durable after [Store.Sync].
 //
 // Changes of definitions take no locks, and neither do reads. There the first committer
 // wins, and the other fails with 40001 if

@@ -90,6 +90,9 @@ func (s *Store) Close() error {
 	return Translate(s.db.Close())
 }
 
+// Sync returns once every commit that has returned is durable: see [Tx.SetAsync].
+func (s *Store) Sync() error { return Translate(s.db.Sync()) }
+
 // DB returns the underlying store, for packages that keep their own buckets in it.
 func (s *Store) DB() *bolt.DB { return s.db }
 

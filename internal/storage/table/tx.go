@@ -26,6 +26,7 @@ type Tx struct {
 	held          *memory.Owner // nil until heldMemory
 	lockMemory    memory.Account
 	follows       bool // it may change followed tables
+	async         bool
 	ended         bool
 	openSnapshots int
 
@@ -57,6 +58,11 @@ func (tx *Tx) SetIsolation(isolation Isolation) bool {
 
 // SetMemoryLimit bounds the bytes that the write set may take, in memory or spilled. Zero is no limit.
 func (tx *Tx) SetMemoryLimit(bytes int64) { tx.memoryLimit = bytes }
+
+// SetAsync makes Commit show the writes and return at once, and leaves their sync to the next
+// tenth of a second or to [Store.Sync]. A crash before that loses the transaction whole,
+// with all that committed after it. A large commit is synced regardless.
+func (tx *Tx) SetAsync(async bool) { tx.async = async }
 
 // Snapshot starts a statement. It sees the transaction's writes so far on top of a
 // committed state: the latest under ReadCommitted, or else that of the first
