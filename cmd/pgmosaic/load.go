@@ -75,7 +75,7 @@ func (f *loadFlags) declare(cmd *cobra.Command) {
 	flags.StringVar(&f.file.Encoding, "encoding", "", "`name` of the text's encoding, such as windows-1251")
 	flags.StringVar(&f.delimiter, "delimiter", "", "the `character` between cells, or tab, space or none")
 	choiceFlag(cmd, &f.file.Quote, "quote", "the quotes around cells", source.AnyQuote, source.DoubleQuote, source.NoQuote)
-	choiceFlag(cmd, &f.file.Header, "header", "whether the first row names the columns", source.AnyHeader, source.HasHeader, source.NoHeader)
+	choiceFlag(cmd, &f.file.Header, "header", "whether the first row names the columns", source.AnyHeader, source.HasHeader, source.NoHeader, source.CommentHeader)
 	flags.Func("skip", "number of `lines` above the header", func(text string) error {
 		lines, err := strconv.ParseUint(text, 10, 63)
 		if f.file.Skip = new(int64(lines)); err != nil {

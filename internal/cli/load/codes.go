@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -107,8 +108,23 @@ func (l *loader) keepsSpelling(c *column) bool {
 	}
 	if code.exists() {
 		l.note(c, "is text, as %v looks like a code; %s", code, advice)
+	} else if cmp.Or(codes.padded, codes.exponent).exists() && !measureHeading.MatchString(c.Name) {
+		l.respelled = append(l.respelled, c)
 	}
 	return code.exists()
+}
+
+// noteRespelled names the columns that became numbers although a value could be a
+// code. One note serves all, since a program may have padded hundreds of them.
+func (l *loader) noteRespelled() {
+	if len(l.respelled) == 0 {
+		return
+	}
+	c, others := l.respelled[0], ""
+	if len(l.respelled) > 1 {
+		others = " (so are " + listNames(l.respelled[1:], func(c *column) string { return c.Name }) + ")"
+	}
+	l.note(c, "is a number%s, which drops the spelling of %v; --type %s=text keeps it", others, cmp.Or(c.codes.padded, c.codes.exponent), c.Name)
 }
 
 // isIndexedAsNumber reports whether a multidimensional index of the load names the column.

@@ -38,7 +38,7 @@ func TestCodesKeepTheirSpelling(t *testing.T) {
 		"among numbers":  {content: `[{"a":1.5},{"a":"1.10"}]`, columns: "a text", rows: []string{"1.10", "1.5"}, notes: []string{"looks like a code"}},
 		"real numbers": {
 			content: "a,b,c,price\n1.10,1e5,12E3,1.5\n2.50,20,0.5,1.50\n", columns: "a double precision, b double precision, c double precision, price double precision",
-			rows: []string{"1.1|100000|12000|1.5", "2.5|20|0.5|1.5"},
+			rows: []string{"1.1|100000|12000|1.5", "2.5|20|0.5|1.5"}, notes: []string{`(so are c), which drops the spelling of "1.10" on line 2; --type a=text`},
 		},
 		"coordinates": {content: `{"lat":"42.50"}`, columns: "lat double precision", rows: []string{"42.5"}, notes: []string{"taken as coordinates"}},
 		"indexed": {
@@ -85,8 +85,13 @@ func TestNumbersBetweenSpaces(t *testing.T) {
 		"a header":         {content: "x y\n" + numbers, columns: named, rows: rows},
 		"NumPy's header":   {content: "# x y\n" + numbers, columns: named, rows: rows, notes: []string{"from the comment on line 1"}},
 		"a comment":        {content: "# points of a survey\n" + numbers, table: "a real, b real", rows: rows, notes: []string{"skipped", "holds no names"}},
-		"of as many words": {content: "# survey points\n" + numbers, table: "a real, b real", rows: rows, notes: []string{"from the comment"}},
-		"addresses":        {content: "address\n12 Main St\n14 Elm Rd\n", columns: "address text", rows: []string{"12 Main St", "14 Elm Rd"}},
+		"of as many words": {content: "# survey points\n" + numbers, columns: "c1 double precision, c2 double precision", rows: rows, notes: []string{"skipped", "--header comment"}},
+		"--header comment": {
+			content: "# width height\n" + numbers, file: source.Options{Header: source.CommentHeader},
+			columns: "width double precision, height double precision", rows: rows,
+		},
+		"too few names": {content: "# width\n" + numbers, file: source.Options{Header: source.CommentHeader}, failure: []string{"line 2", "2 columns"}},
+		"addresses":     {content: "address\n12 Main St\n14 Elm Rd\n", columns: "address text", rows: []string{"12 Main St", "14 Elm Rd"}},
 	})
 }
 

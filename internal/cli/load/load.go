@@ -55,6 +55,7 @@ type loader struct {
 	columns                       []*column
 	requiredMarks, requiredOrders []int
 	targets                       []*target
+	respelled                     []*column // numbers that could be codes
 	notes                         []string
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,8 +50,10 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 		if err != nil || report.Rows != rows || len(live) < 10 {
 			t.Fatalf("%s: %+v after %d samples: %v", name, report, len(live), err)
 		}
-		for i, bytes := range live {
-			if grown := bytes - live[0]; grown > allowance {
+		// One sample may count what another goroutine allocated during the collection. Growth lasts.
+		const lasting = 4
+		for i := range len(live) - lasting + 1 {
+			if grown := slices.Min(live[i:i+lasting]) - live[0]; grown > allowance {
 				t.Fatalf("%s: the heap has grown by %d bytes at sample %d of %d", name, grown, i, len(live))
 			}
 		}

@@ -38,6 +38,7 @@ func (l *loader) createTable(ctx context.Context) error {
 		}
 		definitions = append(definitions, types.QuoteName(t.name)+" "+sqlType)
 	}
+	l.noteRespelled()
 	if len(l.PrimaryKey) > 0 {
 		var key []string
 		for _, name := range l.PrimaryKey {

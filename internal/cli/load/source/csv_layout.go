@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -62,16 +63,22 @@ func (f *File) findHeader(s sample, first int) error {
 	f.layout = csvLayout{delimiter: s.delimiter, skipLines: top.line - 1, width: len(top.cells)}
 	data, header := countData(top.cells), f.options.Header
 	isRow := data > 0 && !slices.ContainsFunc(top.cells, func(cell string) bool { return isWord(cell) && !isData(cell) }) && !isRangeIndex(top.cells)
-	if header == AnyHeader && isRow && first > 0 {
-		if f.layout.names = namesInComment(above[first-1], s.delimiter, len(top.cells)); f.layout.names != nil {
-			above = above[:first-1]
-		}
+	var words []string
+	if first > 0 {
+		words = namesInComment(above[first-1], s.delimiter, len(top.cells))
+	}
+	if words != nil && (header == CommentHeader || header == AnyHeader && isRow && !isProse(above[first-1], words)) {
+		f.layout.names, above = words, above[:first-1]
+	} else if header == CommentHeader {
+		return fmt.Errorf("no comment above line %d has a name for each of its %d columns: leave out --header", top.line, len(top.cells))
 	}
 	if len(above) > 0 {
 		f.note("skipped what stands above line %d, starting with %.40q; --skip says how many lines to skip", s.rows[len(above)].line, above[0].cells[0])
 	}
 	switch {
-	case header == NoHeader:
+	case header == NoHeader, header == CommentHeader:
+	case header == AnyHeader && isRow && words != nil && f.layout.names == nil:
+		f.note("the columns are c1, c2 and so on; --header comment takes their names from line %d", s.rows[first-1].line)
 	case f.layout.names != nil:
 		f.note("took the names of the columns from the comment on line %d; --header no calls them c1, c2 and so on", s.rows[first-1].line)
 	case header == AnyHeader && isRow:
@@ -101,6 +108,14 @@ func namesInComment(r textRow, delimiter byte, width int) []string {
 		return nil
 	}
 	return names
+}
+
+// headingWord matches what heads a column and is rare in a sentence: an axis, or a name with a digit, an underscore or a unit.
+var headingWord = regexp.MustCompile(`(?i)^([b-hj-z]|id|lat|lon|lng|latitude|longitude|easting|northing)$|[\d_(\[]`)
+
+// isProse reports whether nothing shows a comment's words to be names, as in "# survey points".
+func isProse(comment textRow, words []string) bool {
+	return !strings.ContainsAny(strings.TrimLeft(comment.cells[0], "#% \t"), ",;|\t") && !slices.ContainsFunc(words, headingWord.MatchString)
 }
 
 // sharesUnit reports whether two rows have, in one column, numbers of the same unit.

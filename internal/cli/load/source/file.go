@@ -42,6 +42,8 @@ const (
 	AnyHeader Header = "auto"
 	HasHeader Header = "yes"
 	NoHeader  Header = "no"
+
+	CommentHeader Header = "comment" // the comment above the first row has the names
 )
 
 // Quote says whether double quotes enclose the cells of a table of text.
@@ -174,7 +176,7 @@ func (o Options) forTables() bool {
 // checkOptions refuses options that the format would ignore.
 func (f *File) checkOptions() error {
 	o, frame := f.options, f.json.frame
-	takesHeader := frame != nil && frame.orient == byValues
+	takesHeader := frame != nil && frame.orient == byValues && o.Header != CommentHeader
 	switch {
 	case o.Orient != AnyOrient && (frame == nil || frame.orient != o.Orient):
 		return errors.New("--orient is for JSON that is one whole object around a table, and this is not: leave it out")
