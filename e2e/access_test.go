@@ -69,6 +69,8 @@ func TestPasswordsOverTLS(t *testing.T) {
 		wantRows(t, pgtest.Dial(t, dsn), "SELECT current_user", "boss")
 		wantText(t, psql(t, dsn, `\conninfo`).stdout, `as user "boss"`, "TLSv1.3")
 	}
+	direct := pgtest.Dial(t, server.dsnWith("boss", password, verified+"&sslnegotiation=direct&channel_binding=require"))
+	wantRows(t, direct, "SELECT current_user", "boss")
 	must(t, openPq(t, server.dsnWith("boss", password, verified)).PingContext(t.Context()))
 
 	wrong := server.dsnWith("boss", "wrong", verified)

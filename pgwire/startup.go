@@ -1,8 +1,11 @@
 package pgwire
 
 import (
+	"bytes"
 	"crypto/tls"
 	"encoding/binary"
+	"io"
+	"net"
 	"slices"
 	"strings"
 
@@ -20,6 +23,12 @@ const (
 	tlsRequestCode    = 1234<<16 | 5679
 	gssRequestCode    = 1234<<16 | 5680
 )
+
+// tlsHandshakeRecord begins a TLS connection. As the first byte of a length, it would be far too large.
+const tlsHandshakeRecord = 0x16
+
+// applicationProtocol is the protocol's name in TLS.
+const applicationProtocol = "postgresql"
 
 const extensionPrefix = "_pq_."
 
@@ -55,6 +64,11 @@ func (c *Conn) startUp() error {
 // negotiate answers the requests that may precede the start-up packet, and returns it.
 func (c *Conn) negotiate() ([]byte, error) {
 	var asked []uint32
+	if first, _ := c.in.Peek(1); len(first) == 1 && first[0] == tlsHandshakeRecord {
+		if err := c.startDirectTLS(); err != nil {
+			return nil, err
+		}
+	}
 	for {
 		packet, err := c.readPacket()
 		if err != nil {
@@ -70,7 +84,7 @@ func (c *Conn) negotiate() ([]byte, error) {
 			return nil, errFinished
 		case code != tlsRequestCode && code != gssRequestCode, slices.Contains(asked, code):
 			return packet, nil
-		case code == tlsRequestCode && c.server.config.Certificate != nil:
+		case code == tlsRequestCode && c.server.config.Certificate != nil && !c.encrypted():
 			if err := c.startTLS(); err != nil {
 				return nil, err
 			}
@@ -106,12 +120,45 @@ func (c *Conn) startTLS() error {
 	if err := c.flush(); err != nil {
 		return err
 	}
-	c.stream = tls.Server(c.socket, &tls.Config{
-		Certificates:           []tls.Certificate{*c.server.config.Certificate},
-		NextProtos:             []string{"postgresql"},
+	c.stream = c.server.secure(c.socket)
+	return nil
+}
+
+// startDirectTLS serves a client that begins its handshake with no request, as with
+// sslnegotiation=direct. It must name the protocol, so that no client of another is taken for one.
+func (c *Conn) startDirectTLS() error {
+	if c.server.config.Certificate == nil {
+		return errFinished // the client could not read an error
+	}
+	received := make([]byte, c.in.Buffered())
+	if _, err := io.ReadFull(c.in, received); err != nil {
+		return err
+	}
+	secured := c.server.secure(rewound{c.socket, io.MultiReader(bytes.NewReader(received), c.socket)})
+	c.stream = secured
+	if err := secured.HandshakeContext(c.ctx); err != nil {
+		return err
+	}
+	if secured.ConnectionState().NegotiatedProtocol != applicationProtocol {
+		return violation("received direct SSL connection request without ALPN protocol negotiation extension")
+	}
+	return nil
+}
+
+// rewound is a connection whose first bytes are read again.
+type rewound struct {
+	net.Conn
+	reader io.Reader
+}
+
+func (r rewound) Read(p []byte) (int, error) { return r.reader.Read(p) }
+
+func (s *Server) secure(socket net.Conn) *tls.Conn {
+	return tls.Server(socket, &tls.Config{
+		Certificates:           []tls.Certificate{*s.config.Certificate},
+		NextProtos:             []string{applicationProtocol},
 		SessionTicketsDisabled: true,
 	})
-	return nil
 }
 
 func (c *Conn) encrypted() bool { return c.stream != c.socket }
