@@ -33,7 +33,7 @@ func TestValidSQLIsRefusedByName(t *testing.T) {
 		"EXPLAIN MERGE INTO t USING t s ON true WHEN MATCHED THEN DELETE": "MERGE",
 		"EXPLAIN CREATE TABLE u AS SELECT 1":                              "EXPLAIN of CREATE TABLE AS",
 		"CREATE INDEX ON t USING gist (c)":                                "an index on type circle",
-		"SET work_mem = '8MB'":                                            `configuration parameter "work_mem"`,
+		"SET array_nulls = on":                                            `configuration parameter "array_nulls"`,
 		"SELECT current_time":                                             "CURRENT_TIME",
 		"SELECT xmlforest(id) FROM t":                                     "XMLFOREST",
 		"SELECT '::1'::inet":                                              `type "inet"`,

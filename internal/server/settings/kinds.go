@@ -88,6 +88,17 @@ func oneOf(store func(*Values, string), allowed ...string) kind {
 	}}
 }
 
+// booleanOr takes a boolean in any spelling, or one of some further words.
+func booleanOr(words ...string) kind {
+	listed := oneOf(nil, append(words, "on", "off")...)
+	return kind{name: listed.name, assign: func(v *Values, name, text string) (string, error) {
+		if on, ok := parseBool(text); ok {
+			text = onOff(on)
+		}
+		return listed.assign(v, name, text)
+	}}
+}
+
 func isolation(store func(*Values, string)) kind {
 	return oneOf(store, string(Serializable), string(RepeatableRead), string(ReadCommitted), string(ReadUncommitted))
 }

@@ -22,6 +22,7 @@ type units []unit
 var (
 	timeUnits   = units{{"d", 86_400_000}, {"h", 3_600_000}, {"min", 60_000}, {"s", 1000}, {"ms", 1}, {"us", 1e-3}}
 	memoryUnits = units{{"TB", 1 << 30}, {"GB", 1 << 20}, {"MB", 1 << 10}, {"kB", 1}, {"B", 1.0 / (1 << 10)}}
+	pageUnits   = units{{"TB", 1 << 27}, {"GB", 1 << 17}, {"MB", 1 << 7}, {"kB", 1.0 / 8}, {"8kB", 1}, {"B", 1.0 / (1 << 13)}}
 )
 
 func (u units) base() string {
@@ -47,8 +48,8 @@ func (u units) parse(text string) (int64, bool) {
 // format uses the largest unit that divides n.
 func (u units) format(n int64) string {
 	for _, each := range u {
-		if n > 0 && n%int64(each.size) == 0 {
-			return strconv.FormatInt(n/int64(each.size), 10) + each.name
+		if n > 0 && math.Mod(float64(n), each.size) == 0 {
+			return strconv.FormatInt(int64(float64(n)/each.size), 10) + each.name
 		}
 	}
 	return strconv.FormatInt(n, 10)
@@ -92,7 +93,16 @@ func duration(field func(*Values) *time.Duration, leastMillis int64) kind {
 }
 
 func size(field func(*Values) *int64, leastKB, mostKB int64) kind {
-	return quantity(memoryUnits, leastKB, mostKB, func(v *Values, n int64) { *field(v) = n << 10 })
+	return quantity(memoryUnits, leastKB, mostKB, func(v *Values, n int64) {
+		if field != nil {
+			*field(v) = n << 10
+		}
+	})
+}
+
+// pages is a size of which a bare number counts PostgreSQL's pages.
+func pages(least int64) kind {
+	return quantity(pageUnits, least, math.MaxInt32, func(*Values, int64) {})
 }
 
 func realNumber(least, most float64) kind {

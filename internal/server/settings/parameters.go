@@ -41,25 +41,26 @@ var compatibility = []*parameter{
 	{name: "default_table_access_method", initial: "heap", kind: only("heap"), purpose: "Access method of new tables."},
 	{name: "default_tablespace", kind: only(""), purpose: "Tablespace of new tables."},
 	{name: "IntervalStyle", initial: "postgres", kind: only("postgres"), reported: true, purpose: "Format of intervals."},
-	{name: "jit", initial: "off", kind: onlyBoolean(false), purpose: "Whether queries are compiled to machine code."},
+	{name: "lc_monetary", initial: "C", kind: only("C"), purpose: "Currency symbol of to_char."},
+	{name: "lc_numeric", initial: "C", kind: only("C"), purpose: "Decimal point and group separator of to_char."},
+	{name: "lc_time", initial: "C", kind: only("C"), purpose: "Names of days and months in to_char."},
 	{name: "password_encryption", initial: "scram-sha-256", kind: only("scram-sha-256"), purpose: "How passwords are stored."},
 	{name: "row_security", initial: "on", kind: boolean(nil), purpose: "No effect: there are no row security policies."},
 	{name: "standard_conforming_strings", initial: "on", kind: onlyBoolean(true), reported: true, purpose: "Whether backslashes in '...' are ordinary characters."},
-	{name: "synchronous_commit", initial: "on", kind: onlyBoolean(true), purpose: "Whether a commit is synced before it is acknowledged."},
 	{name: "transaction_timeout", initial: "0", kind: only("0"), purpose: "Longest time for a transaction; 0 is no limit."},
 	{name: "xmloption", initial: "content", kind: oneOf(nil, "content", "document"), purpose: "No effect: there is no xml type."},
 }
 
 // Applications set pgvector's parameters to trade recall for time.
-var approximation = []*parameter{
-	{name: "hnsw.ef_search", initial: "40", kind: integer(nil, 1, 1000)},
-	{name: "hnsw.iterative_scan", initial: "off", kind: oneOf(nil, "off", "relaxed_order", "strict_order")},
-	{name: "hnsw.max_scan_tuples", initial: "20000", kind: integer(nil, 1, math.MaxInt32)},
-	{name: "hnsw.scan_mem_multiplier", initial: "1", kind: realNumber(1, 1000)},
-	{name: "ivfflat.iterative_scan", initial: "off", kind: oneOf(nil, "off", "relaxed_order")},
-	{name: "ivfflat.max_probes", initial: "32768", kind: integer(nil, 1, 32768)},
-	{name: "ivfflat.probes", initial: "1", kind: integer(nil, 1, 32768)},
-}
+var approximation = withoutEffect("every search is exact",
+	parameter{name: "hnsw.ef_search", initial: "40", kind: integer(nil, 1, 1000)},
+	parameter{name: "hnsw.iterative_scan", initial: "off", kind: oneOf(nil, "off", "relaxed_order", "strict_order")},
+	parameter{name: "hnsw.max_scan_tuples", initial: "20000", kind: integer(nil, 1, math.MaxInt32)},
+	parameter{name: "hnsw.scan_mem_multiplier", initial: "1", kind: realNumber(1, 1000)},
+	parameter{name: "ivfflat.iterative_scan", initial: "off", kind: oneOf(nil, "off", "relaxed_order")},
+	parameter{name: "ivfflat.max_probes", initial: "32768", kind: integer(nil, 1, 32768)},
+	parameter{name: "ivfflat.probes", initial: "1", kind: integer(nil, 1, 32768)},
+)
 
 var facts = []*parameter{
 	{name: "block_size", initial: "8192", purpose: "Size of the pages that pg_class counts."},
@@ -143,16 +144,13 @@ var choices = []*parameter{
 var parameters, byName = gather()
 
 func gather() ([]*parameter, map[string]*parameter) {
-	for _, p := range approximation {
-		p.purpose = "No effect: every search is exact."
-	}
 	for _, p := range facts {
 		p.scope, p.kind = serverScope, anyText
 	}
 	for _, p := range limits {
 		p.scope, p.operator = serverScope, true
 	}
-	all, named := slices.Concat(compatibility, approximation, facts, limits, choices), map[string]*parameter{}
+	all, named := slices.Concat(compatibility, approximation, tuning, facts, limits, choices), map[string]*parameter{}
 	slices.SortFunc(all, func(a, b *parameter) int { return strings.Compare(strings.ToLower(a.name), strings.ToLower(b.name)) })
 	for i, p := range all {
 		p.index, named[strings.ToLower(p.name)] = i, p
