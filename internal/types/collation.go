@@ -19,6 +19,7 @@ const (
 	ASCIICollation                    // PostgreSQL's "C"
 	UnicodeCollation                  // its pg_c_utf8: Unicode's classes, and its simple case mappings
 
+	POSIXCollation // as ASCIICollation, but in conflict with it
 	// NoCollation is that of text made from columns whose collations differ.
 	NoCollation
 )
@@ -34,8 +35,10 @@ func LookupCollation(name string, t *Type) (Collation, error) {
 		return 0, sqlerr.New(sqlerr.DatatypeMismatch, "collations are not supported by type %s", t)
 	case name == "default":
 		return DefaultCollation, nil
-	case name == "C", name == "POSIX", name == "ucs_basic":
+	case name == "C", name == "ucs_basic":
 		return ASCIICollation, nil
+	case name == "POSIX":
+		return POSIXCollation, nil
 	case slices.Contains(UnicodeCollationNames, name):
 		return UnicodeCollation, nil
 	default:
@@ -43,11 +46,16 @@ func LookupCollation(name string, t *Type) (Collation, error) {
 	}
 }
 
-func (c Collation) String() string { return [...]string{"default", "C", "pg_c_utf8", "none"}[c] }
+func (c Collation) String() string {
+	return [...]string{"default", "C", "pg_c_utf8", "POSIX", "none"}[c]
+}
+
+// IsASCII reports whether only the letters of ASCII are letters under c.
+func (c Collation) IsASCII() bool { return c == ASCIICollation || c == POSIXCollation }
 
 // Lower returns s in lower case.
 func (c Collation) Lower(s string) string {
-	if c == ASCIICollation {
+	if c.IsASCII() {
 		return Lower(s)
 	}
 	return strings.ToLower(s)
@@ -55,7 +63,7 @@ func (c Collation) Lower(s string) string {
 
 // Upper returns s in upper case.
 func (c Collation) Upper(s string) string {
-	if c == ASCIICollation {
+	if c.IsASCII() {
 		return Upper(s)
 	}
 	return strings.ToUpper(s)
@@ -63,7 +71,7 @@ func (c Collation) Upper(s string) string {
 
 // Cases returns a character in lower and in upper case.
 func (c Collation) Cases(r rune) (lower, upper rune) {
-	if c == ASCIICollation && r >= utf8.RuneSelf {
+	if c.IsASCII() && r >= utf8.RuneSelf {
 		return r, r
 	}
 	return unicode.ToLower(r), unicode.ToUpper(r)
@@ -77,5 +85,5 @@ func (c Collation) IsAlphanumeric(r rune) bool {
 	if r < utf8.RuneSelf {
 		return unicode.IsLetter(r) || unicode.IsDigit(r)
 	}
-	return c != ASCIICollation && unicode.In(r, Alphabetic...)
+	return !c.IsASCII() && unicode.In(r, Alphabetic...)
 }

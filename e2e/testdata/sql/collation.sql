@@ -38,3 +38,34 @@ CREATE TABLE copied AS TABLE v;
 SELECT upper(s), upper(c), upper(x), y FROM v UNION ALL SELECT upper(s), upper(c), upper(x), upper(y) FROM copied;
 ALTER TABLE copied ADD added text COLLATE "C" DEFAULT 'é' CHECK (upper(added) = 'é');
 SELECT upper(added) FROM copied;
+
+-- Text whose collations conflict can be neither compared nor sorted.
+CREATE TABLE two (x text COLLATE "C", y text COLLATE "POSIX");
+INSERT INTO two VALUES ('é', 'É');
+SELECT x || y, upper(y), x < y COLLATE "C", x < 'z' FROM two UNION ALL SELECT y, x, true, true FROM two;
+-- fails anywhere
+SELECT x < y FROM two;
+-- fails anywhere
+SELECT x COLLATE "C" || x COLLATE "POSIX" FROM two;
+-- fails anywhere
+SELECT string_agg(x COLLATE "C", y COLLATE "POSIX") FROM two;
+-- fails anywhere
+SELECT 1 FROM two ORDER BY x || y;
+-- fails anywhere
+SELECT 1 FROM two GROUP BY x || y;
+-- fails anywhere
+SELECT DISTINCT x || y FROM two;
+-- fails anywhere
+SELECT array_agg(1 ORDER BY x || y) FROM two;
+-- fails anywhere
+SELECT rank() OVER (ORDER BY x || y) FROM two;
+-- fails anywhere
+SELECT x FROM two UNION SELECT y FROM two;
+-- fails anywhere
+SELECT x FROM two UNION ALL SELECT y FROM two ORDER BY 1;
+-- fails anywhere
+SELECT x IN (SELECT y FROM two) FROM two;
+-- fails anywhere
+WITH RECURSIVE r(s) AS (SELECT x FROM two UNION ALL SELECT s COLLATE "POSIX" FROM r WHERE false) TABLE r;
+-- fails anywhere
+CREATE OR REPLACE VIEW v AS SELECT c AS s, c, s COLLATE "C" AS x, c AS y FROM t;

@@ -69,3 +69,30 @@ SELECT sum(id) OVER (ROWS BETWEEN 1 FOLLOWING AND CURRENT ROW) FROM t;
 CREATE TABLE u (a int, CHECK (a > 0) DEFERRABLE);
 -- fails
 CREATE ROLE none;
+
+-- What PostgreSQL accepts is refused by name.
+CREATE TABLE keyed (k int PRIMARY KEY, v int);
+INSERT INTO keyed VALUES (0, 0);
+CREATE VIEW inner_view AS SELECT 1 AS n;
+CREATE VIEW outer_view AS TABLE inner_view;
+-- refused 0A000
+ALTER TABLE keyed SET SCHEMA pg_catalog;
+-- refused 0A000
+REINDEX TABLE pg_toast.pg_toast_1262;
+-- refused 0A000
+TABLE pg_toast.pg_toast_1262;
+-- refused 0A000
+CREATE OR REPLACE VIEW inner_view AS TABLE outer_view;
+-- refused 0A000
+WITH w AS (UPDATE keyed SET v = 1) INSERT INTO keyed VALUES (5, 5), (0, 2) ON CONFLICT (k) DO UPDATE SET v = 2;
+
+-- With no keys and no aggregates, the rows are not read.
+SELECT 1 FROM keyed WHERE 1 / k = 1 HAVING true;
+-- fails anywhere
+WITH w AS (UPDATE keyed SET v = 1) INSERT INTO keyed VALUES (5, 5), (5, 2) ON CONFLICT (k) DO UPDATE SET v = 2;
+-- fails anywhere
+SELECT * FROM pg_catalog.unnest(ARRAY[1], ARRAY[2]);
+-- fails anywhere
+SELECT 'numeric(1,2,3)'::regtype;
+-- fails anywhere
+SELECT (SELECT percentile_disc(f) WITHIN GROUP (ORDER BY k) FROM (VALUES (0.5)) v(f) GROUP BY f) FROM keyed;

@@ -112,3 +112,7 @@ SELECT json_build_object(NULL::int, 1);
 SELECT (ARRAY[U&'\00a0' ~ '\s', U&'\0085' ~ '\s', U&'\00a0' ~ '[[:graph:]]', U&'\00a0' ~ '[[:print:]]', '٣' ~ '\w', '٣' ~ '\d', '€' ~ '[[:punct:]]', 'ab' ~ U&'(?x)a\2003b'])::text AS v;
 -- as: SELECT '{"Ǆ ß S","i οδοσ","Ǆa ٣A 3a Éé",false}'::text AS v
 SELECT (ARRAY[upper('ǅ ß ſ' COLLATE pg_c_utf8), lower('İ ΟΔΟΣ'), initcap('ǆa ٣a 3a éÉ'), ('ǅ' ~* 'ǅ')::text])::text AS v;
+
+-- The least and greatest of rows.
+-- as: SELECT '(1,b)'::text AS least, 2 AS first
+SELECT min(t)::text AS least, (max(t)).n AS first FROM (VALUES (2, 'a'), (1, 'b'), (1, NULL)) t(n, s);

@@ -39,3 +39,9 @@ SELECT count(DISTINCT f) FROM (SELECT first_value(random()) OVER (ORDER BY id) f
 -- A comparison of rows reads a field for equality, and again for order.
 SELECT bool_and(((random() < 0.5)::int, 0) < (1, 1)) FROM p;
 SELECT count(*) FROM p WHERE (CASE WHEN random() < 0.5 THEN ROW(1, NULL::int) ELSE ROW(NULL::int, 1) END) IS NULL;
+
+-- A lateral item runs once for each row that it reads, wherever the other tables are joined.
+-- as: SELECT 300::int8
+SELECT count(DISTINCT r) FROM p, generate_series(1, 2) g, LATERAL (SELECT random() + 0 * id r) l;
+-- as: SELECT 300::int8, 300::int8
+SELECT count(DISTINCT r), count(DISTINCT s) FROM generate_series(1, 2) g, p, LATERAL (SELECT id k) k, LATERAL (SELECT random() + 0 * k r) l, LATERAL (SELECT random() + r s) m;

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -33,6 +34,9 @@ func (s *scope) aggregate(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall)
 	}
 	if a.Order, err = s.aggregateOrder(call, written, n); err != nil {
 		return nil, err
+	}
+	if n.AggWithinGroup && s.levelOf(a.Exprs()[len(n.Args):]) != s && expr.Used(a.Args[:len(n.Args)]...).Overlaps(s.ownSlots()) {
+		return nil, sqlerr.New(sqlerr.GroupingError, "outer-level aggregate cannot contain a lower-level variable in its direct arguments")
 	}
 	inputs := a.Exprs()
 	owner := s.levelOf(inputs)
@@ -129,7 +133,7 @@ func (s *scope) aggregateOrder(call *expr.Expr, written []*expr.Expr, n *pg.Func
 			return nil, err
 		}
 		key, err := sortKey(value, item.GetSortBy())
-		if err != nil {
+		if err := cmp.Or(err, s.requireCollation(value)); err != nil {
 			return nil, err
 		}
 		keys = append(keys, key)

@@ -59,6 +59,10 @@ type binder struct {
 	views      []*catalog.Table // being expanded, outermost first
 	arrayForms map[*funcs.Func]*funcs.Func
 	terms      int // expression nodes, each counted as often as it is used
+
+	// collationsMayConflict is set once there is a COLLATE clause, or a column
+	// whose collation is neither the default nor "C".
+	collationsMayConflict bool
 }
 
 func newScope(c Context) *scope {
@@ -151,6 +155,7 @@ func Constant(n *pg.Node, t *types.Type, mod types.Mod, c Context) (*logical.Sta
 // newSlot allocates a slot and returns the expression that reads it.
 func (b *binder) newSlot(info logical.SlotInfo, mod types.Mod) *expr.Expr {
 	b.statement.Slots = append(b.statement.Slots, info)
+	b.collationsMayConflict = b.collationsMayConflict || info.Collation > types.ASCIICollation
 	return expr.NewColumn(expr.Slot(len(b.statement.Slots)-1), info.Type, mod)
 }
 

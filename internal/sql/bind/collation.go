@@ -11,14 +11,16 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Collations are derived by PostgreSQL's rules (parse_collate.c). As they all order
-// text alike, only a function that knows letters needs one, and only it reports a conflict.
+// Collations are derived by PostgreSQL's rules (parse_collate.c). They all order text
+// alike, so only a function that knows letters reads one. A conflict is still an error
+// wherever text is compared.
 
 func (s *scope) collate(n *pg.CollateClause) (*expr.Expr, error) {
 	e, err := s.expr(n.Arg)
 	if err != nil {
 		return nil, err
 	}
+	s.collationsMayConflict = true
 	collation, err := types.LookupCollation(parse.LastName(n.Collname), e.Type)
 	return e.WithCollation(collation), at(err, n.Location)
 }
@@ -109,18 +111,44 @@ func (b *binder) reread(slot expr.Slot, e *expr.Expr) *expr.Expr {
 
 // collated returns the form of f for the collation of its arguments.
 func (b *binder) collated(f *funcs.Func, args []*expr.Expr) (*funcs.Func, error) {
-	if f.ASCII == nil {
+	if f.ASCII == nil && !b.collationsMayConflict {
 		return f, nil
 	}
+	compares := f.Strategy >= funcs.Less && f.Strategy <= funcs.NotEqual
 	switch d := b.derive(args...); {
-	case d.collation == types.ASCIICollation:
+	case d.collation.IsASCII() && f.ASCII != nil:
 		return f.ASCII, nil
 	case d.collation != types.NoCollation:
 		return f, nil
 	case d.explicit:
-		return nil, sqlerr.New(sqlerr.CollationMismatch, "collation mismatch between explicit collations")
+		return nil, errCollationMismatch("explicit")
+	case compares:
+		return nil, errNoCollation("string comparison")
+	case f.ASCII != nil:
+		return nil, errNoCollation(f.Name)
 	default:
-		return nil, sqlerr.New(sqlerr.IndeterminateCollation, "could not determine which collation to use for %s", f.Name).
-			WithHint("Use the COLLATE clause to set the collation explicitly.")
+		return f, nil
 	}
+}
+
+// requireCollation fails if the values of exprs, which are to be sorted or grouped
+// together, have no one collation.
+func (b *binder) requireCollation(exprs ...*expr.Expr) error {
+	switch {
+	case !b.collationsMayConflict || b.derive(exprs...).collation != types.NoCollation:
+		return nil
+	case len(exprs) == 1 && exprs[0].Kind == expr.Column: // the conflict arose in a subquery
+		return errNoCollation("string comparison")
+	default:
+		return errCollationMismatch("implicit").At(exprs[len(exprs)-1].Start())
+	}
+}
+
+func errCollationMismatch(derived string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.CollationMismatch, "collation mismatch between %s collations", derived)
+}
+
+func errNoCollation(purpose string) error {
+	return sqlerr.New(sqlerr.IndeterminateCollation, "could not determine which collation to use for %s", purpose).
+		WithHint("Use the COLLATE clause to set the collation explicitly.")
 }

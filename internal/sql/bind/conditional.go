@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -107,7 +108,7 @@ func (s *scope) extreme(n *pg.MinMaxExpr) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	return e, requireOrdered(e, "a comparison function")
+	return e, cmp.Or(requireOrdered(e, "a comparison function"), s.requireCollation(e))
 }
 
 func (s *scope) caseExpr(n *pg.CaseExpr) (*expr.Expr, error) {

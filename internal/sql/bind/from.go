@@ -170,7 +170,8 @@ func (s *scope) tableFunction(call *pg.Node) (*expr.Expr, error) {
 	}
 }
 
-// functionCalls lists an item's calls. unnest(a, b) is short for two of them.
+// functionCalls lists an item's calls. unnest(a, b) is short for two of them: that is
+// syntax, as in PostgreSQL, and so takes no schema.
 func (s *scope) functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
 	var calls []*pg.Node
 	for _, item := range n.Functions {
@@ -179,7 +180,7 @@ func (s *scope) functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
 			return nil, s.errColumnDefinitions(pair[0])
 		}
 		call := pair[0].GetFuncCall()
-		if len(call.GetArgs()) < 2 || parse.LastName(call.Funcname) != "unnest" || aggregateSyntax("", call) != "" {
+		if len(call.GetArgs()) < 2 || !slices.Equal(parse.Names(call.Funcname), []string{"unnest"}) || call.FuncVariadic || aggregateSyntax("", call) != "" {
 			calls = append(calls, pair[0])
 			continue
 		}

@@ -75,15 +75,15 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
 	name := call.Func.Name
 	call.Location = n.Location
+	var err error
+	if call.Func, err = s.collated(call.Func, call.Args); err != nil {
+		return nil, err
+	}
 	if call.Func.Aggregate != nil {
 		return s.aggregate(call, written, n)
 	}
 	if syntax := aggregateSyntax(name, n); syntax != "" {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)
-	}
-	var err error
-	if call.Func, err = s.collated(call.Func, call.Args); err != nil {
-		return nil, err
 	}
 	if call.Func.Set != nil {
 		return s.setCall(call)

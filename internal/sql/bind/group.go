@@ -39,7 +39,9 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 	if len(n.GroupClause) == 0 && sel.aggregates.slots.IsEmpty() && sel.having == nil {
 		return nil
 	}
-	g.node.Aggregates = sel.aggregates.calls
+	if g.node.Aggregates = sel.aggregates.calls; len(g.keys) == 0 && len(g.node.Aggregates) == 0 {
+		g.node.Input = oneRow() // the one group has no use for its rows, and PostgreSQL reads none
+	}
 	g.findDependent()
 	sel.expandSetsBeforeGrouping(&g)
 	if err := g.answerGroupingCalls(); err != nil {
@@ -98,7 +100,7 @@ func (sel *selection) groupKey(n *pg.Node) (key *expr.Expr, target int, err erro
 	if call := firstRead(key, sel.aggregates.slots); call != nil {
 		return nil, 0, sqlerr.New(sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY").At(call.Location)
 	}
-	return key, target, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(mentionedBy(key, n), "an equality operator"))
+	return key, target, cmp.Or(sel.windows.refuse(key, "GROUP BY"), requireOrdered(mentionedBy(key, n), "an equality operator"), sel.requireCollation(key))
 }
 
 func (s *scope) namesOwnColumn(ref *pg.ColumnRef) bool {

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -83,8 +84,10 @@ func (sel *selection) findTarget(n *pg.Node, clause string) (int, error) {
 			target, sel.targets = len(sel.targets), append(sel.targets, column{value: value, written: n})
 		}
 	}
-	sel.targets[target].value, err = sel.typed(sel.targets[target].value)
-	return target, err
+	if sel.targets[target].value, err = sel.typed(sel.targets[target].value); err != nil {
+		return 0, err
+	}
+	return target, sel.requireCollation(sel.targets[target].value)
 }
 
 // namedTarget returns -1 if n is neither a position nor a result column's name.
@@ -132,7 +135,7 @@ func (sel *selection) distinct(list []*pg.Node) (err error) {
 		if sel.targets[target].value, err = sel.typed(sel.targets[target].value); err != nil {
 			return err
 		}
-		if err := requireOrdered(sel.targets[target].value, "an equality operator"); err != nil {
+		if err := cmp.Or(requireOrdered(sel.targets[target].value, "an equality operator"), sel.requireCollation(sel.targets[target].value)); err != nil {
 			return err
 		}
 	}

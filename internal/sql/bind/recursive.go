@@ -64,6 +64,10 @@ func (s *scope) recursiveUnion(def *pg.CommonTableExpr, work *commonTable) (rela
 			return right, sqlerr.New(sqlerr.DatatypeMismatch, "recursive query \"%s\" column %d has type %s in non-recursive term but type %s overall",
 				def.Ctename, i+1, first.Type.FormatMod(first.Mod), c.value.Type.FormatMod(c.value.Mod)).At(first.Start())
 		}
+		if first, overall := s.derive(left.columns[i].value).collation, s.derive(c.value).collation; s.collationsMayConflict && first != overall {
+			return right, sqlerr.New(sqlerr.CollationMismatch, "recursive query \"%s\" column %d has collation \"%s\" in non-recursive term but collation \"%s\" overall",
+				def.Ctename, i+1, first, overall)
+		}
 	}
 	node.Work = work.cte
 	return relation{node, columns}, nil

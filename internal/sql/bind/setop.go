@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"strconv"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -57,7 +58,7 @@ func (b *binder) combine(n *pg.SelectStmt, left, right relation) (*logical.SetOp
 		pair := []*expr.Expr{l.value, right.columns[i].value}
 		t, mod, err := b.unify(op.name, pair)
 		if err == nil && (op.kind != logical.Union || !n.All) {
-			err = requireOrdered(pair[0], "an equality operator")
+			err = cmp.Or(requireOrdered(pair[0], "an equality operator"), b.requireCollation(pair...))
 		}
 		if err != nil {
 			return nil, nil, err

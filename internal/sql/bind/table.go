@@ -124,6 +124,7 @@ func (b *binder) expandView(t *catalog.Table) (relation, error) {
 	if err != nil {
 		return rel, err
 	}
+	b.collationsMayConflict = b.collationsMayConflict || inner.collationsMayConflict
 	if !slices.EqualFunc(rel.columns, t.Columns, func(got column, want catalog.Column) bool { return got.value.Type == want.Type }) {
 		return rel, sqlerr.New(sqlerr.InvalidObjectDefinition, "view \"%s\" no longer gives the columns that it was created with", t.Name)
 	}

@@ -3,7 +3,6 @@ package bind
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -33,7 +32,7 @@ func (c *Context) typeName(n *pg.TypeName) (*types.Type, types.Mod, error) {
 	if t == nil {
 		return nil, 0, c.errNoType(schema, name, names)
 	}
-	mod, err := typeModifier(t, n.Typmods)
+	mod, err := parse.TypeModifier(t, n.Typmods)
 	if len(n.ArrayBounds) == 0 || err != nil {
 		return t, mod, err
 	}
@@ -54,29 +53,6 @@ func (c *Context) visibleType(schema, name string) *types.Type {
 		return t
 	}
 	return nil
-}
-
-func typeModifier(t *types.Type, list []*pg.Node) (types.Mod, error) {
-	if len(list) == 0 {
-		return types.NoMod, nil
-	}
-	args := make([]int32, len(list))
-	for i, n := range list {
-		text := n.GetAConst().GetSval().GetSval() + n.GetAConst().GetFval().GetFval()
-		if integer := n.GetAConst().GetIval(); integer != nil {
-			text = strconv.Itoa(int(integer.Ival))
-		} else if ref := n.GetColumnRef(); ref != nil {
-			text = strings.Join(parse.Names(ref.Fields), ".")
-		} else if n.GetAConst() == nil {
-			return 0, sqlerr.New(sqlerr.SyntaxError, "type modifiers must be simple constants or identifiers")
-		}
-		v, err := types.Int4.Parse(text, nil)
-		if err != nil {
-			return 0, err
-		}
-		args[i] = int32(v.Int())
-	}
-	return t.ParseMod(args)
 }
 
 // arrayOf returns the type of arrays of t. Arrays of arrays are of their own type.

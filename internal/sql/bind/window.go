@@ -188,7 +188,7 @@ func (s *scope) windowSpec(w *logical.Window, over *pg.WindowDef, named []*pg.No
 			return err
 		}
 		key, err := sortKey(value, sortBy)
-		if err != nil {
+		if err := cmp.Or(err, s.requireCollation(value)); err != nil {
 			return err
 		}
 		w.Keys = append(w.Keys, key)

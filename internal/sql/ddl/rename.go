@@ -7,6 +7,7 @@ import (
 
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/parse/sqltree"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 )
@@ -115,6 +116,9 @@ func (r *runner) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	if rel.Index != nil {
 		return sqlerr.New(sqlerr.WrongObjectType, `cannot change schema of index "%s"`, rel.Name()).
 			WithHint("Change the schema of the table instead.")
+	}
+	if pgcatalog.IsSystemSchema(n.Newschema) {
+		return sqlerr.Unsupported(`moving a relation to schema "%s"`, n.Newschema)
 	}
 	t := rel.Table.Clone()
 	t.Schema, err = r.creationSchema(&pg.RangeVar{Schemaname: n.Newschema, Relname: t.Name})

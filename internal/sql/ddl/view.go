@@ -43,7 +43,7 @@ func (r *runner) createView(n *pg.ViewStmt) error {
 		return err
 	}
 	if r.reaches(t.View.DependsOn, t.OID, map[types.OID]bool{}) {
-		return sqlerr.New(sqlerr.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, t.Name)
+		return sqlerr.Unsupported(`a cycle of views through "%s"`, t.Name).WithHint("Use WITH RECURSIVE or CREATE RECURSIVE VIEW.")
 	}
 	if t.View.Query, err = r.viewText(q, t, r.catalog()); err != nil {
 		return err
@@ -83,6 +83,8 @@ func checkExtends(old, columns []catalog.Column) error {
 		case c.Type != was.Type || c.Mod != was.Mod:
 			return sqlerr.New(sqlerr.InvalidTableDefinition, `cannot change data type of view column "%s" from %s to %s`,
 				c.Name, was.Type.FormatMod(was.Mod), c.Type.FormatMod(c.Mod))
+		case c.Collation != was.Collation:
+			return sqlerr.New(sqlerr.InvalidTableDefinition, `cannot change collation of view column "%s" from "%s" to "%s"`, c.Name, was.Collation, c.Collation)
 		}
 	}
 	return nil

@@ -34,6 +34,8 @@ type write struct {
 	existing   *row.Projection
 	shouldSet  conditions
 	updatedRow []eval.Func
+	// firstInserted tells this write's rows from those of an earlier query in WITH.
+	firstInserted row.ID
 
 	returnsRows bool
 	affected    int64
@@ -106,6 +108,7 @@ func (w *write) insert(old row.ID) error {
 	if err != nil {
 		return err
 	}
+	w.firstInserted = cmp.Or(w.firstInserted, id)
 	if old != 0 {
 		w.run.writer.Supersede(old, id)
 	}
@@ -147,6 +150,9 @@ func (w *write) findConflict() (row.ID, row.Row, error) {
 	for _, arbiter := range w.OnConflict.Arbiters {
 		id, existing, byThisStatement, err := w.run.writer.Conflict(w.run.Context(), arbiter, w.values)
 		if byThisStatement && w.existing != nil {
+			if w.firstInserted == 0 || id < w.firstInserted { // PostgreSQL's outcome depends on which of the two it runs first
+				return 0, nil, sqlerr.Unsupported("ON CONFLICT DO UPDATE of a row that a query in WITH has written")
+			}
 			return 0, nil, sqlerr.New(sqlerr.CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time").
 				WithHint("Ensure that no rows proposed for insertion within the same command have duplicate constrained values.")
 		}

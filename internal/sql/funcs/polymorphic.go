@@ -106,5 +106,8 @@ func (r *Registry) instantiate(f *Func, args []*types.Type) (Match, error) {
 	if m.Result, err = d.concrete(f.Result); err != nil {
 		return Match{}, err
 	}
+	if f.Result == types.Record && f.Args[0] == types.Record {
+		m.Result = m.Args[0] // with its fields
+	}
 	return m, nil
 }

@@ -94,6 +94,9 @@ func (s Scope) lookupType(text string) (oid, error) {
 		return 0, cmp.Or(unsupported.Type(s.searched(schema), last),
 			sqlerr.New(sqlerr.UndefinedObject, `type "%s" does not exist`, strings.Join(parts, ".")))
 	}
+	if _, err := parse.TypeModifier(t, written.Typmods); err != nil {
+		return 0, err
+	}
 	if len(written.ArrayBounds) > 0 && t.Array != nil {
 		t = t.Array
 	}

@@ -47,7 +47,7 @@ type Scope struct {
 
 // NoSuchSchema returns the error for a schema that does not exist.
 func NoSuchSchema(name string) *sqlerr.Error {
-	return sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, name)
+	return cmp.Or(unsupported.Schema(name), sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, name))
 }
 
 // HasSchema reports whether a schema exists.

@@ -64,6 +64,7 @@ func (p *planner) innerJoins(n logical.Node, r request) Node {
 		p.fail(errTooManyJoins)
 		return &Source{}
 	}
+	j.parts = p.withVolatileLateralsJoined(j.parts)
 	sides := make([]expr.SlotSet, len(j.parts))
 	for i, part := range j.parts {
 		r.need, sides[i] = r.need.Union(p.slotsOf(part).free), p.slotsOf(part).filled

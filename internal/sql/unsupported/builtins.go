@@ -59,6 +59,17 @@ func Relation(schemas []string, name string) *sqlerr.Error {
 	if _, found := find("relation", schemas, name); found {
 		return sqlerr.Unsupported(`system catalog "%s"`, name)
 	}
+	if len(schemas) == 1 {
+		return Schema(schemas[0])
+	}
+	return nil
+}
+
+// Schema refuses the schema in which PostgreSQL keeps long values.
+func Schema(name string) *sqlerr.Error {
+	if name == "pg_toast" {
+		return sqlerr.Unsupported(`schema "%s"`, name)
+	}
 	return nil
 }
 
