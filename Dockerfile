@@ -6,9 +6,10 @@ COPY . .
 RUN go build -trimpath -ldflags '-s -w' -o /out/pgmosaic ./cmd/pgmosaic
 
 FROM debian:bookworm-slim
-# The client package brings pg_isready for the health check, and psql.
+# The client package brings pg_isready for the health check, and psql. The
+# certificates let a subscription verify its source.
 RUN apt-get update \
- && apt-get install -y --no-install-recommends postgresql-client \
+ && apt-get install -y --no-install-recommends ca-certificates postgresql-client \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 5442 --user-group --no-create-home pgmosaic \
  && install -d -o pgmosaic -g pgmosaic -m 0700 /var/lib/pgmosaic

@@ -47,7 +47,7 @@ func PlanAttach(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schema
 	if err != nil {
 		return nil, err
 	}
-	p.planServer(local, &sidecar.Config().Config, shippable, tuning)
+	p.planServer(local, sidecar.Config(), shippable, tuning)
 	p.planSchema(local.hasSchema)
 	p.checkCollation(local, remote)
 	p.planTables(local, remote, shippable)

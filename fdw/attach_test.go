@@ -209,3 +209,19 @@ func TestFailureChangesNothingAndSaysWhatToDo(t *testing.T) {
 		}
 	}
 }
+
+// Every kind of column is added, is altered to every other, and is made without an import.
+func TestEveryColumnDefinitionRuns(t *testing.T) {
+	kinds := []string{"int", "int NOT NULL", `text COLLATE "C"`, `varchar(3)[] COLLATE "POSIX" NOT NULL`, "text"}
+	l := newLink(t, "CREATE EXTENSION seg; CREATE TABLE t ()")
+	l.attach()
+	for shift := range kinds {
+		var columns []string
+		for i := range kinds {
+			columns = append(columns, fmt.Sprintf("c%d %s", i, kinds[(i+shift)%len(kinds)]))
+		}
+		l.remote(fmt.Sprintf("DROP TABLE t; CREATE TABLE t (%s); CREATE TABLE partial%d (LIKE t, s seg)", strings.Join(columns, ", "), shift))
+		l.attach(slices.Repeat([]string{`lacks column "s"`}, shift+1)...)
+		l.want(fmt.Sprintf("SELECT count(c2) FROM (TABLE mosaic.t UNION ALL TABLE mosaic.partial%d) together", shift), "0")
+	}
+}

@@ -90,7 +90,7 @@ func (p *Plan) Apply(ctx context.Context, postgres *pgx.Conn) error {
 
 // nextSteps tells the user what to do, by SQLSTATE.
 var nextSteps = map[string]string{
-	"08001": "PostgreSQL itself connects to the sidecar: give an address that leads there from PostgreSQL's host too.",
+	"08001": "PostgreSQL itself connects to the sidecar: give an address that leads there from PostgreSQL's host too. It also reads any sslrootcert there.",
 	"2F003": "Unless a superuser attaches it, postgres_fdw needs a sidecar that asks for a password, and that password in the sidecar's DSN.",
 	"42501": "Attach as a superuser, or have one run the SQL of a dry run.",
 }

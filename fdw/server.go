@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"pgmosaic/internal/server/conninfo"
+	"github.com/jackc/pgx/v5"
 
-	"github.com/jackc/pgx/v5/pgconn"
+	"pgmosaic/internal/server/conninfo"
 )
 
 // typeExtensions each define a type of their own name, which the sidecar has
@@ -60,14 +60,17 @@ func (p *Plan) planExtensions(local *postgresState) (shippable []string, err err
 	return shippable, nil
 }
 
-func (p *Plan) planServer(local *postgresState, sidecar *pgconn.Config, shippable []string, defaults options) {
+func (p *Plan) planServer(local *postgresState, sidecar *pgx.ConnConfig, shippable []string, defaults options) {
 	server := quoteName(p.schemas.server())
 	wanted := options{
 		"host":       sidecar.Host,
 		"port":       strconv.Itoa(int(sidecar.Port)),
 		"dbname":     sidecar.Database,
-		"sslmode":    conninfo.SSLMode(sidecar),
+		"sslmode":    conninfo.SSLMode(&sidecar.Config),
 		"extensions": strings.Join(shippable, ","),
+	}
+	if roots := conninfo.RootCertificate(sidecar); roots != "" {
+		wanted["sslrootcert"] = roots
 	}
 	if settings := local.server["options"]; !strings.Contains(settings, cursorCosts) {
 		wanted["options"] = strings.TrimSpace(settings + " -c " + cursorCosts + "=on")

@@ -141,7 +141,7 @@ func (s *shard) read(ctx context.Context, postgres, sidecar *pgx.Conn) (err erro
 
 func (p *sharding) planChanges(tables []*shardedTable) error {
 	for _, s := range p.shards {
-		s.planServer(s.local, &s.config.Config, p.shippable, shardTuning(p.state.version))
+		s.planServer(s.local, s.config, p.shippable, shardTuning(p.state.version))
 		s.planSchema(s.local.hasSchema)
 		p.take(s)
 	}

@@ -151,19 +151,21 @@ func (p *Plan) refreshTable(foreign, original table) {
 	}
 }
 
-func (c column) definition() string {
+func (c column) definition() string { return c.typeName + c.collateClause() }
+
+func (c column) collateClause() string {
 	if c.collation == "" {
-		return c.typeName
+		return ""
 	}
-	return c.typeName + " COLLATE " + quoteName("pg_catalog", c.collation)
+	return " COLLATE " + quoteName("pg_catalog", c.collation)
 }
 
 func addColumn(c column, foreign bool) string {
-	action := "ADD COLUMN " + quoteName(c.name) + " " + c.definition()
+	action := "ADD COLUMN " + quoteName(c.name) + " " + c.typeName
 	if foreign {
 		action += " OPTIONS (column_name " + quoteText(c.name) + ")"
 	}
-	if c.notNull {
+	if action += c.collateClause(); c.notNull {
 		action += " NOT NULL"
 	}
 	return action

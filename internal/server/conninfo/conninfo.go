@@ -1,11 +1,15 @@
-// Package conninfo writes the connection strings of libpq.
+// Package conninfo reads and writes the connection strings of libpq.
 package conninfo
 
 import (
+	"cmp"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
@@ -41,4 +45,21 @@ func SSLMode(config *pgconn.Config) string {
 	default:
 		return "require"
 	}
+}
+
+// SystemRoots is the value of sslrootcert that stands for the system's certificates.
+const SystemRoots = "system"
+
+// RootCertificate returns the sslrootcert that a DSN or its variable gave: an absolute
+// path, SystemRoots, or "" if there is none or TLS is off.
+func RootCertificate(config *pgx.ConnConfig) string {
+	values, _ := Parse(config.ConnString())
+	path := cmp.Or(values["sslrootcert"], os.Getenv("PGSSLROOTCERT"))
+	if path == "" || SSLMode(&config.Config) == "disable" {
+		return ""
+	}
+	if absolute, err := filepath.Abs(path); err == nil && path != SystemRoots {
+		return absolute
+	}
+	return path
 }

@@ -2,13 +2,13 @@ package follow
 
 import (
 	"context"
+	"crypto/x509"
 	"maps"
-	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"pgmosaic/internal/server/conninfo"
 	"pgmosaic/internal/sqlerr"
@@ -46,68 +46,53 @@ var sourceSettings = map[string]string{
 var errConnectionSyntax = sqlerr.New(sqlerr.SyntaxError, "invalid connection string syntax").
 	WithHint("Write keyword=value pairs or a postgres:// URL, as for libpq.")
 
-func parseConnection(text string) (c connection, err error) {
-	if strings.HasPrefix(text, "postgres://") || strings.HasPrefix(text, "postgresql://") {
-		c, err = parseURL(text)
-	} else {
-		c, err = parsePairs(text)
+func parseConnection(text string) (connection, error) {
+	values, ok := conninfo.Parse(text)
+	if !ok {
+		return nil, errConnectionSyntax
 	}
-	if err != nil {
-		return nil, err
-	}
+	c := connection(values)
 	for keyword := range c {
-		if !slices.Contains(connectionKeywords, keyword) {
+		if !slices.Contains(connectionKeywords, keyword) && (keyword != rootsKeyword || !c.holdsRoots()) {
 			return nil, sqlerr.Unsupported("a keyword of the connection string").
 				WithDetail("A subscription reads none of the server's files.").
-				WithHint("The keywords are %s.", strings.Join(connectionKeywords, ", "))
+				WithHint("The keywords are %s, and sslrootcert with the certificates themselves as its value.", strings.Join(connectionKeywords, ", "))
 		}
 	}
 	maps.DeleteFunc(c, func(_, value string) bool { return value == "" })
 	if slices.Contains(strings.Split(c["host"], ","), "") || c["user"] == "" {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "the connection string must give a host and a user")
 	}
-	_, err = c.config("")
+	_, err := c.config("")
 	return c, err
 }
 
-var (
-	connectionPair = regexp.MustCompile(`(?s)^(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^\s'\\]|\\.)(?:[^\s\\]|\\.)*)|$)\s*`)
-	escapedLetter  = regexp.MustCompile(`(?s)\\(.)`)
-)
+const rootsKeyword = "sslrootcert"
 
-func parsePairs(text string) (connection, error) {
-	c := connection{}
-	for text = strings.TrimSpace(text); text != ""; {
-		pair := connectionPair.FindStringSubmatch(text)
-		if pair == nil {
-			return nil, errConnectionSyntax
+// holdsRoots reports whether sslrootcert has certificates in PEM, in place of a file's name.
+func (c connection) holdsRoots() bool {
+	return strings.Contains(c[rootsKeyword], "-----BEGIN CERTIFICATE-----")
+}
+
+// trustRoots has config verify the source by c's own certificates.
+func (c connection) trustRoots(config *pgx.ConnConfig) error {
+	roots := x509.NewCertPool()
+	if !roots.AppendCertsFromPEM([]byte(c[rootsKeyword])) {
+		return sqlerr.New(sqlerr.InvalidParameterValue, "sslrootcert has no valid certificate")
+	}
+	for _, attempt := range append(config.Fallbacks, &pgconn.FallbackConfig{TLSConfig: config.TLSConfig}) {
+		if attempt.TLSConfig != nil {
+			attempt.TLSConfig.RootCAs = roots
 		}
-		c[pair[1]], text = escapedLetter.ReplaceAllString(pair[2]+pair[3], "$1"), text[len(pair[0]):]
 	}
-	return c, nil
+	return nil
 }
 
-func parseURL(text string) (connection, error) {
-	u, err := url.Parse(text)
-	if err != nil || u.Fragment != "" || strings.Contains(u.Path, "@") { // as a password with # or / would make
-		return nil, errConnectionSyntax
-	}
-	parameters, err := url.ParseQuery(strings.ReplaceAll(u.RawQuery, "+", "%2B")) // libpq takes + as it is
-	if err != nil {
-		return nil, errConnectionSyntax
-	}
-	password, _ := u.User.Password()
-	c := connection{"host": u.Hostname(), "port": u.Port(), "dbname": strings.TrimPrefix(u.Path, "/"), "user": u.User.Username(), "password": password}
-	for keyword, values := range parameters {
-		c[keyword] = values[len(values)-1]
-	}
-	return c, nil
-}
-
-// String leaves out the password.
+// String leaves out the password and the certificates.
 func (c connection) String() string {
 	public := maps.Clone(c)
 	delete(public, "password")
+	delete(public, rootsKeyword)
 	return conninfo.Format(public)
 }
 
@@ -117,6 +102,9 @@ func (c connection) config(subscription string) (*pgx.ConnConfig, error) {
 	all := maps.Clone(connectionDefaults)
 	all["application_name"] = subscription
 	maps.Copy(all, c)
+	if all[rootsKeyword] = ""; c.holdsRoots() && all["sslmode"] == "require" {
+		all["sslmode"] = "verify-ca" // as in libpq
+	}
 	config, err := pgx.ParseConfig(conninfo.Format(all))
 	if err != nil {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "the connection string has an invalid value").
@@ -124,7 +112,10 @@ func (c connection) config(subscription string) (*pgx.ConnConfig, error) {
 	}
 	config.RuntimeParams = maps.Clone(sourceSettings)
 	config.RuntimeParams["application_name"] = all["application_name"]
-	return config, nil
+	if c.holdsRoots() {
+		err = c.trustRoots(config)
+	}
+	return config, err
 }
 
 func (s subscription) connect(ctx context.Context) (*source, error) { return s.connectAs(ctx, "false") }
