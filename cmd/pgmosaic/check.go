@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/storage/table"
 )
 
@@ -30,7 +31,7 @@ only when the store is whole.`,
 		} else if info.Size() == 0 {
 			return fmt.Errorf("%s holds no store: %s is empty", *dir, table.FileName)
 		}
-		store, err := table.Open(*dir)
+		store, err := table.Open(*dir, indexexpr.Bind)
 		if err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/storage/table"
 )
 
@@ -22,7 +23,7 @@ An index with damaged pages is built again on the way.`,
 	dir := cmd.Flags().String("data", "", "`folder` of the store")
 	require(cmd.Flags(), "data")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		done, err := table.Compact(cmd.Context(), *dir)
+		done, err := table.Compact(cmd.Context(), *dir, indexexpr.Bind)
 		if err != nil {
 			return err
 		}

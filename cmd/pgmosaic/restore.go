@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/storage/table"
 )
 
@@ -32,7 +33,7 @@ FILE is -, into a folder that holds no store. It then checks the store as
 			defer file.Close()
 			backup = file
 		}
-		if err := table.Restore(cmd.Context(), *dir, backup); err != nil {
+		if err := table.Restore(cmd.Context(), *dir, backup, indexexpr.Bind); err != nil {
 			return err
 		}
 		_, err := fmt.Fprintf(cmd.OutOrStdout(), "The store in %s is restored and whole.\n", *dir)

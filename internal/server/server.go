@@ -16,6 +16,7 @@ import (
 	"pgmosaic/internal/server/settings"
 	"pgmosaic/internal/sql/builtin"
 	"pgmosaic/internal/sql/builtin/storefuncs"
+	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
@@ -63,7 +64,7 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot listen: %w", err)
 	}
-	store, err := table.Open(config.DataDir)
+	store, err := table.Open(config.DataDir, indexexpr.Bind)
 	if err != nil {
 		return nil, err
 	}

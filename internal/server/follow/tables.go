@@ -235,7 +235,9 @@ func (c *change) renewColumn(m member, was column) error {
 		}
 	}
 	*own = catalog.Column{Name: own.Name, Type: now.local, Mod: now.localMod, Collation: now.collation.local(), NotNull: own.NotNull}
-	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool { return indexkey.Validate(t, ix) != nil })
+	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool {
+		return !ix.IsPlain() && slices.Contains(ix.Reads(), position) || indexkey.Validate(t, ix) != nil
+	})
 	return c.PutTable(c.ctx, t)
 }
 

@@ -157,7 +157,7 @@ func (t *target) bestIndex() (best *catalog.Index, unique bool) {
 	isNull := func(position int) bool { return t.sought[position].IsNull() }
 	for _, ix := range t.table.Indexes {
 		switch {
-		case ix.Method != catalog.Btree || slices.ContainsFunc(ix.Columns, unknown):
+		case ix.Method != catalog.Btree || !ix.IsPlain() || slices.ContainsFunc(ix.Columns, unknown):
 		case ix.Unique && !slices.ContainsFunc(ix.Columns, isNull):
 			return ix, true
 		case best == nil || len(ix.Columns) > len(best.Columns):

@@ -14,6 +14,7 @@ import (
 	"pgmosaic/internal/server/settings"
 	"pgmosaic/internal/sql/builtin"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
@@ -42,7 +43,7 @@ type serverOptions struct {
 
 func startServer(tb testing.TB, o serverOptions) *testServer {
 	tb.Helper()
-	store, err := table.Open(tb.TempDir())
+	store, err := table.Open(tb.TempDir(), indexexpr.Bind)
 	check(tb, err)
 	users, err := roles.Open(tb.Context(), store.DB(), "admin", o.password)
 	check(tb, err)

@@ -87,7 +87,7 @@ func overloads(t testing.TB) (all []overload) {
 	for _, from := range castTypes() {
 		for _, to := range castTypes() {
 			// Casts through text are all alike: those to and from text itself stand for them.
-			if f, _ := registry.FindCast(from, to, funcs.Explicit); f != nil && (f.Volatility == funcs.Immutable || !isOtherString(from) && !isOtherString(to)) {
+			if f, _ := registry.FindCast(from, to, funcs.Explicit); f != nil && (registry.ListsCast(from, to) || !isOtherString(from) && !isOtherString(to)) {
 				all = append(all, overload{funcs.Match{Func: f, Args: []*types.Type{from}, Result: to}, cast})
 			}
 		}
@@ -274,10 +274,9 @@ func typePairs() iter.Seq2[*types.Type, *types.Type] {
 // listedCast returns the context of a cast that is not one of those that every
 // array has, or that go through text.
 func listedCast(from, to *types.Type) (funcs.CastContext, bool) {
-	isString := from.Category == types.CategoryString || to.Category == types.CategoryString
 	for _, context := range []funcs.CastContext{funcs.Implicit, funcs.Assignment, funcs.Explicit} {
-		if f, ok := registry.FindCast(from, to, context); ok {
-			return context, (from.Elem == nil || to.Elem == nil) && (f == nil || f.Volatility == funcs.Immutable || !isString)
+		if _, ok := registry.FindCast(from, to, context); ok {
+			return context, registry.ListsCast(from, to)
 		}
 	}
 	return 0, false

@@ -80,9 +80,7 @@ func (r *runner) dropColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 		Name: fmt.Sprintf("........pg.dropped.%d........", position+1),
 		Type: old.Columns[position].Type, Mod: types.NoMod, Dropped: true,
 	}
-	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool {
-		return slices.Contains(ix.Columns, position) || slices.Contains(ix.Include, position)
-	})
+	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool { return slices.Contains(ix.Reads(), position) })
 	t.Checks = nil
 	for _, check := range old.Checks {
 		condition, err := parse.ParseExpr(check.Expr)

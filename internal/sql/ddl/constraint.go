@@ -27,7 +27,6 @@ func (c constraint) refuse() error {
 		refuseIf(c.Deferrable || c.Initdeferred, "DEFERRABLE"),
 		refuseIf(c.SkipValidation, "NOT VALID"),
 		refuseIf(c.IsNoInherit, "NO INHERIT"),
-		refuseIf(c.NullsNotDistinct, "NULLS NOT DISTINCT"),
 		refuseIf(c.Indexname != "", "USING INDEX"),
 		refuseIf(c.Indexspace != "", "TABLESPACE"),
 		refuseIf(len(c.Options) > 0, "a storage parameter on a constraint"),
@@ -94,7 +93,7 @@ func sortChecks(t *catalog.Table) {
 func keyIndex(t *catalog.Table, c constraint) (*catalog.Index, error) {
 	ix := &catalog.Index{
 		Name: c.Conname, Method: catalog.Btree,
-		Unique: true, Constraint: true, Primary: c.Contype == pg.ConstrType_CONSTR_PRIMARY,
+		Unique: true, NullsNotDistinct: c.NullsNotDistinct, Constraint: true, Primary: c.Contype == pg.ConstrType_CONSTR_PRIMARY,
 	}
 	for i, name := range slices.Concat(c.key, parse.Names(c.Including)) {
 		switch position := columnPosition(t, name); {
@@ -117,7 +116,7 @@ func keyIndex(t *catalog.Table, c constraint) (*catalog.Index, error) {
 // an index, and the primary key comes first.
 func mergeKey(keys []*catalog.Index, key *catalog.Index) []*catalog.Index {
 	twin := slices.IndexFunc(keys, func(other *catalog.Index) bool {
-		return slices.Equal(other.Columns, key.Columns) && slices.Equal(other.Include, key.Include)
+		return slices.Equal(other.Columns, key.Columns) && slices.Equal(other.Include, key.Include) && other.NullsNotDistinct == key.NullsNotDistinct
 	})
 	switch {
 	case key.Primary:

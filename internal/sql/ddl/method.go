@@ -53,11 +53,11 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if ix.Unique {
 		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `access method "%s" does not support unique indexes`, ix.Method)
 	}
-	if key := t.Columns[ix.Columns[0]].Type; ix.Method != "gist" && key != types.Vector {
+	if key := ix.Key(t, 0).Type; ix.Method != "gist" && key != types.Vector {
 		return nil, sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, key, ix.Method)
 	}
-	for _, position := range ix.Columns {
-		switch key := t.Columns[position].Type; {
+	for i := range ix.Columns {
+		switch key := ix.Key(t, i).Type; {
 		case key == types.Circle:
 			return nil, sqlerr.Unsupported("an index on type circle")
 		case len(ix.Columns) > 1 && (key == types.Point || key == types.Box):

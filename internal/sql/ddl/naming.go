@@ -21,7 +21,7 @@ func freeName(table string, columns []string, label string, taken func(string) b
 
 // indexName makes up a name for a new index of t.
 func (r *runner) indexName(t *catalog.Table, ix *catalog.Index) string {
-	label, columns := "idx", distinctNames(t, slices.Concat(ix.Columns, ix.Include))
+	label, columns := "idx", pgcatalog.IndexColumnNames(t, ix)
 	if ix.Primary {
 		label, columns = "pkey", nil
 	} else if ix.Constraint {
@@ -32,25 +32,13 @@ func (r *runner) indexName(t *catalog.Table, ix *catalog.Index) string {
 	})
 }
 
-// distinctNames returns the names of columns, numbering those that repeat.
-func distinctNames(t *catalog.Table, positions []int) []string {
-	var names []string
-	for _, position := range positions {
-		name := t.Columns[position].Name
-		for n := 1; slices.Contains(names, name); n++ {
-			name = t.Columns[position].Name + strconv.Itoa(n)
-		}
-		names = append(names, name)
-	}
-	return names
-}
-
 // checkName makes up a name for a new check of t that reads the given columns.
 func (r *runner) checkName(t *catalog.Table, positions []int) string {
-	if len(positions) != 1 {
-		positions = nil
+	var columns []string
+	if len(positions) == 1 {
+		columns = []string{t.Columns[positions[0]].Name}
 	}
-	return freeName(t.Name, distinctNames(t, positions), "check", func(name string) bool { return r.constraintNameTaken(t, name) })
+	return freeName(t.Name, columns, "check", func(name string) bool { return r.constraintNameTaken(t, name) })
 }
 
 // relationNameTaken looks in t's schema and in t, which may not be stored yet.

@@ -63,19 +63,15 @@ func (r *runner) renameColumn(t *catalog.Table, from, to string) error {
 		return errColumnExists(t, to)
 	}
 	t.Columns[position].Name = to
-	for i, check := range t.Checks {
-		condition, err := parse.ParseExpr(check.Expr)
-		if err != nil {
-			return unlocated(err)
-		}
-		for ref := range sqltree.All[*pg.ColumnRef](condition) {
+	err := rewriteExpressions(t, func(root *pg.Node) {
+		for ref := range sqltree.All[*pg.ColumnRef](root) {
 			if parse.LastName(ref.Fields) == from {
 				ref.Fields = nameNodes(to)
 			}
 		}
-		if t.Checks[i].Expr, err = sqltree.Deparse(condition); err != nil {
-			return err
-		}
+	})
+	if err != nil {
+		return err
 	}
 	return checkColumnName(t, to)
 }

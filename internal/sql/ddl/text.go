@@ -1,6 +1,8 @@
 package ddl
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
 
@@ -84,4 +86,36 @@ func nameNodes(names ...string) []*pg.Node {
 		nodes[i] = pg.MakeStrNode(name)
 	}
 	return nodes
+}
+
+// rewriteExpressions edits the tree of each stored expression of t that reads its columns.
+func rewriteExpressions(t *catalog.Table, edit func(root *pg.Node)) error {
+	var texts []*string
+	for i := range t.Checks {
+		texts = append(texts, &t.Checks[i].Expr)
+	}
+	for i, shared := range t.Indexes {
+		if shared.IsPlain() {
+			continue
+		}
+		ix := *shared
+		ix.Expressions, t.Indexes[i], texts = slices.Clone(ix.Expressions), &ix, append(texts, &ix.Predicate)
+		for key := range ix.Expressions {
+			texts = append(texts, &ix.Expressions[key])
+		}
+	}
+	for _, text := range texts {
+		if *text == "" {
+			continue
+		}
+		root, err := parse.ParseExpr(*text)
+		if err != nil {
+			return unlocated(err)
+		}
+		edit(root)
+		if *text, err = sqltree.Deparse(root); err != nil {
+			return err
+		}
+	}
+	return nil
 }

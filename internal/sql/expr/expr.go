@@ -136,7 +136,7 @@ func Equal(a, b *Expr) bool {
 }
 
 // Casts are compared by their types, since the registry makes some cast Funcs on demand.
-func sameFunc(a, b *Expr) bool { return a.Kind == Cast || a.Func == b.Func }
+func sameFunc(a, b *Expr) bool { return a.Kind == Cast || a.Func.Same(b.Func) }
 
 // Any reports whether test holds for e or for a node below it.
 func (e *Expr) Any(test func(*Expr) bool) bool {

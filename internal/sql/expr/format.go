@@ -51,12 +51,18 @@ func (f Formatter) Format(e *Expr) string {
 		}
 		return "(" + f.join(e.Args, " "+e.Func.Name+" ") + ")"
 	case Cast, Fit, Truncate:
+		if inner := e.Args[0]; e.Kind == Truncate && inner.Kind == Cast && inner.Type == e.Type {
+			return "(" + f.Format(inner.Args[0]) + ")::" + e.Type.FormatMod(e.Mod)
+		}
 		return "(" + f.Format(e.Args[0]) + ")::" + e.Type.FormatMod(e.Mod)
 	case And:
 		return "(" + f.join(e.Args, " AND ") + ")"
 	case Or:
 		return "(" + f.join(e.Args, " OR ") + ")"
 	case Not:
+		if inner := e.Args[0]; inner.Kind == IsNull {
+			return "(" + f.Format(inner.Args[0]) + " IS NOT NULL)"
+		}
 		return "(NOT " + f.Format(e.Args[0]) + ")"
 	case IsNull:
 		return "(" + f.Format(e.Args[0]) + " IS NULL)"

@@ -2,6 +2,7 @@ package funcs
 
 import (
 	"fmt"
+	"strings"
 
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -45,6 +46,12 @@ func (r *Registry) AddCast(context CastContext, f Func) {
 	}
 }
 
+// ListsCast reports whether a cast was added, and so would have a row in pg_cast.
+func (r *Registry) ListsCast(from, to *types.Type) bool {
+	_, ok := r.casts[castKey{from, to}]
+	return ok
+}
+
 // FindCast returns the function that turns from into to in context c, or nil
 // and true if the value needs no change.
 func (r *Registry) FindCast(from, to *types.Type, c CastContext) (f *Func, ok bool) {
@@ -83,9 +90,18 @@ func (r *Registry) coercible(from, to *types.Type) bool {
 	return from.Elem != nil && isPlainArray(to) && r.coercible(from.Elem, to.Elem)
 }
 
+// textVolatility is that of a type's input and output functions.
+func textVolatility(t *types.Type) Volatility {
+	const immutable = "BGNSUVXZ" // categories
+	if !strings.ContainsRune(immutable, rune(t.Category)) || strings.HasPrefix(t.Name, "reg") {
+		return Stable
+	}
+	return Immutable
+}
+
 func castThroughText(from, to *types.Type) *Func {
 	return &Func{
-		Name: to.Name, Args: []*types.Type{from}, Result: to, Volatility: Stable,
+		Name: to.Name, Args: []*types.Type{from}, Result: to, Volatility: max(textVolatility(from), textVolatility(to)),
 		Scalar: func(c *Call, args []types.Value) (types.Value, error) {
 			return to.Parse(types.NewBytes(from.AppendText(nil, args[0], c.Env)).Text(), c.Env)
 		},

@@ -3,6 +3,7 @@ package funcs
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"pgmosaic/internal/types"
 )
@@ -87,6 +88,13 @@ func (f *Func) SchemaName() string {
 		return catalogSchema
 	}
 	return f.Schema
+}
+
+// Same reports whether two functions, which may be nil or from different registries, are
+// the same overload.
+func (f *Func) Same(g *Func) bool {
+	return f == g || f != nil && g != nil && f.Name == g.Name && f.Schema == g.Schema && f.Variadic == g.Variadic &&
+		slices.Equal(f.Args, g.Args) && (f.ASCII == nil) == (g.ASCII == nil)
 }
 
 // Call is the state of one call site in one running statement.

@@ -35,9 +35,9 @@ func attributeRows(c Context) (rows []pgAttribute) {
 			rows = append(rows, c.attribute(t.OID, -1, catalog.Column{Name: "ctid", Type: types.Tid, Mod: types.NoMod, NotNull: true}))
 		}
 		for _, ix := range t.Indexes {
-			for i, position := range slices.Concat(ix.Columns, ix.Include) {
-				column := t.Columns[position]
-				rows = append(rows, c.attribute(ix.OID, i+1, catalog.Column{Name: column.Name, Type: column.Type, Mod: column.Mod, Collation: column.Collation}))
+			names := IndexColumnNames(t, ix)
+			for i, column := range indexColumns(t, ix) {
+				rows = append(rows, c.attribute(ix.OID, i+1, catalog.Column{Name: names[i], Type: column.Type, Mod: column.Mod, Collation: column.Collation}))
 			}
 		}
 	}

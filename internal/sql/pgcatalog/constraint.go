@@ -74,7 +74,7 @@ func (c constraint) columns() (positions []int, err error) {
 func (c constraint) definition(pretty bool) string {
 	switch keyword, _ := c.kind(); {
 	case c.key != nil:
-		return keyword + " (" + columnList(c.table, c.key.Columns) + ")"
+		return keyword + choose(c.key.NullsNotDistinct, " NULLS NOT DISTINCT", "") + " (" + columnList(c.table, c.key.Columns) + ")" + includeClause(c.table, c.key)
 	case pretty:
 		return "CHECK (" + c.Expr + ")"
 	default:

@@ -1,8 +1,6 @@
 package pgcatalog
 
 import (
-	"slices"
-
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/types"
 )
@@ -47,13 +45,13 @@ func getIndexdef(c call, o Object) (types.Value, error) {
 	if len(c.args) > 1 {
 		column, pretty = c.args[1].Int(), c.args[2].Bool()
 	}
-	switch t, columns := (Object{Table: o.Table}), slices.Concat(o.Index.Columns, o.Index.Include); {
+	switch {
 	case column == 0:
-		return types.NewText(indexDefinition(o, choose(pretty, c.QualifiedName(t), t.fullName()))), nil
-	case column < 0 || column > int64(len(columns)):
+		return types.NewText(c.indexDefinition(o, pretty)), nil
+	case column < 0 || column > int64(len(o.Index.Columns)+len(o.Index.Include)):
 		return types.NewText(""), nil
 	default:
-		return types.NewText(columnList(o.Table, columns[column-1:column])), nil
+		return types.NewText(indexColumnText(o, int(column-1), pretty)), nil
 	}
 }
 

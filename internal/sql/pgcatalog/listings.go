@@ -49,7 +49,7 @@ type pgIndexes struct {
 
 func indexesRows(c Context) (rows []pgIndexes) {
 	for _, o := range c.scope().indexes() {
-		definition := indexDefinition(o, Object{Table: o.Table}.fullName())
+		definition := c.scope().indexDefinition(o, false)
 		rows = append(rows, pgIndexes{name(o.Table.Schema), name(o.Table.Name), name(o.Name()), nil, definition})
 	}
 	return rows

@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
@@ -17,6 +18,13 @@ func (p *planner) fold(e *expr.Expr) *expr.Expr {
 		return nil
 	}
 	return folder{planner: p}.fold(e)
+}
+
+// Fold evaluates the constant parts of an expression that has no subquery, as planning does.
+func Fold(e *expr.Expr, registry *funcs.Registry, m *eval.Machine) (*expr.Expr, error) {
+	p := &planner{Context: Context{Registry: registry, Machine: m}}
+	e = p.fold(e)
+	return e, p.err
 }
 
 func (p *planner) foldAll(exprs []*expr.Expr) []*expr.Expr { return folder{planner: p}.foldAll(exprs) }

@@ -85,7 +85,7 @@ func (p *planner) mosaic(g *Group) Node {
 	}
 	var best Node
 	for _, ix := range read.Scan.Table.Indexes {
-		if ix.Method == catalog.Btree {
+		if ix.Method == catalog.Btree || !indexmatch.Covers(read.Scan, ix, read.Filter) {
 			continue
 		}
 		index := p.spatial(read.Scan, ix)

@@ -113,10 +113,10 @@ func (p *planner) seqPath(read Read) path {
 
 func (p *planner) indexPaths(read Read, r request) []path {
 	paths := tidPaths(read)
-	asked := slices.Concat(r.filters, logical.SortValues(r.order))
+	sorted := logical.SortValues(r.order)
 	for _, ix := range read.Scan.Table.Indexes {
 		switch {
-		case p.Settings.NoIndexScan || !indexmatch.MayServe(read.Scan, ix, asked):
+		case p.Settings.NoIndexScan || !indexmatch.MayServe(read.Scan, ix, r.filters, sorted...):
 		case ix.Method == catalog.Btree:
 			paths = append(paths, p.orderedPaths(read, ix, r)...)
 		default:

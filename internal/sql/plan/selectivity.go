@@ -47,7 +47,7 @@ func (p *planner) columnOf(slot expr.Slot) scanColumn {
 
 func (c scanColumn) isUnique() bool {
 	return c.scan != nil && slices.ContainsFunc(c.scan.Table.Indexes, func(ix *catalog.Index) bool {
-		return ix.Unique && len(ix.Columns) == 1 && ix.Columns[0] == c.position
+		return ix.Unique && ix.IsPlain() && len(ix.Columns) == 1 && ix.Columns[0] == c.position
 	})
 }
 

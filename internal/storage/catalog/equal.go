@@ -41,12 +41,15 @@ func (c Column) equal(d Column) bool {
 }
 
 func (ix *Index) equal(other *Index) bool {
-	return ix.sameEntries(other) && ix.Name == other.Name && ix.Primary == other.Primary && ix.Constraint == other.Constraint
+	return ix.sameEntries(other) && ix.Name == other.Name && ix.Primary == other.Primary && ix.Constraint == other.Constraint &&
+		slices.Equal(ix.Expressions, other.Expressions) && ix.Predicate == other.Predicate
 }
 
+// sameEntries ignores the text of expressions, which changes only when something is renamed.
 func (ix *Index) sameEntries(other *Index) bool {
 	return ix == other || ix.OID == other.OID && ix.Method == other.Method && ix.Unique == other.Unique &&
 		slices.Equal(ix.Columns, other.Columns) && slices.Equal(ix.Include, other.Include) &&
+		slices.Equal(ix.Order, other.Order) && ix.NullsNotDistinct == other.NullsNotDistinct &&
 		ix.OpClass == other.OpClass && maps.Equal(ix.Options, other.Options)
 }
 
@@ -58,9 +61,14 @@ func (t *Table) SharesIndex(u *Table, ix *Index) bool {
 	}
 	own := t.IndexByOID(ix.OID)
 	differs := func(i int) bool {
-		return t.Columns[i].Type != u.Columns[i].Type || t.Columns[i].Mod != u.Columns[i].Mod
+		if i == Computed {
+			return false
+		}
+		a, b := &t.Columns[i], &u.Columns[i]
+		return a.Type != b.Type || a.Mod != b.Mod || a.Collation != b.Collation && !ix.IsPlain()
 	}
-	return own != nil && own.sameEntries(ix) && !slices.ContainsFunc(ix.Columns, differs) && !slices.ContainsFunc(ix.Include, differs)
+	return own != nil && own.sameEntries(ix) && !slices.ContainsFunc(ix.Columns, differs) && !slices.ContainsFunc(ix.Include, differs) &&
+		(ix.Bound == nil || !slices.ContainsFunc(ix.Bound.Reads, differs))
 }
 
 func (v *View) equal(w *View) bool {

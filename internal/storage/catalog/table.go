@@ -72,13 +72,22 @@ type Index struct {
 	OID        types.OID         `json:"oid"`
 	Name       string            `json:"name"`
 	Method     string            `json:"method"`  // Btree or the name of a family
-	Columns    []int             `json:"columns"` // positions in Table.Columns
+	Columns    []int             `json:"columns"` // positions in Table.Columns, or Computed
 	Include    []int             `json:"include,omitempty"`
 	Unique     bool              `json:"unique,omitempty"`
 	Primary    bool              `json:"primary,omitempty"`
 	Constraint bool              `json:"constraint,omitempty"` // made by PRIMARY KEY or UNIQUE
 	OpClass    string            `json:"opclass,omitempty"`
 	Options    map[string]string `json:"options,omitempty"`
+
+	// These are nil, or have an element for each of Columns.
+	Expressions []string   `json:"expressions,omitempty"` // SQL text; empty for a column
+	Order       []KeyOrder `json:"order,omitempty"`
+
+	Predicate        string `json:"predicate,omitempty"` // SQL text; empty unless it is partial
+	NullsNotDistinct bool   `json:"nulls_not_distinct,omitempty"`
+
+	Bound *BoundIndex `json:"-"` // nil if it is plain
 }
 
 // Clone returns a copy whose fields and slices may be changed. It shares the

@@ -39,7 +39,11 @@ func (x *Extractor) Split(ctx context.Context, rows row.Source, format Format) (
 	const fewSideRows = 1024 // most tables have none, so room for all is made only past this
 	s := &Split{Entries: indexes.Entries{Measures: make([]indexes.MeasureColumn, len(x.measures))}}
 	e := &s.Entries
-	err := cmp.Or(reserve(ctx, &e.Rows, rows.Count), reserve(ctx, &e.Lo, rows.Count*format.Dims))
+	var err error
+	if rows.Count, err = x.countAdmitted(rows); err != nil {
+		return nil, err
+	}
+	err = cmp.Or(reserve(ctx, &e.Rows, rows.Count), reserve(ctx, &e.Lo, rows.Count*format.Dims))
 	if format.Rectangles {
 		err = cmp.Or(err, reserve(ctx, &e.Hi, rows.Count*format.Dims))
 	}
@@ -49,8 +53,7 @@ func (x *Extractor) Split(ctx context.Context, rows row.Source, format Format) (
 	if err != nil {
 		return nil, err
 	}
-	return s, rows.Each(func(id row.ID, r row.Row) error {
-		key, ok := x.read(r)
+	return s, x.each(rows, func(id row.ID, key Format, ok bool) error {
 		if ok && format.holds(key) {
 			return x.appendEntry(ctx, e, id, format)
 		}
@@ -64,6 +67,33 @@ func (x *Extractor) Split(ctx context.Context, rows row.Source, format Format) (
 			s.Mismatched++
 		}
 		return nil
+	})
+}
+
+// countAdmitted returns how many of the rows a partial index has.
+func (x *Extractor) countAdmitted(rows row.Source) (count int, err error) {
+	if x.index.Predicate == "" {
+		return rows.Count, nil
+	}
+	err = rows.Each(func(_ row.ID, r row.Row) error {
+		admitted, err := x.admits(x.decode(r))
+		if admitted {
+			count++
+		}
+		return err
+	})
+	return count, err
+}
+
+// each reads every row that belongs in the index, and calls visit with what read returned.
+func (x *Extractor) each(rows row.Source, visit func(id row.ID, key Format, ok bool) error) error {
+	return rows.Each(func(id row.ID, r row.Row) error {
+		values := x.decode(r)
+		if admitted, err := x.evaluate(values); !admitted {
+			return err
+		}
+		key, ok := x.read(values)
+		return visit(id, key, ok)
 	})
 }
 
@@ -99,16 +129,15 @@ func (x *Extractor) appendEntry(ctx context.Context, e *indexes.Entries, id row.
 }
 
 // read extracts a row's key and measures. It reports false if no index could hold them.
-func (x *Extractor) read(r row.Row) (_ Format, ok bool) {
-	values := x.decode(r)
+func (x *Extractor) read(values []types.Value) (_ Format, ok bool) {
 	for i, column := range x.measured {
 		if x.measures[i], ok = measureBits(&x.table.Columns[column], values[column]); !ok {
 			return Format{}, false
 		}
 	}
 	x.lo, x.hi = x.lo[:0], x.hi[:0]
-	for _, column := range x.index.Columns {
-		if v := values[column]; v.IsNull() || !x.readColumn(x.table.Columns[column].Type, v) {
+	for i := range x.index.Columns {
+		if t, v := x.key(values, i); v.IsNull() || !x.readColumn(t, v) {
 			return Format{}, false
 		}
 	}

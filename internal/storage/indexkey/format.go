@@ -28,7 +28,7 @@ func (f Format) holds(key Format) bool {
 // declaredFormat returns the format that the column types imply, or false if it can
 // vary by row.
 func declaredFormat(t *catalog.Table, ix *catalog.Index) (Format, bool) {
-	switch first := &t.Columns[ix.Columns[0]]; first.Type {
+	switch first := ix.Key(t, 0); first.Type {
 	case types.Point:
 		return Format{Dims: 2}, true
 	case types.Box:
@@ -45,8 +45,8 @@ func declaredFormat(t *catalog.Table, ix *catalog.Index) (Format, bool) {
 // Spec returns the indexes.Spec of an index whose keys have the given format.
 func Spec(t *catalog.Table, ix *catalog.Index, format Format) indexes.Spec {
 	spec := indexes.Spec{Dims: format.Dims, Rectangles: format.Rectangles, Float32: true, Options: ix.Options}
-	for _, column := range ix.Columns {
-		typ := t.Columns[column].Type
+	for i := range ix.Columns {
+		typ := ix.Key(t, i).Type
 		spec.Float32 = spec.Float32 && (typ == types.Vector || typ == types.Float4 || typ == types.Int2)
 	}
 	for _, column := range Measures(t, ix) {
@@ -63,8 +63,8 @@ func (x *Extractor) BestFormat(rows row.Source) (Format, error) {
 		return format, nil
 	}
 	keys, rectangles := map[int]int{}, map[int]int{} // by their dimensions
-	err := rows.Each(func(_ row.ID, r row.Row) error {
-		if format, ok := x.read(r); ok {
+	err := x.each(rows, func(_ row.ID, format Format, ok bool) error {
+		if ok {
 			keys[format.Dims]++
 			if format.Rectangles {
 				rectangles[format.Dims]++

@@ -101,7 +101,7 @@ func TestValidateAndChoose(t *testing.T) {
 		{ix{Method: "rtree", Columns: []int{vector}, OpClass: CosineOps}, "", "aba"},
 		{ix{Method: "btree", Columns: []int{text}, OpClass: "text_pattern_ops"}, "", "btree"},
 		{ix{Method: "btree", Columns: []int{box}}, sqlerr.UndefinedObject, "rtree"},
-		{ix{Method: "btree", Columns: []int{float}, Include: []int{float}}, sqlerr.FeatureNotSupported, "artree"},
+		{ix{Method: "btree", Columns: []int{float}, Include: []int{float}}, "", "artree"},
 		{ix{Method: "hash", Columns: []int{float}}, sqlerr.UndefinedObject, "artree"},
 		{ix{Method: "rtree", Columns: []int{float}, Unique: true}, sqlerr.FeatureNotSupported, "btree"},
 		{ix{Method: "rtree", Columns: []int{float}, Include: []int{float}}, sqlerr.FeatureNotSupported, "artree"},

@@ -3,6 +3,7 @@ package indexkey
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/btree"
@@ -12,10 +13,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Each column of a key starts with one of these, so NULL sorts last.
+// Each column of a key starts with one of these. The bytes of a value follow its tag, and
+// are inverted in a descending column.
 const (
-	valueTag = 1
-	nullTag  = 2
+	firstNullTag = 0
+	valueTag     = 1
+	nullTag      = 2
 )
 
 // AppendOrdered appends one column of an ordered index's key.
@@ -26,52 +29,61 @@ func AppendOrdered(dst []byte, t *types.Type, v types.Value) []byte {
 	return t.AppendKey(append(dst, valueTag), v)
 }
 
-// decoder reads the columns of one index from rows.
-type decoder struct {
-	table      *catalog.Table
-	index      *catalog.Index
-	measured   []int // see Measures
-	projection *row.Projection
-	values     []types.Value
+// AppendInOrder is AppendOrdered for a column that may sort in another way.
+func AppendInOrder(dst []byte, order catalog.KeyOrder, t *types.Type, v types.Value) []byte {
+	if v.IsNull() && order.NullsFirst {
+		return append(dst, firstNullTag)
+	}
+	start := len(dst) + 1
+	if dst = AppendOrdered(dst, t, v); order.Descending {
+		for i := start; i < len(dst); i++ {
+			dst[i] = ^dst[i]
+		}
+	}
+	return dst
 }
 
-// decode returns a value for each column of the table, of which only the
-// index's are set. They are valid until the next call.
-func (d *decoder) decode(r row.Row) []types.Value {
-	if d.projection == nil {
-		d.projection = row.InPlace(d.table.Columns, slices.Concat(d.index.Columns, d.measured))
-		d.values = make([]types.Value, len(d.table.Columns))
-	}
-	d.projection.Decode(r, d.values)
-	return d.values
+// NotNull returns the bounds of the keys that begin with prefix and go on with a value.
+func NotNull(prefix []byte) (lo, hi []byte) {
+	return append(slices.Clip(prefix), valueTag), append(slices.Clip(prefix), valueTag+1)
 }
 
 // Encoder makes the keys of an ordered index. It is not safe for concurrent use.
-type Encoder struct{ decoder }
+type Encoder struct {
+	decoder
+	err error // from the last row's expressions
+}
 
 // NewEncoder returns the encoder of an index of t.
 func NewEncoder(t *catalog.Table, ix *catalog.Index) *Encoder {
-	return &Encoder{decoder{table: t, index: ix}}
+	return &Encoder{decoder: decoder{table: t, index: ix}}
 }
 
-// AppendValues appends the key of a row, given a value for each of its columns.
-func (e *Encoder) AppendValues(dst []byte, values []types.Value) (key []byte, hasNull bool) {
-	for _, column := range e.index.Columns {
-		dst = AppendOrdered(dst, e.table.Columns[column].Type, values[column])
-		hasNull = hasNull || values[column].IsNull()
+// AppendValues appends the key of a row, given a value for each of its columns, and reports
+// whether it is distinct from every other, as one with a NULL is. It appends nothing if
+// the index has no entry for the row, or if Check will fail for its expressions.
+func (e *Encoder) AppendValues(dst []byte, values []types.Value) (key []byte, distinct bool) {
+	var admitted bool
+	if admitted, e.err = e.evaluate(values); !admitted {
+		return dst, true
 	}
-	return dst, hasNull
+	for i := range e.index.Columns {
+		t, v := e.key(values, i)
+		dst = AppendInOrder(dst, e.index.OrderOf(i), t, v)
+		distinct = distinct || v.IsNull()
+	}
+	return dst, distinct && !e.index.NullsNotDistinct
 }
 
-// AppendRow appends the key of a row.
-func (e *Encoder) AppendRow(dst []byte, r row.Row) (key []byte, hasNull bool) {
+// AppendRow is AppendValues for an encoded row.
+func (e *Encoder) AppendRow(dst []byte, r row.Row) (key []byte, distinct bool) {
 	return e.AppendValues(dst, e.decode(r))
 }
 
-// CheckSize refuses a key that is too long to store.
-func (e *Encoder) CheckSize(key []byte) error {
+// Check refuses the last key if it could not be computed, or is too long to store.
+func (e *Encoder) Check(key []byte) error {
 	if len(key) <= btree.MaxKeySize {
-		return nil
+		return e.err
 	}
 	return sqlerr.New(sqlerr.ProgramLimitExceeded, "index row size %d exceeds maximum %d for index %q",
 		len(key), btree.MaxKeySize, e.index.Name)
@@ -79,15 +91,19 @@ func (e *Encoder) CheckSize(key []byte) error {
 
 // Sort returns the entries of some rows. With no owner they stay in memory.
 func (e *Encoder) Sort(ctx context.Context, owner *memory.Owner, rows row.Source) (*btree.Sorter, error) {
-	sorter := btree.NewSorter(ctx, owner, rows.Count)
+	expected := rows.Count
+	if e.index.Predicate != "" {
+		expected = 0 // the sorter grows by itself
+	}
+	sorter := btree.NewSorter(ctx, owner, expected)
 	var key []byte
 	err := rows.Each(func(id row.ID, r row.Row) error {
-		var hasNull bool
-		key, hasNull = e.AppendRow(key[:0], r)
-		if err := e.CheckSize(key); err != nil {
+		var distinct bool
+		key, distinct = e.AppendRow(key[:0], r)
+		if err := e.Check(key); err != nil || len(key) == 0 {
 			return err
 		}
-		return sorter.Add(key, hasNull, id)
+		return sorter.Add(key, distinct, id)
 	})
 	if err == nil {
 		err = sorter.Finish()
@@ -108,17 +124,22 @@ func (e *Encoder) Batch(ctx context.Context, owner *memory.Owner, rows row.Sourc
 	return sorter.Batch()
 }
 
-// Describe formats a row's key, which has no NULL, for a message: (a, b)=(1, 2).
+// Describe formats the key of a row that has one, for a message: (a, b)=(1, 2).
 func (e *Encoder) Describe(r row.Row) string {
-	values, env := e.decode(r), types.DefaultEnv()
-	var names, texts []byte
+	e.AppendRow(nil, r)
+	env := types.DefaultEnv()
+	var names, texts []string
 	for i, position := range e.index.Columns {
-		if i > 0 {
-			names, texts = append(names, ", "...), append(texts, ", "...)
+		if position == catalog.Computed {
+			names = append(names, e.index.Expressions[i])
+		} else {
+			names = append(names, types.QuoteIdent(e.table.Columns[position].Name))
 		}
-		column := e.table.Columns[position]
-		names = append(names, types.QuoteIdent(column.Name)...)
-		texts = column.Type.AppendText(texts, values[position], env)
+		if t, v := e.key(e.values, i); v.IsNull() {
+			texts = append(texts, "null")
+		} else {
+			texts = append(texts, string(t.AppendText(nil, v, env)))
+		}
 	}
-	return "(" + string(names) + ")=(" + string(texts) + ")"
+	return "(" + strings.Join(names, ", ") + ")=(" + strings.Join(texts, ", ") + ")"
 }

@@ -30,10 +30,10 @@ var familyOpClasses = map[*types.Type][]string{
 // ChooseFamily returns the method that suits an index whose definition names
 // none of ours. It is catalog.Btree if no family can serve.
 func ChooseFamily(t *catalog.Table, ix *catalog.Index) string {
-	if ix.Unique || validateFamilyKey(t, ix) != nil {
+	if ix.Unique || ix.Order != nil || validateFamilyKey(t, ix) != nil {
 		return catalog.Btree
 	}
-	switch first := t.Columns[ix.Columns[0]].Type; {
+	switch first := ix.Key(t, 0).Type; {
 	case len(ix.Include) > 0:
 		return "artree"
 	case first == types.Vector || first == types.Cube:
@@ -59,12 +59,12 @@ func Validate(t *catalog.Table, ix *catalog.Index) error {
 	case ix.Unique:
 		return errMethodLacks(ix, "unique indexes")
 	case len(ix.Include) > 0 && !family.Mosaics:
-		return errNoInclude(ix)
+		return errMethodLacks(ix, "included columns").WithHint("An artree index keeps aggregates of its included columns.")
 	}
 	if err := validateFamilyKey(t, ix); err != nil {
 		return err
 	}
-	first := t.Columns[ix.Columns[0]].Type
+	first := ix.Key(t, 0).Type
 	if err := validateOpClass(ix, first, familyOpClasses[first]); err != nil {
 		return err
 	}
@@ -87,8 +87,8 @@ func Validate(t *catalog.Table, ix *catalog.Index) error {
 }
 
 func validateFamilyKey(t *catalog.Table, ix *catalog.Index) error {
-	for _, column := range ix.Columns {
-		typ := t.Columns[column].Type
+	for i := range ix.Columns {
+		typ := ix.Key(t, i).Type
 		_, whole := familyOpClasses[typ]
 		switch {
 		case whole && len(ix.Columns) > 1:
@@ -102,19 +102,16 @@ func validateFamilyKey(t *catalog.Table, ix *catalog.Index) error {
 }
 
 func validateOrdered(t *catalog.Table, ix *catalog.Index) error {
-	switch {
-	case len(ix.Include) > 0:
-		return errNoInclude(ix)
-	case len(ix.Options) > 0:
+	if len(ix.Options) > 0 {
 		return errMethodLacks(ix, "storage parameters")
 	}
-	for _, column := range ix.Columns {
-		if typ := t.Columns[column].Type; !typ.Ordered() {
+	for i := range ix.Columns {
+		if typ := ix.Key(t, i).Type; !typ.Ordered() {
 			return errNoOpClass(ix, typ)
 		}
 	}
 	// Text is ordered by its bytes, which is what the pattern classes ask for.
-	first := t.Columns[ix.Columns[0]].Type
+	first := ix.Key(t, 0).Type
 	classes := []string{first.Name + "_ops"}
 	if first.Category == types.CategoryString {
 		classes = append(classes, "text_ops", "text_pattern_ops", first.Name+"_pattern_ops")
@@ -140,8 +137,4 @@ func errNoOpClass(ix *catalog.Index, t *types.Type) *sqlerr.Error {
 
 func errMethodLacks(ix *catalog.Index, feature string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.FeatureNotSupported, "access method %q does not support %s", ix.Method, feature)
-}
-
-func errNoInclude(ix *catalog.Index) error {
-	return errMethodLacks(ix, "included columns").WithHint("An artree index keeps aggregates of its included columns.")
 }

@@ -23,7 +23,7 @@ type Run struct {
 
 // NewRun indexes rows, none of whose ids is below first.
 func NewRun(ctx context.Context, t *catalog.Table, ix *catalog.Index, format indexkey.Format, rows row.Source, first row.ID) (*Run, error) {
-	split, err := indexkey.NewExtractor(t, ix).Split(ctx, rows, format)
+	split, err := indexkey.NewExtractor(t, ix).Split(ctx, indexkey.Computable(t, ix, rows), format)
 	if err != nil {
 		return nil, err
 	}

@@ -80,6 +80,7 @@ func (it *sideIterator) Next() (btree.Entry, error) {
 // writers, so the family's incremental maintenance takes over.
 const (
 	smallRows        = 1 << 16
+	smallTableRows   = 1 << 20 // a partial index reads them all
 	smallCoordinates = 1 << 22
 )
 
@@ -87,12 +88,12 @@ const (
 // are in the side list because of their format.
 const mismatchShare = 32
 
-// needsRebuild reports whether to rebuild the index, given the table's row count.
+// needsRebuild reports whether to rebuild the index, given its rows and the table's.
 // Each trigger needs a count to double or halve first, so rebuilds take amortized
 // constant time per row written.
-func (s *state) needsRebuild(rows int64) bool {
+func (s *state) needsRebuild(rows, tableRows int64) bool {
 	keyed := rows - s.sideRows
-	small := keyed <= smallRows && keyed*int64(s.format.Dims) <= smallCoordinates
+	small := keyed <= smallRows && tableRows <= smallTableRows && keyed*int64(s.format.Dims) <= smallCoordinates
 	grown := small && keyed > 2*s.builtRows && 2*keyed >= rows
 	manyMismatched := s.mismatched*mismatchShare > rows && s.mismatched > 2*s.builtMismatched
 	mostlyMismatched := s.mismatched > keyed && 2*keyed < s.builtRows

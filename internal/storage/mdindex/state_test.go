@@ -24,7 +24,7 @@ func TestBuildsTakeLinearTimeInAll(t *testing.T) {
 				s.sideRows++
 				s.mismatched++
 			}
-			if s.needsRebuild(row) {
+			if s.needsRebuild(row, row) {
 				s.builtRows, s.builtMismatched, work = row-s.sideRows, s.mismatched, work+row
 			}
 		}

@@ -73,10 +73,25 @@ func (c *Cache) Apply(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix 
 	}
 	s.sideRows += int64(len(in.Side) - len(out.Side))
 	s.mismatched += int64(in.Mismatched - out.Mismatched)
-	if s.needsRebuild(int64(all.Count)) {
+	rows := int64(all.Count)
+	if ix.Predicate != "" {
+		if rows, err = s.keyedRows(); err != nil {
+			return err
+		}
+		rows += s.sideRows + int64(len(in.Entries.Rows)-len(out.Entries.Rows))
+	}
+	if s.needsRebuild(rows, int64(all.Count)) {
 		return Build(ctx, tx, t, ix, all)
 	}
 	return s.update(ctx, out, in)
+}
+
+func (s *Stored) keyedRows() (int64, error) {
+	if s.Index == nil {
+		return 0, nil
+	}
+	stats, err := s.Index.Stats(s.Bucket)
+	return stats.Rows, err
 }
 
 func (s *Stored) update(ctx context.Context, out, in *indexkey.Split) error {

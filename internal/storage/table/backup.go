@@ -10,6 +10,7 @@ import (
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
 )
 
 // Backup writes a snapshot of the store, in the form that Restore reads. It blocks
@@ -25,7 +26,7 @@ func (s *Store) Backup(ctx context.Context, w io.Writer) error {
 
 // Restore makes a store in dir, which must have none, from a backup, and checks
 // it. If either fails it leaves no store.
-func Restore(ctx context.Context, dir string, backup io.Reader) error {
+func Restore(ctx context.Context, dir string, backup io.Reader, bind catalog.Binder) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return Translate(err)
 	}
@@ -36,7 +37,7 @@ func Restore(ctx context.Context, dir string, backup io.Reader) error {
 	case err != nil:
 		return Translate(err)
 	}
-	s, err := Open(dir)
+	s, err := Open(dir, bind)
 	if err == nil {
 		err = errors.Join(s.Check(ctx), s.Close())
 	}

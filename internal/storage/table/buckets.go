@@ -33,7 +33,7 @@ type definitions struct {
 
 // readDefinitions reads the catalog. If its generation is that of known, which may
 // be nil, it returns known without decoding anything.
-func readDefinitions(from bolt.Reader, known *definitions) (*definitions, error) {
+func readDefinitions(from bolt.Reader, known *definitions, bind catalog.Binder) (*definitions, error) {
 	b, err := openBucket(from, catalogBucket)
 	if err != nil {
 		return nil, err
@@ -56,6 +56,13 @@ func readDefinitions(from bolt.Reader, known *definitions) (*definitions, error)
 	decoded, err := catalog.Decode(body)
 	if err != nil {
 		return nil, fmt.Errorf("%w: the catalog cannot be read: %w", bolt.ErrCorrupt, err)
+	}
+	for _, t := range decoded.Tables() {
+		for _, ix := range t.Indexes {
+			if !ix.IsPlain() {
+				ix.Bound = bind(decoded, t, ix)
+			}
+		}
 	}
 	return &definitions{generation: generation, nextOID: binary.LittleEndian.Uint32(header[8:]), catalog: decoded}, nil
 }

@@ -140,7 +140,7 @@ func (c *commit) submit(ctx context.Context) error {
 
 // apply runs on the committer.
 func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
-	stored, err := readDefinitions(file, c.store.latest.Load())
+	stored, err := readDefinitions(file, c.store.latest.Load(), c.store.bind)
 	if err != nil {
 		return err
 	}

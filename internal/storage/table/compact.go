@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"pgmosaic/bolt"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/mdindex"
 	"pgmosaic/migrations"
 )
@@ -21,7 +22,7 @@ type Compaction struct {
 
 // Compact gives the free space of the store in dir back to the file system, builds any
 // damaged index again, and converts tables of format 1 to columns. Nobody may have the store open.
-func Compact(ctx context.Context, dir string) (done Compaction, err error) {
+func Compact(ctx context.Context, dir string, bind catalog.Binder) (done Compaction, err error) {
 	path := filepath.Join(dir, FileName)
 	if done.Before, err = fileSize(path); err != nil {
 		return done, err
@@ -32,7 +33,7 @@ func Compact(ctx context.Context, dir string) (done Compaction, err error) {
 		if err != nil {
 			return done, Translate(fmt.Errorf("%s: %w", path, err))
 		}
-		s, err := open(dir)
+		s, err := open(dir, bind)
 		if err != nil {
 			return done, err
 		}

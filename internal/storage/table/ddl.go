@@ -51,10 +51,11 @@ func (tx *Tx) writeSchema(w schemaWrite) error {
 }
 
 // PutTable creates or alters a table or a view, and takes ownership of t. New and
-// changed indexes are built at commit, but a duplicate key fails now. A column may
-// change its type only after the table is truncated.
+// changed indexes are built at commit, but a duplicate key or a failing expression fails now. A
+// column may change its type only after the table is truncated.
 func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 	old := tx.Catalog().TableByOID(t.OID)
+	t.BindIndexes(tx.Catalog(), tx.store.bind)
 	if err := tx.checkRedefinable(old, t); err != nil {
 		return err
 	}
@@ -63,8 +64,8 @@ func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 		return err
 	}
 	for _, ix := range t.Indexes {
-		if old != nil && ix.Unique && !old.SharesIndex(t, ix) {
-			if err := tx.checkUnique(ctx, t, ix); err != nil {
+		if old != nil && (ix.Unique || !ix.IsPlain()) && !old.SharesIndex(t, ix) {
+			if err := tx.checkIndexable(ctx, t, ix); err != nil {
 				return err
 			}
 		}
@@ -143,7 +144,17 @@ func (tx *Tx) excludeWriters(w *tableWrites) error {
 	return Translate(err)
 }
 
-func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Index) error {
+// BindIndex gives meaning to the text of a new index of t that is not plain.
+func (tx *Tx) BindIndex(t *catalog.Table, ix *catalog.Index) error {
+	ix.Bound = tx.store.bind(tx.Catalog(), t, ix)
+	return ix.Bound.Err
+}
+
+// checkIndexable fails if the rows would keep an index from being built.
+func (tx *Tx) checkIndexable(ctx context.Context, t *catalog.Table, ix *catalog.Index) error {
+	if ix.Bound != nil && ix.Bound.Err != nil {
+		return ix.Bound.Err
+	}
 	snap, err := tx.Step()
 	if err != nil {
 		return err
@@ -153,9 +164,12 @@ func (tx *Tx) checkUnique(ctx context.Context, t *catalog.Table, ix *catalog.Ind
 	if err != nil {
 		return err
 	}
+	if !ix.Unique {
+		return reader.all(ctx, ix.Reads()).Each(indexkey.NewVerifier(t, ix).Row)
+	}
 	owner := tx.store.memory.NewOwner()
 	defer owner.Close()
-	entries, err := indexkey.NewEncoder(t, ix).Sort(ctx, owner, reader.all(ctx, ix.Columns))
+	entries, err := indexkey.NewEncoder(t, ix).Sort(ctx, owner, reader.all(ctx, ix.Reads()))
 	if err != nil {
 		return err
 	}

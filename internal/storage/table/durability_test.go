@@ -83,7 +83,7 @@ func TestCorruptIndexCanBeRebuilt(t *testing.T) {
 			"drop":    func(s *testStore) { s.do(func(tx testTx) { tx.dropIndex("t_plane") }) },
 			"compact": func(s *testStore) {
 				s.close()
-				if done, err := Compact(s.t.Context(), s.dir); err != nil || strings.Join(done.Rebuilt, " ") != "public.t_plane" {
+				if done, err := Compact(s.t.Context(), s.dir, nil); err != nil || strings.Join(done.Rebuilt, " ") != "public.t_plane" {
 					s.t.Errorf("got %+v, %v", done, err)
 				}
 				s.open()
@@ -139,8 +139,8 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 	s := newPlane(t, "artree")
 	refused := func(dir string, code sqlerr.Code, message string) {
 		t.Helper()
-		_, openErr := Open(dir)
-		_, compactErr := Compact(t.Context(), dir)
+		_, openErr := Open(dir, nil)
+		_, compactErr := Compact(t.Context(), dir, nil)
 		for _, err := range []error{openErr, compactErr} {
 			if wantCode(t, err, code); !strings.Contains(err.Error(), message) || !strings.Contains(err.Error(), dir) {
 				t.Errorf("got %q, want %q", err, message)
@@ -213,7 +213,7 @@ func TestFormat1BackupRestores(t *testing.T) {
 	var backup bytes.Buffer
 	must(t, now.Dump(t.Context(), &backup))
 	now.Close()
-	must(t, errors.Join(db.Close(), Restore(t.Context(), restored.dir, &backup)))
+	must(t, errors.Join(db.Close(), Restore(t.Context(), restored.dir, &backup, nil)))
 	old.open()
 	restored.open()
 	if want, got := old.count("keys_aba"), restored.count("keys_aba"); got != want || want == 0 {

@@ -37,7 +37,7 @@ func newStore(t testing.TB) *testStore {
 
 func (s *testStore) open() {
 	s.t.Helper()
-	store, err := Open(s.dir)
+	store, err := Open(s.dir, nil)
 	must(s.t, err)
 	s.Store = store
 }

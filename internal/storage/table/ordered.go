@@ -54,7 +54,7 @@ func (r *Reader) buildInMemory(ctx context.Context, ix *catalog.Index) (*btree.B
 	} else if ok {
 		cached.entries.Release()
 	}
-	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, tx.heldMemory(), r.heap.All(ctx, indexedColumns(ix)))
+	entries, err := indexkey.NewEncoder(r.table, ix).Batch(ctx, tx.heldMemory(), indexkey.Computable(r.table, ix, r.heap.All(ctx, ix.Reads())))
 	if err != nil {
 		return nil, err
 	}

@@ -184,7 +184,7 @@ func (run *powerLossRun) verify(t *testing.T, image powerloss.Image) (err error)
 	dir := t.TempDir()
 	defer os.RemoveAll(dir)
 	must(t, image.WriteTo(dir))
-	s, err := Open(dir)
+	s, err := Open(dir, nil)
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ const FileName = "pgmosaic.db"
 type Store struct {
 	db      *bolt.DB
 	memory  *memory.Budget
+	bind    catalog.Binder
 	latest  atomic.Pointer[definitions] // the newest that any snapshot has seen
 	nextOID atomic.Uint32
 
@@ -41,16 +42,16 @@ type Store struct {
 }
 
 // Open opens the store in dir, creating either if need be, and brings it to the
-// current format.
-func Open(dir string) (*Store, error) {
-	s, err := open(dir)
+// current format. bind may be nil if it will have only plain indexes.
+func Open(dir string, bind catalog.Binder) (*Store, error) {
+	s, err := open(dir, bind)
 	if err == nil {
 		s.startSealing()
 	}
 	return s, err
 }
 
-func open(dir string) (*Store, error) {
+func open(dir string, bind catalog.Binder) (*Store, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, Translate(err)
 	}
@@ -62,7 +63,7 @@ func open(dir string) (*Store, error) {
 	if err != nil {
 		return nil, Translate(err)
 	}
-	s := &Store{db: db, patience: defaultPatience, memory: memory.NewBudget(dir), stopSealing: func() {}}
+	s := &Store{db: db, bind: bind, patience: defaultPatience, memory: memory.NewBudget(dir), stopSealing: func() {}}
 	s.history.newest.Store(new(commitRecord))
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))
@@ -114,7 +115,7 @@ func (s *Store) readState() (readState, error) {
 		return readState{}, err
 	}
 	known := s.latest.Load()
-	defs, err := readDefinitions(file, known)
+	defs, err := readDefinitions(file, known, s.bind)
 	if err != nil {
 		file.Close()
 		return readState{}, err

@@ -33,10 +33,10 @@ type orderedKey struct {
 // encode returns the key of values, or nil if no other can conflict with it. It checks
 // the key's size for any index.
 func (w *Writer) encode(ctx context.Context, k *orderedKey, values []types.Value) (_ []byte, err error) {
-	key, hasNull := k.encoder.AppendValues(k.buffer[:0], values)
+	key, distinct := k.encoder.AppendValues(k.buffer[:0], values)
 	k.buffer = key
 	k.buffer = append(k.buffer, btree.Top) // the end of the key's range
-	if err := k.encoder.CheckSize(key); err != nil || hasNull || !k.index.Unique {
+	if err := k.encoder.Check(key); err != nil || distinct || !k.index.Unique {
 		return nil, err
 	}
 	if k.own == nil {
@@ -206,8 +206,8 @@ func (r *Reader) checkNewKeys() error {
 		}
 		encoder, key := indexkey.NewEncoder(r.table, ix), []byte(nil)
 		err = r.writes.rows.Rows(context.Background()).Each(func(id row.ID, own row.Row) (err error) {
-			var hasNull bool
-			if key, hasNull = encoder.AppendRow(key[:0], own); hasNull {
+			var distinct bool
+			if key, distinct = encoder.AppendRow(key[:0], own); distinct {
 				return nil
 			}
 			key = append(key, btree.Top)

@@ -193,7 +193,7 @@ func (u *update) explainDuplicate(ix *catalog.Index, err error) error {
 // indexedColumns returns the columns that some indexes read.
 func indexedColumns(indexes ...*catalog.Index) (columns []int) {
 	for _, ix := range indexes {
-		columns = slices.Concat(columns, ix.Columns, ix.Include)
+		columns = append(columns, ix.Reads()...)
 	}
 	return columns
 }

@@ -22,10 +22,11 @@ const keyExpansion = 32
 // the transaction's writes at once, and what others commit meanwhile. A method that
 // fails changes no row.
 type Writer struct {
-	reader  *Reader
-	writes  *tableWrites
-	firstID row.ID // of the rows that the statement inserts
-	keys    []orderedKey
+	reader    *Reader
+	writes    *tableWrites
+	firstID   row.ID // of the rows that the statement inserts
+	keys      []orderedKey
+	verifiers []*indexkey.Verifier // for the expressions of other indexes
 
 	shared     *relation // nil if no other transaction can write the table
 	latest     *Reader   // reader, or one of a newer state
@@ -59,6 +60,8 @@ func (s *Snapshot) Writer(t *catalog.Table) (*Writer, error) {
 	for _, ix := range t.Indexes {
 		if ix.Method == catalog.Btree {
 			w.keys = append(w.keys, orderedKey{index: ix, encoder: indexkey.NewEncoder(t, ix)})
+		} else if !ix.IsPlain() {
+			w.verifiers = append(w.verifiers, indexkey.NewVerifier(t, ix))
 		}
 	}
 	return w, nil
@@ -72,9 +75,14 @@ func (w *Writer) Insert(ctx context.Context, values []types.Value) (row.ID, erro
 	if err := cmp.Or(w.reserve(len(w.row)), w.tx().chargeLocks(ctx)); err != nil {
 		return 0, err
 	}
+	for _, verifier := range w.verifiers {
+		if err := verifier.Values(values); err != nil {
+			return 0, err
+		}
+	}
 	for i := range w.keys {
 		k := &w.keys[i]
-		if !k.index.Unique && len(w.row) < btree.MaxKeySize/keyExpansion {
+		if !k.index.Unique && k.index.IsPlain() && len(w.row) < btree.MaxKeySize/keyExpansion {
 			continue
 		}
 		if err := w.claimKey(ctx, k, values); err != nil {

@@ -63,9 +63,9 @@ func (k *Keys) Find(key []byte) (row.ID, row.Row, error) {
 
 // load puts a row's key in k.key, and reports whether it counts for uniqueness.
 func (k *Keys) load(position int) bool {
-	var hasNull bool
-	k.key, hasNull = k.encoder.AppendRow(k.key[:0], k.log.rows.at(position))
-	return !hasNull && !k.origin.Hides(FirstID+row.ID(position))
+	var distinct bool
+	k.key, distinct = k.encoder.AppendRow(k.key[:0], k.log.rows.at(position))
+	return !distinct && !k.origin.Hides(FirstID+row.ID(position))
 }
 
 func (k *Keys) hashAll() error {

@@ -30,7 +30,7 @@ func (v *Version) Sorted(t *catalog.Table, ix *catalog.Index) ([]*btree.Batch, e
 	}
 	if end := min(v.inserted, v.log.inserted); start < end {
 		ctx := context.Background()
-		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, v.log.owner, v.between(ctx, start, end))
+		entries, err := indexkey.NewEncoder(t, ix).Batch(ctx, v.log.owner, indexkey.Computable(t, ix, v.between(ctx, start, end)))
 		if err != nil {
 			return nil, err
 		}

@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sql/ddl"
 	"pgmosaic/internal/sql/exec"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/pgcatalog"
@@ -31,7 +32,7 @@ type DB struct {
 // Open returns a store that lasts as long as the test, with setup committed in it.
 func Open(t testing.TB, setup string) *DB {
 	t.Helper()
-	store, err := table.Open(t.TempDir())
+	store, err := table.Open(t.TempDir(), indexexpr.Bind)
 	Check(t, err)
 	db := &DB{store: store, registry: builtin.NewRegistry(), tx: store.Begin(table.ReadCommitted)}
 	pgcatalog.Register(db.registry)

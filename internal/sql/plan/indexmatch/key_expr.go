@@ -19,10 +19,10 @@ type keyExpr struct {
 // keyExpr recognises the key column, point(x, y) and cube(ARRAY[x, y, ...]).
 func (s *Spatial) keyExpr(e *expr.Expr) (keyExpr, bool) {
 	k := keyExpr{kind: e.Type}
-	if e.Kind == expr.Cast && e.Func == nil && e.Args[0].Type == e.Type {
+	if e.Kind == expr.Cast && e.Func == nil && e.Args[0].Type == e.Type && !s.isKey(e, 0) {
 		e = e.Args[0]
 	}
-	if isMultidimensional(e.Type) && position(s.scan, s.Index.Columns, e) == 0 {
+	if isMultidimensional(e.Type) && s.isKey(e, 0) {
 		return k, true
 	}
 	for _, coordinate := range coordinatesOf(e) {

@@ -24,8 +24,7 @@ type Lookup struct {
 	List       *expr.Expr // the array of the values to look up, if there is one
 	Backward   bool
 
-	scan         *logical.Scan
-	own          expr.SlotSet
+	definition
 	equal        []*expr.Expr
 	lower, upper bound
 	notNull      bool // the column after those of equal IS NOT NULL
@@ -39,7 +38,7 @@ type bound struct {
 
 // NewLookup picks out the conditions that restrict the index's key. There may be none.
 func NewLookup(scan *logical.Scan, ix *catalog.Index, conditions []*expr.Expr) *Lookup {
-	l := &Lookup{Index: ix, scan: scan, own: slotsOf(scan)}
+	l := &Lookup{Index: ix, definition: definitionOf(scan, ix)}
 	for len(l.equal) < len(ix.Columns) {
 		if value := l.take(conditions, funcs.Equal).value; value != nil {
 			l.equal = append(l.equal, value)
@@ -54,15 +53,20 @@ func NewLookup(scan *logical.Scan, ix *catalog.Index, conditions []*expr.Expr) *
 		}
 		break
 	}
+	for _, e := range conditions {
+		if l.guarantees(e) && !slices.Contains(l.Conditions, e) {
+			l.Conditions = append(l.Conditions, e)
+		}
+	}
 	return l
 }
 
 // isColumn reports whether e is the index's i-th column, or sorts as it does.
 func (l *Lookup) isColumn(e *expr.Expr, i int) bool {
 	if e.Kind == expr.Cast && e.Func == nil && expr.KeyType(e.Type, e.Args[0].Type) != nil {
-		e = e.Args[0]
+		return l.isKey(e, i) || l.isKey(e.Args[0], i)
 	}
-	return position(l.scan, l.Index.Columns[i:i+1], e) == 0
+	return l.isKey(e, i)
 }
 
 // take finds a condition that compares the next column in one of the given ways.
@@ -90,18 +94,26 @@ func (l *Lookup) takeList(conditions []*expr.Expr) bool {
 
 // Order reports whether the index gives rows in that order, and sets Backward for it.
 func (l *Lookup) Order(order []logical.SortKey) bool {
-	columns := l.Index.Columns[len(l.equal):]
-	if len(order) == 0 || len(order) > len(columns) {
+	first := len(l.equal)
+	if len(order) == 0 || first+len(order) > len(l.columns) {
 		return false
 	}
+	backward := order[0].Descending != l.Index.OrderOf(first).Descending
 	for i, key := range order {
-		nullsFit := key.NullsFirst == key.Descending || l.scan.Table.Columns[columns[i]].NotNull
-		if !l.isColumn(key.Value, len(l.equal)+i) || key.Descending != order[0].Descending || !nullsFit {
+		stored := l.Index.OrderOf(first + i)
+		noNulls := l.Index.Key(l.scan.Table, first+i).NotNull || i == 0 && l.excludesNull()
+		nullsFit := noNulls || key.NullsFirst == (stored.NullsFirst != backward)
+		if !l.isColumn(key.Value, first+i) || key.Descending != (stored.Descending != backward) || !nullsFit {
 			return false
 		}
 	}
-	l.Backward = order[0].Descending
+	l.Backward = backward
 	return true
+}
+
+// excludesNull reports whether the column after those of equal has a range that leaves NULL out.
+func (l *Lookup) excludesNull() bool {
+	return l.lower.value != nil || l.upper.value != nil || l.notNull
 }
 
 // Known reports whether Ranges can be called while planning.
@@ -114,7 +126,9 @@ func (l *Lookup) TwoSided() bool { return l.lower.value != nil && l.upper.value 
 func (l *Lookup) Unique() bool { return l.Index.Unique && len(l.equal) == len(l.Index.Columns) }
 
 // OneSided reports whether nothing but one bound restricts the key.
-func (l *Lookup) OneSided() bool { return len(l.Conditions) == 1 && l.equal == nil && l.List == nil }
+func (l *Lookup) OneSided() bool {
+	return l.equal == nil && l.List == nil && len(l.Conditions) > 0 && !l.TwoSided()
+}
 
 // Ranges evaluates the outer values, and returns the ranges to read, in order.
 func (l *Lookup) Ranges(m *eval.Machine) ([]btree.Range, error) {
@@ -130,14 +144,17 @@ func (l *Lookup) Ranges(m *eval.Machine) ([]btree.Range, error) {
 		return l.listedRanges(prefix, m)
 	}
 	r := l.startingWith(prefix)
-	if l.lower.value != nil || l.notNull {
-		r.Hi, _ = l.appendKey(prefix, len(l.equal), types.Null)
+	lower, upper := l.lower, l.upper
+	if l.excludesNull() {
+		if r.Lo, r.Hi = indexkey.NotNull(prefix); l.Index.OrderOf(len(l.equal)).Descending {
+			lower, upper = upper, lower
+		}
 	}
 	for _, side := range []struct {
 		bound
 		key     *[]byte
 		isLower bool
-	}{{l.lower, &r.Lo, true}, {l.upper, &r.Hi, false}} {
+	}{{lower, &r.Lo, true}, {upper, &r.Hi, false}} {
 		if side.value == nil {
 			continue
 		}
@@ -181,7 +198,7 @@ func (l *Lookup) listedRanges(prefix []byte, m *eval.Machine) ([]btree.Range, er
 // appendKey returns a copy of prefix with a value for the index's i-th column. A
 // value of a wider type becomes the closest that the column can hold.
 func (l *Lookup) appendKey(prefix []byte, i int, v types.Value) (key []byte, exact bool) {
-	t, fitted := l.scan.Table.Columns[l.Index.Columns[i]].Type, v
+	t, fitted := l.Index.Key(l.scan.Table, i).Type, v
 	switch {
 	case v.IsNull():
 	case t.IsInteger():
@@ -190,7 +207,7 @@ func (l *Lookup) appendKey(prefix []byte, i int, v types.Value) (key []byte, exa
 	case t == types.Float4:
 		fitted = types.NewFloat(float64(float32(v.Float())))
 	}
-	return indexkey.AppendOrdered(slices.Clip(prefix), t, fitted), fitted.Identical(v)
+	return indexkey.AppendInOrder(slices.Clip(prefix), l.Index.OrderOf(i), t, fitted), fitted.Identical(v)
 }
 
 // Count returns how many entries the lookup finds, but no more than most.

@@ -22,6 +22,11 @@ type predicate interface {
 	narrow(r *Region, m *eval.Machine) error
 }
 
+// guaranteed is a condition that every row of a partial index meets.
+type guaranteed struct{}
+
+func (guaranteed) narrow(*Region, *eval.Machine) error { return nil }
+
 // Search picks out the conditions that restrict the index's key. There may be none.
 func (s *Spatial) Search(conditions []*expr.Expr) *Search {
 	search := &Search{Spatial: s}
@@ -34,6 +39,9 @@ func (s *Spatial) Search(conditions []*expr.Expr) *Search {
 }
 
 func (s *Spatial) predicate(e *expr.Expr) predicate {
+	if s.guarantees(e) {
+		return guaranteed{}
+	}
 	if c, ok := s.rangePredicate(e); ok {
 		return c
 	}

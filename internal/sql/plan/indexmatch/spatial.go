@@ -21,8 +21,7 @@ type Spatial struct {
 	Stored *table.Spatial
 	Stats  indexes.Stats
 
-	scan *logical.Scan
-	own  expr.SlotSet
+	definition
 }
 
 // NewSpatial opens one of the scanned table's indexes.
@@ -44,17 +43,11 @@ func (s *Spatial) WithPending(ctx context.Context, repeatedly bool) (*Spatial, e
 }
 
 func newSpatial(scan *logical.Scan, ix *catalog.Index, stored *table.Spatial) (_ *Spatial, err error) {
-	s := &Spatial{Index: ix, Stored: stored, scan: scan, own: slotsOf(scan)}
+	s := &Spatial{Index: ix, Stored: stored, definition: definitionOf(scan, ix)}
 	if stored.Index != nil {
 		s.Stats, err = stored.Index.Stats(stored.Bucket)
 	}
 	return s, stored.Translate(err)
-}
-
-// MayServe reports whether any of exprs reads a key column of ix.
-func MayServe(scan *logical.Scan, ix *catalog.Index, exprs []*expr.Expr) bool {
-	used := expr.Used(exprs...)
-	return slices.ContainsFunc(ix.Columns, func(column int) bool { return used.Has(scan.Slots[column]) })
 }
 
 func slotsOf(scan *logical.Scan) expr.SlotSet {
@@ -90,7 +83,7 @@ func isMultidimensional(t *types.Type) bool {
 func (s *Spatial) dimension(e *expr.Expr) int {
 	if e.Kind == expr.Subscript && len(e.Args) == 2 {
 		point, i := e.Args[0], e.Args[1]
-		if point.Type == types.Point && position(s.scan, s.Index.Columns, point) == 0 &&
+		if point.Type == types.Point && s.isKey(point, 0) &&
 			i.Kind == expr.Const && !i.Value.IsNull() && uint64(i.Value.Int()) < 2 {
 			return int(i.Value.Int())
 		}
@@ -98,12 +91,12 @@ func (s *Spatial) dimension(e *expr.Expr) int {
 	if isMultidimensional(e.Type) {
 		return noDimension
 	}
-	return position(s.scan, s.Index.Columns, e)
+	return s.keyNumber(e)
 }
 
 // numberDimension is dimension for a numeric column, possibly cast to float8.
 func (s *Spatial) numberDimension(e *expr.Expr) int {
-	if e.Kind == expr.Cast && e.Type == types.Float8 {
+	if e.Kind == expr.Cast && e.Type == types.Float8 && s.keyNumber(e) < 0 {
 		e = e.Args[0]
 	}
 	if e.Type.Category != types.CategoryNumeric {
