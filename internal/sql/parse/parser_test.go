@@ -62,6 +62,8 @@ var variations = []struct {
 	{"SELECT -?, 1-?, -?::int, a[?:?]", "0", "7", true},
 	{"SELECT -?, 'é' || y", "1.5e-3", "99999999999", true},
 	{"DECLARE c CURSOR FOR SELECT ? <-> e, date ?, 1", "'[1]'", "'it''s \\'", true},
+	{"EXPLAIN (COSTS 1) SELECT x FROM t WHERE x < (-?)::float8", "1.5", "2.5", true},
+	{"EXPLAIN (COSTS ?) SELECT 1", "0", "1", false},
 	{"UPDATE t SET (a, b) = (?, ?) /* 5 */ -- 'x", ".5", "2.", true},
 	{"INSERT INTO t VALUES (?::varchar(?), E'\\'?', $$?$$, $1)", "3", "4", false},
 	{"SELECT 1::float(?)", "10", "40", false},

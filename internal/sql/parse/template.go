@@ -65,6 +65,8 @@ func isQuery(n *pg.Node) bool {
 	switch n := n.Node.(type) {
 	case *pg.Node_SelectStmt:
 		return n.SelectStmt.IntoClause == nil
+	case *pg.Node_ExplainStmt: // postgres_fdw asks for estimates before each query
+		return isQuery(n.ExplainStmt.Query)
 	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_DeclareCursorStmt, *pg.Node_ExecuteStmt:
 		return true
 	}
