@@ -99,8 +99,8 @@ func (d Decimal) QuotientScale(e Decimal) int {
 	if d.class != finite || e.class != finite {
 		return 0
 	}
-	dLead, dExponent := d.Leading(1)
-	eLead, eExponent := e.Leading(1)
+	dLead, dExponent := d.leadingGroup()
+	eLead, eExponent := e.leadingGroup()
 	if dLead <= eLead {
 		dExponent -= groupDigits
 	}
@@ -142,6 +142,14 @@ func (d Decimal) DivScale(e Decimal, scale int, mode Rounding) (Decimal, error) 
 
 // quotient divides two finite values, the second of which is not zero.
 func (d Decimal) quotient(e Decimal, scale int, mode Rounding) Decimal {
+	x, xFits := d.word()
+	if y, yFits := e.word(); xFits && yFits {
+		if q, ok := divideWords(x, scale+e.scale-d.scale, y, d.Sign() != e.Sign(), mode); ok {
+			rounded := FromInt(q)
+			rounded.scale = scale
+			return rounded
+		}
+	}
 	d, e = align(d.Shift(scale), e)
 	return Decimal{coefficient: divide(&d.coefficient, &e.coefficient, mode), scale: scale}
 }

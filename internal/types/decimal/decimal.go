@@ -176,8 +176,8 @@ func (d Decimal) Shift(n int) Decimal {
 }
 
 func powerOfTen(n int) (p apd.BigInt) {
-	if n <= 18 {
-		p.SetInt64(int64(math.Pow10(n)))
+	if n < len(wordPowers) {
+		p.SetUint64(wordPowers[n])
 	} else {
 		p.Exp(apd.NewBigInt(10), apd.NewBigInt(int64(n)), nil)
 	}
@@ -209,6 +209,11 @@ func (d Decimal) Round(scale int, mode Rounding) Decimal {
 		return d
 	case scale > d.scale:
 		return Decimal{coefficient: timesPowerOfTen(&d.coefficient, scale-d.scale), scale: scale}
+	}
+	if x, fits := d.word(); fits && d.scale-scale < len(wordPowers) {
+		if q, ok := divideWords(x, 0, wordPowers[d.scale-scale], d.Sign() < 0, mode); ok {
+			return FromInt(q).Shift(-scale)
+		}
 	}
 	unit := powerOfTen(d.scale - scale)
 	return Decimal{coefficient: divide(&d.coefficient, &unit, mode)}.Shift(-scale)
