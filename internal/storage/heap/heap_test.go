@@ -148,6 +148,24 @@ func TestAgainstModel(t *testing.T) {
 	}
 }
 
+func TestSmallCommitsLeaveFewGroupsAndFewUnsealedRows(t *testing.T) {
+	s, m := newHeap(t)
+	err := s.Update(opened(func(h *Heap) error {
+		for count := bulkRows; h.Rows < 200_000; count = 1 + m.random.IntN(600) {
+			if _, err := h.Append(t.Context(), m.randomRows(count, 3)); err != nil {
+				return err
+			}
+			if groups := h.directory.len(); h.BlockRows() >= tailRows || groups > 7+int(h.Rows)/20_000 {
+				return fmt.Errorf("%d rows are in %d groups, but for %d", h.Rows, groups, h.BlockRows())
+			}
+		}
+		return errors.Join(h.Save(), h.Check(t.Context()))
+	}))
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // A table of format 1 has all its rows in blocks.
 func TestOldBlocksAreSealedWithTheirIDs(t *testing.T) {
 	s, m := newHeap(t)

@@ -11,14 +11,12 @@ import (
 func TestSampleIsProportional(t *testing.T) {
 	const sealed, unsealed, wanted = 4 * column.MaxRows, bulkRows - 1, 8000
 	s, m := newHeap(t)
-	for _, count := range []int{sealed, unsealed} {
-		err := s.Update(opened(func(h *Heap) error {
-			_, err := h.Append(t.Context(), m.randomRows(count, 2))
-			return errors.Join(err, h.Save())
-		}))
-		if err != nil {
-			t.Fatal(err)
-		}
+	err := s.Update(opened(func(h *Heap) error {
+		_, err := h.Append(t.Context(), m.randomRows(sealed, 2))
+		return errors.Join(err, h.appendToBlocks(m.randomRows(unsealed, 2), new(idRuns)), h.Save())
+	}))
+	if err != nil {
+		t.Fatal(err)
 	}
 	for _, maxGroups := range []int{2, 4} {
 		byGroup, sampled := map[*Group]int{}, 0

@@ -10,26 +10,27 @@ import (
 )
 
 const (
-	// Blocks are sealed once they hold sealRows or maxGroupBytes. Scans must encode
-	// their rows each time, and sealing delays the commit that does it.
+	// Blocks are sealed once they hold sealRows or maxGroupBytes. In a table that has
+	// groups, tailRows is enough, since each scan of chunks must encode the blocks' rows.
 	sealRows      = 1 << 15
+	tailRows      = 1000
 	maxGroupBytes = 16 << 20
 	// bulkRows is how many rows of one commit go to groups directly.
 	bulkRows = 1 << 13
-	// A group that is below both of these is taken into the next that is sealed.
+	// A group that is below both of these is taken into the next that is rewritten.
 	smallGroupRows  = 1 << 14
 	smallGroupBytes = 2 << 20
 )
 
 // NeedsSealing reports whether the blocks hold enough rows for a group.
 func (h *Heap) NeedsSealing() bool {
-	return h.BlockRows() >= sealRows || h.Bytes-h.sealed.bytes >= maxGroupBytes
+	return h.BlockRows() >= sealRows || h.sealed.rows > 0 && h.BlockRows() >= tailRows || h.Bytes-h.sealed.bytes >= maxGroupBytes
 }
 
 // SealGroup moves the oldest blocks into one group.
 func (h *Heap) SealGroup(ctx context.Context) error {
 	h.forget()
-	s, err := h.newSealer()
+	s, err := h.newSealer(int(h.BlockRows()))
 	for err == nil && h.BlockRows() > 0 && s.hasRoomFor(slotsPerBlock) {
 		err = s.takeBlock(ctx)
 	}
@@ -41,7 +42,7 @@ func (h *Heap) SealGroup(ctx context.Context) error {
 
 // appendSealed seals the blocks, and the new rows after them.
 func (h *Heap) appendSealed(ctx context.Context, rows row.Source, ids *idRuns) error {
-	s, err := h.newSealer()
+	s, err := h.newSealer(int(h.BlockRows()) + rows.Count)
 	for err == nil && h.BlockRows() > 0 {
 		err = s.takeBlock(ctx)
 	}
@@ -72,17 +73,30 @@ func (h *Heap) sealerAt(i int) *sealer {
 	return &sealer{groupBuilder: newGroupBuilder(h.Columns, liveColumns(h.Columns)), heap: h, first: i, end: i}
 }
 
-// newSealer returns a sealer that adds groups at the end.
-func (h *Heap) newSealer() (*sealer, error) {
+// newSealer returns a sealer that adds so many rows at the end. It takes in the last groups
+// for as long as none is much larger than what follows it. Those groups therefore halve in
+// size, so they are few, and a row is sealed again only a few times.
+func (h *Heap) newSealer(rows int) (*sealer, error) {
 	if err := h.loadDirectory(); err != nil {
 		return nil, err
 	}
 	count := h.directory.len()
-	if count == 0 || !h.isSmall(count-1) {
-		return h.sealerAt(count), nil
+	first := count
+	for taken, bytes := 0, 0; first > 0; first-- {
+		e := h.directory.entry(first - 1)
+		isLarger := 2*e.Rows > 3*(rows+taken)
+		taken, bytes = taken+e.Rows, bytes+e.Rows*e.rowSize
+		if isLarger || taken > column.MaxRows*3/4 || bytes > maxGroupBytes/2 || taken*len(h.Columns) > maxGroupValues/2 {
+			break
+		}
 	}
-	s := h.sealerAt(count - 1)
-	return s, s.takeGroup()
+	s := h.sealerAt(first)
+	for s.end < count {
+		if err := s.takeGroup(); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
 func (h *Heap) isSmall(i int) bool {
