@@ -83,7 +83,11 @@ func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
 func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bool) (*Groups, error) {
 	g := newGroups(s.newPartition(grouping.Keys, closed, flat))
 	byRow := slices.ContainsFunc(g.merged.results, func(f finisher) bool { return f == nil })
-	runs := s.partitions(byRow || g.merged.ordered)
+	count := s.workerCount()
+	if byRow || g.merged.ordered || s.hardlyRepeat(grouping.Keys) {
+		count = 1
+	}
+	runs := s.shares(count)
 	parts := make([]*partition, len(runs))
 	for i := range parts {
 		parts[i] = s.newPartition(grouping.Keys, closed, flat)
@@ -98,11 +102,11 @@ func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bo
 	var firstFailed atomic.Int64
 	firstFailed.Store(int64(len(parts)))
 	err := parallel.Each(s.Machine.Context(), len(parts), func(_, task int) error {
-		for _, group := range runs[task] {
+		for _, rows := range runs[task] {
 			if firstFailed.Load() < int64(task) {
 				break
 			}
-			if failures[task] = parts[task].addGroup(group, visit); failures[task] != nil {
+			if failures[task] = parts[task].addPiece(rows, visit); failures[task] != nil {
 				firstFailed.Store(int64(task))
 				break
 			}
@@ -122,6 +126,13 @@ func (s *Scan) aggregate(grouping Grouping, closed []*logical.Aggregate, flat bo
 		}
 	}
 	return g, nil
+}
+
+// hardlyRepeat reports whether there seem to be nearly as many groups as rows. Merging a
+// worker's groups would then take as long as making them.
+func (s *Scan) hardlyRepeat(keys []*expr.Expr) bool {
+	const maxGroups = 16 // over more chunks, a value may be common that is rare in each
+	return len(s.wanted) <= maxGroups && len(s.Filter) == 0 && slices.ContainsFunc(keys, s.isPlain)
 }
 
 func newGroups(merged *partition) *Groups {

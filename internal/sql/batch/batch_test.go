@@ -57,6 +57,7 @@ func TestCollidingHashesKeepTheirValues(t *testing.T) {
 	for round := range 2 {
 		for i := range 100 {
 			v := types.NewText(strconv.Itoa(i))
+			d.bytes.reserve(d.w, 1)
 			if id := d.internBytes(v, 7); id != uint32(firstID+i) || !d.value(id).Identical(v) {
 				t.Fatalf("round %d: %d has the id %d", round, i, id)
 			}

@@ -114,7 +114,7 @@ const maxLattice = 1 << 22
 func (w *worker) columnCoder(e *expr.Expr) *columnCoder {
 	c := &columnCoder{baseCoder: w.baseCoder(e), column: w.scan.column(e)}
 	if w.scan.isPlain(e) && w.filter != nil && len(w.filter.parts) == 0 {
-		c.values.words.expected = w.scan.rows / 2 // or the column would have dictionaries
+		c.values.bytes.expected = min(w.scan.rows, maxExpectedValues) // or the column would have dictionaries
 	}
 	if domains := w.scan.domainsOf(c.column); len(domains) > 0 && domains[0].Encoding != column.Plain && domains[0].top <= narrowTop {
 		c.values.expected = firstID + int(domains[0].top+domains[0].top/4) + spareIDs

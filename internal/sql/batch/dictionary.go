@@ -1,7 +1,6 @@
 package batch
 
 import (
-	"hash/maphash"
 	"iter"
 	"slices"
 	"unsafe"
@@ -42,8 +41,9 @@ type dictionary struct {
 	kind     *types.Type
 	lattice  lattice       // its keys have the first ids, and take no memory
 	values   []types.Value // of the ids after those
-	words    hashTable     // by a word, or by a hash of bytes
-	expected int           // likely above every id, or zero if there is no telling
+	words    hashTable
+	bytes    byteTable
+	expected int // likely above every id, or zero if there is no telling
 }
 
 const valueSize = int(unsafe.Sizeof(types.Value{}))
@@ -55,7 +55,7 @@ func (d *dictionary) size() int { return firstID + d.lattice.count + len(d.value
 
 // isExact reports whether intern finds every value that d has.
 func (d *dictionary) isExact() bool {
-	return firstID+d.words.used == d.size()
+	return firstID+d.words.used+d.bytes.used == d.size()
 }
 
 func (d *dictionary) value(id uint32) types.Value {
@@ -76,40 +76,34 @@ func (d *dictionary) intern(v types.Value) uint32 {
 	case d.kind.Layout != types.LayoutBytes:
 		return d.internWord(v.Int(), types.NewInt)
 	}
-	return d.internBytes(v, maphash.String(hashSeed, v.Text()))
-}
-
-var hashSeed = maphash.MakeSeed()
-
-// internBytes gives a value whose hash collides with another's the next hash that is free.
-func (d *dictionary) internBytes(v types.Value, hash uint64) uint32 {
-	for ; ; hash++ {
-		id := d.words.slot(d.w, hash)
-		if *id == unknownID {
-			*id = d.add(v)
-			return *id
-		}
-		if d.value(*id).Text() == v.Text() {
-			return *id
-		}
-	}
+	d.bytes.reserve(d.w, 1)
+	return d.internBytes(v, hashOf(v))
 }
 
 // internAll is intern for at most batchSize values.
 func (d *dictionary) internAll(ids []uint32, values []types.Value) {
-	var keys [batchSize]int64
-	isBytes := d.kind.Layout == types.LayoutBytes
-	for i, v := range values {
-		if keys[i] = v.Int(); isBytes {
-			keys[i] = int64(maphash.String(hashSeed, v.Text()))
+	if d.kind.Layout != types.LayoutBytes {
+		var words [batchSize]int64
+		for i, v := range values {
+			words[i] = v.Int()
 		}
-	}
-	d.words.prepare(d.w, keys[:len(values)])
-	for i, v := range values {
-		if isBytes && !v.IsNull() {
-			ids[i] = d.internBytes(v, uint64(keys[i]))
-		} else {
+		d.words.prepare(d.w, words[:len(values)])
+		for i, v := range values {
 			ids[i] = d.intern(v)
+		}
+		return
+	}
+	hashes := ids[:len(values)]
+	for i, v := range values {
+		hashes[i] = hashOf(v)
+	}
+	d.bytes.reserve(d.w, len(values))
+	d.bytes.prefetch(hashes)
+	for i, v := range values {
+		if v.IsNull() {
+			ids[i] = nullID
+		} else {
+			ids[i] = d.internBytes(v, hashes[i])
 		}
 	}
 }
@@ -125,7 +119,7 @@ func (d *dictionary) internWord(word int64, value func(int64) types.Value) uint3
 
 func (d *dictionary) add(v types.Value) uint32 {
 	if len(d.values) == cap(d.values) { // append would grow it by only a quarter
-		d.values = slices.Grow(d.values, max(len(d.values), 8))
+		d.values = slices.Grow(d.values, max(len(d.values), d.bytes.expected-len(d.values), 8))
 	}
 	d.values = append(d.values, v)
 	d.w.uncharged += 2*valueSize + len(v.Text())

@@ -8,10 +8,9 @@ import (
 // hashTable maps words to numbers other than zero, by linear probing. Unlike a Go map, it
 // finds or adds a key in one probe, and can load the entries of a batch ahead.
 type hashTable struct {
-	entries  []hashEntry
-	shift    uint
-	used     int
-	expected int // keys, for which it makes room at once
+	entries []hashEntry
+	shift   uint
+	used    int
 }
 
 type hashEntry struct {
@@ -41,10 +40,12 @@ func (h *hashTable) slot(w *worker, key uint64) *uint32 {
 	}
 }
 
+// cachedEntries is the size up to which a table needs no prefetching.
+const cachedEntries = 1 << 13
+
 // prepare starts loading the entries of at most batchSize keys.
 func (h *hashTable) prepare(w *worker, keys []int64) {
-	const cached = 1 << 13 // entries
-	if len(h.entries) <= cached {
+	if len(h.entries) <= cachedEntries {
 		return
 	}
 	if 2*(h.used+len(keys)) >= len(h.entries) {
@@ -59,7 +60,7 @@ func (h *hashTable) prepare(w *worker, keys []int64) {
 
 func (h *hashTable) grow(w *worker) {
 	old := h.entries
-	size := max(min(4*len(old), 1<<20), 2*len(old), 1<<bits.Len(uint(2*min(h.expected, 1<<20))), 64) // a small table grows in larger strides
+	size := max(min(4*len(old), 1<<20), 2*len(old), 64) // a small table grows in larger strides
 	w.uncharged -= len(old) * int(unsafe.Sizeof(hashEntry{}))
 	h.entries, h.used = grown(w, nil, size, hashEntry{}), 0
 	h.shift = uint(bits.LeadingZeros64(uint64(size - 1)))

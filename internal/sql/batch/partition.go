@@ -156,10 +156,10 @@ func (p *partition) grow(groups int) {
 	}
 }
 
-// addGroup aggregates one row group. visit, unless nil, is given each batch.
-func (p *partition) addGroup(group int, visit func(rows []uint16, groups []uint32) error) error {
-	p.w.enter(group)
-	selected := p.w.live()
+// addPiece aggregates some rows of a group. visit, unless nil, is given each batch.
+func (p *partition) addPiece(of piece, visit func(rows []uint16, groups []uint32) error) error {
+	p.w.enter(of.group)
+	selected := selection{64 * of.firstWord, p.w.live().mask[of.firstWord:of.endWord]}
 	count := p.w.applyFilter(selected)
 	if count == 0 || visit == nil && p.addWithoutRows(selected, count) {
 		return p.w.failure()

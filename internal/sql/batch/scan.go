@@ -11,7 +11,6 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/storage/heap"
-	"pgmosaic/internal/sys/parallel"
 	"pgmosaic/internal/types"
 )
 
@@ -111,22 +110,6 @@ func (s *Scan) column(e *expr.Expr) int {
 		return slices.Index(s.Of.Slots, slot)
 	}
 	return -1
-}
-
-// minParallelRows is the least work that pays for waking another processor.
-const minParallelRows = 20_000
-
-// partitions divides the wanted groups into runs of about equal length, one for each worker.
-func (s *Scan) partitions(serial bool) [][]int {
-	count := 1
-	if !serial && !s.serial {
-		count = max(1, min(parallel.Workers(), len(s.wanted), s.rows/minParallelRows))
-	}
-	parts := make([][]int, count)
-	for i := range parts {
-		parts[i] = s.wanted[i*len(s.wanted)/count : (i+1)*len(s.wanted)/count]
-	}
-	return parts
 }
 
 func (s *Scan) charge(bytes int) error {

@@ -35,7 +35,7 @@ func (s *Scan) Select(top *Top) *Selector {
 	if top != nil {
 		best = s.newLeaders(*top)
 	}
-	for range s.partitions(false) {
+	for range s.workerCount() {
 		w := s.newWorker()
 		if selector.workers = append(selector.workers, w); best != nil {
 			selector.tops = append(selector.tops, w.newTopFilter(best))

@@ -128,7 +128,7 @@ func (w *worker) applyFilter(s selection) int {
 		w.filter.narrow(s)
 		w.passed = s.mask.Count()
 	}
-	w.scan.read.Add(1)
+	w.scan.read.Add(int64(bit(s.first == 0))) // a group that workers share counts once
 	w.scan.removed.Add(int64(before - w.passed))
 	return w.passed
 }
