@@ -114,7 +114,6 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 		`CREATE TABLE x (a int UNIQUE DEFERRABLE)`,
 		`CREATE TABLE x (a int, UNIQUE (a) INITIALLY DEFERRED)`,
 		`CREATE TABLE x (a int, EXCLUDE (a WITH =))`,
-		`CREATE TABLE x (a int, b int GENERATED ALWAYS AS (a + 1) STORED)`,
 		`CREATE TABLE x (a int GENERATED ALWAYS AS IDENTITY (START WITH 5))`,
 		`CREATE TABLE x (a text COLLATE "en_US")`,
 		`CREATE TABLE x (a text COMPRESSION lz4)`,

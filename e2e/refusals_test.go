@@ -22,7 +22,6 @@ func TestValidSQLIsRefusedByName(t *testing.T) {
 	p.same(t, refusalsSchema)
 	for sql, feature := range map[string]string{
 		"CREATE SEQUENCE s":                                   "CREATE SEQUENCE",
-		"CREATE TYPE mood AS ENUM ('low')":                    "CREATE TYPE ... AS ENUM",
 		"CREATE PROCEDURE p() LANGUAGE sql AS ''":             "CREATE PROCEDURE",
 		"CREATE TEXT SEARCH DICTIONARY d (TEMPLATE = simple)": "CREATE TEXT SEARCH DICTIONARY",
 		"DROP OPERATOR CLASS IF EXISTS o USING btree":         "DROP OPERATOR CLASS",

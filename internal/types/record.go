@@ -3,11 +3,8 @@ package types
 import (
 	"encoding/binary"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
-	"weak"
 )
 
 // Record is the parameter type that accepts any record. Its only value is NULL.
@@ -21,37 +18,13 @@ type Field struct {
 	Type *Type
 }
 
-// recordTypes interns one Type for each list of fields that is in use. Clients can
-// create any number of them, so it holds them weakly.
-var recordTypes = struct {
-	sync.Mutex
-	bySignature map[string]weak.Pointer[Type]
-}{bySignature: map[string]weak.Pointer[Type]{}}
-
 // RecordOf returns the type of records with these fields. Clients see them all as "record".
 func RecordOf(fields ...Field) *Type {
 	var text strings.Builder
 	for _, field := range fields {
 		fmt.Fprintf(&text, "%q%p", field.Name, field.Type)
 	}
-	signature := text.String()
-	recordTypes.Lock()
-	defer recordTypes.Unlock()
-	t := recordTypes.bySignature[signature].Value()
-	if t == nil {
-		t = recordType(slices.Clone(fields))
-		recordTypes.bySignature[signature] = weak.Make(t)
-		runtime.AddCleanup(t, forgetRecordType, signature)
-	}
-	return t
-}
-
-func forgetRecordType(signature string) {
-	recordTypes.Lock()
-	defer recordTypes.Unlock()
-	if recordTypes.bySignature[signature].Value() == nil {
-		delete(recordTypes.bySignature, signature)
-	}
+	return intern(text.String(), func() *Type { return recordType(slices.Clone(fields)) })
 }
 
 func recordType(fields []Field) *Type {

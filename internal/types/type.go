@@ -19,6 +19,7 @@ const (
 	CategoryArray     Category = 'A'
 	CategoryBoolean   Category = 'B'
 	CategoryDateTime  Category = 'D'
+	CategoryEnum      Category = 'E'
 	CategoryGeometric Category = 'G'
 	CategoryNumeric   Category = 'N'
 	CategoryPseudo    Category = 'P'
@@ -67,6 +68,7 @@ type Type struct {
 
 	fields  []Field
 	nesting int
+	user    *User
 }
 
 // modifier is the behaviour of a type that takes arguments.

@@ -56,6 +56,8 @@ func (s *session) bind(pr *prepared) (*logical.Statement, error) {
 	if err != nil {
 		return nil, err
 	}
+	pr.renewTypes(c.Catalog)
+	c.Params = pr.declared
 	b := pr.binding.Load()
 	if b == nil || !b.holdsFor(&c) {
 		bound, err := bind.Statement(pr.With(pr.body), c)
@@ -145,7 +147,7 @@ func resultOf(pr *prepared, bound *logical.Statement) ([]logical.Field, error) {
 }
 
 func sameColumns(a, b []logical.Field) bool {
-	return slices.EqualFunc(a, b, func(x, y logical.Field) bool { return x.Name == y.Name && x.Type == y.Type && x.Mod == y.Mod })
+	return slices.EqualFunc(a, b, func(x, y logical.Field) bool { return x.Name == y.Name && x.Type.OID == y.Type.OID && x.Mod == y.Mod })
 }
 
 func textColumns(names ...string) []logical.Field {

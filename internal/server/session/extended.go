@@ -33,7 +33,7 @@ func (s *session) Parse(ctx context.Context, m *pgproto3.Parse) error {
 		st = statements[0]
 	}
 	return s.step(ctx, st, func(context.Context) error {
-		declared, err := declaredTypes(m.ParameterOIDs)
+		declared, err := s.declaredTypes(m.ParameterOIDs)
 		if err != nil {
 			return err
 		}
@@ -45,10 +45,12 @@ func (s *session) Parse(ctx context.Context, m *pgproto3.Parse) error {
 	})
 }
 
-func declaredTypes(oids []uint32) ([]*types.Type, error) {
+func (s *session) declaredTypes(oids []uint32) ([]*types.Type, error) {
 	declared := make([]*types.Type, len(oids))
 	for i, oid := range oids {
-		switch t := types.ByOID(types.OID(oid)); {
+		switch t, err := s.typeByOID(types.OID(oid)); {
+		case err != nil:
+			return nil, err
 		case oid == 0, t == types.Unknown:
 		case t == nil:
 			return nil, sqlerr.New(sqlerr.UndefinedObject, "type with OID %d does not exist", oid)

@@ -107,6 +107,11 @@ func (s *session) executed(ctx context.Context, p *portal, n *pg.ExecuteStmt) (*
 		return nil, nil, sqlerr.New(sqlerr.SyntaxError, `wrong number of parameters for prepared statement "%s"`, n.Name).
 			WithDetail("Expected %d parameters but got %d.", len(pr.params), len(n.Params))
 	}
+	snapshot, err := s.openSnapshot()
+	if err != nil {
+		return nil, nil, err
+	}
+	pr.renewTypes(snapshot.Catalog())
 	args := make([]types.Value, len(n.Params))
 	for i, arg := range n.Params {
 		if args[i], err = s.evaluate(ctx, p, arg, pr.params[i]); err != nil {

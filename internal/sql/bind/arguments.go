@@ -39,6 +39,9 @@ func (s *scope) namedCall(schema, name string, args []*expr.Expr, names []string
 	if n.FuncVariadic || n.AggWithinGroup {
 		return nil, sqlerr.Unsupported("a named argument together with VARIADIC or WITHIN GROUP")
 	}
+	if err := refuseOpaqueCall(name, typesOf(args)); err != nil {
+		return nil, err
+	}
 	match, positions, err := s.Registry.ResolveNamed(s.schemas(schema), name, typesOf(args), names)
 	if sqlerr.Is(err, sqlerr.UndefinedFunction) {
 		err = cmp.Or(unsupported.NamedCall(s.Registry, s.schemas(schema), name, len(args)), sqlerr.From(err))

@@ -58,6 +58,9 @@ func (b *binder) convert(e *expr.Expr, to *types.Type, how funcs.CastContext) (*
 	if e.Type == types.Unknown {
 		return b.giveType(e, to)
 	}
+	if err := refuseOpaqueCast(e.Type, to); err != nil {
+		return nil, err
+	}
 	cast, ok := b.Registry.FindCast(e.Type, to, how)
 	if !ok {
 		return nil, noCastError{sqlerr.New(sqlerr.CannotCoerce, "cannot cast type %s to %s", e.Type, to)}
@@ -68,6 +71,9 @@ func (b *binder) convert(e *expr.Expr, to *types.Type, how funcs.CastContext) (*
 // giveType resolves the type of a quoted literal, a NULL or an undeclared parameter.
 // Nothing else is ever of type unknown.
 func (b *binder) giveType(e *expr.Expr, t *types.Type) (*expr.Expr, error) {
+	if t.IsOpaque() && (e.Kind == expr.Param || !e.Value.IsNull()) {
+		return nil, errOpaqueInput(t).At(e.Location)
+	}
 	typed := *e
 	typed.Type = t
 	if e.Kind == expr.Param {
@@ -192,6 +198,7 @@ func (s *scope) typeCast(n *pg.TypeCast) (*expr.Expr, error) {
 	if to.Category == types.CategoryPseudo {
 		return nil, sqlerr.Unsupported("a cast to pseudo-type %s", to).At(n.TypeName.Location)
 	}
+	s.traceType(n.TypeName, to)
 	var e *expr.Expr
 	if array := n.Arg.GetAArrayExpr(); array != nil && to.Elem != nil {
 		e, err = s.array(array, to.Elem.Array)

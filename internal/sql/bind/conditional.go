@@ -43,6 +43,9 @@ func (s *scope) nullTest(n *pg.NullTest) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	if n.Arg.GetRowExpr() == nil && operands[0].Type.IsComposite() {
+		return compositeNullTest(operands[0], n.Nulltesttype == pg.NullTestType_IS_NULL), nil
+	}
 	test := func(fields []*expr.Expr) *expr.Expr {
 		for i, field := range fields {
 			if fields[i] = expr.NewIsNull(field); n.Nulltesttype == pg.NullTestType_IS_NOT_NULL {

@@ -1,6 +1,8 @@
 package bind
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
@@ -24,6 +26,9 @@ func CopyFrom(rel *pg.RangeVar, columns []string, c Context) (*logical.Statement
 	supplied, values := &logical.Supplied{}, make([]*expr.Expr, len(positions))
 	for i, position := range positions {
 		target := t.Columns[position]
+		if target.Type.IsOpaque() {
+			return nil, errOpaqueInput(target.Type)
+		}
 		values[i] = s.newSlot(logical.SlotInfo{Type: target.Type}, target.Mod)
 		supplied.Slots = append(supplied.Slots, values[i].Slot)
 		s.statement.Input = append(s.statement.Input, column{name: target.Name, value: values[i]}.field())
@@ -73,5 +78,11 @@ func copiedPositions(t *catalog.Table, columns []string, direction string) ([]in
 	for i, name := range columns {
 		targets[i] = pg.MakeResTargetNodeWithName(name, -1)
 	}
-	return targetPositions(t, targets)
+	positions, err := targetPositions(t, targets)
+	isGenerated := func(position int) bool { return t.Columns[position].Generated }
+	if i := slices.IndexFunc(positions, isGenerated); i >= 0 && len(columns) > 0 {
+		return nil, sqlerr.New(sqlerr.InvalidColumnReference, "column \"%s\" is a generated column", columns[i]).
+			WithDetail("Generated columns cannot be used in COPY.")
+	}
+	return slices.DeleteFunc(positions, isGenerated), err
 }

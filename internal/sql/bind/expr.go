@@ -160,6 +160,8 @@ func (s *scope) param(n *pg.ParamRef) (*expr.Expr, error) {
 	e := expr.New(expr.Param, (*params)[number-1])
 	if e.Number, e.Location = number-1, n.Location; e.Type == nil {
 		e.Type = types.Unknown
+	} else if e.Type.IsOpaque() {
+		return nil, errOpaqueInput(e.Type).At(n.Location)
 	}
 	return e, nil
 }

@@ -94,6 +94,9 @@ func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall
 // resolveFunction tells a function that only PostgreSQL has from one that does not exist.
 func (b *binder) resolveFunction(schema, name string, args []*types.Type) (funcs.Match, error) {
 	schemas := b.schemas(schema)
+	if err := refuseOpaqueCall(name, args); err != nil {
+		return funcs.Match{}, err
+	}
 	match, err := b.Registry.ResolveFunction(schemas, name, args)
 	if sqlerr.Is(err, sqlerr.UndefinedFunction) {
 		err = cmp.Or(unsupported.Function(b.Registry, schemas, name, args), sqlerr.From(err))
@@ -108,7 +111,7 @@ func (b *binder) functionalCast(schema, name string, args []*expr.Expr, match fu
 		return nil
 	}
 	t := b.visibleType(schema, name)
-	if t == nil || t.Category == types.CategoryPseudo {
+	if t == nil || t.Category == types.CategoryPseudo || t.IsUserDefined() && b.tracing() { // stored text names those only in casts
 		return nil
 	}
 	if args[0].Type == types.Unknown || args[0].Type == t {

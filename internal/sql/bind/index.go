@@ -6,7 +6,6 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
-	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
@@ -51,7 +50,7 @@ func indexScope(t *catalog.Table, c Context, clause string) *scope {
 }
 
 func (s *scope) requireImmutable(e *expr.Expr) error {
-	if e.Any(func(n *expr.Expr) bool { return n.Func != nil && n.Func.Volatility != funcs.Immutable }) {
+	if e.Any(s.isMutable) {
 		return sqlerr.New(sqlerr.InvalidObjectDefinition, "functions in %s must be marked IMMUTABLE", s.clause)
 	}
 	return nil

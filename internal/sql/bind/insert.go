@@ -112,7 +112,7 @@ func (ins *insertion) rows(n *pg.SelectStmt) (logical.Node, []*expr.Expr, error)
 		if values[i], err = ins.assign(value, &ins.table.Columns[ins.positions[i]]); err != nil {
 			return nil, nil, err
 		}
-		if err := ins.checkIdentity(i); err != nil {
+		if err := ins.checkAssignable(i); err != nil {
 			return nil, nil, err
 		}
 		if ins.isOverridden(i) {
@@ -175,7 +175,7 @@ func (ins *insertion) cellValue(cell *expr.Expr, i int) (*expr.Expr, error) {
 	case ins.isOverridden(i):
 		return expr.NewConst(value.Type, types.Null), nil
 	case cell != nil:
-		return value, ins.checkIdentity(i)
+		return value, ins.checkAssignable(i)
 	default:
 		return value, nil
 	}
@@ -206,9 +206,12 @@ func (ins *insertion) checkWidth(width int, start func(i int) int32) error {
 	return nil
 }
 
-// checkIdentity is called when the i-th target is given a value.
-func (ins *insertion) checkIdentity(i int) error {
+// checkAssignable is called when the i-th target is given a value.
+func (ins *insertion) checkAssignable(i int) error {
 	c := &ins.table.Columns[ins.positions[i]]
+	if c.Generated {
+		return errGenerated("cannot insert a non-DEFAULT value into column \"%s\"", c.Name)
+	}
 	if c.Identity != catalog.IdentityAlways || ins.stmt.Override != pg.OverridingKind_OVERRIDING_NOT_SET {
 		return nil
 	}

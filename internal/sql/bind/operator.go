@@ -30,13 +30,16 @@ func (op operator) named(name string) operator { return operator{op.schema, name
 // schema of its operand's type. postgres_fdw cannot qualify that operator, and its
 // search path lacks the schema.
 func (op operator) impliedFor(operand *expr.Expr) operator {
-	if operand.Type.Schema != systemSchema && operand.Type.Elem == nil {
+	if operand.Type.Schema != systemSchema && operand.Type.Elem == nil && !operand.Type.IsUserDefined() {
 		op.schema = operand.Type.Schema
 	}
 	return op
 }
 
 func (b *binder) resolveOperator(op operator, args ...*types.Type) (funcs.Match, error) {
+	if t := firstOpaque(args); t != nil {
+		return funcs.Match{}, errOpaque(t, "operator %s", funcs.FormatOperation(op.name, args)).At(op.location)
+	}
 	schemas := b.schemas(op.schema)
 	match, err := b.Registry.ResolveOperator(schemas, op.name, args)
 	if sqlerr.Is(err, sqlerr.UndefinedFunction) {

@@ -23,6 +23,9 @@ func requireOrdered(e *expr.Expr, lacking string) error {
 	if e.Type.Ordered() {
 		return nil
 	}
+	if e.Type.IsOpaque() {
+		return errOpaque(e.Type, "%s for type %s", lacking, e.Type).At(e.Start())
+	}
 	return sqlerr.New(sqlerr.UndefinedFunction, "could not identify %s for type %s", lacking, e.Type).At(e.Start())
 }
 

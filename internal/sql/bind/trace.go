@@ -13,8 +13,9 @@ import (
 // locations.
 type Trace struct {
 	Relations map[int32]*catalog.Table
-	Columns   []Reference          // in the order of binding
-	Literals  map[int32]*expr.Expr // nil for one that was read as two types
+	Columns   []Reference           // in the order of binding
+	Literals  map[int32]*expr.Expr  // nil for one that was read as two types
+	Types     map[int32]*types.Type // the user's, in casts
 }
 
 // Reference is one use of a column. A star makes several at one location.
@@ -31,7 +32,7 @@ type Reference struct {
 
 // NewTrace returns an empty trace, for Context.Trace.
 func NewTrace() *Trace {
-	return &Trace{Relations: map[int32]*catalog.Table{}, Literals: map[int32]*expr.Expr{}}
+	return &Trace{Relations: map[int32]*catalog.Table{}, Literals: map[int32]*expr.Expr{}, Types: map[int32]*types.Type{}}
 }
 
 // tracing is false within a view, whose locations are in another text.
@@ -40,6 +41,12 @@ func (b *binder) tracing() bool { return b.Trace != nil && len(b.views) == 0 }
 func (b *binder) traceRelation(n *pg.RangeVar, t *catalog.Table) {
 	if b.tracing() {
 		b.Trace.Relations[n.Location] = t
+	}
+}
+
+func (b *binder) traceType(n *pg.TypeName, t *types.Type) {
+	if b.tracing() && t.IsUserDefined() {
+		b.Trace.Types[n.Location] = t
 	}
 }
 

@@ -2,7 +2,6 @@ package bind
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -49,10 +48,7 @@ func (c *Context) errNoType(schema, name string, written []string) error {
 }
 
 func (c *Context) visibleType(schema, name string) *types.Type {
-	if t := types.ByName(name); t != nil && slices.Contains(c.schemas(schema), t.Schema) {
-		return t
-	}
-	return nil
+	return c.Catalog.Type(name, c.schemas(schema)...)
 }
 
 // arrayOf returns the type of arrays of t. Arrays of arrays are of their own type.

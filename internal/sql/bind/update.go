@@ -87,6 +87,9 @@ func (s *scope) updatedRow(old *logical.Scan, list []*pg.Node) ([]*expr.Expr, er
 				return nil, err
 			}
 		}
+		if t.Columns[position].Generated && cells[0] != nil {
+			return nil, errGenerated("column \"%s\" can only be updated to DEFAULT", target.Name)
+		}
 		if t.Columns[position].Identity == catalog.IdentityAlways && cells[0] != nil {
 			return nil, errGeneratedAlways("column \"%s\" can only be updated to DEFAULT", target.Name)
 		}
@@ -97,7 +100,7 @@ func (s *scope) updatedRow(old *logical.Scan, list []*pg.Node) ([]*expr.Expr, er
 	}
 	for position, c := range t.Columns {
 		switch {
-		case c.Dropped:
+		case c.Dropped || c.Generated:
 			row[position] = expr.New(expr.Const, c.Type)
 		case row[position] == nil:
 			row[position] = expr.NewColumn(old.Slots[position], c.Type, c.Mod)

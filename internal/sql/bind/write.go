@@ -27,7 +27,7 @@ func (b *binder) beginWrite(command logical.Command, n *pg.RangeVar) (*logical.W
 	return b.statement.Write, nil
 }
 
-// newRow gives the written row its slots and its CHECK constraints, and
+// newRow gives the written row its slots, generated columns and CHECK constraints, and
 // returns it as a source.
 func (b *binder) newRow(w *logical.Write, alias *pg.Alias) (*source, error) {
 	item, err := b.tableItem(w.Table, alias)
@@ -36,6 +36,9 @@ func (b *binder) newRow(w *logical.Write, alias *pg.Alias) (*source, error) {
 	}
 	src := item.sources[0]
 	w.New, w.NewID = src.scan.Slots, src.scan.RowID
+	if w.Generated, err = b.generatedColumns(w.Table, src.columns); err != nil {
+		return nil, err
+	}
 	for _, check := range w.Table.Checks {
 		n, err := parse.ParseExpr(check.Expr)
 		if err != nil {
@@ -50,11 +53,14 @@ func (b *binder) newRow(w *logical.Write, alias *pg.Alias) (*source, error) {
 	return src, nil
 }
 
-// storedScope is for the expressions in a table's definition. Only built-in
-// objects can be named there, and they must be found whatever the search path.
+// storedScope is for the expressions in a table's definition. They must be read alike
+// under any search path. That counts only while one is being defined, and so is traced.
 func (b *binder) storedScope() *scope {
 	inner := *b
 	inner.SearchPath = []string{systemSchema, types.Cube.Schema}
+	if b.Trace != nil {
+		inner.SearchPath = append(slices.Clip(b.SearchPath), types.Cube.Schema)
+	}
 	return &scope{binder: &inner, stored: true}
 }
 
@@ -90,6 +96,10 @@ func (b *binder) defaultExpr(n *pg.Node, c catalog.Column) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	return b.asDefault(e, c)
+}
+
+func (b *binder) asDefault(e *expr.Expr, c catalog.Column) (*expr.Expr, error) {
 	value, err := b.coerce(e, c.Type, c.Mod, funcs.Assignment)
 	return value, orMismatch(err, sqlerr.New(sqlerr.DatatypeMismatch,
 		"column \"%s\" is of type %s but default expression is of type %s", c.Name, c.Type, e.Type).WithHint(castHint))
@@ -97,7 +107,7 @@ func (b *binder) defaultExpr(n *pg.Node, c catalog.Column) (*expr.Expr, error) {
 
 func (b *binder) defaultValue(t *catalog.Table, position int) (*expr.Expr, error) {
 	switch c := t.Columns[position]; {
-	case c.Dropped || c.Default == "" && c.Identity == catalog.NoIdentity:
+	case c.Dropped || c.Generated || c.Default == "" && c.Identity == catalog.NoIdentity:
 		return expr.NewConst(c.Type, types.Null), nil
 	case c.Identity != catalog.NoIdentity:
 		next := expr.New(expr.NextIdentity, types.Int8)

@@ -6,6 +6,7 @@ import (
 	"pgmosaic/internal/sql/builtin/comparefuncs"
 	"pgmosaic/internal/sql/builtin/cubefuncs"
 	"pgmosaic/internal/sql/builtin/datefuncs"
+	"pgmosaic/internal/sql/builtin/enumfuncs"
 	"pgmosaic/internal/sql/builtin/geometryfuncs"
 	"pgmosaic/internal/sql/builtin/jsonfuncs"
 	"pgmosaic/internal/sql/builtin/mathfuncs"
@@ -30,6 +31,7 @@ func NewRegistry() *funcs.Registry {
 	cubefuncs.Register(r)
 	vectorfuncs.Register(r)
 	arrayfuncs.Register(r)
+	enumfuncs.Register(r)
 	aggregates.Register(r)
 	textfuncs.Register(r)
 	patternfuncs.Register(r)

@@ -66,8 +66,8 @@ func overloads(t testing.TB) (all []overload) {
 	t.Helper()
 	add := func(s syntax, list []*funcs.Func, resolve func([]string, string, []*types.Type) (funcs.Match, error)) {
 		for _, f := range list {
-			if f.Result.IsRecord() || slices.Contains(f.Args, types.Record) {
-				continue // no record can be read from text, so the end-to-end scripts compare these
+			if f.Result.IsRecord() || slices.Contains(f.Args, types.Record) || slices.Contains(f.Args, types.AnyEnum) {
+				continue // these have no built-in values, so the end-to-end scripts compare these
 			}
 			before := len(all)
 			for _, args := range instances(f) {

@@ -14,6 +14,7 @@ import (
 	"pgmosaic/internal/sql/builtin/comparefuncs"
 	"pgmosaic/internal/sql/builtin/cubefuncs"
 	"pgmosaic/internal/sql/builtin/datefuncs"
+	"pgmosaic/internal/sql/builtin/enumfuncs"
 	"pgmosaic/internal/sql/builtin/geometryfuncs"
 	"pgmosaic/internal/sql/builtin/jsonfuncs"
 	"pgmosaic/internal/sql/builtin/mathfuncs"
@@ -47,6 +48,7 @@ var sections = []struct {
 	{"Cubes", cubefuncs.Register},
 	{"Vectors", vectorfuncs.Register},
 	{"Arrays", arrayfuncs.Register},
+	{"Enums", enumfuncs.Register},
 	{"Dates and times", datefuncs.Register},
 	{"Strings", textfuncs.Register},
 	{"Pattern matching", patternfuncs.Register},

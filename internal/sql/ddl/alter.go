@@ -21,6 +21,8 @@ var actions = map[pg.AlterTableType]action{
 	pg.AlterTableType_AT_DropColumn:     {0, (*runner).dropColumn},
 	pg.AlterTableType_AT_DropConstraint: {0, (*runner).dropConstraint},
 	pg.AlterTableType_AT_DropNotNull:    {0, (*runner).dropNotNull},
+	pg.AlterTableType_AT_DropExpression: {0, (*runner).dropExpression},
+	pg.AlterTableType_AT_SetExpression:  {2, (*runner).setExpression},
 	pg.AlterTableType_AT_AddColumn:      {1, (*runner).addColumn},
 	pg.AlterTableType_AT_SetNotNull:     {2, (*runner).setNotNull},
 	pg.AlterTableType_AT_ColumnDefault:  {2, (*runner).setDefault},

@@ -25,6 +25,11 @@ func (r *runner) addColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 		return err
 	}
 	c := &t.Columns[len(t.Columns)-1]
+	if c.Generated {
+		if err := r.defineGenerated(t, len(t.Columns)-1, generatedAs(def)); err != nil {
+			return unlocated(err)
+		}
+	}
 	shared, err := r.setMissing(c)
 	if err == nil && shared && c.NotNull && c.Missing.IsNull() {
 		err = r.forbidRows(old, "true", errContainsNulls(t, c.Name))
@@ -36,7 +41,7 @@ func (r *runner) addColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 		return err
 	}
 	if !shared {
-		if _, err := r.runSQL("UPDATE %s SET %s = DEFAULT", quotedName(t), types.QuoteIdent(c.Name)); err != nil {
+		if err := r.recompute(t, c.Name); err != nil {
 			return err
 		}
 	}
@@ -49,8 +54,8 @@ func (r *runner) addColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 // setMissing sets the value that a new column has in all existing rows. It reports
 // false if each row needs a value of its own.
 func (r *runner) setMissing(c *catalog.Column) (shared bool, err error) {
-	if c.Default == "" {
-		return c.Identity == catalog.NoIdentity, nil
+	if c.Default == "" || c.Generated {
+		return c.Identity == catalog.NoIdentity && !c.Generated, nil
 	}
 	n, err := parse.ParseExpr(c.Default)
 	if err != nil {
@@ -72,13 +77,24 @@ func (r *runner) dropColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 		}
 		return r.skipIf(n.MissingOk, errNoSuchColumn(old, n.Name))
 	}
-	if err := r.dropViewsOfColumn(old, position, n.Behavior); err != nil {
+	d := r.newDropSet()
+	d.name(r.describeColumn(old, position), nil)
+	if err := d.addColumn(old, position); err != nil {
 		return err
 	}
-	t := old.Clone()
+	return d.finish(n.Behavior)
+}
+
+// removeColumn drops a column of t, and the indexes and checks that read it.
+func removeColumn(t *catalog.Table, position int) error {
+	old := t.Clone()
+	name, kind := old.Columns[position].Name, old.Columns[position].Type
+	if kind.IsUserDefined() {
+		kind = types.JSON // the type may be dropped; this one has its layout, and implies no order
+	}
 	t.Columns[position] = catalog.Column{
 		Name: fmt.Sprintf("........pg.dropped.%d........", position+1),
-		Type: old.Columns[position].Type, Mod: types.NoMod, Dropped: true,
+		Type: kind, Mod: types.NoMod, Dropped: true,
 	}
 	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool { return slices.Contains(ix.Reads(), position) })
 	t.Checks = nil
@@ -87,27 +103,11 @@ func (r *runner) dropColumn(old *catalog.Table, n *pg.AlterTableCmd) error {
 		if err != nil {
 			return unlocated(err)
 		}
-		if !slices.Contains(sqltree.ColumnNames(condition), n.Name) {
+		if !slices.Contains(sqltree.ColumnNames(condition), name) {
 			t.Checks = append(t.Checks, check)
 		}
 	}
-	return r.replace(t)
-}
-
-func (r *runner) dropViewsOfColumn(t *catalog.Table, position int, behavior pg.DropBehavior) error {
-	d := r.newDropSet()
-	column := fmt.Sprintf("column %s of %s", t.Columns[position].Name, r.describe(relation{Table: t}))
-	d.name(column, nil)
-	for _, view := range r.viewsOn(t) {
-		q, err := r.readView(view, r.catalog())
-		if err != nil {
-			return err
-		}
-		if slices.ContainsFunc(q.trace.Columns, func(ref bind.Reference) bool { return ref.Table == t.OID && ref.Position == position }) {
-			d.addDependent(view, column)
-		}
-	}
-	return d.finish(behavior)
+	return nil
 }
 
 // alteredColumn returns a copy of a table, and where it has the named column.
@@ -138,6 +138,9 @@ func (r *runner) setDefault(old *catalog.Table, n *pg.AlterTableCmd) error {
 	c := &t.Columns[position]
 	if err := refuseIdentity(t, *c); err != nil {
 		return err
+	}
+	if c.Generated {
+		return sqlerr.New(sqlerr.SyntaxError, `column "%s" of relation "%s" is a generated column`, c.Name, t.Name)
 	}
 	c.Identity = catalog.NoIdentity
 	if c.Default, err = r.defaultText(n.Def, *c); err != nil {

@@ -1,12 +1,14 @@
 package ddl
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/sql/bind"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
@@ -20,12 +22,18 @@ type dropSet struct {
 	*runner
 	named      []string
 	dependents []dependency
-	dropped    map[types.OID]bool
+	dropped    map[types.OID]bool // relations and types
+
+	// What the tables that stay will lose.
+	columns map[types.OID][]int
+	edits   map[types.OID][]func(*catalog.Table)
 }
 
 type dependency struct{ object, on string }
 
-func (r *runner) newDropSet() *dropSet { return &dropSet{runner: r, dropped: map[types.OID]bool{}} }
+func (r *runner) newDropSet() *dropSet {
+	return &dropSet{runner: r, dropped: map[types.OID]bool{}, columns: map[types.OID][]int{}, edits: map[types.OID][]func(*catalog.Table){}}
+}
 
 // name adds an object that the statement names. If it is a table or view, t is set.
 func (d *dropSet) name(description string, t *catalog.Table) {
@@ -49,6 +57,46 @@ func (d *dropSet) addDependentViews(t *catalog.Table) {
 	}
 }
 
+func (r *runner) describeColumn(t *catalog.Table, position int) string {
+	return "column " + t.Columns[position].Name + " of " + r.describe(relation{Table: t})
+}
+
+// addDependentColumn adds a column that depends on something being dropped.
+func (d *dropSet) addDependentColumn(t *catalog.Table, position int, on string) error {
+	if d.dropped[t.OID] || slices.Contains(d.columns[t.OID], position) {
+		return nil
+	}
+	d.dependents = append(d.dependents, dependency{d.describeColumn(t, position), on})
+	return d.addColumn(t, position)
+}
+
+// addColumn adds a column, and the generated columns and views that read it.
+func (d *dropSet) addColumn(t *catalog.Table, position int) error {
+	d.columns[t.OID] = append(d.columns[t.OID], position)
+	generated, err := generatedFrom(t, position)
+	for i := 0; i < len(generated) && err == nil; i++ {
+		err = d.addDependentColumn(t, generated[i], d.describeColumn(t, position))
+	}
+	views, viewErr := d.viewsOfColumn(t, position)
+	for _, view := range views {
+		d.addDependent(view, d.describeColumn(t, position))
+	}
+	return cmp.Or(err, viewErr)
+}
+
+func (r *runner) viewsOfColumn(t *catalog.Table, position int) (views []*catalog.Table, err error) {
+	for _, view := range r.viewsOn(t) {
+		q, err := r.readView(view, r.catalog())
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(q.trace.Columns, func(ref bind.Reference) bool { return ref.Table == t.OID && ref.Position == position }) {
+			views = append(views, view)
+		}
+	}
+	return views, nil
+}
+
 // viewsOn returns the views whose queries name t.
 func (r *runner) viewsOn(t *catalog.Table) (views []*catalog.Table) {
 	for _, other := range r.catalog().Tables() {
@@ -59,7 +107,7 @@ func (r *runner) viewsOn(t *catalog.Table) (views []*catalog.Table) {
 	return views
 }
 
-// finish drops the tables and views, unless dependents stand in the way.
+// finish drops the objects, unless dependents stand in the way.
 func (d *dropSet) finish(behavior pg.DropBehavior) error {
 	if len(d.dependents) > 0 {
 		if behavior != pg.DropBehavior_DROP_CASCADE {
@@ -75,7 +123,36 @@ func (d *dropSet) finish(behavior pg.DropBehavior) error {
 			return err
 		}
 	}
+	for _, t := range d.catalog().Tables() {
+		if err := d.dropParts(t); err != nil {
+			return err
+		}
+	}
+	for _, u := range d.catalog().UserTypes() {
+		if !d.dropped[u.OID] {
+			continue
+		}
+		if err := d.Tx.DropUserType(u.OID); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+func (d *dropSet) dropParts(old *catalog.Table) error {
+	if len(d.edits[old.OID])+len(d.columns[old.OID]) == 0 {
+		return nil
+	}
+	t := old.Clone()
+	for _, edit := range d.edits[t.OID] {
+		edit(t)
+	}
+	for _, position := range d.columns[t.OID] {
+		if err := removeColumn(t, position); err != nil {
+			return err
+		}
+	}
+	return d.replace(t)
 }
 
 func (d *dropSet) refusal() error {

@@ -123,7 +123,10 @@ func (c *columnClauses) add(n *pg.Constraint) error {
 			c.Identity = catalog.IdentityAlways
 		}
 	case pg.ConstrType_CONSTR_GENERATED:
-		return sqlerr.Unsupported("a generated column")
+		if c.Generated {
+			return c.contradiction("multiple generation clauses specified")
+		}
+		c.Generated = true
 	case pg.ConstrType_CONSTR_ATTR_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_DEFERRED:
 		return sqlerr.Unsupported("DEFERRABLE")
 	case pg.ConstrType_CONSTR_ATTR_NOT_DEFERRABLE, pg.ConstrType_CONSTR_ATTR_IMMEDIATE: // as every constraint is
@@ -132,6 +135,12 @@ func (c *columnClauses) add(n *pg.Constraint) error {
 	}
 	if c.nullable && c.NotNull {
 		return c.contradiction("conflicting NULL/NOT NULL declarations")
+	}
+	if c.Generated && (c.defaultValue != nil || c.Identity == catalog.Serial) {
+		return c.contradiction("both default and generation expression specified")
+	}
+	if c.Generated && c.Identity != catalog.NoIdentity {
+		return c.contradiction("both identity and generation expression specified")
 	}
 	if c.defaultValue != nil && c.Identity != catalog.NoIdentity {
 		return c.contradiction("both default and identity specified")

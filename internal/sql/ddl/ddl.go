@@ -54,6 +54,10 @@ func Command(node *pg.Node) string {
 		return "CREATE SCHEMA"
 	case *pg.Node_CreateExtensionStmt:
 		return "CREATE EXTENSION"
+	case *pg.Node_CreateEnumStmt:
+		return "CREATE TYPE"
+	case *pg.Node_AlterEnumStmt:
+		return "ALTER TYPE"
 	case *pg.Node_CreateStmt:
 		return "CREATE TABLE"
 	case *pg.Node_CreateTableAsStmt:
@@ -97,6 +101,10 @@ func Run(ctx context.Context, stmt parse.Statement, c Context) (tag string, err 
 		err = r.createSchema(n.CreateSchemaStmt)
 	case *pg.Node_CreateExtensionStmt:
 		err = r.createExtension(n.CreateExtensionStmt)
+	case *pg.Node_CreateEnumStmt:
+		err = r.createEnum(n.CreateEnumStmt)
+	case *pg.Node_AlterEnumStmt:
+		err = r.alterEnum(n.AlterEnumStmt)
 	case *pg.Node_CreateStmt:
 		err = r.createTable(n.CreateStmt)
 	case *pg.Node_CreateTableAsStmt:

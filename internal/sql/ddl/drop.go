@@ -2,7 +2,6 @@ package ddl
 
 import (
 	"slices"
-	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -19,6 +18,8 @@ func (r *runner) drop(n *pg.DropStmt) error {
 		return sqlerr.Unsupported("DROP INDEX CONCURRENTLY")
 	case n.RemoveType == pg.ObjectType_OBJECT_SCHEMA:
 		return r.dropSchemas(n)
+	case n.RemoveType == pg.ObjectType_OBJECT_TYPE:
+		return r.dropTypes(n)
 	case !isRelationKind(n.RemoveType):
 		return sqlerr.Unsupported("DROP %s", unsupported.ObjectKind(n.RemoveType))
 	}
@@ -42,13 +43,9 @@ func (r *runner) drop(n *pg.DropStmt) error {
 // dropTargets returns those of the named relations that exist, once each.
 func (r *runner) dropTargets(n *pg.DropStmt) (targets []relation, err error) {
 	for _, object := range n.Objects {
-		names := parse.Names(object.GetList().Items)
-		if len(names) > 3 {
-			return nil, sqlerr.New(sqlerr.SyntaxError, "improper relation name (too many dotted names): %s", strings.Join(names, "."))
-		}
-		name := &pg.RangeVar{Relname: names[len(names)-1]}
-		if len(names) > 1 {
-			name.Schemaname = names[len(names)-2]
+		name, err := qualifiedName(object.GetList().Items)
+		if err != nil {
+			return nil, err
 		}
 		rel, err := r.find(name)
 		switch {
@@ -113,6 +110,15 @@ func (r *runner) dropSchemas(n *pg.DropStmt) error {
 	for _, t := range r.catalog().Tables() {
 		if slices.Contains(schemas, t.Schema) {
 			d.addDependent(t, "schema "+t.Schema)
+		}
+	}
+	for _, u := range r.catalog().UserTypes() {
+		if !slices.Contains(schemas, u.Schema) {
+			continue
+		}
+		d.dropped[u.OID], d.dependents = true, append(d.dependents, dependency{r.describeType(u.Type()), "schema " + u.Schema})
+		if err := d.addUsersOf(u); err != nil {
+			return err
 		}
 	}
 	if err := d.finish(n.Behavior); err != nil {

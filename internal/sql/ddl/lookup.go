@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
@@ -60,6 +61,19 @@ func (r *runner) find(n *pg.RangeVar) (relation, error) {
 		err = sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, n.Relname)
 	}
 	return rel, err
+}
+
+// qualifiedName reads a list of names as that of a relation.
+func qualifiedName(list []*pg.Node) (*pg.RangeVar, error) {
+	names := parse.Names(list)
+	if len(names) > 3 {
+		return nil, sqlerr.New(sqlerr.SyntaxError, "improper relation name (too many dotted names): %s", strings.Join(names, "."))
+	}
+	name := &pg.RangeVar{Relname: names[len(names)-1]}
+	if len(names) > 1 {
+		name.Schemaname = names[len(names)-2]
+	}
+	return name, nil
 }
 
 func isMissing(err error) bool {

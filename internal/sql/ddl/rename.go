@@ -25,6 +25,9 @@ func renamedKind(n *pg.RenameStmt) pg.ObjectType {
 }
 
 func (r *runner) rename(n *pg.RenameStmt) error {
+	if n.RenameType == pg.ObjectType_OBJECT_TYPE {
+		return r.moveType(n.Object, "", n.Newname)
+	}
 	kind := renamedKind(n)
 	if kind == pg.ObjectType_OBJECT_INDEX {
 		kind = pg.ObjectType_OBJECT_TABLE // PostgreSQL lets either rename the other
@@ -46,7 +49,7 @@ func (r *runner) rename(n *pg.RenameStmt) error {
 	case r.hasRelation(t.Schema, n.Newname):
 		err = errRelationExists(n.Newname)
 	default:
-		t.Name = n.Newname
+		t.Name, err = n.Newname, r.checkRowTypeFree(t.Schema, n.Newname)
 	}
 	if err != nil {
 		return err
@@ -63,16 +66,25 @@ func (r *runner) renameColumn(t *catalog.Table, from, to string) error {
 		return errColumnExists(t, to)
 	}
 	t.Columns[position].Name = to
-	err := rewriteExpressions(t, func(root *pg.Node) {
-		for ref := range sqltree.All[*pg.ColumnRef](root) {
+	renamed, texts := r.textsOf(t)
+	if t.View != nil {
+		texts = nil
+	}
+	for _, stored := range texts {
+		tree, err := parseStored(t, *stored.text)
+		if err != nil {
+			return err
+		}
+		for ref := range sqltree.All[*pg.ColumnRef](tree) {
 			if parse.LastName(ref.Fields) == from {
 				ref.Fields = nameNodes(to)
 			}
 		}
-	})
-	if err != nil {
-		return err
+		if *stored.text, err = sqltree.Deparse(tree); err != nil {
+			return err
+		}
 	}
+	*t = *renamed
 	return checkColumnName(t, to)
 }
 
@@ -105,6 +117,9 @@ func (r *runner) renameIndex(t *catalog.Table, position int, to string) error {
 }
 
 func (r *runner) setSchema(n *pg.AlterObjectSchemaStmt) error {
+	if n.ObjectType == pg.ObjectType_OBJECT_TYPE {
+		return r.moveType(n.Object, n.Newschema, "")
+	}
 	rel, found, err := r.findAltered(n.ObjectType, n.Relation, n.MissingOk)
 	if !found {
 		return err
@@ -119,6 +134,9 @@ func (r *runner) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	t := rel.Table.Clone()
 	t.Schema, err = r.creationSchema(&pg.RangeVar{Schemaname: n.Newschema, Relname: t.Name})
 	if err != nil || t.Schema == rel.Table.Schema {
+		return err
+	}
+	if err := r.checkRowTypeFree(t.Schema, t.Name); err != nil {
 		return err
 	}
 	for _, moved := range append([]relation{rel}, indexesOf(t)...) {

@@ -47,6 +47,13 @@ func (r *runner) createTable(n *pg.CreateStmt) error {
 			return sqlerr.Unsupported("LIKE in CREATE TABLE")
 		}
 	}
+	for _, element := range n.TableElts {
+		if def := element.GetColumnDef(); generatedAs(def) != nil {
+			if err := r.defineGenerated(t, columnPosition(t, def.Colname), generatedAs(def)); err != nil {
+				return err
+			}
+		}
+	}
 	if err := r.defineConstraints(t, constraints); err != nil {
 		return err
 	}
@@ -71,6 +78,9 @@ func (r *runner) newTable(name *pg.RangeVar, ifNotExists bool) (*catalog.Table, 
 	}
 	if r.hasRelation(schema, name.Relname) {
 		return nil, r.skipIf(ifNotExists, errRelationExists(name.Relname))
+	}
+	if err := r.checkRowTypeFree(schema, name.Relname); err != nil {
+		return nil, err
 	}
 	oid, err := r.Tx.NewOID()
 	if err != nil {

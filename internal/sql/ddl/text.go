@@ -1,8 +1,6 @@
 package ddl
 
 import (
-	"slices"
-
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
 
@@ -39,7 +37,8 @@ func (r *runner) exprText(n *pg.Node, check func(bind.Context) error) (string, e
 }
 
 // freezeLiterals rewrites quoted literals as the values that they now have. 'today'
-// and '2026-01-01 12:00' would mean something else to another session.
+// and '2026-01-01 12:00' would mean something else to another session. It also
+// qualifies the user's types.
 func (r *runner) freezeLiterals(root *pg.Node, trace *bind.Trace) error {
 	env := *r.Bind.Env
 	env.ExtraFloatDigits = 1 // enough to read back exactly
@@ -48,8 +47,15 @@ func (r *runner) freezeLiterals(root *pg.Node, trace *bind.Trace) error {
 			literal.GetSval().Sval = string(value.Type.AppendText(nil, value.Value, &env))
 		}
 	}
+	for cast := range sqltree.All[*pg.TypeCast](root) {
+		if t := trace.Types[cast.TypeName.Location]; t != nil {
+			if cast.TypeName.Names = nameNodes(t.Schema, t.Base().Name); t.Elem != nil {
+				cast.TypeName.ArrayBounds = []*pg.Node{pg.MakeIntNode(-1)}
+			}
+		}
+	}
 	for node, value := range bareLiterals(root, trace) {
-		cast, err := parse.ParseExpr("NULL::" + value.Type.FormatMod(types.NoMod))
+		cast, err := parse.ParseExpr("NULL::" + value.Type.FullName(types.NoMod))
 		if err != nil {
 			return unlocated(err)
 		}
@@ -86,36 +92,4 @@ func nameNodes(names ...string) []*pg.Node {
 		nodes[i] = pg.MakeStrNode(name)
 	}
 	return nodes
-}
-
-// rewriteExpressions edits the tree of each stored expression of t that reads its columns.
-func rewriteExpressions(t *catalog.Table, edit func(root *pg.Node)) error {
-	var texts []*string
-	for i := range t.Checks {
-		texts = append(texts, &t.Checks[i].Expr)
-	}
-	for i, shared := range t.Indexes {
-		if shared.IsPlain() {
-			continue
-		}
-		ix := *shared
-		ix.Expressions, t.Indexes[i], texts = slices.Clone(ix.Expressions), &ix, append(texts, &ix.Predicate)
-		for key := range ix.Expressions {
-			texts = append(texts, &ix.Expressions[key])
-		}
-	}
-	for _, text := range texts {
-		if *text == "" {
-			continue
-		}
-		root, err := parse.ParseExpr(*text)
-		if err != nil {
-			return unlocated(err)
-		}
-		edit(root)
-		if *text, err = sqltree.Deparse(root); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -26,6 +26,7 @@ type write struct {
 
 	row       []eval.Func
 	values    []types.Value // of the row being stored
+	generated []eval.Func
 	checks    []eval.Func
 	returning []eval.Func
 	output    []types.Value
@@ -56,6 +57,9 @@ func (r *run) write(planned *logical.Write, input operator, returning []*expr.Ex
 	w.Checks = slices.SortedFunc(slices.Values(of.Checks), func(a, b logical.Check) int { return cmp.Compare(a.Name, b.Name) })
 	for _, check := range w.Checks {
 		w.checks = append(w.checks, r.Compile(check.Condition))
+	}
+	for _, column := range of.Generated {
+		w.generated = append(w.generated, r.Compile(column.Value))
 	}
 	if conflict := of.OnConflict; conflict != nil && conflict.Existing != nil {
 		w.existing = wholeRow(conflict.Existing)
@@ -189,6 +193,13 @@ func (w *write) compute(columns []eval.Func) error {
 		return err
 	}
 	w.run.setSlots(w.New, w.values)
+	for i, column := range w.Generated {
+		v, err := w.generated[i]()
+		if err != nil {
+			return err
+		}
+		w.values[column.Position], w.run.Slots[w.New[column.Position]] = v, v
+	}
 	for i, v := range w.values {
 		if column := &w.Table.Columns[i]; v.IsNull() && column.NotNull && !column.Dropped {
 			e := w.violation(sqlerr.NotNullViolation,

@@ -93,7 +93,7 @@ func (r *Registry) coercible(from, to *types.Type) bool {
 // textVolatility is that of a type's input and output functions.
 func textVolatility(t *types.Type) Volatility {
 	const immutable = "BGNSUVXZ" // categories
-	if !strings.ContainsRune(immutable, rune(t.Category)) || strings.HasPrefix(t.Name, "reg") {
+	if !strings.ContainsRune(immutable, rune(t.Category)) || strings.HasPrefix(t.Name, "reg") || t.IsUserDefined() {
 		return Stable
 	}
 	return Immutable

@@ -19,6 +19,7 @@ import (
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/testutil/pgtest"
 	"pgmosaic/internal/types"
 	"pgmosaic/internal/types/datetime"
@@ -50,7 +51,7 @@ func evaluate(ctx context.Context, env *types.Env, sql string) outcome {
 	if err != nil {
 		return failure(err)
 	}
-	bound, err := bind.Statement(parsed[0], bind.Context{System: pgcatalog.System{}, Registry: registry(), Env: env})
+	bound, err := bind.Statement(parsed[0], bind.Context{Catalog: catalog.New(nil, nil), System: pgcatalog.System{}, Registry: registry(), Env: env})
 	if err != nil {
 		return failure(err)
 	}

@@ -9,28 +9,28 @@ import (
 
 func isPolymorphic(t *types.Type) bool {
 	return t.Category == types.CategoryPseudo && (t == types.AnyElement || t == types.AnyArray ||
-		t == types.AnyNonArray || t == types.AnyCompatible || t == types.AnyCompatibleArray)
+		t == types.AnyNonArray || t == types.AnyEnum || t == types.AnyCompatible || t == types.AnyCompatibleArray)
 }
 
 // deduction is what the polymorphic types of one call stand for. A field is
 // nil where the arguments do not tell.
 type deduction struct {
-	element, array *types.Type // anyelement and anynonarray; anyarray
+	element, array *types.Type // anyelement, anynonarray and anyenum; anyarray
 	compatible     *types.Type // anycompatible, and the elements of anycompatiblearray
 }
 
 // deduce reports false if args contradict f's polymorphic parameters.
 func (r *Registry) deduce(f *Func, args []*types.Type) (d deduction, ok bool) {
 	var room [4]*types.Type
-	compatible, nonArray := room[:0], false
+	compatible, nonArray, enum := room[:0], false, false
 	for i, arg := range args {
 		param := f.param(i)
-		nonArray = nonArray || param == types.AnyNonArray
+		nonArray, enum = nonArray || param == types.AnyNonArray, enum || param == types.AnyEnum
 		if arg == types.Unknown {
 			continue
 		}
 		switch param {
-		case types.AnyElement, types.AnyNonArray:
+		case types.AnyElement, types.AnyNonArray, types.AnyEnum:
 			ok = unify(&d.element, arg)
 		case types.AnyArray:
 			ok = arg.Elem != nil && unify(&d.array, arg) && unify(&d.element, arg.Elem)
@@ -45,7 +45,7 @@ func (r *Registry) deduce(f *Func, args []*types.Type) (d deduction, ok bool) {
 			return d, false
 		}
 	}
-	if nonArray && d.element != nil && d.element.Elem != nil {
+	if nonArray && d.element != nil && d.element.Elem != nil || enum && (d.element == nil || d.element.Category != types.CategoryEnum) {
 		return d, false
 	}
 	var misfit *types.Type

@@ -94,12 +94,19 @@ type Write struct {
 
 	// Row computes the row to insert. It is stored in the slots New, where Checks and
 	// RETURNING read it. Both have one element for each column, or none for DELETE.
-	Row    []*expr.Expr
-	New    []expr.Slot
-	NewID  expr.Slot
-	Checks []Check
+	Row       []*expr.Expr
+	New       []expr.Slot
+	NewID     expr.Slot
+	Checks    []Check
+	Generated []Generated // computed after Row, whose values for them are NULL
 
 	OnConflict *OnConflict
+}
+
+// Generated is a generated column, over Write.New.
+type Generated struct {
+	Position int
+	Value    *expr.Expr
 }
 
 // Check is a CHECK constraint, over Write.New.

@@ -11,11 +11,6 @@ type (
 		Objoid, Classoid oid
 		Description      string
 	}
-	pgEnum struct {
-		OID, Enumtypid oid
-		Enumsortorder  float32
-		Enumlabel      name
-	}
 	pgRange struct {
 		Rngtypid, Rngsubtype, Rngmultitypid, Rngcollation, Rngsubopc oid
 	}

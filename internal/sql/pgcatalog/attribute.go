@@ -52,7 +52,7 @@ func (c Context) attribute(relation oid, number int, column catalog.Column) pgAt
 		Atttypid: choose(column.Dropped, 0, column.Type.OID), Atttypmod: int32(column.Mod), Attndims: choose[int16](column.Type.IsArray(), 1, 0),
 		Attlen: column.Type.Size, Attbyval: isByValue(column.Type), Attalign: alignment(column.Type), Attstorage: storage(column.Type),
 		Attnotnull: column.NotNull, Atthasdef: hasDefault(column), Atthasmissing: !column.Missing.IsNull(), Attidentity: identityCodes[column.Identity],
-		Attisdropped: column.Dropped, Attislocal: true, Attcollation: c.shownCollation(column).OID,
+		Attgenerated: choose[char](column.Generated, 's', 0), Attisdropped: column.Dropped, Attislocal: true, Attcollation: c.shownCollation(column).OID,
 	}
 }
 
@@ -62,7 +62,7 @@ func hasDefault(c catalog.Column) bool { return c.Default != "" || c.Identity ==
 // clients recognise a serial column.
 func (s Scope) defaultText(t *catalog.Table, c catalog.Column) string {
 	if c.Identity != catalog.Serial {
-		return c.Default
+		return s.shown(c.Default)
 	}
 	sequence := types.QuoteIdent(GeneratedName(t.Name, c.Name, "seq"))
 	if !slices.Contains(s.SearchPath, t.Schema) {

@@ -34,6 +34,7 @@ type constraint struct {
 func (s Scope) constraints() (all []constraint) {
 	for _, t := range s.Catalog.Tables() {
 		for _, check := range t.Checks {
+			check.Expr = s.shown(check.Expr)
 			all = append(all, constraint{table: t, Check: check})
 		}
 		for _, ix := range t.Indexes {

@@ -115,17 +115,17 @@ func (r registrar) addNames() {
 }
 
 func formatType(c call) (types.Value, error) {
-	switch t, mod := types.ByOID(c.oid()), c.args[1]; {
+	switch t, mod := c.Catalog.TypeByOID(c.oid()), c.args[1]; {
 	case c.args[0].IsNull():
 		return types.Null, nil
 	case t == nil:
 		return types.NewText(choose(c.oid() == 0, "-", "???")), nil
 	case mod.IsNull():
-		return types.NewText(c.typeName(t, types.NoMod)), nil
+		return types.NewText(c.TypeName(t, types.NoMod)), nil
 	case t.Schema == systemSchema: // a modifier of -1 tells bpchar from character
 		return types.NewText(t.FormatMod(types.Mod(mod.Int()))), nil
 	default:
-		return types.NewText(c.typeName(t, types.Mod(mod.Int()))), nil
+		return types.NewText(c.TypeName(t, types.Mod(mod.Int()))), nil
 	}
 }
 
@@ -134,8 +134,8 @@ func (r registrar) addVisibility() {
 		return types.NewBool(c.isVisible(o)), nil
 	}), signature{types.Oid})
 	r.add("pg_type_is_visible", types.Bool, func(c call) (types.Value, error) {
-		if t := types.ByOID(c.oid()); t != nil {
-			return types.NewBool(slices.Contains(c.path(), t.Schema)), nil
+		if t := c.Catalog.TypeByOID(c.oid()); t != nil {
+			return types.NewBool(c.isTypeVisible(t)), nil
 		}
 		return types.Null, nil
 	}, signature{types.Oid})

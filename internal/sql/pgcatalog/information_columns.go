@@ -50,6 +50,9 @@ func infoColumnRows(c Context) (rows []infoColumn) {
 				DataType: dataType(column.Type), UdtCatalog: database, UdtSchema: name(column.Type.Schema), UdtName: name(column.Type.Name),
 				IsGenerated: "NEVER", IsUpdatable: yesOrNo(isStored(t)),
 			}
+			if column.Generated {
+				row.IsGenerated, row.GenerationExpression, row.ColumnDefault = "ALWAYS", row.ColumnDefault, nil
+			}
 			if column.Type.Collatable {
 				row.CollationCatalog, row.CollationSchema, row.CollationName = &database, new(name(systemSchema)), new(c.shownCollation(column).Collname)
 			}

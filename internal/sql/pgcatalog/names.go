@@ -2,7 +2,6 @@ package pgcatalog
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"pgmosaic/internal/sql/parse"
@@ -86,8 +85,8 @@ func (s Scope) lookupType(text string) (oid, error) {
 	if err != nil {
 		return 0, err
 	}
-	t := types.ByName(last)
-	if t == nil || !slices.Contains(s.searched(schema), t.Schema) {
+	t := s.Catalog.Type(last, s.searched(schema)...)
+	if t == nil {
 		if o, err := s.Find(schema, last); err == nil && o.Index == nil {
 			return 0, unsupported.RowType(last)
 		}
@@ -111,8 +110,8 @@ func (n names) NameOf(alias *types.Type, id types.OID) (string, bool) {
 			return s.QualifiedName(o), true
 		}
 	case types.Regtype:
-		if t := types.ByOID(id); t != nil {
-			return s.typeName(t, types.NoMod), true
+		if t := s.Catalog.TypeByOID(id); t != nil {
+			return s.TypeName(t, types.NoMod), true
 		}
 	case types.Regnamespace:
 		for _, schema := range s.schemas() {

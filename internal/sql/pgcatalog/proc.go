@@ -100,7 +100,7 @@ func routine(all []*funcs.Func, id oid) *funcs.Func {
 func (s Scope) argumentList(f *funcs.Func) string {
 	names := make([]string, len(f.Args))
 	for i, arg := range f.Args {
-		names[i] = s.typeName(arg, types.NoMod)
+		names[i] = s.TypeName(arg, types.NoMod)
 	}
 	last := len(names) - 1
 	if f.OrderedSet {
@@ -113,5 +113,5 @@ func (s Scope) argumentList(f *funcs.Func) string {
 }
 
 func (s Scope) resultName(f *funcs.Func) string {
-	return choose(f.Set != nil, "SETOF ", "") + s.typeName(f.Result, types.NoMod)
+	return choose(f.Set != nil, "SETOF ", "") + s.TypeName(f.Result, types.NoMod)
 }

@@ -18,6 +18,7 @@ func init() {
 	define(systemSchema, "pg_operator", 2617, always(operatorRows))
 	define(systemSchema, "pg_extension", extensionCatalog, always(extensionRows))
 	define(systemSchema, "pg_collation", 3456, fixed(collations...))
+	define(systemSchema, "pg_enum", 3501, always(enumRows))
 	define(systemSchema, "pg_subscription", 6100, always(subscriptionRows))
 	define(systemSchema, "pg_subscription_rel", 6102, always(subscriptionRelRows))
 
@@ -30,7 +31,6 @@ func init() {
 	define(systemSchema, "pg_foreign_table", 3118, fixed[pgForeignTable]())
 	define(systemSchema, "pg_policy", 3256, fixed[pgPolicy]())
 	define(systemSchema, "pg_statistic_ext", 3381, fixed[pgStatisticExt]())
-	define(systemSchema, "pg_enum", 3501, fixed[pgEnum]())
 	define(systemSchema, "pg_range", 3541, fixed[pgRange]())
 	define(systemSchema, "pg_publication", 6104, fixed[pgPublication]())
 	define(systemSchema, "pg_publication_rel", 6106, fixed[pgPublicationRel]())

@@ -143,10 +143,10 @@ func (s Scope) object(id oid) (Object, bool) {
 	return Object{}, false
 }
 
-// typeName returns a type's name as format_type does.
-func (s Scope) typeName(t *types.Type, mod types.Mod) string {
-	if slices.Contains(s.path(), t.Schema) {
+// TypeName returns a type's name as format_type does.
+func (s Scope) TypeName(t *types.Type, mod types.Mod) string {
+	if t.Schema == systemSchema || s.isTypeVisible(t) {
 		return choose(mod < 0, t.SQLName, t.FormatMod(mod))
 	}
-	return t.Schema + "." + t.FormatMod(mod)
+	return types.QuoteIdent(t.Schema) + "." + t.FormatMod(mod)
 }

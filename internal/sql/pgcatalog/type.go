@@ -24,7 +24,7 @@ type pgType struct {
 
 func typeRows(c Context) (rows []pgType) {
 	s := c.scope()
-	for _, t := range types.All() {
+	for _, t := range s.types() {
 		row := pgType{
 			OID: t.OID, Typname: name(t.Name), Typnamespace: s.schemaOID(t.Schema), Typowner: OwnerOID,
 			Typtype: 'b', Typcategory: char(t.Category), Typispreferred: t.Preferred, Typisdefined: true,
@@ -34,6 +34,9 @@ func typeRows(c Context) (rows []pgType) {
 		}
 		if t.Category == types.CategoryPseudo || t == types.Unknown {
 			row.Typtype = 'p'
+		}
+		if t.Category == types.CategoryEnum {
+			row.Typtype = 'e'
 		}
 		if t.IsArray() {
 			row.Typinput, row.Typdelim = arrayInput, char(t.Elem.Delimiter())

@@ -62,7 +62,8 @@ func depth(e *expr.Expr) (levels int) {
 func (p *planner) batchCost(byCode float64, exprs ...*expr.Expr) (cost float64) {
 	for _, e := range exprs {
 		isWide := e.Any(func(n *expr.Expr) bool {
-			return n.Kind == expr.Column && n.Type.Layout == types.LayoutBytes && n.Type.Category != types.CategoryString && n.Type != types.Numeric
+			return n.Kind == expr.Column && n.Type.Layout == types.LayoutBytes && n.Type != types.Numeric &&
+				n.Type.Category != types.CategoryString && n.Type.Category != types.CategoryEnum
 		})
 		switch {
 		case step.Suits(e) && !isWide:

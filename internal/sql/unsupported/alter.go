@@ -12,8 +12,6 @@ func AlterAction(kind pg.ObjectType, action pg.AlterTableType) *sqlerr.Error {
 }
 
 var alterActions = map[pg.AlterTableType]string{
-	pg.AlterTableType_AT_SetExpression:             "ALTER COLUMN ... SET EXPRESSION",
-	pg.AlterTableType_AT_DropExpression:            "ALTER COLUMN ... DROP EXPRESSION",
 	pg.AlterTableType_AT_SetStatistics:             "ALTER COLUMN ... SET STATISTICS",
 	pg.AlterTableType_AT_SetOptions:                "ALTER COLUMN ... SET (option)",
 	pg.AlterTableType_AT_ResetOptions:              "ALTER COLUMN ... RESET (option)",

@@ -15,6 +15,9 @@ const (
 	PublicOID    types.OID = 2200
 )
 
+// SystemSchema holds what is built in, and the opaque types that PostgreSQL has there.
+const SystemSchema = "pg_catalog"
+
 // FirstUserOID is the OID of the first object that a user creates.
 const FirstUserOID types.OID = 16400
 
@@ -31,6 +34,10 @@ type Catalog struct {
 	tables    []*Table
 	byOID     map[types.OID]*Table
 	relations map[qualifiedName]relation
+
+	userTypes   []*UserType
+	typesByOID  map[types.OID]*types.Type // those of userTypes, and their arrays
+	typesByName map[qualifiedName]*types.Type
 }
 
 type qualifiedName struct{ schema, name string }
@@ -44,7 +51,7 @@ type relation struct {
 var lastVersion atomic.Uint64
 
 // New returns the catalog of the given definitions, and keeps both slices.
-func New(schemas []Schema, tables []*Table) *Catalog {
+func New(schemas []Schema, tables []*Table, userTypes ...*UserType) *Catalog {
 	slices.SortFunc(schemas, func(a, b Schema) int { return cmp.Compare(a.OID, b.OID) })
 	slices.SortFunc(tables, func(a, b *Table) int { return cmp.Compare(a.OID, b.OID) })
 	c := &Catalog{
@@ -54,8 +61,10 @@ func New(schemas []Schema, tables []*Table) *Catalog {
 		byOID:     make(map[types.OID]*Table, len(tables)),
 		relations: make(map[qualifiedName]relation, 2*len(tables)),
 	}
-	for _, t := range tables {
-		c.byOID[t.OID] = t
+	c.addUserTypes(userTypes)
+	for i, t := range tables {
+		t = c.withCurrentTypes(t)
+		tables[i], c.byOID[t.OID] = t, t
 		c.relations[qualifiedName{t.Schema, t.Name}] = relation{table: t}
 		for _, ix := range t.Indexes {
 			c.relations[qualifiedName{t.Schema, ix.Name}] = relation{t, ix}
@@ -113,7 +122,7 @@ func (c *Catalog) Owner(schema, name string) *Table {
 	return c.relations[qualifiedName{schema, name}].table
 }
 
-// Consistent reports whether every relation has a unique name, in a schema that exists.
+// Consistent reports whether every relation and type has a unique name, in a schema that exists.
 func (c *Catalog) Consistent() bool {
 	names := 0
 	for _, t := range c.tables {
@@ -121,18 +130,18 @@ func (c *Catalog) Consistent() bool {
 			return false
 		}
 	}
-	return names == len(c.relations)
+	return names == len(c.relations) && c.checkTypes() == nil
 }
 
 // WithSchema returns a catalog that has s too.
 func (c *Catalog) WithSchema(s Schema) *Catalog {
-	return New(append(slices.Clone(c.schemas), s), slices.Clone(c.tables))
+	return New(append(slices.Clone(c.schemas), s), slices.Clone(c.tables), c.userTypes...)
 }
 
 // WithoutSchema returns a catalog that lacks the named schema.
 func (c *Catalog) WithoutSchema(name string) *Catalog {
 	schemas := slices.DeleteFunc(slices.Clone(c.schemas), func(s Schema) bool { return s.Name == name })
-	return New(schemas, slices.Clone(c.tables))
+	return New(schemas, slices.Clone(c.tables), c.userTypes...)
 }
 
 // WithTables returns a catalog in which each given OID has the given
@@ -141,5 +150,5 @@ func (c *Catalog) WithTables(changes map[types.OID]*Table) *Catalog {
 	tables := maps.Clone(c.byOID)
 	maps.Copy(tables, changes)
 	maps.DeleteFunc(tables, func(_ types.OID, t *Table) bool { return t == nil })
-	return New(slices.Clone(c.schemas), slices.Collect(maps.Values(tables)))
+	return New(slices.Clone(c.schemas), slices.Collect(maps.Values(tables)), c.userTypes...)
 }

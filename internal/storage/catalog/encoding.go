@@ -8,12 +8,15 @@ import (
 )
 
 type storedCatalog struct {
-	Schemas []Schema `json:"schemas"`
-	Tables  []*Table `json:"tables"`
+	Schemas []Schema    `json:"schemas"`
+	Tables  []*Table    `json:"tables"`
+	Types   []*UserType `json:"types,omitempty"`
 }
 
 // Encode returns the stored form of the catalog, which is JSON.
-func (c *Catalog) Encode() ([]byte, error) { return json.Marshal(storedCatalog{c.schemas, c.tables}) }
+func (c *Catalog) Encode() ([]byte, error) {
+	return json.Marshal(storedCatalog{c.schemas, c.tables, c.userTypes})
+}
 
 // Decode reads what Encode wrote. The result borrows nothing from data.
 func Decode(data []byte) (*Catalog, error) {
@@ -21,7 +24,8 @@ func Decode(data []byte) (*Catalog, error) {
 	if err := json.Unmarshal(data, &stored); err != nil {
 		return nil, err
 	}
-	return New(stored.Schemas, stored.Tables), nil
+	c := New(stored.Schemas, stored.Tables, stored.Types...)
+	return c, c.checkTypes()
 }
 
 type storedColumn struct {
@@ -32,6 +36,7 @@ type storedColumn struct {
 	NotNull   bool            `json:"not_null,omitempty"`
 	Dropped   bool            `json:"dropped,omitempty"`
 	Default   string          `json:"default,omitempty"`
+	Generated bool            `json:"generated,omitempty"`
 	Identity  Identity        `json:"identity,omitempty"`
 	// A missing value that is not NULL is one of these, by the type's layout.
 	MissingWord  *int64  `json:"missing_word,omitempty"`
@@ -42,7 +47,7 @@ type storedColumn struct {
 func (c Column) MarshalJSON() ([]byte, error) {
 	stored := storedColumn{
 		Name: c.Name, Type: c.Type.OID, Mod: c.Mod, Collation: c.Collation,
-		NotNull: c.NotNull, Dropped: c.Dropped, Default: c.Default, Identity: c.Identity,
+		NotNull: c.NotNull, Dropped: c.Dropped, Default: c.Default, Generated: c.Generated, Identity: c.Identity,
 	}
 	switch {
 	case c.Missing.IsNull():
@@ -62,7 +67,10 @@ func (c *Column) UnmarshalJSON(data []byte) error {
 	}
 	*c = Column{
 		Name: stored.Name, Type: types.ByOID(stored.Type), Mod: stored.Mod, Collation: stored.Collation,
-		NotNull: stored.NotNull, Dropped: stored.Dropped, Default: stored.Default, Identity: stored.Identity,
+		NotNull: stored.NotNull, Dropped: stored.Dropped, Default: stored.Default, Generated: stored.Generated, Identity: stored.Identity,
+	}
+	if stored.Type >= FirstUserOID {
+		c.Type = &types.Type{OID: stored.Type} // until New resolves it
 	}
 	switch {
 	case c.Collation >= types.NoCollation:

@@ -65,7 +65,7 @@ func (t *Table) SharesIndex(u *Table, ix *Index) bool {
 			return false
 		}
 		a, b := &t.Columns[i], &u.Columns[i]
-		return a.Type != b.Type || a.Mod != b.Mod || a.Collation != b.Collation && !ix.IsPlain()
+		return a.Type.OID != b.Type.OID || a.Mod != b.Mod || a.Collation != b.Collation && !ix.IsPlain()
 	}
 	return own != nil && own.sameEntries(ix) && !slices.ContainsFunc(ix.Columns, differs) && !slices.ContainsFunc(ix.Include, differs) &&
 		(ix.Bound == nil || !slices.ContainsFunc(ix.Bound.Reads, differs))

@@ -35,6 +35,7 @@ type Column struct {
 	Collation        types.Collation
 	NotNull, Dropped bool
 	Default          string // SQL text; empty if there is none
+	Generated        bool   // Default reads the row, and is the column's only value
 	Identity         Identity
 	Missing          types.Value // the value in rows stored before the column was added
 }

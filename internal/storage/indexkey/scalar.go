@@ -48,7 +48,7 @@ func Coordinate(t *types.Type, v types.Value) (float64, bool) {
 
 // isCategory reports whether a column of the type can be included without being a measure.
 func isCategory(t *types.Type) bool {
-	return t.Category == types.CategoryString || t == types.Bool || t == types.Char || t == types.UUID
+	return t.Category == types.CategoryString || t.Category == types.CategoryEnum || t == types.Bool || t == types.Char || t == types.UUID
 }
 
 // Measures returns the INCLUDE columns whose aggregates an index keeps. The others are

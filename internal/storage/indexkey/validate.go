@@ -106,13 +106,16 @@ func validateOrdered(t *catalog.Table, ix *catalog.Index) error {
 		return errMethodLacks(ix, "storage parameters")
 	}
 	for i := range ix.Columns {
-		if typ := ix.Key(t, i).Type; !typ.Ordered() {
+		if typ := ix.Key(t, i).Type; !typ.Ordered() && !typ.IsOpaque() {
 			return errNoOpClass(ix, typ)
 		}
 	}
 	// Text is ordered by its bytes, which is what the pattern classes ask for.
 	first := ix.Key(t, 0).Type
 	classes := []string{first.Name + "_ops"}
+	if first.Category == types.CategoryEnum {
+		classes = []string{"enum_ops"}
+	}
 	if first.Category == types.CategoryString {
 		classes = append(classes, "text_ops", "text_pattern_ops", first.Name+"_pattern_ops")
 	}

@@ -53,7 +53,7 @@ func (e entry) describes(h *heap.Heap) bool {
 func (c *Cache) Get(key Key, h *heap.Heap) *Column {
 	c.mu.RLock()
 	defer c.mu.RUnlock()
-	if e := c.entries[key]; e.describes(h) {
+	if e := c.entries[key]; e.describes(h) && e.column.Type == h.Columns[key.Position].Type {
 		return e.column
 	}
 	return nil

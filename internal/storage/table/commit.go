@@ -45,7 +45,7 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	}
 	defer tx.Rollback()
 	tx.releaseState()
-	c := commit{Tx: tx, changesCatalog: len(tx.schemas) > 0 || tx.definesSubscription()}
+	c := commit{Tx: tx, changesCatalog: len(tx.schemas)+len(tx.userTypes) > 0 || tx.definesSubscription()}
 	for _, m := range tx.Savepoint().tables {
 		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs()}
 		if table.changesStore() {

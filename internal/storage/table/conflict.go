@@ -104,7 +104,7 @@ func (s *writeSet) canApplyDDL(stored *catalog.Catalog) bool {
 			}
 		}
 	}
-	return s.overlay(stored).Consistent()
+	return s.typesStillFit(stored) && s.overlay(stored).Consistent()
 }
 
 // relatedOIDs returns the relation itself, its dependencies if it is a view, and the

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -56,7 +57,7 @@ func (tx *Tx) writeSchema(w schemaWrite) error {
 func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 	old := tx.Catalog().TableByOID(t.OID)
 	t.BindIndexes(tx.Catalog(), tx.store.bind)
-	if err := tx.checkRedefinable(old, t); err != nil {
+	if err := cmp.Or(tx.checkRedefinable(old, t), tx.checkOpaqueKeys(old, t)); err != nil {
 		return err
 	}
 	w, err := tx.writes(tx.state, t.OID)

@@ -11,8 +11,9 @@ import (
 
 // writeSet is all that a transaction has done.
 type writeSet struct {
-	tables  []*tableWrites // in the order of their first writes
-	schemas []schemaWrite
+	tables    []*tableWrites // in the order of their first writes
+	schemas   []schemaWrite
+	userTypes []typeWrite
 	// subscriptions are stored at commit. Savepoints do not cover them.
 	subscriptions []subscriptionWrite
 	// overlaid is the snapshot's catalog with these writes, or nil if not known.
@@ -79,6 +80,9 @@ func (s *writeSet) overlay(c *catalog.Catalog) *catalog.Catalog {
 			c = c.WithSchema(w.Schema)
 		}
 	}
+	for _, w := range s.userTypes {
+		c = c.WithUserType(w.oid, w.definition)
+	}
 	changes := map[types.OID]*catalog.Table{}
 	for _, w := range s.tables {
 		if w.definedOn != nil {
@@ -100,9 +104,10 @@ func (s *writeSet) memory() (bytes int64) {
 
 // Mark is a point in a transaction's writes. The zero Mark is their start.
 type Mark struct {
-	tables  []tableMark
-	schemas int
-	locks   lock.Mark
+	tables    []tableMark
+	schemas   int
+	userTypes int
+	locks     lock.Mark
 }
 
 type tableMark struct {
@@ -123,7 +128,7 @@ func (m *Mark) find(oid types.OID) *tableMark {
 
 // Savepoint marks the writes so far.
 func (tx *Tx) Savepoint() Mark {
-	m := Mark{tables: make([]tableMark, len(tx.tables)), schemas: len(tx.schemas)}
+	m := Mark{tables: make([]tableMark, len(tx.tables)), schemas: len(tx.schemas), userTypes: len(tx.userTypes)}
 	for i, w := range tx.tables {
 		m.tables[i] = tableMark{*w, w.log.Now()}
 	}
@@ -139,7 +144,7 @@ func (tx *Tx) RollbackTo(m Mark) {
 	if tx.ended {
 		return
 	}
-	redefined := len(tx.schemas) > m.schemas
+	redefined := len(tx.schemas) > m.schemas || len(tx.userTypes) > m.userTypes
 	for _, w := range tx.tables {
 		then := m.find(w.oid)
 		redefined = redefined || w.definition != then.definition || w.definedOn != then.definedOn
@@ -150,7 +155,7 @@ func (tx *Tx) RollbackTo(m Mark) {
 			then.rows.Restore()
 		}
 	}
-	tx.tables, tx.schemas = tx.tables[:len(m.tables)], tx.schemas[:m.schemas]
+	tx.tables, tx.schemas, tx.userTypes = tx.tables[:len(m.tables)], tx.schemas[:m.schemas], tx.userTypes[:m.userTypes]
 	if tx.locks != nil {
 		tx.locks.ReleaseTo(m.locks)
 	}

@@ -13,7 +13,7 @@ func registerExtremes(r *funcs.Registry) {
 	}
 	for _, t := range []*types.Type{
 		types.Int2, types.Int4, types.Int8, types.Float4, types.Float8, types.Numeric, types.Oid, types.Tid,
-		types.Text, types.Bpchar, types.Bytea, types.AnyArray, types.Record,
+		types.Text, types.Bpchar, types.Bytea, types.AnyArray, types.AnyEnum, types.Record,
 		types.Date, types.Time, types.Timestamp, types.Timestamptz, types.Interval,
 	} {
 		add("min", t, -1, funcs.MinPart)

@@ -35,6 +35,7 @@ func Register(r *funcs.Registry) {
 			r.AddOperator(typed.InSchemaOf(pair[0], c.operator(c.body(pair[0]), pair[0], pair[1])))
 		}
 		r.AddOperator(c.operator(c.containers, types.AnyArray, types.AnyArray))
+		r.AddOperator(c.operator(c.containers, types.AnyEnum, types.AnyEnum))
 		r.AddOperator(c.operator(c.records, types.Record, types.Record))
 		if c.holds[0] != c.holds[2] { // ~<~ and the like go by bytes, as all our strings do
 			for _, t := range []*types.Type{types.Text, types.Bpchar} {

@@ -1,0 +1,47 @@
+CREATE TABLE t (twice int GENERATED ALWAYS AS (2 * a) STORED CHECK (twice < 100), a int PRIMARY KEY, b text, label varchar(6) GENERATED ALWAYS AS (upper(b) || a::text) STORED UNIQUE)
+INSERT INTO t (a, b) VALUES (1, 'x'), (2, NULL) RETURNING *
+INSERT INTO t VALUES (DEFAULT, 3, 'y', DEFAULT), (DEFAULT, 4, 'z', DEFAULT) RETURNING *
+INSERT INTO t VALUES (1, 5)
+INSERT INTO t OVERRIDING SYSTEM VALUE VALUES (1, 5)
+INSERT INTO t SELECT 1, 5
+INSERT INTO t (a) VALUES (50)
+INSERT INTO t (a, b) VALUES (5, 'too long')
+INSERT INTO t (a, b) VALUES (1, 'new') ON CONFLICT (a) DO UPDATE SET b = excluded.label RETURNING *
+UPDATE t SET a = a + 10 WHERE a > 2
+UPDATE t SET twice = 1
+UPDATE t SET twice = DEFAULT
+SELECT * FROM t ORDER BY a
+COPY t (a, twice) TO STDOUT
+
+CREATE TABLE bad (a int, b int GENERATED ALWAYS AS (b) STORED)
+CREATE TABLE bad (a int GENERATED ALWAYS AS (b) STORED, b int GENERATED ALWAYS AS (1) STORED)
+CREATE TABLE bad (a float8 GENERATED ALWAYS AS (random()) STORED)
+CREATE TABLE bad (a timestamptz, b text GENERATED ALWAYS AS (a::text) STORED)
+CREATE TABLE bad (a timestamptz, b date GENERATED ALWAYS AS (a::date) STORED)
+CREATE TABLE bad (a int, b bool GENERATED ALWAYS AS (bad IS NULL) STORED)
+CREATE TABLE bad (a int, b bool GENERATED ALWAYS AS (ctid IS NULL) STORED)
+CREATE TABLE bad (a int, b int DEFAULT 1 GENERATED ALWAYS AS (a) STORED)
+CREATE TABLE bad (a int, b int GENERATED ALWAYS AS IDENTITY GENERATED ALWAYS AS (a) STORED)
+CREATE TABLE bad (a int, b int GENERATED ALWAYS AS (a) STORED GENERATED ALWAYS AS (a) STORED)
+~CREATE TABLE bad (a int, b int GENERATED ALWAYS AS ((SELECT 1)) STORED)
+~CREATE TABLE bad (a int, b int GENERATED ALWAYS AS (sum(a)) STORED)
+~CREATE TABLE bad (a int, b int GENERATED ALWAYS AS (generate_series(1, a)) STORED)
+~CREATE TABLE bad (a int, b date GENERATED ALWAYS AS (a) STORED)
+CREATE TABLE fine (j jsonb, at timestamptz, n int GENERATED ALWAYS AS ((j ->> 'n')::int) STORED, day date GENERATED ALWAYS AS ((at AT TIME ZONE 'UTC')::date) STORED)
+INSERT INTO fine VALUES ('{"n": 3}', '2024-01-01 23:00-05') RETURNING n, day
+
+ALTER TABLE t ADD half numeric NOT NULL GENERATED ALWAYS AS (a / 2.0) STORED
+ALTER TABLE t ADD z int GENERATED ALWAYS AS (1 / (a - 2)) STORED
+ALTER TABLE t RENAME a TO n
+INSERT INTO t (n) VALUES (7)
+SELECT * FROM t ORDER BY n
+~ALTER TABLE t ALTER twice SET DEFAULT 1
+~ALTER TABLE t ALTER twice DROP DEFAULT
+SELECT attname, attgenerated, atthasdef FROM pg_attribute WHERE attrelid = 't'::regclass AND attnum > 0 ORDER BY attnum
+SELECT column_name, is_generated, column_default, generation_expression IS NULL FROM information_schema.columns WHERE table_name = 't' ORDER BY ordinal_position
+ALTER TABLE t DROP b
+ALTER TABLE t DROP b CASCADE
+~ALTER TABLE t ALTER n DROP EXPRESSION
+ALTER TABLE t ALTER twice DROP EXPRESSION
+UPDATE t SET twice = 0, n = n + 100
+SELECT * FROM t ORDER BY n

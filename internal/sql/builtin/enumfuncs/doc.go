@@ -1,0 +1,2 @@
+// Package enumfuncs holds the functions that list the labels of an enum.
+package enumfuncs
