@@ -25,7 +25,7 @@ func TestValidSQLIsRefusedByName(t *testing.T) {
 		"CREATE PROCEDURE p() LANGUAGE sql AS ''":             "CREATE PROCEDURE",
 		"CREATE TEXT SEARCH DICTIONARY d (TEMPLATE = simple)": "CREATE TEXT SEARCH DICTIONARY",
 		"DROP OPERATOR CLASS IF EXISTS o USING btree":         "DROP OPERATOR CLASS",
-		"LOCK t": "LOCK TABLE",
+		"LISTEN c": "LISTEN",
 		"ALTER SCHEMA public OWNER TO CURRENT_USER":                       "ALTER SCHEMA ... OWNER TO",
 		"ALTER TABLE t ALTER id TYPE bigint":                              "ALTER TABLE ... ALTER COLUMN ... TYPE",
 		"ALTER TABLE t SET UNLOGGED":                                      "ALTER TABLE ... SET UNLOGGED",

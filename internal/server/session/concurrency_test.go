@@ -96,5 +96,5 @@ func TestLoneStatementIsRetriedAfterAConflict(t *testing.T) {
 
 func (s *testServer) awaitWaiter(t *testing.T) {
 	t.Helper()
-	eventually(t, "a session waits", func() bool { return len(s.Store.Waits()) > 0 })
+	eventually(t, "a session waits", func() bool { return len(s.Store.Locks().Waits()) > 0 })
 }

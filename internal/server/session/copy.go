@@ -22,23 +22,17 @@ func (s *session) copy(ctx context.Context, p *portal, n *pg.CopyStmt) error {
 	case n.WhereClause != nil:
 		return sqlerr.Unsupported("COPY with WHERE")
 	}
-	c, err := s.bindContext(nil, false)
+	rebind := func() (*logical.Statement, error) { return s.bindCopy(p, n) }
+	bound, err := rebind()
 	if err != nil {
 		return err
 	}
-	var bound *logical.Statement
+	if bound, err = s.lockTables(ctx, bound, rebind); err != nil {
+		return err
+	}
 	run := s.copyTo
-	switch {
-	case n.IsFrom:
-		bound, err = bind.CopyFrom(n.Relation, parse.Names(n.Attlist), c)
+	if n.IsFrom {
 		run = s.copyFrom
-	case n.Query == nil:
-		bound, err = bind.CopyTo(n.Relation, parse.Names(n.Attlist), c)
-	default:
-		bound, err = bind.Statement(p.With(n.Query), c)
-	}
-	if err != nil {
-		return err
 	}
 	if err := s.authorize(bound, true); err != nil {
 		return err
@@ -46,6 +40,20 @@ func (s *session) copy(ctx context.Context, p *portal, n *pg.CopyStmt) error {
 	p.command, p.counted = "COPY", true
 	p.count, err = run(ctx, n, bound)
 	return err
+}
+
+func (s *session) bindCopy(p *portal, n *pg.CopyStmt) (*logical.Statement, error) {
+	c, err := s.bindContext(nil, false)
+	switch {
+	case err != nil:
+		return nil, err
+	case n.IsFrom:
+		return bind.CopyFrom(n.Relation, parse.Names(n.Attlist), c)
+	case n.Query == nil:
+		return bind.CopyTo(n.Relation, parse.Names(n.Attlist), c)
+	default:
+		return bind.Statement(p.With(n.Query), c)
+	}
 }
 
 func (s *session) copyFrom(ctx context.Context, n *pg.CopyStmt, bound *logical.Statement) (int64, error) {

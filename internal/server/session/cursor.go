@@ -49,6 +49,9 @@ func (s *session) declare(ctx context.Context, p *portal, n *pg.DeclareCursorStm
 	if !has(optionHold) && !s.tx.isBlock() {
 		return errNeedsBlock("DECLARE CURSOR")
 	}
+	if bound, err = s.lockFor(ctx, p.prepared, bound); err != nil {
+		return err
+	}
 	c := &portal{prepared: p.prepared, created: time.Now(), declared: true, hold: has(optionHold), started: true}
 	if has(optionBinary) {
 		c.formats = formats{pgproto3.BinaryFormat}

@@ -65,6 +65,7 @@ func (e *Engine) Open(conn *pgwire.Conn) (pgwire.Session, error) {
 		engine: e, conn: conn, user: role, settings: state, closed: make(chan struct{}),
 		prepared: map[string]*prepared{}, portals: map[string]*portal{},
 	}
+	s.locks.Process = conn.ProcessID()
 	s.names = pgcatalog.NewNames(s)
 	s.activity.backend = pgcatalog.Backend{
 		PID: conn.ProcessID(), User: types.NewName(name).Text(), Database: types.NewName(cmp.Or(startup["database"], name)).Text(),

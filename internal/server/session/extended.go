@@ -102,6 +102,9 @@ func (s *session) bindPortal(ctx context.Context, p *portal, m *pgproto3.Bind) e
 	case bound.Locks:
 		return s.authorize(bound, true)
 	}
+	if bound, err = s.lockFor(ctx, p.prepared, bound); err != nil {
+		return err
+	}
 	p.started, s.tx.used = true, true
 	return s.open(ctx, p, p.prepared, bound, p.args)
 }

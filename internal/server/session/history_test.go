@@ -128,5 +128,5 @@ func TestHotRowsNeverFail(t *testing.T) {
 		})
 	}
 	running.Wait()
-	observer.want("SELECT count(*), sum(v), (SELECT count(*) FROM pg_locks) FROM t", fmt.Sprintf("row 10|%d|0", 2*clients*transactions), "SELECT 1", "ready I")
+	observer.want("SELECT count(*), sum(v), (SELECT count(*) FROM pg_locks WHERE pid <> pg_backend_pid()) FROM t", fmt.Sprintf("row 10|%d|0", 2*clients*transactions), "SELECT 1", "ready I")
 }

@@ -41,6 +41,7 @@ func (in *interleaving) step(session int, sql string) (events []string) {
 	in.running[session] = answered
 	go func() { answered <- c.until("ready") }()
 
+	deadline := time.After(patience)
 	var answers [len(in.sessions)][]string
 	for settled := 0; settled < 2; settled++ { // twice, since one's answer may follow another's release
 		for i, running := range in.running {
@@ -48,8 +49,10 @@ func (in *interleaving) step(session int, sql string) (events []string) {
 				select {
 				case answers[i] = <-running:
 					in.running[i], settled = nil, 0
+				case <-deadline:
+					return []string{fmt.Sprintf("%c neither answers nor is blocked, on %s", 'a'+i, c.socket.RemoteAddr())}
 				case <-time.After(time.Millisecond):
-					ends := i == session && strings.Contains(sql, "lock_timeout") || strings.Contains(sql, "pg_cancel_backend(pid)")
+					ends := i == session && strings.Contains(sql, " lock_timeout") || strings.Contains(sql, "pg_cancel_backend(pid)")
 					if !ends && in.isBlocked(i) {
 						running = nil
 					}
@@ -109,13 +112,17 @@ func (r *rivals) same(session int, sql string) {
 // finish commits what is open, and compares the table.
 func (r *rivals) finish() {
 	r.t.Helper()
-	for ended := map[int]bool{}; len(ended) < len(r.ours.sessions); {
+	ended := map[int]bool{}
+	for range r.ours.sessions { // each round ends one at least
 		for i := range r.ours.sessions {
 			if r.ours.running[i] == nil && !ended[i] {
 				r.same(i, "COMMIT")
 				ended[i] = true
 			}
 		}
+	}
+	if len(ended) < len(r.ours.sessions) {
+		r.t.Fatalf("%s\nand a session waits for ever", strings.Join(r.transcript, "\n"))
 	}
 	r.same(0, "SELECT * FROM t ORDER BY k")
 }

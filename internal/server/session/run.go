@@ -50,6 +50,10 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 		p.columns, p.rows.source, err = s.show(n.VariableShowStmt.Name)
 	case *pg.Node_DiscardStmt:
 		p.command, err = s.discard(p, n.DiscardStmt.Target)
+	case *pg.Node_LockStmt:
+		p.command, err = "LOCK TABLE", s.lock(ctx, n.LockStmt)
+	case *pg.Node_UnlistenStmt: // no session listens
+		p.command = "UNLISTEN"
 	case *pg.Node_ExplainStmt:
 		err = s.explain(ctx, p, n.ExplainStmt)
 	case *pg.Node_CopyStmt:
@@ -86,16 +90,21 @@ func (s *session) runBound(ctx context.Context, p *portal, pr *prepared, run fun
 	if err != nil {
 		return err
 	}
-	if bound.Write == nil {
-		return run(bound)
-	}
-	return s.write(ctx, p, func() error {
-		bound, err := s.bind(pr)
-		if err != nil {
+	attempt := func() (err error) {
+		if s.snapshot == nil {
+			if bound, err = s.bind(pr); err != nil {
+				return err
+			}
+		}
+		if bound, err = s.lockFor(ctx, pr, bound); err != nil {
 			return err
 		}
 		return run(bound)
-	})
+	}
+	if bound.Write == nil {
+		return attempt()
+	}
+	return s.write(ctx, p, attempt)
 }
 
 // open starts a query on the snapshot of this step, and hands both to p.
@@ -136,7 +145,7 @@ func (s *session) define(ctx context.Context, p *portal) error {
 		return err
 	}
 	var notices []*sqlerr.Error // of the last attempt
-	err := s.write(ctx, p, func() error {
+	attempt := func() error {
 		notices = nil
 		names, err := s.bindContext(p.params, false)
 		if err != nil {
@@ -149,7 +158,8 @@ func (s *session) define(ctx context.Context, p *portal) error {
 			Notice: func(e *sqlerr.Error) { notices = append(notices, e) },
 		})
 		return err
-	})
+	}
+	err := s.write(ctx, p, func() error { return s.restarting(attempt) })
 	for _, e := range notices {
 		s.notice(e)
 	}

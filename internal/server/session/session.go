@@ -35,6 +35,7 @@ type session struct {
 	names    types.Names
 	lastEnv  *types.Env
 
+	locks    lock.Session
 	tx       transaction
 	snapshot *table.Snapshot // opened for this step, and not handed to a portal
 	reading  *table.Snapshot // of the rows being computed
@@ -71,7 +72,7 @@ func (s *session) step(ctx context.Context, st *statement, work func(context.Con
 		return errInFailed
 	}
 	v := s.values()
-	s.tx.store.SetClient(table.Client{Process: s.BackendPID(), Conn: s.conn, Limits: lock.Limits{Timeout: v.LockTimeout, DeadlockTimeout: v.DeadlockTimeout}})
+	s.tx.store.SetClient(table.Client{Session: &s.locks, Conn: s.conn, Limits: lock.Limits{Timeout: v.LockTimeout, DeadlockTimeout: v.DeadlockTimeout}})
 	return work(ctx)
 }
 
@@ -151,5 +152,6 @@ func (s *session) Close() {
 	s.engine.Metrics.SessionClosed()
 	s.closePortals(func(*portal) bool { return true })
 	s.rollback()
+	s.engine.Store.Locks().UnlockAll(&s.locks)
 	close(s.closed)
 }

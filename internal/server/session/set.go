@@ -125,5 +125,6 @@ func (s *session) discard(p *portal, target pg.DiscardMode) (tag string, err err
 	}
 	s.closePortals(func(other *portal) bool { return other != p })
 	s.deallocateAll()
+	s.engine.Store.Locks().UnlockAll(&s.locks)
 	return tag, s.settings.ResetAll()
 }

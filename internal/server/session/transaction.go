@@ -145,7 +145,8 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 		if err == nil {
 			s.tx.store, p.committed = s.newStoreTx(), true
 		}
-		if !sqlerr.Is(err, sqlerr.SerializationFailure) && !sqlerr.Is(err, sqlerr.DeadlockDetected) {
+		// The session's own locks would make the same deadlock again.
+		if !sqlerr.Is(err, sqlerr.SerializationFailure) && (!sqlerr.Is(err, sqlerr.DeadlockDetected) || s.locks.HoldsLocks()) {
 			return err
 		}
 		s.engine.Metrics.StatementRetried()

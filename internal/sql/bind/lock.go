@@ -7,6 +7,8 @@ import (
 
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 )
 
 var waitPolicies = map[pg.LockWaitPolicy]logical.WaitPolicy{
@@ -22,7 +24,7 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 	if len(n.DistinctClause) > 0 || len(n.GroupClause) > 0 || n.HavingClause != nil || len(sel.aggregates.calls)+len(sel.windows.calls) > 0 {
 		return sqlerr.New(sqlerr.FeatureNotSupported, "FOR UPDATE is not allowed with DISTINCT, grouping, aggregate or window functions")
 	}
-	lock := &logical.Lock{Input: sel.node}
+	locking := &logical.Lock{Input: sel.node}
 	for _, item := range n.LockingClause {
 		sources, err := sel.lockedSources(item.GetLockingClause())
 		if err != nil {
@@ -33,11 +35,12 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 				return sqlerr.Unsupported("FOR UPDATE of a subquery or view")
 			}
 			if src.scan != nil {
-				addLockTarget(lock, src.scan, item.GetLockingClause())
+				sel.needLock(src.scan.Table, lock.RowShare)
+				addLockTarget(locking, src.scan, item.GetLockingClause())
 			}
 		}
 	}
-	sel.node, sel.statement.Locks = lock, true
+	sel.node, sel.statement.Locks = locking, true
 	return nil
 }
 
@@ -70,4 +73,14 @@ func (sel *selection) lockedSources(clause *pg.LockingClause) ([]*source, error)
 		sources = append(sources, sel.sources[i])
 	}
 	return sources, nil
+}
+
+// needLock keeps the strongest of the modes in which the statement needs a table.
+func (b *binder) needLock(t *catalog.Table, mode lock.ObjectMode) {
+	locks := b.statement.TableLocks
+	if i := slices.IndexFunc(locks, func(l logical.TableLock) bool { return l.Table == t.OID }); i >= 0 {
+		locks[i].Mode = max(locks[i].Mode, mode)
+	} else {
+		b.statement.TableLocks = append(locks, logical.TableLock{Table: t.OID, Mode: mode})
+	}
 }

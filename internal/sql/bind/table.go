@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -79,6 +80,7 @@ func (b *binder) virtualItem(t *catalog.Table, alias *pg.Alias) (fromItem, error
 }
 
 func (b *binder) depend(t *catalog.Table) {
+	b.needLock(t, lock.Read)
 	if len(b.views) == 0 && !slices.Contains(b.statement.Relations, t.OID) {
 		b.statement.Relations = append(b.statement.Relations, t.OID)
 	}

@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -23,6 +24,7 @@ func (b *binder) beginWrite(command logical.Command, n *pg.RangeVar) (*logical.W
 	if t.View != nil {
 		return nil, sqlerr.Unsupported("%s on a view", command).At(n.Location)
 	}
+	b.needLock(t, lock.RowExclusive)
 	b.statement.Command, b.statement.Write = command, &logical.Write{Command: command, Table: t}
 	return b.statement.Write, nil
 }

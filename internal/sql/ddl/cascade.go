@@ -3,6 +3,7 @@ package ddl
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 	"pgmosaic/internal/sql/bind"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -109,6 +111,9 @@ func (r *runner) viewsOn(t *catalog.Table) (views []*catalog.Table) {
 
 // finish drops the objects, unless dependents stand in the way.
 func (d *dropSet) finish(behavior pg.DropBehavior) error {
+	if err := d.lockIn(lock.Redefine, slices.Sorted(maps.Keys(d.dropped))...); err != nil {
+		return err
+	}
 	if len(d.dependents) > 0 {
 		if behavior != pg.DropBehavior_DROP_CASCADE {
 			return d.refusal()

@@ -144,7 +144,12 @@ func (r *runner) binding() bind.Context {
 	return c
 }
 
-func (r *runner) put(t *catalog.Table) error { return r.Tx.PutTable(r.ctx, t) }
+func (r *runner) put(t *catalog.Table) error {
+	if err := r.lock(t.OID); err != nil {
+		return err
+	}
+	return r.Tx.PutTable(r.ctx, t)
+}
 
 // skipIf turns err into a notice if the statement said IF [NOT] EXISTS.
 func (r *runner) skipIf(allowed bool, err *sqlerr.Error) error {

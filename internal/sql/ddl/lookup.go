@@ -54,11 +54,14 @@ func (r *runner) describe(rel relation) string {
 	return noun(kindOf(rel)) + " " + r.scope().QualifiedName(rel)
 }
 
-// find returns the relation that a statement is to change.
+// find returns the relation that a statement is to change, and locks it.
 func (r *runner) find(n *pg.RangeVar) (relation, error) {
 	rel, err := r.scope().Find(n.Schemaname, n.Relname)
 	if err == nil && pgcatalog.IsSystemSchema(rel.Table.Schema) {
 		err = sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, n.Relname)
+	}
+	if err == nil {
+		err = r.lock(rel.Table.OID)
 	}
 	return rel, err
 }

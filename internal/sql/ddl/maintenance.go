@@ -11,6 +11,7 @@ import (
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -136,6 +137,9 @@ func (r *runner) maintain(n *pg.VacuumRelation, verb string, analyzes bool) erro
 
 // analyze samples the named columns anew, or all if none is named.
 func (r *runner) analyze(t *catalog.Table, names []string) error {
+	if _, err := r.Tx.LockTable(r.ctx, t.OID, lock.ShareUpdateExclusive); err != nil { // a sample may be stale
+		return err
+	}
 	reader, err := r.Snapshot.Reader(t)
 	for position := 0; position < len(t.Columns) && err == nil; position++ {
 		if len(names) == 0 || slices.Contains(names, t.Columns[position].Name) {

@@ -121,6 +121,9 @@ func (r *runner) createTableAs(n *pg.CreateTableAsStmt) (tag string, err error) 
 	if err != nil {
 		return "", err
 	}
+	if err := r.lockSources(source); err != nil {
+		return "", err
+	}
 	if source.Write != nil {
 		return "", sqlerr.Unsupported("a data-modifying statement in the WITH of CREATE TABLE AS")
 	}

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"context"
 	"slices"
 
 	"pgmosaic/internal/sql/expr"
@@ -13,6 +14,19 @@ import (
 )
 
 var waitPolicies = [...]table.WaitPolicy{logical.Wait: table.Wait, logical.SkipLocked: table.SkipLocked, logical.NoWait: table.NoWait}
+
+// LockTables takes the locks that a statement needs. If it reports stale, the statement should
+// be bound again in a new snapshot.
+func LockTables(ctx context.Context, tx *table.Tx, statement *logical.Statement) (stale bool, err error) {
+	for _, l := range statement.TableLocks {
+		behind, err := tx.LockTable(ctx, l.Table, l.Mode)
+		if err != nil {
+			return false, err
+		}
+		stale = stale || behind
+	}
+	return stale, nil
+}
 
 // lockRows locks the targets of each row. It drops a row if one of them is gone or skipped,
 // and rechecks it if one has been updated.

@@ -3,6 +3,7 @@ package logical
 import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -27,6 +28,7 @@ type Statement struct {
 	Input       []Field       // what COPY must supply
 	Params      []*types.Type // declared or inferred
 	Relations   []types.OID   // the tables and views that it names
+	TableLocks  []TableLock   // of those, and of what its views read
 	Locks       bool          // it has FOR UPDATE or the like
 	ReadsClock  bool          // it has a literal such as 'now', so must not be cached
 
@@ -35,6 +37,12 @@ type Statement struct {
 	Output     []*expr.Expr // one for each of Columns
 	Subqueries []*Subquery
 	Slots      []SlotInfo
+}
+
+// TableLock is a lock that a statement needs before it runs.
+type TableLock struct {
+	Table types.OID
+	Mode  lock.ObjectMode
 }
 
 // Field describes a column to the client.

@@ -30,34 +30,43 @@ type pgLocks struct {
 	Waitstart          time.Time
 }
 
+var lockTypes = [...]string{"transactionid", lock.Table: "relation", lock.Advisory: "advisory", lock.AdvisoryPair: "advisory"}
+
 // lockRows shows row locks as PostgreSQL does, and so not one by one. A transaction that has
-// some holds a lock on their table and one on itself, which its waiters ask to share.
+// some holds a lock on itself, which its waiters ask to share.
 func lockRows(c Context) (rows []pgLocks) {
-	add := func(who lock.Identity, row pgLocks) {
+	add := func(who lock.Identity, kind lock.ObjectKind, since time.Time, row pgLocks) {
 		row.PID, row.Virtualtransaction = who.Process, strconv.Itoa(int(who.Process))+"/"+strconv.Itoa(int(who.Transaction))
+		row.Locktype, row.Granted, row.Waitstart = lockTypes[kind], since.IsZero(), since
 		rows = append(rows, row)
 	}
-	type held struct {
-		by       lock.Identity
-		relation types.OID // zero for the transaction itself
+	store := c.Snapshot.Store()
+	for _, who := range store.RowLockers() {
+		add(who, 0, time.Time{}, pgLocks{Transactionid: new(int64(who.Transaction)), Mode: "ExclusiveLock"})
 	}
-	store, writes := c.Snapshot.Store(), map[held]bool{}
-	for _, h := range store.Holders() {
-		key := held{h.Identity, h.Table}
-		writes[key], writes[held{by: h.Identity}] = writes[key] || h.Mode == lock.Changed, true
-	}
-	for h, wrote := range writes {
-		if h.relation == 0 {
-			add(h.by, pgLocks{Locktype: "transactionid", Transactionid: new(int64(h.by.Transaction)), Mode: "ExclusiveLock", Granted: true})
-			continue
+	for _, w := range store.Locks().Waits() {
+		if w.Kind == 0 {
+			add(w.Waiter, 0, w.Since, pgLocks{Transactionid: new(int64(w.Holder.Transaction)), Mode: "ShareLock"})
 		}
-		add(h.by, pgLocks{
-			Locktype: "relation", Database: new(databaseOID), Relation: new(h.relation),
-			Mode: choose(wrote, "RowExclusiveLock", "RowShareLock"), Granted: true,
-		})
 	}
-	for _, w := range store.Waits() {
-		add(w.Waiter, pgLocks{Locktype: "transactionid", Transactionid: new(int64(w.Holder.Transaction)), Mode: "ShareLock", Waitstart: w.Since})
+	type shownLock struct {
+		process int32
+		object  lock.Object
+		mode    string
+		waits   bool
+	}
+	shown := map[shownLock]bool{} // a session may hold one for itself and for its transaction
+	for _, l := range store.Locks().ObjectLocks() {
+		row := pgLocks{Database: new(databaseOID), Mode: l.Mode.String()}
+		if l.Kind == lock.Table {
+			row.Relation = new(oid(l.ID))
+		} else {
+			row.Classid, row.Objid, row.Objsubid = new(oid(l.ID>>32)), new(oid(l.ID)), new(choose[int16](l.Kind == lock.Advisory, 1, 2))
+		}
+		if key := (shownLock{l.Process, l.Object, row.Mode, !l.WaitingSince.IsZero()}); !shown[key] {
+			shown[key] = true
+			add(l.Identity, l.Kind, l.WaitingSince, row)
+		}
 	}
 	slices.SortFunc(rows, func(a, b pgLocks) int {
 		return cmp.Or(cmp.Compare(a.PID, b.PID), cmp.Compare(a.Locktype, b.Locktype), cmp.Compare(a.Mode, b.Mode))
@@ -68,19 +77,20 @@ func lockRows(c Context) (rows []pgLocks) {
 // blockers returns the processes that one is waiting for.
 func blockers(waits []lock.Wait, pid int32) (pids []types.Value) {
 	for _, w := range waits {
-		if w.Waiter.Process == pid {
-			pids = append(pids, types.NewInt(int64(w.Holder.Process)))
+		if holder := types.NewInt(int64(w.Holder.Process)); w.Waiter.Process == pid && !slices.ContainsFunc(pids, holder.Identical) {
+			pids = append(pids, holder)
 		}
 	}
 	return pids
 }
 
 func (r registrar) addBackends() {
+	r.addAdvisoryLocks()
 	pid := func(args []types.Value) int32 { return int32(args[0].Int()) }
 	r.AddFunction(funcs.Func{
 		Name: "pg_blocking_pids", Args: signature{types.Int4}, Result: types.Int4.Array, Volatility: funcs.Volatile,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
-			return types.NewArray(types.Int4, blockers(c.Session.(Session).Snapshot().Store().Waits(), pid(args))), nil
+			return types.NewArray(types.Int4, blockers(c.Session.(Session).Snapshot().Store().Locks().Waits(), pid(args))), nil
 		},
 	})
 	r.AddFunction(funcs.Func{

@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
 )
@@ -29,6 +31,9 @@ type Session interface {
 	PreparedStatements() []PreparedStatement
 	Cursors() []Cursor
 
+	// Locks returns the owners of the transaction's locks and of the session's.
+	Locks() (*lock.Owner, *lock.Session)
+	Warn(*sqlerr.Error)
 	CancelBackend(ctx context.Context, pid int32) (found bool, err error)
 	// TerminateBackend waits for the end of the other session, unless timeout is zero.
 	TerminateBackend(ctx context.Context, pid int32, timeout time.Duration) (bool, error)

@@ -2,8 +2,10 @@ package pgcatalog
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
+	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/types"
 )
 
@@ -79,7 +81,7 @@ type pgStatActivity struct {
 // activityRows shows what other roles are doing only to a superuser.
 func activityRows(c Context) (rows []pgStatActivity) {
 	session := c.session()
-	seesAll, waits := currentRole(session).Superuser, c.Snapshot.Store().Waits()
+	seesAll, waits := currentRole(session).Superuser, c.Snapshot.Store().Locks().Waits()
 	for _, b := range session.Backends() {
 		role, _ := roleNamed(session, b.User)
 		row := pgStatActivity{
@@ -89,8 +91,8 @@ func activityRows(c Context) (rows []pgStatActivity) {
 		if seesAll || b.User == session.User() {
 			row.BackendStart, row.XactStart, row.QueryStart, row.StateChange = b.Started, b.TransactionStarted, b.QueryStarted, b.StateChanged
 			row.State, row.Query = nullIfZero(b.State), b.Query
-			if len(blockers(waits, b.PID)) > 0 {
-				row.WaitEventType, row.WaitEvent = new("Lock"), new("transactionid")
+			if i := slices.IndexFunc(waits, func(w lock.Wait) bool { return w.Waiter.Process == b.PID }); i >= 0 {
+				row.WaitEventType, row.WaitEvent = new("Lock"), new(lockTypes[waits[i].Kind])
 			}
 			if client, err := netip.ParseAddrPort(b.ClientAddress); err == nil {
 				row.ClientAddr, row.ClientPort = new(client.Addr().String()), new(int32(client.Port()))

@@ -108,14 +108,12 @@ var commands = map[string]string{
 	"ImportForeignSchemaStmt":      "IMPORT FOREIGN SCHEMA",
 	"ListenStmt":                   "LISTEN",
 	"LoadStmt":                     "LOAD",
-	"LockStmt":                     "LOCK TABLE",
 	"MergeStmt":                    "MERGE",
 	"NotifyStmt":                   "NOTIFY",
 	"ReassignOwnedStmt":            "REASSIGN OWNED",
 	"RefreshMatViewStmt":           "REFRESH MATERIALIZED VIEW",
 	"RuleStmt":                     "CREATE RULE",
 	"SecLabelStmt":                 "SECURITY LABEL",
-	"UnlistenStmt":                 "UNLISTEN",
 }
 
 // ObjectKind returns what SQL calls a kind of object.

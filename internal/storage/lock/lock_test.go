@@ -32,7 +32,7 @@ func TestOwnersAgainstModel(t *testing.T) {
 		owners   [3]modelOwner
 	)
 	for i := range owners {
-		owners[i] = modelOwner{Owner: manager.NewOwner(0), locks: map[held]bool{}}
+		owners[i] = modelOwner{Owner: manager.NewOwner(new(Session)), locks: map[held]bool{}}
 	}
 	random, mostIndexed := rand.New(rand.NewPCG(1, 2)), 0
 	for range 100_000 {
@@ -40,7 +40,7 @@ func TestOwnersAgainstModel(t *testing.T) {
 		switch n := random.IntN(1000); {
 		case n == 0:
 			o.ReleaseAll()
-			*o = modelOwner{Owner: manager.NewOwner(0), locks: map[held]bool{}}
+			*o = modelOwner{Owner: manager.NewOwner(new(Session)), locks: map[held]bool{}}
 		case n < 20:
 			o.marks = append(o.marks, modelMark{o.Mark(), maps.Clone(o.locks)})
 		case n < 30 && len(o.marks) > 0:
@@ -79,7 +79,7 @@ func TestManyKeysTakeLittleMemory(t *testing.T) {
 	for step, limit := range map[uint64]int64{1: count * 6 / 10, 1000: count * 8} {
 		var manager Manager
 		var index Relation
-		loader, other := manager.NewOwner(1), manager.NewOwner(2)
+		loader, other := manager.NewOwner(&Session{Process: 1}), manager.NewOwner(&Session{Process: 2})
 		for i := range uint64(count) {
 			loader.TryLock(&index, intKey(i*step), Exclusive)
 		}
@@ -110,7 +110,7 @@ func TestEachCycleHasOneVictim(t *testing.T) {
 		)
 		owners := make([]*Owner, size)
 		for i := range owners {
-			owners[i] = manager.NewOwner(int32(i))
+			owners[i] = manager.NewOwner(&Session{Process: int32(i)})
 			owners[i].TryLock(&relation, Row(uint64(i)), Exclusive)
 		}
 		for i, o := range owners {

@@ -19,6 +19,8 @@ type Owner struct {
 	BeforeWait func()
 
 	manager *Manager
+	session *Session
+	objects []Request // in the order of their locking
 	sets    []*set
 	memory  int64
 
@@ -119,39 +121,47 @@ func (g Grant) Undo() {
 	g.set.owner.wake()
 }
 
-// Memory returns the bytes that the owner's locks take, without the indexes that
-// others' requests build over them.
+// Memory returns the bytes that the owner's locks on items take. The indexes that others'
+// requests build over them are charged to [Manager.Memory].
 func (o *Owner) Memory() int64 { return o.memory }
 
 // Mark is a point in an owner's locking. The zero Mark is its start.
-type Mark int
+type Mark struct{ journal, objects int }
 
 // Mark returns the present point.
 func (o *Owner) Mark() Mark {
 	o.epoch++
-	return Mark(len(o.journal))
+	return Mark{len(o.journal), len(o.objects)}
 }
 
 // ReleaseTo releases the locks taken since m, which stays valid.
 func (o *Owner) ReleaseTo(m Mark) {
-	for i := len(o.journal) - 1; i >= int(m); i-- {
+	for i := len(o.journal) - 1; i >= m.journal; i-- {
 		s := o.journal[i].set
 		s.relation.mu.Lock()
 		s.truncate(o.journal[i].length)
 		s.relation.mu.Unlock()
 	}
-	o.journal = o.journal[:m]
+	o.journal = o.journal[:m.journal]
 	o.epoch++
 	o.wake()
+	o.releaseObjects(m.objects)
 }
 
 // ReleaseAll ends the owner.
 func (o *Owner) ReleaseAll() {
 	for _, s := range o.sets {
 		s.relation.remove(s)
+		s.dropIndex()
 	}
 	o.sets, o.journal, o.memory = nil, nil, 0
 	o.wake()
+	o.releaseObjects(0)
+}
+
+func (o *Owner) releaseObjects(kept int) {
+	o.manager.release(o.session, o.objects[kept:]...)
+	o.objects = o.objects[:kept]
 }
 
 // obstacle is a holder to wait for, until the channel is closed.

@@ -48,19 +48,13 @@ func (r *Relation) remove(s *set) {
 	r.sets = slices.Delete(r.sets, i, i+1)
 }
 
-// Holder is an owner that has some of a relation's items in a mode.
-type Holder struct {
-	Identity
-	Mode Mode
-}
-
 // Holders lists who has locks in the relation.
-func (r *Relation) Holders() (holders []Holder) {
+func (r *Relation) Holders() (holders []Identity) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, s := range r.sets {
 		if len(s.entries) > 0 {
-			holders = append(holders, Holder{s.owner.Identity, s.mode})
+			holders = append(holders, s.owner.Identity)
 		}
 	}
 	return holders

@@ -12,6 +12,8 @@ const (
 	bitmapBits = 16
 	bitmapMask = 1<<bitmapBits - 1
 	entrySize  = 8
+
+	indexEntrySize = 32 // in a map that has just grown
 )
 
 // A look-up that meets more than maxUnindexed entries indexes up to indexStep of them, and
@@ -62,6 +64,7 @@ type set struct {
 	// when another owner asks for an item within the bounds.
 	index   map[uint64]uint16
 	indexed int
+	charged int64 // for the index
 }
 
 // add reports whether it changed the last entry, as it does unless that has the item.
@@ -107,11 +110,18 @@ func (s *set) has(item Item) bool {
 }
 
 // extendIndex leaves out the last entry, which may still change.
+// If the budget has no room for more, look-ups only take longer.
 func (s *set) extendIndex() {
+	end := min(s.indexed+indexStep, len(s.entries)-1)
+	size := int64(end-s.indexed) * indexEntrySize
+	if s.owner.manager.Memory.Take(size) != nil {
+		return
+	}
+	s.charged += size
 	if s.index == nil {
 		s.index = make(map[uint64]uint16)
 	}
-	for end := min(s.indexed+indexStep, len(s.entries)-1); s.indexed < end; s.indexed++ {
+	for ; s.indexed < end; s.indexed++ {
 		entry := &s.entries[s.indexed]
 		held := s.index[*entry>>bitmapBits]
 		*entry &^= uint64(held)
@@ -120,10 +130,15 @@ func (s *set) extendIndex() {
 	s.frozen = max(s.frozen, s.indexed)
 }
 
+func (s *set) dropIndex() {
+	s.owner.manager.Memory.Add(-s.charged)
+	s.index, s.indexed, s.charged = nil, 0, 0
+}
+
 // truncate keeps the first count entries.
 func (s *set) truncate(count int) {
 	if count == 0 {
-		s.index, s.indexed = nil, 0
+		s.dropIndex()
 	}
 	for ; s.indexed > count; s.indexed-- {
 		entry := s.entries[s.indexed-1]

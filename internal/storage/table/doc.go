@@ -6,8 +6,9 @@
 // the store's one committer, which applies it to the rows and to every index, and syncs.
 // With [Tx.SetAsync] it is visible at once, and durable after [Store.Sync].
 //
-// Changes of definitions take no locks, and neither do reads. There the first committer
-// wins, and the other fails with 40001 if
+// Locks on whole tables are the caller's to take, with [Tx.LockTable]. Nothing here rests on them,
+// since a snapshot can be older than its locks: the first committer wins, and the other
+// fails with 40001 if
 //
 //   - a row that it deleted or locked has been truncated away;
 //   - the columns or checks of a table that it wrote have changed;

@@ -49,7 +49,7 @@ func (s *Store) forgetRelations(w *tableWrites) {
 
 // Client is on whose behalf a transaction waits for locks, and for how long.
 type Client struct {
-	Process int32
+	Session *lock.Session // if nil, it has no other transactions
 	Limits  lock.Limits
 	Conn    Conn // if nil, its snapshots never expire
 }
@@ -60,47 +60,9 @@ type Conn interface {
 	TerminateWith(reason error)
 }
 
-// SetClient applies to the waits that follow. The Process must not change.
+// SetClient applies to the waits that follow. The Session must not change.
 func (tx *Tx) SetClient(c Client) {
 	if tx.client = c; tx.locks != nil {
 		tx.locks.Limits = c.Limits
 	}
 }
-
-func (tx *Tx) owner() *lock.Owner {
-	if tx.locks == nil {
-		tx.locks = tx.store.waits.NewOwner(tx.client.Process)
-		tx.locks.Limits, tx.locks.BeforeWait = tx.client.Limits, tx.endLease
-	}
-	return tx.locks
-}
-
-// Holder is a transaction that has locks in a table. Those on keys count as lock.Changed.
-type Holder struct {
-	lock.Holder
-	Table types.OID
-}
-
-// Holders lists who has locks, in no order. One may be listed several times for a table.
-func (s *Store) Holders() (holders []Holder) {
-	holdersOf := func(oid types.OID) []lock.Holder {
-		if r, ok := s.relations.Load(oid); ok {
-			return r.(*relation).items.Holders()
-		}
-		return nil
-	}
-	for _, t := range s.Catalog().Tables() {
-		for _, h := range holdersOf(t.OID) {
-			holders = append(holders, Holder{h, t.OID})
-		}
-		for _, ix := range t.Indexes {
-			for _, h := range holdersOf(ix.OID) {
-				holders = append(holders, Holder{lock.Holder{Identity: h.Identity, Mode: lock.Changed}, t.OID})
-			}
-		}
-	}
-	return holders
-}
-
-// Waits lists who waits for a lock, in no order.
-func (s *Store) Waits() []lock.Wait { return s.waits.Waits() }

@@ -68,7 +68,7 @@ func (w *Writer) Lock(ctx context.Context, id row.ID, mode lock.Mode, policy Wai
 func (w *Writer) isShared(id row.ID) bool { return w.shared != nil && id < writeset.FirstID }
 
 func (w *Writer) lockRow(ctx context.Context, id row.ID, mode lock.Mode, policy WaitPolicy) (_ lock.Grant, ok bool, err error) {
-	owner, item := w.tx().owner(), lock.Row(uint64(id))
+	owner, item := w.tx().Locks(), lock.Row(uint64(id))
 	if policy == Wait {
 		grant, err := owner.Lock(ctx, &w.shared.items, item, mode)
 		return grant, err == nil, err

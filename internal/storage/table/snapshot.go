@@ -25,6 +25,9 @@ type Snapshot struct {
 // Catalog returns the snapshot's definitions.
 func (s *Snapshot) Catalog() *catalog.Catalog { return s.catalog }
 
+// IsCommitted reports whether a table or a view existed before the transaction.
+func (s *Snapshot) IsCommitted(oid types.OID) bool { return s.state.catalog.TableByOID(oid) != nil }
+
 // Store returns the snapshot's store.
 func (s *Snapshot) Store() *Store { return s.tx.store }
 

@@ -33,7 +33,7 @@ type Store struct {
 	scans      sync.Map // of types.OID to *atomic.Int64
 	samples    statistics.Cache
 	relations  sync.Map // of types.OID to *relation
-	waits      lock.Manager
+	locks      lock.Manager
 	history    history
 	patience   patience
 	queued     atomic.Int32 // commits that the committer has yet to finish
@@ -64,6 +64,7 @@ func open(dir string, bind catalog.Binder) (*Store, error) {
 		return nil, Translate(err)
 	}
 	s := &Store{db: db, bind: bind, patience: defaultPatience, memory: memory.NewBudget(dir), stopSealing: func() {}}
+	s.locks.Memory = s.memory.NewGauge()
 	s.history.newest.Store(new(commitRecord))
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))

@@ -106,7 +106,7 @@ func (w *Writer) lockOrFind(ctx context.Context, k *orderedKey, key []byte) (id 
 	}
 	for {
 		if k.locks != nil {
-			if k.grant, err = w.tx().owner().Lock(ctx, k.locks, lock.Key(key), lock.Exclusive); err != nil {
+			if k.grant, err = w.tx().Locks().Lock(ctx, k.locks, lock.Key(key), lock.Exclusive); err != nil {
 				return 0, err
 			}
 		}
@@ -118,7 +118,7 @@ func (w *Writer) lockOrFind(ctx context.Context, k *orderedKey, key []byte) (id 
 		if k.grant = (lock.Grant{}); err != nil || w.shared == nil {
 			return id, err
 		}
-		if err := w.tx().owner().Await(ctx, &w.shared.items, lock.Row(uint64(id)), lock.Changed); err != nil {
+		if err := w.tx().Locks().Await(ctx, &w.shared.items, lock.Row(uint64(id)), lock.Changed); err != nil {
 			return 0, err
 		}
 		if current, err := w.isCurrent(id); err != nil {

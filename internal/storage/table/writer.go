@@ -106,7 +106,7 @@ func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
 		return false, err
 	}
 	if w.isShared(id) {
-		if _, ok := w.tx().owner().TryLock(&w.shared.items, lock.Row(uint64(id)), lock.Changed); !ok {
+		if _, ok := w.tx().Locks().TryLock(&w.shared.items, lock.Row(uint64(id)), lock.Changed); !ok {
 			return false, errConcurrentUpdate
 		}
 	}
@@ -136,7 +136,7 @@ func (w *Writer) reserve(bytes int) error {
 	switch tx := w.tx(); {
 	case tx.ended:
 		return errEnded
-	case tx.memoryLimit > 0 && tx.memory()+tx.owner().Memory()+int64(bytes) > tx.memoryLimit:
+	case tx.memoryLimit > 0 && tx.memory()+tx.Locks().Memory()+int64(bytes) > tx.memoryLimit:
 		return sqlerr.New(sqlerr.OutOfMemory, "out of memory for the writes of a transaction").
 			WithDetail("A transaction may hold %d bytes until it commits.", tx.memoryLimit).
 			WithHint("Write in smaller transactions, or raise the server's limit.")

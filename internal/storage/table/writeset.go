@@ -141,6 +141,13 @@ func (tx *Tx) Savepoint() Mark {
 // RollbackTo undoes the writes and locks since m, which stays valid. Later Marks do not,
 // and later Snapshots can only be closed.
 func (tx *Tx) RollbackTo(m Mark) {
+	if tx.UndoWrites(m); tx.locks != nil && !tx.ended {
+		tx.locks.ReleaseTo(m.locks)
+	}
+}
+
+// UndoWrites is RollbackTo, but keeps the locks.
+func (tx *Tx) UndoWrites(m Mark) {
 	if tx.ended {
 		return
 	}
@@ -156,9 +163,6 @@ func (tx *Tx) RollbackTo(m Mark) {
 		}
 	}
 	tx.tables, tx.schemas, tx.userTypes = tx.tables[:len(m.tables)], tx.schemas[:m.schemas], tx.userTypes[:m.userTypes]
-	if tx.locks != nil {
-		tx.locks.ReleaseTo(m.locks)
-	}
 	if redefined {
 		tx.overlaid = nil
 	}
