@@ -1,5 +1,7 @@
 package indexes
 
+import "slices"
+
 // Box is closed on every side. In a query, sides may be infinite.
 type Box struct{ Lo, Hi []float64 }
 
@@ -19,6 +21,11 @@ const (
 type Target struct {
 	Box
 	Metric Metric
+}
+
+// Equal reports whether two targets give every key the same distance.
+func (t Target) Equal(other Target) bool {
+	return t.Metric == other.Metric && slices.Equal(t.Lo, other.Lo) && slices.Equal(t.Hi, other.Hi)
 }
 
 // Ball holds the keys no further than Radius from a target. The caller has

@@ -8,6 +8,7 @@ import (
 	"pgmosaic/indexes/internal/leaf"
 	"pgmosaic/indexes/internal/option"
 	"pgmosaic/indexes/internal/projection"
+	"pgmosaic/indexes/internal/vafile"
 	"pgmosaic/internal/sys/parallel"
 )
 
@@ -40,7 +41,12 @@ func newIndex(spec indexes.Spec) (indexes.Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &index{keys: newTree(keysTreeNumber, leaf.FormatOf(spec), o), options: o}, nil
+	trees := &index{keys: newTree(keysTreeNumber, leaf.FormatOf(spec), o), options: o}
+	// Only a tree has a threshold, so giving one asks for a tree.
+	if _, wantsTree := spec.Options["threshold"]; wantsTree || !spec.Float32 || spec.Dims <= maxTreeDims {
+		return trees, nil
+	}
+	return &longIndex{vafile.New(spec.Dims, o.pageSize), trees}, nil
 }
 
 // Build learns the projection while the keys are being stored.

@@ -28,9 +28,10 @@
 //   - It leaves bulk loading as future work. Here a leaf that gains many rows is
 //     halved until the parts fit, and its ancestors then split as usual. A batch
 //     of half the tree's size rebuilds the tree.
-//   - Boxes prune little in hundreds of dimensions. Where a trial shows that it
-//     pays, long vectors get a second tree, the projected tree (see package
-//     projection), which serves Euclidean distance, and inner products
+//   - Boxes prune little beyond the paper's 32 dimensions. There, vectors of float32
+//     get no tree, but codes that are all scanned: see package vafile.
+//   - Other long keys get a second tree where a trial shows that it pays: the projected
+//     tree (see package projection), which serves Euclidean distance, and inner products
 //     among keys of one length. It is learned again whenever a small index doubles.
 //
 // The paper has no cost model. Estimates come from a sample of the keys and from

@@ -103,3 +103,12 @@ func permuteAVX512(dst []uint32, codes *byte, width int, shift uint64, table *ui
 
 //go:noescape
 func prefetchEachAMD64(data *byte, size int, indexes []uint32)
+
+//go:noescape
+func matchCoarseAVX2(masks *uint64, codes *byte, blocks int, words int, queries *int8, tests *int32, nibbles bool, grouped bool)
+
+//go:noescape
+func matchCoarseVNNI(masks *uint64, codes *byte, blocks int, words int, queries *int8, tests *int32, nibbles bool, grouped bool)
+
+//go:noescape
+func fineSumAVX2(norm uint8, codes *byte, step float32, query []float32) float32

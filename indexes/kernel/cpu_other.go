@@ -2,7 +2,7 @@
 
 package kernel
 
-const useAVX2, useAVX512 = false, false
+const useAVX2, useAVX512, useVNNI = false, false, false
 
 // These let the callers compile. The constants above remove every call.
 var (
@@ -29,5 +29,7 @@ var (
 	prefetchEachAMD64                func(data *byte, size int, indexes []uint32)
 	atMostAVX2                       func(mask []uint64, sums *float32, limit float32)
 	multiplyPanelAVX2                func(dst *float64, dstStride int, rows *float64, rowStride int, panel []byte)
+	matchCoarseAVX2, matchCoarseVNNI func(masks *uint64, codes *byte, blocks, words int, queries *int8, tests *int32, nibbles, grouped bool)
+	fineSumAVX2                      func(norm uint8, codes *byte, step float32, query []float32) float32
 	unpackEdgesAVX2                  func(dst *byte, cells int, packed *byte, bits int, axes []byte, control *[32]uint32)
 )

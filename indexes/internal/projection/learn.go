@@ -44,7 +44,7 @@ func Learn(ctx context.Context, points partition.Points) (page []byte, falsePosi
 	for 2*components <= min(dims/3, maxComponents) {
 		components *= 2
 	}
-	basis, err := principalComponents(ctx, random, training, dims, components)
+	basis, err := PrincipalComponents(ctx, random, training, dims, components)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -111,10 +111,10 @@ func scale(v []float64, factor float64) {
 	}
 }
 
-// principalComponents approximates the leading components, roughly in order, by
+// PrincipalComponents approximates the leading components, roughly in order, by
 // orthogonal iteration. Any orthonormal basis gives correct results; a better one
 // only prunes more.
-func principalComponents(ctx context.Context, random *rand.Rand, sample []float64, dims, count int) (kernel.Matrix, error) {
+func PrincipalComponents(ctx context.Context, random *rand.Rand, sample []float64, dims, count int) (kernel.Matrix, error) {
 	n := len(sample) / dims
 	transposed := make([]float64, len(sample))
 	for row := range n {

@@ -101,10 +101,10 @@ func (p Projection) project(images, vectors, scratch []float64) {
 	}
 }
 
-// imageError bounds the error of a computed image, relative to the vector's distance
+// ImageError bounds the error of a computed image, relative to the vector's distance
 // from the mean. The residual's length is the root of a difference, whose own error
 // is below 1e-10 at 16,000 dimensions.
-const imageError = 2e-5
+const ImageError = 2e-5
 
 // underflow bounds what the images lose where they are too small for float32.
 const underflow = 1e-42
@@ -118,7 +118,7 @@ func (p Projection) Query(point []float64) ([]float64, Margin) {
 	image := make([]float64, p.Dims())
 	p.project(image, point, make([]float64, len(point)+len(image)))
 	// A key is no further from the mean than the query is, plus their distance.
-	margin := Margin{absolute: 2*imageError*Length(image) + underflow}
+	margin := Margin{absolute: 2*ImageError*Length(image) + underflow}
 	for i, x := range image {
 		image[i] = narrow(x)
 	}
@@ -126,7 +126,7 @@ func (p Projection) Query(point []float64) ([]float64, Margin) {
 }
 
 // Widen returns an upper bound on the distance between images, given the true one.
-func (m Margin) Widen(distance float64) float64 { return distance*(1+imageError) + m.absolute }
+func (m Margin) Widen(distance float64) float64 { return distance*(1+ImageError) + m.absolute }
 
 // Narrow returns a lower bound on the true distance, given that between images.
-func (m Margin) Narrow(apart float64) float64 { return max(apart-m.absolute, 0) / (1 + imageError) }
+func (m Margin) Narrow(apart float64) float64 { return max(apart-m.absolute, 0) / (1 + ImageError) }

@@ -34,6 +34,9 @@ func main() {
 	lookUp()
 	permute()
 	prefetchEach()
+	matchCoarse("matchCoarseAVX2", false)
+	matchCoarse("matchCoarseVNNI", true)
+	fineSum()
 	Generate()
 }
 

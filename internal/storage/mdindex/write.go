@@ -80,7 +80,13 @@ func (c *Cache) Apply(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix 
 		}
 		rows += s.sideRows + int64(len(in.Entries.Rows)-len(out.Entries.Rows))
 	}
-	if s.needsRebuild(rows, int64(all.Count)) {
+	outgrown := false
+	if learner, ok := s.Index.(indexes.Learner); ok {
+		if outgrown, err = learner.Outgrown(s.Bucket, len(in.Entries.Rows)); err != nil {
+			return err
+		}
+	}
+	if outgrown || s.needsRebuild(rows, int64(all.Count)) {
 		return Build(ctx, tx, t, ix, all)
 	}
 	return s.update(ctx, out, in)
