@@ -21,6 +21,7 @@ require (
 	github.com/spf13/pflag v1.0.10
 	github.com/tidwall/btree v1.8.2
 	github.com/tidwall/gjson v1.21.3
+	github.com/x448/float16 v0.8.4
 	github.com/xdg-go/scram v1.4.1
 	go.etcd.io/bbolt v1.5.0
 	golang.org/x/image v0.46.0

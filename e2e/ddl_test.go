@@ -186,7 +186,7 @@ func TestIndexMethodIsChosenAndNamed(t *testing.T) {
 		`USING hnsw (e vector_l2_ops) WITH (ef_construction = 31)`: "22023",
 		`USING gist (b) WITH (buffering = maybe)`:                  "22023",
 		`USING hnsw (x)`:                 "42704",
-		`USING aba (e halfvec_l2_ops)`:   "42704",
+		`USING aba (e halfvec_l2_ops)`:   "42804",
 		`USING artree (name)`:            "42704",
 		`USING artree (x) WITH (a, a)`:   "22023",
 		`USING btree (x int4_ops, name)`: "42704",

@@ -63,6 +63,13 @@ func TestStringForms(t *testing.T) {
 	o.check(types.Char, split(`|a|B|ab|\101|\377|\|\9`))
 }
 
+func TestBitForms(t *testing.T) {
+	o := newOracle(t)
+	for _, typ := range []*types.Type{types.Bit, types.Varbit} {
+		o.check(typ, split("|0|1|00|10|01|b101|B|x|xA5f|X0|00000000|000000000|11111111|111111110|2| 1|1 |xg|x:|é|bx1"))
+	}
+}
+
 func TestGeometryForms(t *testing.T) {
 	o := newOracle(t)
 	o.check(types.Point, split("(1,2)|1,2| ( -0 , 1e300 ) |(NaN,Infinity)|(1e999,0)|(1,2|1,2)|(1 2)|(1,2,3)|((1,2))|(1,)||(1,2)x"))
@@ -109,6 +116,7 @@ func TestModifiers(t *testing.T) {
 		literals []string
 	}{
 		{types.Numeric, []int32{4, 2}, numbers}, {types.Numeric, []int32{3}, numbers}, {types.Numeric, []int32{2, 2}, numbers},
+		{types.Bit, []int32{3}, split("|1|101|1011|111111111")}, {types.Varbit, []int32{3}, split("|1|101|1011|111111111")},
 		{types.Varchar, []int32{3}, words}, {types.Bpchar, []int32{3}, words},
 		{types.Numeric.Array, []int32{3, 1}, split("{1.25,NULL}|{100}")},
 	} {

@@ -80,8 +80,8 @@ func FuzzNumbers(f *testing.F) {
 }
 
 func FuzzGeometry(f *testing.F) {
-	fuzzForms(f, split("(1,2)|1,2|((1,2),(3,4))|(1,2),(NaN,4)|<(1,2),3>|1,2,3|[(1,2,3),(4,5,6)]|()|[1,2.5,-3e2]|[]"),
-		types.Point, types.Box, types.Circle, types.Cube, types.Vector)
+	fuzzForms(f, split("(1,2)|1,2|((1,2),(3,4))|(1,2),(NaN,4)|<(1,2),3>|1,2,3|[(1,2,3),(4,5,6)]|()|[1,2.5,-3e2]|[]|{3:1,1:-2.5}/4|0110|x1F"),
+		types.Point, types.Box, types.Circle, types.Cube, types.Vector, types.Halfvec, types.Sparsevec, types.Bit)
 }
 
 func FuzzArrays(f *testing.F) {

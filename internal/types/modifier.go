@@ -30,6 +30,8 @@ func (t *Type) FormatMod(mod Mod) string {
 		return t.modifier.format(mod)
 	case t == Bpchar:
 		return t.Name // a bare "character" would mean character(1)
+	case t == Bit:
+		return `"bit"` // likewise
 	}
 	return t.SQLName
 }

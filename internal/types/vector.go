@@ -19,12 +19,14 @@ const MaxVectorDims = 16000
 // element, 1 and the key of that float4; and then 0.
 var Vector = register(&Type{
 	OID: firstExtensionOID + 2, Schema: "public", Name: "vector", Size: -1, Category: CategoryUser,
-	parse:        parseVector,
+	parse: func(text string, _ *Env) (Value, error) {
+		x, err := floatElements.parse(text)
+		return NewBytes(x), err
+	},
 	appendText:   appendVector,
 	decodeBinary: decodeVector,
 	appendBinary: func(dst []byte, v Value) []byte {
-		dst = binary.BigEndian.AppendUint16(dst, uint16(v.Vector().Dims()))
-		return appendSwapped32(append(dst, 0, 0), v.Bytes())
+		return appendSwapped32(appendVectorHeader(dst, v.Vector().Dims()), v.Bytes())
 	},
 	compare: compareVectors,
 	appendKey: func(dst []byte, v Value) []byte {
@@ -34,16 +36,7 @@ var Vector = register(&Type{
 		}
 		return append(dst, 0)
 	},
-	modifier: &modifier{
-		parse:  parseVectorMod,
-		format: func(mod Mod) string { return fmt.Sprintf("vector(%d)", mod) },
-		apply: func(v Value, mod Mod, _ bool) (Value, error) {
-			if dims := v.Vector().Dims(); dims != int(mod) {
-				return Null, sqlerr.New(sqlerr.DataException, "expected %d dimensions, not %d", mod, dims)
-			}
-			return v, nil
-		},
-	},
+	modifier: dimensionsModifier("vector", MaxVectorDims, func(v Value) int { return v.Vector().Dims() }),
 }, firstExtensionOID+3)
 
 // VectorView reads a vector in place, or builds one through Append.
@@ -70,82 +63,122 @@ func (x VectorView) Append(f float32) VectorView {
 
 // NewVector makes a value that shares x, if x is a valid vector.
 func NewVector(x VectorView) (Value, error) {
-	if err := checkVectorDims(x.Dims()); err != nil {
+	if err := floatElements.checkAll(x); err != nil {
 		return Null, err
-	}
-	for i := range x.Dims() {
-		if err := checkVectorElement(float64(x.At(i))); err != nil {
-			return Null, err
-		}
 	}
 	return NewBytes(x), nil
 }
 
-func checkVectorDims(dims int) error {
+// elements is what differs between the checks of pgvector's three types.
+type elements struct {
+	typeName string
+	maxDims  int
+	below    float64 // every magnitude is below this, or it would round to infinity
+}
+
+var floatElements = elements{"vector", MaxVectorDims, math.Inf(1)}
+
+func (e *elements) checkDims(dims int) error {
 	switch {
 	case dims < 1:
-		return sqlerr.New(sqlerr.DataException, "vector must have at least 1 dimension")
-	case dims > MaxVectorDims:
-		return sqlerr.New(sqlerr.ProgramLimitExceeded, "vector cannot have more than %d dimensions", MaxVectorDims)
+		return sqlerr.New(sqlerr.DataException, "%s must have at least 1 dimension", e.typeName)
+	case dims > e.maxDims:
+		return sqlerr.New(sqlerr.ProgramLimitExceeded, "%s cannot have more than %d dimensions", e.typeName, e.maxDims)
 	}
 	return nil
 }
 
-var (
-	errVectorNaN      = sqlerr.New(sqlerr.DataException, "NaN not allowed in vector")
-	errVectorInfinity = sqlerr.New(sqlerr.DataException, "infinite value not allowed in vector")
-)
+func (e *elements) checkAll(x VectorView) error {
+	if err := e.checkDims(x.Dims()); err != nil {
+		return err
+	}
+	for i := range x.Dims() {
+		if f := float64(x.At(i)); !(math.Abs(f) < e.below) {
+			return e.refuse(f, string(floattext.AppendFloat32(nil, x.At(i))))
+		}
+	}
+	return nil
+}
 
-func checkVectorElement(f float64) error {
+// refuse returns the error for an element that is not in range.
+func (e *elements) refuse(f float64, text string) error {
 	switch {
-	case math.Abs(f) <= math.MaxFloat32:
-		return nil
 	case math.IsNaN(f):
-		return errVectorNaN
+		return sqlerr.New(sqlerr.DataException, "NaN not allowed in %s", e.typeName)
+	case math.IsInf(f, 0):
+		return sqlerr.New(sqlerr.DataException, "infinite value not allowed in %s", e.typeName)
 	}
-	return errVectorInfinity
+	return e.errRange(text)
 }
 
-func parseVectorMod(args []int32) (Mod, error) {
+func (e *elements) errRange(text string) error {
+	return sqlerr.New(sqlerr.NumericValueOutOfRange, `"%s" is out of range for type %s`, text, e.typeName)
+}
+
+// read reads one element. Unlike a real, it may underflow to zero, unless strict is set.
+func (e *elements) read(l *literal, strict bool) (float32, error) {
+	l.rest = skipBlanks(l.rest)
+	f, n, status := floattext.Parse(l.rest, 32)
 	switch {
-	case len(args) != 1:
-		return NoMod, errModifierCount
-	case args[0] < 1:
-		return NoMod, sqlerr.New(sqlerr.InvalidParameterValue, "dimensions for type vector must be at least 1")
-	case args[0] > MaxVectorDims:
-		return NoMod, sqlerr.New(sqlerr.InvalidParameterValue, "dimensions for type vector cannot exceed %d", MaxVectorDims)
+	case status == floattext.NotANumber || l.err != nil:
+		return 0, errInputSyntax(e.typeName, l.text)
+	case status == floattext.Overflow || status != floattext.OK && strict:
+		return 0, e.errRange(l.rest[:n])
+	case !(math.Abs(f) < e.below):
+		return 0, e.refuse(f, l.rest[:n])
 	}
-	return Mod(args[0]), nil
+	l.rest = l.rest[n:]
+	return float32(f), nil
 }
 
-func parseVector(text string, _ *Env) (Value, error) {
-	l := newLiteral("vector", text)
+// parse reads a list in brackets.
+func (e *elements) parse(text string) (VectorView, error) {
+	l := newLiteral(e.typeName, text)
 	if !l.accept('[') {
-		return Null, errInputSyntax("vector", text).WithDetail(`Vector contents must start with "[".`)
+		return nil, errInputSyntax(e.typeName, text).WithDetail(`Vector contents must start with "[".`)
 	}
 	if l.peek(']') {
-		return Null, checkVectorDims(0)
+		return nil, e.checkDims(0)
 	}
-	x := MakeVector(min(strings.Count(text, ",")+1, MaxVectorDims))
+	x := MakeVector(min(strings.Count(text, ",")+1, e.maxDims))
 	for more := true; more; more = l.accept(',') {
-		if x.Dims() == MaxVectorDims {
-			return Null, checkVectorDims(MaxVectorDims + 1)
+		if x.Dims() == e.maxDims {
+			return nil, e.checkDims(e.maxDims + 1)
 		}
-		l.rest = skipBlanks(l.rest)
-		f, n, status := floattext.Parse(l.rest, 32)
-		switch status {
-		case floattext.NotANumber:
-			return Null, errInputSyntax("vector", text)
-		case floattext.Overflow: // unlike a real, an element may underflow to zero
-			return Null, sqlerr.New(sqlerr.NumericValueOutOfRange, `"%s" is out of range for type vector`, l.rest[:n])
+		f, err := e.read(&l, false)
+		if err != nil {
+			return nil, err
 		}
-		if err := checkVectorElement(f); err != nil {
-			return Null, err
-		}
-		x, l.rest = x.Append(float32(f)), l.rest[n:]
+		x = x.Append(f)
 	}
 	l.expect(']')
-	return NewBytes(x), l.finish()
+	return x, l.finish()
+}
+
+// CheckVectorDims is what the modifier of one of pgvector's types asks of a value.
+func CheckVectorDims(expected, dims int) error {
+	if dims != expected {
+		return sqlerr.New(sqlerr.DataException, "expected %d dimensions, not %d", expected, dims)
+	}
+	return nil
+}
+
+func dimensionsModifier(name string, most int32, dims func(Value) int) *modifier {
+	return &modifier{
+		parse: func(args []int32) (Mod, error) {
+			switch {
+			case len(args) != 1:
+				return NoMod, errModifierCount
+			case args[0] < 1:
+				return NoMod, sqlerr.New(sqlerr.InvalidParameterValue, "dimensions for type %s must be at least 1", name)
+			case args[0] > most:
+				return NoMod, sqlerr.New(sqlerr.InvalidParameterValue, "dimensions for type %s cannot exceed %d", name, most)
+			}
+			return Mod(args[0]), nil
+		},
+		format: func(mod Mod) string { return fmt.Sprintf("%s(%d)", name, mod) },
+		apply:  func(v Value, mod Mod, _ bool) (Value, error) { return v, CheckVectorDims(int(mod), dims(v)) },
+	}
 }
 
 // appendVector prints the shortest digits whatever extra_float_digits says.
@@ -153,28 +186,39 @@ func appendVector(dst []byte, v Value, _ *Env) []byte {
 	x := v.Vector()
 	dst = append(dst, '[')
 	for i := range x.Dims() {
-		dst = append(floattext.Append(dst, float64(x.At(i)), 32, 1), ',')
+		dst = append(floattext.AppendFloat32(dst, x.At(i)), ',')
 	}
 	dst[len(dst)-1] = ']'
 	return dst
 }
 
-// decodeVector reads two int16, the dimensions and a zero, and then the floats.
-func decodeVector(src []byte) (Value, error) {
+// The binary form is two int16, the dimensions and a zero, and then the elements.
+func appendVectorHeader(dst []byte, dims int) []byte {
+	return append(binary.BigEndian.AppendUint16(dst, uint16(dims)), 0, 0)
+}
+
+// binaryElements checks a binary form, whose elements have size bytes each, and returns those.
+func (e *elements) binaryElements(src []byte, size int) ([]byte, error) {
 	if len(src) < 4 {
-		return Null, errBinaryShort
+		return nil, errBinaryShort
 	}
 	dims := int(int16(binary.BigEndian.Uint16(src)))
-	if err := checkVectorDims(dims); err != nil {
+	return src[4:], cmp.Or(e.checkDims(dims), checkUnused(int(int16(binary.BigEndian.Uint16(src[2:])))), wantBinaryLen(src[4:], size*dims))
+}
+
+func checkUnused(field int) error {
+	if field != 0 {
+		return sqlerr.New(sqlerr.DataException, "expected unused to be 0, not %d", field)
+	}
+	return nil
+}
+
+func decodeVector(src []byte) (Value, error) {
+	src, err := floatElements.binaryElements(src, 4)
+	if err != nil {
 		return Null, err
 	}
-	if unused := int16(binary.BigEndian.Uint16(src[2:])); unused != 0 {
-		return Null, sqlerr.New(sqlerr.DataException, "expected unused to be 0, not %d", unused)
-	}
-	if err := wantBinaryLen(src[4:], 4*dims); err != nil {
-		return Null, err
-	}
-	return NewVector(appendSwapped32(MakeVector(dims), src[4:]))
+	return NewVector(appendSwapped32(make([]byte, 0, len(src)), src))
 }
 
 func compareVectors(v, w Value) int {

@@ -110,7 +110,7 @@ func (l *loader) numberValue(c *column, f source.Field, t *types.Type) (types.Va
 }
 
 func holdsLists(t *types.Type) bool {
-	return t == types.Vector || t == types.Cube || t == types.Point || t.Elem != nil && t.Elem.Category == types.CategoryNumeric
+	return t.IsVector() || t == types.Cube || t == types.Point || t.Elem != nil && t.Elem.Category == types.CategoryNumeric
 }
 
 func (l *loader) listValue(list spelling.NumberList, t *types.Type) (types.Value, error) {
@@ -119,12 +119,18 @@ func (l *loader) listValue(list spelling.NumberList, t *types.Type) (types.Value
 		return t.Parse(list.Format("{}"), l.env)
 	case len(list.Nulls) > 0:
 		return types.Null, fmt.Errorf("element %d of the list is missing, which a %s cannot hold: load it as a float8[]", list.Nulls[0]+1, t.Name)
-	case t != types.Vector:
+	case !t.IsVector():
 		return t.Parse(list.Format("()"), l.env)
 	}
 	vector := types.MakeVector(len(list.Numbers))
 	for _, n := range list.Numbers {
 		vector = vector.Append(float32(n))
+	}
+	switch t {
+	case types.Halfvec:
+		return types.NewHalfvec(vector)
+	case types.Sparsevec:
+		return types.Sparsify(vector)
 	}
 	return types.NewVector(vector)
 }

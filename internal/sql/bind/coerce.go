@@ -40,6 +40,9 @@ func (b *binder) coerce(e *expr.Expr, to *types.Type, mod types.Mod, how funcs.C
 		}
 		e = expr.NewConst(to, v).At(e.Location)
 	}
+	if how == funcs.Explicit && mod != types.NoMod && cmp.Or(to.Elem, to) == types.Bit && holdsIntegers(e) {
+		return b.integerToBits(e, to, mod)
+	}
 	e, err := b.convert(e, to, how)
 	if err != nil || mod == types.NoMod || mod == e.Mod {
 		return e, err
@@ -49,6 +52,31 @@ func (b *binder) coerce(e *expr.Expr, to *types.Type, mod types.Mod, how funcs.C
 		fitted.Kind = expr.Truncate
 	}
 	return fitted, nil
+}
+
+// holdsIntegers sees through the casts that ARRAY[...] has put on its elements.
+func holdsIntegers(e *expr.Expr) bool {
+	if e.Kind == expr.Array {
+		return slices.ContainsFunc(e.Args, func(arg *expr.Expr) bool {
+			return holdsIntegers(arg) || arg.Kind == expr.Cast && holdsIntegers(arg.Args[0])
+		})
+	}
+	return cmp.Or(e.Type.Elem, e.Type).IsInteger()
+}
+
+// integerToBits is the one cast that needs its modifier: it keeps the lowest bits, where
+// fitting a bit string keeps the first.
+func (b *binder) integerToBits(e *expr.Expr, to *types.Type, mod types.Mod) (*expr.Expr, error) {
+	if _, err := b.convert(e, to, funcs.Explicit); err != nil {
+		return nil, err
+	}
+	if to.IsArray() {
+		return nil, sqlerr.Unsupported("a cast of integers to %s", to.FormatMod(mod))
+	}
+	match, err := b.Registry.ResolveFunction([]string{systemSchema}, "bit", []*types.Type{e.Type, types.Int4})
+	call := expr.NewCall(expr.Call, match.Func, to, e, expr.NewConst(types.Int4, types.NewInt(int64(mod))))
+	call.Mod = mod
+	return call, err
 }
 
 func (b *binder) convert(e *expr.Expr, to *types.Type, how funcs.CastContext) (*expr.Expr, error) {

@@ -115,7 +115,8 @@ func literal(n *pg.A_Const) (*expr.Expr, error) {
 	case *pg.A_Const_Sval:
 		e.Value = types.NewText(v.Sval.Sval)
 	case *pg.A_Const_Bsval:
-		err = sqlerr.Unsupported("a bit string")
+		e.Type = types.Bit
+		e.Value, err = types.Bit.Parse(v.Bsval.Bsval, nil)
 	}
 	return e, at(err, n.Location)
 }

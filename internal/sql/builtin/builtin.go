@@ -3,6 +3,7 @@ package builtin
 import (
 	"pgmosaic/internal/sql/builtin/aggregates"
 	"pgmosaic/internal/sql/builtin/arrayfuncs"
+	"pgmosaic/internal/sql/builtin/bitfuncs"
 	"pgmosaic/internal/sql/builtin/comparefuncs"
 	"pgmosaic/internal/sql/builtin/cubefuncs"
 	"pgmosaic/internal/sql/builtin/datefuncs"
@@ -34,6 +35,7 @@ func NewRegistry() *funcs.Registry {
 	enumfuncs.Register(r)
 	aggregates.Register(r)
 	textfuncs.Register(r)
+	bitfuncs.Register(r)
 	patternfuncs.Register(r)
 	jsonfuncs.Register(r)
 	sysfuncs.Register(r)

@@ -44,7 +44,11 @@ var pools = map[*types.Type][]string{
 	types.Cube: list("()|(0)|(1)|(0.1, 0.2)|(-0.7, 1e-3)|(1, 2, 0)|(1, 2, 3)|(0, 0),(1, 2)|(3, -1),(0.3, 2)|(0, 0, -1),(5, 5, 1)|" +
 		"(1e308, -1e308)|(Infinity, 1)|(-Infinity, 0),(Infinity, 1)|(NaN, 1)|(NaN, 0),(1, NaN)"),
 	// Sums of these are exact or overflow, in whatever order a build of pgvector adds.
-	types.Vector: list("[0]|[0,0]|[1,2]|[-0,0.5]|[-3,4]|[3e38,0]|[1e-30,0]|[1,2,2]|[1,2,3,4,5,6,7,8,9]"),
+	types.Vector:    list("[0]|[0,0]|[1,2]|[-0,0.5]|[-3,4]|[3e38,0]|[1e-30,0]|[1,2,2]|[1,2,3,4,5,6,7,8,9]"),
+	types.Halfvec:   list("[0]|[0,0]|[1,2]|[-0,0.5]|[-3,4]|[65504,0]|[6e-8,0]|[1,2,2]|[1,2,3,4,5,6,7,8,9]"),
+	types.Sparsevec: list("{}/1|{}/2|{1:1,2:2}/2|{2:0.5}/2|{1:-3}/2|{1:3e38}/2|{1:1e-30}/2|{3:-1}/3|{1:1,9:2}/9|{7:1}/1000000000"),
+	types.Bit:       bitStrings,
+	types.Varbit:    bitStrings,
 
 	types.Text:    texts,
 	types.Varchar: texts,
@@ -73,7 +77,8 @@ var (
 	texts     = list(`|a|b|abc|ABC|a,b,,c| a b |é|aéb€|%b_|a\|'"|12|-1.5|t|xxabcxx`)
 	documents = list(`null|1|1.50|-2.5e3|true|"a"|"é\n\"x"|[]|{}|[1, "a", null]|[[1], {"a": 2}]|{"a": 1}|` +
 		`{"b": null, "a": [{"b": 1}, null], "abc": {"a": "x"}}`)
-	longArray = "{" + strings.Repeat("7,3,100,", 6) + "1}"
+	bitStrings = list("|0|1|10|000|101|110|10110011|101100111|xF0F0F0F1|xF0F0F0F0F0F0F0F1|x0123456789abcdef01|xfedcba9876543210ff")
+	longArray  = "{" + strings.Repeat("7,3,100,", 6) + "1}"
 
 	// smallIntegers are for the functions whose work grows with an argument.
 	smallIntegers = list("0|1|-1|2|3|-3|7|12|65|255")
@@ -109,8 +114,10 @@ func pool(name string, args []*types.Type, position int) []string {
 		return patterns
 	case isRegexp && position > 1 && (position > 2 || name != "regexp_replace"):
 		return flags
-	case name == "factorial", t == types.Int4 && slices.Contains(list("repeat|lpad|rpad|format|round|trunc|make_date|make_time"), name):
+	case name == "factorial", t == types.Int4 && slices.Contains(list("bit|repeat|lpad|rpad|format|round|trunc|make_date|make_time"), name):
 		return smallIntegers
+	case t == types.Float8.Array && named("(vector|halfvec)_(accum|avg|combine)").MatchString(name):
+		return list("{0}|{2,3,5}|{1,1e308,-4}|{3,1e6}") // pgvector meets any other state with an internal error
 	case name == "array_fill" && position > 0:
 		return list("{}|{0}|{2}|{-1}|{2,3}|{1,NULL}|{{1}}|{2147483647}|{1,1,1,1,1,1,1}")
 	}

@@ -40,7 +40,12 @@ func newOracle(t *testing.T) oracle {
 }
 
 func (pg oracle) knows(ts ...*types.Type) bool {
-	return pg.hasVector || !slices.Contains(ts, types.Vector)
+	return pg.hasVector || !slices.ContainsFunc(ts, (*types.Type).IsVector)
+}
+
+// isPgvectors reports whether pgvector has the function, though it has none of its types.
+func (o overload) isPgvectors() bool {
+	return o.Func.Schema == "public" && (o.Args[0] == types.Bit || strings.HasSuffix(o.Func.Name, "_combine"))
 }
 
 // Every overload gives PostgreSQL's result type, and its text or SQLSTATE, on edge values.
@@ -48,7 +53,7 @@ func TestOverloadsAgreeWithPostgres(t *testing.T) {
 	pg := newOracle(t)
 	compared, calls := 0, 0
 	for _, o := range overloads(t) {
-		if !o.standsAlone() || !pg.knows(o.Result) || !pg.knows(o.Args...) || pg.major < introduced(o) {
+		if !o.standsAlone() || !pg.knows(o.Result) || !pg.knows(o.Args...) || !pg.hasVector && o.isPgvectors() || pg.major < introduced(o) {
 			continue
 		}
 		inputs := o.inputs()

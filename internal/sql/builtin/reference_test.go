@@ -11,6 +11,7 @@ import (
 
 	"pgmosaic/internal/sql/builtin/aggregates"
 	"pgmosaic/internal/sql/builtin/arrayfuncs"
+	"pgmosaic/internal/sql/builtin/bitfuncs"
 	"pgmosaic/internal/sql/builtin/comparefuncs"
 	"pgmosaic/internal/sql/builtin/cubefuncs"
 	"pgmosaic/internal/sql/builtin/datefuncs"
@@ -51,6 +52,7 @@ var sections = []struct {
 	{"Enums", enumfuncs.Register},
 	{"Dates and times", datefuncs.Register},
 	{"Strings", textfuncs.Register},
+	{"Bit strings", bitfuncs.Register},
 	{"Pattern matching", patternfuncs.Register},
 	{"JSON", jsonfuncs.Register},
 	{"The session", sysfuncs.Register},

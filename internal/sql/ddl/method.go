@@ -53,7 +53,7 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if ix.Unique {
 		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `access method "%s" does not support unique indexes`, ix.Method)
 	}
-	if key := ix.Key(t, 0).Type; ix.Method != "gist" && key != types.Vector {
+	if key := ix.Key(t, 0).Type; ix.Method != "gist" && !key.IsDenseVector() {
 		return nil, sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, key, ix.Method)
 	}
 	for i := range ix.Columns {

@@ -23,10 +23,22 @@ func (r *Registry) choose(list []*Func, schemas []string, args []*types.Type) (b
 	if len(candidates) > 1 {
 		candidates = r.narrowByKnownType(candidates, args)
 	}
+	if len(candidates) > 1 {
+		candidates = preferVector(candidates, args)
+	}
 	if len(candidates) != 1 {
 		return nil, true
 	}
 	return candidates[0], false
+}
+
+// preferVector takes an unknown for a vector if it could only be one of pgvector's types.
+// pgvector finds vector_dims($1) ambiguous, but a release without halfvec accepted it.
+func preferVector(candidates []*Func, args []*types.Type) []*Func {
+	if args[0] != types.Unknown || slices.ContainsFunc(candidates, func(f *Func) bool { return !f.param(0).IsVector() }) {
+		return candidates
+	}
+	return slices.DeleteFunc(candidates, func(f *Func) bool { return f.param(0) != types.Vector })
 }
 
 // appendCallable appends the visible overloads that args can be coerced to. Of

@@ -28,6 +28,8 @@ const (
 	ChebyshevDistance
 	CosineDistance
 	NegativeInnerProduct
+	HammingDistance
+	JaccardDistance
 
 	// Constructors of a point.
 	PointOfArguments // each argument is a coordinate

@@ -80,6 +80,8 @@ func dataType(t *types.Type) varchar {
 func (c *infoColumn) describeLength(t *types.Type, mod types.Mod) {
 	const header, maxCharBytes, maxValueBytes = 4, 4, 1 << 30
 	switch {
+	case t.Category == types.CategoryBitString && mod > 0:
+		c.CharacterMaximumLength = new(int32(mod))
 	case t != types.Text && t != types.Varchar && t != types.Bpchar:
 	case mod < 0:
 		c.CharacterOctetLength = new(int32(maxValueBytes))

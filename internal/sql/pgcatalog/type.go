@@ -84,7 +84,7 @@ func storage(t *types.Type) char {
 	switch {
 	case t == types.Numeric:
 		return 'm'
-	case t == types.Vector:
+	case t.IsVector():
 		return 'e'
 	case t.Size != -1 || t == types.Cube || t.Elem != nil && !t.IsArray():
 		return 'p'

@@ -93,7 +93,7 @@ func (p *planner) exprCost(exprs ...*expr.Expr) (cost float64) {
 		switch {
 		case e.Kind == expr.Subquery && len(e.Args) > 0:
 			cost += p.result.Subqueries[e.Number].costPerCall()
-		case e.Kind == expr.Column && e.Type == types.Vector:
+		case e.Kind == expr.Column && e.Type.IsDenseVector():
 			cost += float64(widthOf(e.Type, e.Mod)) * byteCost
 		case len(e.Args) > 0:
 			cost += operatorCost
@@ -109,6 +109,8 @@ func widthOf(t *types.Type, mod types.Mod) int {
 		return int(t.Size)
 	case t == types.Vector && mod != types.NoMod:
 		return 4 * int(mod)
+	case t == types.Halfvec && mod != types.NoMod:
+		return 2 * int(mod)
 	default:
 		return unknownWidth
 	}

@@ -18,6 +18,8 @@ type Extractor struct {
 	// The key and measures of the last row read. A point has no hi.
 	lo, hi   []float64
 	measures []uint64
+
+	widened types.VectorView
 }
 
 // NewExtractor returns the extractor for an index of t.
@@ -148,6 +150,9 @@ func (x *Extractor) readColumn(t *types.Type, v types.Value) bool {
 	switch t {
 	case types.Vector:
 		return x.readVector(v.Vector())
+	case types.Halfvec:
+		x.widened = v.Widen(x.widened)
+		return x.readVector(x.widened)
 	case types.Point:
 		px, py := v.Point()
 		x.lo = append(x.lo, px, py)
@@ -182,7 +187,7 @@ func (x *Extractor) readVector(v types.VectorView) bool {
 	for i := range v.Dims() {
 		x.lo = append(x.lo, float64(v.At(i)))
 	}
-	if x.index.OpClass != CosineOps {
+	if !IsCosine(x.index) {
 		return true
 	}
 	// The product of two float32s is exact, so no machine's fused multiply-add

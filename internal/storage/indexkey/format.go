@@ -35,7 +35,7 @@ func declaredFormat(t *catalog.Table, ix *catalog.Index) (Format, bool) {
 		return Format{Dims: 2, Rectangles: true}, true
 	case types.Cube:
 		return Format{}, false
-	case types.Vector:
+	case types.Vector, types.Halfvec:
 		return Format{Dims: max(int(first.Mod), 0)}, first.Mod > 0
 	default:
 		return Format{Dims: len(ix.Columns)}, true
@@ -47,7 +47,7 @@ func Spec(t *catalog.Table, ix *catalog.Index, format Format) indexes.Spec {
 	spec := indexes.Spec{Dims: format.Dims, Rectangles: format.Rectangles, Float32: true, Options: ix.Options}
 	for i := range ix.Columns {
 		typ := ix.Key(t, i).Type
-		spec.Float32 = spec.Float32 && (typ == types.Vector || typ == types.Float4 || typ == types.Int2)
+		spec.Float32 = spec.Float32 && (typ.IsDenseVector() || typ == types.Float4 || typ == types.Int2)
 	}
 	for _, column := range Measures(t, ix) {
 		kind, _ := measureKind(&t.Columns[column])

@@ -15,16 +15,22 @@ import (
 // length one, in float64, and then rounded to float32.
 const CosineOps = "vector_cosine_ops"
 
+const halfCosineOps = "halfvec_cosine_ops"
+
+// IsCosine reports whether an index has CosineOps, or its like for halfvec.
+func IsCosine(ix *catalog.Index) bool { return ix.OpClass == CosineOps || ix.OpClass == halfCosineOps }
+
 // A vector that is longer than this, or shorter than its inverse, has no key
 // under CosineOps: its cosine distances, summed in float32, overflow or vanish.
 const maxCosineLength = 1e15
 
 // familyOpClasses has the types that are a whole key by themselves.
 var familyOpClasses = map[*types.Type][]string{
-	types.Vector: {"vector_l2_ops", "vector_ip_ops", CosineOps, "vector_l1_ops"},
-	types.Cube:   {"gist_cube_ops"},
-	types.Point:  {"point_ops"},
-	types.Box:    {"box_ops"},
+	types.Vector:  {"vector_l2_ops", "vector_ip_ops", CosineOps, "vector_l1_ops"},
+	types.Halfvec: {"halfvec_l2_ops", "halfvec_ip_ops", halfCosineOps, "halfvec_l1_ops"},
+	types.Cube:    {"gist_cube_ops"},
+	types.Point:   {"point_ops"},
+	types.Box:     {"box_ops"},
 }
 
 // ChooseFamily returns the method that suits an index whose definition names
@@ -36,7 +42,7 @@ func ChooseFamily(t *catalog.Table, ix *catalog.Index) string {
 	switch first := ix.Key(t, 0).Type; {
 	case len(ix.Include) > 0:
 		return "artree"
-	case first == types.Vector || first == types.Cube:
+	case first.IsDenseVector() || first == types.Cube:
 		return "aba"
 	case first == types.Box:
 		return "rtree"
@@ -95,7 +101,7 @@ func validateFamilyKey(t *catalog.Table, ix *catalog.Index) error {
 			return sqlerr.New(sqlerr.FeatureNotSupported, "a column of type %s must be the only key column of an index", typ)
 		case !whole && !isScalar(typ):
 			return errNoOpClass(ix, typ).
-				WithHint("A key is a list of number or time columns, or one vector, cube, point or box column.")
+				WithHint("A key is a list of number or time columns, or one vector, halfvec, cube, point or box column.")
 		}
 	}
 	return nil

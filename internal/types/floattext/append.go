@@ -22,10 +22,17 @@ var (
 // Append prints a float of 32 or 64 bits under the setting extra_float_digits:
 // if that is positive, with the fewest digits that read back as f.
 func Append(dst []byte, f float64, width, extraDigits int) []byte {
-	form := &double
-	if width == 32 {
-		form = &single
+	switch {
+	case width != 32:
+		return double.append(dst, f, extraDigits)
+	case extraDigits > 0:
+		return AppendFloat32(dst, float32(f))
+	default:
+		return single.append(dst, f, extraDigits)
 	}
+}
+
+func (form *format) append(dst []byte, f float64, extraDigits int) []byte {
 	abs := math.Abs(f)
 	switch {
 	case extraDigits > 0 && abs >= form.plainFrom && abs < form.plainTo:

@@ -30,7 +30,7 @@ var metrics = map[funcs.Strategy]indexes.Metric{
 // cosineMetrics are those of an index of normalised vectors.
 var cosineMetrics = map[funcs.Strategy]indexes.Metric{funcs.CosineDistance: indexes.Euclidean}
 
-func (s *Spatial) isCosine() bool { return s.Index.OpClass == indexkey.CosineOps }
+func (s *Spatial) isCosine() bool { return indexkey.IsCosine(s.Index) }
 
 func (s *Spatial) distance(e *expr.Expr) *Distance {
 	if e.Kind != expr.Operator && e.Kind != expr.Call {
@@ -69,7 +69,7 @@ type Target struct {
 // distances, as when they are NULL or an error.
 func (d *Distance) Target(m *eval.Machine) (*Target, error) {
 	value, err := m.Eval(d.outer)
-	s, spec := queryObject{d.outer.Type, value}, d.index.Stored.Spec
+	s, spec := newQueryObject(d.outer.Type, value), d.index.Stored.Spec
 	if err != nil || value.IsNull() || d.index.Stats.Rows == 0 || s.kind == types.Vector && s.dims() != spec.Dims {
 		return nil, err
 	}

@@ -14,6 +14,13 @@ type queryObject struct {
 	value types.Value
 }
 
+func newQueryObject(t *types.Type, v types.Value) queryObject {
+	if t == types.Halfvec {
+		return queryObject{types.Vector, types.NewBytes(v.Widen(nil))}
+	}
+	return queryObject{t, v}
+}
+
 func (s queryObject) dims() int {
 	switch s.kind {
 	case types.Cube:

@@ -75,7 +75,7 @@ func position(scan *logical.Scan, columns []int, e *expr.Expr) int {
 }
 
 func isMultidimensional(t *types.Type) bool {
-	return t == types.Point || t == types.Box || t == types.Cube || t == types.Vector
+	return t == types.Point || t == types.Box || t == types.Cube || t.IsDenseVector()
 }
 
 // dimension returns the dimension that e is: a key column of a number or time

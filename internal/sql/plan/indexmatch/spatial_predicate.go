@@ -57,7 +57,7 @@ func (c spatialPredicate) narrow(r *Region, m *eval.Machine) error {
 		r.Empty = true
 		return err
 	}
-	s, spec := queryObject{c.outer.Type, value}, r.index.Stored.Spec
+	s, spec := newQueryObject(c.outer.Type, value), r.index.Stored.Spec
 	if s.kind == types.Circle {
 		_, _, radius := value.Circle()
 		r.restrictToBall(c.key.target(s, indexes.Euclidean, spec), float64Rounding.radius(radius))

@@ -1,0 +1,3 @@
+// Package bitfuncs holds the operators, casts, functions and aggregates of bit and bit
+// varying, other than their comparisons and pgvector's distances.
+package bitfuncs
