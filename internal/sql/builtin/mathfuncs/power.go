@@ -65,12 +65,21 @@ func inRange(result float64, ordinary bool) (float64, error) {
 
 func power(x, y float64) (float64, error) {
 	switch {
+	case y == 2 && isSquareClear(x):
+		return x * x, nil
 	case x == 0 && y < 0:
 		return 0, errZeroPower
 	case x < 0 && math.Floor(y) < y:
 		return 0, errComplexPower
 	}
 	return inRange(pow(x, y), x != 0 && checked.IsFinite(x) && checked.IsFinite(y))
+}
+
+// isSquareClear reports whether x's square is so far from midway between two floats that C's
+// pow, which errs by little over half a unit, must give the nearer. That spares the call into C.
+func isSquareClear(x float64) bool {
+	square := float64(x * x)
+	return square > 1e-280 && square < 1e280 && square+float64(1.125*math.FMA(x, x, -square)) == square
 }
 
 func logarithm(name string, f func(float64) float64) funcs.Func {
