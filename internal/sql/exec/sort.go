@@ -1,9 +1,6 @@
 package exec
 
 import (
-	"encoding/binary"
-	"math"
-
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
@@ -33,23 +30,6 @@ func (o ordering) compare(a, b []types.Value) int {
 		}
 	}
 	return 0
-}
-
-// abbreviation returns a number that orders a value as its key does, though it may tie where
-// that does not. Comparing these spares most comparisons a visit to the rows.
-func abbreviation(key *logical.SortKey, v types.Value, scratch *[]byte) uint64 {
-	switch {
-	case v.IsNull() && key.NullsFirst:
-		return 0
-	case v.IsNull():
-		return math.MaxUint64
-	}
-	var prefix [8]byte
-	*scratch = key.Value.Type.AppendKey((*scratch)[:0], v)
-	if copy(prefix[:], *scratch); key.Descending {
-		return ^binary.BigEndian.Uint64(prefix[:])
-	}
-	return binary.BigEndian.Uint64(prefix[:])
 }
 
 // ascending returns the key that sorts a column of a type.

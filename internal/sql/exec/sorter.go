@@ -3,8 +3,6 @@ package exec
 import (
 	"cmp"
 	"container/heap"
-	"slices"
-	"unsafe"
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/types"
@@ -24,13 +22,6 @@ type sorter struct {
 	runs   runHeap
 	merged rowStore // all runs in order, after materialize
 }
-
-type sortEntry struct {
-	abbreviation uint64
-	row          int
-}
-
-const sortEntrySize = int(unsafe.Sizeof(sortEntry{}))
 
 func (r *run) newSorter(order ordering, width int) *sorter {
 	return &sorter{order: order, store: r.newRowStore(width), merged: r.newRowStore(width)}
@@ -61,38 +52,14 @@ func (s *sorter) add(values []types.Value, slots []expr.Slot) error {
 }
 
 // sortStore returns the store's rows in order.
-func (s *sorter) sortStore() (_ []sortEntry, err error) {
-	store, entries := &s.store, make([]sortEntry, s.store.rows)
+func (s *sorter) sortStore() ([]sortEntry, error) {
+	entries := make([]sortEntry, s.store.rows)
 	for i := range entries {
 		entries[i].row = i
 	}
-	s.abbreviate(entries)
-	slices.SortFunc(entries, func(a, b sortEntry) int {
-		if err != nil {
-			return 0 // which ends the sort soon
-		}
-		if err = store.run.tick(); a.abbreviation != b.abbreviation {
-			return cmp.Compare(a.abbreviation, b.abbreviation)
-		}
-		return cmp.Or(s.order.compare(store.row(a.row), store.row(b.row)), a.row-b.row)
-	})
-	return entries, err
-}
-
-// abbreviate uses the first key in which the rows differ.
-func (s *sorter) abbreviate(entries []sortEntry) {
-	const minRows = 32 // fewer are compared too seldom to repay it
-	for key := 0; key < len(s.order) && len(entries) >= minRows; key++ {
-		first := s.store.row(0)[key]
-		if !slices.ContainsFunc(entries, func(e sortEntry) bool { return !s.store.row(e.row)[key].Identical(first) }) {
-			continue
-		}
-		var scratch []byte
-		for i := range entries {
-			entries[i].abbreviation = abbreviation(&s.order[key], s.store.row(i)[key], &scratch)
-		}
-		return
-	}
+	sort := radixSort{order: s.order, store: &s.store}
+	sort.byKey(entries, 0)
+	return entries, sort.err
 }
 
 // trim drops all but the first count rows of those in memory, and returns the last that it keeps.
