@@ -19,7 +19,7 @@ func Explain(ctx context.Context, statement *logical.Statement, c Context, optio
 	report := explain.Report{Options: options, Statement: statement, Plan: r.plan, Env: c.Env, Planning: time.Since(began)}
 	if options.Analyze {
 		began = time.Now()
-		r.actuals = map[plan.Node]*explain.Actual{}
+		r.actuals, r.timed = map[plan.Node]*explain.Actual{}, options.Timing
 		if err := r.discardRows(ctx); err != nil {
 			return nil, err
 		}
@@ -43,8 +43,8 @@ func (r *run) discardRows(ctx context.Context) error {
 // instrumented counts and times an operator's rows for EXPLAIN ANALYZE.
 type instrumented struct {
 	operator
-	actual    *explain.Actual
-	gaveFirst bool
+	actual           *explain.Actual
+	timed, gaveFirst bool
 }
 
 func (r *run) instrument(n plan.Node, op operator) operator {
@@ -61,18 +61,18 @@ func (r *run) instrument(n plan.Node, op operator) operator {
 			actual.Removed = scan.filtered()
 		}
 	})
-	return &instrumented{operator: op, actual: actual}
+	return &instrumented{operator: op, actual: actual, timed: r.timed}
 }
 
 func (m *instrumented) open() error {
 	m.actual.Loops++
 	m.gaveFirst = false
-	defer m.spent(time.Now())
+	defer m.spent(m.now())
 	return m.operator.open()
 }
 
 func (m *instrumented) next() (bool, error) {
-	began := time.Now()
+	began := m.now()
 	ok, err := m.operator.next()
 	if m.spent(began); ok {
 		m.actual.Rows++
@@ -81,7 +81,18 @@ func (m *instrumented) next() (bool, error) {
 	return ok, err
 }
 
+// now spares TIMING OFF the clock, which costs more than many a row.
+func (m *instrumented) now() (now time.Time) {
+	if m.timed {
+		now = time.Now()
+	}
+	return now
+}
+
 func (m *instrumented) spent(since time.Time) {
+	if !m.timed {
+		return
+	}
 	elapsed := time.Since(since)
 	if m.actual.Total += elapsed; !m.gaveFirst {
 		m.actual.Startup += elapsed

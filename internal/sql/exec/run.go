@@ -36,6 +36,7 @@ type run struct {
 	subqueries map[int]*subquery
 	ctes       map[*logical.CTE]*cteRows
 	actuals    map[plan.Node]*explain.Actual // nil unless the plan is being analysed
+	timed      bool                          // and its nodes are being timed
 	cleanups   []func()
 	memory     *memory.Owner
 	ticks      uint
