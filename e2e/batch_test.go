@@ -67,7 +67,9 @@ var (
 		"note LIKE '%99%'", "note IS NOT NULL", "length(note) = 9", "paid", "NOT paid", "paid IS NOT TRUE",
 		"x < y", "mixed >= x * 2", "NOT mixed < y", "driver > id", "seats = 1 OR kind = 'k2'", "NOT (x > 0 AND paid)", "(seats > 2 OR x < 0) IS TRUE",
 		"coalesce(seats, 0) < 2", "CASE WHEN paid THEN x ELSE y END > 3", "CASE seats WHEN 1 THEN x > 0 WHEN 2 THEN paid END", "at - day::timestamptz > interval '3 days'",
-		"seats IN (SELECT id FROM zones WHERE size > 1)", "x > (SELECT avg(size) FROM zones)", "sin(x) > 0.5", "point(x, y) <-> point(1, 2) < 9",
+		"seats IN (SELECT id FROM zones WHERE size > 1)", "x > (SELECT avg(size) FROM zones)", "sin(x) > 0.5",
+		"seats NOT IN (SELECT size FROM zones)", "EXISTS (SELECT FROM zones WHERE code = kind AND size > 1)", "x > (SELECT max(size) FROM zones WHERE zones.id < seats)",
+		"abs(x - y) > 20", "(x - 1) ^ 2 + (y - 2) ^ 2 < 90", "point(x, y) <-> point(1, 2) < 9",
 	}
 	rideKeys = []string{
 		"kind", "name", "seats", "driver", "paid", "day", "huge", "mixed", "price", "narrow", "upper(kind)", "left(note, 6)", "kind || seats",
@@ -76,6 +78,7 @@ var (
 		"floor((x - 10.0) / 5.0) * 5.0 + 10.0", "width_bucket(y, -50, 50, 40)", "floor(y) + floor(x / 4) * 168", "round(y / 3) + 0", "floor(mixed / 4)", "floor(narrow / 50)",
 		"floor(asinh(tan(radians(y))) * 20)", "floor(ln(tan(pi() / 4 + radians(x) / 2)) * 200)", "floor(price / 3)", "round(price)", "trim_scale(loose)", "driver / 100", "id % 7", "floor(x * y / 100) + 0",
 		"x > y", "CASE WHEN x < 0 THEN 'west' WHEN paid THEN kind END", "CASE WHEN seats <> 0 THEN 12 / seats END", "coalesce(driver, -1) / 500", "least(seats, 3)",
+		"floor(sqrt(x * x + y * y))", "width_bucket(x - y, -80, 80, 9)", "abs(driver - id) / 9000", "(SELECT label FROM zones WHERE zones.id = seats)",
 	}
 	rideAggregates = []string{
 		"count(*)", "count(x)", "count(note)", "count(mixed + x)", "sum(abs(x))", "avg(y + 100)", "sum(mixed)", "avg(narrow)", "sum(price)", "avg(price)", "sum(price * seats + 0.125)", "sum(loose)",
@@ -86,6 +89,9 @@ var (
 		"count(DISTINCT kind)", "count(DISTINCT driver)", "count(DISTINCT y)", "count(DISTINCT loose)", "sum(DISTINCT seats)", "count(DISTINCT at::date) FILTER (WHERE paid)", "string_agg(DISTINCT kind, ',' ORDER BY kind)",
 		"array_agg(DISTINCT seats ORDER BY seats DESC)", "percentile_cont(0.5) WITHIN GROUP (ORDER BY y)", "percentile_cont(ARRAY[0.9, 0.1, 0.1]) WITHIN GROUP (ORDER BY mixed DESC) FILTER (WHERE mixed > 0 AND mixed < 100)",
 		"percentile_disc(0.25) WITHIN GROUP (ORDER BY kind)", "percentile_disc(0.99) WITHIN GROUP (ORDER BY at)", "percentile_disc(0.5) WITHIN GROUP (ORDER BY seats)", "mode() WITHIN GROUP (ORDER BY seats)", "bit_or(driver)", "sum(at - timestamptz '2024-01-01')",
+		"mode() WITHIN GROUP (ORDER BY driver DESC)", "mode() WITHIN GROUP (ORDER BY y)", "mode() WITHIN GROUP (ORDER BY name)", "array_agg(DISTINCT kind ORDER BY kind)",
+		"corr(x + y, y), regr_slope(x + y, y)", "covar_pop(driver + x, driver) FILTER (WHERE paid)", "regr_sxx(y, mixed), regr_avgy(y + 100, mixed)", "regr_r2(x, 3), regr_r2(3, x)",
+		"sum(abs(x - y))", "max(-(x * y))", "avg(price / (seats + 1))", "count(DISTINCT id)",
 	}
 	rideOrders = []string{"at DESC", "x", "y DESC", "mixed DESC", "mixed NULLS FIRST", "price DESC NULLS LAST", "seats", "driver DESC", "x * y", "wall DESC", "narrow", "kind"}
 	rideJoins  = []string{
@@ -104,11 +110,22 @@ func rideQuery(random *rand.Rand) string {
 	}
 	where := " WHERE (" + strings.Join(append(some(rideConditions, 0, 3), "true"), ") AND (") + ")"
 	keys, from := some(rideKeys, 0, 2), " FROM rides"
-	switch random.IntN(10) {
+	order := some(rideOrders, 1, 1)[0] + ", id"
+	switch random.IntN(14) {
 	case 0:
 		return "SELECT id, x, kind" + from + where + " AND driver < 0"
 	case 1:
-		return fmt.Sprintf("SELECT id, note%s%s ORDER BY %s, id LIMIT %d", from, where, some(rideOrders, 1, 1)[0], 1+random.IntN(300))
+		return fmt.Sprintf("SELECT id, note%s%s ORDER BY %s LIMIT %d", from, where, order, 1+random.IntN(300))
+	case 4:
+		return fmt.Sprintf("SELECT id%s%s ORDER BY %s, %s LIMIT %d", from, where, some(rideKeys, 1, 1)[0], order, 1+random.IntN(30))
+	case 5:
+		return fmt.Sprintf("SELECT DISTINCT ON (%[1]s) id%[2]s%[3]s ORDER BY %[1]s, %[4]s", strings.Join(some(rideKeys, 1, 2), ", "), from, where, order)
+	case 6:
+		return fmt.Sprintf("SELECT * FROM (SELECT id, %s() OVER (PARTITION BY %s ORDER BY %s) place%s%s) q WHERE place <= %d",
+			some([]string{"row_number", "rank"}, 1, 1)[0], some(rideKeys, 1, 1)[0], order, from, where, 1+random.IntN(5))
+	case 7:
+		return fmt.Sprintf("SELECT %[1]s, kind, grouping(kind), %[2]s%[3]s%[4]s GROUP BY %[5]s (%[1]s, kind)",
+			some(rideKeys[1:], 1, 1)[0], some(rideAggregates, 1, 1)[0], from, where, some([]string{"ROLLUP", "CUBE", "GROUPING SETS"}, 1, 1)[0])
 	case 2:
 		return "SELECT DISTINCT " + strings.Join(append(keys, "seats"), ", ") + from + where
 	case 3:
@@ -127,7 +144,7 @@ type batchPair struct {
 	plans map[string]int // how many had each of batchPaths
 }
 
-var batchPaths = []string{"Batch Aggregate", "Batch Mode: filter", "Batch Mode: aggregate", "Top-N Key", "Lookup on"}
+var batchPaths = []string{"Batch Aggregate", "Batch Mode: filter", "Batch Mode: aggregate", "Top-N Key", "Top-N Partition Key", "Lookup on", "Append"}
 
 func (p *batchPair) check(t *testing.T, statements ...string) {
 	t.Helper()
@@ -186,6 +203,12 @@ func TestBatches(t *testing.T) {
 			"SELECT ceil(x / 9), count(*) FROM rides WHERE x >= 0 GROUP BY 1", "SELECT stddev(y + 1e9) > 1, var_pop(x * 0 + 0.5) FROM rides",
 			"SELECT note, count(*) FROM rides GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 20", "SELECT driver, max(mixed) FROM rides GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 300 OFFSET 2",
 			"SELECT name, min(x) FILTER (WHERE seats = 1) FROM rides GROUP BY 1 ORDER BY 2 NULLS FIRST, 1 LIMIT 40", "SELECT seats, count(*) FROM rides GROUP BY 1 ORDER BY 2, 1 LIMIT 50",
+			"SELECT DISTINCT ON (name) name, at FROM rides ORDER BY name, at DESC", "SELECT id FROM rides ORDER BY kind DESC, x, id LIMIT 7",
+			"SELECT * FROM (SELECT id, rank() OVER (PARTITION BY kind ORDER BY seats) r FROM rides) q WHERE r < 3",
+			"SELECT kind, paid, count(*), grouping(paid) FROM rides GROUP BY CUBE (1, 2) HAVING kind > 'k5' OR kind IS NULL",
+			"SELECT kind, 1, count(*) FROM rides WHERE id < 0 GROUP BY ROLLUP (1, 2)",
+			"SELECT id FROM rides ORDER BY paid NULLS FIRST, loose DESC, mixed, note, id",
+			"SELECT id FROM rides ORDER BY repeat('x', 70) || kind DESC, name, price NULLS FIRST, id DESC",
 			"SELECT id, (SELECT count(*) FROM rides WHERE seats = zones.id AND x < size) FROM zones")
 	})
 	t.Run("errors", func(t *testing.T) {

@@ -61,10 +61,7 @@ func (g *Groups) Result(group, aggregate int) (types.Value, error) {
 
 // Aggregate runs the scan.
 func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
-	grouping.Keys = slices.Clone(grouping.Keys)
-	for i, key := range grouping.Keys {
-		grouping.Keys[i] = s.close(key)
-	}
+	grouping.Keys = s.closeAll(grouping.Keys)
 	closed := make([]*logical.Aggregate, len(grouping.Aggregates))
 	for i, a := range grouping.Aggregates {
 		closed[i] = a.Rewritten(s.close)

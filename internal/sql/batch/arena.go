@@ -10,7 +10,7 @@ import (
 
 // flat are the element types without pointers, whose arrays may be recycled.
 type flat interface {
-	~bool | ~uint8 | uint32 | int64 | uint64 | float64 | pair | origin | moments | uint128 | hashEntry
+	~bool | ~uint8 | uint32 | int64 | uint64 | float64 | pair | origin | moments | pairMoments | uint128 | hashEntry
 }
 
 // A scan's large arrays come from pools, and go back when it is released. A dashboard

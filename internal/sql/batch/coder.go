@@ -58,11 +58,13 @@ func (w *worker) coderOf(e *expr.Expr) coder {
 		return w.columnCoder(e)
 	case e.Kind == expr.Cast && e.Func == nil && expr.KeyType(e.Type, e.Args[0].Type) != nil:
 		return w.coderOf(e.Args[0])
-	case step.Suits(e) && len(w.stepsOf(e).tables) > 0:
+	case w.isTabulated(e):
 		return w.stepCoder(e)
+	case step.Suits(e) && w.scan.repeats(e):
+		return w.derivedFrom(w.baseCoder(e), []coder{w.inputCoder(w.scan.column(e))})
 	}
 	derived := w.derivedCoder(e, w.baseCoder(e))
-	if slices.ContainsFunc(e.Args, func(arg *expr.Expr) bool { return !w.scan.isNarrow(arg) }) {
+	if w.scan.hasWideArgument(e) {
 		if c := w.wordCoder(e); c != nil {
 			return c
 		}
@@ -109,10 +111,15 @@ type columnCoder struct {
 const spareIDs = 2
 
 // maxLattice bounds the ids that keys get by their offset alone, whether they occur or not.
-const maxLattice = 1 << 22
+const maxLattice = 1 << 24
 
 func (w *worker) columnCoder(e *expr.Expr) *columnCoder {
 	c := &columnCoder{baseCoder: w.baseCoder(e), column: w.scan.column(e)}
+	// A lattice beats hashing even if half of it is unused, unless a filter leaves few of its keys.
+	latticeLimit := w.scan.rows / 2
+	if len(w.scan.Filter) == 0 {
+		latticeLimit = 2 * w.scan.rows
+	}
 	if w.scan.isPlain(e) && w.filter != nil && len(w.filter.parts) == 0 {
 		c.values.bytes.expected = min(w.scan.rows, maxExpectedValues) // or the column would have dictionaries
 	}
@@ -129,13 +136,18 @@ func (w *worker) columnCoder(e *expr.Expr) *columnCoder {
 		if d.origin < d.Lo {
 			base = d.origin + int64(uint64(d.Lo-d.origin)/factor*factor)
 		}
-		if last := uint64(d.Hi-base) / factor; d.IsLinear() && !d.IsFloat() && (last > math.MaxUint8 || last <= d.top) && last < uint64(min(w.scan.rows/2, maxLattice)) {
+		if last := uint64(d.Hi-base) / factor; d.IsLinear() && !d.IsFloat() && (last > math.MaxUint8 || last <= d.top) && last < uint64(min(latticeLimit, maxLattice)) {
 			c.values.lattice = lattice{d.Format, base, factor, int(last) + 1}
 			c.values.expected = c.values.size()
 			break
 		}
 	}
 	return c
+}
+
+// inputCoder codes the column at a position in the table.
+func (w *worker) inputCoder(position int) coder {
+	return w.columnCoder(expr.NewColumn(w.scan.Of.Slots[position], w.scan.Of.Table.Columns[position].Type, types.NoMod))
 }
 
 func (c *columnCoder) codes(rows []uint16) []uint32 {
@@ -182,12 +194,10 @@ func (c *columnCoder) codes(rows []uint16) []uint32 {
 
 func (d *dictionary) internWords(ids []uint32, v vector, value func(int64) types.Value) {
 	d.words.prepare(d.w, v.words)
-	for i, word := range v.words {
-		if v.nulls != nil && v.nulls[i] {
-			ids[i] = nullID
-		} else {
-			ids[i] = d.internWord(word, value)
-		}
+	d.words.peek(ids, v.words)
+	replaceNulls(ids, v.nulls, nullID)
+	for i := range unknowns(ids) {
+		ids[i] = d.internWord(v.words[i], value)
 	}
 }
 
@@ -212,9 +222,7 @@ func (w *worker) stepCoder(e *expr.Expr) *stepCoder {
 		c.null = c.values.intern(v)
 	}
 	c.values.expected = c.values.size() + spareIDs
-	slot := w.scan.Of.Slots[c.steps.column]
-	input := w.columnCoder(expr.NewColumn(slot, w.scan.Of.Table.Columns[c.steps.column].Type, types.NoMod))
-	c.other = w.derivedFrom(c.baseCoder, []coder{input})
+	c.other = w.derivedFrom(c.baseCoder, []coder{w.inputCoder(c.steps.column)})
 	return c
 }
 
@@ -248,14 +256,14 @@ func (c *stepCoder) codes(rows []uint16) []uint32 {
 	return ids
 }
 
-// wordCoder codes the results of arithmetic, or of a comparison of numbers.
+// wordCoder codes the results of arithmetic, of a function of words, or of a comparison of numbers.
 type wordCoder struct {
 	baseCoder
 	number number
 	value  func(int64) types.Value
 }
 
-// wordCoder returns nil if e is neither.
+// wordCoder returns nil if e is none of those.
 func (w *worker) wordCoder(e *expr.Expr) coder {
 	c := &wordCoder{baseCoder: w.baseCoder(e), value: types.NewInt}
 	switch {
@@ -264,7 +272,9 @@ func (w *worker) wordCoder(e *expr.Expr) coder {
 			c.number = &truthNumber{comparison: comparison}
 		}
 	case e.Type.Layout != types.LayoutBytes:
-		c.number = w.arithmetic(e)
+		if c.number = w.arithmetic(e); c.number == nil {
+			c.number = w.wordCall(e)
+		}
 	case e.Kind == expr.Operator && e.Func.Strategy == funcs.Subtract && e.Type == types.Interval:
 		c.number, c.value = w.timeBetween(e), func(micros int64) types.Value {
 			between, _ := datetime.Timestamp(micros).Sub(0) // timeBetween gives finite ones

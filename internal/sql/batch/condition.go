@@ -118,7 +118,7 @@ func (t *rowTest) narrow(s selection) {
 }
 
 func (w *worker) rowCondition(e *expr.Expr) condition {
-	if !step.Suits(e) || len(w.stepsOf(e).tables) == 0 {
+	if !w.isTabulated(e) {
 		if c := w.comparison(e); c != nil {
 			return &rowTest{w: w, test: c.test}
 		}

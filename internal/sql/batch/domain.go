@@ -121,8 +121,38 @@ func (s *Scan) isNarrow(e *expr.Expr) bool {
 		d := domains[0]
 		return d.Encoding == column.Dictionary || d.IsLinear() && uint64(d.Hi-d.Lo)/max(d.factor, 1) <= narrowTop
 	default:
-		return !slices.ContainsFunc(e.Args, func(arg *expr.Expr) bool { return !s.isNarrow(arg) })
+		return !s.hasWideArgument(e)
 	}
+}
+
+// hasWideArgument reports whether some argument of e is not narrow.
+func (s *Scan) hasWideArgument(e *expr.Expr) bool {
+	return slices.ContainsFunc(e.Args, func(arg *expr.Expr) bool { return !s.isNarrow(arg) })
+}
+
+// repeats reports whether the columns that e reads have so few combinations of values that
+// evaluating it once for each is much less work than once for each row.
+func (s *Scan) repeats(e *expr.Expr) bool {
+	const maxCombinations = 1 << 18
+	combinations, rowsEach := 1.0, 32
+	if e.Type.Layout == types.LayoutBytes { // which has no quick form for a row
+		rowsEach = 4
+	}
+	for slot := range expr.Used(e).All() {
+		values := 1.0
+		for _, d := range s.domainsOf(slices.Index(s.Of.Slots, slot)) {
+			switch {
+			case d.Encoding == column.Plain:
+				return false
+			case d.IsLinear():
+				values += float64(uint64(d.Hi-d.Lo) / max(d.factor, 1))
+			default:
+				values += float64(d.top)
+			}
+		}
+		combinations *= values
+	}
+	return combinations <= float64(min(s.rows/rowsEach, maxCombinations))
 }
 
 // isNeverNull reports whether e is known to have a value in every row.

@@ -40,6 +40,19 @@ func (h *hashTable) slot(w *worker, key uint64) *uint32 {
 	}
 }
 
+// peek sets the number of each key that is in its home entry, as most are, and zero for
+// the others. It has no branch to mispredict.
+func (h *hashTable) peek(numbers []uint32, keys []int64) {
+	if h.entries == nil {
+		clear(numbers)
+		return
+	}
+	for i, key := range keys {
+		e := &h.entries[h.home(uint64(key))]
+		numbers[i] = e.number & -uint32(bit(e.key == uint64(key)))
+	}
+}
+
 // cachedEntries is the size up to which a table needs no prefetching.
 const cachedEntries = 1 << 13
 
@@ -60,7 +73,7 @@ func (h *hashTable) prepare(w *worker, keys []int64) {
 
 func (h *hashTable) grow(w *worker) {
 	old := h.entries
-	size := max(min(4*len(old), 1<<20), 2*len(old), 64) // a small table grows in larger strides
+	size := max(min(4*len(old), 1<<20), 2*len(old), 512) // a small table grows in larger strides
 	w.uncharged -= len(old) * int(unsafe.Sizeof(hashEntry{}))
 	h.entries, h.used = grown(w, nil, size, hashEntry{}), 0
 	h.shift = uint(bits.LeadingZeros64(uint64(size - 1)))

@@ -73,6 +73,11 @@ func (w *worker) numberOf(e *expr.Expr) number {
 	if c := w.scan.asCase(e); c != nil {
 		return w.caseNumber(c)
 	}
+	if !w.isTabulated(e) && !w.scan.repeats(e) && w.scan.hasWideArgument(e) {
+		if n := w.wordCall(e); n != nil {
+			return n
+		}
+	}
 	return w.codedNumber(e)
 }
 
@@ -168,7 +173,7 @@ func (w *worker) codedNumber(e *expr.Expr) *codedNumber {
 }
 
 func (n *codedNumber) numbers(rows []uint16) vector {
-	v, anyNull := vector{words: sized(&n.buffer.words, len(rows)), nulls: sized(&n.buffer.nulls, len(rows))}, uint8(0)
+	v := vector{words: sized(&n.buffer.words, len(rows)), nulls: sized(&n.buffer.nulls, len(rows))}
 	if isExhausted(n.coder) {
 		for i, row := range rows {
 			value, err := n.evaluate(row)
@@ -183,12 +188,15 @@ func (n *codedNumber) numbers(rows []uint16) vector {
 	for id := len(n.table); id < ids.size; id++ {
 		n.table = append(n.table, n.dictionary().value(uint32(id)).Int())
 	}
+	table, words, least := n.table, v.words[:len(ids.ids)], uint32(firstID)
 	for i, id := range ids.ids {
-		v.words[i], v.nulls[i] = n.table[id], id == nullID
-		anyNull |= bit(id == nullID)
+		words[i], least = table[id], min(least, id)
 	}
-	if anyNull == 0 {
-		v.nulls = nil
+	if least == firstID {
+		return vector{words: words}
+	}
+	for i, id := range ids.ids {
+		v.nulls[i] = id == nullID
 	}
 	return v
 }

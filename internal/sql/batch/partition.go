@@ -1,6 +1,8 @@
 package batch
 
 import (
+	"slices"
+
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
@@ -48,9 +50,12 @@ func (p *partition) compile(a *logical.Aggregate) finisher {
 	if ranker, ok := accumulator.(funcs.Ranker); ok {
 		return p.ranked(a, ranker)
 	}
+	if regressor, ok := accumulator.(funcs.Regressor); ok && len(a.Order) == 0 {
+		return p.regressed(a, regressor)
+	}
 	summarizer, summarizes := accumulator.(funcs.Summarizer)
 	switch {
-	case a.Distinct && len(a.Args) == 1 && !f.TakesNulls && len(a.Order) == 1 && expr.Equal(a.Order[0].Value, a.Args[0]):
+	case a.Distinct && variesInFirstOnly(a):
 		return p.subset(a.Filter).tally(p, a.Args[0], true).distinct(a, call)
 	case !summarizes || f.Summary == 0 || len(a.Order) > 0:
 		return nil
@@ -61,10 +66,17 @@ func (p *partition) compile(a *logical.Aggregate) finisher {
 	if scale, ok := s.scaleOf(arg); ok && HasRanks(arg.Type) {
 		return p.summarized(a, summarizer, scale)
 	}
-	if p.w.coderOf(arg); s.isNarrow(arg) && arg.Type.Ordered() {
+	if p.w.coderOf(arg); (s.isNarrow(arg) || s.repeats(arg)) && arg.Type.Ordered() {
 		return p.subset(a.Filter).tally(p, arg, false).summarized(f.Summary, summarizer)
 	}
 	return nil
+}
+
+// variesInFirstOnly reports whether an aggregate is sorted by its first argument, and has
+// constants for the others.
+func variesInFirstOnly(a *logical.Aggregate) bool {
+	return len(a.Order) > 0 && expr.Equal(a.Order[0].Value, a.Args[0]) &&
+		!slices.ContainsFunc(a.Args[1:], func(e *expr.Expr) bool { return e.Kind != expr.Const || e.Value.IsNull() })
 }
 
 func (p *partition) subset(filter *expr.Expr) *subset {
@@ -148,6 +160,7 @@ func (p *partition) summarized(a *logical.Aggregate, summarizer funcs.Summarizer
 const (
 	narrowSumPart = funcs.SquaresPart << (1 + iota)
 	collectionPart
+	pairsPart
 )
 
 func (p *partition) grow(groups int) {

@@ -12,7 +12,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// ranked compiles a percentile. It counts the values if there are few, and else keeps them all.
+// ranked compiles a percentile or a mode. It counts the values if there are few, and else keeps them all.
 func (p *partition) ranked(a *logical.Aggregate, ranker funcs.Ranker) finisher {
 	arg := a.Args[len(a.Args)-1]
 	var direct []types.Value
@@ -104,10 +104,17 @@ func (c *collection) merge(from state, targets []uint32) {
 func (*collection) summarize(uint32, *types.Summary) {}
 
 func (c *collection) ranks(group uint32) (count int, at func(rank int) types.Value) {
+	const maxSelections = 16          // which together cost about as much as a sort
 	keys, placed := c.keys[group], -1 // no key after the one at placed is less than it
+	asked := 0
 	return len(keys), func(rank int) types.Value {
+		if asked++; asked == maxSelections {
+			slices.Sort(keys)
+		}
 		var key int64
 		switch {
+		case asked >= maxSelections:
+			key = keys[rank]
 		case rank == placed+1:
 			key = slices.Min(keys[rank:])
 		case rank > placed:

@@ -104,6 +104,14 @@ func (s *Scan) close(e *expr.Expr) *expr.Expr {
 	return e
 }
 
+func (s *Scan) closeAll(exprs []*expr.Expr) []*expr.Expr {
+	closed := make([]*expr.Expr, len(exprs))
+	for i, e := range exprs {
+		closed[i] = s.close(e)
+	}
+	return closed
+}
+
 // column returns the position in the table of a column that e reads.
 func (s *Scan) column(e *expr.Expr) int {
 	for slot := range expr.Used(e).All() {

@@ -16,6 +16,7 @@ import (
 // have usualSteps over all of a column's values, and maxSteps over the core of them.
 const (
 	rowsPerStep = 8
+	fewSteps    = 1 << 10
 	usualSteps  = 1 << 14
 	maxSteps    = 1 << 18
 )
@@ -54,6 +55,9 @@ func (w *worker) stepsOf(e *expr.Expr) *stepTables {
 			d.Domain = d.selected
 		}
 		limit := min(max(min(d.rows, s.rows)/rowsPerStep, 16), maxSteps)
+		if keys := uint64(d.Hi-d.Lo) / max(d.factor, 1); !d.IsFloat() && keys/rowsPerStep < uint64(limit) {
+			limit = max(int(keys/rowsPerStep), min(limit, fewSteps)) // or evaluating each key is quicker
+		}
 		f, err := step.Tabulate(e, w.machine, d.Domain, step.Options{Limit: min(limit, usualSteps)})
 		if f == nil && err == nil {
 			if core := s.core(d.Domain, t.column); core != d.Domain || limit > usualSteps {
@@ -65,6 +69,11 @@ func (w *worker) stepsOf(e *expr.Expr) *stepTables {
 		}
 	}
 	return t
+}
+
+// isTabulated reports whether e has steps in some format.
+func (w *worker) isTabulated(e *expr.Expr) bool {
+	return step.Suits(e) && len(w.stepsOf(e).tables) > 0
 }
 
 // stepTable finds the step of a key in constant time. It divides the keys into cells of

@@ -29,6 +29,7 @@ type tally struct {
 	wantValues bool
 	values     []types.Value // by pair
 	sizes      []int64       // by group, its pairs that are not NULL
+	hasNull    []bool        // by group
 	ends       []int64       // by group, of its run of sorted
 	sorted     []uint32
 }
@@ -98,7 +99,7 @@ func nonZero[T bool | uint32 | int64](elements []T) iter.Seq[[]uint32] {
 
 func (t *tally) merge(from *tally, targets []uint32, groups int) {
 	var left, right [batchSize]uint32
-	t.sizes = grown(t.w, t.sizes, groups, 0)
+	t.sizes, t.hasNull = grown(t.w, t.sizes, groups, 0), grown(t.w, t.hasNull, groups, false)
 	for theirs := range from.occurring() {
 		for i, number := range theirs {
 			ids := from.pairs.at(number)
@@ -124,7 +125,9 @@ func (t *tally) merge(from *tally, targets []uint32, groups int) {
 		for i, number := range numbers {
 			isValue := right[i] != nullID
 			t.sizes[left[i]] += int64(bit(isValue) &^ bit(t.met[number]))
-			t.met[number] = isValue
+			if t.met[number] = isValue; !isValue {
+				t.hasNull[left[i]] = true
+			}
 		}
 	}
 }
@@ -166,13 +169,25 @@ func (t *tally) distinct(a *logical.Aggregate, call *funcs.Call) finisher {
 		return func(group uint32) (types.Value, error) { return types.NewInt(t.sizes[group]), nil }
 	}
 	t.wantValues = true
+	args := make([]types.Value, len(a.Args))
+	for i, arg := range a.Args {
+		args[i] = arg.Value
+	}
+	var values []types.Value
 	return func(group uint32) (types.Value, error) {
-		accumulator, pairs := a.Func.Aggregate(call), t.inOrder(group)
-		if a.Order[0].Descending {
-			slices.Reverse(pairs)
+		values = values[:0]
+		for _, pair := range t.inOrder(group) {
+			values = append(values, t.values[pair])
 		}
-		for _, pair := range pairs {
-			if err := accumulator.Add(t.values[pair : pair+1]); err != nil {
+		if a.Order[0].Descending {
+			slices.Reverse(values)
+		}
+		if t.hasNull[group] && a.Func.TakesNulls {
+			values = slices.Insert(values, len(values)*int(bit(!a.Order[0].NullsFirst)), types.Null)
+		}
+		accumulator := a.Func.Aggregate(call)
+		for _, args[0] = range values {
+			if err := accumulator.Add(args); err != nil {
 				return types.Null, err
 			}
 		}

@@ -15,10 +15,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Top says that only the first Count rows are wanted, in an order that begins with Key.
+// Top says that only the first Count rows are wanted, in an order that begins with Key,
+// for each value of Partition.
 type Top struct {
-	Key   logical.SortKey
-	Count int
+	Partition []*expr.Expr
+	Key       logical.SortKey
+	Count     int
 }
 
 // HasRanks reports whether a type may be that of a Top's key.
@@ -35,7 +37,7 @@ type leaders struct {
 
 // newLeaders returns nil if the key has no ranks.
 func (s *Scan) newLeaders(top Top) *leaders {
-	top.Key.Value = s.close(top.Key.Value)
+	top.Key.Value, top.Partition = s.close(top.Key.Value), s.closeAll(top.Partition)
 	if _, ok := s.scaleOf(top.Key.Value); !ok {
 		return nil
 	}
@@ -70,8 +72,9 @@ func (l *leaders) add(ranks []int64) int64 {
 // topFilter is one worker's test of rows against the leaders.
 type topFilter struct {
 	*leaders
-	w   *worker
-	key number
+	w          *worker
+	key        number
+	partitions *partitionLeaders // nil without a Partition
 
 	batch []uint16
 	rows  []uint16 // the group's rows that were good enough when they were met
@@ -79,7 +82,11 @@ type topFilter struct {
 }
 
 func (w *worker) newTopFilter(l *leaders) *topFilter {
-	return &topFilter{leaders: l, w: w, key: w.numberOf(l.Key.Value)}
+	t := &topFilter{leaders: l, w: w, key: w.numberOf(l.Key.Value)}
+	if len(l.Partition) > 0 {
+		t.partitions = w.newPartitionLeaders(l.Top)
+	}
+	return t
 }
 
 // header returns that of the key's chunk, if the key is a column and its codes are in order.
@@ -134,7 +141,10 @@ func (t *topFilter) selected() selection {
 	if t.keepPromising(s); s.isEmpty() {
 		return s
 	}
-	t.w.applyFilter(s)
+	if t.w.applyFilter(s); t.partitions != nil {
+		t.keepLeadersOfPartitions(s)
+		return s
+	}
 	worst, shared := t.worst.Load(), 0
 	t.rows, t.found = t.rows[:0], t.found[:0]
 	for rows := range s.batches(&t.batch) {
@@ -159,34 +169,4 @@ func (t *topFilter) selected() selection {
 		s.mask[row>>6] |= uint64(bit(t.found[i] <= worst)) << (row & 63)
 	}
 	return s
-}
-
-// Leading returns, in rising order, the groups that may be among the first by an aggregate
-// that IsFlat, whose type HasRanks and is not numeric.
-func (g *Groups) Leading(aggregate int, top Top) ([]uint32, error) {
-	w, l := g.merged.w, leaders{Top: top}
-	ranks := grown[int64](w, nil, g.Len(), 0)
-	worst := int64(math.MaxInt64)
-	var better []int64
-	for group := range ranks {
-		v, err := g.Result(group, aggregate)
-		if err != nil {
-			return nil, err
-		}
-		if ranks[group] = l.rank(v.Int(), v.IsNull()); ranks[group] < worst {
-			if better = append(better, ranks[group]); len(better) >= top.Count {
-				worst, better = l.add(better), better[:0]
-			}
-		}
-	}
-	if len(l.ranks)+len(better) >= top.Count {
-		worst = l.add(better)
-	}
-	var leading []uint32
-	for group, rank := range ranks {
-		if rank <= worst {
-			leading = appended(w, leading, uint32(group))
-		}
-	}
-	return leading, w.failure()
 }

@@ -184,6 +184,7 @@ func (g *grouping) groupByEachSet() {
 		a.Filter = expr.Conjunction(append([]*expr.Expr{present}, expr.Conjuncts(a.Filter)...))
 	}
 	isEmpty := g.bySet("empty_set", types.Bool, func(_ int, set groupingSet) types.Value { return types.NewBool(len(set) == 0) })
+	g.node.Sets = &logical.GroupingSets{Rows: input, Sets: g.setRows, Present: present.Slot}
 	// Left joins are used because the planner does not reorder their sides.
 	g.node.Input = filtered(&logical.Join{
 		Kind: logical.LeftJoin, Left: &logical.Join{Kind: logical.LeftJoin, Left: oneRow(), Right: input}, Right: g.setRows,

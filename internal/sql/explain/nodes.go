@@ -93,6 +93,7 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 		}
 		if n.Top != nil {
 			e.sortKeys("Top-N Key", []logical.SortKey{n.Top.Key})
+			e.detail("Top-N Partition Key", e.formatAll(n.Top.Partition))
 		}
 		e.read(kind, &n.Read, nil, nil)
 	case *plan.BatchGroup:

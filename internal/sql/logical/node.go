@@ -96,6 +96,16 @@ type Group struct {
 	Keys       []Assignment
 	Dependent  []Assignment // the same throughout a group, so taken from its first row
 	Aggregates []*Aggregate
+	Sets       *GroupingSets // nil unless there are several
+}
+
+// GroupingSets describes the Input of a Group that has several: it pairs each row of Rows
+// with each of Sets, whose values tell the Group's keys which set they are for. Present is
+// true, except in a row that stands in for empty Rows.
+type GroupingSets struct {
+	Rows    Node
+	Sets    *Values
+	Present expr.Slot
 }
 
 // Aggregate is one aggregate call.

@@ -51,6 +51,14 @@ func (p *planner) isBatchable(scan *logical.Scan, e *expr.Expr) bool {
 	return !unfit && !e.IsVolatile() && depth(e) <= maxBatchedDepth
 }
 
+// isCorrelated reports whether e has a subquery that runs for each row. It is too costly to
+// evaluate for rows that may never be fetched.
+func (p *planner) isCorrelated(e *expr.Expr) bool {
+	return e.Any(func(n *expr.Expr) bool {
+		return n.Kind == expr.Subquery && len(p.result.Subqueries[n.Number].Of.Outer) > 0
+	})
+}
+
 func depth(e *expr.Expr) (levels int) {
 	for _, arg := range e.Args {
 		levels = max(levels, depth(arg))
@@ -100,12 +108,7 @@ func (p *planner) batchedPath(read Read, r request, indexServes bool) []path {
 		return nil
 	}
 	scan := &SeqScan{Read: read}
-	scan.Batched, _ = partition(read.Filter, func(e *expr.Expr) bool {
-		isCorrelated := func(n *expr.Expr) bool {
-			return n.Kind == expr.Subquery && len(p.result.Subqueries[n.Number].Of.Outer) > 0
-		}
-		return p.isBatchable(read.Scan, e) && !e.Any(isCorrelated)
-	})
+	scan.Batched, _ = partition(read.Filter, func(e *expr.Expr) bool { return p.isBatchable(read.Scan, e) && !p.isCorrelated(e) })
 	info := p.infoOf(read.Scan)
 	sealed := float64(info.reader.Sealed())
 	passed := sealed * p.selectivity(scan.Batched)

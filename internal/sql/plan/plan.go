@@ -151,7 +151,7 @@ func (p *planner) planKind(node logical.Node, r request) Node {
 	case *logical.Sort:
 		return p.sort(n, r)
 	case *logical.Group:
-		return p.memoized(p.group(n, r), n, r)
+		return p.memoized(cheaper(p.group(n, r), p.groupEachSet(n, r), r.goal), n, r)
 	case *logical.With:
 		return p.with(n, r)
 	case *logical.Modify:
@@ -182,6 +182,7 @@ func (p *planner) finish(planned Node, n logical.Node, r request) Node {
 	sort := &Sort{Input: planned, Keys: r.order, Carried: p.carried(n, r.need)}
 	if r.bounded && r.goal < math.MaxInt32 {
 		sort.Bound = int(r.goal)
+		p.keepFirstOfTies(sort)
 	}
 	sort.Estimate = blocking(planned, p.exprCost(logical.SortValues(r.order)...)+sortCost(planned.Estimated().Rows, sort.Bound), 1)
 	return sort

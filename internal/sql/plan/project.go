@@ -18,21 +18,24 @@ type definitions []logical.Assignment
 // inline puts the definitions into e. It fails if that would repeat a subquery
 // or change how often something volatile is evaluated.
 func (d definitions) inline(e *expr.Expr) (*expr.Expr, bool) {
+	repeatsSubquery := false
 	inlined := e.Replace(func(n *expr.Expr) *expr.Expr {
 		if n.Kind != expr.Column {
 			return nil
 		}
-		if i := slices.IndexFunc(d, func(a logical.Assignment) bool { return a.Slot == n.Slot }); i >= 0 {
-			return d[i].Value
+		i := slices.IndexFunc(d, func(a logical.Assignment) bool { return a.Slot == n.Slot })
+		if i < 0 {
+			return nil
 		}
-		return nil
+		repeatsSubquery = repeatsSubquery || d[i].Value.Any(func(n *expr.Expr) bool { return n.Kind == expr.Subquery && len(n.Args) > 0 })
+		return d[i].Value
 	})
 	size := 0
-	unfit := inlined.Any(func(n *expr.Expr) bool {
+	isLarge := inlined.Any(func(*expr.Expr) bool {
 		size++
-		return size > maxInlined || n.Kind == expr.Subquery && len(n.Args) > 0
+		return size > maxInlined
 	})
-	return inlined, !unfit && !inlined.IsVolatile()
+	return inlined, !isLarge && !repeatsSubquery && !inlined.IsVolatile()
 }
 
 // inlineFilters returns the filters that can be applied to the input, and the rest.

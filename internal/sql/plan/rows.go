@@ -52,6 +52,7 @@ func (r request) pipelined(exprs ...*expr.Expr) request {
 
 func (p *planner) distinct(n *logical.Distinct, r request) Node {
 	input := p.plan(n.Input, r.pipelined(n.Keys...))
+	p.distinctOn(input, n.Keys)
 	return &Distinct{streaming(input, hashCost, p.groupShare(input, n.Keys)), input, n.Keys}
 }
 
@@ -61,7 +62,9 @@ func (p *planner) window(n *logical.Window, r request) Node {
 	carried := p.carried(n.Input, r.forInput(inputs...).need)
 	input := p.plan(n.Input, r.forInput(append(inputs, logical.SortValues(folded.Keys)...)...))
 	estimate := blocking(input, sortCost(input.Estimated().Rows, 0)+rowCost, 1)
-	return &Window{Sort{Estimate: estimate, Input: input, Keys: folded.Keys, Carried: carried}, &folded}
+	window := &Window{Sort{Estimate: estimate, Input: input, Keys: folded.Keys, Carried: carried}, &folded}
+	p.keepLeaders(&window.Sort, n.Partitioned, rankLimit(n, r.filters))
+	return window
 }
 
 func (p *planner) limit(n *logical.Limit, r request) Node {

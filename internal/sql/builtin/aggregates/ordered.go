@@ -2,6 +2,7 @@ package aggregates
 
 import (
 	"math"
+	"sort"
 
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sqlerr"
@@ -125,3 +126,19 @@ func (m *mode) Add(args []types.Value) error {
 }
 
 func (m *mode) Result() (types.Value, error) { return m.winner.value, nil }
+
+func (m *mode) ResultOf(_ []types.Value, count int, at func(rank int) types.Value) (types.Value, error) {
+	var winner valueRun
+	for start := 0; start < count; {
+		value, stride := at(start), 1
+		differs := func(offset int) bool { return start+offset >= count || m.of.Compare(at(start+offset), value) != 0 }
+		for !differs(stride) {
+			stride *= 2
+		}
+		length := sort.Search(stride, differs)
+		if start += length; int64(length) > winner.length {
+			winner = valueRun{value, int64(length)}
+		}
+	}
+	return winner.value, nil
+}

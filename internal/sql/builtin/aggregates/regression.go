@@ -70,3 +70,8 @@ func (r *regression) Result() (types.Value, error) {
 	}
 	return types.Null, nil
 }
+
+func (r *regression) ResultOfMoments(m funcs.PairMoments) (types.Value, error) {
+	r.n, r.y, r.x, r.products = float64(m.Count), moments{m.SumY, m.SquaresY}, moments{m.SumX, m.SquaresX}, m.Products
+	return r.Result()
+}

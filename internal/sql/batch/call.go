@@ -1,0 +1,60 @@
+package batch
+
+import (
+	"slices"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/types"
+)
+
+// wordCall calls a function whose arguments and result are all words. That is several
+// times quicker than having the evaluator fetch each row's arguments.
+type wordCall struct {
+	w      *worker
+	expr   *expr.Expr
+	call   *funcs.Call
+	args   []number
+	inputs []vector
+	values []types.Value
+	buffer vector
+}
+
+// wordCall returns nil unless e is such a call, and gives NULL for NULL.
+func (w *worker) wordCall(e *expr.Expr) number {
+	hasBytes := func(e *expr.Expr) bool { return e.Type.Layout == types.LayoutBytes }
+	if e.Func == nil || e.Kind > expr.Cast || e.Func.TakesNulls || hasBytes(e) || slices.ContainsFunc(e.Args, hasBytes) {
+		return nil
+	}
+	c := &wordCall{w: w, expr: e, call: w.machine.NewCall(e.Args, e.Type), inputs: make([]vector, len(e.Args)), values: make([]types.Value, len(e.Args))}
+	for _, arg := range e.Args {
+		c.args = append(c.args, w.numberOf(arg))
+	}
+	return c
+}
+
+func (c *wordCall) numbers(rows []uint16) vector {
+	v := vector{words: sized(&c.buffer.words, len(rows)), nulls: sized(&c.buffer.nulls, len(rows))}
+	clear(v.nulls)
+	for j, arg := range c.args {
+		c.inputs[j] = arg.numbers(rows)
+		for i, null := range c.inputs[j].nulls {
+			v.nulls[i] = v.nulls[i] || null
+		}
+	}
+	anyNull, scalar, values := false, c.expr.Func.Scalar, c.values
+	for i := 0; i < len(rows) && c.w.err == nil; i++ {
+		if !v.nulls[i] {
+			for j := range values {
+				values[j] = types.NewInt(c.inputs[j].words[i])
+			}
+			result, err := scalar(c.call, values)
+			v.words[i], v.nulls[i], c.w.err = result.Int(), result.IsNull(), err
+		}
+		anyNull = anyNull || v.nulls[i]
+	}
+	if !anyNull {
+		v.nulls = nil
+	}
+	return v
+}

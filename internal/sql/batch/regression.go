@@ -1,0 +1,131 @@
+package batch
+
+import (
+	"math"
+	"slices"
+
+	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/types"
+)
+
+// regressed compiles an aggregate of pairs of floats, such as corr.
+func (p *partition) regressed(a *logical.Aggregate, regressor funcs.Regressor) finisher {
+	s, both := p.subset(a.Filter), expr.New(expr.Record, types.Record, a.Args...)
+	at := slices.IndexFunc(s.arguments, func(other *argument) bool { return expr.Equal(other.expr, both) })
+	if at < 0 {
+		source := &pairNumber{w: p.w, y: p.w.numberOf(a.Args[0]), x: p.w.numberOf(a.Args[1])}
+		at, s.arguments = len(s.arguments), append(s.arguments, &argument{w: p.w, expr: both, number: source})
+		s.arguments[at].state(pairsPart, func() state { return &floatPairs{source: source} })
+	}
+	pairs := s.arguments[at].states[0].(*floatPairs)
+	return func(group uint32) (types.Value, error) { return regressor.ResultOfMoments(pairs.groups[group].about()) }
+}
+
+// pairNumber computes two floats for each row, and keeps them. The words that it gives are
+// their indexes, so that pairs can be picked and assigned to groups as single values are.
+type pairNumber struct {
+	w      *worker
+	y, x   number
+	ys, xs []float64
+	nulls  []bool
+}
+
+var everyIndex = func() (indexes [batchSize]int64) {
+	for i := range indexes {
+		indexes[i] = int64(i)
+	}
+	return indexes
+}()
+
+// maxPaired keeps the product of two sums of squares finite.
+const maxPaired = 1e60
+
+func (n *pairNumber) numbers(rows []uint16) vector {
+	y, x := n.y.numbers(rows), n.x.numbers(rows)
+	for _, v := range [...]vector{y, x} {
+		for i := 0; i < len(rows) && !v.moderate; i++ {
+			if !(math.Abs(floatOf(v.words[i])) < maxPaired) && (v.nulls == nil || !v.nulls[i]) {
+				n.w.fail(errUnfit)
+			}
+		}
+	}
+	n.ys, n.xs = y.floats(), x.floats()
+	return vector{words: everyIndex[:len(rows)], nulls: eitherNull(&n.nulls, y, x)}
+}
+
+// pairMoments is moments for two values, with the sum of the products of their deviations.
+type pairMoments struct {
+	y, x     moments
+	products float64
+}
+
+func (m *pairMoments) moveTo(y, x float64) {
+	shiftY, shiftX := y-m.y.centre, x-m.x.centre
+	m.products += float64(m.x.count)*shiftY*shiftX - shiftY*m.x.sum - shiftX*m.y.sum
+	m.y.moveTo(y)
+	m.x.moveTo(x)
+}
+
+func (m *pairMoments) add(y, x float64) {
+	switch n := m.x.count; {
+	case n == 0:
+		m.y.centre, m.x.centre = y, x
+	case n&(n-1) == 0:
+		m.moveTo(m.y.mean(), m.x.mean())
+	}
+	y, x = y-m.y.centre, x-m.x.centre
+	m.y.add(y)
+	m.x.add(x)
+	m.products += y * x
+}
+
+// about returns the moments about the means.
+func (m *pairMoments) about() funcs.PairMoments {
+	return funcs.PairMoments{
+		Count: m.x.count, SumY: m.y.total(), SumX: m.x.total(), SquaresY: m.y.aboutMean(), SquaresX: m.x.aboutMean(),
+		Products: m.products - m.y.sum*(m.x.sum/float64(m.x.count)),
+	}
+}
+
+type floatPairs struct {
+	source *pairNumber
+	groups []pairMoments
+}
+
+func (s *floatPairs) grow(w *worker, groups int) {
+	s.groups = grown(w, s.groups, groups, pairMoments{})
+}
+
+func (s *floatPairs) add(groups []uint32, indexes []int64) {
+	prefetchAt(s.groups, groups)
+	for i, g := range groups {
+		s.groups[g].add(s.source.ys[indexes[i]], s.source.xs[indexes[i]])
+	}
+}
+
+func (s *floatPairs) addRun(group uint32, indexes []int64) {
+	for _, i := range indexes {
+		s.groups[group].add(s.source.ys[i], s.source.xs[i])
+	}
+}
+
+func (s *floatPairs) merge(from state, targets []uint32) {
+	for g, other := range from.(*floatPairs).groups {
+		switch m := &s.groups[targets[g]]; {
+		case other.x.count == 0:
+		case m.x.count == 0:
+			*m = other
+		default:
+			y, x := m.y.centreWith(&other.y), m.x.centreWith(&other.x)
+			m.moveTo(y, x)
+			other.moveTo(y, x)
+			m.y.absorb(&other.y)
+			m.x.absorb(&other.x)
+			m.products += other.products
+		}
+	}
+}
+
+func (*floatPairs) summarize(uint32, *types.Summary) {}
