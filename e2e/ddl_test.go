@@ -123,7 +123,7 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 		`CREATE INDEX CONCURRENTLY ON t (a)`,
 		`CREATE INDEX ON t USING gin (a)`,
 		`CREATE SCHEMA s AUTHORIZATION current_user`,
-		`CREATE EXTENSION postgis`,
+		`CREATE EXTENSION pgrouting`,
 		`CREATE EXTENSION cube SCHEMA other`,
 		`CREATE SEQUENCE s`,
 		`ALTER TABLE t ADD CHECK (b > 0) NOT VALID`,

@@ -31,7 +31,7 @@ func TestMain(m *testing.M) { pgtest.Main(m) }
 const builtinsQuery = `
 WITH objects(kind, schema, name, params, is_variadic) AS (
 	SELECT 'type', typnamespace, typname, NULL::oid[], false FROM pg_type WHERE typtype <> 'c' AND typname !~ '^_'
-	UNION ALL SELECT 'relation', relnamespace, relname, NULL, false FROM pg_class WHERE relkind IN ('r', 'v')
+	UNION ALL SELECT 'relation', relnamespace, relname, NULL, false FROM pg_class WHERE relkind IN ('r', 'v') AND relnamespace <> 'public'::regnamespace
 	UNION ALL SELECT 'setting', 'pg_catalog'::regnamespace, lower(name), NULL, false FROM pg_settings WHERE name !~ '\.'
 	UNION ALL SELECT 'setting', 'pg_catalog'::regnamespace, hidden, NULL, false
 	FROM unnest('{default_with_oids,seed,ssl_renegotiation_limit}'::name[]) hidden
@@ -41,6 +41,7 @@ WITH objects(kind, schema, name, params, is_variadic) AS (
 	FROM pg_proc, generate_series(pronargs - pronargdefaults, pronargs::int) n, LATERAL (SELECT provariadic <> 0 AND n = pronargs) v(is_variadic)
 	WHERE prokind <> 'w' AND 'internal'::regtype <> ALL (proargtypes)
 		AND prorettype::regtype::text !~ '^(internal|(event_)?trigger|.*_handler)$'
+		AND (proname ~ '^st_' OR oid NOT IN (SELECT objid FROM pg_depend JOIN pg_extension e ON e.oid = refobjid WHERE extname = 'postgis'))
 )
 SELECT kind, regexp_replace(schema::regnamespace || '.' || name, '^pg_catalog\.', ''),
 	CASE WHEN params IS NULL THEN '' ELSE format('(%s%s)',
@@ -48,7 +49,7 @@ SELECT kind, regexp_replace(schema::regnamespace || '.' || name, '^pg_catalog\.'
 		CASE WHEN is_variadic THEN '...' END) END
 FROM objects
 UNION ALL SELECT 'columns', regexp_replace(relnamespace::regnamespace || '.' || relname, '^pg_catalog\.', ''), attname
-FROM pg_class JOIN pg_attribute ON attrelid = oid WHERE relkind IN ('r', 'v') AND attnum > 0`
+FROM pg_class JOIN pg_attribute ON attrelid = oid WHERE relkind IN ('r', 'v') AND attnum > 0 AND relnamespace <> 'public'::regnamespace`
 
 type object struct{ Kind, Name, Params string }
 
@@ -57,7 +58,8 @@ type object struct{ Kind, Name, Params string }
 func TestBuiltinsAreCurrent(t *testing.T) {
 	conn := pgtest.Connect(t)
 	pgtest.Exec(t, conn, `DO $$ BEGIN
-		IF EXISTS (SELECT FROM pg_available_extensions WHERE name = 'vector') THEN CREATE EXTENSION vector; END IF; END $$`)
+		IF EXISTS (SELECT FROM pg_available_extensions WHERE name = 'vector') THEN CREATE EXTENSION vector; END IF;
+		IF EXISTS (SELECT FROM pg_available_extensions WHERE name = 'postgis') THEN CREATE EXTENSION postgis; END IF; END $$`)
 	rows, _ := conn.Query(t.Context(), builtinsQuery)
 	objects, err := pgx.CollectRows(rows, pgx.RowToStructByPos[object])
 	if err != nil {

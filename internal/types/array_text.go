@@ -2,6 +2,7 @@ package types
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,6 +16,9 @@ import (
 func (t *Type) Delimiter() byte {
 	if t.OID == boxOID || t.Elem != nil && t.Elem.OID == boxOID {
 		return ';'
+	}
+	if cmp.Or(t.Elem, t).IsSpatial() {
+		return ':'
 	}
 	return ','
 }

@@ -15,10 +15,26 @@ func (t *Type) ParseMod(args []int32) (Mod, error) {
 	switch {
 	case len(args) == 0:
 		return NoMod, nil
-	case t.modifier != nil:
+	case t.modifier != nil && t.modifier.parse != nil:
 		return t.modifier.parse(args)
 	}
 	return NoMod, sqlerr.New(sqlerr.SyntaxError, `type modifier is not allowed for type "%s"`, t.Name)
+}
+
+// ParseModText is ParseMod for arguments as they are written, which may be words.
+func (t *Type) ParseModText(args []string) (Mod, error) {
+	if t.IsSpatial() && len(args) > 0 {
+		return t.parseSpatialMod(args)
+	}
+	numbers := make([]int32, len(args))
+	for i, text := range args {
+		v, err := Int4.Parse(text, nil)
+		if err != nil {
+			return NoMod, err
+		}
+		numbers[i] = int32(v.Int())
+	}
+	return t.ParseMod(numbers)
 }
 
 // FormatMod names the type with its modifier, as format_type does.

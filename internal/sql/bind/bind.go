@@ -21,6 +21,8 @@ const systemSchema = "pg_catalog"
 type SystemCatalog interface {
 	// Relation returns a relation of pg_catalog or information_schema, or nil.
 	Relation(schema, name string) *catalog.Table
+	// ExtensionRelation returns a relation of the schema public that a user's may hide, or nil.
+	ExtensionRelation(name string) *catalog.Table
 	// Function returns the result of a function of pg_catalog that takes no
 	// arguments and gives several columns, or nil.
 	Function(name string) *catalog.Table

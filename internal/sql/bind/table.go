@@ -39,6 +39,9 @@ func (c *Context) findRelation(n *pg.RangeVar) (t *catalog.Table, virtual bool, 
 			return nil, false, sqlerr.New(sqlerr.WrongObjectType, "\"%s\" is an index", n.Relname).At(n.Location)
 		}
 	}
+	if t := c.System.ExtensionRelation(n.Relname); t != nil && slices.Contains(c.schemas(n.Schemaname), t.Schema) {
+		return t, true, nil
+	}
 	if refusal := unsupported.Relation(c.schemas(n.Schemaname), n.Relname); refusal != nil {
 		return nil, false, refusal.At(n.Location)
 	}

@@ -28,6 +28,9 @@ func (c *Context) typeName(n *pg.TypeName) (*types.Type, types.Mod, error) {
 		return nil, 0, err
 	}
 	t := c.visibleType(schema, name)
+	if t == nil && name == "earth" { // earthdistance's domain
+		t = c.visibleType(schema, types.Cube.Name)
+	}
 	if t == nil {
 		return nil, 0, c.errNoType(schema, name, names)
 	}

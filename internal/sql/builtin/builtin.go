@@ -7,12 +7,14 @@ import (
 	"pgmosaic/internal/sql/builtin/comparefuncs"
 	"pgmosaic/internal/sql/builtin/cubefuncs"
 	"pgmosaic/internal/sql/builtin/datefuncs"
+	"pgmosaic/internal/sql/builtin/earthfuncs"
 	"pgmosaic/internal/sql/builtin/enumfuncs"
 	"pgmosaic/internal/sql/builtin/geometryfuncs"
 	"pgmosaic/internal/sql/builtin/jsonfuncs"
 	"pgmosaic/internal/sql/builtin/mathfuncs"
 	"pgmosaic/internal/sql/builtin/numberfuncs"
 	"pgmosaic/internal/sql/builtin/patternfuncs"
+	"pgmosaic/internal/sql/builtin/postgisfuncs"
 	"pgmosaic/internal/sql/builtin/sysfuncs"
 	"pgmosaic/internal/sql/builtin/textfuncs"
 	"pgmosaic/internal/sql/builtin/vectorfuncs"
@@ -31,6 +33,8 @@ func NewRegistry() *funcs.Registry {
 	geometryfuncs.Register(r)
 	cubefuncs.Register(r)
 	vectorfuncs.Register(r)
+	postgisfuncs.Register(r)
+	earthfuncs.Register(r)
 	arrayfuncs.Register(r)
 	enumfuncs.Register(r)
 	aggregates.Register(r)

@@ -137,7 +137,10 @@ func (o overload) inputs() []input {
 	rng := rand.New(rand.NewPCG(*seed, 0))
 	choices, combinations := make([][]string, len(o.Args)), 1
 	for i := range o.Args {
-		if choices[i] = pool(o.Func.Name, o.Args, i); o.Func.TakesNulls || o.Func.Aggregate != nil {
+		if choices[i] = pool(o.Func.Name, o.Args, i); o.isGlobal() {
+			choices[i] = o.globalPool(i)
+		}
+		if o.Func.TakesNulls || o.Func.Aggregate != nil {
 			choices[i] = append(slices.Clip(choices[i]), null)
 		}
 		combinations *= len(choices[i])
@@ -174,7 +177,7 @@ func (o overload) withOrdinaryValues(in input, rng *rand.Rand) (changed input, o
 	for _, row := range in {
 		row = slices.Clone(row)
 		for i, t := range o.Args {
-			if text, has := ordinary(t, rng); has {
+			if text, has := ordinary(t, rng); has && (t != types.Cube || !o.isGlobal()) {
 				row[i], ok = text, true
 			}
 		}

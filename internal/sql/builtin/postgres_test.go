@@ -40,7 +40,7 @@ func newOracle(t *testing.T) oracle {
 }
 
 func (pg oracle) knows(ts ...*types.Type) bool {
-	return pg.hasVector || !slices.ContainsFunc(ts, (*types.Type).IsVector)
+	return (pg.hasVector || !slices.ContainsFunc(ts, (*types.Type).IsVector)) && !slices.ContainsFunc(ts, isPostGIS)
 }
 
 // isPgvectors reports whether pgvector has the function, though it has none of its types.
@@ -53,7 +53,7 @@ func TestOverloadsAgreeWithPostgres(t *testing.T) {
 	pg := newOracle(t)
 	compared, calls := 0, 0
 	for _, o := range overloads(t) {
-		if !o.standsAlone() || !pg.knows(o.Result) || !pg.knows(o.Args...) || !pg.hasVector && o.isPgvectors() || pg.major < introduced(o) {
+		if !o.standsAlone() || o.isGlobal() || !pg.knows(o.Result) || !pg.knows(o.Args...) || !pg.hasVector && o.isPgvectors() || pg.major < introduced(o) {
 			continue
 		}
 		inputs := o.inputs()

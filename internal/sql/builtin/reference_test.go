@@ -15,12 +15,14 @@ import (
 	"pgmosaic/internal/sql/builtin/comparefuncs"
 	"pgmosaic/internal/sql/builtin/cubefuncs"
 	"pgmosaic/internal/sql/builtin/datefuncs"
+	"pgmosaic/internal/sql/builtin/earthfuncs"
 	"pgmosaic/internal/sql/builtin/enumfuncs"
 	"pgmosaic/internal/sql/builtin/geometryfuncs"
 	"pgmosaic/internal/sql/builtin/jsonfuncs"
 	"pgmosaic/internal/sql/builtin/mathfuncs"
 	"pgmosaic/internal/sql/builtin/numberfuncs"
 	"pgmosaic/internal/sql/builtin/patternfuncs"
+	"pgmosaic/internal/sql/builtin/postgisfuncs"
 	"pgmosaic/internal/sql/builtin/storefuncs"
 	"pgmosaic/internal/sql/builtin/sysfuncs"
 	"pgmosaic/internal/sql/builtin/textfuncs"
@@ -45,9 +47,11 @@ var sections = []struct {
 	{"Arithmetic", numberfuncs.Register},
 	{"Mathematics", mathfuncs.Register},
 	{"Aggregates", aggregates.Register},
-	{"Points, boxes and circles", geometryfuncs.Register},
+	{"Points, boxes, circles and polygons", geometryfuncs.Register},
 	{"Cubes", cubefuncs.Register},
 	{"Vectors", vectorfuncs.Register},
+	{"Geometries and geographies", postgisfuncs.Register},
+	{"Distances on the earth", earthfuncs.Register},
 	{"Arrays", arrayfuncs.Register},
 	{"Enums", enumfuncs.Register},
 	{"Dates and times", datefuncs.Register},

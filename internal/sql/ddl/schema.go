@@ -42,7 +42,7 @@ func (r *runner) createExtension(n *pg.CreateExtensionStmt) error {
 	extension, ok := pgcatalog.FindExtension(n.Extname)
 	if !ok {
 		return sqlerr.New(sqlerr.FeatureNotSupported, `extension "%s" is not available`, n.Extname).
-			WithHint("The extensions cube and vector are built in, and no other can be added.")
+			WithHint("The extensions cube, earthdistance, postgis and vector are built in, and no other can be added.")
 	}
 	for _, item := range n.Options {
 		option := item.GetDefElem()

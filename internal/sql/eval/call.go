@@ -10,7 +10,9 @@ import (
 func (m *Machine) NewCall(args []*expr.Expr, result *types.Type) *funcs.Call {
 	c := &funcs.Call{Context: &m.ctx, Env: m.Env, Session: m.Session, Result: result, Args: make([]*types.Type, len(args))}
 	for i, arg := range args {
-		c.Args[i] = arg.Type
+		if c.Args[i] = arg.Type; arg.Kind == expr.Const {
+			c.Constants |= 1 << i
+		}
 	}
 	return c
 }

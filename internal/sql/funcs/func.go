@@ -109,7 +109,12 @@ type Call struct {
 
 	// Memo is where the function may cache work, such as a compiled pattern, between rows.
 	Memo any
+	// Constants has a bit for each of the first arguments that is the same in every call.
+	Constants uint8
 }
+
+// IsConstant reports whether an argument is known to be the same in every call.
+func (c *Call) IsConstant(position int) bool { return c.Constants>>position&1 != 0 }
 
 // Session is what functions may ask of the connection that calls them.
 type Session interface {

@@ -1,6 +1,7 @@
 package funcs
 
 import (
+	"slices"
 	"strings"
 
 	"pgmosaic/internal/sqlerr"
@@ -57,7 +58,7 @@ func (r *Registry) ResolveOperator(schemas []string, name string, args []*types.
 		return r.instantiate(f, args)
 	}
 	f, ambiguous := r.choose(r.operators.byName[name], schemas, args)
-	if f != nil {
+	if f != nil && !f.capturesText(args) {
 		return r.instantiate(f, args)
 	}
 	call := FormatOperation(name, args)
@@ -71,6 +72,12 @@ func (r *Registry) ResolveOperator(schemas []string, name string, args []*types.
 	}
 	return Match{}, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", call).
 		WithHint("%s %s", hint, KeepLocalHint)
+}
+
+// capturesText reports whether f is one of PostGIS's operators and no operand is of its
+// types. Text casts to geometry implicitly, but text && text must stay a mistake.
+func (f *Func) capturesText(args []*types.Type) bool {
+	return f.Args[0].IsSpatial() && !slices.ContainsFunc(args, func(t *types.Type) bool { return t.Schema == f.Schema })
 }
 
 // Accepts reports whether f can be called with args, by implicit casts if need be.

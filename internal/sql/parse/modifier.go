@@ -15,21 +15,16 @@ func TypeModifier(t *types.Type, list []*pg.Node) (types.Mod, error) {
 	if len(list) == 0 {
 		return types.NoMod, nil
 	}
-	args := make([]int32, len(list))
+	args := make([]string, len(list))
 	for i, n := range list {
-		text := n.GetAConst().GetSval().GetSval() + n.GetAConst().GetFval().GetFval()
+		args[i] = n.GetAConst().GetSval().GetSval() + n.GetAConst().GetFval().GetFval()
 		if integer := n.GetAConst().GetIval(); integer != nil {
-			text = strconv.Itoa(int(integer.Ival))
+			args[i] = strconv.Itoa(int(integer.Ival))
 		} else if ref := n.GetColumnRef(); ref != nil {
-			text = strings.Join(Names(ref.Fields), ".")
+			args[i] = strings.Join(Names(ref.Fields), ".")
 		} else if n.GetAConst() == nil {
 			return 0, sqlerr.New(sqlerr.SyntaxError, "type modifiers must be simple constants or identifiers")
 		}
-		v, err := types.Int4.Parse(text, nil)
-		if err != nil {
-			return 0, err
-		}
-		args[i] = int32(v.Int())
 	}
-	return t.ParseMod(args)
+	return t.ParseModText(args)
 }

@@ -3,6 +3,7 @@ package pgcatalog
 import (
 	"slices"
 
+	"pgmosaic/internal/sql/builtin/postgisfuncs"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
@@ -14,6 +15,8 @@ type Extension struct{ Name, Version, comment string }
 var extensions = []Extension{
 	{"cube", "1.5", "multidimensional cubes (built in)"},
 	{"vector", "0.8.0", "vectors and their distances (built in)"},
+	{"postgis", postgisfuncs.Version, "geometry and geography (built in)"},
+	{"earthdistance", "1.1", "distances on the earth's surface (built in)"},
 }
 
 // FindExtension returns the extension of that name.

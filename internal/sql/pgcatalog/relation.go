@@ -96,7 +96,7 @@ func newRelation[Row any](schema, name string, oid types.OID, rows func(Context)
 	return t
 }
 
-var wordBoundary = regexp.MustCompile(`([a-z]|^N)([A-Z])`)
+var wordBoundary = regexp.MustCompile(`([a-z]|^[FN])([A-Z])`)
 
 // always adapts a source of rows that cannot fail.
 func always[Row any](rows func(Context) []Row) func(Context) ([]Row, error) {

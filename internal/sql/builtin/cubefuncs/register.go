@@ -40,3 +40,6 @@ func Register(r *funcs.Registry) {
 	function(typed.Total2("cube_inter", cube, cube, newCube, combined(greater, lesser)))
 	function(typed.Func3("cube_enlarge", cube, typed.Float8, typed.Int4, newCube, enlarge))
 }
+
+// The bodies of cube_distance and cube_enlarge, on which earthdistance builds.
+var Distance, Enlarge = euclidean, enlarge

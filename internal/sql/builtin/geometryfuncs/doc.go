@@ -1,5 +1,5 @@
 // Package geometryfuncs holds the operators, casts and functions of points,
-// boxes and circles.
+// boxes, circles and polygons.
 //
 // As in PostgreSQL, most comparisons allow for an error of epsilon. Whether a
 // point lies in a box or in a circle is decided exactly.

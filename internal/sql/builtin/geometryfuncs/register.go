@@ -41,6 +41,7 @@ func Register(r *funcs.Registry) {
 	registerPoints(r)
 	registerBoxes(r)
 	registerCircles(r)
+	registerPolygons(r)
 }
 
 // registerCommon adds what boxes and circles share: a centre, an area by which

@@ -54,6 +54,10 @@ func appendValue(dst []byte, t *types.Type, v types.Value, env *types.Env) []byt
 		return append(dst, "null"...)
 	case t == types.JSON || t == types.JSONB:
 		return append(dst, v.Text()...)
+	case t == types.Geometry:
+		if geoJSON, err := v.EWKB().AppendJSON(dst); err == nil { // a curve has no such form, and stays text
+			return geoJSON
+		}
 	case t.IsRecord():
 		return appendRecord(dst, t, v, env)
 	case t.Elem != nil:
