@@ -29,6 +29,7 @@ var suites = []suite{
 	{"geonames", "The GeoNames places", geonamesSuite},
 	{"dashboard_trips", "A dashboard of generated trips", dashboardTripsSuite},
 	{"dashboard_places", "A dashboard of the GeoNames places", dashboardPlacesSuite},
+	{"explore", "Brushing in the explorer", exploreSuite},
 	{"uniform16", "Uniform points in 16 dimensions", uniformSuite},
 	{"fashion", "Fashion-MNIST, 784 dimensions", fashionSuite},
 	{"gaussian", "Isotropic Gaussian vectors, 768 dimensions", gaussianSuite},

@@ -29,7 +29,7 @@ func TestEveryCommandHasExamplesAndIsInTheManual(t *testing.T) {
 		}
 		return string(text)
 	}
-	pageOfFlags := map[string]string{"demo": "cli.md", "load": "loading.md", "heatmap": "loading.md"}
+	pageOfFlags := map[string]string{"demo": "cli.md", "load": "loading.md", "heatmap": "loading.md", "explore": "explore.md"}
 	_, list, _ := strings.Cut(pgmosaic(t, "--help").stdout, "Available Commands:")
 	commands := regexp.MustCompile(`(?m)^  ([a-z]+) `).FindAllStringSubmatch(list, -1)
 	if len(commands) < 8 {

@@ -11,7 +11,7 @@ import (
 func TestDemo(t *testing.T) {
 	t.Parallel()
 	out := pgmosaic(t, "demo", "--rows", "10000")
-	wantText(t, out.stdout, "== Range", "== Similarity", "== Mosaic", "FROM public.places", "using items_index on items", "Batch Aggregate on places", "log scale")
+	wantText(t, out.stdout, "== Range", "== Similarity", "== Mosaic", "FROM public.places", "using items_index on items", "Batch Aggregate on places", "log scale", "demo --explore")
 	if n := strings.Count(out.stdout, "Result, the same from both tables"); n != 4 {
 		t.Errorf("%d queries were compared:\n%s", n, out.stdout)
 	}

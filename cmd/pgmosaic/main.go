@@ -48,6 +48,7 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 		explainCommand(),
 		loadCommand(),
 		heatmapCommand(),
+		exploreCommand(),
 		checkCommand(),
 		backupCommand(),
 		restoreCommand(),

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -14,6 +15,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/fdw"
+	"pgmosaic/internal/cli/explore"
 	"pgmosaic/internal/cli/heatmap"
 	"pgmosaic/internal/harness/pgcluster"
 	"pgmosaic/internal/server"
@@ -34,7 +36,33 @@ type demo struct {
 }
 
 // Run runs the demo and prints it to out, with the given number of rows in the main table.
-func Run(ctx context.Context, out io.Writer, rows int) (err error) {
+func Run(ctx context.Context, out io.Writer, rows int) error {
+	return withSidecar(ctx, out, generateTables(rows), func(ctx context.Context, d *demo) error {
+		if err := d.runQueries(ctx); err != nil {
+			return err
+		}
+		if err := d.drawHeatmap(ctx); err != nil {
+			return err
+		}
+		d.printf("\n== To pan, zoom and filter such a map in a browser, run: %s demo --explore\n", os.Args[0])
+		return nil
+	})
+}
+
+// Explore serves the explorer's page for a generated table, until ctx ends.
+func Explore(ctx context.Context, out io.Writer, rows int) error {
+	return withSidecar(ctx, out, []table{generateBuildings(rows)}, func(ctx context.Context, d *demo) error {
+		explorer, err := explore.Open(ctx, d.sidecar.Config(), explore.Options{Table: []string{d.tables[0].name}})
+		if err != nil {
+			return err
+		}
+		defer explorer.Close()
+		return explorer.Serve(ctx, explore.Access{Listen: "127.0.0.1:0"}, out)
+	})
+}
+
+// withSidecar calls show while a throwaway sidecar holds the tables.
+func withSidecar(ctx context.Context, out io.Writer, tables []table, show func(context.Context, *demo) error) (err error) {
 	dir, err := os.MkdirTemp("", "pgmosaic-demo-")
 	if err != nil {
 		return err
@@ -54,12 +82,16 @@ func Run(ctx context.Context, out io.Writer, rows int) (err error) {
 		}
 		abandon(nil)
 	}()
-	d := &demo{out: out, abandon: abandon, tables: generateTables(rows)}
+	d := &demo{out: out, abandon: abandon, tables: tables}
 	if d.sidecar, err = pgx.Connect(ctx, fmt.Sprintf("postgres://pgmosaic@%s/pgmosaic?sslmode=disable", sidecar.Addr())); err != nil {
 		return err
 	}
 	defer d.sidecar.Close(ctx)
-	d.printf("pgmosaic is listening on %s. Loading %d places and %d items.\n", sidecar.Addr(), rows, rows/itemShare)
+	var sizes []string
+	for _, t := range d.tables {
+		sizes = append(sizes, fmt.Sprint(bytes.Count(t.csv, []byte("\n")), " ", t.name))
+	}
+	d.printf("pgmosaic is listening on %s. Loading %s.\n", sidecar.Addr(), strings.Join(sizes, " and "))
 	for _, t := range d.tables {
 		start := time.Now()
 		if err := t.load(ctx, d.sidecar, t.sidecarIndex); err != nil {
@@ -67,10 +99,7 @@ func Run(ctx context.Context, out io.Writer, rows int) (err error) {
 		}
 		d.printf("    %s  -- %.1f s with the COPY\n", t.createIndex(t.sidecarIndex), time.Since(start).Seconds())
 	}
-	if err := d.runQueries(ctx); err != nil {
-		return err
-	}
-	return d.drawHeatmap(ctx)
+	return show(ctx, d)
 }
 
 func (d *demo) runQueries(ctx context.Context) error {

@@ -257,7 +257,7 @@ func TestPNG(t *testing.T) {
 	}
 	size := picture.Bounds().Size()
 	for i, level := range []float64{0, 1.0 / 3, math.NaN(), 1} {
-		if got, want := picture.At(size.X*(1+i%2*2)/4, size.Y*(3-i/2*2)/4), colorOf(level); got != want {
+		if got, want := picture.At(size.X*(1+i%2*2)/4, size.Y*(3-i/2*2)/4), ColorOf(level); got != want {
 			t.Errorf("cell %d is %v, want %v", i, got, want)
 		}
 	}
@@ -292,7 +292,7 @@ func TestSVG(t *testing.T) {
 				got = r.Fill
 			}
 		}
-		if want := hexColor(colorOf(level)); got != want {
+		if want := hexColor(ColorOf(level)); got != want {
 			t.Errorf("cell %d is %s, want %s", i, got, want)
 		}
 	}

@@ -96,8 +96,8 @@ var ramp = [][3]float64{{52, 58, 140}, {36, 112, 168}, {38, 162, 158}, {118, 202
 
 var emptyCell = color.RGBA{R: 12, G: 14, B: 26, A: math.MaxUint8}
 
-// colorOf takes NaN for an empty cell.
-func colorOf(level float64) color.RGBA {
+// ColorOf takes a level from 0 to 1, or NaN for an empty cell.
+func ColorOf(level float64) color.RGBA {
 	if math.IsNaN(level) {
 		return emptyCell
 	}

@@ -56,15 +56,15 @@ func (g *Grid) draw(c canvas) {
 		// A run of one colour is one rectangle, which keeps an SVG of sparse data small.
 		top := plot.Max.Y - (row+1)*cell.Y
 		for start, end := 0, 0; start < g.x.cells; start = end {
-			with := colorOf(g.level(start, row))
-			for end < g.x.cells && colorOf(g.level(end, row)) == with {
+			with := ColorOf(g.level(start, row))
+			for end < g.x.cells && ColorOf(g.level(end, row)) == with {
 				end++
 			}
 			c.fill(image.Rect(plot.Min.X+start*cell.X, top, plot.Min.X+end*cell.X, top+cell.Y), with)
 		}
 	}
 	for i := range bar.Dy() {
-		c.fill(image.Rect(bar.Min.X, bar.Max.Y-i-1, bar.Max.X, bar.Max.Y-i), colorOf(float64(i)/float64(bar.Dy())))
+		c.fill(image.Rect(bar.Min.X, bar.Max.Y-i-1, bar.Max.X, bar.Max.Y-i), ColorOf(float64(i)/float64(bar.Dy())))
 	}
 
 	middle := (plot.Min.X + plot.Max.X) / 2

@@ -81,7 +81,7 @@ func (t Terminal) escape(layer int, level float64) string {
 		return "\x1b[49m" // the terminal's own background
 	}
 	if t.Colors == TrueColors {
-		c := colorOf(level)
+		c := ColorOf(level)
 		return fmt.Sprintf("\x1b[%d;2;%d;%d;%dm", layer, c.R, c.G, c.B)
 	}
 	index := blackInPalette

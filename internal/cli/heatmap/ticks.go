@@ -19,8 +19,8 @@ func (a *axis) ticks(maxTicks int) []tick {
 	return numberTicks(a.low, a.high, a.unit, maxTicks)
 }
 
-// roundStep is the least of 1, 2 and 5 times a power of ten that reaches step.
-func roundStep(step float64) float64 {
+// RoundStep is the least of 1, 2 and 5 times a power of ten that reaches step.
+func RoundStep(step float64) float64 {
 	power := math.Pow(10, math.Floor(math.Log10(step)))
 	for _, factor := range []float64{1, 2, 5} {
 		if factor*power >= step {
@@ -31,7 +31,7 @@ func roundStep(step float64) float64 {
 }
 
 func numberTicks(low, high, minStep float64, maxTicks int) (ticks []tick) {
-	step := roundStep(max((high-low)/float64(maxTicks), minStep))
+	step := RoundStep(max((high-low)/float64(maxTicks), minStep))
 	first := math.Ceil(low / step)
 	for i := range maxTicks + 1 {
 		if value := (first + float64(i)) * step; value <= high {
@@ -73,7 +73,7 @@ func (a *axis) timeTicks(maxTicks int) (ticks []tick) {
 	}
 
 	const month = 30.5 * day
-	years := int(roundStep(max(wanted/(12*month), 1)))
+	years := int(RoundStep(max(wanted/(12*month), 1)))
 	months, layout := 12*years, "2006"
 	for _, few := range []int{6, 3, 1} {
 		if float64(few)*month >= wanted {

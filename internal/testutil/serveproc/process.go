@@ -61,7 +61,7 @@ func (b Binary) Serve(ctx context.Context, dataDir, listen string, flags ...stri
 	return Start(ctx, b.Command(context.WithoutCancel(ctx), append([]string{"serve", "--data", dataDir, "--listen", listen}, flags...)...))
 }
 
-// Start is Serve for a command that the caller has prepared.
+// Start is Serve for a command that the caller has prepared, which may also be "pgmosaic explore".
 func Start(ctx context.Context, cmd *exec.Cmd) (*Server, error) {
 	s := &Server{cmd: cmd, log: serverLog{address: make(chan string, 1)}, exited: make(chan struct{})}
 	s.cmd.Stdout, s.cmd.Stderr = &s.log, &s.log
@@ -111,7 +111,7 @@ func (s *Server) Stop(signal os.Signal) error {
 	return nil
 }
 
-var listeningLine = regexp.MustCompile(`listening address=(\S+)\s`)
+var listeningLine = regexp.MustCompile(`(?:listening address=|Open http://)([^\s/]+)[\s/]`)
 
 // serverLog keeps a server's output and announces the address in it, once.
 type serverLog struct {
