@@ -11,8 +11,8 @@ import (
 // high ones, and the SRID, which only a box3d that was made from a geometry has. PostGIS has no
 // binary form for them; ours is the text.
 var (
-	Box2D = register(extentType("box2d", firstExtensionOID+12, 65, "BOX", 2), firstExtensionOID+13)
-	Box3D = register(extentType("box3d", firstExtensionOID+14, 52, "BOX3D", 3), firstExtensionOID+15)
+	Box2D = register(extentType("box2d", firstExtensionOID+4, 65, "BOX", 2), firstExtensionOID+5)
+	Box3D = register(extentType("box3d", firstExtensionOID+6, 52, "BOX3D", 3), firstExtensionOID+7)
 )
 
 // Extent is the value of a box2d or a box3d.
