@@ -70,6 +70,8 @@ func FuzzInterval(f *testing.F) { fuzzForms(f, spellings(f, "interval"), types.I
 
 func FuzzJSON(f *testing.F) { fuzzForms(f, spellings(f, "json"), types.JSONB, types.JSON) }
 
+func FuzzJSONPath(f *testing.F) { fuzzForms(f, spellings(f, "jsonpath"), types.JSONPath) }
+
 func FuzzBytes(f *testing.F) {
 	fuzzForms(f, append(spellings(f, "uuid"), spellings(f, "bytea")...), types.UUID, types.Bytea)
 }

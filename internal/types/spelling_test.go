@@ -33,6 +33,7 @@ func TestSpellings(t *testing.T) {
 		"uuid":     {types.UUID},
 		"bytea":    {types.Bytea},
 		"json":     {types.JSON, types.JSONB},
+		"jsonpath": {types.JSONPath},
 	} {
 		for _, typ := range ts {
 			o.check(typ, spellings(t, file))

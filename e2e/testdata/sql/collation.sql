@@ -43,6 +43,7 @@ SELECT upper(added) FROM copied;
 CREATE TABLE two (x text COLLATE "C", y text COLLATE "POSIX");
 INSERT INTO two VALUES ('é', 'É');
 SELECT x || y, upper(y), x < y COLLATE "C", x < 'z' FROM two UNION ALL SELECT y, x, true, true FROM two;
+SELECT x COLLATE "C" FROM two UNION SELECT y FROM two ORDER BY 1;
 -- fails anywhere
 SELECT x < y FROM two;
 -- fails anywhere

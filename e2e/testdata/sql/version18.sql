@@ -116,3 +116,25 @@ SELECT (ARRAY[upper('ǅ ß ſ' COLLATE pg_c_utf8), lower('İ ΟΔΟΣ'), initcap
 -- The least and greatest of rows.
 -- as: SELECT '(1,b)'::text AS least, 2 AS first
 SELECT min(t)::text AS least, (max(t)).n AS first FROM (VALUES (2, 'a'), (1, 'b'), (1, NULL)) t(n, s);
+
+-- Functions and jsonpath methods of versions 16 to 18.
+-- as: SELECT '{σİıßᎠ,Äb,11111111111111111111111111111110,100,3904355907,3251651376,"\\x0201",24,0}'::text AS v
+SELECT (ARRAY[casefold('ςİıẞꭰ'), casefold('ÄB' COLLATE "C"), to_bin(-2), to_oct(64), crc32('a')::text, crc32c('a')::text, reverse('\x0102'::bytea)::text, gamma(5)::text, lgamma(1)::text])::text AS v;
+-- as: SELECT '{{1,2,NULL},{NULL,2,1},{NULL,1,2},{1,NULL,2}}'::text AS v
+SELECT (ARRAY[array_sort('{2,NULL,1}'::int[]), array_sort('{2,NULL,1}'::int[], true), array_sort('{2,NULL,1}'::int[], false, true), array_reverse('{2,NULL,1}'::int[])])::text AS v;
+-- as: SELECT 'true'::text AS v
+SELECT (ARRAY[date_add('2026-03-28 12:00+00', '1 day', 'Europe/Berlin'), date_subtract('2026-03-29 12:00+00', '1 day', 'Europe/Berlin'), uuid_extract_timestamp('017f22e2-79b0-7cc3-98c4-dc0c0c07398f')] = '{2026-03-29 11:00+00,2026-03-28 13:00+00,2022-02-22 19:22:22+00}')::text AS v;
+-- as: SELECT '{4,7,1,0}'::text AS v
+SELECT (ARRAY[uuid_extract_version(uuidv4()), uuid_extract_version(uuidv7()), (uuidv7() < uuidv7())::int, unicode_assigned(U&'\0378')::int])::text AS v;
+-- as: SELECT '{1994,40}'::text AS v
+SELECT (ARRAY[to_number('MCMxciv', 'RN'), to_number(' XL', 'RN')])::text AS v;
+-- as: SELECT '{[1],"{\"a\": 1}","{\"a\": 1, \"b\": null}"}'::text AS v
+SELECT ((SELECT ARRAY[jsonb_agg_strict(v), jsonb_object_agg_strict(k, v), jsonb_object_agg_unique(k, v)] FROM (VALUES ('a', 1), ('b', NULL)) t(k, v)))::text AS v;
+-- as: SELECT '[12, 3, "true", "false", 1.26, 1031]'::text AS v
+SELECT (jsonb_path_query_array('["12", 2.5]', '$.bigint()') || jsonb_path_query_array('["yes", 0]', '$.boolean().string()') || jsonb_path_query_array('"1.255"', '$.decimal(4, 2)') || jsonb_path_query_array('1', '0x1F + 1_000'))::text AS v;
+-- as: SELECT '["2026-03-09T00:00:00+02:00", "2026-03-08", "time with time zone"]'::text AS v
+SELECT (jsonb_path_query_array('"2026-03-08 23:59:59.96+02"', '$.timestamp_tz(1)') || jsonb_path_query_array('"2026-03-08 12:00:00"', '$.date()') || jsonb_path_query_array('"12:00:00+05:30"', '$.time_tz().type()'))::text AS v;
+-- refused 22P02
+SELECT to_number('IIII', 'RN');
+-- refused 22030
+SELECT json_object_agg_unique(1, v) FROM generate_series(1, 2) v;

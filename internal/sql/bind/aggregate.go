@@ -17,6 +17,8 @@ type aggregation struct {
 	calls []*logical.Aggregate
 	slots expr.SlotSet
 	axes  []mosaicAxis
+	// direct is the arguments before WITHIN GROUP that read columns.
+	direct []*expr.Expr
 
 	groupings  []groupingCall
 	subqueries []boundSubquery
@@ -35,8 +37,23 @@ func (s *scope) aggregate(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall)
 	if a.Order, err = s.aggregateOrder(call, written, n); err != nil {
 		return nil, err
 	}
-	if n.AggWithinGroup && s.levelOf(a.Exprs()[len(n.Args):]) != s && expr.Used(a.Args[:len(n.Args)]...).Overlaps(s.ownSlots()) {
-		return nil, sqlerr.New(sqlerr.GroupingError, "outer-level aggregate cannot contain a lower-level variable in its direct arguments")
+	var direct []*expr.Expr
+	if n.AggWithinGroup {
+		direct = call.Args[:len(n.Args)]
+	}
+	return s.placeAggregate(a, call, direct)
+}
+
+// placeAggregate adds a to the query that it belongs to, and returns what reads its result.
+// direct is its arguments before WITHIN GROUP, which have one value for a group.
+func (s *scope) placeAggregate(a *logical.Aggregate, call *expr.Expr, direct []*expr.Expr) (*expr.Expr, error) {
+	if expr.Used(direct...).Overlaps(s.ownSlots()) {
+		if s.levelOf(slices.Clone(a.Args[len(a.Args)-1:])) != s {
+			return nil, sqlerr.New(sqlerr.GroupingError, "outer-level aggregate cannot contain a lower-level variable in its direct arguments")
+		}
+		if s.aggregates != nil {
+			s.aggregates.direct = append(s.aggregates.direct, direct...)
+		}
 	}
 	inputs := a.Exprs()
 	owner := s.levelOf(inputs)

@@ -219,6 +219,9 @@ func (b *binder) unify(construct string, exprs []*expr.Expr) (*types.Type, types
 }
 
 func (s *scope) typeCast(n *pg.TypeCast) (*expr.Expr, error) {
+	if row := s.nullRow(n); row != nil {
+		return row, nil
+	}
 	to, mod, err := TypeName(n.TypeName, s.Context)
 	if err != nil {
 		return nil, err

@@ -90,6 +90,20 @@ func (b *binder) origin(e *expr.Expr) *expr.Expr {
 	return e
 }
 
+// withTargetCollation returns what computes e, a result column of a query, if its COLLATE
+// clause may matter. A set operation sees those of its branches.
+func (b *binder) withTargetCollation(e *expr.Expr) *expr.Expr {
+	if !b.collationsMayConflict {
+		return e
+	}
+	return e.Replace(func(n *expr.Expr) *expr.Expr {
+		if n.Kind != expr.Column {
+			return nil
+		}
+		return b.statement.Slots[n.Slot].Source
+	})
+}
+
 // slotFor describes a slot of type t that takes the values of exprs.
 func (b *binder) slotFor(t *types.Type, name string, exprs ...*expr.Expr) logical.SlotInfo {
 	info := logical.SlotInfo{Type: t, Name: name}

@@ -115,23 +115,31 @@ func renameColumns(columns []column, names []*pg.Node, kind, owner string) error
 }
 
 func (s *scope) functionItem(n *pg.RangeFunction) (fromItem, error) {
-	calls, err := s.functionCalls(n)
+	calls, err := functionCalls(n)
 	if err != nil {
 		return fromItem{}, err
 	}
-	if virtual := s.catalogFunction(calls[0]); virtual != nil && len(calls) == 1 && !n.Ordinality {
+	if virtual := s.catalogFunction(calls[0].node); virtual != nil && len(calls) == 1 && !n.Ordinality && calls[0].definitions == nil {
 		return s.virtualItem(virtual, n.Alias)
 	}
-	node, src := &logical.Functions{}, &source{name: ColumnName(calls[0])}
+	node, src := &logical.Functions{}, &source{name: ColumnName(calls[0].node)}
 	var fields []logical.Assignment // of the calls that return records
 	for _, call := range calls {
-		value, err := s.tableFunction(call)
+		value, err := s.tableFunction(call.node)
+		var defined []column
+		if err == nil {
+			value, defined, err = s.defineColumns(value, call.definitions)
+		}
 		if err != nil {
 			return fromItem{}, err
 		}
-		c := column{name: ColumnName(call), value: s.newSlot(s.slotFor(value.Type, "", value), value.Mod)}
+		c := column{name: ColumnName(call.node), value: s.newSlot(s.slotFor(value.Type, "", value), value.Mod)}
 		node.Calls = append(node.Calls, logical.Assignment{Slot: c.value.Slot, Value: value})
-		for _, field := range recordColumns(c.value) {
+		for i, field := range recordColumns(c.value) {
+			if defined != nil {
+				field.value = field.value.WithCollation(s.derive(defined[i].value).collation)
+				field.value.Mod = defined[i].value.Mod
+			}
 			assignment, read := s.compute(field.value)
 			fields, src.columns = append(fields, assignment), append(src.columns, column{name: field.name, value: read})
 		}
@@ -170,40 +178,34 @@ func (s *scope) tableFunction(call *pg.Node) (*expr.Expr, error) {
 	}
 }
 
+// fromCall is a call in FROM, and its column definition list if it has one.
+type fromCall struct {
+	node        *pg.Node
+	definitions []*pg.Node
+}
+
 // functionCalls lists an item's calls. unnest(a, b) is short for two of them: that is
 // syntax, as in PostgreSQL, and so takes no schema.
-func (s *scope) functionCalls(n *pg.RangeFunction) ([]*pg.Node, error) {
-	var calls []*pg.Node
+func functionCalls(n *pg.RangeFunction) (calls []fromCall, _ error) {
 	for _, item := range n.Functions {
 		pair := item.GetList().Items
-		if len(n.Coldeflist) > 0 || len(pair[1].GetList().GetItems()) > 0 {
-			return nil, s.errColumnDefinitions(pair[0])
-		}
-		call := pair[0].GetFuncCall()
-		if len(call.GetArgs()) < 2 || !slices.Equal(parse.Names(call.Funcname), []string{"unnest"}) || call.FuncVariadic || aggregateSyntax("", call) != "" {
-			calls = append(calls, pair[0])
+		call, definitions := pair[0].GetFuncCall(), pair[1].GetList().GetItems()
+		if len(call.GetArgs()) < 2 || !slices.Equal(parse.Names(call.Funcname), []string{"unnest"}) || call.FuncVariadic || aggregateSyntax("", call) != "" || definitions != nil {
+			calls = append(calls, fromCall{pair[0], definitions})
 			continue
 		}
 		for _, arg := range call.Args {
-			calls = append(calls, pg.MakeFuncCallNode(call.Funcname, []*pg.Node{arg}, call.Location))
+			calls = append(calls, fromCall{node: pg.MakeFuncCallNode(call.Funcname, []*pg.Node{arg}, call.Location)})
 		}
 	}
-	return calls, nil
-}
-
-// errColumnDefinitions refuses the column definition list of a call. Only a record
-// whose fields are not declared may have one.
-func (s *scope) errColumnDefinitions(call *pg.Node) error {
-	switch value, err := s.tableFunction(call); {
-	case err != nil:
-		return err
-	case !value.Type.IsRecord():
-		return sqlerr.New(sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`)
-	case value.Kind == expr.Call && value.Func.Result.IsRecord():
-		return sqlerr.New(sqlerr.SyntaxError, "a column definition list is redundant for a function with OUT parameters")
-	default:
-		return sqlerr.Unsupported("a column definition list")
+	if len(n.Coldeflist) > 0 {
+		if len(calls) > 1 || n.Ordinality || calls[0].definitions != nil {
+			return nil, sqlerr.New(sqlerr.SyntaxError, "a column definition list cannot follow several functions, WITH ORDINALITY or another such list").
+				WithHint("Put a column definition list after each function inside ROWS FROM().")
+		}
+		calls[0].definitions = n.Coldeflist
 	}
+	return calls, nil
 }
 
 func (s *scope) sampledItem(n *pg.RangeTableSample, left []*source) (fromItem, error) {

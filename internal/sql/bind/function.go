@@ -2,6 +2,7 @@ package bind
 
 import (
 	"cmp"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -30,6 +31,8 @@ func (s *scope) resolveCall(n *pg.FuncCall) (*expr.Expr, error) {
 		return nil, err
 	case n.Over != nil:
 		return s.windowCall(n)
+	case n.AggWithinGroup && slices.Contains(hypotheticalSets, name) && slices.Contains(s.schemas(schema), systemSchema):
+		return s.hypotheticalSet(name, n)
 	case s.aggregates != nil && s.aggregates.isCellEdge(name, n):
 		return s.cellEdge(name, n.Args[0])
 	}
@@ -84,6 +87,9 @@ func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall
 	}
 	if syntax := aggregateSyntax(name, n); syntax != "" {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)
+	}
+	if call.Func.FillsRecord && call.Type != types.Record {
+		call.Func = call.Func.WithFieldMods(modsOf(s.sourceColumns(call.Args[0])))
 	}
 	if call.Func.Set != nil {
 		return s.setCall(call)

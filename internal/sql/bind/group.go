@@ -65,6 +65,12 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 		sel.sets.calls[i].Value = g.rewrite(call.Value)
 	}
 	sel.windows.rewrite(g.rewrite)
+	for _, arg := range sel.aggregates.direct {
+		// They are evaluated for each row, which is the same if they read only keys of every group.
+		if g.rewrite(arg); len(g.keySets) > 1 {
+			return sqlerr.Unsupported("a column as a direct argument of an aggregate, under several grouping sets").At(arg.Start())
+		}
+	}
 	if sel.node = g.node; sel.having != nil {
 		sel.node = filtered(g.node, g.rewrite(sel.having))
 	}

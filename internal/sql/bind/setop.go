@@ -57,14 +57,15 @@ func (b *binder) combine(n *pg.SelectStmt, left, right relation) (*logical.SetOp
 	for i, l := range left.columns {
 		pair := []*expr.Expr{l.value, right.columns[i].value}
 		t, mod, err := b.unify(op.name, pair)
+		written := []*expr.Expr{b.withTargetCollation(pair[0]), b.withTargetCollation(pair[1])}
 		if err == nil && (op.kind != logical.Union || !n.All) {
-			err = cmp.Or(requireOrdered(pair[0], "an equality operator"), b.requireCollation(pair...))
+			err = cmp.Or(requireOrdered(pair[0], "an equality operator"), b.requireCollation(written...))
 		}
 		if err != nil {
 			return nil, nil, err
 		}
 		node.Left.Output, node.Right.Output = append(node.Left.Output, pair[0]), append(node.Right.Output, pair[1])
-		columns[i] = column{name: l.name, value: b.newSlot(b.slotFor(t, l.name, pair...), mod).At(l.value.Start())}
+		columns[i] = column{name: l.name, value: b.newSlot(b.slotFor(t, l.name, written...), mod).At(l.value.Start())}
 	}
 	node.Slots = columnSlots(columns)
 	return node, columns, nil

@@ -10,8 +10,10 @@ import (
 	"pgmosaic/internal/sql/builtin/earthfuncs"
 	"pgmosaic/internal/sql/builtin/enumfuncs"
 	"pgmosaic/internal/sql/builtin/geometryfuncs"
+	"pgmosaic/internal/sql/builtin/hashfuncs"
 	"pgmosaic/internal/sql/builtin/jsonfuncs"
 	"pgmosaic/internal/sql/builtin/mathfuncs"
+	"pgmosaic/internal/sql/builtin/numberformat"
 	"pgmosaic/internal/sql/builtin/numberfuncs"
 	"pgmosaic/internal/sql/builtin/patternfuncs"
 	"pgmosaic/internal/sql/builtin/postgisfuncs"
@@ -30,6 +32,7 @@ func NewRegistry() *funcs.Registry {
 	comparefuncs.Register(r)
 	numberfuncs.Register(r)
 	mathfuncs.Register(r)
+	numberformat.Register(r)
 	geometryfuncs.Register(r)
 	cubefuncs.Register(r)
 	vectorfuncs.Register(r)
@@ -42,6 +45,7 @@ func NewRegistry() *funcs.Registry {
 	bitfuncs.Register(r)
 	patternfuncs.Register(r)
 	jsonfuncs.Register(r)
+	hashfuncs.Register(r)
 	sysfuncs.Register(r)
 	return r
 }

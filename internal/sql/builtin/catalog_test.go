@@ -49,9 +49,8 @@ const declarationColumns = `ARRAY(SELECT t.typname::text FROM unnest(p.proargtyp
 
 // absent lists the overloads that PostgreSQL has for our types, and we have not
 // or, like jsonb_extract_path, declare in another way.
-var absent = named(`\*?[<=>]+\(record|to_char|length\(bytea,name|(array|row)_to_json|@@\(text|[<=>]+\(oidvector|jsonb?_extract_path|` +
-	`(&&|@>|<@)\(polygon,polygon|<->\(.*polygon|` +
-	`timezone\(timestamp|jsonb?_strip_nulls\(jsonb?,bool|generate_series\(.*,text|reverse\(bytea`) // after version 15
+var absent = named(`\*?[<=>]+\(record|length\(bytea,name|@@\(text|[<=>]+\(oidvector|jsonb?_extract_path|` +
+	`(&&|@>|<@)\(polygon,polygon|<->\(.*polygon|uuidv7\(interval|json_populate_record`)
 
 // A missing overload would send its calls to another, by an implicit cast. And
 // one that is less volatile than PostgreSQL's would be evaluated too early.

@@ -15,7 +15,7 @@ import (
 func (o overload) standsAlone() bool {
 	isAlias := func(t *types.Type) bool { return strings.HasPrefix(t.Name, "reg") }
 	switch {
-	case o.Func.Volatility == funcs.Volatile, o.Func.Name == "current_setting", isAlias(o.Result):
+	case o.Func.Volatility == funcs.Volatile, o.Func.Name == "current_setting", o.Func.Name == "unicode_version", isAlias(o.Result):
 		return false
 	case o.Func.Volatility == funcs.Stable:
 		return len(o.Args) > 0 && !slices.ContainsFunc(o.Args, isAlias)
@@ -28,13 +28,20 @@ func (o overload) standsAlone() bool {
 func introduced(o overload) int {
 	byName := map[string]int{
 		"regexp_count": 15, "regexp_instr": 15, "regexp_like": 15, "regexp_substr": 15,
-		"any_value": 16, "erf": 16, "erfc": 16,
+		"any_value": 16, "erf": 16, "erfc": 16, "date_add": 16, "date_subtract": 16,
+		"to_bin": 17, "to_oct": 17, "unicode_assigned": 17, "uuid_extract_timestamp": 17, "uuid_extract_version": 17,
+		"array_reverse": 18, "array_sort": 18, "casefold": 18, "crc32": 18, "crc32c": 18, "gamma": 18, "lgamma": 18,
+		"hashbool": 18, "hashbytea": 18, "hashdate": 18, "timestamptz_hash": 18,
 	}
 	bySignature := map[string]int{
 		"min(bytea)": 18, "max(bytea)": 18, "json_strip_nulls(json,bool)": 18, "jsonb_strip_nulls(jsonb,bool)": 18,
+		"generate_series(timestamptz,timestamptz,interval,text)": 16, "timezone(timestamp)": 17, "timezone(timestamptz)": 17, "reverse(bytea)": 18,
 		"int2::bytea": 18, "int4::bytea": 18, "int8::bytea": 18, "bytea::int2": 18, "bytea::int4": 18, "bytea::int8": 18,
 	}
-	return max(byName[o.Func.Name], bySignature[o.String()])
+	if named(`jsonb?_(object_)?agg_`).MatchString(o.Func.Name) {
+		return 16
+	}
+	return max(byName[strings.TrimRight(strings.TrimSuffix(o.Func.Name, "extended"), "_")], bySignature[o.String()])
 }
 
 // result is a call on which the two servers disagree.
@@ -79,7 +86,7 @@ var differences = []difference{
 	},
 	{
 		// Older versions show 16 digits after the point of any whole power.
-		overloads: named(`(power|pow|\^)\(numeric`), before: 16, explains: differsInScale,
+		overloads: named(`(power|pow|\^)\(numeric|to_number`), before: 16, explains: differsInScale,
 	},
 	{
 		// Older versions let an interval wrap around.
@@ -108,7 +115,19 @@ var differences = []difference{
 	},
 	{
 		// Of two faults in one call, the other is reported.
-		overloads: named(`make_timestamptz|make_interval|regexp_instr`), explains: result.bothFail,
+		overloads: named(`make_timestamptz|make_interval|regexp_instr|jsonb_object_agg_unique|to_char\(interval`), explains: result.bothFail,
+	},
+	{
+		// PostgreSQL has another SQLSTATE for a type with no order.
+		overloads: named(`array_sort\(_point`), explains: fails("42883"),
+	},
+	{
+		// Under a locale of the C library, PostgreSQL only lowers the case.
+		overloads: named(`casefold`), explains: given(`\x{1e9b}|\x{3c2}`),
+	},
+	{
+		// Older versions read no Roman numerals, and fail to print one for a bigint.
+		overloads: named(`to_number|to_char\(int8`), before: 18, explains: given(`RN`),
 	},
 	{
 		// Versions differ in whether an infinite time excuses a wrong unit or zone.

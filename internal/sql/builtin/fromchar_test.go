@@ -64,14 +64,14 @@ func TestTemplatesAreReadAsByPostgres(t *testing.T) {
 }
 
 // These are PostgreSQL 18's answers, for where an older version is the oracle.
-func TestTemplatesWithZonesAndRefusals(t *testing.T) {
+func TestTemplatesWithZones(t *testing.T) {
 	const toTimestamp = "to_timestamp(text,text)"
 	checkAnswers(t, []answer{
 		{toTimestamp, "2026-01-31 13:05 cet|YYYY-MM-DD HH24:MI TZ", "2026-01-31 07:05:00-05"},
 		{toTimestamp, "2026-01-31 13:05-02:45|YYYY-MM-DD HH24:MIOF", "2026-01-31 10:50:00-05"},
 		{toTimestamp, "2026 nowhere|YYYY TZ", "ERROR 22007"},
-		{toTimestamp, "2,026|Y,YYY", "ERROR 0A000"},
-		{toTimestamp, "May|TMMonth", "ERROR 0A000"},
-		{"to_date(text,text)", "1|DDSP", "ERROR 0A000"},
+		{toTimestamp, "2,026|Y,YYY", "2026-01-01 00:00:00-05"},
+		{toTimestamp, "2026 May|YYYY TMMonth", "2026-05-01 00:00:00-04"},
+		{"to_date(text,text)", "2026 2|YYYY DDSP", "2026-01-02"},
 	})
 }

@@ -66,7 +66,7 @@ func overloads(t testing.TB) (all []overload) {
 	t.Helper()
 	add := func(s syntax, list []*funcs.Func, resolve func([]string, string, []*types.Type) (funcs.Match, error)) {
 		for _, f := range list {
-			if f.Result.IsRecord() || slices.Contains(f.Args, types.Record) || slices.Contains(f.Args, types.AnyEnum) {
+			if f.Result.IsRecord() || f.FillsRecord || slices.Contains(f.Args, types.Record) || slices.Contains(f.Args, types.AnyEnum) {
 				continue // these have no built-in values, so the end-to-end scripts compare these
 			}
 			before := len(all)

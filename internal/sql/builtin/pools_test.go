@@ -60,6 +60,9 @@ var pools = map[*types.Type][]string{
 	types.JSON:    documents,
 	types.JSONB:   documents,
 
+	types.JSONPath: list(`$|$.a|strict $.a|$[*]|strict $[0 to 1]|$.**|$.* ? (@ > 1)|$.a[last].b|-$|$ * 2 / 3|$ == $a|$.type()|$.size()|` +
+		`$.a == 1|exists($.abc)|$.double().floor()|$.keyvalue().key|$ like_regex "^A" flag "i"|strict $.**.a|$ starts with "é"`),
+
 	types.Date: list("2000-01-01|1999-12-31|2024-02-29|2026-03-08|0001-01-01|0044-03-15 BC|5874897-12-31|infinity|-infinity"),
 	types.Time: list("00:00|00:00:00.000001|02:30|13:14:15.5|23:59:59.999999|24:00"),
 	types.Timestamp: list("2000-01-01 00:00|1999-12-31 23:59:59.999999|2024-02-29 13:14:15.5|2026-03-08 02:30|2026-11-01 01:30|" +
@@ -88,15 +91,27 @@ var (
 	zones    = list("UTC|America/New_York|Asia/Kathmandu|EST|+03|nowhere")
 	patterns = list(`|a|^a|b$|(a)(b)?|[a-c]+|.|\s|x*|(|,|a.*?c|\w+`)
 	flags    = list("|i|g|gi|z")
+
+	normalForms = list("NFC|nfd|NFKC|NFKD|x")
+	accented    = list("|aB|\u00e4|a\u0308|\ufb01\u2460|\u1e9b\u0323|\u03c2\u0130\u0131\u1e9e\uab70|a" + strings.Repeat("\u0301", 40))
 )
+
+const numberTemplates = `999|FM9,990.00|S0999D99|9G999.99S|FM999.999|999PR|MI99.9|99.9PL|SG999th|L99V99|9.99EEEE|FMRN|"n: "FM0|FM.90|9.9.9`
 
 // vocabularies holds the text that means something to a function, by its name
 // and the position of the argument.
 var vocabularies = map[string][]string{
 	"date_trunc 0": units, "date_trunc 2": zones, "date_part 0": fields, "extract 0": fields,
 	"timezone 0": zones, "make_timestamptz 6": zones,
-	"to_char 1": list(`YYYY-MM-DD HH24:MI:SS.US|FMDay, FMDD Mon YY|IYYY IW ID Q DDD|HH12 am "at" MS|`),
-	"encode 1":  list("hex|base64|escape|x"), "decode 1": list("hex|base64|escape|x"), "decode 0": list(`|61|YWJj|YQ==|a\\b|\001|6`),
+	"to_char 1": list(`YYYY-MM-DD HH24:MI:SS.US|FMDay, FMDD Mon YY|IYYY IW ID Q DDD|HH12 am "at" MS|CC IDDD Y,YYYth RM FXTMMonth FMOF DDSP|` +
+		`YYYY MM DD DDD W WW FMHH24 SSSS YY FF2|` + numberTemplates),
+	"to_number 0": list("|12|-1,234.56|<5.5>|1.50-| 0042|+7|$ 3rd|abc|99999999"), "to_number 1": list(numberTemplates),
+	"normalize 1": normalForms, "is_normalized 1": normalForms, "normalize 0": accented, "is_normalized 0": accented, "casefold 0": accented,
+	"unistr 0":      list(`a|\0061\+01F600|\u00e9\U00000041\\|\D83D\DE00|\D83Dx|\12|\+110000|\0000`),
+	"parse_ident 0": list(`a.B| "a""B" . é$1 |a.|""|a b|f()|1a|"a`), "pg_size_bytes 0": list("1|1.5 kB|-2e1mb | 3 Bytes|.5PB|1e30 GB|1 x|kB"),
+	"date_add 2": zones, "date_subtract 2": zones, "generate_series 3": zones,
+	"jsonb_set_lax 4": list("use_json_null|delete_key|return_target|raise_exception|x"),
+	"encode 1":        list("hex|base64|escape|x"), "decode 1": list("hex|base64|escape|x"), "decode 0": list(`|61|YWJj|YQ==|a\\b|\001|6`),
 	"convert_from 1": list("UTF8|utf-8"), "convert_to 1": list("UTF8|utf-8"),
 	"format 0": list("%s|%I|%L|%2$s %1$s|%5s,%-5s|%%|%|%z|a"),
 	"~ 1":      patterns, "~* 1": patterns, "!~ 1": patterns, "!~* 1": patterns,

@@ -18,8 +18,10 @@ import (
 	"pgmosaic/internal/sql/builtin/earthfuncs"
 	"pgmosaic/internal/sql/builtin/enumfuncs"
 	"pgmosaic/internal/sql/builtin/geometryfuncs"
+	"pgmosaic/internal/sql/builtin/hashfuncs"
 	"pgmosaic/internal/sql/builtin/jsonfuncs"
 	"pgmosaic/internal/sql/builtin/mathfuncs"
+	"pgmosaic/internal/sql/builtin/numberformat"
 	"pgmosaic/internal/sql/builtin/numberfuncs"
 	"pgmosaic/internal/sql/builtin/patternfuncs"
 	"pgmosaic/internal/sql/builtin/postgisfuncs"
@@ -46,6 +48,7 @@ var sections = []struct {
 	{"Comparison", comparefuncs.Register},
 	{"Arithmetic", numberfuncs.Register},
 	{"Mathematics", mathfuncs.Register},
+	{"Formatting numbers", numberformat.Register},
 	{"Aggregates", aggregates.Register},
 	{"Points, boxes, circles and polygons", geometryfuncs.Register},
 	{"Cubes", cubefuncs.Register},
@@ -59,6 +62,7 @@ var sections = []struct {
 	{"Bit strings", bitfuncs.Register},
 	{"Pattern matching", patternfuncs.Register},
 	{"JSON", jsonfuncs.Register},
+	{"Hashes", hashfuncs.Register},
 	{"The session", sysfuncs.Register},
 	{"The catalog", pgcatalog.Register},
 	{"The store", storefuncs.Register},

@@ -59,6 +59,8 @@ type Func struct {
 	// Summarizer, and which parts of a summary it reads.
 	Summary SummaryPart
 
+	// FillsRecord marks a function that makes a record of whatever type its call has. See WithFieldMods.
+	FillsRecord bool
 	// Collects marks an aggregate whose state grows with its first argument.
 	Collects bool
 
@@ -106,6 +108,7 @@ type Call struct {
 	Result  *types.Type
 
 	Collation types.Collation // of the arguments, if the function is Collated
+	FieldMods []types.Mod     // of the result's fields, if the function FillsRecord and they are known
 
 	// Memo is where the function may cache work, such as a compiled pattern, between rows.
 	Memo any

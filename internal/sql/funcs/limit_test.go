@@ -33,7 +33,7 @@ func TestRefusals(t *testing.T) {
 			`'a' ~ '(?e)a'`,
 			`'a' ~ '[[.space.]]'`,
 			`convert_to('é', 'LATIN1')`,
-			`to_char(now(), 'RM')`,
+			`to_char(interval '1 day', 'IW')`,
 		},
 	} {
 		for _, sql := range expressions {

@@ -11,6 +11,7 @@ func Register(r *funcs.Registry) {
 	registerDimensions(r)
 	registerConstruction(r)
 	registerSearch(r)
+	registerOrdering(r)
 }
 
 // anyArray reads an array that is a function's first argument, or of its type.

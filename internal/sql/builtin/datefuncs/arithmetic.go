@@ -48,11 +48,19 @@ func registerArithmetic(r *funcs.Registry) {
 		r.AddOperator(typed.Means(funcs.Subtract, typed.Monotone(typed.Func2("-", t.plain, t.plain, interval, datetime.Timestamp.Sub))))
 	}
 
+	addShift(r, "date_add", interval)
+	addShift(r, "date_subtract", negated)
 	r.AddOperator(typed.Func2("+", interval, interval, interval, datetime.Interval.Add))
 	r.AddOperator(typed.Func2("-", interval, interval, interval, datetime.Interval.Sub))
 	r.AddOperator(typed.Func1("-", interval, interval, datetime.Interval.Neg))
 	commutative(typed.Func2("*", interval, typed.Float8, interval, datetime.Interval.Mul))
 	r.AddOperator(typed.Func2("/", interval, typed.Float8, interval, datetime.Interval.Div))
+}
+
+// addShift adds a function that moves a timestamptz by the calendar of the session's zone, or of a given one.
+func addShift(r *funcs.Registry, name string, by typed.Kind[datetime.Interval]) {
+	r.AddFunction(typed.Func2(name, withZone.moment, by, timestamptz, moment.add))
+	r.AddFunction(typed.Func3(name, timestamptz, by, zoneName, timestamptz, datetime.Timestamp.Add))
 }
 
 // negated is an interval that is to be subtracted.

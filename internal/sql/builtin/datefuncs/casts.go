@@ -58,6 +58,8 @@ func registerCasts(r *funcs.Registry) {
 			})
 		}
 		r.AddFunction(named)
+		// AT LOCAL
+		r.AddFunction(typed.Func1("timezone", inSessionZone(direction.from, func(t datetime.Timestamp) (datetime.Timestamp, error) { return t, nil }), direction.to, direction.convert))
 		r.AddFunction(typed.MonotoneIn(1, typed.Func2("timezone", interval, direction.from, direction.to,
 			func(offset datetime.Interval, t datetime.Timestamp) (datetime.Timestamp, error) {
 				return shift(t, offset, direction.sign)

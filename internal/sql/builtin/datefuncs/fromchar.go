@@ -1,6 +1,7 @@
 package datefuncs
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -16,9 +17,8 @@ import (
 
 func registerFromChar(r *funcs.Registry) {
 	add := func(name string, result *types.Type, convert func(*scannedFields, *time.Location) (int64, error)) {
-		parse := func(template string) ([]inputStep, error) { return parseInputTemplate(name, template) }
 		f := typed.Direct(name, result, func(c *funcs.Call, args []types.Value) (types.Value, error) {
-			template, err := typed.Memoized(c, args[1].Text(), parse)
+			template, err := typed.Memoized(c, args[1].Text(), parseInputTemplate)
 			if err != nil {
 				return types.Null, err
 			}
@@ -54,7 +54,7 @@ func (s *fieldScanner) scan(template []inputStep) error {
 			s.surplus += s.skipSpaces()
 		}
 		if step.read == nil {
-			s.skipLiteral(step.isSeparator)
+			s.skipLiteral(!step.isQuoted && isSeparator(step.literal[0]))
 			continue
 		}
 		if step.calendar != anyCalendar {
@@ -133,6 +133,28 @@ func (s *fieldScanner) number(step *inputStep, field *int, width int) (int, erro
 	}
 	s.rest = s.rest[len(digits):]
 	return spaces + len(digits), setField(step, field, int(n))
+}
+
+func (s *fieldScanner) skipOrdinal(step *inputStep) {
+	if step.ordinal {
+		s.skipCharacter()
+		s.skipCharacter()
+	}
+}
+
+var groupedYear = regexp.MustCompile(`^(\d{1,6}),(\d{1,3})`)
+
+// groupedYear reads a year with a comma after its thousands.
+func (s *fieldScanner) groupedYear(step *inputStep) error {
+	match := groupedYear.FindStringSubmatch(s.rest)
+	if match == nil {
+		return errInvalidField(step, s.rest)
+	}
+	thousands, _ := strconv.Atoi(match[1]) // both are a few digits
+	years, _ := strconv.Atoi(match[2])
+	s.rest = s.rest[len(match[0]):]
+	s.skipOrdinal(step)
+	return setField(step, &s.fields[yearField], 1000*thousands+years)
 }
 
 const fillHint = `If the field has no fixed width, write "FM" before its pattern.`

@@ -6,9 +6,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode/utf8"
-
-	"pgmosaic/internal/sqlerr"
 )
 
 // calendar is the way in which a pattern names a day. A template may use only one.
@@ -30,10 +27,11 @@ type inputPattern struct {
 // inputStep is a pattern with its modifiers, or else one character of a literal.
 type inputStep struct {
 	inputPattern
-	keyword     string
-	delimited   bool // its number ends where the digits do, and not after a fixed width
-	ordinal     bool // TH follows
-	isSeparator bool // a literal that skips nothing but a separator
+	keyword   string
+	delimited bool // its number ends where the digits do, and not after a fixed width
+	ordinal   bool // TH follows
+	literal   string
+	isQuoted  bool
 }
 
 // numberInput reads a number into a field, and then calls finish, unless that is nil,
@@ -44,10 +42,7 @@ func numberInput(f scannedField, width int, c calendar, finish func(s *fieldScan
 		if finish != nil && err == nil {
 			finish(s, length)
 		}
-		if step.ordinal {
-			s.skipCharacter()
-			s.skipCharacter()
-		}
+		s.skipOrdinal(step)
 		return err
 	}}
 }
@@ -104,6 +99,7 @@ func numberInputs() map[string]inputPattern {
 		"Q":   numberInput(quarterField, 1, anyCalendar, func(s *fieldScanner, _ int) { s.fields[quarterField] = 0 }),
 		"TZM": numberInput(offsetMinuteField, 2, anyCalendar, func(s *fieldScanner, _ int) { s.offsetSign = cmp.Or(s.offsetSign, 1) }),
 	}
+	p["Y,YYY"] = inputPattern{numeric: true, calendar: gregorian, read: (*fieldScanner).groupedYear}
 	for digits := 1; digits <= 6; digits++ {
 		p["FF"+strconv.Itoa(digits)] = fractionInput(microsecondField, digits, 6, digits)
 	}
@@ -139,11 +135,10 @@ func wordInputs() map[string]inputPattern {
 	return p
 }
 
-// inputPatterns maps each keyword, in each case, to its pattern. Those that are known
-// but not supported read nothing.
+// inputPatterns maps each keyword, in each case, to its pattern.
 var inputPatterns = func() map[string]inputPattern {
 	all := map[string]inputPattern{}
-	for _, some := range []map[string]inputPattern{numberInputs(), wordInputs(), {"Y,YYY": {}, "TM": {}}} {
+	for _, some := range []map[string]inputPattern{numberInputs(), wordInputs()} {
 		for name, p := range some {
 			all[name], all[strings.ToLower(name)] = p, p
 		}
@@ -154,27 +149,17 @@ var inputPatterns = func() map[string]inputPattern {
 	return all
 }()
 
-func parseInputTemplate(function, template string) (steps []inputStep, _ error) {
+func parseInputTemplate(template string) (steps []inputStep, _ error) {
 	for template != "" {
-		var step inputStep
-		if strings.HasPrefix(template, "FM") || strings.HasPrefix(template, "fm") {
-			step.delimited, template = true, template[2:]
-		}
-		keyword := leadingKeyword(template)
+		var prefix, ordinal string
+		prefix, template = cutPrefix(template)
+		keyword := leadingKeyword(template, inputPatterns)
 		if keyword == "" {
 			steps, template = appendLiteral(steps, template)
 			continue
 		}
-		step.inputPattern, step.keyword, template = inputPatterns[keyword], strings.ToUpper(keyword), template[len(keyword):]
-		switch suffix := template[:min(2, len(template))]; {
-		case step.read == nil:
-			return nil, sqlerr.Unsupported(`%s pattern "%s"`, function, keyword)
-		case suffix == "SP":
-			return nil, sqlerr.Unsupported(`%s suffix "SP"`, function)
-		case suffix == "TH" || suffix == "th":
-			step.ordinal, template = true, template[2:]
-		}
-		steps = append(steps, step)
+		ordinal, template = cutOrdinal(template[len(keyword):])
+		steps = append(steps, inputStep{inputPattern: inputPatterns[keyword], keyword: strings.ToUpper(keyword), delimited: prefix == "FM", ordinal: ordinal != ""})
 	}
 	for i := range steps {
 		steps[i].delimited = steps[i].delimited || steps[i].ordinal || i+1 == len(steps) || !steps[i+1].numeric
@@ -183,9 +168,9 @@ func parseInputTemplate(function, template string) (steps []inputStep, _ error) 
 }
 
 // leadingKeyword returns the longest keyword that a template starts with, if any.
-func leadingKeyword(template string) string {
+func leadingKeyword[P any](template string, patterns map[string]P) string {
 	for n := min(len(template), len("MONTH")); n > 0; n-- {
-		if _, ok := inputPatterns[template[:n]]; ok {
+		if _, ok := patterns[template[:n]]; ok {
 			return template[:n]
 		}
 	}
@@ -196,10 +181,8 @@ func leadingKeyword(template string) string {
 func appendLiteral(steps []inputStep, template string) (_ []inputStep, rest string) {
 	quoted := strings.HasPrefix(template, `"`)
 	literal, rest := cutLiteral(template)
-	for _, c := range []byte(literal) {
-		if utf8.RuneStart(c) {
-			steps = append(steps, inputStep{inputPattern: inputPattern{numeric: isDigit(c)}, isSeparator: !quoted && isSeparator(c)})
-		}
+	for _, c := range literal {
+		steps = append(steps, inputStep{inputPattern: inputPattern{numeric: c >= '0' && c <= '9'}, literal: string(c), isQuoted: quoted})
 	}
 	return steps, rest
 }

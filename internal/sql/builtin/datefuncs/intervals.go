@@ -39,6 +39,16 @@ func registerIntervals(r *funcs.Registry) {
 			},
 		})
 	}
+	r.AddFunction(funcs.Func{
+		Name: "generate_series", Args: []*types.Type{types.Timestamptz, types.Timestamptz, types.Interval, types.Text}, Result: types.Timestamptz,
+		Set: func(c *funcs.Call, args []types.Value) iter.Seq2[types.Value, error] {
+			zone, err := zoneName.Read(c, args[3])
+			if err != nil {
+				return func(yield func(types.Value, error) bool) { yield(types.Null, err) }
+			}
+			return series(moment{datetime.Timestamp(args[0].Int()), zone}, datetime.Timestamp(args[1].Int()), args[2].Interval())
+		},
+	})
 }
 
 // ifFinite makes f leave the infinities as they are.

@@ -2,19 +2,24 @@ package datefuncs
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
+	"pgmosaic/internal/sql/builtin/numberformat"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/funcs/typed"
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 	"pgmosaic/internal/types/datetime"
 )
 
 func registerToChar(r *funcs.Registry) {
+	ofInterval := typed.Func2("to_char", interval, typed.Prepared(parseTemplate), typed.Raw(types.Text), intervalToChar)
+	ofInterval.Volatility = funcs.Stable
+	r.AddFunction(ofInterval)
 	for _, t := range timestampTypes {
 		f := typed.Total2("to_char", t.moment, typed.Prepared(parseTemplate), typed.Raw(types.Text),
 			func(m moment, template []step) types.Value {
@@ -50,8 +55,8 @@ type pattern struct {
 // step is a pattern with its modifiers, or else a literal.
 type step struct {
 	pattern
+	keyword string // in upper case
 	literal string
-	fill    bool
 	ordinal string // TH or th
 }
 
@@ -106,6 +111,8 @@ func numberPatterns() map[string]pattern {
 		"J": calendarNumber(datetime.JulianDay, 0),
 		"D": derived(calendarNumber(datetime.DayOfWeek, 0), 0, func(d int64) int64 { return d + 1 }),
 	}
+	p["CC"] = calendarNumber(datetime.Centuries, 2)
+	p["IDDD"] = pattern{width: 3, number: func(r *timeFields) int64 { return (p["IW"].number(r)-1)*7 + p["ID"].number(r) }}
 	p["W"], p["WW"] = derived(p["DD"], 0, week), derived(p["DDD"], 2, week)
 	for digits := 1; digits <= 6; digits++ {
 		fraction := clockNumber(int64(math.Pow10(6-digits)), int64(math.Pow10(digits)), digits)
@@ -142,6 +149,11 @@ func wordPatterns() map[string]pattern {
 		"OF":  wordPattern(func(r *timeFields) string { return strings.TrimSuffix(offset(r), ":00") }),
 		"TZH": wordPattern(func(r *timeFields) string { return offset(r)[:3] }),
 		"TZM": wordPattern(func(r *timeFields) string { return offset(r)[4:] }),
+		"RM":  {width: len("VIII"), word: func(r *timeFields) string { return numberformat.Roman(calendarField(datetime.Months, r.day)) }},
+		"Y,YYY": wordPattern(func(r *timeFields) string {
+			year := calendarField(datetime.Years, r.day)
+			return fmt.Sprintf("%d,%03d", max(year, -year)/1000, max(year, -year)%1000)
+		}),
 	}
 	for _, pair := range []struct {
 		first func(*timeFields) bool
@@ -153,8 +165,7 @@ func wordPatterns() map[string]pattern {
 	return p
 }
 
-// patterns maps each keyword, in each case, to its pattern. Those that are known
-// but not supported have neither a number nor a word.
+// patterns maps each keyword, in each case, to its pattern.
 var patterns = func() map[string]pattern {
 	all := map[string]pattern{}
 	for name, p := range numberPatterns() {
@@ -169,52 +180,60 @@ var patterns = func() map[string]pattern {
 	for _, name := range []string{"Month", "Mon", "Day", "Dy"} {
 		all[name] = wordPatterns()[strings.ToUpper(name)]
 	}
-	for _, name := range []string{"CC", "IDDD", "Y,YYY", "RM", "FX", "TM"} {
-		all[name], all[strings.ToLower(name)] = pattern{}, pattern{}
-	}
+	all["FX"], all["fx"] = pattern{}, pattern{} // it matters only to input
 	return all
 }()
 
-func parseTemplate(template string) ([]step, error) {
-	const longestKeyword = len("MONTH")
-	var steps []step
+// cutModifier cuts off the first of some modifiers that a template starts with.
+func cutModifier(template string, modifiers ...string) (found, rest string) {
+	for _, modifier := range modifiers {
+		if rest, ok := strings.CutPrefix(template, modifier); ok {
+			return modifier, rest
+		}
+	}
+	return "", template
+}
+
+// cutPrefix cuts off FM or TM, and returns it in upper case. The locale is C, so TM translates nothing.
+func cutPrefix(template string) (prefix, rest string) {
+	prefix, rest = cutModifier(template, "FM", "fm", "TM", "tm")
+	return strings.ToUpper(prefix), rest
+}
+
+// cutOrdinal cuts off TH or th. SP may stand there too, and has no effect in PostgreSQL either.
+func cutOrdinal(template string) (ordinal, rest string) {
+	return cutModifier(strings.TrimPrefix(template, "SP"), "TH", "th")
+}
+
+func parseTemplate(template string) (steps []step, _ error) {
 	for template != "" {
 		var s step
-		if strings.HasPrefix(template, "FM") || strings.HasPrefix(template, "fm") {
-			s.fill, template = true, template[2:]
+		var prefix string
+		prefix, template = cutPrefix(template)
+		if keyword := leadingKeyword(template, patterns); keyword == "" {
+			s.literal, template = cutLiteral(template)
+		} else {
+			s.pattern, s.keyword = patterns[keyword], strings.TrimPrefix(strings.ToUpper(keyword), "FX")
+			s.ordinal, template = cutOrdinal(template[len(keyword):])
 		}
-		n := min(len(template), longestKeyword)
-		for ; n > 0; n-- {
-			var found bool
-			if s.pattern, found = patterns[template[:n]]; found {
-				break
-			}
+		if prefix == "FM" && !s.rigid || prefix == "TM" && (s.keyword == "MONTH" || s.keyword == "DAY") {
+			s.width = 0
 		}
-		keyword, rest := template[:n], template[n:]
-		switch suffix := rest[:min(2, len(rest))]; {
-		case n == 0:
-			s.literal, rest = cutLiteral(template)
-		case s.number == nil && s.word == nil:
-			return nil, sqlerr.Unsupported(`to_char pattern "%s"`, keyword)
-		case suffix == "SP":
-			return nil, sqlerr.Unsupported(`to_char suffix "SP"`)
-		case s.fill && strings.EqualFold(keyword, "OF"):
-			return nil, sqlerr.Unsupported(`to_char pattern "FM%s"`, keyword)
-		case suffix == "TH" || suffix == "th":
-			s.ordinal, rest = suffix, rest[2:]
+		if long := s.word; prefix == "FM" && s.keyword == "OF" {
+			s.word = func(r *timeFields) string { return long(r)[:1] + strings.TrimPrefix(long(r)[1:], "0") }
 		}
-		steps, template = append(steps, s), rest
+		steps = append(steps, s)
 	}
 	return steps, nil
 }
 
-// cutLiteral cuts off one byte, or a string in double quotes.
+// cutLiteral cuts off one character, or a string in double quotes.
 func cutLiteral(template string) (literal, rest string) {
 	if strings.HasPrefix(template, `\"`) {
 		return `"`, template[2:]
 	}
 	if !strings.HasPrefix(template, `"`) {
-		n := min(1, len(template))
+		_, n := utf8.DecodeRuneInString(template)
 		return template[:n], template[n:]
 	}
 	var text []byte
@@ -241,16 +260,15 @@ func toChar(m moment, hasZone bool, template []step) types.Value {
 	}
 	text := make([]byte, 0, 32)
 	for _, s := range template {
-		if s.fill && !s.rigid {
-			s.width = 0
-		}
 		switch {
 		case s.number != nil:
 			n := s.number(r)
-			text = append(datetime.AppendPadded(text, n, s.width), ordinalSuffix(n, s.ordinal)...)
+			if n < 0 && n > -100 && s.width > 0 { // a century before Christ
+				s.width++
+			}
+			text = s.appendNumber(text, n)
 		case s.word != nil:
-			word := s.word(r)
-			text = append(append(text, word...), strings.Repeat(" ", max(0, s.width-len(word)))...)
+			text = s.appendWord(text, r)
 		default:
 			text = append(text, s.literal...)
 		}
@@ -258,13 +276,29 @@ func toChar(m moment, hasZone bool, template []step) types.Value {
 	return types.NewBytes(text)
 }
 
-func ordinalSuffix(n int64, style string) string {
-	if style == "" || n%10 < 1 || n%10 > 3 || n%100/10 == 1 {
-		return style
+func (s *step) appendNumber(dst []byte, n int64) []byte {
+	if n < 0 {
+		return s.appendOrdinal(fmt.Appendf(dst, "%0*d", s.width, n), n)
 	}
-	suffix := [...]string{"st", "nd", "rd"}[n%10-1]
-	if style == "TH" {
-		return strings.ToUpper(suffix)
+	return s.appendOrdinal(datetime.AppendPadded(dst, n, s.width), n)
+}
+
+func (s *step) appendWord(dst []byte, r *timeFields) []byte {
+	word := s.word(r)
+	dst = append(append(dst, word...), strings.Repeat(" ", max(0, s.width-len(word)))...)
+	if s.keyword == "Y,YYY" {
+		return s.appendOrdinal(dst, calendarField(datetime.Years, r.day))
 	}
-	return suffix
+	return dst
+}
+
+func (s *step) appendOrdinal(dst []byte, n int64) []byte {
+	switch s.ordinal {
+	case "TH":
+		return append(dst, strings.ToUpper(numberformat.OrdinalSuffix(n))...)
+	case "th":
+		return append(dst, numberformat.OrdinalSuffix(n)...)
+	default:
+		return dst
+	}
 }

@@ -19,10 +19,11 @@ func (f jsonType) registerBuilders(r *funcs.Registry) {
 	}
 	r.AddFunction(conversion)
 	if f.Type == types.JSON {
-		conversion.Name, conversion.Args = "array_to_json", []*types.Type{types.AnyArray}
-		r.AddFunction(conversion)
-		conversion.Name, conversion.Args = "row_to_json", []*types.Type{types.Record}
-		r.AddFunction(conversion)
+		addLined := func(name string, param *types.Type) {
+			typed.AddWithDefaults(r, funcs.Func{Name: name, Args: []*types.Type{param, types.Bool}, Result: f.Type, Volatility: funcs.Stable, Scalar: toLines}, types.NewBool(false))
+		}
+		addLined("array_to_json", types.AnyArray)
+		addLined("row_to_json", types.Record)
 	}
 	for _, params := range [][]*types.Type{nil, {types.Any}} {
 		variadic := funcs.Func{Args: params, Variadic: params != nil, Result: f.Type, Volatility: funcs.Stable, TakesNulls: true}
@@ -33,6 +34,15 @@ func (f jsonType) registerBuilders(r *funcs.Registry) {
 	}
 	r.AddFunction(typed.Func1(f.Name+"_object", textArray, f.built, f.objectOfPairs))
 	r.AddFunction(typed.Func2(f.Name+"_object", textArray, textArray, f.built, f.objectOfLists))
+}
+
+// toLines converts an array or a record, and if told gives each of its parts a line.
+func toLines(c *funcs.Call, args []types.Value) (types.Value, error) {
+	v, err := json.finish(appendValue(nil, c.Args[0], args[0], c.Env), nil)
+	if err != nil || !args[1].Bool() {
+		return v, err
+	}
+	return types.NewBytes(open(jsontext.Node(v.Text())).joined(",\n ")), nil
 }
 
 // builder writes the inside of an array or an object, spaced as PostgreSQL does.

@@ -39,6 +39,34 @@ func registerEditing(r *funcs.Registry) {
 	}
 	withOption("jsonb_set", "create_if_missing", true, func(e *edit, creates bool) { e.creates = creates })
 	withOption("jsonb_insert", "insert_after", false, func(e *edit, after bool) { e.creates, e.inserts, e.after = true, true, after })
+
+	typed.AddWithDefaults(r, funcs.Func{
+		Name: "jsonb_set_lax", Args: []*types.Type{types.JSONB, types.Text.Array, types.JSONB, types.Bool, types.Text}, Result: types.JSONB,
+		ArgNames: []string{"jsonb_in", "path", "replacement", "create_if_missing", "null_value_treatment"}, TakesNulls: true, Scalar: setLax,
+	}, types.NewBool(true), types.NewText("use_json_null"))
+}
+
+// setLax is jsonb_set, whose last argument says what a NULL as the new value means.
+func setLax(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	if args[0].IsNull() || args[1].IsNull() || args[3].IsNull() {
+		return types.Null, nil
+	}
+	e := edit{path: args[1].Array(types.Text), creates: args[3].Bool()}
+	switch treatment := args[4]; {
+	case !args[2].IsNull() && !treatment.IsNull():
+		e.value = jsontext.Node(args[2].Text())
+	case treatment.Text() == "use_json_null":
+		e.value = "null"
+	case treatment.Text() == "delete_key":
+		e.creates = false
+	case treatment.Text() == "return_target":
+		return args[0], nil
+	case treatment.Text() == "raise_exception":
+		return types.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "JSON value must not be null")
+	default:
+		return types.Null, invalidArgument(`null_value_treatment must be "delete_key", "return_target", "use_json_null", or "raise_exception"`)
+	}
+	return e.run(jsontext.Node(args[0].Text()))
 }
 
 // container is an array or an object, taken apart.
@@ -61,7 +89,9 @@ func open(n jsontext.Node) container {
 }
 
 // text is valid, but not normalized.
-func (c container) text() []byte {
+func (c container) text() []byte { return c.joined(",") }
+
+func (c container) joined(separator string) []byte {
 	brackets := "[]"
 	if c.isObject {
 		brackets = "{}"
@@ -69,7 +99,7 @@ func (c container) text() []byte {
 	text := []byte{brackets[0]}
 	for i, e := range c.entries {
 		if i > 0 {
-			text = append(text, ',')
+			text = append(text, separator...)
 		}
 		if c.isObject {
 			text = append(append(text, e.key...), ':')

@@ -17,10 +17,12 @@ func Register(r *funcs.Registry) {
 		f.registerInspection(r)
 		f.registerBuilders(r)
 		f.registerAggregates(r)
+		f.registerRecords(r)
 	}
 	registerContainment(r)
 	registerEditing(r)
 	registerPrinting(r)
+	registerPaths(r)
 	registerCasts(r)
 }
 

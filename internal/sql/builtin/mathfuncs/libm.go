@@ -23,5 +23,12 @@ func atanh(x float64) float64 { return float64(C.atanh(C.double(x))) }
 func erf(x float64) float64   { return float64(C.erf(C.double(x))) }
 func erfc(x float64) float64  { return float64(C.erfc(C.double(x))) }
 
+func gamma(x float64) float64 { return float64(C.tgamma(C.double(x))) }
+
+func logGamma(x float64) float64 {
+	var sign C.int
+	return float64(C.lgamma_r(C.double(x), &sign))
+}
+
 func pow(a, b float64) float64   { return float64(C.pow(C.double(a), C.double(b))) }
 func atan2(a, b float64) float64 { return float64(C.atan2(C.double(a), C.double(b))) }

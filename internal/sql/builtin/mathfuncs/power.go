@@ -37,6 +37,15 @@ func registerPowers(r *funcs.Registry) {
 	r.AddFunction(typed.Rounded(logarithm("log10", log10), nil))
 	r.AddFunction(total("erf", erf))
 	r.AddFunction(total("erfc", erfc))
+	r.AddFunction(partial("gamma", func(x float64) (float64, error) {
+		if math.IsNaN(gamma(x)) && !math.IsNaN(x) {
+			return 0, checked.ErrOverflow
+		}
+		return inRange(gamma(x), checked.IsFinite(x))
+	}))
+	r.AddFunction(partial("lgamma", func(x float64) (float64, error) {
+		return inRange(logGamma(x), checked.IsFinite(x) && logGamma(x) != 0)
+	}))
 }
 
 func addPower(r *funcs.Registry, f funcs.Func) {

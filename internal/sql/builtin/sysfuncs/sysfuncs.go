@@ -1,7 +1,6 @@
 package sysfuncs
 
 import (
-	"crypto/rand"
 	"fmt"
 	"runtime"
 
@@ -16,6 +15,7 @@ func Register(r *funcs.Registry) {
 	registerSession(r)
 	registerSettings(r)
 	registerSizes(r)
+	registerUUIDs(r)
 	// The second overload keeps a bare literal from being taken for text.
 	for _, param := range []*types.Type{types.Any, types.Unknown} {
 		r.AddFunction(funcs.Func{
@@ -25,7 +25,6 @@ func Register(r *funcs.Registry) {
 			},
 		})
 	}
-	r.AddFunction(funcs.Func{Name: "gen_random_uuid", Result: types.UUID, Volatility: funcs.Volatile, Scalar: randomUUID})
 }
 
 func registerSession(r *funcs.Registry) {
@@ -85,12 +84,4 @@ func setConfig(c *funcs.Call, args []types.Value) (types.Value, error) {
 	// The session keeps both strings, which may be borrowed from a row.
 	value, err := c.Session.SetSetting(args[0].Clone().Text(), args[1].Clone().Text(), args[2].Bool())
 	return types.NewText(value), err
-}
-
-// randomUUID makes one of version 4 (RFC 9562).
-func randomUUID(*funcs.Call, []types.Value) (types.Value, error) {
-	b := make([]byte, types.UUID.Size)
-	_, err := rand.Read(b)
-	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
-	return types.NewBytes(b), err
 }

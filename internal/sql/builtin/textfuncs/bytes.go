@@ -6,7 +6,9 @@ import (
 	"crypto/sha512"
 	"encoding/hex"
 	"hash"
+	"hash/crc32"
 	"math/bits"
+	"slices"
 
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/funcs/typed"
@@ -32,6 +34,18 @@ func registerBytes(r *funcs.Registry) {
 			return string(h.Sum(nil))
 		}))
 	}
+	addChecksum := func(name string, polynomial uint32) {
+		r.AddFunction(typed.Total1(name, typed.Raw(types.Bytea), typed.Int8, func(v types.Value) int64 {
+			return int64(crc32.Checksum(v.Bytes(), crc32.MakeTable(polynomial)))
+		}))
+	}
+	addChecksum("crc32", crc32.IEEE)
+	addChecksum("crc32c", crc32.Castagnoli)
+	r.AddFunction(typed.Total1("reverse", bytea, bytea, func(s string) string {
+		reversed := []byte(s)
+		slices.Reverse(reversed)
+		return string(reversed)
+	}))
 	r.AddFunction(typed.Func2("get_byte", bytea, integer, integer, getByte))
 	r.AddFunction(typed.Func3("set_byte", bytea, integer, integer, bytea, setByte))
 	r.AddFunction(typed.Func2("get_bit", bytea, typed.Integer[int](types.Int8), integer, getBit))

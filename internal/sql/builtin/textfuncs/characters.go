@@ -18,8 +18,13 @@ func registerCharacters(r *funcs.Registry) {
 	addCaseMapping(r, "initcap", initcap)
 	r.AddFunction(typed.Total1("ascii", text, integer, firstCodePoint))
 	r.AddFunction(typed.Func1("chr", integer, text, character))
-	r.AddFunction(typed.Total1("to_hex", integer, text, func(n int) string { return strconv.FormatUint(uint64(uint32(n)), 16) }))
-	r.AddFunction(typed.Total1("to_hex", typed.Int8, text, func(n int64) string { return strconv.FormatUint(uint64(n), 16) }))
+	addRadix := func(name string, base int) {
+		r.AddFunction(typed.Total1(name, integer, text, func(n int) string { return strconv.FormatUint(uint64(uint32(n)), base) }))
+		r.AddFunction(typed.Total1(name, typed.Int8, text, func(n int64) string { return strconv.FormatUint(uint64(n), base) }))
+	}
+	addRadix("to_bin", 2)
+	addRadix("to_oct", 8)
+	addRadix("to_hex", 16)
 }
 
 func addCaseMapping(r *funcs.Registry, name string, mapping func(types.Collation, string) string) {

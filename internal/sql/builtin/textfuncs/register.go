@@ -12,6 +12,8 @@ func Register(r *funcs.Registry) {
 	registerSlicing(r)
 	registerEditing(r)
 	registerCharacters(r)
+	registerUnicode(r)
+	registerIdentifiers(r)
 	registerJoining(r)
 	registerSplitting(r)
 	registerFormat(r)
