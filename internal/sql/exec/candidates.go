@@ -8,19 +8,14 @@ import (
 )
 
 type candidate struct {
-	keys []types.Value
-	id   row.ID
+	values []types.Value // its sort keys, and then its columns
+	id     row.ID
 }
 
 // candidates is a heap with the first row in order on top.
 type candidates struct {
 	order ordering
 	rows  []candidate
-}
-
-// isBelow reports whether the heap has a top row whose distance is below bound.
-func (c *candidates) isBelow(bound float64) bool {
-	return len(c.rows) > 0 && !c.rows[0].keys[0].IsNull() && c.rows[0].keys[0].Float() < bound
 }
 
 func (c *candidates) push(row candidate) {
@@ -46,6 +41,6 @@ func (c *candidates) Pop() any {
 }
 
 func (c *candidates) Less(i, j int) bool {
-	order := c.order.compare(c.rows[i].keys, c.rows[j].keys)
+	order := c.order.compare(c.rows[i].values, c.rows[j].values)
 	return order < 0 || order == 0 && c.rows[i].id < c.rows[j].id
 }

@@ -10,7 +10,9 @@ import (
 func (r *run) newJoin(n *plan.Join) operator {
 	loop := &nestedLoop{run: r, outer: r.build(n.Outer), keepsOuter: n.Kind != logical.InnerJoin, innerSlots: n.InnerSlots}
 	if n.Kind != logical.FullJoin {
-		loop.inner = r.build(n.Inner)
+		if loop.inner = r.build(n.Inner); n.ReadAhead != nil {
+			loop.outer = r.newReadAhead(n.ReadAhead, loop.outer)
+		}
 		return loop
 	}
 	probe := r.newHashProbe(n.Inner.(*plan.HashProbe))

@@ -32,28 +32,50 @@ type nearestScan struct {
 	memory   account
 	distance *indexmatch.Distance
 	keys     []eval.Func
+	decoded  []expr.Slot // what a queued row keeps after its keys
 
-	cursor indexes.NearestCursor // nil once every row has been considered
-	margin indexmatch.Margin
-	ahead  indexes.Neighbour // the next row to consider
-	queue  candidates
+	cursor   indexes.NearestCursor // nil once every row has been considered
+	frontier indexmatch.Frontier
+	ahead    indexes.Neighbour // the next row to consider
+	queue    candidates
 
-	mayRescan bool            // the filter is not volatile, so testing a row again is safe
-	trial     int64           // rows left in the trial of the filter
-	passed    map[row.ID]bool // the rows that passed the filter during the trial
+	flat       *flatSearch     // nil unless the index is flat
+	probe      indexes.Probe   // the search of that
+	mayNarrow  bool            // the trial is of whether it needs its prefilter
+	mayRescan  bool            // the filter is not volatile, so testing a row again is safe
+	tried, due int64           // rows so far in a trial of the filter, and in all of it
+	passed     map[row.ID]bool // the rows that passed the filter before the last trial ended
 }
 
 func (r *run) newNearestScan(n *plan.NearestScan) *nearestScan {
-	return &nearestScan{
+	s := &nearestScan{
 		indexRead: r.newIndexRead(&n.Read, n.Search), memory: account{run: r},
 		distance: n.Distance, keys: r.CompileAll(logical.SortValues(n.Order)), queue: candidates{order: n.Order},
-		mayRescan: !slices.ContainsFunc(n.Filter, (*expr.Expr).IsVolatile),
+		mayRescan: !slices.ContainsFunc(n.Filter, (*expr.Expr).IsVolatile), decoded: make([]expr.Slot, len(n.Columns)),
 	}
+	for i, column := range n.Columns {
+		s.decoded[i] = n.Scan.Slots[column]
+	}
+	s.flat = s.newFlatSearch(n.Flat, s.nextProbe)
+	return s
+}
+
+func (s *nearestScan) nextProbe() (indexes.Probe, bool, error) {
+	region, err := s.search.Region(&s.run.Machine)
+	if err != nil {
+		return indexes.Probe{}, false, err
+	}
+	target, err := s.distance.Target(&s.run.Machine)
+	if target == nil {
+		return indexes.Probe{}, false, err
+	}
+	probe, ok := region.Probe(target, s.flat.Count)
+	return probe, ok, nil
 }
 
 func (s *nearestScan) open() error {
 	s.memory.release()
-	s.cursor, s.queue.rows, s.passed = nil, s.queue.rows[:0], nil
+	s.cursor, s.queue.rows, s.passed, s.mayNarrow = nil, s.queue.rows[:0], nil, false
 	region, err := s.region()
 	if err != nil {
 		return err
@@ -62,18 +84,37 @@ func (s *nearestScan) open() error {
 		return s.considerAll(s.unkeyed)
 	}
 	target, err := s.distance.Target(&s.run.Machine)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case target == nil:
+	}
+	bounded := target != nil
+	if bounded {
+		s.frontier, bounded = s.distance.Frontier(&s.run.Machine, target)
+	}
+	if !bounded {
 		return s.considerAll(s.reader.Scan())
 	}
 	if err := s.considerAll(s.unkeyed); err != nil {
 		return err
 	}
-	s.cursor, s.margin = s.index.Index.Nearest(s.index.Bucket, target.Target, region.Region), target.Margin
-	if s.mayRescan && len(s.filter) > len(s.search.Conditions) {
-		s.trial, s.passed = max(minTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
+	return s.startSearch(target, region)
+}
+
+func (s *nearestScan) startSearch(target *indexmatch.Target, region *indexmatch.Region) (err error) {
+	isFlat, narrowed := s.flat != nil, false
+	if isFlat {
+		s.probe, isFlat = region.Probe(target, s.flat.Count)
+	}
+	if !isFlat {
+		s.cursor = s.index.Index.Nearest(s.index.Bucket, target.Target, region.Region)
+	} else if s.cursor, narrowed, err = s.flat.start(s.probe); err != nil {
+		return err
+	}
+	if s.mayRescan && len(s.filter) > len(s.search.Conditions) && !(narrowed && s.flat.Covered) {
+		s.tried, s.due, s.passed = 0, max(minTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
+		if s.mayNarrow = isFlat && !narrowed && s.flat.Prefilter != nil; s.mayNarrow {
+			s.due = s.flat.Trial
+		}
 		for _, c := range s.queue.rows {
 			s.passed[c.id] = true
 		}
@@ -90,7 +131,7 @@ func (s *nearestScan) advance() error {
 }
 
 func (s *nearestScan) next() (bool, error) {
-	for s.cursor != nil && !s.queue.isBelow(s.margin.Least(s.ahead.Bound)) {
+	for s.cursor != nil && (s.queue.Len() == 0 || !s.frontier.Follows(s.queue.rows[0].values[0], s.ahead.Bound)) {
 		if err := s.step(); err != nil {
 			return false, err
 		}
@@ -99,18 +140,16 @@ func (s *nearestScan) next() (bool, error) {
 		return false, nil
 	}
 	best := s.queue.pop()
-	tuple, err := s.reader.Find(best.id)
-	if err == nil {
-		err = s.decode(best.id, tuple)
-	}
-	if err != nil {
-		return false, err
-	}
+	s.run.Slots[s.scan.RowID] = types.NewInt(int64(best.id))
+	s.run.setSlots(s.decoded, best.values[len(s.keys):])
 	return true, s.memory.charge(-s.candidateSize())
 }
 
 // step considers the next row from the index.
 func (s *nearestScan) step() error {
+	if s.ahead.Row == indexes.NoRow {
+		return s.advance()
+	}
 	tuple, err := s.reader.Find(s.ahead.Row)
 	if tuple.Exists() {
 		err = s.consider(s.ahead.Row, tuple)
@@ -118,12 +157,27 @@ func (s *nearestScan) step() error {
 	if err != nil {
 		return err
 	}
-	if s.trial--; s.passed != nil && s.trial == 0 {
-		if int64(len(s.passed))*rareMatch < max(minTrial, s.search.Stats.Rows/trialShare) {
-			s.cursor = nil
-			return s.considerAll(s.reader.Scan())
+	if s.tried++; s.passed != nil && s.tried == s.due {
+		return s.endTrial()
+	}
+	return s.advance()
+}
+
+// endTrial goes on with the search if enough rows have passed the filter, and else starts a better one.
+func (s *nearestScan) endTrial() error {
+	switch passed := int64(len(s.passed)); {
+	case s.mayNarrow && 2*passed < s.tried:
+		cursors, err := s.flat.search(true, s.probe)
+		if err != nil {
+			return err
 		}
-		s.passed = nil
+		s.cursor, s.mayNarrow, s.tried, s.due = cursors[0], false, 0, 0
+		if !s.flat.Covered {
+			s.due = max(minTrial, s.search.Stats.Rows/trialShare)
+		}
+	case passed*rareMatch < s.tried:
+		s.cursor = nil
+		return s.considerAll(s.reader.Scan())
 	}
 	return s.advance()
 }
@@ -145,18 +199,21 @@ func (s *nearestScan) consider(id row.ID, tuple heap.Tuple) error {
 	if ok, err := s.admit(id, tuple); !ok || s.passed[id] {
 		return err
 	}
-	if s.passed != nil {
+	if s.passed != nil && s.tried < s.due {
 		s.passed[id] = true
 	}
-	keys := make([]types.Value, len(s.keys))
-	if err := eval.Into(keys, s.keys); err != nil {
+	values := make([]types.Value, len(s.keys), len(s.keys)+len(s.decoded))
+	if err := eval.Into(values, s.keys); err != nil {
 		return err
 	}
-	s.queue.push(candidate{keys, id})
+	for _, slot := range s.decoded {
+		values = append(values, s.run.Slots[slot])
+	}
+	s.queue.push(candidate{values, id})
 	if err := s.memory.charge(s.candidateSize()); err != nil {
 		return err
 	}
 	return s.run.tick()
 }
 
-func (s *nearestScan) candidateSize() int { return (4 + len(s.keys)) * valueSize }
+func (s *nearestScan) candidateSize() int { return (4 + len(s.keys) + len(s.decoded)) * valueSize }

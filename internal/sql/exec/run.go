@@ -35,6 +35,7 @@ type run struct {
 	writer     *table.Writer // of the table that the statement changes
 	subqueries map[int]*subquery
 	ctes       map[*logical.CTE]*cteRows
+	flats      map[*plan.Flat]*flatSearch
 	actuals    map[plan.Node]*explain.Actual // nil unless the plan is being analysed
 	timed      bool                          // and its nodes are being timed
 	cleanups   []func()
@@ -123,7 +124,7 @@ func (r *run) buildKind(node plan.Node) operator {
 	case *plan.OrderedScan:
 		return &orderedScan{tableRead: r.newTableRead(&n.Read), lookup: n.Lookup}
 	case *plan.SpatialScan:
-		return &spatialScan{indexRead: r.newIndexRead(&n.Read, n.Search)}
+		return r.newSpatialScan(n)
 	case *plan.NearestScan:
 		return r.newNearestScan(n)
 	case *plan.MosaicScan:

@@ -82,6 +82,7 @@ const (
 
 type spatialScan struct {
 	*indexRead
+	flat   *flatSearch    // nil unless the index is flat
 	cursor indexes.Cursor // nil once it has ended
 
 	batch     []row.ID
@@ -89,13 +90,37 @@ type spatialScan struct {
 	batchSize int
 }
 
+func (r *run) newSpatialScan(n *plan.SpatialScan) *spatialScan {
+	s := &spatialScan{indexRead: r.newIndexRead(&n.Read, n.Search)}
+	s.flat = s.newFlatSearch(n.Flat, s.nextProbe)
+	return s
+}
+
+func (s *spatialScan) nextProbe() (indexes.Probe, bool, error) {
+	region, err := s.search.Region(&s.run.Machine)
+	if err != nil {
+		return indexes.Probe{}, false, err
+	}
+	probe, ok := region.Probe(nil, 0)
+	return probe, ok, nil
+}
+
 func (s *spatialScan) open() error {
 	s.cursor, s.batch, s.position, s.batchSize = nil, s.batch[:0], 0, firstBatch
 	region, err := s.region()
-	if err == nil && !region.Empty {
-		s.cursor = s.index.Index.Search(s.index.Bucket, region.Region)
+	if err != nil || region.Empty {
+		return err
 	}
-	return err
+	// A plain search is the better if it is alone and has no mask, since it can stop early.
+	if s.flat != nil && (s.flat.next != nil || s.flat.Prefilter != nil) {
+		if probe, ok := region.Probe(nil, 0); ok {
+			neighbours, _, err := s.flat.start(probe)
+			s.cursor = &neighbourRows{neighbours: neighbours}
+			return err
+		}
+	}
+	s.cursor = s.index.Index.Search(s.index.Bucket, region.Region)
+	return nil
 }
 
 func (s *spatialScan) next() (ok bool, err error) {

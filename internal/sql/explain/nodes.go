@@ -109,9 +109,11 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 		e.read(kind, &n.Read, n.Lookup.Index, n.Lookup.Conditions)
 	case *plan.SpatialScan:
 		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+		e.prefilter(n.Flat)
 	case *plan.NearestScan:
 		e.sortKeys("Order By", n.Order)
 		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+		e.prefilter(n.Flat)
 	case *plan.MosaicScan:
 		e.groupKeys(n.Group)
 		e.read("Mosaic Scan", &n.Read, n.Mosaic.Index, n.Mosaic.Conditions)
@@ -122,6 +124,16 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 		return false
 	}
 	return true
+}
+
+func (e *entryBuilder) prefilter(flat *plan.Flat) {
+	switch {
+	case flat == nil || flat.Prefilter == nil:
+	case flat.Trial == 0:
+		e.inputs = []input{{"Prefilter", flat.Prefilter}}
+	default:
+		e.inputs = []input{{"Prefilter if needed", flat.Prefilter}}
+	}
 }
 
 func (e *entryBuilder) read(kind string, read *plan.Read, index *catalog.Index, served []*expr.Expr) {
@@ -195,7 +207,9 @@ func (e *entryBuilder) operation(node plan.Node) {
 		}
 		e.conditions(label, n.Conditions)
 	case *plan.Join:
-		e.is(joinTitles[n.Kind], n.Outer, n.Inner)
+		if e.is(joinTitles[n.Kind], n.Outer, n.Inner); n.ReadAhead != nil {
+			e.detail("Batch Mode", "search")
+		}
 	case *plan.HashProbe:
 		e.hashProbe(n)
 	case *plan.Adaptive:

@@ -56,3 +56,6 @@ func (s Strategy) Commuted() Strategy {
 		return s
 	}
 }
+
+// IsDistance reports whether s is a distance that an index can order rows by.
+func (s Strategy) IsDistance() bool { return EuclideanDistance <= s && s <= NegativeInnerProduct }

@@ -35,6 +35,16 @@ func IsVolatile(n Node) bool {
 	return volatile
 }
 
+// HasEffects reports whether n is volatile, or locks or changes rows.
+func HasEffects(n Node) bool {
+	switch n.(type) {
+	case *Lock, *Modify, *Supplied:
+		return true
+	}
+	p := n.describe()
+	return slices.ContainsFunc(p.exprs, func(e *expr.Expr) bool { return e != nil && e.IsVolatile() }) || slices.ContainsFunc(p.inputs, HasEffects)
+}
+
 func walk(n Node, visit func(parts)) {
 	p := n.describe()
 	visit(p)

@@ -76,7 +76,8 @@ func (p *planner) innerJoins(n logical.Node, r request) Node {
 			break
 		}
 		if others := slices.Delete(slices.Clone(j.parts), i, i+1); !p.readsAny(first, others) {
-			best = p.betterJoin(best, p.joinOnto(n, first, others, r), r)
+			nearest := p.nearestJoin(n, first, others, r)
+			best = p.betterJoin(best, cheaper(p.joinOnto(n, first, others, r), nearest, r.goal), r)
 		}
 	}
 	return best
@@ -123,7 +124,7 @@ func (p *planner) joinOnto(n, first logical.Node, others []logical.Node, r reque
 			}
 		}
 		filled := p.slotsOf(others[chosen]).filled
-		planned, above.filters = nestedLoop(logical.InnerJoin, planned, best), unapplied
+		planned, above.filters = p.readingAhead(nestedLoop(logical.InnerJoin, planned, best), n, others[chosen], placed, r), unapplied
 		others, placed, unplaced = slices.Delete(others, chosen, chosen+1), placed.Union(filled), unplaced.Minus(filled)
 	}
 	return p.finish(planned, n, above)
@@ -185,7 +186,7 @@ func (p *planner) leftJoin(n *logical.Join, r request) Node {
 	left := p.inputOf(n, n.Left, outer)
 	join := nestedLoop(logical.LeftJoin, left, p.inner(n.Right, conditions, outer, left, p.slotsOf(n.Left).filled))
 	join.InnerSlots = p.carried(n.Right, above.forInput().need)
-	return p.finish(join, n, above)
+	return p.finish(p.readingAhead(join, n, n.Right, p.slotsOf(n.Left).filled, r), n, above)
 }
 
 // isStrictIn reports whether e is sure to be NULL when all of slots are.

@@ -6,7 +6,6 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
-	"pgmosaic/internal/types"
 )
 
 // minMax returns g with a far smaller input, if it computes only minima and maxima and
@@ -27,9 +26,7 @@ func (p *planner) minMax(g *Group, input logical.Node, r request) Node {
 		if !isOrderedScan(ordered) {
 			return nil
 		}
-		first := &Limit{Estimate: *ordered.Estimated(), Input: ordered, Count: expr.NewConst(types.Int8, types.NewInt(1))}
-		first.Total, first.Rows = first.costOf(1), 1
-		ends = append(ends, first)
+		ends = append(ends, limited(ordered, 1, nil))
 	}
 	reduced := *g
 	if reduced.Input = ends[0]; len(ends) > 1 {

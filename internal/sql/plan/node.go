@@ -44,6 +44,7 @@ type OrderedScan struct {
 type SpatialScan struct {
 	Read
 	Search *indexmatch.Search
+	Flat   *Flat // nil unless the index is flat
 }
 
 // NearestScan reads a region in an Order that begins with Distance.
@@ -52,6 +53,7 @@ type NearestScan struct {
 	Search   *indexmatch.Search
 	Distance *indexmatch.Distance
 	Order    []logical.SortKey
+	Flat     *Flat // nil unless the index is flat
 }
 
 // MosaicScan makes the groups of Group from an index's stored aggregates, and from the rows
@@ -119,6 +121,7 @@ type Join struct {
 	Outer, Inner Node
 	// The slots to set to NULL where that side has no row.
 	OuterSlots, InnerSlots []expr.Slot
+	ReadAhead              *ReadAhead // may be nil
 }
 
 // HashProbe runs Input once, as far as is needed, and keeps its rows. Each of its own

@@ -151,7 +151,7 @@ func (p *planner) planKind(node logical.Node, r request) Node {
 	case *logical.Sort:
 		return p.sort(n, r)
 	case *logical.Group:
-		return p.memoized(cheaper(p.group(n, r), p.groupEachSet(n, r), r.goal), n, r)
+		return p.memoized(cheaper(cheaper(p.group(n, r), p.groupEachSet(n, r), r.goal), p.nearestGroup(n, r), r.goal), n, r)
 	case *logical.With:
 		return p.with(n, r)
 	case *logical.Modify:
@@ -163,7 +163,7 @@ func (p *planner) planKind(node logical.Node, r request) Node {
 	case *logical.Window:
 		return p.finish(p.window(n, r), n, r)
 	case *logical.Distinct:
-		return cheaper(p.finish(p.distinct(n, r), n, r), p.batchDistinct(n, r), r.goal)
+		return cheaper(cheaper(p.finish(p.distinct(n, r), n, r), p.batchDistinct(n, r), r.goal), p.nearestDistinct(n, r), r.goal)
 	case *logical.Limit:
 		return p.finish(p.limit(n, r), n, r)
 	default:

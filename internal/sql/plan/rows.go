@@ -60,7 +60,11 @@ func (p *planner) window(n *logical.Window, r request) Node {
 	folded := n.Rewritten(p.fold)
 	inputs := folded.Exprs()
 	carried := p.carried(n.Input, r.forInput(inputs...).need)
-	input := p.plan(n.Input, r.forInput(append(inputs, logical.SortValues(folded.Keys)...)...))
+	below := r.forInput(append(inputs, logical.SortValues(folded.Keys)...)...)
+	input := p.rankedInput(&folded, r, below)
+	if input == nil {
+		input = p.plan(n.Input, below)
+	}
 	estimate := blocking(input, sortCost(input.Estimated().Rows, 0)+rowCost, 1)
 	window := &Window{Sort{Estimate: estimate, Input: input, Keys: folded.Keys, Carried: carried}, &folded}
 	p.keepLeaders(&window.Sort, n.Partitioned, rankLimit(n, r.filters))

@@ -117,8 +117,8 @@ func (p *planner) guess() (restore func()) {
 // microseconds, and its plan hardly depends on its filter, so it must not wait for a sample.
 func isPinpoint(paths []path, r request) bool {
 	return slices.ContainsFunc(paths, func(candidate path) bool {
-		_, nearest := candidate.node.(*NearestScan)
-		return candidate.found == 1 || nearest && r.goal > 0
+		scan, nearest := candidate.node.(*NearestScan)
+		return candidate.found == 1 || nearest && r.goal > 0 && scan.Flat == nil
 	})
 }
 

@@ -32,17 +32,20 @@ func (p *planner) spatialPaths(read Read, index *indexmatch.Spatial, r request) 
 	work, measured := p.estimateSearch(search)
 	var paths []path
 	if len(search.Conditions) > 0 {
-		scan := &SpatialScan{read, search}
+		scan := &SpatialScan{Read: read, Search: search}
 		scan.Startup = pageCost
 		scan.Total = scan.Startup + indexCost(work) + p.sortedFetchCost(read, work.Rows) + p.unkeyedCost(read, index)
+		scan.Flat = p.planFlat(&scan.Read, search, search.Radius(), work.Rows, 0, r)
 		paths = append(paths, path{node: scan, read: &scan.Read, matched: search.Conditions})
 		if measured {
 			paths[0].found = clampRows(work.Rows)
 		}
 	}
 	if distance := index.Nearest(r.order); distance != nil {
-		scan := &NearestScan{read, search, distance, r.order}
-		p.costNearest(scan, work, r.goal)
+		scan := &NearestScan{Read: read, Search: search, Distance: distance, Order: r.order}
+		if scan.Flat = p.planFlat(&scan.Read, search, distance, work.Rows, r.goal, r); scan.Flat == nil {
+			p.costNearest(scan, work, r.goal)
+		}
 		paths = append(paths, path{node: scan, read: &scan.Read, ordered: true})
 	}
 	return paths

@@ -49,6 +49,14 @@ func (p *Prover) Over(lo, hi types.Value) (types.Value, bool) {
 	return p.over(span{lo, hi, true})
 }
 
+// Bounds returns the least and the greatest value that the expression can have for values from lo
+// to hi, if it can prove any. They are NULL only if all the values are.
+func (p *Prover) Bounds(lo, hi types.Value) (least, greatest types.Value, ok bool) {
+	p.input = span{lo, hi, true}
+	s, ok := p.root()
+	return s.lo, s.hi, ok
+}
+
 func (p *Prover) over(input span) (types.Value, bool) {
 	p.input = input
 	s, ok := p.root()

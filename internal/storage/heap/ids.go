@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"sort"
 
+	"pgmosaic/indexes"
+	"pgmosaic/indexes/kernel"
 	"pgmosaic/internal/storage/row"
 )
 
@@ -73,3 +75,18 @@ func (g *Group) spans(id row.ID) bool { return len(g.runs) > 0 && g.firstID <= i
 
 // LastID returns the greatest id of the group.
 func (g *Group) LastID() row.ID { return g.lastID }
+
+// AddIDs puts in a set the ids of the rows at some positions.
+func (g *Group) AddIDs(set *indexes.RowSet, positions kernel.Mask) {
+	for i := range g.runs.len() {
+		first, end := g.runs.position(i), g.Rows
+		if i+1 < g.runs.len() {
+			end = min(end, g.runs.position(i+1))
+		}
+		for at := first; at < end; {
+			count := min(64-at%64, end-at)
+			set.Add(g.runs.id(i)+row.ID(at-first), positions[at/64]>>(at%64)&(1<<count-1))
+			at += count
+		}
+	}
+}

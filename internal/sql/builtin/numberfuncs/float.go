@@ -53,6 +53,11 @@ func floatOperator(name string, strategy funcs.Strategy, left, right *types.Type
 	f.Monotone = func(_ *funcs.Call, args []types.Value, varying int) bool {
 		return (strategy != funcs.Divide || varying == 0) && checked.IsFinite(args[1-varying].Float())
 	}
+	if strategy == funcs.Divide {
+		f = typed.MonotoneUpTo(1, f, func(_ *funcs.Call, args []types.Value, last types.Value) bool {
+			return checked.IsFinite(args[0].Float()) && (args[1].Float() > 0 || last.Float() < 0)
+		})
+	}
 	return typed.Means(strategy, f)
 }
 

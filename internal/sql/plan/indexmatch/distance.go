@@ -18,6 +18,7 @@ type Distance struct {
 	key    keyExpr
 	outer  *expr.Expr
 	metric indexes.Metric
+	order  *functionOrder // set if rows are to be sorted by a function of it
 }
 
 var metrics = map[funcs.Strategy]indexes.Metric{
@@ -45,17 +46,20 @@ func (s *Spatial) distance(e *expr.Expr) *Distance {
 		known = cosineMetrics
 	}
 	if metric, ok := known[e.Func.Strategy]; ok {
-		return &Distance{s, key, outer, metric}
+		return &Distance{index: s, key: key, outer: outer, metric: metric}
 	}
 	return nil
 }
 
-// Nearest returns the distance that an ORDER BY begins with, or nil.
+// Nearest returns the distance whose order an ORDER BY begins with, or nil.
 func (s *Spatial) Nearest(order []logical.SortKey) *Distance {
-	if len(order) == 0 || order[0].Descending || order[0].NullsFirst {
+	if len(order) == 0 {
 		return nil
 	}
-	return s.distance(order[0].Value)
+	if d := s.distance(order[0].Value); d != nil && !order[0].Descending && !order[0].NullsFirst {
+		return d
+	}
+	return s.orderedFunction(order[0])
 }
 
 // Target is what an index measures distances from, with the margin by which SQL's

@@ -51,6 +51,9 @@ func (s *Spatial) predicate(e *expr.Expr) predicate {
 	if c, ok := s.spatialPredicate(e); ok {
 		return c
 	}
+	if c := s.functionPredicate(e); c != nil {
+		return c
+	}
 	return nil
 }
 
