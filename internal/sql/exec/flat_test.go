@@ -55,6 +55,7 @@ var vectorQueries = []struct{ plan, sql string }{
 	{l2Order, `SELECT id FROM t ORDER BY exp(-(e <-> $q)) DESC, id LIMIT 10`},
 	{l2Order, `SELECT id FROM t ORDER BY (e <-> $q) ^ 2, id LIMIT 10`},
 	{l2Order, `SELECT id FROM t ORDER BY (e <#> $q) * -1 DESC, id LIMIT 10`},
+	{l2Order, `SELECT id FROM t WHERE inner_product(e, $q) > 9 ORDER BY inner_product($q, e) DESC, id LIMIT 10`},
 	{``, `SELECT id FROM t ORDER BY abs((e <-> $q) - 7) DESC, id LIMIT 10`},
 	{``, `SELECT id FROM t ORDER BY CASE WHEN e <-> $q > 9 THEN NULL ELSE e <-> $q END NULLS FIRST, id LIMIT 10`},
 	{`^Limit\n *->  Sort`, `SELECT id FROM t ORDER BY 1 - (e <=> $q), id LIMIT 10`},

@@ -28,6 +28,7 @@ const (
 	ChebyshevDistance
 	CosineDistance
 	NegativeInnerProduct
+	InnerProduct // the nearer, the greater
 	HammingDistance
 	JaccardDistance
 
@@ -58,4 +59,4 @@ func (s Strategy) Commuted() Strategy {
 }
 
 // IsDistance reports whether s is a distance that an index can order rows by.
-func (s Strategy) IsDistance() bool { return EuclideanDistance <= s && s <= NegativeInnerProduct }
+func (s Strategy) IsDistance() bool { return EuclideanDistance <= s && s <= InnerProduct }

@@ -31,7 +31,7 @@ func (d dense) register(r *funcs.Registry, normName string) {
 	operator("<#>", typed.As(funcs.NegativeInnerProduct, d.measure(d.Name+"_negative_inner_product", negativeInnerProduct)))
 	operator("<=>", typed.As(funcs.CosineDistance, d.measure("cosine_distance", cosine)))
 	operator("<+>", typed.As(funcs.TaxicabDistance, d.measure("l1_distance", taxicab)))
-	function(d.measure("inner_product", innerProduct))
+	function(typed.As(funcs.InnerProduct, d.measure("inner_product", innerProduct)))
 	function(d.measure(d.Name+"_l2_squared_distance", squaredEuclidean))
 	function(d.measure(d.Name+"_spherical_distance", spherical))
 

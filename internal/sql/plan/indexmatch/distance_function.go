@@ -9,6 +9,7 @@ import (
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/typed"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/step"
 	"pgmosaic/internal/types"
@@ -25,7 +26,20 @@ type distanceFunction struct {
 	prover *step.Prover
 }
 
+// negation and negativeProduct restate an inner product as a function of a distance. The
+// second is only matched, and never called.
+var (
+	negation        = typed.Monotone(typed.Total1("-", typed.Float8, typed.Float8, func(x float64) float64 { return -x }))
+	negativeProduct = funcs.Func{Strategy: funcs.NegativeInnerProduct}
+)
+
 func (s *Spatial) distanceFunction(e *expr.Expr) *distanceFunction {
+	e = e.Replace(func(n *expr.Expr) *expr.Expr {
+		if n.Func == nil || n.Func.Strategy != funcs.InnerProduct || !n.Reads(s.own) {
+			return nil
+		}
+		return expr.NewCall(expr.Call, &negation, types.Float8, expr.NewCall(expr.Call, &negativeProduct, types.Float8, n.Args...))
+	})
 	f := distanceFunction{whole: e}
 	e.Any(func(n *expr.Expr) bool {
 		f.input, f.distance = n, s.distance(n)
@@ -96,7 +110,7 @@ func (f distanceFunction) trend() int {
 // hasLimit reports whether limits can know the distance of every row in the index.
 func (d *Distance) hasLimit() bool {
 	isCartesian := func(t *types.Type) bool {
-		return t == types.Point || t == types.Box || t == types.Cube || t == types.Vector
+		return t == types.Point || t == types.Box || t == types.Cube || t.IsDenseVector()
 	}
 	return isCartesian(d.key.kind) && isCartesian(d.outer.Type) && !slices.Contains(d.key.dims, noDimension)
 }
@@ -107,7 +121,7 @@ func (d *Distance) limits(m *eval.Machine, t *Target) (lo, hi float64, ok bool) 
 		return 0, 2, true
 	}
 	spec, bounds := d.index.Stored.Spec, d.index.Stats.Bounds
-	if value, err := m.Eval(d.outer); err != nil || (queryObject{d.outer.Type, value}).dims() > d.key.len(spec) {
+	if value, err := m.Eval(d.outer); err != nil || newQueryObject(d.outer.Type, value).dims() > d.key.len(spec) {
 		return 0, 0, false
 	}
 	for i := range d.key.len(spec) {
