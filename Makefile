@@ -55,7 +55,7 @@ demo: build
 
 # The benchmark leaves out the peers that are missing. For example: make bench BENCHFLAGS='-run dashboard'
 bench:
-	@scripts/install-packages chromium python3-scipy python3-faiss dataset-fashion-mnist
+	@scripts/install-packages chromium python3-scipy python3-faiss libopenblas0-pthread dataset-fashion-mnist
 	@scripts/with-duckdb '$(CACHE)' $(WITH_POSTGRES) $(GO) run ./bench -cache '$(CACHE)' $(BENCHFLAGS)
 
 # Writes dist/pgmosaic-VERSION-OS-ARCH.tar.gz.

@@ -16,7 +16,7 @@ import (
 func TestSuitesRun(t *testing.T) {
 	var out strings.Builder
 	o := options{
-		filter: regexp.MustCompile("points|trips|uniform16|load|growth|commits|log|stalls|vector_append|budget|kernels"), scale: 0.005, seed: 1, python: "no-python",
+		filter: regexp.MustCompile("points|trips|uniform16|spectrum|load|growth|commits|log|stalls|vector_append|budget|kernels"), scale: 0.005, seed: 1, python: "no-python",
 		trips: 2000, queries: regexp.MustCompile(""),
 	}
 	if err := run(t.Context(), &out, o); err != nil {

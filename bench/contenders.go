@@ -58,7 +58,7 @@ func (t *trial) direct(name string, a approach) contender {
 func (t *trial) rested(name string, a approach) contender {
 	const count = 7
 	return contender{name + ", after a pause of a second", direct, func(_, queries []query) (o outcome) {
-		for _, q := range queries[:count] {
+		for _, q := range queries[:min(count, len(queries))] {
 			time.Sleep(t.budget() * 11 / 20)
 			result, took := t.ask(t.sidecar, a.sql(a.table, q))
 			o.results, o.times = append(o.results, result), append(o.times, took)

@@ -27,9 +27,10 @@ const (
 	partFDW      = "fdw"
 	partDuckDB   = "duckdb"
 	partPause    = "pause"
+	partHNSW     = "hnsw"
 )
 
-var optionalParts = []string{partPostgres, partFDW, partDuckDB, partPause}
+var optionalParts = []string{partPostgres, partFDW, partDuckDB, partPause, partHNSW}
 
 // maxRepeats bounds how often one engine is timed on one panel.
 const maxRepeats = 25
@@ -97,7 +98,7 @@ func (t *trial) openDashboard(choose func(*rand.Rand) variables) *dashboard {
 	return d
 }
 
-func (d *dashboard) includes(part string) bool { return !slices.Contains(d.without, part) }
+func (o *options) includes(part string) bool { return !slices.Contains(o.without, part) }
 
 func (d *dashboard) close() {
 	d.disconnect(d.foreign)

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	_ "embed"
-	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -19,8 +18,9 @@ import (
 var librariesScript string
 
 const (
-	kdTree    = "cKDTree"
-	faissFlat = "FAISS flat"
+	kdTree        = "cKDTree"
+	faissFlat     = "FAISS flat"
+	matrixProduct = "NumPy"
 )
 
 // search is for the rows within Radius or, if that is zero, for the K nearest.
@@ -34,6 +34,7 @@ type libraryRequest struct {
 	search
 	Library    string  `json:"library"`
 	Data       string  `json:"data"`
+	Dims       int     `json:"dims"`
 	WarmUp     []query `json:"warm_up"`
 	Queries    []query `json:"queries"`
 	MinQueries int     `json:"min_queries"`
@@ -56,11 +57,10 @@ func (t *trial) library(name string, data vectors, s search) contender {
 	c.answer = func(warmUp, queries []query) outcome {
 		file := filepath.Join(t.scratch, "vectors")
 		defer os.Remove(file)
-		raw, err := binary.Append(nil, binary.LittleEndian, data.values)
-		if !t.check(err) || !t.check(os.WriteFile(file, raw, 0o600)) {
+		if !t.check(data.save(file)) {
 			return outcome{}
 		}
-		reply, err := t.runPython(libraryRequest{s, name, file, warmUp, queries, minQueries, t.budget().Seconds()})
+		reply, err := t.runPython(libraryRequest{s, name, file, data.dims, warmUp, queries, minQueries, t.budget().Seconds()})
 		t.check(err)
 		return reply.outcome()
 	}

@@ -1,4 +1,4 @@
-"""Answers the benchmark's queries with SciPy's cKDTree or FAISS's flat index.
+"""Answers the benchmark's queries with SciPy's cKDTree, FAISS's flat index or NumPy.
 
 Reads a request as JSON from standard input and writes the answers as JSON.
 The data is a file of little-endian float32 values, row by row; ids start at 1.
@@ -46,12 +46,36 @@ def flat(data, request, _):
     return timed(build)
 
 
+def matrix_product(data, request, _):
+    """Searches by cosine for many vectors at once. A result is the query's place times the rows, plus the row."""
+    import numpy
+
+    def normalised(vectors):
+        vectors /= numpy.sqrt(numpy.einsum("ij,ij->i", vectors, vectors))[:, None]
+        return vectors
+
+    def nearest(queries):
+        similarities = normalised(queries.reshape(-1, data.shape[1])) @ data.T
+        k = request["k"]
+        return [i * len(data) + row for i, each in enumerate(similarities) for row in numpy.argpartition(each, -k)[-k:]]
+
+    def pairs(_):
+        found, step = [], 1000
+        for first in range(0, len(data), step):
+            later = data[first:]
+            a, b = numpy.divmod(numpy.flatnonzero(later[:step] @ later.T > 1 - request["radius"]), len(later))
+            found.extend(((first + a) * len(data) + first + b)[a < b])
+        return found
+
+    return pairs if request["radius"] else nearest, timed(normalised, data)[1]
+
+
 def answer(request):
     import numpy
 
     warm_up, queries = (numpy.array(request[key], "float32") for key in ("warm_up", "queries"))
-    data = numpy.fromfile(request["data"], "<f4").reshape(-1, queries.shape[1])
-    search, build = {"cKDTree": kd_tree, "FAISS flat": flat}[request["library"]](data, request, warm_up)
+    data = numpy.fromfile(request["data"], "<f4").reshape(-1, request["dims"])
+    search, build = {"cKDTree": kd_tree, "FAISS flat": flat, "NumPy": matrix_product}[request["library"]](data, request, warm_up)
     for q in warm_up:
         search(q)
     times, ids = [], []

@@ -31,6 +31,9 @@ var suites = []suite{
 	{"dashboard_places", "A dashboard of the GeoNames places", dashboardPlacesSuite},
 	{"explore", "Brushing in the explorer", exploreSuite},
 	{"uniform16", "Uniform points in 16 dimensions", uniformSuite},
+	{"glove", "GloVe word vectors, 100 dimensions", gloveSuite},
+	{"duplicates", "Near duplicates among GloVe word vectors", duplicatesSuite},
+	{"spectrum", "Vectors with a decaying spectrum, 768 dimensions", spectrumSuite},
 	{"fashion", "Fashion-MNIST, 784 dimensions", fashionSuite},
 	{"gaussian", "Isotropic Gaussian vectors, 768 dimensions", gaussianSuite},
 	{"cosine", "Clustered vectors by cosine, 384 dimensions", cosineSuite},
@@ -55,7 +58,7 @@ type options struct {
 	cache  string
 	python string
 
-	// For the dashboards.
+	// For the dashboards and the embeddings.
 	trips        int
 	queries      *regexp.Regexp
 	without      []string
@@ -83,11 +86,11 @@ func parseFlags() options {
 	flag.Float64Var(&o.scale, "scale", 1, "multiply the number of rows; below 1, also the time given to queries")
 	flag.Uint64Var(&o.seed, "seed", rand.Uint64N(1e9), "seed of the data and the queries, new for each run")
 	flag.StringVar(&o.cache, "cache", filepath.Join(userCache, "pgmosaic"), "`folder` for downloaded data sets")
-	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the `interpreter` that has SciPy and FAISS")
+	flag.StringVar(&o.python, "python", "/usr/bin/python3", "the `interpreter` that has NumPy, SciPy and FAISS")
 	flag.StringVar(&o.duckDBPython, "duckdb", os.Getenv("PGMOSAIC_DUCKDB_PYTHON"), "the Python `interpreter` that has DuckDB")
 	flag.IntVar(&o.trips, "rows", 0, "the `number` of trips in the dashboard, in place of 10,000,000 times the scale")
-	flag.TextVar(o.queries, "queries", o.queries, "run the dashboards' queries whose names match this `regexp`")
-	flag.Func("without", "leave this `list` out of the dashboards: any of "+strings.Join(optionalParts, ","), o.leaveOut)
+	flag.TextVar(o.queries, "queries", o.queries, "run the dashboards' and the embeddings' queries whose names match this `regexp`")
+	flag.Func("without", "leave this `list` out of the dashboards and the searches of long vectors: any of "+strings.Join(optionalParts, ","), o.leaveOut)
 	flag.Parse()
 	if flag.NArg() > 0 || o.scale <= 0 || o.trips < 0 {
 		flag.Usage()

@@ -48,7 +48,12 @@ type outcome struct {
 // race gives all contenders the same queries, none of which a server has seen,
 // and compares their rows and times with those of the first.
 func (t *trial) race(title string, next func() query, contenders ...contender) {
-	queries := make([]query, warmUpQueries+maxQueries)
+	t.raceOver(maxQueries, title, next, contenders...)
+}
+
+// raceOver is race with at most count queries. It returns the first contender's median.
+func (t *trial) raceOver(count int, title string, next func() query, contenders ...contender) time.Duration {
+	queries := make([]query, warmUpQueries+count)
 	for i := range queries {
 		queries[i] = next()
 	}
@@ -64,7 +69,7 @@ func (t *trial) race(title string, next func() query, contenders ...contender) {
 			o = c.answer(warmUp, queries)
 		}
 		if t.err != nil {
-			return
+			return 0
 		}
 		if i == 0 {
 			first, queries = o, queries[:len(o.times)]
@@ -99,6 +104,7 @@ func (t *trial) race(title string, next func() query, contenders ...contender) {
 			ratio(best[local], best[direct]), ratio(best[local], best[viaFDW]))
 	}
 	t.check(disagreement)
+	return first.times.median()
 }
 
 // judge wants the very same rows of an exact SQL contender, and gives the others a recall.
