@@ -172,7 +172,7 @@ func (f file) storeChanges(root *bbolt.Bucket, name string, c *bucketChanges) (e
 	}
 	writes := batch{lastPage: c.lastPage}
 	c.each(func(p part, changed *change) { writes.parts[p] = append(writes.parts[p], changed.entry) })
-	if err != nil || c.parts == [len(partPrefixes)]*changeTree{} {
+	if err != nil || !c.has(pagesPart) && !c.has(keysPart) {
 		return err
 	}
 	b := bucketState{name: name, parent: root, pages: root.Bucket(pagesPart.of(name))}

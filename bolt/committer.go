@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -26,6 +28,8 @@ const (
 	maxKeptRecord = 1 << 20
 	// syncDelay is how long an asynchronous commit is left unsynced, if no other commit follows.
 	syncDelay = 100 * time.Millisecond
+	// crowdMemory is how many lone commits show that there is one client again.
+	crowdMemory = 64
 )
 
 // pipeline is the commits that have been applied and are not yet synced.
@@ -38,6 +42,8 @@ type pipeline struct {
 	room    int    // in the log, as of the last sync
 	spare   []byte // for the next group's record
 	backlog backlog
+
+	crowded atomic.Int32 // counts down from the last time that commits met
 }
 
 // group is the commits that share one record of the log, and its sync.
@@ -199,6 +205,11 @@ func (db *DB) await(g *group) error {
 // sync is the second stage.
 func (db *DB) sync(g *group) {
 	p := &db.pipeline
+	if p.crowded.Load() > 0 {
+		// Commits that lack only a processor join first. This also wakes a thread to poll the network,
+		// which the scheduler leaves undone through a short system call. A lone client would only pay for it.
+		runtime.Gosched()
+	}
 	p.mu.Lock()
 	p.open, p.syncing = nil, g
 	p.mu.Unlock()
@@ -220,6 +231,11 @@ func (db *DB) sync(g *group) {
 	p.backlog.logged += int64(wholeSectors(len(g.record)))
 	if p.backlog.exceeds(1) || p.backlog.frees || p.backlog.adopts {
 		db.requestCheckpoint()
+	}
+	if g.commits > 1 || p.open != nil {
+		p.crowded.Store(crowdMemory)
+	} else {
+		p.crowded.Store(max(0, p.crowded.Load()-1))
 	}
 	db.behind.Store(p.backlog.exceeds(maxBacklog))
 	if p.room = db.log.room(); cap(g.record) <= maxKeptRecord {

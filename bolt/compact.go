@@ -47,7 +47,7 @@ func (f file) recovered(tx *bbolt.Tx) (*Snapshot, error) {
 	if err := f.checkLength(tx); err != nil {
 		return nil, err
 	}
-	s := &Snapshot{db: &DB{}, tx: tx, view: viewOf(tx, nil)}
+	s := &Snapshot{db: &DB{}, tx: tx, view: viewOf(newFileReader(tx), nil)}
 	_, err := s.recover(f.Path())
 	if errors.Is(err, errLogRemoved) {
 		slog.Warn("the log is missing: commits since the last checkpoint are lost", "store", f.Path())

@@ -61,7 +61,7 @@ func (c *Cursor) restart() bool {
 	if c.inner.file == nil || c.inner.file.Bucket() != c.bucket.part(keysPart) {
 		c.inner = c.bucket.mergeCursor(keysPart)
 	}
-	c.inner.changes = c.bucket.changes.tree(keysPart)
+	c.inner.changes = c.bucket.changes
 	return true
 }
 
@@ -71,7 +71,7 @@ func (c *Cursor) setPosition(key, stored []byte) bool {
 		return false
 	}
 	c.ahead.follow(c.bucket.mapping, stored)
-	if !checksumOK(key, stored) {
+	if len(stored) < checksumSize || !c.inner.onChange && !checksumOK(key, stored) { // see payloadOfChange
 		c.err = c.bucket.errCorruptKey()
 		return false
 	}

@@ -19,6 +19,7 @@ const closeTimeout = 5 * time.Second
 type DB struct {
 	file      file
 	published atomic.Pointer[overlay] // what new snapshots see
+	readers   readers
 	verified  *checksumCache
 	addresses *addressCache
 	counters  counters
@@ -64,6 +65,7 @@ func Open(path string) (*DB, error) {
 		closing:       make(chan struct{}),
 	}
 	if err := db.recover(); err != nil {
+		db.readers.close()
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), f.Close())
 	}
 	db.close = sync.OnceValue(db.shutDown)
@@ -110,6 +112,7 @@ func (db *DB) shutDown() error {
 	if err != nil {
 		err = fmt.Errorf("%w; its log is kept, for the next start to recover", err)
 	}
+	db.readers.close()
 	closed := make(chan error, 1)
 	go func() { closed <- db.file.Close() }()
 	select {

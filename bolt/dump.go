@@ -106,7 +106,7 @@ func (w *recordIterator) next() bool {
 		if w.part == pagesPart {
 			w.value = binary.AppendUvarint(nil, uint64(w.bucket.pageCounter()))
 		}
-		return w.part == pagesPart || w.cursor.file != nil || w.cursor.changes != nil
+		return w.part == pagesPart || w.cursor.file != nil || w.bucket.changes.has(w.part)
 	case bucketRecord:
 		previous, w.kind = nil, valueRecord
 		w.key, w.value = w.cursor.seek(nil)

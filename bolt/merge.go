@@ -11,7 +11,8 @@ import (
 // end. It may panic on corruption.
 type mergeCursor struct {
 	file    *bbolt.Cursor // nil if the file has nothing
-	changes *changeTree   // nil if the overlay has nothing
+	changes *bucketChanges
+	part    part
 
 	// The first value of each that the cursor has not passed.
 	fileKey, fileValue []byte
@@ -21,7 +22,7 @@ type mergeCursor struct {
 }
 
 func (b *bucketState) mergeCursor(p part) mergeCursor {
-	c := mergeCursor{changes: b.changes.tree(p)}
+	c := mergeCursor{changes: b.changes, part: p}
 	if stored := b.part(p); stored != nil {
 		c.file = stored.Cursor()
 	}
@@ -63,7 +64,7 @@ func (c *mergeCursor) next(current []byte) (key, stored []byte) {
 
 // prev moves back from the current key.
 func (c *mergeCursor) prev(current []byte) (key, stored []byte) {
-	if !c.backward && c.changes != nil {
+	if !c.backward && c.changes.has(c.part) {
 		return c.seekBefore(current)
 	}
 	c.backward = true
@@ -90,21 +91,8 @@ func (c *mergeCursor) stepFile() {
 // findChange finds the first change beyond a key, or at it.
 func (c *mergeCursor) findChange(from []byte, inclusive bool) {
 	c.changed = entry{}
-	take := func(key string, changed *change) (more bool) {
-		if !inclusive && key == string(from) {
-			return true
-		}
-		c.changed = changed.entry
-		return false
-	}
-	switch {
-	case c.changes == nil:
-	case !c.backward:
-		c.changes.Ascend(asString(from), take)
-	case from == nil:
-		c.changes.Reverse(take)
-	default:
-		c.changes.Descend(asString(from), take)
+	if found := c.changes.neighbour(c.part, from, c.backward, inclusive); found != nil {
+		c.changed = found.entry
 	}
 }
 

@@ -48,11 +48,9 @@ type bucketChanges struct {
 	build              string  // for inBuild
 	originAt, latestAt version // when the origin was set; the last change of any kind
 	lastPage           PageID
-	parts              [len(partPrefixes)]*changeTree
+	pages              *btree.Map[PageID, *change] // nil if none has changed, as is keys
+	keys               *btree.Map[string, *change]
 }
-
-// changeTree maps bbolt's keys to their new values.
-type changeTree = btree.Map[string, *change]
 
 type change struct {
 	entry
@@ -89,10 +87,11 @@ func (o *overlay) fork(at version) *overlay {
 func (c bucketChanges) fork() *bucketChanges {
 	forking.Lock()
 	defer forking.Unlock()
-	for p, tree := range c.parts {
-		if tree != nil {
-			c.parts[p] = tree.Copy()
-		}
+	if c.pages != nil {
+		c.pages = c.pages.Copy()
+	}
+	if c.keys != nil {
+		c.keys = c.keys.Copy()
 	}
 	return &c
 }
@@ -128,39 +127,85 @@ func (o *overlay) after(checkpoint version) *overlay {
 	return rest
 }
 
-// tree returns nil if a part has no changes. c may be nil.
-func (c *bucketChanges) tree(p part) *changeTree {
-	if c == nil {
-		return nil
-	}
-	return c.parts[p]
+// has reports whether a part has changes. c may be nil, here and in the methods that only read.
+func (c *bucketChanges) has(p part) bool {
+	return c != nil && (p == pagesPart && c.pages != nil || p == keysPart && c.keys != nil)
 }
 
 func (c *bucketChanges) find(p part, key []byte) (*change, bool) {
-	if tree := c.tree(p); tree != nil {
-		return tree.Get(asString(key))
+	switch {
+	case !c.has(p):
+		return nil, false
+	case p == pagesPart:
+		return c.pages.Get(pageID(key))
+	default:
+		return c.keys.Get(asString(key))
 	}
-	return nil, false
 }
 
 func (c *bucketChanges) set(p part, changed *change) (replacedSize int) {
-	if c.parts[p] == nil {
-		c.parts[p] = btree.NewMap[string, *change](treeDegree)
+	var replaced *change
+	if p == pagesPart {
+		replaced = setIn(&c.pages, pageID(changed.key()), changed)
+	} else { // the key is copied because the tree keeps its first one, which must not keep an old value alive
+		replaced = setIn(&c.keys, string(changed.key()), changed)
 	}
-	// The key is copied because the tree keeps its first one, which must not keep an old value alive.
-	if replaced, ok := c.parts[p].Set(string(changed.key()), changed); ok {
-		return len(replaced.sealed)
+	if replaced == nil {
+		return 0
 	}
-	return 0
+	return len(replaced.sealed)
 }
 
-// each visits the changes in the order of their keys. c may be nil.
+func setIn[K PageID | string](tree **btree.Map[K, *change], key K, changed *change) (replaced *change) {
+	if *tree == nil {
+		*tree = btree.NewMap[K, *change](treeDegree)
+	}
+	replaced, _ = (*tree).Set(key, changed)
+	return replaced
+}
+
+// neighbour returns the first change beyond a key, or at it, or nil. A nil key lies before them all.
+func (c *bucketChanges) neighbour(p part, from []byte, backward, inclusive bool) *change {
+	switch {
+	case !c.has(p):
+		return nil
+	case p == keysPart:
+		return neighbourIn(c.keys, asString(from), from == nil, backward, inclusive)
+	case from == nil:
+		return neighbourIn(c.pages, 0, true, backward, inclusive)
+	default:
+		return neighbourIn(c.pages, pageID(from), false, backward, inclusive)
+	}
+}
+
+func neighbourIn[K PageID | string](tree *btree.Map[K, *change], from K, fromEnd, backward, inclusive bool) (found *change) {
+	take := func(key K, changed *change) (more bool) {
+		if fromEnd || inclusive || key != from {
+			found = changed
+		}
+		return found == nil
+	}
+	switch {
+	case !backward:
+		tree.Ascend(from, take)
+	case fromEnd:
+		tree.Reverse(take)
+	default:
+		tree.Descend(from, take)
+	}
+	return found
+}
+
+// each visits the changes in the order of their keys.
 func (c *bucketChanges) each(visit func(part, *change)) {
-	for p := range part(len(partPrefixes)) {
-		if tree := c.tree(p); tree != nil {
-			for _, changed := range tree.Scan {
-				visit(p, changed)
-			}
+	if c.has(pagesPart) {
+		for _, changed := range c.pages.Scan {
+			visit(pagesPart, changed)
+		}
+	}
+	if c.has(keysPart) {
+		for _, changed := range c.keys.Scan {
+			visit(keysPart, changed)
 		}
 	}
 }

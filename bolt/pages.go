@@ -86,22 +86,22 @@ func (b *Bucket) FindPage(from PageID) (id PageID, payload []byte, found bool, e
 			return 0, nil, false, err
 		}
 	}
-	tree := b.changes.tree(pagesPart)
-	if tree == nil {
+	if !b.changes.has(pagesPart) {
 		return b.findInFile(from)
 	}
 	for {
-		key, changes := pageKey(from), mergeCursor{changes: tree}
-		if changes.findChange(key[:], true); changes.changed.sealed == nil {
+		key := pageKey(from)
+		next := b.changes.neighbour(pagesPart, key[:], false, true)
+		if next == nil {
 			return b.findInFile(from)
 		}
-		changed := pageID(changes.changed.key())
+		changed := pageID(next.key())
 		if changed > from {
 			if id, payload, found, err = b.findInFile(from); err != nil || found && id < changed {
 				return id, payload, found, err
 			}
 		}
-		if payload, found, err = b.payloadOfChange(changes.changed); found || err != nil || changed == math.MaxUint64 {
+		if payload, found, err = b.payloadOfChange(next.entry); found || err != nil || changed == math.MaxUint64 {
 			return changed, payload, found, err
 		}
 		from = changed + 1

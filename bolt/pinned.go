@@ -61,6 +61,7 @@ func (db *DB) enforcePinLimit() {
 func (db *DB) measurePinned() (size int64) {
 	db.writing.Lock()
 	defer db.writing.Unlock()
+	db.readers.retire()
 	tx, err := db.file.Begin(true)
 	if err != nil {
 		return 0

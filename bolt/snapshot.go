@@ -1,11 +1,9 @@
 package bolt
 
 import (
-	"errors"
 	"sync/atomic"
 
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 )
 
 // Snapshot is the store as some commit left it. It is safe for concurrent use,
@@ -34,14 +32,11 @@ func (db *DB) Snapshot() (*Snapshot, error) {
 
 // snapshotUnder returns the file's present version under an overlay.
 func (db *DB) snapshotUnder(o *overlay) (*Snapshot, error) {
-	tx, err := db.file.Begin(false)
-	if errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
-		err = ErrClosed
-	}
+	r, err := db.readers.acquire(db.file)
 	if err != nil {
 		return nil, err
 	}
-	s := &Snapshot{db: db, tx: tx, view: viewOf(tx, o)}
+	s := &Snapshot{db: db, tx: r.tx, view: viewOf(r, o)}
 	s.corrupted, s.verified = db.file.corrupted, db.verified
 	s.refs.Store(1)
 	return s, nil
@@ -61,7 +56,7 @@ func (s *Snapshot) Close() {
 	if s.expires {
 		s.db.expiry.forget(s)
 	}
-	_ = s.tx.Rollback() // fails only if already closed
+	s.reader.release()
 }
 
 // Bucket returns a new handle on the named bucket, or nil if there is none.

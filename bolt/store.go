@@ -41,6 +41,8 @@ func (db *DB) transact(change func(root *bbolt.Bucket) error) (err error) {
 		return err
 	}
 	defer recoverCorruption(trapFaults(), &err)
+	db.readers.retire()
+	defer db.readers.retire()
 	tx, err := db.file.Begin(true)
 	if err != nil {
 		return err

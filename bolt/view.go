@@ -9,6 +9,7 @@ import (
 
 // view is a state of the store: an overlay on top of a version of the file.
 type view struct {
+	reader    *fileReader
 	root      *bbolt.Bucket
 	mapping   mapping
 	overlay   *overlay
@@ -16,8 +17,8 @@ type view struct {
 	verified  *checksumCache
 }
 
-func viewOf(tx *bbolt.Tx, o *overlay) view {
-	return view{root: rootOf(tx), mapping: mappingOf(tx), overlay: o}
+func viewOf(r *fileReader, o *overlay) view {
+	return view{reader: r, root: r.root, mapping: mappingOf(r.tx), overlay: o}
 }
 
 // open finds the bucket that b names, and reports whether it exists. If corruption prevents
@@ -40,10 +41,12 @@ func (v *view) openInFile(b *bucketState) {
 	b.parent = v.root
 	if b.changes != nil && b.changes.origin == inBuild {
 		if build := v.root.Bucket([]byte(b.changes.build)); build != nil { // or else a checkpoint has unpacked it
-			b.parent = build
+			b.parent, b.pages = build, build.Bucket(pagesPart.of(b.name))
+			return
 		}
 	}
-	b.pages = b.parent.Bucket(pagesPart.of(b.name))
+	stored := v.reader.bucket(b.name)
+	b.pages, b.keys = stored.pages, stored.keys
 }
 
 func (v *view) bucketNames() (names []string, err error) {

@@ -17,6 +17,9 @@ func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 	if len(entries.Rows) == 0 {
 		return nil
 	}
+	if done, err := t.writeSingle(ctx, b, entries, (*singleWrite).delete); done || err != nil {
+		return err
+	}
 	w, err := t.openWriter(ctx, b)
 	if err != nil {
 		return err

@@ -46,11 +46,22 @@ func (h *header) rows() int64 {
 	return h.top.Count(0)
 }
 
-func (t *Tree) readHeader(b *bolt.Bucket) (h header, err error) {
+func (h *header) appendScale(s scale) scale {
+	for dim := range len(h.weights) / 8 {
+		s = append(s, math.Float64frombits(wordAt(h.weights, dim)))
+	}
+	return s
+}
+
+func (t *Tree) readHeader(b *bolt.Bucket) (header, error) {
 	data, err := b.Page(headerPage)
 	if err != nil {
-		return h, err
+		return header{}, err
 	}
+	return t.parseHeader(data)
+}
+
+func (t *Tree) parseHeader(data []byte) (h header, err error) {
 	topAt := headerFixed + 8*t.format.Dims
 	if len(data) < topAt || data[0] != headerMark {
 		return h, corrupt.Errorf("page 0 is not the header of an R-tree")

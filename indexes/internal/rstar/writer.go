@@ -54,10 +54,7 @@ func (t *Tree) openWriter(ctx context.Context, b *bolt.Bucket) (*writer, error) 
 		return nil, err
 	}
 	w := t.newWriter(ctx, b)
-	w.counters = h.counters
-	for dim := range w.scale {
-		w.scale[dim] = math.Float64frombits(wordAt(h.weights, dim))
-	}
+	w.counters, w.scale = h.counters, h.appendScale(w.scale[:0])
 	if h.top.Len() > 0 {
 		w.root = t.entriesOf(&h.top)[0]
 	}
@@ -73,6 +70,9 @@ func (t *Tree) Build(ctx context.Context, b *bolt.Bucket, entries *indexes.Entri
 func (t *Tree) Insert(ctx context.Context, b *bolt.Bucket, entries *indexes.Entries) error {
 	if len(entries.Rows) == 0 {
 		return nil
+	}
+	if done, err := t.writeSingle(ctx, b, entries, (*singleWrite).insert); done || err != nil {
+		return err
 	}
 	w, err := t.openWriter(ctx, b)
 	if err != nil {

@@ -60,8 +60,10 @@ func (p *patch) copyUpTo(end int) {
 	start := p.old.start(p.copied)
 	shift := uint16(len(p.data)) - start
 	p.data = append(p.data, p.old.data[start:p.old.start(end)]...)
-	for ; p.copied < end; p.copied++ {
-		p.ends = binary.LittleEndian.AppendUint16(p.ends, p.old.start(p.copied+1)+shift)
+	first := len(p.ends)
+	p.ends, p.copied = append(p.ends, p.old.ends[2*p.copied:2*end]...), end
+	for ends := p.ends[first:]; shift != 0 && len(ends) >= 2; ends = ends[2:] {
+		binary.LittleEndian.PutUint16(ends, binary.LittleEndian.Uint16(ends)+shift)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"sync"
 
 	"pgmosaic/bolt"
 )
@@ -54,6 +55,12 @@ func Build(ctx context.Context, b *bolt.Bucket, entries Iterator, unique bool) e
 // unique index, it fails with a *DuplicateError.
 func Apply(ctx context.Context, b *bolt.Bucket, removed, added *Batch, unique bool) error {
 	w := rewriter{ctx: ctx, bucket: b, cursor: NewCursor(b), removed: queue{batch: removed}, added: queue{batch: added}, unique: unique}
+	buffers := spareBuffers.Get().(*blockBuffers)
+	w.value, w.patch.ends, w.patch.data = buffers.value, buffers.ends, buffers.data
+	defer func() {
+		*buffers = blockBuffers{w.value, w.patch.ends, w.patch.data}
+		spareBuffers.Put(buffers)
+	}()
 	for {
 		next := earlier(&w.removed, &w.added).peek()
 		if next == nil {
@@ -72,6 +79,11 @@ func Apply(ctx context.Context, b *bolt.Bucket, removed, added *Batch, unique bo
 	}
 	return putBlockCount(b, blocks+w.growth)
 }
+
+// blockBuffers pass from one Apply to the next, since most change a single block.
+type blockBuffers struct{ value, ends, data []byte }
+
+var spareBuffers = sync.Pool{New: func() any { return new(blockBuffers) }}
 
 // queue yields a batch's entries in order.
 type queue struct {

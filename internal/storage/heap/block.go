@@ -3,6 +3,7 @@ package heap
 import (
 	"encoding/binary"
 	"fmt"
+	"sync"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/storage/row"
@@ -77,6 +78,9 @@ type builder struct {
 	page         []byte
 }
 
+// builders pass their buffers from one small commit to the next.
+var builders = sync.Pool{New: func() any { return new(builder) }}
+
 func (b *builder) reset() { b.starts, b.data = b.starts[:0], b.data[:0] }
 
 func (b *builder) empty() bool { return len(b.starts) == 0 }
@@ -101,13 +105,18 @@ func (b *builder) add(slot int, r row.Row) {
 	b.data = append(b.data, r...)
 }
 
-// refill starts again with those rows of a block that keep accepts, or
-// with all if that is nil.
+// resume starts again with all the rows of a block.
+func (b *builder) resume(from *block) {
+	b.previous, b.first = from.previous, from.first
+	b.starts, b.data = append(b.starts[:0], from.starts...), append(b.data[:0], from.data...)
+}
+
+// refill starts again with those rows of a block that keep accepts.
 func (b *builder) refill(from *block, keep func(row.ID, row.Row) bool) {
 	b.reset()
 	b.previous = from.previous
 	for slot := from.first; slot < from.end; slot++ {
-		if r := from.row(slot); len(r) > 0 && (keep == nil || keep(idAt(from.page, slot), r)) {
+		if r := from.row(slot); len(r) > 0 && keep(idAt(from.page, slot), r) {
 			b.add(slot, r)
 		}
 	}

@@ -154,6 +154,6 @@ func (d *deletion) relink() error {
 		return err
 	}
 	next.previous = d.before
-	d.kept.refill(&next, nil)
+	d.kept.resume(&next)
 	return d.bucket.PutPage(next.page, d.kept.finish())
 }

@@ -36,7 +36,7 @@ func (s *sealedCounts) save(b *bolt.Bucket) error {
 	if s.lastNumber == 0 {
 		return nil
 	}
-	var data []byte
+	data := make([]byte, 0, 4*8)
 	for _, word := range [...]uint64{uint64(s.rows), uint64(s.bytes), uint64(s.end), s.lastNumber} {
 		data = binary.LittleEndian.AppendUint64(data, word)
 	}

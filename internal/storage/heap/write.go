@@ -47,13 +47,16 @@ func (h *Heap) Append(ctx context.Context, rows row.Source) (row.Source, error) 
 }
 
 func (h *Heap) appendToBlocks(rows row.Source, ids *idRuns) error {
-	tail := builder{previous: h.lastPage}
+	tail := builders.Get().(*builder)
+	defer builders.Put(tail)
+	tail.reset()
+	tail.previous = h.lastPage
 	if page, slot := locate(h.nextID); slot > 0 {
 		last, err := h.findBlock(page)
 		if err != nil {
 			return err
 		}
-		tail.refill(&last, nil)
+		tail.resume(&last)
 	}
 	err := rows.Each(func(_ row.ID, r row.Row) error {
 		if !tail.empty() && (h.nextID%slotsPerBlock == 0 || !tail.hasRoomFor(r)) {
