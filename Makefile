@@ -106,3 +106,12 @@ fdw:
 .PHONY: powerloss
 powerloss:
 	$(GO) test ./internal/storage/table -run PowerLoss -v -timeout 2h -images 10000
+
+# Runs the seeded test of following for longer, and the other tests of following, from other major versions.
+.PHONY: follow
+FOLLOW_ROUNDS ?= 150
+follow:
+	@set -e; for major in $(MAJORS); do \
+		scripts/with-postgres-major $$major $(GO) test ./e2e -count=1 -timeout 1h -run 'Follow|Subscription|Verify' $(TESTFLAGS) \
+			-follow.rounds $(FOLLOW_ROUNDS) -follow.seed $(SEED); \
+	done

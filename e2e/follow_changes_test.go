@@ -30,7 +30,7 @@ func TestFollowEveryType(t *testing.T) {
 	insert(3)
 	f.source(t, "UPDATE "+table+` SET f8 = 'NaN', "I d" = -"I d" WHERE "I d" IN (1, 4)`, "INSERT INTO computed VALUES (2)")
 	f.sameTables(t, table)
-	f.same(t, "SELECT id FROM computed")
+	f.sameTables(t, "computed")
 }
 
 func TestFollowRandomChangesThroughIndexes(t *testing.T) {
@@ -125,9 +125,9 @@ func TestFollowPartitions(t *testing.T) {
 			wantRows(t, f.sidecar, "SELECT srrelid::regclass::text FROM pg_subscription_rel ORDER BY 1", map[bool][]string{
 				false: {"child", "high", "low", "parent"}, true: {"child", "parent", "t"},
 			}[viaRoot]...)
+			f.wantCopies(t, tables[0], 1)
 			f.source(t, "TRUNCATE t", "INSERT INTO t VALUES (7, 7)")
 			f.sameTables(t, tables...)
-			f.wantCopies(t, tables[0], 1)
 		})
 	}
 }
@@ -172,46 +172,35 @@ func TestFollowABacklog(t *testing.T) {
 	f.wantCopies(t, "t", 1)
 }
 
-func TestFollowStopsAtWhatItCannotFollow(t *testing.T) {
+// The changes reach the sidecar together with its first sight of the catalogs.
+func TestFollowHealsAfterBeingAway(t *testing.T) {
 	f := newFollowed(t, "--max-transaction-memory", "1MB")
 	f.source(t, "CREATE TABLE t (id int PRIMARY KEY, x int, y int, a text, b text); INSERT INTO t VALUES (0, 0, 0, 'a', 'b'); CREATE TABLE log (id serial PRIMARY KEY)")
 	f.subscribe(t, "ALL TABLES")
 	run(t, f.sidecar, "CREATE INDEX t_xy ON t USING artree (x, y)")
-	for i, c := range []struct{ change, reason string }{
-		{"ALTER TABLE t DROP a", `Column "a" was dropped`},
-		{"ALTER TABLE t RENAME b TO c", `Column "b" was dropped or renamed`},
-		{"ALTER TABLE t ALTER x TYPE float8 USING x + 0.5", `Column "x" has another type`},
-		{"ALTER TABLE t DROP CONSTRAINT t_pkey, ADD PRIMARY KEY (id, y); INSERT INTO t (id, y) VALUES (0, 1)", "duplicate key"},
-		{"ALTER TABLE t ALTER y TYPE int USING y + 7; DELETE FROM t WHERE id = 0", "lacks a row"},
-		{"INSERT INTO t (id, y) SELECT -i, 0 FROM generate_series(1, 60000) i", "out of memory"},
-		{"ALTER TABLE t RENAME TO old; CREATE TABLE t (LIKE old INCLUDING ALL); DROP TABLE old", "was replaced"},
+	for i, change := range []string{
+		"ALTER TABLE t DROP a",
+		"UPDATE t SET b = 'before'; ALTER TABLE t RENAME b TO c; ALTER TABLE t ADD b int DEFAULT 4",
+		"ALTER TABLE t ALTER x TYPE float8 USING x + 0.5",
+		"ALTER TABLE t DROP CONSTRAINT t_pkey, ADD PRIMARY KEY (id, y); INSERT INTO t (id, y) VALUES (0, 1)",
+		"ALTER TABLE t ALTER y TYPE int USING y + 7; DELETE FROM t WHERE id = 0",
+		"INSERT INTO t (id, y) SELECT -i, 0 FROM generate_series(1, 60000) i", // more than a transaction may hold
+		"ALTER TABLE t RENAME TO old; CREATE TABLE t (LIKE old INCLUDING ALL); DROP TABLE old",
+		"ALTER TABLE t SET UNLOGGED; UPDATE t SET x = 1; ALTER TABLE t SET LOGGED",
 	} {
-		// All three reach the sidecar together, and it must keep just the first.
 		f.alter(t, "DISABLE")
-		f.source(t, "INSERT INTO log DEFAULT VALUES", fmt.Sprintf("INSERT INTO log DEFAULT VALUES; %s; INSERT INTO t (id, y) VALUES (%d, 0)", c.change, i+1), "INSERT INTO log DEFAULT VALUES")
+		f.source(t, "INSERT INTO log DEFAULT VALUES", fmt.Sprintf("INSERT INTO log DEFAULT VALUES; %s; INSERT INTO t (id, y) VALUES (%d, 0)", change, i+1), "INSERT INTO log DEFAULT VALUES")
 		f.alter(t, "ENABLE")
-		f.wantStopped(t, c.reason, "REFRESH PUBLICATION")
-		wantRows(t, f.sidecar, "SELECT count(*) FROM log", fmt.Sprint(3*i+1))
-		wantRefused(t, f.sidecar, "55000", fmt.Sprintf("SELECT pgmosaic_wait_for_lsn('%s', '%s')", f.name, f.position(t)))
-		f.alter(t, "REFRESH PUBLICATION")
 		f.sameTables(t, "t", "log")
 	}
 	f.wantCopies(t, "log", 1)
+	f.wantCopies(t, "t", 8)
 	wantRows(t, f.sidecar, "SELECT count(*) FROM pg_indexes WHERE indexname = 't_xy'", "1")
-
-	f.source(t, "ALTER TABLE t ADD address inet", "INSERT INTO t (id, y) VALUES (100, 0)")
-	f.wantStopped(t, `type inet of column "address"`)
-	wantRefused(t, f.sidecar, "0A000", "ALTER SUBSCRIPTION "+f.name+" REFRESH PUBLICATION")
-	f.wantStopped(t, "type inet")
-	f.source(t, "ALTER TABLE t ALTER address TYPE text")
-	f.alter(t, "REFRESH PUBLICATION")
-	f.sameTables(t, "t")
 }
 
 func TestFollowIntoTableMadeBeforehand(t *testing.T) {
 	f := newFollowed(t)
 	f.source(t, "CREATE TYPE mood AS ENUM ('calm', 'cross'); CREATE TABLE t (id int PRIMARY KEY, m mood, n int); INSERT INTO t VALUES (1, 'calm', 1); CREATE PUBLICATION pub FOR TABLE t")
-	wantRefused(t, f.sidecar, "0A000", f.createStatement())
 	run(t, f.sidecar, "CREATE TABLE t (m text NOT NULL, extra int, id bigint); INSERT INTO t VALUES ('mine')")
 	wantRefused(t, f.sidecar, "42P16", f.createStatement())
 	run(t, f.sidecar, "ALTER TABLE t DROP extra")
@@ -221,6 +210,7 @@ func TestFollowIntoTableMadeBeforehand(t *testing.T) {
 	f.source(t, "INSERT INTO t VALUES (2, 'cross', 2)", "UPDATE t SET n = 5 WHERE id = 1")
 	f.catchUp(t)
 	wantRows(t, f.sidecar, "SELECT * FROM t ORDER BY id", "calm|1|5", "cross|2|2")
-	f.source(t, "UPDATE t SET m = NULL")
-	f.wantStopped(t, "not-null constraint")
+	f.source(t, "UPDATE t SET m = NULL", "ALTER TABLE t DROP n")
+	f.catchUp(t)
+	wantRows(t, f.sidecar, "SELECT *, pg_typeof(m), pg_typeof(id) FROM t WHERE id = 1 AND m IS NULL", "NULL|1|text|bigint")
 }

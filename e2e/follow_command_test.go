@@ -57,8 +57,6 @@ func TestFollowSaysWhatToFix(t *testing.T) {
 	follow := func(flags ...string) []string { return f.command("follow", f.server, flags...) }
 	wantFailure(t, 1, follow(), "has no table")
 	f.source(t, createFollowedPlaces)
-	wantFailure(t, 1, follow(), "type inet", "--columns")
-	f.source(t, "ALTER TABLE places DROP address")
 	wantFailure(t, 1, follow("--columns", "x,y"), "would make UPDATE and DELETE fail", "primary key")
 	wantFailure(t, 1, follow("--where", "x < 0.5"), "would make UPDATE and DELETE fail", "REPLICA IDENTITY FULL")
 	wantFailure(t, 1, follow("--where", "true); DROP TABLE places; CREATE PUBLICATION p FOR TABLE t WHERE (true"), "multiple commands")
@@ -67,7 +65,7 @@ func TestFollowSaysWhatToFix(t *testing.T) {
 	f.wantNothingLeft(t)
 
 	role := f.name + "_user"
-	f.source(t, "CREATE ROLE "+role+" LOGIN PASSWORD 'secret'; ALTER TABLE places DROP CONSTRAINT places_pkey")
+	f.source(t, "CREATE ROLE "+role+" LOGIN PASSWORD 'secret'; ALTER TABLE places DROP CONSTRAINT places_pkey, DROP address")
 	asUser := follow("--no-attach", "--postgres", strings.Replace(f.postgresDSN, "postgres:"+f.cluster.Password, role+":secret", 1))
 	remedies := []string{
 		"ALTER ROLE " + role + " REPLICATION;", "GRANT CREATE ON DATABASE " + f.name + " TO " + role + ";", `ALTER TABLE "public"."places" REPLICA IDENTITY FULL;`,
@@ -85,7 +83,7 @@ func TestFollowSaysWhatToFix(t *testing.T) {
 
 func TestSeveralSidecarsFollowOneTable(t *testing.T) {
 	f := newFollowed(t)
-	f.source(t, createFollowedPlaces, "ALTER TABLE places DROP address")
+	f.source(t, createFollowedPlaces)
 	replica, low, high := startSidecar(t), startSidecar(t), startSidecar(t)
 	pgmosaic(t, f.command("follow", f.server)...)
 	wantFailure(t, 1, f.command("follow", replica), "another --schema")

@@ -45,11 +45,11 @@ func TestSubscriptionLifeCycle(t *testing.T) {
 	f.alter(t, "DROP PUBLICATION pub")
 	f.source(t, "DELETE FROM a; DELETE FROM b WHERE id = 1")
 	f.sameTables(t, "b")
+	f.wantCopies(t, "b", 1)
 	wantRows(t, f.sidecar, "DELETE FROM a RETURNING id", "1", "2")
 	f.alter(t, "SET PUBLICATION pub")
 	f.source(t, "INSERT INTO a VALUES (3)")
 	f.sameTables(t, "a", "b")
-	f.wantCopies(t, "b", 1)
 
 	f.alter(t, "CONNECTION '"+strings.Replace(f.postgresDSN, f.cluster.Password, "wrong", 1)+"'")
 	eventuallyRows(t, f.sidecar, "SELECT state, last_error LIKE '%password authentication failed%' FROM pg_stat_subscription", "connecting|t")
@@ -81,6 +81,7 @@ func TestSubscriptionErrors(t *testing.T) {
 		"42602": {create + " WITH (slot_name = 'a b')"},
 		"42710": {create + ", pub"},
 		"42704": {create + ", absent", create + " WITH (create_slot = false)", "DROP SUBSCRIPTION absent", "ALTER SUBSCRIPTION absent ENABLE", "SELECT pgmosaic_wait_for_lsn('absent', '0/1')"},
+		"22023": {create + " WITH (max_lag = 'soon')", create + " WITH (max_lag = '-1s')"},
 		"22P02": {"SELECT pgmosaic_wait_for_lsn('absent', '0/1x')"},
 		"0A000": {create + " WITH (copy_data = false)", create + " WITH (binary)", create + " WITH (streaming = parallel)"},
 		"25001": {"SELECT 1; " + create},
@@ -189,8 +190,6 @@ func TestSubscriptionSurvivesBackupAndCompact(t *testing.T) {
 	eventuallyRows(t, f.postgres, ownSlots+" AND NOT active", f.name)
 	f.source(t, "SELECT pg_drop_replication_slot('"+f.name+"')", "INSERT INTO t DEFAULT VALUES")
 	f.alter(t, "ENABLE")
-	f.wantStopped(t, "does not exist")
-	f.alter(t, "REFRESH PUBLICATION")
 	f.source(t, "INSERT INTO t DEFAULT VALUES")
 	f.sameTables(t, "t")
 }

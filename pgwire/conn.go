@@ -36,6 +36,7 @@ type Conn struct {
 	parameters map[string]string
 	admitted   bool
 	session    Session
+	encoding   encoding
 
 	in       *bufio.Reader
 	unread   int // bytes of the current message

@@ -21,6 +21,9 @@ func copyFormats(binary bool, columns int) (overall byte, each []uint16) {
 func (c *Conn) CopyIn(binary bool, columns int) (io.Reader, error) {
 	overall, each := copyFormats(binary, columns)
 	c.send(&pgproto3.CopyInResponse{OverallFormat: overall, ColumnFormatCodes: each})
+	if c.encoding.charset != nil {
+		return &decodingReader{from: &copyReader{conn: c}, encoding: c.encoding}, c.flush()
+	}
 	return &copyReader{conn: c}, c.flush()
 }
 
@@ -73,8 +76,14 @@ func (c *Conn) CopyOut(binary bool, columns int) {
 }
 
 // CopyData sends what appendData appends to dst. Clients expect one row of it.
-func (c *Conn) CopyData(appendData func(dst []byte) []byte) error {
-	return c.finishMessage(appendData(c.startMessage(typeCopyData)))
+func (c *Conn) CopyData(appendData func(dst []byte) []byte) (err error) {
+	out := appendData(c.startMessage(typeCopyData))
+	if c.encoding.charset != nil {
+		if out, err = c.encoding.encode(out, len(c.out)+headerSize); err != nil {
+			return err
+		}
+	}
+	return c.finishMessage(out)
 }
 
 // CopyDone ends the data that CopyOut began.

@@ -96,6 +96,9 @@ func (c *Conn) decode(m pgproto3.FrontendMessage) error {
 	if err == nil && m.Decode(body) != nil {
 		return violation("invalid message format")
 	}
+	if err == nil && c.encoding.charset != nil {
+		return c.decodeMessage(m)
+	}
 	return err
 }
 

@@ -22,6 +22,9 @@ const (
 
 // send buffers a message. A failure shows at the next flush.
 func (c *Conn) send(m pgproto3.BackendMessage) {
+	if c.encoding.charset != nil {
+		m = c.encoding.encodeMessage(m)
+	}
 	out, err := m.Encode(c.out)
 	if err != nil {
 		c.broken = sqlerr.From(err)
@@ -46,6 +49,12 @@ func (c *Conn) Row(columns int, appendValue func(dst []byte, column int) []byte)
 	for i := range columns {
 		out = binary.BigEndian.AppendUint32(out, nullLength)
 		if filled := appendValue(out, i); filled != nil {
+			if c.encoding.charset != nil {
+				var err error
+				if filled, err = c.encoding.encode(filled, len(out)); err != nil {
+					return err
+				}
+			}
 			binary.BigEndian.PutUint32(filled[len(out)-lengthSize:], uint32(len(filled)-len(out)))
 			out = filled
 		}
@@ -83,8 +92,11 @@ func (c *Conn) Notice(severity string, notice error) {
 	c.send((*pgproto3.NoticeResponse)(report(severity, sqlerr.From(notice))))
 }
 
-// ReportParameter tells the client the value of a setting.
+// ReportParameter tells the client the value of a setting. That of client_encoding takes effect here.
 func (c *Conn) ReportParameter(name, value string) {
+	if name == encodingParameter {
+		c.encoding = encoding{value, charsets[value]}
+	}
 	c.send(&pgproto3.ParameterStatus{Name: name, Value: wellFormed(value)})
 }
 

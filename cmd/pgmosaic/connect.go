@@ -56,6 +56,7 @@ func (e *endpoint) connect(ctx context.Context) (*pgx.Conn, error) {
 		config.Password = e.password
 	}
 	config.OnNotice = e.onNotice
+	config.RuntimeParams["client_encoding"] = "UTF8" // or PostgreSQL would use its database's
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err == nil {
 		return conn, nil

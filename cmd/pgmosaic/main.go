@@ -44,6 +44,7 @@ Exit status: 0 success, 1 failure, 2 wrong usage, 3 no connection, 130 interrupt
 		serveCommand(),
 		attachCommand(),
 		followCommand(),
+		verifyCommand(),
 		unfollowCommand(),
 		explainCommand(),
 		loadCommand(),

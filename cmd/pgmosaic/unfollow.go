@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
@@ -19,10 +20,14 @@ something else uses them. The table in PostgreSQL is not touched.`,
 		Example: `  pgmosaic unfollow --postgres 'dbname=app' --table places`,
 		Args:    cobra.NoArgs,
 	}
-	table := followedTableFlags(cmd)
+	flags := followedTableFlags(cmd)
+	require(cmd.Flags(), "table")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return table.with(cmd.Context(), func(t *followsetup.Table, _, _ *pgx.Conn) error {
-			return t.Unfollow(cmd.Context(), func(line string) { fmt.Fprintln(cmd.OutOrStdout(), line) })
+		return flags.with(cmd.Context(), func(tables []*followsetup.Table, _, _ *pgx.Conn) (err error) {
+			for _, t := range tables {
+				err = errors.Join(err, t.Unfollow(cmd.Context(), func(line string) { fmt.Fprintln(cmd.OutOrStdout(), line) }))
+			}
+			return err
 		})
 	}
 	return cmd

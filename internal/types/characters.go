@@ -51,8 +51,8 @@ func Clip(text string, limit int) string {
 	return text[:limit]
 }
 
-// EncodingName returns "UTF8" or "SQL_ASCII" for the names that PostgreSQL takes
-// for those character sets, and "" for any other.
+// EncodingName returns "UTF8", "SQL_ASCII", "LATIN1" or "WIN1252" for the names that
+// PostgreSQL takes for those character sets, and "" for any other.
 func EncodingName(name string) string {
 	switch strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -64,6 +64,10 @@ func EncodingName(name string) string {
 		return "UTF8"
 	case "sqlascii":
 		return "SQL_ASCII"
+	case "latin1", "iso88591":
+		return "LATIN1"
+	case "win1252", "windows1252":
+		return "WIN1252"
 	default:
 		return ""
 	}

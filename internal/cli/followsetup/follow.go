@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -21,29 +24,34 @@ type Options struct {
 	Columns []string // nil for all
 	Where   string   // SQL text
 	Indexes []string // each as it follows USING
+	// SourceIndexes adds the indexes that match PostgreSQL's.
+	SourceIndexes bool
+	// Parameters are those of the subscription, by name. One that is left out stays as it is.
+	Parameters map[string]string
 	// Connection is how the sidecar reaches PostgreSQL. If empty, this client's own is used.
 	Connection string
 	// Progress is told the rows copied so far, and a guess at their number.
 	Progress func(done, total int64)
+	Warn     func(string)
 }
 
-// Follow makes the sidecar follow the table, or brings that up to date with the
+// The first versions of PostgreSQL that have failover slots, and that publish generated columns.
+const failoverVersion, generatedVersion = 17, 18
+
+// Follow makes the sidecar follow a table that has passed Check, or brings that up to date with the
 // options. It returns once the sidecar has caught up. A first attempt that is
 // refused leaves nothing behind.
 func (t *Table) Follow(ctx context.Context, o Options) error {
-	if t.oid == 0 {
-		return fmt.Errorf("PostgreSQL has no table %s", t.Name.Sanitize())
-	}
-	if err := t.checkServer(ctx, o); err != nil {
-		return err
-	}
 	if err := t.publish(ctx, o); err != nil {
 		return err
 	}
 	if err := t.subscribe(ctx, o); err != nil {
 		return errors.Join(err, t.undo(context.WithoutCancel(ctx)))
 	}
-	return t.awaitCopy(ctx, o.Progress)
+	if err := t.awaitCopy(ctx, o.Progress); err != nil || !t.subscribed {
+		return err
+	}
+	return t.createIndexes(ctx, o) // only now has the copy any new columns
 }
 
 // undo re-enables an earlier subscription, or removes a new one.
@@ -66,48 +74,117 @@ func (t *Table) undo(ctx context.Context) error {
 
 // publish commits only a publication under which the table can still be written.
 func (t *Table) publish(ctx context.Context, o Options) error {
-	what := "TABLE ONLY " + t.Name.Sanitize()
+	what := "TABLE " + t.Name.Sanitize()
 	if o.Columns != nil {
 		what += " (" + types.QuoteNames(o.Columns) + ")"
 	}
 	if o.Where != "" {
 		what += " WHERE (" + o.Where + "\n)"
 	}
-	sql := "CREATE PUBLICATION " + types.QuoteName(t.Subscription) + " FOR " + what + " WITH (publish_via_partition_root)"
+	name, with := types.QuoteName(t.Subscription), "(publish = 'insert, update, delete, truncate', publish_via_partition_root"
+	if t.version >= generatedVersion {
+		with += ", publish_generated_columns = stored"
+	}
+	statements := []string{"CREATE PUBLICATION " + name + " FOR " + what + " WITH " + with + ")"}
 	if t.published {
-		sql = "ALTER PUBLICATION " + types.QuoteName(t.Subscription) + " SET " + what
+		// Setting the options has the sidecar copy the table again, even if they were the same.
+		var intact bool
+		err := t.postgres.QueryRow(ctx, `SELECT pubinsert AND pubupdate AND pubdelete AND pubtruncate AND pubviaroot AND to_jsonb(p) ->> 'pubgencols' IS DISTINCT FROM 'n'
+			FROM pg_publication p WHERE pubname = $1`, t.Subscription).Scan(&intact)
+		if err != nil {
+			return err
+		}
+		if statements = []string{"ALTER PUBLICATION " + name + " SET " + what}; !intact {
+			statements = append(statements, "ALTER PUBLICATION "+name+" SET "+with+")")
+		}
 	}
 	return pgx.BeginFunc(ctx, t.postgres, func(pgx.Tx) error {
-		if err := pgclient.Run(ctx, t.postgres, sql); err != nil {
-			return fmt.Errorf("publish %s: %w", t.Name.Sanitize(), err)
+		for _, sql := range statements {
+			if err := pgclient.Run(ctx, t.postgres, sql); err != nil {
+				return fmt.Errorf("publish %s: %w", t.Name.Sanitize(), err)
+			}
 		}
 		return t.checkIdentity(ctx)
 	})
 }
 
-// subscribe defines the indexes first, so that the copy builds them.
-func (t *Table) subscribe(ctx context.Context, o Options) error {
-	if o.Connection == "" {
-		ours := &t.postgres.Config().Config
-		o.Connection = conninfo.Format(map[string]string{
-			"host": ours.Host, "port": strconv.Itoa(int(ours.Port)), "dbname": ours.Database,
-			"user": ours.User, "password": ours.Password, "sslmode": conninfo.SSLMode(ours),
-		})
+// ownConnection returns the connection string of this client. The sidecar reads no files, so
+// it gets the root certificates themselves.
+func (t *Table) ownConnection() (string, error) {
+	ours := t.postgres.Config()
+	values := map[string]string{
+		"host": ours.Host, "port": strconv.Itoa(int(ours.Port)), "dbname": ours.Database,
+		"user": ours.User, "password": ours.Password, "sslmode": conninfo.SSLMode(&ours.Config),
 	}
-	name, connection := types.QuoteName(t.Subscription), types.QuoteLiteral(o.Connection)
-	alter := "ALTER SUBSCRIPTION " + name
-	statements := []string{"CREATE SUBSCRIPTION " + name + " CONNECTION " + connection + " PUBLICATION " + name + " WITH (enabled = false)"}
+	return withRoots(values, conninfo.RootCertificate(ours))
+}
+
+func withRoots(values map[string]string, path string) (string, error) {
+	if delete(values, "sslrootcert"); path != "" && path != conninfo.SystemRoots {
+		roots, err := os.ReadFile(path)
+		if err != nil {
+			return "", fmt.Errorf("read sslrootcert: %w", err)
+		}
+		values["sslrootcert"] = string(roots)
+	}
+	return conninfo.Format(values), nil
+}
+
+func (t *Table) connection(o Options) (string, error) {
+	if o.Connection == "" {
+		return t.ownConnection()
+	}
+	if values, _ := conninfo.Parse(o.Connection); values["sslrootcert"] != "" {
+		if values["sslrootcert"] == conninfo.SystemRoots {
+			values["sslmode"] = "verify-full" // as in libpq
+		}
+		return withRoots(values, values["sslrootcert"])
+	}
+	return o.Connection, nil
+}
+
+// parameters returns the list for WITH or SET. A standby cannot have a failover slot.
+func (t *Table) parameters(ctx context.Context, o Options) (list []string, err error) {
+	for _, name := range slices.Sorted(maps.Keys(o.Parameters)) {
+		list = append(list, name+" = "+types.QuoteLiteral(o.Parameters[name]))
+	}
+	if t.version >= failoverVersion && !t.subscribed {
+		var isPrimary bool
+		err = t.postgres.QueryRow(ctx, "SELECT NOT pg_is_in_recovery()").Scan(&isPrimary)
+		if isPrimary && o.Parameters["failover"] == "" {
+			list = append(list, "failover = true")
+		}
+	}
+	return list, err
+}
+
+// subscribe defines a new table's indexes first, so that the copy builds them.
+func (t *Table) subscribe(ctx context.Context, o Options) error {
+	connection, err := t.connection(o)
+	if err != nil {
+		return err
+	}
+	parameters, err := t.parameters(ctx, o)
+	if err != nil {
+		return err
+	}
+	name := types.QuoteName(t.Subscription)
+	alter, connect := "ALTER SUBSCRIPTION "+name, " CONNECTION "+types.QuoteLiteral(connection)
+	statements := []string{"CREATE SUBSCRIPTION " + name + connect + " PUBLICATION " + name + " WITH (" + strings.Join(append(parameters, "enabled = false"), ", ") + ")"}
 	if t.subscribed {
 		// A disabled subscription keeps the error that stopped it, which REFRESH acts on.
-		statements = []string{alter + " DISABLE", alter + " CONNECTION " + connection, alter + " REFRESH PUBLICATION"}
+		if statements = []string{alter + " DISABLE", alter + connect}; parameters != nil {
+			statements = append(statements, alter+" SET ("+strings.Join(parameters, ", ")+")")
+		}
+		statements = append(statements, alter+" REFRESH PUBLICATION")
 	}
 	for _, sql := range statements {
 		if err := pgclient.Run(ctx, t.sidecar, sql); err != nil {
 			return fmt.Errorf("subscribe: %w%s", err, adviceFor(err))
 		}
 	}
-	for _, definition := range o.Indexes {
-		if err := pgclient.CreateIndex(ctx, t.sidecar, t.Name, definition); err != nil {
+	if !t.subscribed {
+		if err := t.createIndexes(ctx, o); err != nil {
 			return err
 		}
 	}
@@ -115,12 +192,8 @@ func (t *Table) subscribe(ctx context.Context, o Options) error {
 }
 
 func adviceFor(err error) string {
-	switch refusal, _ := errors.AsType[*pgconn.PgError](err); {
-	case refusal == nil:
-	case refusal.Code == "08006":
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == "08006" {
 		return "\nThe sidecar itself connects to PostgreSQL: give --connection if it needs another address or password."
-	case refusal.Code == "0A000" && strings.HasPrefix(refusal.Message, "type "):
-		return "\n--columns follows only some."
 	}
 	return ""
 }
@@ -135,7 +208,7 @@ func (t *Table) awaitCopy(ctx context.Context, progress func(done, total int64))
 	var expected int64
 	var position string
 	err := t.postgres.QueryRow(ctx, `SELECT coalesce(sum(greatest(reltuples, 0)), 0)::bigint, pg_current_wal_flush_lsn()::text
-		FROM pg_class WHERE relkind = 'r' AND oid IN (`+tableAndPartitions+`)`, t.oid).Scan(&expected, &position)
+		FROM pg_class WHERE relkind = 'r' AND oid IN (`+tableAndParts+`)`, t.oid).Scan(&expected, &position)
 	if err != nil {
 		return err
 	}
@@ -152,7 +225,9 @@ func (t *Table) awaitCopy(ctx context.Context, progress func(done, total int64))
 			return err
 		case state == "following":
 			_, err := t.sidecar.Exec(ctx, "SELECT pgmosaic_wait_for_lsn($1, $2)", t.Subscription, position)
-			return err
+			if refusal, ok := errors.AsType[*pgconn.PgError](err); !ok || refusal.Code != "55000" { // or else it has stopped, and will say why
+				return err
+			}
 		case state == "stopped" || state == "disabled" || state == "connecting" && time.Since(advanced) > connectTimeout:
 			return fmt.Errorf("subscription %s is %s: %s\nFix that and follow again, or unfollow: its slot keeps WAL until then", t.Subscription, state, failure)
 		case expected > 0:

@@ -22,14 +22,15 @@ type Table struct {
 	postgres, sidecar     *pgx.Conn
 	oid                   uint32 // 0 if PostgreSQL has no such table
 	published, subscribed bool
+	version               int  // PostgreSQL's major
 	hadTable              bool // the sidecar has a table of that name
 	isCopy                bool // and the subscription fills it
 }
 
 const namePrefix = "pgmosaic_"
 
-// tableAndPartitions selects the OIDs of table $1 and all below it.
-const tableAndPartitions = `SELECT $1::oid UNION SELECT relid FROM pg_partition_tree($1::oid)`
+// tableAndParts selects the OIDs of table $1 and all below it.
+const tableAndParts = `WITH RECURSIVE tree (oid) AS (SELECT $1::oid UNION SELECT inhrelid FROM tree JOIN pg_inherits ON inhparent = tree.oid) TABLE tree`
 
 // Find looks a table up on both servers. It need not exist on either.
 func Find(ctx context.Context, postgres, sidecar *pgx.Conn, name pgx.Identifier) (*Table, error) {
@@ -45,7 +46,8 @@ func Find(ctx context.Context, postgres, sidecar *pgx.Conn, name pgx.Identifier)
 	if err := t.findSubscription(ctx); err != nil {
 		return nil, err
 	}
-	return t, postgres.QueryRow(ctx, "SELECT count(*) > 0 FROM pg_publication WHERE pubname = $1", t.Subscription).Scan(&t.published)
+	return t, postgres.QueryRow(ctx, "SELECT count(*) > 0, current_setting('server_version_num')::int / 10000 FROM pg_publication WHERE pubname = $1",
+		t.Subscription).Scan(&t.published, &t.version)
 }
 
 func (t *Table) findSubscription(ctx context.Context) error {

@@ -57,9 +57,8 @@ func (t *Table) checkSource(ctx context.Context) error {
 	if t.published {
 		return nil
 	}
-	var hasSlot bool
-	err := t.postgres.QueryRow(ctx, "SELECT count(*) > 0 FROM pg_replication_slots WHERE slot_name = $1 AND database = current_database()", t.Subscription).Scan(&hasSlot)
-	if err == nil && !hasSlot {
+	found, err := hasSlot(ctx, t.postgres, t.Subscription)
+	if err == nil && !found {
 		return fmt.Errorf("this database has neither a publication nor a slot %s: check --postgres, or run DROP SUBSCRIPTION in the sidecar", t.Subscription)
 	}
 	return err

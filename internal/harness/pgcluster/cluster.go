@@ -34,8 +34,10 @@ type Cluster struct {
 	Port     int    // on 127.0.0.1
 	Password string // Superuser's
 
-	binDir string
-	server *server
+	binDir   string
+	settings Settings
+	home     home
+	server   *server
 }
 
 // Start creates a cluster and waits until it accepts connections. The settings
@@ -51,8 +53,8 @@ func Start(ctx context.Context, settings Settings) (*Cluster, error) {
 	// Another process can take the port between our choice and the server's bind.
 	const attempts = 3
 	for attempt := 1; ; attempt++ {
-		c := &Cluster{Password: rand.Text(), binDir: binDir}
-		err := c.start(ctx, all)
+		c := &Cluster{Password: rand.Text(), binDir: binDir, settings: all}
+		err := c.start(ctx)
 		if err == nil {
 			return c, nil
 		}
@@ -62,7 +64,7 @@ func Start(ctx context.Context, settings Settings) (*Cluster, error) {
 	}
 }
 
-func (c *Cluster) start(ctx context.Context, settings Settings) (err error) {
+func (c *Cluster) start(ctx context.Context) (err error) {
 	home, err := newHome()
 	if err != nil {
 		return err
@@ -78,11 +80,18 @@ func (c *Cluster) start(ctx context.Context, settings Settings) (err error) {
 	if c.Port, err = freePort(ctx); err != nil {
 		return err
 	}
+	return c.launch(ctx, home)
+}
+
+func (c *Cluster) launch(ctx context.Context, home home) error {
 	command := []string{filepath.Join(c.binDir, "postgres"), "-D", home.dataDir(), "-p", strconv.Itoa(c.Port)}
-	for name, value := range settings {
+	for name, value := range c.settings {
 		command = append(command, "-c", name+"="+value)
 	}
-	c.server, err = startServer(ctx, home, command)
+	server, err := startServer(ctx, home, command)
+	if err == nil {
+		c.server, c.home = server, home
+	}
 	return err
 }
 

@@ -2,13 +2,10 @@ package follow
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"time"
 
 	"github.com/jackc/pglogrepl"
 
-	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
 )
 
@@ -23,6 +20,8 @@ type applier struct {
 	ctx       context.Context
 	stream    *stream
 	relations map[uint32]*relation
+	described uint32 // the relation of the last description, until a change follows
+	pin       *pin
 
 	change   *change                 // nil if nothing waits to be committed
 	current  *pglogrepl.BeginMessage // nil between source transactions
@@ -48,7 +47,11 @@ func (f *follower) newApplier(ctx context.Context, src *source) (*applier, error
 		return nil, err
 	}
 	// Check the slot only now, when the open stream keeps anyone else from advancing it.
-	if err := src.checkSlot(ctx, f.sub); err != nil {
+	slot, err := src.readSlot(ctx, f.sub.Slot)
+	if lost, failure := slot.check(f.sub); err == nil && (lost != "" || failure != nil) {
+		err = errStartOver
+	}
+	if err != nil {
 		s.close()
 		return nil, err
 	}
@@ -58,26 +61,36 @@ func (f *follower) newApplier(ctx context.Context, src *source) (*applier, error
 
 func (a *applier) close() {
 	a.discard()
+	a.dropPin()
 	a.stream.close()
 }
 
 // run applies batches until something fails.
-func (a *applier) run() error {
-	if err := a.commit(); err != nil { // a copy may be complete already
-		return err
-	}
+func (a *applier) run(observations <-chan observation) error {
 	idle := time.NewTimer(idlePeriod)
 	defer idle.Stop()
 	for spent := (batch{}); ; {
-		silent := false
+		silent, pins := false, a.pins
+		if a.pin != nil {
+			if pins = nil; a.pin.position == 0 {
+				a.stream.ready.raise() // trail does the waiting
+			}
+		}
 		select {
 		case <-a.stream.ready:
+		case a.pin = <-pins:
+		case o := <-observations:
+			if err := a.judge(o); err != nil {
+				return a.salvage(err)
+			}
+			continue
 		case <-idle.C:
 			silent = true
 		case <-a.ctx.Done():
 			return a.ctx.Err()
 		}
 		next, streamErr := a.stream.take(spent)
+		a.trail()
 		if err := a.applyBatch(next, streamErr == nil && (!silent || len(next.data) > 0)); err != nil {
 			return err
 		}
@@ -96,6 +109,9 @@ func (a *applier) run() error {
 
 // applyBatch leaves whole transactions uncommitted only if more may follow.
 func (a *applier) applyBatch(b batch, moreMayFollow bool) error {
+	if err := a.passStops(); err != nil {
+		return err
+	}
 	if err := a.applyMessages(b.data[:b.whole]); err != nil {
 		return err
 	}
@@ -110,12 +126,11 @@ func (a *applier) applyBatch(b batch, moreMayFollow bool) error {
 	if a.current != nil || a.change != nil || a.now.Position == a.sub.Position {
 		return nil
 	}
-	reachesCopy := func(m member) bool { return m.CopiedAt > a.sub.Position && m.CopiedAt <= a.now.Position }
-	if time.Since(a.storedAt) >= idlePeriod || slices.ContainsFunc(a.now.Members, reachesCopy) {
+	if time.Since(a.storedAt) >= idlePeriod {
 		return a.commit()
 	}
 	if a.now.Position > a.applied {
-		a.update(func() { a.applied, a.appliedAt = a.now.Position, time.Now() })
+		a.update(func() { a.noteApplied(a.now.Position) })
 		a.stream.report.raise()
 	}
 	return nil
@@ -133,25 +148,10 @@ func (a *applier) applyMessages(data []byte) error {
 	return nil
 }
 
+// salvage commits the whole transactions so far, and returns cause.
 func (a *applier) salvage(cause error) error {
-	if sqlerr.Is(cause, sqlerr.OutOfMemory) && a.whole.Position > a.sub.Position {
-		cause = errApplyAlone
-	}
 	if a.now = a.whole; a.change != nil {
 		a.change.RollbackTo(a.mark)
-	}
-	if stale, ok := errors.AsType[staleError](cause); ok && errors.Is(cause, errStartOver) {
-		i := slices.IndexFunc(a.now.Members, func(m member) bool { return m.Local == stale.local })
-		m := a.now.Members[i]
-		a.log.Warn("the stream lacks some values of a table, so it is copied again", "table", m.Source.String())
-		m.CopiedAt = 0
-		a.now = progress{a.now.withMember(i, m), true}
-		if err := a.open(); err != nil {
-			return err
-		}
-		if err := a.change.setCopying(m, true); err != nil {
-			return err
-		}
 	}
 	if err := a.commit(); err != nil {
 		return err
@@ -174,25 +174,56 @@ func (a *applier) discard() {
 	}
 	a.change = nil
 	for _, r := range a.relations {
-		r.target = nil
+		for _, f := range r.feeds {
+			f.target = nil
+		}
 	}
 }
 
-// commit stores the transactions so far. A table becomes readable once the position
-// has reached that of its copy.
+// nextStop returns the least position at which a copy is to be swapped in or a pin answered, or 0.
+func (a *applier) nextStop() (stop lsn) {
+	if a.pin != nil {
+		stop = a.pin.position
+	}
+	for i := range a.now.Members {
+		if m := &a.now.Members[i]; m.awaitsSwap() && (stop == 0 || m.Next.At < stop) {
+			stop = m.Next.At
+		}
+	}
+	return stop
+}
+
+// passStops does what waits for the present position, before any later transaction is applied.
+func (a *applier) passStops() error {
+	if stop := a.nextStop(); stop == 0 || stop > a.now.Position || a.current != nil {
+		return nil
+	}
+	if err := a.commit(); err != nil {
+		return err
+	}
+	err := a.swapIn(a.ctx, a.now.Position)
+	a.now = progress{subscription: a.sub}
+	a.whole = a.now
+	for _, r := range a.relations {
+		r.feeds, r.resolved = nil, false
+	}
+	if err == nil && a.pin != nil && a.pin.position != 0 && a.pin.position <= a.now.Position {
+		err = a.answerPin()
+	}
+	return err
+}
+
+// commit stores the transactions so far.
 func (a *applier) commit() (err error) {
+	defer func() { // after a failure too, so that no later commit claims what was lost
+		a.now = progress{subscription: a.sub}
+		a.whole = a.now
+	}()
 	if err := a.open(); err != nil {
 		return err
 	}
 	defer a.discard()
-	for _, m := range a.now.Members {
-		if !m.needsCopy() && m.CopiedAt <= a.now.Position && a.change.table(m).Following.Copying {
-			if err := a.change.setCopying(m, false); err != nil {
-				return err
-			}
-		}
-	}
-	record := table.Subscription{OID: a.now.OID, Position: uint64(a.now.Position)}
+	record := a.now.progressRecord()
 	if a.now.redefined {
 		if record, err = a.now.record(); err != nil {
 			return err
@@ -201,8 +232,7 @@ func (a *applier) commit() (err error) {
 	if err := a.change.commit(record); err != nil {
 		return err
 	}
-	a.now.redefined, a.storedAt = false, time.Now()
-	a.whole = a.now
+	a.storedAt = time.Now()
 	a.noteStored(a.now.subscription)
 	a.stream.report.raise()
 	return nil

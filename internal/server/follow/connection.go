@@ -5,6 +5,7 @@ import (
 	"crypto/x509"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -40,7 +41,11 @@ var sourceSettings = map[string]string{
 	"client_encoding": "UTF8", "datestyle": "ISO", "intervalstyle": "postgres", "extra_float_digits": "3",
 	"timezone": "UTC", "bytea_output": "hex", "search_path": "", "standard_conforming_strings": "on", "row_security": "off",
 	"statement_timeout": "0", "lock_timeout": "0", "idle_in_transaction_session_timeout": "0",
-	"default_transaction_isolation": "read committed",
+	"default_transaction_isolation": "read committed", "default_transaction_read_only": "off", "jit": "off",
+	// Our own DDL must not wait for us as a synchronous standby.
+	"synchronous_commit": "local",
+	// A sender that is busy with unpublished changes speaks only at half of this.
+	"wal_sender_timeout": strconv.FormatInt(receiveTimeout.Milliseconds(), 10),
 }
 
 var errConnectionSyntax = sqlerr.New(sqlerr.SyntaxError, "invalid connection string syntax").
@@ -130,6 +135,12 @@ func (s subscription) connectAs(ctx context.Context, replication string) (*sourc
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
 		return nil, sourceError{sqlerr.New(sqlerr.ConnectionFailure, "could not connect to the source: %v", err)}
+	}
+	// Not every version has these, and an unknown one in the start-up message is an error.
+	const noTimeouts = "SELECT set_config(name, '0', false) FROM unnest('{transaction_timeout,idle_session_timeout}'::text[]) name WHERE current_setting(name, true) <> '0'"
+	if err := conn.PgConn().Exec(ctx, noTimeouts).Close(); err != nil {
+		conn.Close(ctx)
+		return nil, fromSource(err)
 	}
 	return &source{conn}, nil
 }

@@ -11,9 +11,14 @@
 //   - The source is told of no flush position that is not stored. So a slot that
 //     is ahead of the store proves that changes were missed.
 //   - A table ignores the transactions that its copy contains.
-//   - A table cannot be read until the position has reached its copy, when it
-//     agrees with all the others.
+//   - A copy is made in a table of its own, which takes the old one's place when
+//     the position reaches that of its snapshot.
 //
-// A change that cannot be applied exactly is never skipped. Either its table is
-// copied again, or the worker stops before its transaction.
+// The stream does not report DDL, nor that the source has lost its latest WAL. So each
+// attempt begins by comparing the source's catalogs (review) and history (checkHistory)
+// with what is stored, and a watcher goes on reading the catalogs beside the stream.
+// A difference that matters ends the attempt, and the next one deals with it.
+//
+// A change that cannot be applied exactly is never skipped. Its table gets no more
+// changes and is copied again. What a copy cannot mend stops the worker.
 package follow

@@ -10,8 +10,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// errStartOver ends an attempt so that the next one copies a table again.
-var errStartOver = errors.New("a table must be copied again")
+// errStartOver ends an attempt whose view of the source is out of date.
+var errStartOver = errors.New("the source has changed")
 
 // errApplyAlone ends an attempt that ran out of memory on a group of transactions,
 // the last of which may fit by itself.
@@ -39,32 +39,37 @@ func isTransient(err error) bool {
 	return remote || sqlerr.Is(err, sqlerr.DiskFull) || sqlerr.Is(err, sqlerr.IOError)
 }
 
-// staleError is a failure that copying again would fix.
-type staleError struct {
+// isRefusal reports whether a statement has failed for what it says, and not for the state of the server.
+func isRefusal(err error) bool {
+	const classes = "0A 22 23 42 54"
+	return strings.Contains(classes, string(sqlerr.From(err).Code[:2]))
+}
+
+// obstacle is a state of the source's catalogs that stops a subscription for as long as it lasts.
+type obstacle struct{ error }
+
+func (e obstacle) Unwrap() error { return e.error }
+
+// divergence is a change that cannot be applied to a table, which a new copy gets past.
+type divergence struct {
 	error
-	local types.OID // the table to copy, or 0 if the slot is useless to all
+	local types.OID
+	// doubtful is the position of the change's commit, if DDL that needs no copy may explain it.
+	doubtful lsn
 }
 
-func (e staleError) Unwrap() error { return e.error }
+// foreignSlot is a slot or a cluster that may be another's, so that only a user may decide to go on with it.
+type foreignSlot struct{ error }
 
-// markStale turns err into a staleError for m's table, unless it is transient.
-func (m member) markStale(err error) error {
-	if err == nil || isTransient(err) {
-		return err
-	}
-	return staleError{err, m.Local}
-}
+func (e foreignSlot) Unwrap() error { return e.error }
 
-func errSlotUseless(format string, args ...any) error {
-	return staleError{error: sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, format, args...)}
+func errForeignSlot(format string, args ...any) error {
+	return foreignSlot{sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, format, args...).
+		WithHint("ALTER SUBSCRIPTION ... REFRESH PUBLICATION, or pgmosaic follow, goes on from a new copy.")}
 }
 
 // explain gives the text of pg_stat_subscription.last_error.
 func explain(err error) string {
 	e := sqlerr.From(err)
-	lines := []string{e.Message, e.Detail, e.Hint}
-	if _, stale := errors.AsType[staleError](err); stale {
-		lines = append(lines, "ALTER SUBSCRIPTION ... REFRESH PUBLICATION goes on from a new copy.")
-	}
-	return strings.Join(strings.FieldsFunc(strings.Join(lines, "\n"), func(r rune) bool { return r == '\n' }), "\n")
+	return strings.Join(strings.FieldsFunc(e.Message+"\n"+e.Detail+"\n"+e.Hint, func(r rune) bool { return r == '\n' }), "\n")
 }

@@ -14,6 +14,7 @@ import (
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
+	"pgmosaic/internal/types"
 )
 
 // Config is what a Manager needs of its server.
@@ -50,6 +51,7 @@ func Start(config Config) (*Manager, error) {
 		}
 		m.followers.Store(sub.Name, m.newFollower(sub))
 	}
+	config.Store.GuardFollowed(m.checkFresh)
 	for _, f := range m.followers.Range {
 		f.(*follower).start()
 	}
@@ -70,6 +72,16 @@ func (m *Manager) find(name string) (*follower, error) {
 		return nil, sqlerr.New(sqlerr.UndefinedObject, `subscription "%s" does not exist`, name)
 	}
 	return f.(*follower), nil
+}
+
+// byOID returns nil if there is no such subscription.
+func (m *Manager) byOID(oid types.OID) *follower {
+	for _, f := range m.followers.Range {
+		if f := f.(*follower); f.oid == oid {
+			return f
+		}
+	}
+	return nil
 }
 
 // List describes the subscriptions, in order of OID.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
+	"time"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -15,7 +17,7 @@ import (
 // fixedOptions are those of PostgreSQL's parameters that can have only one value here.
 var fixedOptions = map[string]string{
 	"connect": "true", "copy_data": "true", "binary": "false", "streaming": "false", "two_phase": "false",
-	"failover": "false", "disable_on_error": "false", "origin": "any", "synchronous_commit": "true",
+	"disable_on_error": "false", "origin": "any", "synchronous_commit": "true",
 	"password_required": "false", "run_as_owner": "false",
 }
 
@@ -62,6 +64,41 @@ func (o *options) isOn(name string) bool {
 		o.fail(sqlerr.New(sqlerr.SyntaxError, "%s requires a Boolean value", name))
 	}
 	return text != "false"
+}
+
+// parameterNames are those that parameters reads.
+var parameterNames = []string{"slot_name", "failover", "max_lag", "include_children", "enums_as_text", "foreign_table"}
+
+// parameters returns p with the values that are given.
+func (o *options) parameters(p parameters) parameters {
+	p.Slot = o.slot(p.Slot)
+	for name, text := range o.values {
+		switch name {
+		case "failover":
+			p.Failover = new(o.isOn(name))
+		case "include_children":
+			p.IncludeChildren = o.isOn(name)
+		case "enums_as_text":
+			p.EnumsAsText = o.isOn(name)
+		case "foreign_table":
+			p.ForeignTable = text
+		case "max_lag":
+			var err error
+			if p.MaxLag, err = time.ParseDuration(strings.NewReplacer(" ", "", "min", "m").Replace(text)); err != nil || p.MaxLag < 0 {
+				o.fail(sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for parameter "max_lag": "%s"`, text).
+					WithHint("Give a time such as '500ms', '30s' or '5min', or 0 for no limit."))
+			}
+		}
+	}
+	return p
+}
+
+// checkFailover refuses what the source cannot do.
+func (p parameters) checkFailover(src *source) error {
+	if p.Failover != nil && *p.Failover && src.version() < failoverVersion {
+		return sqlerr.Unsupported("a failover slot before PostgreSQL %d", failoverVersion)
+	}
+	return nil
 }
 
 // slot returns slot_name, which is empty for NONE.

@@ -3,6 +3,7 @@ package follow
 import (
 	"context"
 	"errors"
+	"fmt"
 	"regexp"
 	"time"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/types"
 )
 
 const outputPlugin = "pgoutput"
@@ -56,31 +58,57 @@ func (s *source) createSlot(ctx context.Context, name string) (start lsn, err er
 // slotReleaseTimeout is how long a walsender gets to notice that its client has left.
 const slotReleaseTimeout = 10 * time.Second
 
-// dropSlot reports whether this database had such a slot.
-func (s *source) dropSlot(ctx context.Context, name string) (bool, error) {
+// whileSlotInUse tries again until the slot has been released.
+func whileSlotInUse(try func() error) error {
 	for deadline := time.Now().Add(slotReleaseTimeout); ; time.Sleep(20 * time.Millisecond) {
-		tag, err := s.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE slot_name = $1 AND database = current_database()", name)
-		if err = fromSource(err); !sqlerr.Is(err, sqlerr.ObjectInUse) || time.Now().After(deadline) {
-			return tag.RowsAffected() > 0, err
+		if err := try(); !sqlerr.Is(err, sqlerr.ObjectInUse) || time.Now().After(deadline) {
+			return err
 		}
 	}
 }
 
-// connectReplication also returns the identifier of the source's cluster.
-func (s subscription) connectReplication(ctx context.Context) (*source, string, error) {
+// dropSlot reports whether this database had such a slot.
+func (s *source) dropSlot(ctx context.Context, name string) (dropped bool, err error) {
+	err = whileSlotInUse(func() error {
+		tag, err := s.Exec(ctx, "SELECT pg_drop_replication_slot(slot_name) FROM pg_replication_slots WHERE (slot_name, database, plugin) = ($1, current_database(), $2)",
+			name, outputPlugin)
+		dropped = tag.RowsAffected() > 0
+		return fromSource(err)
+	})
+	return dropped, err
+}
+
+// walSender is a replication connection, and what its server said of itself.
+type walSender struct {
+	*source
+	pglogrepl.IdentifySystemResult
+}
+
+func (s subscription) connectReplication(ctx context.Context) (*walSender, error) {
 	conn, err := s.connectAs(ctx, "database")
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	system, err := pglogrepl.IdentifySystem(ctx, conn.PgConn())
-	if err = fromSource(err); err == nil && s.Position != 0 && s.System != system.SystemID {
-		err = errSlotUseless("the source is not the cluster that was followed so far")
+	if err = fromSource(err); err == nil && s.System != "" && s.System != system.SystemID {
+		err = errForeignSlot("the source is not the cluster that was followed so far")
 	}
 	if err != nil {
 		conn.Close(ctx)
-		return nil, "", err
+		return nil, err
 	}
-	return conn, system.SystemID, nil
+	return &walSender{conn, system}, nil
+}
+
+// failoverVersion is the first whose standbys can keep a copy of a slot.
+const failoverVersion = 17
+
+// setFailover makes the slot as the subscription wants it, if that has said.
+func (s *walSender) setFailover(ctx context.Context, sub subscription) error {
+	if sub.Failover == nil || s.version() < failoverVersion {
+		return nil
+	}
+	return fromSource(s.PgConn().Exec(ctx, fmt.Sprintf("ALTER_REPLICATION_SLOT %s (FAILOVER %t)", types.QuoteName(sub.Slot), *sub.Failover)).Close())
 }
 
 // ensureSlot finds or creates a slot that keeps all changes from now on, and returns
@@ -104,18 +132,18 @@ func (s *source) ensureSlot(ctx context.Context, name string) (lsn, error) {
 	return s.createSlot(ctx, name)
 }
 
-// checkSlot fails if the slot no longer has changes that the store still needs.
-// PostgreSQL would silently start its stream after them.
-func (s *source) checkSlot(ctx context.Context, sub subscription) error {
-	switch found, err := s.readSlot(ctx, sub.Slot); {
-	case err != nil:
-		return err
-	case !found.suitable:
-		return errSlotUseless(`replication slot "%s" does not exist on the source`, sub.Slot)
-	case found.lost:
-		return errSlotUseless(`the source has removed WAL that replication slot "%s" needs`, sub.Slot)
-	case found.confirmed > sub.Position:
-		return errSlotUseless(`replication slot "%s" is at %s, past the %s of this store`, sub.Slot, found.confirmed, sub.Position)
+// check returns why the slot no longer has the changes that sub needs, or "". PostgreSQL
+// would silently start its stream after them.
+func (s slot) check(sub subscription) (lost string, err error) {
+	switch {
+	case !s.exists:
+		return fmt.Sprintf(`replication slot "%s" was gone`, sub.Slot), nil
+	case !s.suitable:
+		return "", errSlotTaken(sub.Slot)
+	case s.lost:
+		return fmt.Sprintf(`the source has invalidated replication slot "%s"`, sub.Slot), nil
+	case s.confirmed > sub.Position: // this store is a restored backup, whose original may still run
+		return "", errForeignSlot(`replication slot "%s" is at %s, past the %s of this store`, sub.Slot, s.confirmed, sub.Position)
 	}
-	return nil
+	return "", nil
 }

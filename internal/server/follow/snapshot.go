@@ -13,14 +13,17 @@ import (
 
 // beginReading sets a lock timeout, since under synchronous replication a lock's
 // holder may itself be waiting for us.
-const beginReading = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL lock_timeout = '5s'"
+const (
+	briefLockTimeout = "SET LOCAL lock_timeout = '2s'"
+	beginReading     = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; " + briefLockTimeout
+)
 
 const lockNotAvailable sqlerr.Code = "55P03"
 
 // importSnapshot begins a transaction on src that sees exactly the commits before
 // the position returned. The subscription's slot then has all that follow.
-func (f *follower) importSnapshot(ctx context.Context, src *source) (lsn, error) {
-	exporter, system, err := f.sub.connectReplication(ctx)
+func (f *follower) importSnapshot(ctx context.Context, src *source) (position lsn, err error) {
+	exporter, err := f.sub.connectReplication(ctx)
 	if err != nil {
 		return 0, err
 	}
@@ -31,48 +34,51 @@ func (f *follower) importSnapshot(ctx context.Context, src *source) (lsn, error)
 			return 0, err
 		}
 		err = f.amend(ctx, func(_ *change, sub *subscription) error {
-			sub.System, sub.Position = system, start
+			sub.Position = start
 			return nil
 		})
 		if err != nil {
 			return 0, err
 		}
 	}
-	slot, err := f.exportSnapshot(ctx, src, exporter)
-	if err != nil {
-		return 0, err
-	}
-	position, err := pglogrepl.ParseLSN(slot.ConsistentPoint)
-	if err != nil {
-		return 0, err
-	}
-	if f.applied > position { // changes that the snapshot lacks were passed over
-		return 0, errStartOver
-	}
-	_, err = src.Exec(ctx, beginReading+"; SET TRANSACTION SNAPSHOT "+quoteText(slot.SnapshotName))
-	return position, fromSource(err)
-}
-
-// exportSnapshot creates a slot that lasts until the exporter leaves, with a
-// snapshot that lasts until its next command.
-func (f *follower) exportSnapshot(ctx context.Context, src, exporter *source) (pglogrepl.CreateReplicationSlotResult, error) {
-	var slot pglogrepl.CreateReplicationSlotResult
 	exportCtx, cancel := context.WithCancel(ctx)
 	exported := make(chan struct{})
+	var snapshot string
 	var exportErr error
 	go func() {
 		defer close(exported)
-		conn := exporter.PgConn()
-		slot, exportErr = pglogrepl.CreateReplicationSlot(exportCtx, conn, fmt.Sprint("pgmosaic_copy_", conn.PID()), outputPlugin,
-			pglogrepl.CreateReplicationSlotOptions{Temporary: true, SnapshotAction: "EXPORT_SNAPSHOT"})
+		snapshot, position, exportErr = exporter.exportSnapshot(exportCtx)
 	}()
-	err := f.applyUntil(ctx, src, exported)
+	err = f.applyUntil(ctx, src, exported)
 	cancel()
 	<-exported
-	return slot, cmp.Or(err, fromSource(exportErr))
+	if err = cmp.Or(err, exportErr); err != nil {
+		return 0, err
+	}
+	if f.sub.lastCommit.end > position { // changes that the snapshot lacks were passed over
+		return 0, errStartOver
+	}
+	return position, src.useSnapshot(ctx, snapshot)
 }
 
-// applyDelay is how far applyUntil trails the stream.
+// exportSnapshot creates a slot that lasts until s is closed, with a snapshot that lasts until
+// its next command. It waits for the transactions that are writing.
+func (s *walSender) exportSnapshot(ctx context.Context) (name string, position lsn, err error) {
+	slot, err := pglogrepl.CreateReplicationSlot(ctx, s.PgConn(), fmt.Sprint("pgmosaic_copy_", s.PgConn().PID()), outputPlugin,
+		pglogrepl.CreateReplicationSlotOptions{Temporary: true, SnapshotAction: "EXPORT_SNAPSHOT"})
+	if err != nil {
+		return "", 0, fromSource(err)
+	}
+	position, err = pglogrepl.ParseLSN(slot.ConsistentPoint)
+	return slot.SnapshotName, position, err
+}
+
+func (s *source) useSnapshot(ctx context.Context, name string) error {
+	_, err := s.Exec(ctx, beginReading+"; SET TRANSACTION SNAPSHOT "+quoteText(name))
+	return fromSource(err)
+}
+
+// applyDelay is how far the applier trails the stream while a snapshot is being exported.
 const applyDelay = 200 * time.Millisecond
 
 // applyUntil keeps following the tables that need no copy while a slot is being

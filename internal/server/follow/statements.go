@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -70,8 +71,8 @@ func withoutPublications(list []string, dropped []*pg.Node) ([]string, error) {
 }
 
 func newSubscription(n *pg.CreateSubscriptionStmt) (sub subscription, createsSlot bool, err error) {
-	o := readOptions(n.Options, "enabled", "create_slot", "slot_name")
-	sub = subscription{Name: n.Subname, Enabled: o.isOn("enabled"), Slot: o.slot(n.Subname)}
+	o := readOptions(n.Options, append([]string{"enabled", "create_slot"}, parameterNames...)...)
+	sub = subscription{Name: n.Subname, Enabled: o.isOn("enabled"), parameters: o.parameters(parameters{Slot: n.Subname})}
 	if createsSlot = o.isOn("create_slot"); sub.Slot == "" && (sub.Enabled || createsSlot) {
 		o.fail(sqlerr.New(sqlerr.SyntaxError, "subscription with slot_name = NONE must also set enabled = false and create_slot = false"))
 	}
@@ -103,8 +104,8 @@ func (s statement) create(n *pg.CreateSubscriptionStmt) error {
 	case !createsSlot && sub.Slot != "" && !slot.suitable:
 		return sqlerr.New(sqlerr.UndefinedObject, `the source's database has no %s replication slot "%s"`, outputPlugin, sub.Slot)
 	}
-	tables, err := src.readPublished(s.ctx, sub.Publications)
-	if err != nil {
+	tables, err := src.readPublished(s.ctx, sub)
+	if err = cmp.Or(sub.checkFailover(src), err); err != nil {
 		return err
 	}
 
@@ -118,7 +119,7 @@ func (s statement) create(n *pg.CreateSubscriptionStmt) error {
 	}
 	bare := sub
 	bare.Enabled, c.notice = false, s.notice
-	if sub.Members, err = c.refresh(sub, tables, nil); err != nil {
+	if sub.Members, err = c.refresh(sub, tables); err != nil {
 		return err
 	}
 	f := s.newFollower(bare)
@@ -174,34 +175,37 @@ func (s statement) alter(n *pg.AlterSubscriptionStmt) error {
 		return nil
 	}
 	var tables []published
-	if refreshes {
+	if refreshes || wanted.Failover != before.Failover {
 		src, err := wanted.connect(s.ctx)
 		if err != nil {
 			return err
 		}
 		defer src.Close(s.ctx)
-		if tables, err = src.readPublished(s.ctx, wanted.Publications); err != nil {
+		if err = wanted.checkFailover(src); err == nil && refreshes {
+			tables, err = src.readPublished(s.ctx, wanted)
+		}
+		if err != nil {
 			return err
 		}
 	}
 
 	f.stop()
 	defer f.start()
-	failure, isStale := errors.AsType[staleError](f.failure)
+	_, adoptsSlot := errors.AsType[foreignSlot](f.failure)
 	err = f.amend(s.ctx, func(c *change, sub *subscription) (err error) {
-		sub.Enabled, sub.Connection, sub.Publications, sub.Slot = wanted.Enabled, wanted.Connection, wanted.Publications, wanted.Slot
+		sub.Enabled, sub.Connection, sub.Publications, sub.parameters = wanted.Enabled, wanted.Connection, wanted.Publications, wanted.parameters
 		if !refreshes {
 			return nil
 		}
-		if isStale && failure.local == 0 {
-			sub.Position = 0
-		}
 		c.notice = s.notice
-		sub.Members, err = c.refresh(*sub, tables, func(m member) bool { return isStale && (failure.local == 0 || failure.local == m.Local) })
-		return err
+		if sub.Members, err = c.refresh(*sub, tables); err != nil || !adoptsSlot {
+			return err
+		}
+		sub.System = ""
+		return c.forgetPosition(sub, "its slot or its source is another")
 	})
 	if err == nil && refreshes {
-		f.update(func() { f.failure = nil })
+		f.update(func() { f.failure, f.warning = nil, "" })
 	}
 	return err
 }
@@ -216,8 +220,8 @@ func altered(sub subscription, n *pg.AlterSubscriptionStmt) (_ subscription, ref
 			err = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "cannot enable subscription that does not have a slot name")
 		}
 	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_OPTIONS:
-		o = readOptions(n.Options, "slot_name")
-		if sub.Slot = o.slot(sub.Slot); sub.Enabled && sub.Slot == "" {
+		o = readOptions(n.Options, parameterNames...)
+		if sub.parameters = o.parameters(sub.parameters); sub.Enabled && sub.Slot == "" {
 			err = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "cannot set slot_name = NONE for enabled subscription")
 		}
 	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_CONNECTION:
@@ -232,7 +236,7 @@ func altered(sub subscription, n *pg.AlterSubscriptionStmt) (_ subscription, ref
 	case pg.AlterSubscriptionType_ALTER_SUBSCRIPTION_DROP_PUBLICATION:
 		sub.Publications, err = withoutPublications(sub.Publications, n.Publication)
 	default:
-		return sub, false, sqlerr.Unsupported("skipping a transaction").WithHint("REFRESH PUBLICATION gets past one by a new copy.")
+		return sub, false, sqlerr.Unsupported("skipping a transaction").WithHint("A table whose changes cannot be applied is copied again.")
 	}
 	if o == nil {
 		o = readOptions(n.Options, "refresh")

@@ -1,16 +1,12 @@
 package follow
 
 import (
-	"context"
-	"regexp"
-	"slices"
+	"fmt"
+	"strings"
 	"sync"
 	"time"
 
-	"github.com/jackc/pglogrepl"
-
 	"pgmosaic/internal/sql/pgcatalog"
-	"pgmosaic/internal/sqlerr"
 )
 
 // The states of a subscription.
@@ -33,7 +29,9 @@ type status struct {
 
 	sub     subscription // as stored
 	state   string
-	failure error // of the last attempt
+	failure error  // of the last attempt
+	warning string // about the foreign table
+	freshness
 
 	// applied runs ahead of sub.Position over WAL that holds nothing published.
 	applied, received         lsn
@@ -53,9 +51,30 @@ func (s *status) update(change func()) {
 	}
 }
 
+// changes returns a channel that the next update closes. It needs the lock.
+func (s *status) changes() <-chan struct{} {
+	if s.changed == nil {
+		s.changed = make(chan struct{})
+	}
+	return s.changed
+}
+
+func (s *status) nextChange() (changed <-chan struct{}, isFollowing bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.changes(), s.state == following
+}
+
+// stored is for goroutines other than the owner.
+func (s *status) stored() subscription {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.sub
+}
+
 func (s *status) enter(state string, failure error) {
 	s.update(func() {
-		if s.state == following {
+		if s.state == following && s.isWhole() {
 			s.behindSince = time.Now()
 		}
 		s.state, s.failure = state, failure
@@ -65,12 +84,13 @@ func (s *status) enter(state string, failure error) {
 // noteStored takes note of a commit.
 func (s *status) noteStored(sub subscription) {
 	s.update(func() {
-		if sub.Position > s.applied {
-			s.applied, s.appliedAt = sub.Position, time.Now()
-		} else if sub.Position == 0 {
-			s.applied, s.received = 0, 0
+		if s.state == following && s.isWhole() {
+			s.behindSince = time.Now()
 		}
-		s.sub, s.oldestUnapplied = sub, time.Time{}
+		if s.sub, s.oldestUnapplied = sub, (time.Time{}); sub.Position == 0 {
+			s.forgetUnstored()
+		}
+		s.noteApplied(sub.Position)
 	})
 }
 
@@ -98,73 +118,32 @@ func (f *follower) describe() pgcatalog.Subscription {
 	defer f.mu.Unlock()
 	d := pgcatalog.Subscription{
 		OID: f.sub.OID, Name: f.sub.Name, Enabled: f.sub.Enabled, Connection: f.sub.Connection.String(),
-		Slot: f.sub.Slot, Publications: f.sub.Publications,
+		Slot: f.sub.Slot, Failover: f.sub.Failover != nil && *f.sub.Failover, Publications: f.sub.Publications,
 		State: f.state, ReceivedLSN: lsnText(f.received), AppliedLSN: lsnText(f.applied),
 		Sent: f.sentAt, Received: f.readAt, Applied: f.appliedAt,
 		LagBytes: int64(max(f.received, f.applied) - f.applied), CopiedRows: f.copiedRows,
 	}
+	if f.state == following && !f.isWhole() {
+		d.State = copying
+	}
 	switch {
-	case f.state != following:
+	case d.State != following:
 		d.Lag = time.Since(f.behindSince)
 	case !f.oldestUnapplied.IsZero():
 		d.Lag = max(time.Since(f.oldestUnapplied), 0)
 	}
-	if f.state == following && !f.readable() {
-		d.State = copying
-	}
+	var notes []string
 	if f.failure != nil {
-		d.LastError = explain(f.failure)
+		notes = append(notes, explain(f.failure))
 	}
+	for _, m := range f.sub.Members {
+		if !m.isFollowed() {
+			d.Copying = append(d.Copying, m.Local)
+		}
+		if m.Outdated != "" {
+			notes = append(notes, fmt.Sprintf("table %s needs a new copy: %s", m.Source, m.Outdated))
+		}
+	}
+	d.LastError = strings.TrimSpace(strings.Join(append(notes, f.warning), "\n"))
 	return d
-}
-
-// readable reports whether every table has its copy. It needs the lock.
-func (f *follower) readable() bool {
-	tables := f.config.Store.Catalog()
-	return !slices.ContainsFunc(f.sub.Members, func(m member) bool {
-		t := tables.TableByOID(m.Local)
-		return t != nil && t.Following.Copying
-	})
-}
-
-var lsnSyntax = regexp.MustCompile(`^[[:xdigit:]]{1,8}/[[:xdigit:]]{1,8}$`)
-
-// Wait returns once the tables of a subscription can be read, and have every
-// transaction that was committed up to an LSN. It gives the LSN reached.
-func (m *Manager) Wait(ctx context.Context, subscription, position string) (string, error) {
-	wanted, err := pglogrepl.ParseLSN(position)
-	if err != nil || !lsnSyntax.MatchString(position) {
-		return "", sqlerr.New(sqlerr.InvalidTextRepresentation, `invalid input syntax for type pg_lsn: "%s"`, position)
-	}
-	f, err := m.find(subscription)
-	if err != nil {
-		return "", err
-	}
-	for {
-		reached, changed, err := f.reached(wanted)
-		if changed == nil {
-			return reached.String(), err
-		}
-		select {
-		case <-changed:
-		case <-ctx.Done():
-			return "", context.Cause(ctx)
-		}
-	}
-}
-
-// reached returns the LSN reached or, if wanted is still ahead, a channel to wait on.
-func (f *follower) reached(wanted lsn) (lsn, <-chan struct{}, error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	switch {
-	case f.applied >= wanted && f.readable():
-		return f.applied, nil, nil
-	case f.state == disabled || f.state == stopped:
-		return 0, nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `subscription "%s" is %s`, f.sub.Name, f.state).
-			WithHint("See pg_stat_subscription.")
-	case f.changed == nil:
-		f.changed = make(chan struct{})
-	}
-	return 0, f.changed, nil
 }

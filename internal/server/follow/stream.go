@@ -34,17 +34,34 @@ type stream struct {
 	backlog
 }
 
-func (f *follower) openStream(ctx context.Context) (*stream, error) {
-	src, _, err := f.sub.connectReplication(ctx)
+func (s subscription) startReplication(ctx context.Context) (*walSender, error) {
+	sender, err := s.connectReplication(ctx)
 	if err != nil {
 		return nil, err
 	}
 	options := pglogrepl.StartReplicationOptions{
-		PluginArgs: []string{"proto_version '1'", "publication_names " + quoteText(types.QuoteNames(f.sub.Publications))},
+		PluginArgs: []string{"proto_version '1'", "publication_names " + quoteText(types.QuoteNames(s.Publications))},
 	}
-	if err := pglogrepl.StartReplication(ctx, src.PgConn(), types.QuoteNames([]string{f.sub.Slot}), f.sub.Position, options); err != nil {
-		src.Close(ctx)
-		return nil, fromSource(err)
+	if sender.XLogPos < s.Position { // a position past the source's end must never be acknowledged
+		err = errStartOver
+	} else if err = sender.setFailover(ctx, s); err == nil {
+		err = fromSource(pglogrepl.StartReplication(ctx, sender.PgConn(), types.QuoteNames([]string{s.Slot}), s.Position, options))
+	}
+	if err != nil {
+		sender.Close(ctx)
+		return nil, err
+	}
+	return sender, nil
+}
+
+func (f *follower) openStream(ctx context.Context) (*stream, error) {
+	var src *walSender
+	err := whileSlotInUse(func() (err error) {
+		src, err = f.sub.startReplication(ctx)
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
 	s := &stream{
 		queue: queue{limit: f.budget(largestBatch), ready: newSignal(), taken: newSignal()},

@@ -1,8 +1,10 @@
 package follow
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"pgmosaic/internal/sql/bind"
@@ -12,7 +14,6 @@ import (
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
-	"pgmosaic/internal/storage/indexkey"
 	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
 )
@@ -48,7 +49,11 @@ func (c *change) commit(record table.Subscription) error {
 	return c.Commit(c.ctx)
 }
 
-func (c *change) table(m member) *catalog.Table { return c.Catalog().TableByOID(m.Local) }
+func (c *change) table(oid types.OID) *catalog.Table { return c.Catalog().TableByOID(oid) }
+
+func (c *change) names() bind.Context {
+	return bind.Context{Catalog: c.Catalog(), System: pgcatalog.System{}, Registry: c.registry, SearchPath: []string{catalog.PublicSchema}, Env: types.DefaultEnv()}
+}
 
 // run runs DDL that is made of quoted names.
 func (c *change) run(sql string) error {
@@ -56,8 +61,7 @@ func (c *change) run(sql string) error {
 	if err != nil {
 		return err
 	}
-	names := bind.Context{Catalog: c.Catalog(), System: pgcatalog.System{}, Registry: c.registry, SearchPath: []string{catalog.PublicSchema}, Env: types.DefaultEnv()}
-	if _, err = ddl.Run(c.ctx, statements[0], ddl.Context{Tx: c.Tx, Snapshot: c.snapshot, Bind: names, Notice: c.notice}); err != nil {
+	if _, err = ddl.Run(c.ctx, statements[0], ddl.Context{Tx: c.Tx, Snapshot: c.snapshot, Bind: c.names(), Notice: c.notice}); err != nil {
 		bare := *sqlerr.From(err)
 		bare.Position = 0 // it is not in the client's statement
 		return &bare
@@ -65,32 +69,34 @@ func (c *change) run(sql string) error {
 	return nil
 }
 
-func (c *change) alter(m member, action string) error {
-	t := c.table(m)
-	return c.run("ALTER TABLE " + types.QuoteIdent(t.Schema) + "." + types.QuoteIdent(t.Name) + " " + action)
+func (c *change) quotedName(local types.OID) string {
+	t := c.table(local)
+	return types.QuoteName(t.Schema, t.Name)
 }
 
-func (c *change) edit(m member, edit func(*catalog.Table)) error {
-	t := c.table(m).Clone()
+func (c *change) edit(local types.OID, edit func(*catalog.Table)) error {
+	t := c.table(local).Clone()
 	edit(t)
 	return c.PutTable(c.ctx, t)
-}
-
-func (c *change) setCopying(m member, copying bool) error {
-	return c.edit(m, func(t *catalog.Table) { t.Following.Copying = copying })
 }
 
 func positionOf(t *catalog.Table, name string) int {
 	return slices.IndexFunc(t.Columns, func(c catalog.Column) bool { return !c.Dropped && c.Name == name })
 }
 
-// join makes a member for p from the local table of the same name, which it creates
-// if need be.
-func (c *change) join(subscription types.OID, p published) (m member, err error) {
-	if !c.Catalog().HasSchema(p.Schema) {
-		err = c.run("CREATE SCHEMA " + types.QuoteIdent(p.Schema))
+func livePositions(t *catalog.Table) (positions []int) {
+	for i, c := range t.Columns {
+		if !c.Dropped {
+			positions = append(positions, i)
+		}
 	}
-	if err == nil && c.Catalog().Table(p.Schema, p.Name) == nil {
+	return positions
+}
+
+// join makes a member for p from the local table of the same name, which it creates if need
+// be. The table stays empty. It takes indexes and views until the first copy replaces it.
+func (c *change) join(subscription types.OID, p published) (m member, err error) {
+	if err = c.ensureSchema(p.Schema); err == nil && c.Catalog().Table(p.Schema, p.Name) == nil {
 		err = c.run(fmt.Sprintf("CREATE TABLE %s ()", p))
 	}
 	if err != nil {
@@ -100,17 +106,19 @@ func (c *change) join(subscription types.OID, p published) (m member, err error)
 	if err := c.checkUsable(t, p); err != nil {
 		return m, err
 	}
-	m = member{Local: t.OID, Source: p}
 	if err := c.Truncate(t, false); err != nil { // so that a concurrent write fails the commit
 		return m, err
 	}
-	if err := c.addColumns(m); err != nil {
+	m = member{Local: t.OID, Source: p}
+	m.Source.Columns = slices.Clone(p.Columns)
+	if err := c.addColumns(t.OID, filter(p.Columns, func(from column) bool { return positionOf(t, from.Name) < 0 }), nil); err != nil {
 		return m, err
 	}
-	if err := c.addKey(m); err != nil {
-		return m, err
-	}
-	return m, c.edit(m, func(t *catalog.Table) { t.Following = catalog.Following{Subscription: subscription, Copying: true} })
+	err = c.edit(t.OID, func(t *catalog.Table) {
+		t.Following = catalog.Following{Subscription: subscription, Copying: true}
+		c.omitUncomputable(t, m.Source)
+	})
+	return m, cmp.Or(err, c.addKey(m))
 }
 
 func (c *change) checkUsable(t *catalog.Table, p published) error {
@@ -139,154 +147,130 @@ func (c *change) checkUsable(t *catalog.Table, p published) error {
 	return nil
 }
 
-// addColumns adds the columns of m's source that its table lacks. Present rows
-// get the values that the source gives its older ones.
-func (c *change) addColumns(m member) error {
-	for _, added := range m.Source.Columns {
-		if positionOf(c.table(m), added.Name) >= 0 {
-			continue
+// addColumns gives the present rows the missing values, which are by name and in text form.
+func (c *change) addColumns(local types.OID, added []column, missing map[string]string) error {
+	columns := make([]catalog.Column, len(added))
+	for i, from := range added {
+		own, err := c.localColumn(from)
+		if text, ok := missing[from.Name]; ok && err == nil {
+			own.Missing, err = own.Type.Parse(text, types.DefaultEnv())
 		}
-		if added.local == nil {
-			return sqlerr.Unsupported(`type %s of column "%s" in table %s`, added.typeName, added.Name, m.Source).
-				WithHint("Leave the column out of the publication, or create the table beforehand with a text column of that name.")
-		}
-		definition := types.QuoteIdent(added.Name) + " " + added.local.FormatMod(added.localMod)
-		if added.local.Collatable {
-			definition += " COLLATE " + types.QuoteName(added.collation.local().String())
-		}
-		if err := c.alter(m, "ADD COLUMN "+definition); err != nil {
+		if columns[i] = own; err != nil {
 			return err
 		}
-		if added.missing == nil {
-			continue
+	}
+	return c.edit(local, func(t *catalog.Table) { t.Columns = append(t.Columns, columns...) })
+}
+
+// renameColumns renames by ALTER TABLE, which rewrites views and indexes. A column keeps its
+// name if the new one was that of a dropped column, whose views then come to read it.
+func (c *change) renameColumns(local types.OID, was, now published) error {
+	renamed := map[string]string{}
+	for _, column := range now.Columns {
+		if old := predecessor(was, now, column); old != nil && old.Name != column.Name {
+			renamed[old.Name] = column.Name
 		}
-		value, err := added.local.Parse(*added.missing, types.DefaultEnv())
-		if err == nil {
-			err = c.edit(m, func(t *catalog.Table) { t.Columns[len(t.Columns)-1].Missing = value })
-		}
-		if err != nil {
+	}
+	for count := 0; count != len(renamed); {
+		count = len(renamed)
+		maps.DeleteFunc(renamed, func(_, name string) bool { return positionOf(c.table(local), name) >= 0 && renamed[name] == "" })
+	}
+	var away, back []string // two steps, since columns can trade names
+	for old, name := range renamed {
+		interim := fmt.Sprint("pgmosaic_renamed_", len(away))
+		away, back = append(away, types.QuoteName(old)+" TO "+interim), append(back, interim+" TO "+types.QuoteName(name))
+	}
+	for _, step := range slices.Concat(away, back) {
+		if err := c.run("ALTER TABLE " + c.quotedName(local) + " RENAME COLUMN " + step); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func primaryKey(t *catalog.Table) *catalog.Index {
-	if i := slices.IndexFunc(t.Indexes, func(ix *catalog.Index) bool { return ix.Primary }); i >= 0 {
-		return t.Indexes[i]
-	}
-	return nil
-}
-
-func (c *change) addKey(m member) error {
-	if len(m.Source.Key) == 0 || primaryKey(c.table(m)) != nil {
+// localKey returns the source's key, unless the copy lacks a column of it.
+func (p published) localKey() []string {
+	if slices.ContainsFunc(p.Key, func(name string) bool { return columnNamed(p.kept(), name) == nil }) {
 		return nil
 	}
-	return c.alter(m, "ADD PRIMARY KEY ("+types.QuoteNames(m.Source.Key)+")")
+	return p.Key
 }
 
-// renew empties the table of a member and gives it the columns and key of p, for a new copy.
-func (c *change) renew(old member, p published) (member, error) {
-	m, before := member{Local: old.Local, Source: p}, c.table(old)
-	if err := c.Truncate(before, false); err != nil {
-		return m, err
+// addKey indexes the source's key, unless the table has such an index.
+func (c *change) addKey(m member) error {
+	t, key, unique := c.table(m.Local), m.Source.localKey(), !m.Source.merges()
+	serves := func(ix *catalog.Index) bool {
+		return ix.Primary || !unique && ix.Method == catalog.Btree &&
+			slices.EqualFunc(ix.Columns, key, func(position int, name string) bool { return position == positionOf(t, name) })
 	}
-	if key := primaryKey(before); key != nil && !slices.Equal(old.Source.Key, p.Key) {
-		if err := c.alter(m, "DROP CONSTRAINT "+types.QuoteIdent(key.Name)); err != nil {
-			return m, err
-		}
+	switch {
+	case len(key) == 0 || slices.ContainsFunc(t.Indexes, serves):
+		return nil
+	case unique:
+		return c.run("ALTER TABLE " + c.quotedName(m.Local) + " ADD PRIMARY KEY (" + types.QuoteNames(key) + ")")
+	default:
+		return c.run("CREATE INDEX ON " + c.quotedName(m.Local) + " USING btree (" + types.QuoteNames(key) + ")")
 	}
-	for _, was := range old.Source.Columns {
-		if err := c.renewColumn(m, was); err != nil {
-			return m, err
-		}
-	}
-	for _, ix := range before.Indexes {
-		if !ix.Primary && c.table(m).IndexByOID(ix.OID) == nil {
-			c.notice(sqlerr.New(sqlerr.Warning, `index "%s" was dropped, as its columns have changed on the source`, ix.Name))
-		}
-	}
-	if err := c.addColumns(m); err != nil {
-		return m, err
-	}
-	if err := c.addKey(m); err != nil {
-		return m, err
-	}
-	return m, c.setCopying(m, true)
 }
 
-// renewColumn also drops NOT NULL, which the source may have dropped unseen.
-func (c *change) renewColumn(m member, was column) error {
-	now := columnNamed(m.Source.Columns, was.Name)
-	if now == nil {
-		return c.alter(m, "DROP COLUMN "+types.QuoteIdent(was.Name))
-	}
-	t := c.table(m).Clone()
-	position, key := positionOf(t, was.Name), primaryKey(t)
-	own := &t.Columns[position]
-	own.NotNull = key != nil && slices.Contains(key.Columns, position)
-	if now.same(was) || now.local == nil {
-		return c.PutTable(c.ctx, t)
-	}
-	for _, view := range c.Catalog().Tables() {
-		if view.View != nil && slices.Contains(view.View.DependsOn, t.OID) {
-			return sqlerr.New(sqlerr.DependentObjectsStillExist, `cannot change the type of column "%s" while view "%s" reads table "%s"`, was.Name, view.Name, t.Name).
-				WithHint("Drop the view, and create it again afterwards.")
-		}
-	}
-	*own = catalog.Column{Name: own.Name, Type: now.local, Mod: now.localMod, Collation: now.collation.local(), NotNull: own.NotNull}
-	t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool {
-		return !ix.IsPlain() && slices.Contains(ix.Reads(), position) || indexkey.Validate(t, ix) != nil
-	})
-	return c.PutTable(c.ctx, t)
-}
-
-// release turns a member into an ordinary table. An unfinished copy is emptied.
+// release turns a member into an ordinary table. An unfinished copy is dropped.
 func (c *change) release(m member) error {
-	if t := c.table(m); t.Following.Copying {
+	if t := c.table(m.Local); t.Following.Copying { // format 1 copied in place
 		if err := c.Truncate(t, false); err != nil {
 			return err
 		}
 	}
-	return c.edit(m, func(t *catalog.Table) { t.Following = catalog.Following{} })
+	return cmp.Or(c.dropNext(m), c.edit(m.Local, func(t *catalog.Table) { t.Following = catalog.Following{} }))
 }
 
-// refresh gives sub a member for each table. Those that differ from their
-// sources, or are stale, will be copied again.
-func (c *change) refresh(sub subscription, tables []published, stale func(member) bool) (members []member, err error) {
-	old := map[uint32]member{}
-	for _, m := range sub.Members {
-		i := slices.IndexFunc(tables, func(p published) bool { return p.OID == m.Source.OID })
-		if i < 0 {
-			i = slices.IndexFunc(tables, func(p published) bool {
-				j := sub.memberFor(p.OID, p.Schema, p.Name)
-				return j >= 0 && sub.Members[j].Local == m.Local
-			})
-		}
-		if i >= 0 {
-			old[tables[i].OID] = m
-		} else if err := c.release(m); err != nil {
+// refresh gives sub a member for each table. The worker finds out how those that stay have changed.
+func (c *change) refresh(sub subscription, tables []published) (members []member, err error) {
+	staying, leaving := map[uint32]member{}, sub.Members
+	for _, matches := range []func(was, now published) bool{
+		func(was, now published) bool { return was.String() == now.String() },
+		func(was, now published) bool { return was.OID == now.OID },
+	} {
+		leaving = filter(leaving, func(m member) bool {
+			p := find(tables, func(p published) bool { return staying[p.OID].Local == 0 && matches(m.Source, p) })
+			if p != nil {
+				staying[p.OID] = m
+			}
+			return p == nil
+		})
+	}
+	for _, m := range leaving {
+		if err := c.release(m); err != nil {
 			return nil, err
 		}
 	}
 	for _, p := range tables {
-		m, known := old[p.OID]
-		switch {
-		case !known:
-			m, err = c.join(sub.OID, p)
-		case stale(m) || !m.Source.sameRows(p):
-			m, err = c.renew(m, p)
-		}
-		if err != nil {
+		m, stays := staying[p.OID]
+		if stays {
+			m = m.accepting(p)
+		} else if m, err = c.join(sub.OID, p); err != nil {
 			return nil, err
 		}
-		if warning := p.orderWarning(); warning != nil {
+		for i, from := range p.Columns {
+			if known := columnNamed(m.Source.Columns, from.Name); known != nil && from.Computed {
+				p.Columns[i].Omitted = known.Omitted
+			}
+		}
+		for _, warning := range p.warnings() {
 			c.notice(warning)
 		}
-		if members = append(members, m); p.lacksIdentity {
-			c.notice(sqlerr.New(sqlerr.Warning, "table %s has no replica identity, so UPDATE and DELETE fail on the source while it is published", p).
-				WithHint("Give it a primary key, or REPLICA IDENTITY FULL."))
-		}
+		members = append(members, m)
 	}
 	return members, nil
+}
+
+// accepting returns m with p's name and publications, and expecting no kind of change that p does not publish.
+func (m member) accepting(p published) member {
+	m.Source.Schema, m.Source.Name = p.Schema, p.Name
+	if m.isFollowed() && compare(m.Source, p).isHarmless() {
+		m.Source = p.succeeding(m.Source)
+	} else if len(m.Source.Parts) > 0 && !slices.Equal(m.Source.actions(), p.actions()) {
+		m.Source.Parts = slices.Clone(m.Source.Parts)
+		m.Source.Parts[0].Routes = nil // which no description matches, so that it is copied again
+	}
+	return m
 }

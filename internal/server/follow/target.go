@@ -1,6 +1,8 @@
 package follow
 
 import (
+	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -23,28 +25,26 @@ type target struct {
 	writer *table.Writer
 	env    *types.Env
 
-	positions  []int // in the table, of each published column
-	identity   []int // of the columns by which the source names a row
+	*layout
 	projection *row.Projection
-
 	// These have a value for each column of the table.
 	values, sought, found []types.Value
 }
 
-func (c *change) openTarget(m member) (_ *target, err error) {
-	t := &target{change: c, table: c.table(m), env: types.DefaultEnv()}
-	for _, column := range m.Source.Columns {
-		t.positions = append(t.positions, positionOf(t.table, column.Name))
-	}
+func (c *change) openTarget(local types.OID, l *layout) (_ *target, err error) {
+	t := &target{change: c, table: c.table(local), env: types.DefaultEnv(), layout: l}
 	width := len(t.table.Columns)
 	t.values, t.sought, t.found = make([]types.Value, width), make([]types.Value, width), make([]types.Value, width)
-	t.projection = row.InPlace(t.table.Columns, t.positions)
+	t.projection = row.InPlace(t.table.Columns, livePositions(t.table))
 	t.writer, err = c.snapshot.Writer(t.table)
 	return t, err
 }
 
 // insert adds t.values.
 func (t *target) insert() error {
+	if err := t.formulas.compute(t.values); err != nil {
+		return err
+	}
 	for i := range t.table.Columns {
 		if c := &t.table.Columns[i]; c.NotNull && t.values[i].IsNull() {
 			return sqlerr.New(sqlerr.NotNullViolation, `null value in column "%s" of relation "%s" violates not-null constraint`, c.Name, t.table.Name)
@@ -62,6 +62,9 @@ func (t *target) decode(tuple *pglogrepl.TupleData, dst []types.Value) (partial 
 	}
 	for i, sent := range tuple.Columns {
 		position := t.positions[i]
+		if position < 0 {
+			continue
+		}
 		switch c := &t.table.Columns[position]; sent.DataType {
 		case pglogrepl.TupleDataTypeNull:
 			dst[position] = types.Null
@@ -84,8 +87,11 @@ func (t *target) applyInsert(tuple *pglogrepl.TupleData) error {
 	switch partial, err := t.decode(tuple, t.values); {
 	case err != nil:
 		return err
-	case partial: // an UPDATE has brought the row into the filter, without its large values
-		return errStartOver
+	case partial:
+		return errors.New("an UPDATE has brought a row into the filter, and the stream lacks its large values")
+	}
+	for _, position := range t.absent {
+		t.values[position] = t.table.Columns[position].Missing
 	}
 	return t.insert()
 }
@@ -121,6 +127,9 @@ func (t *target) applyDelete(old *pglogrepl.TupleData) error {
 }
 
 func (t *target) applyTruncate() (err error) {
+	if t.merged {
+		return errors.New("it or one of its children was truncated")
+	}
 	if err = t.change.Truncate(t.table, false); err == nil {
 		t.writer, err = t.change.snapshot.Writer(t.table)
 	}
@@ -135,6 +144,11 @@ func (t *target) find(tuple *pglogrepl.TupleData) (id row.ID, err error) {
 	clear(t.sought)
 	if _, err := t.decode(tuple, t.sought); err != nil {
 		return 0, err
+	}
+	if t.fullIdentity {
+		if err := t.formulas.compute(t.sought); err != nil {
+			return 0, err
+		}
 	}
 	if ix, unique := t.bestIndex(); unique {
 		var r row.Row
@@ -167,16 +181,8 @@ func (t *target) bestIndex() (best *catalog.Index, unique bool) {
 	return best, false
 }
 
-func (t *target) matches(tuple heap.Tuple) (bool, error) {
-	if err := tuple.Decode(t.projection, t.found); err != nil {
-		return false, table.Translate(err)
-	}
-	return !slices.ContainsFunc(t.identity, func(position int) bool { return !t.found[position].Identical(t.sought[position]) }), nil
-}
-
-// search returns the first row that matches, or 0, through ix unless that is nil. Its
-// values in t.found live as long as the change, whose snapshot they share.
-func (t *target) search(ix *catalog.Index) (row.ID, error) {
+// search returns a row that matches, or 0, through ix unless that is nil. It overwrites t.values.
+func (t *target) search(ix *catalog.Index) (match row.ID, err error) {
 	snapshot, err := t.change.Step()
 	if err != nil {
 		return 0, err
@@ -186,40 +192,54 @@ func (t *target) search(ix *catalog.Index) (row.ID, error) {
 	if err != nil {
 		return 0, err
 	}
-	if ix != nil {
-		return t.searchIndex(reader, ix)
-	}
-	for rows := reader.Scan(); ; {
-		id, tuple, err := rows.Next(t.change.ctx)
-		if !tuple.Exists() {
-			return 0, err
-		}
-		if ok, err := t.matches(tuple); ok || err != nil {
-			return id, err
-		}
-	}
-}
-
-func (t *target) searchIndex(reader *table.Reader, ix *catalog.Index) (row.ID, error) {
-	ordered, err := reader.Ordered(ix)
+	next, err := t.candidates(reader, ix)
 	if err != nil {
 		return 0, err
 	}
-	key, _ := indexkey.NewEncoder(t.table, ix).AppendValues(nil, t.sought)
-	entries, err := ordered.Scan(btree.Range{Lo: key, Hi: append(slices.Clip(key), btree.Top)})
-	for err == nil {
-		var entry btree.Entry
-		if entry, err = entries.Next(); entry == nil {
-			break
+	differs := func(position int) bool { return !t.values[position].Identical(t.sought[position]) }
+	for match == 0 || t.merged {
+		id, tuple, err := next(t.change.ctx)
+		if !tuple.Exists() {
+			return match, table.Translate(err)
 		}
-		var tuple heap.Tuple
-		if tuple, err = reader.Find(entry.ID()); tuple.Exists() {
-			if ok, err := t.matches(tuple); ok || err != nil {
-				return entry.ID(), err
+		switch err := tuple.Decode(t.projection, t.values); {
+		case err != nil:
+			return 0, table.Translate(err)
+		case slices.ContainsFunc(t.identity, differs):
+		case match == 0:
+			match = id
+			for i, v := range t.values {
+				t.found[i] = v.Clone()
 			}
+		case !slices.EqualFunc(t.values, t.found, types.Value.Identical):
+			return 0, errors.New("a row has changed whose key is also that of a row in another child")
 		}
 	}
-	return 0, table.Translate(err)
+	return match, nil
+}
+
+// candidates returns a function that gives each row that may match, and then none.
+func (t *target) candidates(reader *table.Reader, ix *catalog.Index) (func(context.Context) (row.ID, heap.Tuple, error), error) {
+	if ix == nil {
+		return reader.Scan().Next, nil
+	}
+	ordered, err := reader.Ordered(ix)
+	if err != nil {
+		return nil, err
+	}
+	key, _ := indexkey.NewEncoder(t.table, ix).AppendValues(nil, t.sought)
+	entries, err := ordered.Scan(btree.Range{Lo: key, Hi: append(slices.Clip(key), btree.Top)})
+	return func(context.Context) (row.ID, heap.Tuple, error) {
+		for {
+			entry, err := entries.Next()
+			if entry == nil {
+				return 0, heap.Tuple{}, err
+			}
+			if tuple, err := reader.Find(entry.ID()); tuple.Exists() || err != nil {
+				return entry.ID(), tuple, err
+			}
+		}
+	}, table.Translate(err)
 }
 
 func (t *target) errMissing() error {

@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -56,8 +57,17 @@ func (s *session) bindCopy(p *portal, n *pg.CopyStmt) (*logical.Statement, error
 	}
 }
 
+func (s *session) copyLayout(n *pg.CopyStmt, fields []logical.Field) (*copyio.Layout, error) {
+	layout, err := copyio.NewLayout(n, fields)
+	namesEncoding := slices.ContainsFunc(n.Options, func(option *pg.Node) bool { return option.GetDefElem().Defname == "encoding" })
+	if err == nil && (layout.Binary() || namesEncoding) {
+		err = s.conn.RequireUnconverted("COPY in binary or with an ENCODING")
+	}
+	return layout, err
+}
+
 func (s *session) copyFrom(ctx context.Context, n *pg.CopyStmt, bound *logical.Statement) (int64, error) {
-	layout, err := copyio.NewLayout(n, bound.Input)
+	layout, err := s.copyLayout(n, bound.Input)
 	if err != nil {
 		return 0, err
 	}
@@ -85,7 +95,7 @@ func (s *session) copyTo(ctx context.Context, n *pg.CopyStmt, bound *logical.Sta
 	if !bound.ReturnsRows {
 		return 0, sqlerr.New(sqlerr.FeatureNotSupported, "COPY query must have a RETURNING clause")
 	}
-	layout, err := copyio.NewLayout(n, bound.Columns)
+	layout, err := s.copyLayout(n, bound.Columns)
 	if err != nil {
 		return 0, err
 	}

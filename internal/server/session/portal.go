@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"slices"
 	"strconv"
 	"time"
 
@@ -124,6 +125,11 @@ func describeColumns(columns []logical.Field, f formats) []pgproto3.FieldDescrip
 func (s *session) sendRows(ctx context.Context, p *portal, limit int64) (sent int64, err error) {
 	if p.committed {
 		ctx = context.WithoutCancel(ctx)
+	}
+	if slices.Contains(p.formats, pgproto3.BinaryFormat) {
+		if err := s.conn.RequireUnconverted("a binary result"); err != nil {
+			return 0, err
+		}
 	}
 	var row []types.Value
 	env := s.env()

@@ -15,6 +15,8 @@ type Subscriptions interface {
 	Run(ctx context.Context, n *pg.Node, notice func(*sqlerr.Error)) error
 	List() []pgcatalog.Subscription
 	Wait(ctx context.Context, subscription, lsn string) (reached string, err error)
+	// Verify compares a followed table with its source.
+	Verify(ctx context.Context, schema, table string) (rows int64, err error)
 }
 
 func (s *session) manageSubscriptions(ctx context.Context, p *portal, command string) error {
@@ -47,4 +49,11 @@ func (s *session) WaitForLSN(ctx context.Context, subscription, lsn string) (str
 		return "", sqlerr.Unsupported("waiting for a subscription")
 	}
 	return s.engine.Subscriptions.Wait(ctx, subscription, lsn)
+}
+
+func (s *session) VerifyFollowed(ctx context.Context, schema, table string) (int64, error) {
+	if s.engine.Subscriptions == nil {
+		return 0, sqlerr.Unsupported("verifying a followed table")
+	}
+	return s.engine.Subscriptions.Verify(ctx, schema, table)
 }

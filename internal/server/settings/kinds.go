@@ -122,7 +122,7 @@ var applicationName = kind{name: "string", assign: func(v *Values, _, text strin
 	return v.ApplicationName, nil
 }}
 
-// encoding takes the character sets that need no conversion.
+// encoding takes the character sets that need no conversion, and those that pgwire converts.
 var encoding = kind{name: "string", assign: func(_ *Values, name, text string) (string, error) {
 	if known := types.EncodingName(text); known != "" {
 		return known, nil

@@ -2,6 +2,7 @@ package pgcatalog
 
 import (
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
 
@@ -62,4 +63,9 @@ func getConstraintdef(c call) (types.Value, error) {
 		}
 	}
 	return types.Null, nil
+}
+
+// IndexDefinition returns the statement that creates one of t's indexes.
+func (s Scope) IndexDefinition(t *catalog.Table, ix *catalog.Index) string {
+	return s.indexDefinition(Object{Table: t, Index: ix}, false)
 }

@@ -1,6 +1,7 @@
 package pgcatalog
 
 import (
+	"slices"
 	"time"
 
 	"pgmosaic/internal/types"
@@ -14,6 +15,7 @@ type Subscription struct {
 	Enabled      bool
 	Connection   string // without its password
 	Slot         string
+	Failover     bool
 	Publications []string
 
 	State                   string
@@ -22,6 +24,7 @@ type Subscription struct {
 	LagBytes                int64
 	Lag                     time.Duration
 	CopiedRows              int64
+	Copying                 []types.OID // the tables that need a copy
 	LastError               string
 }
 
@@ -61,7 +64,7 @@ func subscriptionRows(c Context) (rows []pgSubscription) {
 		rows = append(rows, pgSubscription{
 			OID: s.OID, Subdbid: databaseOID, Subskiplsn: "0/0", Subname: name(s.Name), Subowner: OwnerOID, Subenabled: s.Enabled,
 			Substream: 'f', Subtwophasestate: 'd', Subconninfo: c.forAdministrators(s.Connection), Subslotname: nullIfZero(name(s.Slot)),
-			Subsynccommit: "on", Subpublications: s.Publications, Suborigin: "any",
+			Subsynccommit: "on", Subfailover: s.Failover, Subpublications: s.Publications, Suborigin: "any",
 		})
 	}
 	return rows
@@ -73,9 +76,13 @@ type pgSubscriptionRel struct {
 }
 
 func subscriptionRelRows(c Context) (rows []pgSubscriptionRel) {
+	var copying []types.OID
+	for _, s := range c.subscriptions() {
+		copying = append(copying, s.Copying...)
+	}
 	for _, t := range c.Snapshot.Catalog().Tables() {
-		if f := t.Following; f.Subscription != 0 {
-			rows = append(rows, pgSubscriptionRel{f.Subscription, t.OID, choose[char](f.Copying, 'd', 'r')})
+		if f := t.Following; f.Subscription != 0 && !f.Shadow {
+			rows = append(rows, pgSubscriptionRel{f.Subscription, t.OID, choose[char](f.Copying || slices.Contains(copying, t.OID), 'd', 'r')})
 		}
 	}
 	return rows

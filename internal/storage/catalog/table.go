@@ -25,6 +25,8 @@ type Following struct {
 	Subscription types.OID `json:"subscription"`
 	// Copying is set during the initial copy, when the rows match no snapshot of the source.
 	Copying bool `json:"copying,omitempty"`
+	// Shadow marks a copy that is being made to take the place of another table.
+	Shadow bool `json:"shadow,omitempty"`
 }
 
 // Column is a column of a table or a view.

@@ -7,12 +7,23 @@ import (
 	"pgmosaic/internal/storage/catalog"
 )
 
+// GuardFollowed has queries call check before they read a followed table.
+func (s *Store) GuardFollowed(check func(*catalog.Table) error) { s.followedGuard.Store(&check) }
+
 // QueryReader is Reader for a query. It refuses a followed table whose initial copy
-// is unfinished.
+// is unfinished, or that fails its guard.
 func (s *Snapshot) QueryReader(t *catalog.Table) (*Reader, error) {
+	if s.tx.mayChange(t) {
+		return s.Reader(t)
+	}
 	if t.Following.Copying {
 		return nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `table "%s" is still being copied from its source`, t.Name).
 			WithHint("pg_stat_subscription shows the progress, and pgmosaic_wait_for_lsn waits for the end.")
+	}
+	if check := s.Store().followedGuard.Load(); check != nil {
+		if err := (*check)(t); err != nil {
+			return nil, err
+		}
 	}
 	return s.Reader(t)
 }

@@ -29,6 +29,8 @@ type Store struct {
 	latest  atomic.Pointer[definitions] // the newest that any snapshot has seen
 	nextOID atomic.Uint32
 
+	followedGuard atomic.Pointer[func(*catalog.Table) error]
+
 	identities sync.Map // of identityKey to *atomic.Int64
 	scans      sync.Map // of types.OID to *atomic.Int64
 	samples    statistics.Cache

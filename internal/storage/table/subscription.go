@@ -14,15 +14,22 @@ import (
 // This bucket, which the first subscription creates, has two pages for each:
 //
 //	2 * OID      its definition
-//	2 * OID + 1  its position, a little-endian uint64
-const subscriptionsBucket = "subscriptions"
+//	2 * OID + 1  its position, last commit and the time of that, as little-endian 64-bit
+//	             integers; format 1 has only the position
+const (
+	subscriptionsBucket = "subscriptions"
+	progressWords       = 3
+)
 
 // Subscription is the stored state of a subscription that fills followed tables. It
 // is committed together with their rows.
 type Subscription struct {
-	OID        types.OID
-	Position   uint64
-	Definition []byte
+	OID      types.OID
+	Position uint64
+	// LastCommit is where the last transaction that it has applied ends.
+	LastCommit     uint64
+	LastCommitTime int64
+	Definition     []byte
 }
 
 type subscriptionWrite struct {
@@ -74,7 +81,11 @@ func (w subscriptionWrite) store(b *bolt.Bucket) error {
 			return err
 		}
 	}
-	return b.PutPage(first+1, binary.LittleEndian.AppendUint64(nil, w.Position))
+	var progress []byte
+	for _, word := range [progressWords]uint64{w.Position, w.LastCommit, uint64(w.LastCommitTime)} {
+		progress = binary.LittleEndian.AppendUint64(progress, word)
+	}
+	return b.PutPage(first+1, progress)
 }
 
 // Subscriptions returns the records as last committed.
@@ -98,14 +109,18 @@ func readSubscriptions(from bolt.Reader) (list []Subscription, err error) {
 		if !found || err != nil {
 			return list, err
 		}
-		position, err := b.Page(first + 1)
+		progress, err := b.Page(first + 1)
 		if err != nil {
 			return nil, err
 		}
-		if first%2 != 0 || len(position) != 8 {
+		if first%2 != 0 || len(progress) != 8 && len(progress) != 8*progressWords {
 			return nil, fmt.Errorf("%w: subscription %d is malformed", bolt.ErrCorrupt, first/2)
 		}
-		list = append(list, Subscription{types.OID(first / 2), binary.LittleEndian.Uint64(position), bytes.Clone(definition)})
+		var words [progressWords]uint64
+		for i := range len(progress) / 8 {
+			words[i] = binary.LittleEndian.Uint64(progress[8*i:])
+		}
+		list = append(list, Subscription{types.OID(first / 2), words[0], words[1], int64(words[2]), bytes.Clone(definition)})
 		next = first + 2
 	}
 }

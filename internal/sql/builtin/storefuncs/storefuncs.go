@@ -28,6 +28,7 @@ func Register(r *funcs.Registry) {
 	r.AddFunction(funcs.Func{Name: checkName, Result: types.Text, Volatility: funcs.Volatile, Scalar: check})
 	r.AddFunction(funcs.Func{Name: backupName, Result: types.Bytea, Volatility: funcs.Volatile, Set: backup})
 	r.AddFunction(waitForLSN)
+	r.AddFunction(verifyFollowed)
 }
 
 func storeFor(c *funcs.Call, function string) (*table.Store, error) {
