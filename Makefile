@@ -85,13 +85,14 @@ fuzz:
 papers:
 	$(GO) run ./bench/papers -plots docs/plots $(PAPERSFLAGS)
 
-# Compares generated statements with PostgreSQL, and then with pgvector, which micromamba fetches.
+# Compares generated statements with PostgreSQL, with PostGIS, and then with pgvector, which micromamba fetches.
 .PHONY: differential
 SEED ?= 1
 ROUNDS ?= 40
 DIFFERENTIAL = $(GO) test ./e2e -run Differential -timeout 2h $(TESTFLAGS) -differential.rounds $(ROUNDS) -differential.seed $(SEED)
 differential:
 	@$(WITH_POSTGRES) $(DIFFERENTIAL)
+	@$(WITH_POSTGRES) $(GO) test ./e2e -run AgreesWithPostGIS -timeout 2h $(TESTFLAGS) -globe.rounds $(ROUNDS) -globe.seed $(SEED)
 	@scripts/with-postgres-major --with pgvector 18 $(DIFFERENTIAL) -differential.pgvector
 
 # Runs the postgres_fdw suite from other major versions, which micromamba fetches.

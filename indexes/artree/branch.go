@@ -16,6 +16,9 @@ func (m *mosaic) classifyEntries(within span) {
 	var buffers [2]entrySet
 	meets := kernel.Mask(buffers[0][:]).Filled(m.branch.Len())
 	kernel.KeepOverlapping(meets, m.branch.Lo, m.branch.Hi, m.Box.Lo, m.Box.Hi)
+	if m.confined != nil {
+		m.confineEntries(meets, &within)
+	}
 	inside := kernel.Mask(buffers[1][:]).Filled(m.branch.Len())
 	copy(inside, meets)
 	kernel.KeepOverlapping(inside, m.branch.Hi, m.branch.Lo, m.Box.Lo, m.Box.Hi)

@@ -14,6 +14,8 @@
 //     edge at a time, and not entry by entry.
 //   - Leaves are listed first and read afterwards, so that each can be
 //     prefetched.
+//   - A mosaic may be confined to a shape, such as a polygon. An entry that lies
+//     inside it is treated as any other, and only those on its boundary are opened.
 //   - Only cells that hold a row are kept, so a grid may be far larger than its data.
 //   - Aggregates are computed anew from a node's children whenever it changes. To
 //     subtract would lose float digits, and could not restore a minimum.

@@ -144,6 +144,9 @@ func (s *scanner) addLeaf(l *leaf.Leaf, c *pendingLeaf) {
 			copy(mask, lower)
 		}
 	}
+	if c.crossesShape {
+		s.confineRows(l, mask)
+	}
 	if c.size(maxCellsByMask+1) > maxCellsByMask {
 		s.addRows(l, mask, &c.span)
 	} else {

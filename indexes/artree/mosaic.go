@@ -17,6 +17,7 @@ type mosaic struct {
 	cells  *cellSet
 	branch rstar.Branch // whose entries are being classified
 	*worklist
+	confined *confinement // nil without a shape
 
 	readerMu sync.Mutex // serializes the scanners' use of reader
 	reader   rstar.Reader
@@ -33,7 +34,11 @@ const (
 
 // Mosaic implements indexes.Aggregator.
 func (x index) Mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid) ([]indexes.Cell, error) {
-	m := &mosaic{Grid: grid, kinds: x.kinds, reader: x.Reader(b), summed: onlySum(grid.Wants, x.kinds)}
+	return x.mosaic(ctx, b, grid, nil)
+}
+
+func (x index) mosaic(ctx context.Context, b *bolt.Bucket, grid indexes.Grid, confined *confinement) ([]indexes.Cell, error) {
+	m := &mosaic{Grid: grid, confined: confined, kinds: x.kinds, reader: x.Reader(b), summed: onlySum(grid.Wants, x.kinds)}
 	var all span
 	for a, axis := range grid.Axes {
 		all.first[a] = positionOf(axis.Cuts, 0, int32(len(axis.Cuts)), grid.Box.Lo[axis.Dim])

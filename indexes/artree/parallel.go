@@ -24,6 +24,9 @@ func (m *mosaic) addLeaves(ctx context.Context) error {
 	var passes int64
 	for i := range m.pending {
 		passes += m.pending[i].rows * int64(m.pending[i].size(maxCellsByMask))
+		if m.pending[i].crossesShape {
+			passes += m.pending[i].rows * shapePasses
+		}
 	}
 	if passes < minParallelWork {
 		return (&scanner{mosaic: m, cells: m.cells}).add(m.pending)

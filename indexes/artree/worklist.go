@@ -26,6 +26,8 @@ type pendingLeaf struct {
 	rows    int64
 	edges   []edge // the sides of the box that it crosses
 	sumOnly bool   // at most one float sum is wanted, and that measure has no NULL here
+
+	crossesShape bool
 }
 
 // edge is a side of the query box. The box holds the coordinates below at if

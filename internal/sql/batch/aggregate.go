@@ -65,6 +65,7 @@ func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
 	closed := make([]*logical.Aggregate, len(grouping.Aggregates))
 	for i, a := range grouping.Aggregates {
 		closed[i] = a.Rewritten(s.close)
+		s.countByCoordinate(closed[i])
 	}
 	pruned := s.removed.Load()
 	groups, err := s.aggregate(grouping, closed, true)

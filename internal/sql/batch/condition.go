@@ -36,6 +36,8 @@ func (w *worker) conjunction(parts []*expr.Expr) *conjunction {
 
 func (c *conjunction) add(w *worker, e *expr.Expr) {
 	switch inner := w.scan.simplified(e); {
+	case w.scan.points != nil && w.scan.points.shapes[e].Shape != nil:
+		c.parts = append(c.parts, w.shapeCondition(e))
 	case step.Suits(e):
 		part := w.columnCondition(e)
 		c.columns, c.parts = append(c.columns, part), append(c.parts, part)

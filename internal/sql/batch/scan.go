@@ -30,6 +30,8 @@ type Source struct {
 type Scan struct {
 	Source
 	own      expr.SlotSet
+	slots    int           // that a worker needs
+	points   *pointColumns // nil unless the table has a geometry or a geography
 	filter   *expr.Expr
 	serial   bool  // some expression needs the session's goroutine
 	wanted   []int // the groups that their headers do not rule out
@@ -47,10 +49,11 @@ type Scan struct {
 // NewScan prepares the filter, and rules out the groups that it can from their headers.
 func NewScan(source Source) (*Scan, error) {
 	s := &Scan{
-		Source: source, own: expr.SetOf(source.Of.Slots...),
+		Source: source, own: expr.SetOf(source.Of.Slots...), slots: len(source.Machine.Slots),
 		steps: map[*expr.Expr]*stepTables{}, rewrites: map[*expr.Expr]*expr.Expr{}, domains: map[int][]domain{},
 	}
-	s.filter = s.close(expr.New(expr.And, types.Bool, source.Filter...))
+	s.addPointColumns()
+	s.filter = s.confined(s.close(expr.New(expr.And, types.Bool, source.Filter...)))
 	s.keepGroups(func(int) bool { return true })
 	w := s.newWorker()
 	s.keepGroups(func(i int) bool {
@@ -101,7 +104,7 @@ func (s *Scan) close(e *expr.Expr) *expr.Expr {
 		return expr.NewConst(n.Type, v)
 	})
 	s.serial = s.serial || e.Any((*expr.Expr).NeedsSession)
-	return e
+	return s.byCoordinates(e)
 }
 
 func (s *Scan) closeAll(exprs []*expr.Expr) []*expr.Expr {

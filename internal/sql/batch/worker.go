@@ -44,7 +44,7 @@ type worker struct {
 }
 
 func (s *Scan) newWorker() *worker {
-	w := &worker{scan: s, machine: s.Machine.Fork(len(s.Machine.Slots)), chunks: make([]*column.Chunk, len(s.Of.Slots))}
+	w := &worker{scan: s, machine: s.Machine.Fork(s.slots), chunks: make([]*column.Chunk, len(s.Of.Slots))}
 	w.machine.External, s.workers = s.Machine.External, append(s.workers, w)
 	w.filter = w.conjunction(expr.Conjuncts(s.filter))
 	return w

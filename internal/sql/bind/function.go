@@ -83,7 +83,10 @@ func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall
 		return nil, err
 	}
 	if call.Func.Aggregate != nil {
-		return s.aggregate(call, written, n)
+		if call, err = s.aggregate(call, written, n); err != nil {
+			return nil, err
+		}
+		return s.ofPoints(call)
 	}
 	if syntax := aggregateSyntax(name, n); syntax != "" {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "%s specified, but %s is not an aggregate function", syntax, name)
@@ -94,7 +97,7 @@ func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall
 	if call.Func.Set != nil {
 		return s.setCall(call)
 	}
-	return call, nil
+	return s.ofPoints(call)
 }
 
 // resolveFunction tells a function that only PostgreSQL has from one that does not exist.

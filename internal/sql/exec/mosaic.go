@@ -5,6 +5,7 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/plan/indexmatch"
+	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/types"
 )
 
@@ -15,16 +16,20 @@ type mosaicScan struct {
 	read *indexRead
 	plan *plan.MosaicScan
 
-	unkeyed   operator // the rows that the index lacks, projected as the grouping expects
-	otherwise operator
-	answered  bool // by the index
+	lacking    *lackingRows
+	projected  operator // lacking, projected as the grouping expects
+	otherwise  operator
+	answered   bool // by the index
+	repeats    bool // several mosaics go into one table of groups
+	cellsAdded int
 
 	summary types.Summary // scratch
 }
 
 func (r *run) newMosaicScan(n *plan.MosaicScan) *mosaicScan {
 	m := &mosaicScan{groups: r.newGroups(n.Group), read: r.newIndexRead(&n.Read, n.Mosaic.Search), plan: n}
-	m.unkeyed = r.projectedAs(n.Group.Input, unkeyedScan{m.read})
+	m.lacking = &lackingRows{indexRead: m.read}
+	m.projected = r.projectedAs(n.Group.Input, m.lacking)
 	return m
 }
 
@@ -46,8 +51,12 @@ func (m *mosaicScan) open() error {
 	case err != nil:
 		return err
 	case m.answered:
-		return m.addAll(m.unkeyed)
+		return m.addAll(m.projected)
 	}
+	return m.openOtherwise()
+}
+
+func (m *mosaicScan) openOtherwise() error {
 	if m.otherwise == nil {
 		m.otherwise = m.run.build(m.plan.Otherwise)
 	}
@@ -70,14 +79,16 @@ func (m *mosaicScan) addCells() (answered bool, err error) {
 			return false, err
 		}
 	}
-	if grid.Empty {
+	if m.lacking.undecided = nil; grid.Empty {
 		return true, nil
 	}
-	cells, err := m.read.index.Index.(indexes.Aggregator).Mosaic(m.run.Context(), m.read.index.Bucket, grid.Grid)
+	cells, undecided, err := grid.Cells(m.run.Context())
 	if err != nil || !grid.Settles(cells) {
-		return false, m.read.index.Translate(err)
+		return false, err
 	}
-	m.reserve(len(cells))
+	if m.lacking.undecided, m.cellsAdded = undecided, m.cellsAdded+len(cells); !m.repeats {
+		m.reserve(len(cells))
+	}
 	for i := 0; i < len(cells) && err == nil; i++ {
 		err = m.addCell(grid, &cells[i])
 	}
@@ -101,9 +112,9 @@ func (m *mosaicScan) addCell(grid *indexmatch.Grid, cell *indexes.Cell) error {
 }
 
 // groupOfCell returns the group of the cell whose keys are in m.keys.values. It is
-// hashed only if another cell or an unkeyed row may join it later.
+// hashed only if another cell or a row may join it later.
 func (m *mosaicScan) groupOfCell(grid *indexmatch.Grid) (int, error) {
-	if len(m.keys.values) == 0 || !grid.Distinct || m.read.index.Unkeyed > 0 {
+	if len(m.keys.values) == 0 || !grid.Distinct || m.read.index.Unkeyed > 0 || len(m.lacking.undecided) > 0 || m.repeats {
 		return m.find()
 	}
 	number := m.store.rows
@@ -112,11 +123,24 @@ func (m *mosaicScan) groupOfCell(grid *indexmatch.Grid) (int, error) {
 
 func (m *mosaicScan) pages() (read, total int64) { return m.read.pages() }
 
-type unkeyedScan struct{ *indexRead }
+// lackingRows gives the rows that a mosaic's cells lack: those that its shape left
+// undecided, and those that the index does not hold.
+type lackingRows struct {
+	*indexRead
+	undecided []row.ID
+}
 
-func (s unkeyedScan) open() error {
+func (s *lackingRows) open() error {
 	s.unkeyed = s.index.UnkeyedRows()
 	return nil
 }
 
-func (s unkeyedScan) next() (bool, error) { return s.nextOf(s.unkeyed) }
+func (s *lackingRows) next() (ok bool, err error) {
+	for ; len(s.undecided) > 0 && !ok && err == nil; s.undecided = s.undecided[1:] {
+		ok, err = s.fetch(s.undecided[0])
+	}
+	if ok || err != nil {
+		return ok, err
+	}
+	return s.nextOf(s.unkeyed)
+}

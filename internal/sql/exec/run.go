@@ -127,6 +127,8 @@ func (r *run) buildKind(node plan.Node) operator {
 		return r.newSpatialScan(n)
 	case *plan.NearestScan:
 		return r.newNearestScan(n)
+	case *plan.MosaicJoin:
+		return r.newMosaicJoin(n)
 	case *plan.MosaicScan:
 		return r.newMosaicScan(n)
 	case *plan.BatchGroup:

@@ -114,6 +114,10 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 		e.sortKeys("Order By", n.Order)
 		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
 		e.prefilter(n.Flat)
+	case *plan.MosaicJoin:
+		e.scan(&n.MosaicScan)
+		e.detail("Join Type", map[logical.JoinKind]string{logical.InnerJoin: "Inner", logical.LeftJoin: "Left"}[n.Kind])
+		e.inputs = append(e.inputs, input{"For each row of", n.Outer})
 	case *plan.MosaicScan:
 		e.groupKeys(n.Group)
 		e.read("Mosaic Scan", &n.Read, n.Mosaic.Index, n.Mosaic.Conditions)

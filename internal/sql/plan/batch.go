@@ -71,7 +71,7 @@ func (p *planner) batchCost(byCode float64, exprs ...*expr.Expr) (cost float64) 
 	for _, e := range exprs {
 		isWide := e.Any(func(n *expr.Expr) bool {
 			return n.Kind == expr.Column && n.Type.Layout == types.LayoutBytes && n.Type != types.Numeric &&
-				n.Type.Category != types.CategoryString && n.Type.Category != types.CategoryEnum
+				n.Type.Category != types.CategoryString && n.Type.Category != types.CategoryEnum && !n.Type.IsSpatial()
 		})
 		switch {
 		case step.Suits(e) && !isWide:

@@ -45,6 +45,9 @@ func (p *planner) group(n *logical.Group, r request) Node {
 	if scan, ok := mosaic.(*MosaicScan); ok && scan.Total <= min(g.Total, best.Estimated().Total*mosaicPreference) {
 		scan.Otherwise, best = best, scan
 	}
+	if join, ok := p.mosaicJoin(g, n.Input, below).(*MosaicJoin); ok && join.Total <= best.Estimated().Total {
+		join.Otherwise, best = best, join
+	}
 	best = cheaper(p.minMax(g, n.Input, below), best, 0)
 	return p.finish(limitGroups(best, g.Input), n, r)
 }
@@ -104,7 +107,9 @@ func (p *planner) mosaic(g *Group) Node {
 const maxRoundedCells = 1024
 
 func isRounded(e *expr.Expr) bool {
-	return e.Any(func(n *expr.Expr) bool { return n.Func != nil && n.Func.Rounded })
+	return e.Any(func(n *expr.Expr) bool {
+		return n.Func != nil && (n.Func.Rounded || n.Func.Strategy == funcs.Reproject)
+	})
 }
 
 // inlineGroup rewrites keys and aggregates, in place, for the input of a Project.

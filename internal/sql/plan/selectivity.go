@@ -58,7 +58,7 @@ func (p *planner) statisticsOf(slot expr.Slot) *statistics.Column {
 	if c.scan == nil || p.guessing || p.err != nil {
 		return nil
 	}
-	if t := c.scan.Table.Columns[c.position].Type; !t.Ordered() || t.IsVector() || t == types.Cube {
+	if t := c.scan.Table.Columns[c.position].Type; !t.Ordered() || t.IsVector() || t == types.Cube || t.IsSpatial() {
 		return nil
 	}
 	info := p.infoOf(c.scan)

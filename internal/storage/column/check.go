@@ -14,6 +14,9 @@ import (
 //   - keys do not wrap around, and a dictionary is in order;
 //   - every value of a Plain chunk lies within one of its pages.
 func (c *Chunk) Check(t *types.Type) error {
+	if c.HasPoints() {
+		return c.checkPoints()
+	}
 	if c.Encoding == Plain {
 		return c.checkPlain()
 	}

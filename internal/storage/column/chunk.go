@@ -28,6 +28,8 @@ type Chunk struct {
 	ends    []byte // of a dictionary's entries, or of the pages of values
 	entries []byte
 
+	points *pointParts // of a chunk that HasPoints
+
 	pages              Pages
 	page               []byte // the last that was read
 	pageStart, pageEnd uint32
@@ -51,6 +53,8 @@ func (c *Chunk) Open(t *types.Type, rows int, body []byte, pages Pages) error {
 	switch count := int(c.Top) + 1; {
 	case c.IsLinear():
 		whole = len(rest) == 0
+	case c.HasPoints():
+		return c.openPoints(t, body)
 	case c.Encoding == Plain:
 		c.ends, whole = rest, len(rest) == 4*int(c.Top)
 	case t.Layout != types.LayoutBytes:
@@ -123,6 +127,9 @@ func (c *Chunk) end(i int) uint32 {
 func (c *Chunk) At(position int) (types.Value, error) {
 	if c.Encoding != Plain {
 		return c.Decode(c.Code(position)), nil
+	}
+	if c.HasPoints() {
+		return c.pointAt(position), nil
 	}
 	start, end := uint32(position)*uint32(c.Factor), uint32(position+1)*uint32(c.Factor)
 	if c.Width > 0 {

@@ -37,6 +37,11 @@ func (e *Encoder) Encode(t *types.Type, values []types.Value) Encoded {
 	if e.nulls == len(values) {
 		return Nulls(t, len(values))
 	}
+	if t.IsSpatial() {
+		if encoded, ok := e.encodePoints(); ok {
+			return encoded
+		}
+	}
 	format, ok := e.findKeys(t)
 	if !ok {
 		return e.encodeBytes(t)

@@ -126,6 +126,9 @@ func (g *Group) Header(position int) (h column.Header, err error) {
 
 // Chunk returns the chunk of a column.
 func (g *Group) Chunk(position int) (*column.Chunk, error) {
+	if position >= len(g.columns) {
+		return g.part(position)
+	}
 	if g.chunks == nil {
 		g.chunks = make([]*openChunk, len(g.columns))
 	}

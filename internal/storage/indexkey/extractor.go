@@ -153,6 +153,12 @@ func (x *Extractor) readColumn(t *types.Type, v types.Value) bool {
 	case types.Halfvec:
 		x.widened = v.Widen(x.widened)
 		return x.readVector(x.widened)
+	case types.Geometry:
+		return x.readGeometry(v.EWKB())
+	case types.Geography:
+		return x.readGeography(v.EWKB())
+	case types.Polygon:
+		return x.readColumn(types.Box, types.NewBoxAsGiven(v.Polygon().Bounds()))
 	case types.Point:
 		px, py := v.Point()
 		x.lo = append(x.lo, px, py)

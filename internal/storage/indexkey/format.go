@@ -31,7 +31,9 @@ func declaredFormat(t *catalog.Table, ix *catalog.Index) (Format, bool) {
 	switch first := ix.Key(t, 0); first.Type {
 	case types.Point:
 		return Format{Dims: 2}, true
-	case types.Box:
+	case types.Geometry, types.Geography:
+		return spatialFormat(first.Type, first.Mod)
+	case types.Box, types.Polygon:
 		return Format{Dims: 2, Rectangles: true}, true
 	case types.Cube:
 		return Format{}, false

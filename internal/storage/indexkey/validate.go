@@ -31,6 +31,10 @@ var familyOpClasses = map[*types.Type][]string{
 	types.Cube:    {"gist_cube_ops"},
 	types.Point:   {"point_ops"},
 	types.Box:     {"box_ops"},
+	types.Polygon: {"poly_ops"},
+
+	types.Geometry:  {"gist_geometry_ops_2d"},
+	types.Geography: {"gist_geography_ops"},
 }
 
 // ChooseFamily returns the method that suits an index whose definition names
@@ -44,7 +48,7 @@ func ChooseFamily(t *catalog.Table, ix *catalog.Index) string {
 		return "artree"
 	case first.IsDenseVector() || first == types.Cube:
 		return "aba"
-	case first == types.Box:
+	case first == types.Box || holdsShapes(first, ix.Key(t, 0).Mod):
 		return "rtree"
 	case len(ix.Columns) > indexes.MaxAxes:
 		return "csp"
@@ -101,7 +105,7 @@ func validateFamilyKey(t *catalog.Table, ix *catalog.Index) error {
 			return sqlerr.New(sqlerr.FeatureNotSupported, "a column of type %s must be the only key column of an index", typ)
 		case !whole && !isScalar(typ):
 			return errNoOpClass(ix, typ).
-				WithHint("A key is a list of number or time columns, or one vector, halfvec, cube, point or box column.")
+				WithHint("A key is a list of number or time columns, or one vector, halfvec, cube, point, box, polygon, geometry or geography column.")
 		}
 	}
 	return nil

@@ -25,6 +25,11 @@ func (b Box) Expanded(dx, dy float64) Box {
 	return Box{b.MinX - dx, b.MinY - dy, b.MaxX + dx, b.MaxY + dy}
 }
 
+// Union returns the box of two boxes.
+func (b Box) Union(o Box) Box {
+	return Box{min(b.MinX, o.MinX), min(b.MinY, o.MinY), max(b.MaxX, o.MaxX), max(b.MaxY, o.MaxY)}
+}
+
 // IsFinite reports whether no side is infinite or NaN.
 func (b Box) IsFinite() bool { return b.Magnitude() <= math.MaxFloat64 }
 

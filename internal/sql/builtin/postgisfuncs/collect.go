@@ -121,7 +121,7 @@ type extent struct {
 func (e *extent) Add(args []types.Value) error {
 	b, ok := args[0].EWKB().Bounds()
 	if ok && e.found {
-		b = geo.Box{MinX: min(b.MinX, e.box.MinX), MinY: min(b.MinY, e.box.MinY), MaxX: max(b.MaxX, e.box.MaxX), MaxY: max(b.MaxY, e.box.MaxY)}
+		b = b.Union(e.box)
 	}
 	if ok {
 		e.box, e.found = b, true
@@ -183,3 +183,20 @@ func (m *moments) addRing(ring *geo.Geometry, apex []float64, isHole bool) {
 		triangles(m, -1)
 	}
 }
+
+// ExtentOfBounds is ST_Extent of points, given their least x and y, and their greatest.
+var ExtentOfBounds = &funcs.Func{Name: "st_extent", Scalar: func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	return types.NewExtent(types.Extent{Box: boxOf(args)}), nil
+}}
+
+// CentroidOfMeans is the centroid of points, given their mean x and y, how many are not NULL, and their SRID.
+var CentroidOfMeans = &funcs.Func{Name: "st_centroid", TakesNulls: true, Scalar: func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	switch {
+	case args[2].Int() == 0:
+		return types.Null, nil
+	case args[0].IsNull():
+		return valueOf(geo.NewPoint(math.NaN(), math.NaN(), sridOf(args[3]))), nil
+	default:
+		return valueOf(geo.NewPoint(args[0].Float()+0, args[1].Float()+0, sridOf(args[3]))), nil
+	}
+}}

@@ -13,17 +13,17 @@ import (
 const mercatorEdge = math.Pi * geo.EquatorialRadius
 
 func (r registrar) addConstructors() {
-	for dims := 2; dims <= 4; dims++ {
-		r.add(typed.Direct("st_makepoint", types.Geometry, makePoint, floats(dims)...))
+	for _, name := range []string{"st_makepoint", "st_point"} {
+		r.add(typed.As(funcs.MakePoint, typed.Direct(name, types.Geometry, makePoint, float, float)))
 	}
-	r.add(typed.Direct("st_point", types.Geometry, makePoint, float, float))
-	r.add(typed.WithArgNames(typed.Direct("st_point", types.Geometry, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	r.add(typed.Direct("st_makepoint", types.Geometry, makePoint, floats(3)...))
+	r.add(typed.Direct("st_makepoint", types.Geometry, makePoint, floats(4)...))
+	r.add(typed.As(funcs.MakePoint, typed.WithArgNames(typed.Direct("st_point", types.Geometry, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
 		return valueOf(geo.NewPoint(args[0].Float(), args[1].Float(), sridOf(args[2]))), nil
-	}, float, float, types.Int4), "", "", "srid"))
+	}, float, float, types.Int4), "", "", "srid")))
 
 	r.add(typed.Direct("st_makeenvelope", types.Geometry, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
-		b := geo.Box{MinX: args[0].Float(), MinY: args[1].Float(), MaxX: args[2].Float(), MaxY: args[3].Float()}
-		return envelope(b, sridOf(args[4])), nil
+		return envelope(boxOf(args), sridOf(args[4])), nil
 	}, append(floats(4), types.Int4)...), zero)
 
 	world := envelope(geo.Box{}.Expanded(mercatorEdge, mercatorEdge), geo.WebMercator)
@@ -46,6 +46,10 @@ func makePoint(_ *funcs.Call, args []types.Value) (types.Value, error) {
 		g.Coords = append(g.Coords, arg.Float())
 	}
 	return valueOf(g.Encode()), nil
+}
+
+func boxOf(args []types.Value) geo.Box {
+	return geo.Box{MinX: args[0].Float(), MinY: args[1].Float(), MaxX: args[2].Float(), MaxY: args[3].Float()}
 }
 
 func envelope(b geo.Box, srid int32) types.Value { return decoded.Make(new(geo.Envelope(b, srid))) }

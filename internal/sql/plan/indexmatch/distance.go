@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/coords"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
@@ -18,7 +19,9 @@ type Distance struct {
 	key    keyExpr
 	outer  *expr.Expr
 	metric indexes.Metric
-	order  *functionOrder // set if rows are to be sorted by a function of it
+	order  *functionOrder    // set if rows are to be sorted by a function of it
+	shapes *coords.Condition // set, in place of key, for a geometry or a geography
+	globe  float64           // unless zero, the radius of the sphere along which it is measured
 }
 
 var metrics = map[funcs.Strategy]indexes.Metric{
@@ -36,6 +39,12 @@ func (s *Spatial) isCosine() bool { return indexkey.IsCosine(s.Index) }
 func (s *Spatial) distance(e *expr.Expr) *Distance {
 	if e.Kind != expr.Operator && e.Kind != expr.Call {
 		return nil
+	}
+	switch e.Func.Strategy {
+	case funcs.ShapeDistance, funcs.SphereDistance:
+		return s.shapeDistance(e)
+	case funcs.ArcBetweenCubes, funcs.ArcOfChord:
+		return s.earthDistance(e)
 	}
 	key, outer, _, ok := s.keyAndObject(e)
 	if !ok || outer.Type == types.Circle {
@@ -72,13 +81,16 @@ type Target struct {
 // Target evaluates the query object. It returns nil if the index cannot bound the
 // distances, as when they are NULL or an error.
 func (d *Distance) Target(m *eval.Machine) (*Target, error) {
+	if d.shapes != nil {
+		return d.shapeTarget(m)
+	}
 	value, err := m.Eval(d.outer)
 	s, spec := newQueryObject(d.outer.Type, value), d.index.Stored.Spec
 	if err != nil || value.IsNull() || d.index.Stats.Rows == 0 || s.kind == types.Vector && s.dims() != spec.Dims {
 		return nil, err
 	}
 	t, ok := &Target{d.key.target(s, d.metric, spec), float64Rounding}, true
-	switch {
+	switch t.globe = d.globe; {
 	case d.index.isCosine():
 		ok = t.forCosine()
 	case d.metric == indexes.NegativeDot:

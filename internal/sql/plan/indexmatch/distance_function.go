@@ -112,7 +112,7 @@ func (d *Distance) hasLimit() bool {
 	isCartesian := func(t *types.Type) bool {
 		return t == types.Point || t == types.Box || t == types.Cube || t.IsDenseVector()
 	}
-	return isCartesian(d.key.kind) && isCartesian(d.outer.Type) && !slices.Contains(d.key.dims, noDimension)
+	return d.globe == 0 && isCartesian(d.key.kind) && isCartesian(d.outer.Type) && !slices.Contains(d.key.dims, noDimension)
 }
 
 // limits returns a range that holds SQL's distance to every row in the index, if there is one.

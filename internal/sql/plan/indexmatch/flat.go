@@ -55,6 +55,6 @@ func (r *Region) Probe(t *Target, count int) (indexes.Probe, bool) {
 
 // widen returns a distance of the index's whose Least is above all that SQL can make of the given one.
 func (m Margin) widen(distance float64) float64 {
-	exact := Margin{cosine: m.cosine}.Least(distance)
+	exact := Margin{cosine: m.cosine, globe: m.globe}.Least(distance)
 	return m.radius(exact + 2*(exact-m.Least(distance)))
 }

@@ -1,6 +1,7 @@
 package indexmatch
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -14,6 +15,7 @@ import (
 // Grid is a Mosaic whose outer values have been evaluated.
 type Grid struct {
 	indexes.Grid
+	Shape indexes.Shape // if set, only the rows in it count
 	Empty bool
 	// Distinct says that no two cells have equal keys.
 	Distinct bool
@@ -31,7 +33,7 @@ func (m *Mosaic) Grid(machine *eval.Machine) (*Grid, error) {
 	if err != nil || region.lossy {
 		return nil, err
 	}
-	g := &Grid{Grid: indexes.Grid{Box: *region.box(), Wants: m.wants}, Distinct: true, mosaic: m}
+	g := &Grid{Grid: indexes.Grid{Box: *region.box(), Wants: m.wants}, Shape: region.shape, Distinct: true, mosaic: m}
 	for i := 0; i < len(m.axes) && !region.Empty; i++ {
 		axis, labels, err := region.cut(m.axes[i], machine)
 		if labels == nil && !region.Empty {
@@ -55,6 +57,17 @@ func (m *Mosaic) Grid(machine *eval.Machine) (*Grid, error) {
 		g.keys = append(g.keys, ofCell.Compile(key))
 	}
 	return g, nil
+}
+
+// Cells asks the index. It also returns the rows that it leaves to the conditions themselves.
+func (g *Grid) Cells(ctx context.Context) (cells []indexes.Cell, undecided []indexes.RowID, err error) {
+	stored := g.mosaic.Stored
+	if g.Shape == nil {
+		cells, err = stored.Index.(indexes.Aggregator).Mosaic(ctx, stored.Bucket, g.Grid)
+	} else {
+		cells, undecided, err = stored.Index.(indexes.ShapeAggregator).MosaicWithin(ctx, stored.Bucket, g.Grid, g.Shape)
+	}
+	return cells, undecided, stored.Translate(err)
 }
 
 // Sizes returns the number of cells along each dimension of the index.

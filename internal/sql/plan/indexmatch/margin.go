@@ -10,7 +10,8 @@ import (
 // is exact except for float64 rounding, and SQL's, which decides the result.
 type Margin struct {
 	relative, absolute float64
-	cosine             bool // SQL's is half the square of the index's
+	cosine             bool    // SQL's is half the square of the index's
+	globe              float64 // unless zero, the index's is a chord of a sphere with this radius, and SQL's is its arc
 }
 
 // float64Rounding is for distances that SQL computes in float64. Their squares
@@ -28,6 +29,8 @@ func float32Error(terms int) float64 { return float64(terms+4) * 0x1p-23 }
 func (m Margin) Least(distance float64) float64 {
 	if m.cosine {
 		distance *= distance / 2
+	} else if m.globe > 0 {
+		distance = arcOf(distance, m.globe)
 	}
 	return distance - math.Abs(distance)*m.relative - m.absolute
 }
@@ -38,6 +41,9 @@ func (m Margin) radius(distance float64) float64 {
 	distance += 2 * math.Abs(distance) * m.relative
 	if m.cosine {
 		return math.Sqrt(2 * max(distance, 0))
+	}
+	if m.globe > 0 {
+		return chordOf(distance, m.globe)
 	}
 	return distance
 }

@@ -34,11 +34,11 @@ var wantOf = map[funcs.SummaryPart]indexes.Want{
 // Mosaic returns nil unless the index can serve every condition, key and aggregate.
 func (s *Spatial) Mosaic(conditions, keys []*expr.Expr, aggregates []*logical.Aggregate) *Mosaic {
 	measured := indexkey.Measures(s.scan.Table, s.Index)
-	mosaic := &Mosaic{Search: s.Search(conditions), keys: keys, measured: measured, wants: make([]indexes.Want, len(measured))}
+	mosaic := &Mosaic{Search: s.Search(conditions), keys: s.byCoordinates(keys), measured: measured, wants: make([]indexes.Want, len(measured))}
 	if _, ok := s.Stored.Index.(indexes.Aggregator); !ok || s.Stored.Stale || len(mosaic.Conditions) < len(conditions) {
 		return nil
 	}
-	for _, key := range keys {
+	for _, key := range mosaic.keys {
 		var ok bool
 		if mosaic.axes, ok = s.axesOf(key, mosaic.axes); !ok || key.IsVolatile() || len(mosaic.axes) > indexes.MaxAxes {
 			return nil

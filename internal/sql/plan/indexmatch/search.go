@@ -42,6 +42,12 @@ func (s *Spatial) predicate(e *expr.Expr) predicate {
 	if s.guarantees(e) {
 		return guaranteed{}
 	}
+	if c, ok := s.shapePredicate(e); ok {
+		return c
+	}
+	if c, ok := s.polygonPredicate(e); ok {
+		return c
+	}
 	if c, ok := s.rangePredicate(e); ok {
 		return c
 	}
@@ -67,7 +73,8 @@ type Region struct {
 
 	index     *Spatial
 	wantExact bool
-	lossy     bool // it may also hold keys that do not meet the conditions
+	lossy     bool          // it may also hold keys that do not meet the conditions
+	shape     indexes.Shape // if set, the keys of an exact region must also lie in it
 }
 
 // Region evaluates the conditions' outer values.

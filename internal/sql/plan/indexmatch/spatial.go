@@ -88,7 +88,10 @@ func (s *Spatial) dimension(e *expr.Expr) int {
 			return int(i.Value.Int())
 		}
 	}
-	if isMultidimensional(e.Type) {
+	if isCoordinate(e) && s.IsGeographic() {
+		return s.coordinateDimension(e)
+	}
+	if isMultidimensional(e.Type) || e.Type.IsSpatial() || e.Type == types.Polygon {
 		return noDimension
 	}
 	return s.keyNumber(e)
