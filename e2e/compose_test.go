@@ -11,19 +11,24 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/compose-spec/compose-go/v2/loader"
-	compose "github.com/compose-spec/compose-go/v2/types"
 	"github.com/jackc/pgx/v5"
 
 	"pgmosaic/internal/testutil/pgtest"
 	"pgmosaic/internal/testutil/serveproc"
 )
 
-func loadCompose(t *testing.T, environment compose.Mapping) (*compose.Project, error) {
+// service is what the tests read of a service of the Compose file.
+type service struct {
+	Command     []string
+	Environment map[string]string
+	Volumes     []struct{ Target string }
+	HealthCheck struct{ Test []string }
+}
+
+func readCompose(t *testing.T, variables ...string) output {
 	t.Helper()
-	return loader.LoadWithContext(t.Context(), compose.ConfigDetails{
-		WorkingDir: "..", ConfigFiles: []compose.ConfigFile{{Filename: "../docker-compose.yml"}}, Environment: environment,
-	})
+	args := append([]string{"run", "-C", "composeconfig", ".", "../../docker-compose.yml"}, variables...)
+	return capture(t, exec.CommandContext(t.Context(), "go", args...))
 }
 
 // image is what the Dockerfile's last stage says of its containers.
@@ -57,8 +62,7 @@ func readDockerfile(t *testing.T) (i image) {
 
 func TestComposeNeedsPasswords(t *testing.T) {
 	t.Parallel()
-	_, err := loadCompose(t, compose.Mapping{"POSTGRES_PASSWORD": "x"})
-	wantText(t, fmt.Sprint(err), "set a password for pgmosaic")
+	wantText(t, readCompose(t, "POSTGRES_PASSWORD=x").stderr, "set a password for pgmosaic")
 }
 
 // The commands of the Compose file run as processes, with its addresses and its
@@ -67,11 +71,12 @@ func TestComposeCommands(t *testing.T) {
 	t.Parallel()
 	const password = `it's a "long" \ $one`
 	postgres := pgtest.Connect(t)
-	project, err := loadCompose(t, compose.Mapping{"POSTGRES_PASSWORD": postgres.Config().Password, "PGMOSAIC_PASSWORD": password})
-	if err != nil {
-		t.Fatal(err)
+	var services map[string]service
+	config := readCompose(t, "POSTGRES_PASSWORD="+postgres.Config().Password, "PGMOSAIC_PASSWORD="+password)
+	if err := json.Unmarshal([]byte(config.stdout), &services); err != nil {
+		t.Fatalf("%v: %+v", err, config)
 	}
-	image, sidecarService := readDockerfile(t), project.Services["pgmosaic"]
+	image, sidecarService := readDockerfile(t), services["pgmosaic"]
 	if strings.HasPrefix(image.user, "0") || image.entrypoint[0] != "pgmosaic" || sidecarService.Volumes[0].Target != image.volume {
 		t.Errorf("the image is %+v, and the volumes are %v", image, sidecarService.Volumes)
 	}
@@ -85,9 +90,12 @@ func TestComposeCommands(t *testing.T) {
 		}
 		return replaced
 	}
-	container := func(service compose.ServiceConfig) *exec.Cmd {
-		cmd := binary.Command(t.Context(), here(service.Command)...)
-		cmd.Env = append(append(cmd.Env, here(image.environment)...), service.Environment.ToMapping().Values()...)
+	container := func(s service) *exec.Cmd {
+		cmd := binary.Command(t.Context(), here(s.Command)...)
+		cmd.Env = append(cmd.Env, here(image.environment)...)
+		for name, value := range s.Environment {
+			cmd.Env = append(cmd.Env, name+"="+value)
+		}
 		return cmd
 	}
 	healthy := func(check []string) bool {
@@ -102,11 +110,11 @@ func TestComposeCommands(t *testing.T) {
 	_, port, _ := net.SplitHostPort(server.Address)
 	sidecarAt := "host=127.0.0.1 port=" + port
 	replacements = append(replacements, "host=pgmosaic port=5442", sidecarAt, "host=127.0.0.1 port=5442", sidecarAt)
-	if !healthy(image.healthCheck) || !healthy(project.Services["postgres"].HealthCheck.Test[1:]) {
+	if !healthy(image.healthCheck) || !healthy(services["postgres"].HealthCheck.Test[1:]) {
 		t.Error("a health check fails")
 	}
 	attach := func() {
-		if out := capture(t, container(project.Services["attach"])); out.status != 0 {
+		if out := capture(t, container(services["attach"])); out.status != 0 {
 			t.Fatalf("attach: %+v", out)
 		}
 	}

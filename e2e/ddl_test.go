@@ -120,8 +120,7 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 		`CREATE MATERIALIZED VIEW x AS SELECT 1`,
 		`CREATE VIEW x AS SELECT a FROM t WITH CHECK OPTION`,
 		`CREATE VIEW x WITH (security_barrier) AS SELECT 1`,
-		`CREATE INDEX CONCURRENTLY ON t (a)`,
-		`CREATE INDEX ON t USING gin (a)`,
+		`CREATE INDEX ON t USING brin (a)`,
 		`CREATE SCHEMA s AUTHORIZATION current_user`,
 		`CREATE EXTENSION pgrouting`,
 		`CREATE EXTENSION cube SCHEMA other`,
@@ -134,7 +133,6 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 		`ALTER TABLE t ADD c int`,     // joined would gain a condition
 		`DROP FUNCTION abs(int)`,
 		`COMMENT ON TABLE t IS 'x'`,
-		`REINDEX TABLE CONCURRENTLY t`,
 		`VACUUM FULL t`,
 		`ANALYZE VERBOSE t`,
 	} {
@@ -189,7 +187,7 @@ func TestIndexMethodIsChosenAndNamed(t *testing.T) {
 		`USING aba (e halfvec_l2_ops)`:   "42804",
 		`USING artree (name)`:            "42704",
 		`USING artree (x) WITH (a, a)`:   "22023",
-		`USING btree (x int4_ops, name)`: "42704",
+		`USING btree (x int4_ops, name)`: "42804",
 	} {
 		if got := refusal(t, tr.conn, "CREATE INDEX ON t "+written); got.Code != code {
 			t.Errorf("%s: got %v, want %s", written, got, code)

@@ -14,8 +14,12 @@ import (
 
 func (r *runner) drop(n *pg.DropStmt) error {
 	switch {
-	case n.Concurrent:
-		return sqlerr.Unsupported("DROP INDEX CONCURRENTLY")
+	case n.Concurrent && r.InTransaction:
+		return r.refuseInTransaction("DROP INDEX CONCURRENTLY")
+	case n.Concurrent && len(n.Objects) > 1:
+		return sqlerr.New(sqlerr.FeatureNotSupported, "DROP INDEX CONCURRENTLY does not support dropping multiple objects")
+	case n.Concurrent && n.Behavior == pg.DropBehavior_DROP_CASCADE:
+		return sqlerr.New(sqlerr.FeatureNotSupported, "DROP INDEX CONCURRENTLY does not support CASCADE")
 	case n.RemoveType == pg.ObjectType_OBJECT_SCHEMA:
 		return r.dropSchemas(n)
 	case n.RemoveType == pg.ObjectType_OBJECT_TYPE:

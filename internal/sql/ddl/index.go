@@ -16,10 +16,7 @@ import (
 )
 
 func (r *runner) createIndex(n *pg.IndexStmt) error {
-	if err := cmp.Or(
-		refuseIf(n.Concurrent, "CREATE INDEX CONCURRENTLY"),
-		refuseIf(n.TableSpace != "", "TABLESPACE"),
-	); err != nil {
+	if err := cmp.Or(refuseIf(n.TableSpace != "", "TABLESPACE"), r.concurrently(n.Concurrent)); err != nil {
 		return err
 	}
 	t, err := r.findTable(n.Relation)
@@ -51,6 +48,15 @@ func (r *runner) createIndex(n *pg.IndexStmt) error {
 		r.Notice(choice.notice(ix))
 	}
 	return r.put(t)
+}
+
+// concurrently makes the statement, if it says CONCURRENTLY, build its indexes while others write.
+func (r *runner) concurrently(says bool) error {
+	if !says {
+		return nil
+	}
+	r.Tx.BuildConcurrently()
+	return r.refuseInTransaction(Command(r.stmt.Node) + " CONCURRENTLY")
 }
 
 // defineIndex names an index if need be, and adds it to t.
@@ -157,16 +163,21 @@ func refuseOrder(n *pg.IndexStmt, method string) error {
 	return nil
 }
 
-// setOpClass keeps the class of an only key. In a list, a class can only name the type's own order.
+// setOpClass keeps the class of an only key. In a list, a class can only repeat what the type has anyway.
 func setOpClass(t *catalog.Table, ix *catalog.Index, keys []*pg.Node) error {
 	for i, item := range keys {
 		switch class := item.GetIndexElem().Opclass; {
 		case len(class) == 0:
 		case len(keys) == 1:
 			ix.OpClass = parse.LastName(class)
+		case ix.Method == catalog.GIN && parse.LastName(class) == indexkey.PathOps:
+			return sqlerr.Unsupported("%s in an index of several keys", indexkey.PathOps)
 		default:
-			alone := &catalog.Index{Method: catalog.Btree, Columns: []int{0}, OpClass: parse.LastName(class)}
-			if err := indexkey.Validate(&catalog.Table{Columns: []catalog.Column{*ix.Key(t, i)}}, alone); err != nil {
+			method := catalog.Btree
+			if ix.Method == catalog.GIN {
+				method = catalog.GIN
+			}
+			if err := indexkey.ValidateOpClass(method, parse.LastName(class), ix.Key(t, i).Type); err != nil {
 				return err
 			}
 		}

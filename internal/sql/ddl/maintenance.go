@@ -30,7 +30,7 @@ func (r *runner) truncate(n *pg.TruncateStmt) error {
 }
 
 func (r *runner) reindex(n *pg.ReindexStmt) error {
-	if err := refuseOptions("REINDEX", n.Params); err != nil {
+	if err := cmp.Or(refuseOptions("REINDEX", n.Params, "concurrently"), r.concurrently(hasOption(n.Params, "concurrently"))); err != nil {
 		return err
 	}
 	indexes, err := r.reindexTargets(n)

@@ -3,6 +3,7 @@ package ddl
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,12 +17,18 @@ import (
 // optionRange is what an integer option may be.
 type optionRange struct{ least, most int }
 
+// optionChecks has the check of each option's value, by its name.
+type optionChecks map[string]func(name, value string) error
+
+// ginOptions tune the list in which PostgreSQL gathers new entries.
+var ginOptions = optionChecks{"fastupdate": checkBoolean, "gin_pending_list_limit": optionRange{64, math.MaxInt32}.check}
+
 // replacedMethods are the methods of PostgreSQL and pgvector for which a family
 // stands in, each with the checks of the options that tune it.
-var replacedMethods = map[string]map[string]func(name, value string) error{
+var replacedMethods = map[string]optionChecks{
 	"gist":    {"fillfactor": optionRange{10, 100}.check, "buffering": checkBuffering},
 	"hnsw":    {"m": optionRange{2, 100}.check, "ef_construction": optionRange{4, 1000}.check},
-	"ivfflat": {"lists": optionRange{1, 32768}.check},
+	"ivfpacked": {"lists": optionRange{1, 32768}.check},
 }
 
 // methodChoice records that an index got a method other than the one its statement named.
@@ -35,8 +42,13 @@ type methodChoice struct {
 func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	choice := &methodChoice{replaced: ix.Method}
 	switch ix.Method {
-	case "hash", "gin", "brin", "spgist":
+	case "hash", "brin", "spgist":
 		return nil, sqlerr.Unsupported(`access method "%s"`, ix.Method).WithHint("Leave out USING to have a method chosen.")
+	case catalog.GIN:
+		if err := choice.dropTuning(ix, ginOptions); err != nil || choice.tuning == nil {
+			return nil, err
+		}
+		return choice, nil
 	case "":
 		if ix.Method = catalog.Btree; !ix.Unique {
 			ix.Method = indexkey.ChooseFamily(t, ix)
@@ -53,7 +65,9 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if ix.Unique {
 		return nil, sqlerr.New(sqlerr.FeatureNotSupported, `access method "%s" does not support unique indexes`, ix.Method)
 	}
-	if key := ix.Key(t, 0).Type; ix.Method != "gist" && !key.IsDenseVector() {
+	key := ix.Key(t, 0).Type
+	packed := ix.Method != "gist" && indexkey.OpClassesOf(catalog.Packed, key) != nil
+	if ix.Method != "gist" && !key.IsDenseVector() && !packed {
 		return nil, sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, key, ix.Method)
 	}
 	for i := range ix.Columns {
@@ -67,17 +81,31 @@ func chooseMethod(t *catalog.Table, ix *catalog.Index) (*methodChoice, error) {
 	if err := checkGraphOptions(ix); err != nil {
 		return nil, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(tuning)) {
+	if ix.Method = indexkey.ChooseFamily(t, ix); packed {
+		ix.Method = catalog.Packed
+	}
+	return choice, choice.dropTuning(ix, tuning)
+}
+
+// dropTuning checks the options that tune PostgreSQL's method, and takes them from ix.
+func (c *methodChoice) dropTuning(ix *catalog.Index, checks optionChecks) error {
+	for _, name := range slices.Sorted(maps.Keys(checks)) {
 		if value, given := ix.Options[name]; given {
-			if err := tuning[name](name, value); err != nil {
-				return nil, err
+			if err := checks[name](name, value); err != nil {
+				return err
 			}
 			delete(ix.Options, name)
-			choice.tuning = append(choice.tuning, name)
+			c.tuning = append(c.tuning, name)
 		}
 	}
-	ix.Method = indexkey.ChooseFamily(t, ix)
-	return choice, nil
+	return nil
+}
+
+func checkBoolean(name, value string) error {
+	if _, err := types.Bool.Parse(value, nil); err != nil {
+		return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for boolean option "%s": %s`, name, value)
+	}
+	return nil
 }
 
 func (r optionRange) check(name, value string) error {
@@ -111,6 +139,10 @@ func checkGraphOptions(ix *catalog.Index) error {
 }
 
 func (c *methodChoice) notice(ix *catalog.Index) *sqlerr.Error {
+	if ix.Method == catalog.GIN {
+		return sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" will have no pending list`, ix.Name).
+			WithDetail("It has no use for these options: %s.", strings.Join(c.tuning, ", "))
+	}
 	notice := sqlerr.New(sqlerr.SuccessfulCompletion, `index "%s" will use access method "%s"`, ix.Name, ix.Method)
 	if c.replaced != "" {
 		notice.Message += ` in place of "` + c.replaced + `"`

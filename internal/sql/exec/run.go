@@ -122,7 +122,11 @@ func (r *run) buildKind(node plan.Node) operator {
 	case *plan.TidScan:
 		return &tidScan{tableRead: r.newTableRead(&n.Read), id: r.Compile(n.ID)}
 	case *plan.OrderedScan:
-		return &orderedScan{tableRead: r.newTableRead(&n.Read), lookup: n.Lookup}
+		return &orderedScan{treeRead: r.newTreeRead(&n.Read, n.Lookup.Index), lookup: n.Lookup}
+	case *plan.InvertedScan:
+		return &invertedScan{treeRead: r.newTreeRead(&n.Read, n.Search.Index), memory: account{run: r}, search: n.Search}
+	case *plan.PackedScan:
+		return r.newPackedScan(n)
 	case *plan.SpatialScan:
 		return r.newSpatialScan(n)
 	case *plan.NearestScan:

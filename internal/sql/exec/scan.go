@@ -6,6 +6,7 @@ import (
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/plan/indexmatch"
 	"pgmosaic/internal/storage/btree"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/storage/row"
 	"pgmosaic/internal/storage/table"
@@ -129,20 +130,34 @@ func (s *tidScan) next() (bool, error) {
 	return s.fetch(row.ID(id.Int()))
 }
 
-type orderedScan struct {
+// treeRead is the state common to all scans of an index that is a B-tree.
+type treeRead struct {
 	*tableRead
+	definition *catalog.Index
+	index      *table.Ordered
+}
+
+func (r *run) newTreeRead(read *plan.Read, ix *catalog.Index) treeRead {
+	return treeRead{tableRead: r.newTableRead(read), definition: ix}
+}
+
+func (s *treeRead) start() (err error) {
+	if s.run.in.Snapshot.CountScan(s.definition.OID); s.index == nil {
+		s.index, err = s.reader.Ordered(s.definition)
+	}
+	return err
+}
+
+type orderedScan struct {
+	treeRead
 	lookup *indexmatch.Lookup
 
-	index   *table.Ordered
 	ranges  []btree.Range // those not yet begun
 	entries btree.Iterator
 }
 
 func (s *orderedScan) open() (err error) {
-	if s.run.in.Snapshot.CountScan(s.lookup.Index.OID); s.index == nil {
-		s.index, err = s.reader.Ordered(s.lookup.Index)
-	}
-	if s.entries = nil; err == nil {
+	if s.entries, err = nil, s.start(); err == nil {
 		s.ranges, err = s.lookup.Ranges(&s.run.Machine)
 	}
 	return err
@@ -165,7 +180,7 @@ func (s *orderedScan) next() (ok bool, err error) {
 	return ok, err
 }
 
-func (s *orderedScan) pages() (read, total int64) {
+func (s *treeRead) pages() (read, total int64) {
 	if s.index != nil {
 		// The error can be ignored: had the pages been read, the scan would have failed.
 		read, total, _ = s.index.Pages()

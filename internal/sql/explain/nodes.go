@@ -107,6 +107,11 @@ func (e *entryBuilder) scan(node plan.Node) bool {
 			kind += " Backward"
 		}
 		e.read(kind, &n.Read, n.Lookup.Index, n.Lookup.Conditions)
+	case *plan.InvertedScan:
+		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
+	case *plan.PackedScan:
+		e.sortKeys("Order By", n.Order)
+		e.read("Index Scan", &n.Read, n.Nearest.Index, n.Nearest.Conditions)
 	case *plan.SpatialScan:
 		e.read("Index Scan", &n.Read, n.Search.Index, n.Search.Conditions)
 		e.prefilter(n.Flat)

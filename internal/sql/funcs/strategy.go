@@ -22,6 +22,11 @@ const (
 	Overlaps
 	Same
 
+	// Tests for strings at the top of a jsonb.
+	HasKey
+	HasAnyKey
+	HasAllKeys
+
 	// Distances between two shapes.
 	EuclideanDistance
 	TaxicabDistance

@@ -6,6 +6,7 @@ import (
 
 	"pgmosaic/indexes/families"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/indexkey"
 )
 
 // blockBytes is the unit of relpages, whatever the size of the store's own pages.
@@ -91,6 +92,8 @@ func namespaceRows(c Context) (rows []pgNamespace) {
 const (
 	heapMethod        oid = 2
 	btreeMethod       oid = 403
+	ginMethod         oid = 2742
+	packedMethod      oid = 8999
 	firstFamilyMethod oid = 9000
 )
 
@@ -102,9 +105,9 @@ type pgAm struct {
 }
 
 func amRows(Context) []pgAm {
-	rows := []pgAm{{OID: heapMethod, Amname: "heap", Amtype: 't'}, {OID: btreeMethod, Amname: catalog.Btree, Amtype: 'i'}}
-	for _, family := range families.All() {
-		rows = append(rows, pgAm{OID: methodOID(family.Name), Amname: name(family.Name), Amtype: 'i'})
+	rows := []pgAm{{OID: heapMethod, Amname: "heap", Amtype: 't'}}
+	for _, method := range indexkey.Methods() {
+		rows = append(rows, pgAm{OID: methodOID(method), Amname: name(method), Amtype: 'i'})
 	}
 	return rows
 }
@@ -115,5 +118,5 @@ func methodOID(method string) oid {
 			return firstFamilyMethod + oid(i)
 		}
 	}
-	return btreeMethod
+	return map[string]oid{catalog.Btree: btreeMethod, catalog.GIN: ginMethod, catalog.Packed: packedMethod}[method]
 }

@@ -36,6 +36,7 @@ func indexRows(c Context) (rows []pgIndex) {
 		var expressions []string
 		for i, position := range ix.Columns {
 			row.Indcollation = append(row.Indcollation, c.shownCollation(*ix.Key(o.Table, i)).OID)
+			row.Indclass[i] = opClassOID(o, i)
 			row.Indoption[i] = choose[int16](ix.OrderOf(i).Descending, 1, 0) | choose[int16](ix.OrderOf(i).NullsFirst, 2, 0)
 			if position == catalog.Computed {
 				expressions = append(expressions, ix.Bound.Deparse(ix.Expressions[i]))

@@ -9,6 +9,8 @@ func init() {
 	define(systemSchema, "pg_class", 1259, classRows)
 	define(systemSchema, "pg_database", 1262, always(databaseRows))
 	define(systemSchema, "pg_am", 2601, always(amRows))
+	define(systemSchema, "pg_opclass", 2616, always(opclassRows))
+	define(systemSchema, "pg_opfamily", 2753, always(opfamilyRows))
 	define(systemSchema, "pg_attrdef", 2604, always(attrdefRows))
 	define(systemSchema, "pg_constraint", 2606, constraintRows)
 	define(systemSchema, "pg_description", 2609, always(descriptionRows))

@@ -71,7 +71,7 @@ func indexReportRows(c Context) (rows []indexReport, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := choose(o.Index.Method == catalog.Btree, row.measureOrdered, row.measureSpatial)(reader, o.Index); err != nil {
+		if err := choose(!o.Index.IsFamily(), row.measureOrdered, row.measureSpatial)(reader, o.Index); err != nil {
 			return nil, err
 		}
 		rows = append(rows, row)
@@ -84,7 +84,11 @@ func (r *indexReport) measureOrdered(reader *table.Reader, ix *catalog.Index) er
 	if err != nil {
 		return err
 	}
-	r.KeyedRows, _ = reader.Size()
+	if r.KeyedRows, _ = reader.Size(); ix.Predicate != "" || ix.Method == catalog.GIN {
+		if r.KeyedRows, err = ordered.Rows(); err != nil {
+			return err
+		}
+	}
 	_, r.Pages, err = ordered.Pages()
 	return err
 }

@@ -9,7 +9,6 @@ import (
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan/indexmatch"
 	"pgmosaic/internal/sql/step"
-	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/column"
 	"pgmosaic/internal/types"
 )
@@ -215,7 +214,7 @@ func (p *planner) cheapestBatchGroup(n *BatchGroup, evaluated []*expr.Expr, hasM
 	}
 	var best Node
 	for _, ix := range n.Scan.Table.Indexes {
-		if ix.Method == catalog.Btree || p.Settings.NoIndexScan || !indexmatch.MayServe(n.Scan, ix, n.Filter) {
+		if !ix.IsFamily() || p.Settings.NoIndexScan || !indexmatch.MayServe(n.Scan, ix, n.Filter) {
 			continue
 		}
 		index := p.spatial(n.Scan, ix)
@@ -233,7 +232,8 @@ func (p *planner) cheapestBatchGroup(n *BatchGroup, evaluated []*expr.Expr, hasM
 		best = cheaper(best, &indexed, 0)
 	}
 	_, usesBtree := n.Fallback.Input.(*OrderedScan)
-	n.Estimate = estimate(info.rows*perRow + p.scanPenalty(groupingPenalty, best != nil || hasMosaic || usesBtree))
+	_, usesGIN := n.Fallback.Input.(*InvertedScan)
+	n.Estimate = estimate(info.rows*perRow + p.scanPenalty(groupingPenalty, best != nil || hasMosaic || usesBtree || usesGIN))
 	return cheaper(best, n, 0)
 }
 

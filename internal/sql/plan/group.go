@@ -9,7 +9,6 @@ import (
 	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan/indexmatch"
-	"pgmosaic/internal/storage/catalog"
 )
 
 func (p *planner) group(n *logical.Group, r request) Node {
@@ -88,7 +87,7 @@ func (p *planner) mosaic(g *Group) Node {
 	}
 	var best Node
 	for _, ix := range read.Scan.Table.Indexes {
-		if ix.Method == catalog.Btree || !indexmatch.Covers(read.Scan, ix, read.Filter) {
+		if !ix.IsFamily() || !indexmatch.Covers(read.Scan, ix, read.Filter) {
 			continue
 		}
 		index := p.spatial(read.Scan, ix)
@@ -134,6 +133,8 @@ func inlineGroup(columns definitions, keys []*expr.Expr, aggregates []*logical.A
 func readOf(node Node) *Read {
 	switch n := node.(type) {
 	case *SeqScan:
+		return &n.Read
+	case *InvertedScan:
 		return &n.Read
 	case *OrderedScan:
 		return &n.Read

@@ -70,6 +70,8 @@ func (p *planner) seeks(node Node) bool {
 		return true
 	case *SeqScan:
 		return p.infoOf(n.Scan).rows <= smallTable
+	case *InvertedScan:
+		return !n.Search.Known()
 	case *OrderedScan:
 		unserved := isKeyed(without(n.Filter, n.Lookup.Conditions), p.slotsOf(n.Scan).filled)
 		return n.Lookup.Unique() || !n.Lookup.Known() && !n.Lookup.OneSided() && !unserved

@@ -119,6 +119,10 @@ func (p *planner) indexPaths(read Read, r request) []path {
 		case p.Settings.NoIndexScan || !indexmatch.MayServe(read.Scan, ix, r.filters, sorted...):
 		case ix.Method == catalog.Btree:
 			paths = append(paths, p.orderedPaths(read, ix, r)...)
+		case ix.Method == catalog.GIN:
+			paths = append(paths, p.invertedPaths(read, ix)...)
+		case ix.Method == catalog.Packed:
+			paths = append(paths, p.packedPaths(read, ix, r)...)
 		default:
 			paths = append(paths, p.spatialPaths(read, p.spatial(read.Scan, ix), r)...)
 		}

@@ -6,6 +6,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
+// Methods that keep their entries in a B-tree, as Btree does, but give no order.
+const (
+	GIN    = "gin"    // an inverted index of jsonb or arrays
+	Packed = "packed" // a compact copy of bit strings or sparse vectors, which a search reads whole
+)
+
 // Computed stands in Index.Columns for a key that is an expression.
 const Computed = -1
 
@@ -42,6 +48,11 @@ type Program interface {
 
 // Func evaluates an expression.
 type Func = func() (types.Value, error)
+
+// IsFamily reports whether the index is one of the multidimensional families', and not a B-tree.
+func (ix *Index) IsFamily() bool {
+	return ix.Method != Btree && ix.Method != GIN && ix.Method != Packed
+}
 
 // IsPlain reports whether the index has only columns for keys, and an entry for every row.
 func (ix *Index) IsPlain() bool { return ix.Expressions == nil && ix.Predicate == "" }

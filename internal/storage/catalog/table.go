@@ -74,7 +74,7 @@ const Btree = "btree"
 type Index struct {
 	OID        types.OID         `json:"oid"`
 	Name       string            `json:"name"`
-	Method     string            `json:"method"`  // Btree or the name of a family
+	Method     string            `json:"method"`  // Btree, GIN, Packed or the name of a family
 	Columns    []int             `json:"columns"` // positions in Table.Columns, or Computed
 	Include    []int             `json:"include,omitempty"`
 	Unique     bool              `json:"unique,omitempty"`

@@ -48,10 +48,11 @@ func NotNull(prefix []byte) (lo, hi []byte) {
 	return append(slices.Clip(prefix), valueTag), append(slices.Clip(prefix), valueTag+1)
 }
 
-// Encoder makes the keys of an ordered index. It is not safe for concurrent use.
+// Encoder makes the keys of an index that is no family's. It is not safe for concurrent use.
 type Encoder struct {
 	decoder
-	err error // from the last row's expressions
+	err   error // from the last row's expressions
+	terms Terms
 }
 
 // NewEncoder returns the encoder of an index of t.
@@ -66,6 +67,10 @@ func (e *Encoder) AppendValues(dst []byte, values []types.Value) (key []byte, di
 	var admitted bool
 	if admitted, e.err = e.evaluate(values); !admitted {
 		return dst, true
+	}
+	if e.index.Method == catalog.Packed {
+		_, v := e.key(values, 0)
+		return appendPacked(dst, v), true
 	}
 	for i := range e.index.Columns {
 		t, v := e.key(values, i)
@@ -98,6 +103,14 @@ func (e *Encoder) Sort(ctx context.Context, owner *memory.Owner, rows row.Source
 	sorter := btree.NewSorter(ctx, owner, expected)
 	var key []byte
 	err := rows.Each(func(id row.ID, r row.Row) error {
+		if e.index.Method == catalog.GIN {
+			terms, err := e.rowTerms(r)
+			for i := 0; i < len(terms) && err == nil; i++ {
+				key = terms[i].AppendKey(key[:0])
+				err = sorter.Add(key, false, id)
+			}
+			return err
+		}
 		var distinct bool
 		key, distinct = e.AppendRow(key[:0], r)
 		if err := e.Check(key); err != nil || len(key) == 0 {

@@ -2,6 +2,7 @@ package indexkey
 
 import (
 	"errors"
+	"maps"
 	"slices"
 
 	"pgmosaic/indexes"
@@ -62,6 +63,9 @@ func Validate(t *catalog.Table, ix *catalog.Index) error {
 	if ix.Method == catalog.Btree {
 		return validateOrdered(t, ix)
 	}
+	if !ix.IsFamily() {
+		return validateUnordered(t, ix)
+	}
 	family, ok := families.Lookup(ix.Method)
 	switch {
 	case !ok:
@@ -74,8 +78,7 @@ func Validate(t *catalog.Table, ix *catalog.Index) error {
 	if err := validateFamilyKey(t, ix); err != nil {
 		return err
 	}
-	first := ix.Key(t, 0).Type
-	if err := validateOpClass(ix, first, familyOpClasses[first]); err != nil {
+	if err := ValidateOpClass(ix.Method, ix.OpClass, ix.Key(t, 0).Type); err != nil {
 		return err
 	}
 	for _, column := range Measures(t, ix) {
@@ -120,28 +123,30 @@ func validateOrdered(t *catalog.Table, ix *catalog.Index) error {
 			return errNoOpClass(ix, typ)
 		}
 	}
-	// Text is ordered by its bytes, which is what the pattern classes ask for.
-	first := ix.Key(t, 0).Type
-	classes := []string{first.Name + "_ops"}
-	if first.Category == types.CategoryEnum {
-		classes = []string{"enum_ops"}
-	}
-	if first.Category == types.CategoryString {
-		classes = append(classes, "text_ops", "text_pattern_ops", first.Name+"_pattern_ops")
-	}
-	return validateOpClass(ix, first, classes)
+	return ValidateOpClass(ix.Method, ix.OpClass, ix.Key(t, 0).Type)
 }
 
-func validateOpClass(ix *catalog.Index, t *types.Type, known []string) error {
-	if ix.OpClass == "" || slices.Contains(known, ix.OpClass) {
-		return nil
+// validateUnordered is for GIN and packed indexes.
+func validateUnordered(t *catalog.Table, ix *catalog.Index) error {
+	switch {
+	case ix.Unique:
+		return errMethodLacks(ix, "unique indexes")
+	case len(ix.Include) > 0:
+		return errMethodLacks(ix, "included columns")
+	case len(ix.Columns) > 1 && ix.Method == catalog.Packed:
+		return errMethodLacks(ix, "multicolumn indexes")
+	case len(ix.Options) > 0:
+		return sqlerr.New(sqlerr.InvalidParameterValue, "unrecognized parameter %q", slices.Min(slices.Collect(maps.Keys(ix.Options))))
 	}
-	for _, others := range familyOpClasses {
-		if ix.Method != catalog.Btree && slices.Contains(others, ix.OpClass) {
-			return sqlerr.New(sqlerr.DatatypeMismatch, "operator class %q does not accept data type %s", ix.OpClass, t)
+	if err := ValidateOpClass(ix.Method, ix.OpClass, ix.Key(t, 0).Type); err != nil {
+		return err
+	}
+	for i := range ix.Columns {
+		if typ := ix.Key(t, i).Type; OpClassesOf(ix.Method, typ) == nil {
+			return errNoOpClass(ix, typ)
 		}
 	}
-	return sqlerr.New(sqlerr.UndefinedObject, "operator class %q does not exist for access method %q", ix.OpClass, ix.Method)
+	return nil
 }
 
 func errNoOpClass(ix *catalog.Index, t *types.Type) *sqlerr.Error {

@@ -82,7 +82,7 @@ func (c *checker) checkTable(ctx context.Context, now readState, t *catalog.Tabl
 }
 
 func checkIndex(ctx context.Context, owner *memory.Owner, now readState, t *catalog.Table, ix *catalog.Index, all row.Source) error {
-	if ix.Method != catalog.Btree {
+	if ix.IsFamily() {
 		stored, err := now.families.Open(now, t, ix)
 		if err != nil {
 			return err

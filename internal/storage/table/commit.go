@@ -76,6 +76,9 @@ func (c *commit) validate(ctx context.Context, now bolt.Reader, stored *definiti
 }
 
 func (c *commit) write(ctx context.Context) error {
+	if c.mayBuildConcurrently() {
+		return c.writeConcurrently(ctx)
+	}
 	leased := c.lease != nil && c.lease.timer.Stop() // it is kept until the transaction ends
 	err := c.attempt(ctx, leased)
 	if !errors.Is(err, errTooLong) {
@@ -112,6 +115,10 @@ func (c *commit) attempt(ctx context.Context, leased bool) error {
 			return err
 		}
 	}
+	return c.finish(ctx)
+}
+
+func (c *commit) finish(ctx context.Context) error {
 	if err := c.submit(ctx); err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ type Spatial struct {
 	unkeyedInRuns []row.ID
 }
 
-// Spatial opens one of the table's indexes that is not a catalog.Btree.
+// Spatial opens one of the table's indexes that is a family's.
 func (r *Reader) Spatial(ix *catalog.Index) (*Spatial, error) {
 	s := &Spatial{reader: r, definition: ix, unindexedFrom: writeset.FirstID}
 	if r.writes.builds(r.stored, r.table, ix) {

@@ -2,14 +2,16 @@ package table
 
 import (
 	"context"
+	"math/bits"
 
 	"pgmosaic/bolt"
 	"pgmosaic/internal/storage/btree"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/indexkey"
+	"pgmosaic/internal/storage/row"
 )
 
-// Ordered is a catalog.Btree index as a Snapshot sees it.
+// Ordered is an index that is no family's, as a Snapshot sees it.
 type Ordered struct {
 	reader *Reader
 	index  *catalog.Index
@@ -26,7 +28,7 @@ type memoryIndex struct {
 	changes uint64
 }
 
-// Ordered opens one of the table's catalog.Btree indexes.
+// Ordered opens one of the table's indexes that is no family's.
 func (r *Reader) Ordered(ix *catalog.Index) (*Ordered, error) {
 	return r.ordered(context.Background(), ix)
 }
@@ -97,4 +99,21 @@ func (o *Ordered) Pages() (read, total int64, err error) {
 		total, err = btree.Blocks(b)
 	}
 	return o.bucket.Reads(), total, translateFor(o.index, err)
+}
+
+// Rows counts the rows that have an entry, by reading the whole index.
+func (o *Ordered) Rows() (count int64, err error) {
+	words := map[row.ID]uint64{} // of a bitmap
+	entries, err := o.Scan(btree.Everything())
+	for err == nil {
+		var entry btree.Entry
+		if entry, err = entries.Next(); entry == nil {
+			break
+		}
+		words[entry.ID()/64] |= 1 << (entry.ID() % 64)
+	}
+	for _, word := range words {
+		count += int64(bits.OnesCount64(word))
+	}
+	return count, o.Translate(err)
 }

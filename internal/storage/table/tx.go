@@ -35,6 +35,7 @@ type Tx struct {
 	started time.Time    // when the first Snapshot was taken
 	writeSet
 	reads          readSet // only under Serializable
+	concurrent     bool    // see BuildConcurrently
 	memoryIndexes  map[*catalog.Index]memoryIndex
 	pendingIndexes map[*catalog.Index]*pendingIndex
 

@@ -125,14 +125,20 @@ func (u *update) buildsIndex(ix *catalog.Index) bool {
 }
 
 func (u *update) updateIndex(ctx context.Context, ix *catalog.Index) error {
+	if build := u.buildsIndex(ix); build || u.changesRows() {
+		return u.changeIndex(ctx, ix, build)
+	}
+	return nil
+}
+
+// changeIndex builds an index, or else applies out and in to it.
+func (u *update) changeIndex(ctx context.Context, ix *catalog.Index, build bool) error {
 	owner := u.store.memory.NewOwner()
 	defer owner.Close()
-	switch build := u.buildsIndex(ix); {
-	case !build && !u.changesRows():
-		return nil
-	case ix.Method == catalog.Btree && build:
+	switch {
+	case !ix.IsFamily() && build:
 		return u.explainDuplicate(ix, u.buildOrdered(ctx, owner, ix))
-	case ix.Method == catalog.Btree:
+	case !ix.IsFamily():
 		return u.explainDuplicate(ix, u.updateOrdered(ctx, owner, ix))
 	case build:
 		return mdindex.Build(mdindex.WithScratch(ctx, owner), u.file, u.after, ix, u.heap.All(ctx, indexedColumns(ix)))

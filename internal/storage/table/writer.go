@@ -58,7 +58,7 @@ func (s *Snapshot) Writer(t *catalog.Table) (*Writer, error) {
 		w.shared = s.tx.store.relation(t.OID)
 	}
 	for _, ix := range t.Indexes {
-		if ix.Method == catalog.Btree {
+		if ix.Method == catalog.Btree || ix.Method == catalog.Packed {
 			w.keys = append(w.keys, orderedKey{index: ix, encoder: indexkey.NewEncoder(t, ix)})
 		} else if !ix.IsPlain() {
 			w.verifiers = append(w.verifiers, indexkey.NewVerifier(t, ix))

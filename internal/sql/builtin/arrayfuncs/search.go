@@ -10,10 +10,10 @@ import (
 )
 
 func registerSearch(r *funcs.Registry) {
-	contains := typed.Direct("@>", types.Bool, membership(true), types.AnyArray, types.AnyArray)
+	contains := typed.As(funcs.Contains, typed.Direct("@>", types.Bool, membership(true), types.AnyArray, types.AnyArray))
 	r.AddOperator(contains)
 	r.AddOperator(typed.Commuted("<@", contains))
-	r.AddOperator(typed.Direct("&&", types.Bool, membership(false), types.AnyArray, types.AnyArray))
+	r.AddOperator(typed.As(funcs.Overlaps, typed.Direct("&&", types.Bool, membership(false), types.AnyArray, types.AnyArray)))
 
 	array, element := types.AnyCompatibleArray, types.AnyCompatible
 	r.AddFunction(searching("array_position", types.Int4, search.position, element))

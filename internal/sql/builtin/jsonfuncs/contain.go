@@ -17,7 +17,7 @@ func registerContainment(r *funcs.Registry) {
 		r.AddOperator(typed.Named(operator, f))
 	}
 	containment := funcs.Func{
-		Name: "jsonb_contains", Args: []*types.Type{types.JSONB, types.JSONB}, Result: types.Bool,
+		Name: "jsonb_contains", Args: []*types.Type{types.JSONB, types.JSONB}, Result: types.Bool, Strategy: funcs.Contains,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			n, part := jsontext.Node(args[0].Text()), jsontext.Node(args[1].Text())
 			// Only at the top does an array contain a bare scalar.
@@ -27,15 +27,15 @@ func registerContainment(r *funcs.Registry) {
 	}
 	add("@>", containment)
 	add("<@", typed.Commuted("jsonb_contained", containment))
-	add("?", typed.Total2("jsonb_exists", jsonb.node, typed.Text, typed.Bool, exists))
-	add("?|", typed.Total2("jsonb_exists_any", jsonb.node, textArray, typed.Bool, func(n jsontext.Node, keys types.ArrayView) bool {
+	add("?", typed.As(funcs.HasKey, typed.Total2("jsonb_exists", jsonb.node, typed.Text, typed.Bool, exists)))
+	add("?|", typed.As(funcs.HasAnyKey, typed.Total2("jsonb_exists_any", jsonb.node, textArray, typed.Bool, func(n jsontext.Node, keys types.ArrayView) bool {
 		wanted := keySet(keys)
 		size := len(wanted)
 		return len(withoutPresent(wanted, n)) < size
-	}))
-	add("?&", typed.Total2("jsonb_exists_all", jsonb.node, textArray, typed.Bool, func(n jsontext.Node, keys types.ArrayView) bool {
+	})))
+	add("?&", typed.As(funcs.HasAllKeys, typed.Total2("jsonb_exists_all", jsonb.node, textArray, typed.Bool, func(n jsontext.Node, keys types.ArrayView) bool {
 		return len(withoutPresent(keySet(keys), n)) == 0
-	}))
+	})))
 }
 
 // contains gives up once ctx has ended, since two arrays take quadratic time.
