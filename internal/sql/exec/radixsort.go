@@ -27,6 +27,17 @@ const (
 	maxAbbreviatedBytes = 64
 )
 
+// prefetchDistance is how many entries ahead a row is loaded. Once sorted, each lies far from the last.
+const prefetchDistance = 16
+
+// rowAt returns the row of an entry, for a caller that goes through them in order.
+func (s *rowStore) rowAt(entries []sortEntry, i int) []types.Value {
+	if ahead := i + prefetchDistance; ahead < len(entries) {
+		s.prefetch(entries[ahead].row)
+	}
+	return s.row(entries[i].row)
+}
+
 // radixSort orders entries by eight bytes of a key at a time, and goes on to the next eight
 // where those tie. It so visits a row once for each pass, and not once for each comparison.
 // Rows that tie in all keys stay in their order.
@@ -45,6 +56,9 @@ func (s *radixSort) stopped() bool {
 }
 
 func (s *radixSort) byComparing(entries []sortEntry, key int) {
+	for i := 0; i < len(entries) && i < prefetchDistance; i++ {
+		s.store.prefetch(entries[i].row)
+	}
 	order := s.order[key:]
 	slices.SortFunc(entries, func(a, b sortEntry) int {
 		if s.stopped() {
@@ -73,7 +87,7 @@ func (s *radixSort) byKey(entries []sortEntry, key int) {
 func (s *radixSort) byBytes(entries []sortEntry, key, offset int) {
 	of, nulls := &s.order[key], 0
 	for i := 0; i < len(entries) && !s.stopped(); i++ {
-		if v := s.store.row(entries[i].row)[key]; v.IsNull() {
+		if v := s.store.rowAt(entries, i)[key]; v.IsNull() {
 			entries[i], entries[nulls] = entries[nulls], entries[i]
 			nulls++
 		} else {

@@ -87,7 +87,7 @@ func (s *sorter) writeRun() error {
 	}
 	s.runs.add(&sortedRun{next: s.file.end(), left: len(entries), row: make([]types.Value, s.store.width)})
 	for i := 0; i < len(entries) && err == nil; i++ {
-		err = s.file.add(s.store.row(entries[i].row), nil)
+		err = s.file.add(s.store.rowAt(entries, i), nil)
 	}
 	s.store.reset()
 	return err
@@ -119,7 +119,7 @@ func (s *sorter) next() ([]types.Value, bool) {
 		return nil, false
 	}
 	s.position++
-	return s.store.row(s.entries[s.position-1].row), true
+	return s.store.rowAt(s.entries, s.position-1), true
 }
 
 // materialize is an alternative to next. It returns the number of rows, which row then gives.
@@ -138,7 +138,7 @@ func (s *sorter) row(i int) []types.Value {
 	if s.spilled() {
 		return s.merged.row(i)
 	}
-	return s.store.row(s.entries[i].row)
+	return s.store.rowAt(s.entries, i)
 }
 
 // sortedRun is a cursor over sorted rows in a file.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"pgmosaic/indexes/kernel"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sys/memory"
 	"pgmosaic/internal/types"
@@ -94,6 +95,13 @@ func (s *rowStore) row(i int) []types.Value {
 		return s.spilledRow(i)
 	}
 	return s.chunks[i/rowsPerChunk][i%rowsPerChunk*s.width:][:s.width]
+}
+
+// prefetch starts loading a row that is in memory.
+func (s *rowStore) prefetch(i int) {
+	if row := s.row(i); len(row) > 0 {
+		kernel.Prefetch(unsafe.Slice((*byte)(unsafe.Pointer(&row[0])), len(row)*valueSize))
+	}
 }
 
 func (s *rowStore) spilledRow(i int) []types.Value {

@@ -147,9 +147,12 @@ func (p *planner) hashed(n logical.Node, r request) (planned Node, buildCost flo
 	return gated(p.finish(probe, n, r), once), probe.buildCost()
 }
 
+// Each row of a hash table beyond cachedRows adds uncachedHashCost, so the smaller side is hashed.
+const cachedRows, uncachedHashCost = 1 << 16, 4 * hashCost
+
 func (h *HashProbe) buildCost() float64 {
 	input := h.Input.Estimated()
-	return input.Total + input.Rows*hashCost*float64(max(1, len(h.Arms)))
+	return input.Total + (input.Rows*hashCost+max(input.Rows-cachedRows, 0)*uncachedHashCost)*float64(max(1, len(h.Arms)))
 }
 
 // probeOf plans a HashProbe that stores the rows of n with the filters and the order
