@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
@@ -19,6 +20,9 @@ type commonTable struct {
 	scans      []*logical.Project
 	inSubquery bool // it is read from a subquery in an expression
 	isWork     bool // it is a recursive query as its own second term reads it
+
+	// again, unless nil, binds a copy for one more reader, as the query is cheaper to repeat than to store.
+	again func() (*commonTable, error)
 }
 
 // with returns the scope in which the CTEs of a WITH clause, if any, are visible.
@@ -37,21 +41,57 @@ func (s *scope) with(n *pg.WithClause) (*scope, error) {
 		case def.SearchClause != nil || def.CycleClause != nil:
 			return nil, sqlerr.Unsupported("SEARCH or CYCLE").At(def.Location)
 		}
-		rel, err := s.cteBody(def, n.Recursive)
-		if err == nil {
-			err = at(renameColumns(rel.columns, def.Aliascolnames, "WITH query", def.Ctename), def.Location)
-		}
+		table, err := s.commonTable(def, n.Recursive)
 		if err != nil {
 			return nil, err
 		}
-		cte := &logical.CTE{Name: def.Ctename, Branch: logical.Branch{Root: rel.node, Output: columnValues(rel.columns)}}
-		if _, free := logical.Slots(rel.node); !free.IsEmpty() {
-			cte.Version = s.newVersionSlot()
-		}
-		inline := body != nil && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !logical.IsVolatile(rel.node)
-		s.ctes = append(s.ctes, &commonTable{cte: cte, columns: rel.columns, inline: inline})
+		s.ctes = append(s.ctes, table)
 	}
 	return s, nil
+}
+
+func (s *scope) commonTable(def *pg.CommonTableExpr, recursive bool) (*commonTable, error) {
+	rel, err := s.cteBody(def, recursive)
+	if err == nil {
+		err = at(renameColumns(rel.columns, def.Aliascolnames, "WITH query", def.Ctename), def.Location)
+	}
+	if err != nil {
+		return nil, err
+	}
+	cte := &logical.CTE{Name: def.Ctename, Branch: logical.Branch{Root: rel.node, Output: columnValues(rel.columns)}}
+	if _, free := logical.Slots(rel.node); !free.IsEmpty() {
+		cte.Version = s.newVersionSlot()
+	}
+	table := &commonTable{cte: cte, columns: rel.columns}
+	table.inline = def.Ctequery.GetSelectStmt() != nil && def.Ctematerialized != pg.CTEMaterialize_CTEMaterializeAlways && !logical.IsVolatile(rel.node)
+	if table.inline && cte.Version == nil && isCheapScan(rel.node) && !slices.ContainsFunc(cte.Output, isCostly) {
+		defining := *s // which does not see the names that follow
+		table.again = func() (*commonTable, error) { return defining.commonTable(def, recursive) }
+	}
+	return table, nil
+}
+
+// isCheapScan reports whether n only filters one table, by conditions that batches test quickly.
+func isCheapScan(node logical.Node) bool {
+	switch n := node.(type) {
+	case *logical.Scan:
+		return n.Sample == nil
+	case *logical.Filter:
+		return !isCostly(n.Condition) && isCheapScan(n.Input)
+	case *logical.Project:
+		return !slices.ContainsFunc(n.Columns, func(a logical.Assignment) bool { return isCostly(a.Value) }) && isCheapScan(n.Input)
+	default:
+		return false
+	}
+}
+
+// isCostly reports whether e has a subquery, or does more with a column of bytes than compare it.
+func isCostly(e *expr.Expr) bool {
+	return e.Any(func(n *expr.Expr) bool {
+		isBytes := func(arg *expr.Expr) bool { return arg.Type.Layout == types.LayoutBytes && !expr.Used(arg).IsEmpty() }
+		isComparison := n.Func != nil && funcs.Less <= n.Func.Strategy && n.Func.Strategy <= funcs.NotEqual
+		return n.Kind == expr.Subquery || n.Func != nil && !isComparison && slices.ContainsFunc(n.Args, isBytes)
+	})
 }
 
 func (s *scope) cteBody(def *pg.CommonTableExpr, recursive bool) (relation, error) {
@@ -88,6 +128,13 @@ func (s *scope) cteItem(table *commonTable, owner *scope, n *pg.RangeVar) (fromI
 	if err := table.requireReturning(n); err != nil {
 		return fromItem{}, err
 	}
+	if table.again != nil && len(table.scans) > 0 {
+		var err error
+		if table, err = table.again(); err != nil {
+			return fromItem{}, err
+		}
+		owner.ctes = append(owner.ctes, table)
+	}
 	for between := s; between != owner; between = between.parent {
 		table.inSubquery = table.inSubquery || between.correlation != nil
 	}
@@ -110,7 +157,7 @@ func (s *scope) attachCTEs(node logical.Node) logical.Node {
 	with := &logical.With{Input: node}
 	for _, table := range s.ctes {
 		switch {
-		case len(table.scans) == 1 && table.inline && !table.inSubquery:
+		case len(table.scans) == 1 && table.inline && (!table.inSubquery || table.again != nil):
 			scan := table.scans[0]
 			if read, ok := scan.Input.(*logical.CTEScan); ok {
 				for i, slot := range read.Slots {
