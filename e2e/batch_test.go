@@ -92,6 +92,8 @@ var (
 		"mode() WITHIN GROUP (ORDER BY driver DESC)", "mode() WITHIN GROUP (ORDER BY y)", "mode() WITHIN GROUP (ORDER BY name)", "array_agg(DISTINCT kind ORDER BY kind)",
 		"corr(x + y, y), regr_slope(x + y, y)", "covar_pop(driver + x, driver) FILTER (WHERE paid)", "regr_sxx(y, mixed), regr_avgy(y + 100, mixed)", "regr_r2(x, 3), regr_r2(3, x)",
 		"sum(abs(x - y))", "max(-(x * y))", "avg(price / (seats + 1))", "count(DISTINCT id)",
+		"sum(least(abs(x), driver, mixed))", "max(greatest(driver, id / 9))", "avg(extract(epoch FROM at - day::timestamptz))", "sum(round((x * y)::numeric, 2))",
+		"max(extract(epoch FROM wall))", "sum(round(y::numeric, 2 + id / 40000))",
 	}
 	rideOrders = []string{"at DESC", "x", "y DESC", "mixed DESC", "mixed NULLS FIRST", "price DESC NULLS LAST", "seats", "driver DESC", "x * y", "wall DESC", "narrow", "kind"}
 	rideJoins  = []string{
@@ -209,6 +211,12 @@ func TestBatches(t *testing.T) {
 			"SELECT kind, 1, count(*) FROM rides WHERE id < 0 GROUP BY ROLLUP (1, 2)",
 			"SELECT id FROM rides ORDER BY paid NULLS FIRST, loose DESC, mixed, note, id",
 			"SELECT id FROM rides ORDER BY repeat('x', 70) || kind DESC, name, price NULLS FIRST, id DESC",
+			"SELECT label, count(r.id), avg(x), count(*) FILTER (WHERE seats > 0) FROM zones z LEFT JOIN rides r ON seats = z.id * 3 AND paid WHERE z.id > 1 GROUP BY 1",
+			"SELECT z.id, code, max(y) FROM zones z LEFT JOIN rides ON kind = code AND seats = 2 * z.id GROUP BY 1 HAVING max(y) IS NULL OR z.id = 1",
+			"SELECT d, count(*), count(id) FROM generate_series(-2, 9) d LEFT JOIN rides ON seats = d GROUP BY 1",
+			"SELECT nullif(d, 3), sum(price) FROM generate_series(-2, 9) d LEFT JOIN rides ON seats = nullif(d, 3) GROUP BY 1 ORDER BY 1 LIMIT 99",
+			"WITH rides AS (SELECT * FROM rides WHERE x > 0), r AS (SELECT seats s, id FROM rides) SELECT (SELECT count(*) FROM r), s, max(id) FROM r GROUP BY 2 UNION ALL SELECT 0, 0, count(*) FROM rides",
+			"WITH r AS (SELECT id, size FROM zones), zones AS (SELECT 1) SELECT a.id, (SELECT sum(id) FROM r WHERE size = b.size) FROM r a JOIN r b ON a.id = b.size, zones",
 			"SELECT id, (SELECT count(*) FROM rides WHERE seats = zones.id AND x < size) FROM zones")
 	})
 	t.Run("errors", func(t *testing.T) {

@@ -58,3 +58,45 @@ func (c *wordCall) numbers(rows []uint16) vector {
 	}
 	return v
 }
+
+// extremeNumber is LEAST or GREATEST of two numbers.
+type extremeNumber struct {
+	comparison // of which true means that the left one is the result
+	wins       []uint8
+	buffer     vector
+}
+
+// extremeNumber returns nil unless e is one of those.
+func (w *worker) extremeNumber(e *expr.Expr) number {
+	if e.Kind != expr.Least && e.Kind != expr.Greatest || !hasOrderedWords(e.Type) {
+		return nil
+	}
+	accepts := accepted[funcs.LessOrEqual]
+	if e.Kind == expr.Greatest {
+		accepts = accepted[funcs.GreaterOrEqual]
+	}
+	n := w.numberOf(e.Args[0])
+	for _, arg := range e.Args[1:] {
+		n = &extremeNumber{comparison: comparison{n, w.numberOf(arg), e.Type.IsFloat(), accepts}}
+	}
+	return n
+}
+
+func (n *extremeNumber) numbers(rows []uint16) vector {
+	left, right := n.left.numbers(rows), n.right.numbers(rows)
+	v, wins := vector{words: sized(&n.buffer.words, len(rows))}, sized(&n.wins, len(rows))
+	n.compare(wins, left, right)
+	for i, null := range right.nulls {
+		wins[i] |= bit(null)
+	}
+	for i, won := range wins {
+		v.words[i] = right.words[i] ^ (left.words[i]^right.words[i])&-int64(won)
+	}
+	if left.nulls != nil && right.nulls != nil {
+		v.nulls = sized(&n.buffer.nulls, len(rows))
+		for i := range v.nulls {
+			v.nulls[i] = left.nulls[i] && right.nulls[i]
+		}
+	}
+	return v
+}

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -273,7 +274,7 @@ func (w *worker) wordCoder(e *expr.Expr) coder {
 		}
 	case e.Type.Layout != types.LayoutBytes:
 		if c.number = w.arithmetic(e); c.number == nil {
-			c.number = w.wordCall(e)
+			c.number = cmp.Or(w.wordCall(e), w.extremeNumber(e))
 		}
 	case e.Kind == expr.Operator && e.Func.Strategy == funcs.Subtract && e.Type == types.Interval:
 		c.number, c.value = w.timeBetween(e), func(micros int64) types.Value {

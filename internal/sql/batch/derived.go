@@ -6,11 +6,12 @@ import (
 	"pgmosaic/internal/sql/expr"
 )
 
-// A derivedCoder gives up after maxRemembered results, or after trialRows if hardly any
-// has been of use.
+// A derivedCoder gives up after maxRemembered results. It does so after trialRows if hardly
+// any has been of use, and after longTrialRows if few have.
 const (
 	maxRemembered = 1 << 19
 	trialRows     = 1 << 14
+	longTrialRows = 1 << 17
 )
 
 // derivedCoder evaluates an expression once for each distinct list of its inputs.
@@ -89,7 +90,7 @@ func (c *derivedCoder) codes(rows []uint16) []uint32 {
 	}
 	c.rows += len(rows)
 	c.exhausted = c.evaluated > maxRemembered || c.evaluated > trialRows && c.evaluated > c.rows-c.rows/32 ||
-		slices.ContainsFunc(c.inputs, isExhausted)
+		c.evaluated > longTrialRows && c.evaluated > c.rows-c.rows/4 || slices.ContainsFunc(c.inputs, isExhausted)
 	return ids
 }
 

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"slices"
 	"unsafe"
 
@@ -74,7 +75,7 @@ func (w *worker) numberOf(e *expr.Expr) number {
 		return w.caseNumber(c)
 	}
 	if !w.isTabulated(e) && !w.scan.repeats(e) && w.scan.hasWideArgument(e) {
-		if n := w.wordCall(e); n != nil {
+		if n := cmp.Or(w.wordCall(e), w.extremeNumber(e)); n != nil {
 			return n
 		}
 	}
@@ -164,12 +165,13 @@ func decodeKeys(keys []int64, format column.Format) {
 // The word of a NULL is zero.
 type codedNumber struct {
 	checkedCoder
+	word   func(types.Value) int64
 	table  []int64 // by id
 	buffer vector
 }
 
 func (w *worker) codedNumber(e *expr.Expr) *codedNumber {
-	return &codedNumber{checkedCoder: w.checkedCoder(e)}
+	return &codedNumber{checkedCoder: w.checkedCoder(e), word: types.Value.Int}
 }
 
 func (n *codedNumber) numbers(rows []uint16) vector {
@@ -180,13 +182,13 @@ func (n *codedNumber) numbers(rows []uint16) vector {
 			if err != nil {
 				n.w.fail(err)
 			}
-			v.words[i], v.nulls[i] = value.Int(), value.IsNull()
+			v.words[i], v.nulls[i] = n.word(value), value.IsNull()
 		}
 		return v
 	}
 	ids := n.column(rows)
 	for id := len(n.table); id < ids.size; id++ {
-		n.table = append(n.table, n.dictionary().value(uint32(id)).Int())
+		n.table = append(n.table, n.word(n.dictionary().value(uint32(id))))
 	}
 	table, words, least := n.table, v.words[:len(ids.ids)], uint32(firstID)
 	for i, id := range ids.ids {

@@ -64,10 +64,13 @@ func (p *partition) compile(a *logical.Aggregate) finisher {
 	}
 	arg := a.Args[0]
 	if scale, ok := s.scaleOf(arg); ok && HasRanks(arg.Type) {
-		return p.summarized(a, summarizer, scale)
+		return p.summarized(a, summarizer, scale, p.w.numberOf)
 	}
 	if p.w.coderOf(arg); (s.isNarrow(arg) || s.repeats(arg)) && arg.Type.Ordered() {
 		return p.subset(a.Filter).tally(p, arg, false).summarized(f.Summary, summarizer)
+	}
+	if scale, ok := p.w.guessScale(arg); ok {
+		return p.summarized(a, summarizer, scale, func(e *expr.Expr) number { return p.w.scaledNumber(e, scale) })
 	}
 	return nil
 }
@@ -90,13 +93,13 @@ func (p *partition) subset(filter *expr.Expr) *subset {
 	return s
 }
 
-func (s *subset) argument(w *worker, e *expr.Expr) *argument {
+func (s *subset) argument(w *worker, e *expr.Expr, compile func(*expr.Expr) number) *argument {
 	for _, a := range s.arguments {
 		if expr.Equal(a.expr, e) {
 			return a
 		}
 	}
-	a := &argument{w: w, expr: e, number: w.numberOf(e)}
+	a := &argument{w: w, expr: e, number: compile(e)}
 	s.arguments = append(s.arguments, a)
 	return a
 }
@@ -114,7 +117,7 @@ func (p *partition) counted(a *logical.Aggregate) finisher {
 	if len(a.Args) > 0 && !p.w.scan.isNeverNull(a.Args[0]) {
 		if _, ok := p.w.scan.scaleOf(a.Args[0]); ok && len(p.keys) > 0 { // it may share the work with a sum
 			s := p.subset(filter)
-			arg := s.argument(p.w, a.Args[0])
+			arg := s.argument(p.w, a.Args[0], p.w.numberOf)
 			return func(group uint32) (types.Value, error) { return types.NewInt(s.present(arg, group)), nil }
 		}
 		filter = expr.Conjunction(append(expr.Conjuncts(filter), isNotNull(a.Args[0])))
@@ -123,9 +126,9 @@ func (p *partition) counted(a *logical.Aggregate) finisher {
 	return func(group uint32) (types.Value, error) { return types.NewInt(s.counts[group]), nil }
 }
 
-func (p *partition) summarized(a *logical.Aggregate, summarizer funcs.Summarizer, scale int) finisher {
+func (p *partition) summarized(a *logical.Aggregate, summarizer funcs.Summarizer, scale int, compile func(*expr.Expr) number) finisher {
 	s, part, t := p.subset(a.Filter), a.Func.Summary, a.Args[0].Type
-	arg := s.argument(p.w, a.Args[0])
+	arg := s.argument(p.w, a.Args[0], compile)
 	stateOf := func(part funcs.SummaryPart) state {
 		return arg.state(part, func() state { return newState(part, t, scale) })
 	}

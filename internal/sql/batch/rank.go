@@ -28,7 +28,7 @@ func (p *partition) ranked(a *logical.Aggregate, ranker funcs.Ranker) finisher {
 		ranks, t.wantValues = t.ranks, true
 	case hasOrderedWords(arg.Type):
 		build := func() state { return &collection{isFloat: arg.Type.IsFloat()} }
-		ranks = s.argument(p.w, arg).state(collectionPart, build).(*collection).ranks
+		ranks = s.argument(p.w, arg, p.w.numberOf).state(collectionPart, build).(*collection).ranks
 	default:
 		return nil
 	}

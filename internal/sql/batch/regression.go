@@ -2,7 +2,6 @@ package batch
 
 import (
 	"math"
-	"slices"
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
@@ -12,14 +11,10 @@ import (
 
 // regressed compiles an aggregate of pairs of floats, such as corr.
 func (p *partition) regressed(a *logical.Aggregate, regressor funcs.Regressor) finisher {
-	s, both := p.subset(a.Filter), expr.New(expr.Record, types.Record, a.Args...)
-	at := slices.IndexFunc(s.arguments, func(other *argument) bool { return expr.Equal(other.expr, both) })
-	if at < 0 {
-		source := &pairNumber{w: p.w, y: p.w.numberOf(a.Args[0]), x: p.w.numberOf(a.Args[1])}
-		at, s.arguments = len(s.arguments), append(s.arguments, &argument{w: p.w, expr: both, number: source})
-		s.arguments[at].state(pairsPart, func() state { return &floatPairs{source: source} })
-	}
-	pairs := s.arguments[at].states[0].(*floatPairs)
+	arg := p.subset(a.Filter).argument(p.w, expr.New(expr.Record, types.Record, a.Args...), func(both *expr.Expr) number {
+		return &pairNumber{w: p.w, y: p.w.numberOf(both.Args[0]), x: p.w.numberOf(both.Args[1])}
+	})
+	pairs := arg.state(pairsPart, func() state { return &floatPairs{source: arg.number.(*pairNumber)} }).(*floatPairs)
 	return func(group uint32) (types.Value, error) { return regressor.ResultOfMoments(pairs.groups[group].about()) }
 }
 

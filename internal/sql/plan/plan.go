@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -151,7 +152,7 @@ func (p *planner) planKind(node logical.Node, r request) Node {
 	case *logical.Sort:
 		return p.sort(n, r)
 	case *logical.Group:
-		return p.memoized(cheaper(cheaper(p.group(n, r), p.groupEachSet(n, r), r.goal), p.nearestGroup(n, r), r.goal), n, r)
+		return p.memoized(cheaper(p.group(n, r), cmp.Or(p.groupEachSet(n, r), p.groupOuterJoin(n, r), p.nearestGroup(n, r)), r.goal), n, r)
 	case *logical.With:
 		return p.with(n, r)
 	case *logical.Modify:
