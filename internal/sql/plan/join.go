@@ -170,7 +170,11 @@ func nestedLoop(kind logical.JoinKind, outer, inner Node) *Join {
 	join := &Join{Estimate: *outer.Estimated(), Kind: kind, Outer: outer, Inner: inner}
 	join.Startup += each.Startup
 	join.Total += join.Rows * (each.Total + each.Rows*operatorCost)
-	join.Rows = clampRows(join.Rows * each.Rows)
+	matches := each.Rows
+	if probe, ok := inner.(*HashProbe); ok && kind == logical.InnerJoin && len(probe.Keys) > 0 {
+		matches = probe.meanRows
+	}
+	join.Rows = clampRows(join.Rows * matches)
 	return join
 }
 

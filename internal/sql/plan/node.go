@@ -137,6 +137,8 @@ type HashProbe struct {
 	Carried []expr.Slot
 	Filled  []expr.Slot // by Input
 	Depends []expr.Slot // Input runs again when one of these changes
+
+	meanRows float64 // of a run. Unlike Rows, it may be below one.
 }
 
 // Adaptive has two plans of the same rows. First, a scan, is cheaper if it runs as seldom

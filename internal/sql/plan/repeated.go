@@ -180,7 +180,7 @@ func (p *planner) probeOf(n logical.Node, stored request, correlated []*expr.Exp
 	matches := clampRows(input.Rows * share)
 	probe.Startup = probe.buildCost()/r.loops + hashCost
 	probe.Total = probe.Startup + matches*(operatorCost+p.exprCost(probe.Filter...))
-	probe.Rows, probe.Width = clampRows(matches*kept), input.Width
+	probe.Rows, probe.Width, probe.meanRows = clampRows(matches*kept), input.Width, input.Rows*share*kept
 	return probe
 }
 
