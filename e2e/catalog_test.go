@@ -174,6 +174,6 @@ func TestCatalogsKeepOtherRolesPrivate(t *testing.T) {
 	}
 	defer reader.Close(t.Context())
 	wantRows(t, reader, `SELECT state, query FROM pg_stat_activity WHERE usename <> 'reader'`, "NULL|<insufficient privilege>")
-	wantRows(t, reader, `SELECT has_table_privilege('t', 'SELECT'), has_table_privilege('t', 'INSERT'), pg_has_role('pg_monitor', 'USAGE')`, "t|f|f")
+	wantRows(t, reader, `SELECT has_table_privilege('t', 'SELECT'), has_table_privilege('t', 'INSERT'), pg_has_role('pg_monitor', 'USAGE')`, "f|f|f")
 	wantRows(t, admin, `SELECT query LIKE 'SELECT has_table_privilege%' FROM pg_stat_activity WHERE usename = 'reader'`, "t")
 }

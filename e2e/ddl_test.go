@@ -103,7 +103,6 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 	pgtest.Exec(t, conn, `CREATE TABLE t (a int PRIMARY KEY, b int); CREATE TABLE u (a int, c int);
 		CREATE VIEW joined AS SELECT * FROM t NATURAL JOIN u`)
 	for _, sql := range []string{
-		`CREATE TEMP TABLE x (a int)`,
 		`CREATE UNLOGGED TABLE x (a int)`,
 		`CREATE TABLE x (a int) PARTITION BY RANGE (a)`,
 		`CREATE TABLE x () INHERITS (t)`,
@@ -114,25 +113,22 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 		`CREATE TABLE x (a int UNIQUE DEFERRABLE)`,
 		`CREATE TABLE x (a int, UNIQUE (a) INITIALLY DEFERRED)`,
 		`CREATE TABLE x (a int, EXCLUDE (a WITH =))`,
-		`CREATE TABLE x (a int GENERATED ALWAYS AS IDENTITY (START WITH 5))`,
 		`CREATE TABLE x (a text COLLATE "en_US")`,
 		`CREATE TABLE x (a text COMPRESSION lz4)`,
 		`CREATE MATERIALIZED VIEW x AS SELECT 1`,
 		`CREATE VIEW x AS SELECT a FROM t WITH CHECK OPTION`,
-		`CREATE VIEW x WITH (security_barrier) AS SELECT 1`,
 		`CREATE INDEX ON t USING brin (a)`,
-		`CREATE SCHEMA s AUTHORIZATION current_user`,
 		`CREATE EXTENSION pgrouting`,
 		`CREATE EXTENSION cube SCHEMA other`,
-		`CREATE SEQUENCE s`,
 		`ALTER TABLE t ADD CHECK (b > 0) NOT VALID`,
 		`ALTER TABLE t SET (fillfactor = 50)`,
-		`ALTER TABLE t OWNER TO current_user`,
+		`GRANT SELECT (a) ON t TO PUBLIC`,
+		`GRANT SELECT ON t TO PUBLIC WITH GRANT OPTION`,
 		`ALTER SCHEMA public RENAME TO other`,
 		`ALTER TABLE t RENAME a TO z`, // joined would become a cross join
 		`ALTER TABLE t ADD c int`,     // joined would gain a condition
 		`DROP FUNCTION abs(int)`,
-		`COMMENT ON TABLE t IS 'x'`,
+		`COMMENT ON DATABASE d IS 'x'`,
 		`VACUUM FULL t`,
 		`ANALYZE VERBOSE t`,
 	} {

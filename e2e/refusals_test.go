@@ -21,14 +21,11 @@ func TestValidSQLIsRefusedByName(t *testing.T) {
 	p := newPair(t)
 	p.same(t, refusalsSchema)
 	for sql, feature := range map[string]string{
-		"CREATE SEQUENCE s":                                   "CREATE SEQUENCE",
 		"CREATE PROCEDURE p() LANGUAGE sql AS ''":             "CREATE PROCEDURE",
 		"CREATE TEXT SEARCH DICTIONARY d (TEMPLATE = simple)": "CREATE TEXT SEARCH DICTIONARY",
 		"DROP OPERATOR CLASS IF EXISTS o USING btree":         "DROP OPERATOR CLASS",
-		"LISTEN c": "LISTEN",
-		"ALTER SCHEMA public OWNER TO CURRENT_USER":                       "ALTER SCHEMA ... OWNER TO",
-		"ALTER TABLE t ALTER id TYPE bigint":                              "ALTER TABLE ... ALTER COLUMN ... TYPE",
-		"ALTER TABLE t SET UNLOGGED":                                      "ALTER TABLE ... SET UNLOGGED",
+		"LISTEN c":                   "LISTEN",
+		"ALTER TABLE t SET UNLOGGED": "ALTER TABLE ... SET UNLOGGED",
 		"EXPLAIN MERGE INTO t USING t s ON true WHEN MATCHED THEN DELETE": "MERGE",
 		"EXPLAIN CREATE TABLE u AS SELECT 1":                              "EXPLAIN of CREATE TABLE AS",
 		"CREATE INDEX ON t USING gist (c)":                                "an index on type circle",

@@ -16,6 +16,7 @@ import (
 	"pgmosaic/internal/server/settings"
 	"pgmosaic/internal/sql/builtin"
 	"pgmosaic/internal/sql/builtin/storefuncs"
+	"pgmosaic/internal/sql/ddl"
 	"pgmosaic/internal/sql/indexexpr"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
@@ -109,6 +110,9 @@ func (s *Server) serve(config Config, address *net.TCPAddr, defaults *settings.V
 	registry := builtin.NewRegistry()
 	pgcatalog.Register(registry)
 	storefuncs.Register(registry)
+	if err := (ddl.Housekeeper{Store: s.store, Registry: registry}).Start(context.Background()); err != nil {
+		return errors.Join(err, listener.Close())
+	}
 	s.subscriptions, err = follow.Start(follow.Config{Store: s.store, Registry: registry, Log: s.log, MemoryLimit: defaults.MaxTransactionMemory})
 	if err != nil {
 		return errors.Join(err, listener.Close())

@@ -33,11 +33,16 @@ type Role struct {
 	Verifier  *pgwire.Verifier `json:"verifier,omitempty"`
 }
 
-// CanRead reports whether the role may read tables.
+// CanRead reports whether the role may read all tables.
 func (r Role) CanRead() bool { return r.Reader || r.CanWrite() }
 
-// CanWrite reports whether the role may change the rows of tables.
+// CanWrite reports whether the role may change the rows of all tables.
 func (r Role) CanWrite() bool { return r.Writer || r.Superuser }
+
+// Public returns the role without its secret.
+func (r Role) Public() pgcatalog.Role {
+	return pgcatalog.Role{OID: r.OID, Name: r.Name, Superuser: r.Superuser, CanLogin: r.Login, ReadsAll: r.CanRead(), WritesAll: r.CanWrite()}
+}
 
 func (r Role) canAdminister() bool { return r.Superuser && r.Login && r.Verifier != nil }
 
@@ -133,6 +138,16 @@ func (d *Directory) Find(name string) (Role, bool) {
 		return *role, true
 	}
 	return Role{}, false
+}
+
+// ByOID returns a role, or one that may do nothing.
+func (d *Directory) ByOID(oid types.OID) Role {
+	for _, role := range d.All() {
+		if role.OID == oid {
+			return role
+		}
+	}
+	return Role{}
 }
 
 // All returns the roles in the order of their OIDs. The slice must not be changed.

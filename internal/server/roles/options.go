@@ -11,14 +11,11 @@ import (
 	"pgmosaic/pgwire"
 )
 
-// PostgreSQL's predefined roles, which here are the only privileges.
+// PostgreSQL's predefined roles, which here are the only ones with members.
 const (
 	readers = "pg_read_all_data"
 	writers = "pg_write_all_data"
 )
-
-// GrantHint tells a user how privileges are given.
-const GrantHint = "Grant " + readers + " or " + writers + " to the role."
 
 func (r *Role) setMembership(group string, member bool) error {
 	switch group {
@@ -27,7 +24,7 @@ func (r *Role) setMembership(group string, member bool) error {
 	case writers:
 		r.Writer = member
 	default:
-		return sqlerr.Unsupported(`membership in role "%s"`, group).WithHint(GrantHint)
+		return sqlerr.Unsupported(`membership in role "%s"`, group).WithHint("Grant privileges on tables and views, or %s or %s, to the role itself.", readers, writers)
 	}
 	return nil
 }

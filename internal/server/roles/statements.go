@@ -31,10 +31,17 @@ func Command(n *pg.Node) string {
 	return ""
 }
 
+// Caller is the user who runs a statement.
+type Caller struct {
+	Role
+	Notice  func(*sqlerr.Error)
+	MayDrop func(Role) error // fails if objects depend on the role
+}
+
 // Run carries out a statement for a user.
-func (d *Directory) Run(ctx context.Context, n *pg.Node, user Role, notice func(*sqlerr.Error)) error {
+func (d *Directory) Run(ctx context.Context, n *pg.Node, user Caller) error {
 	return d.change(ctx, func(r *roleList) error {
-		e := editor{r, user, notice}
+		e := editor{r, user}
 		if !user.Superuser && !e.changesOwnPassword(n.GetAlterRoleStmt()) {
 			return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to run %s", Command(n)).
 				WithDetail("Only an administrator may manage roles. Others may change their own password.")
@@ -55,8 +62,7 @@ func (d *Directory) Run(ctx context.Context, n *pg.Node, user Role, notice func(
 
 type editor struct {
 	*roleList
-	user   Role
-	notice func(*sqlerr.Error)
+	user Caller
 }
 
 func (e editor) nameOf(spec *pg.RoleSpec) string {
@@ -107,7 +113,7 @@ func (e editor) drop(n *pg.DropRoleStmt) error {
 		role, err := e.lookup(spec.GetRoleSpec())
 		switch {
 		case err != nil && n.MissingOk:
-			e.notice(sqlerr.New(sqlerr.SuccessfulCompletion, "%v, skipping", err))
+			e.user.Notice(sqlerr.New(sqlerr.SuccessfulCompletion, "%v, skipping", err))
 		case err != nil:
 			return err
 		case role.OID == e.user.OID:
@@ -115,6 +121,9 @@ func (e editor) drop(n *pg.DropRoleStmt) error {
 		case role.OID == pgcatalog.OwnerOID:
 			return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop role %s because it is required by the database system", role.Name)
 		default:
+			if err := e.user.MayDrop(*role); err != nil {
+				return err
+			}
 			dropped := role.OID
 			e.Roles = slices.DeleteFunc(e.Roles, func(r Role) bool { return r.OID == dropped })
 		}

@@ -2,13 +2,16 @@ package session
 
 import (
 	"context"
-
-	pg "github.com/pganalyze/pg_query_go/v6"
+	"slices"
+	"strings"
 
 	"pgmosaic/internal/server/roles"
 	"pgmosaic/internal/sql/ddl"
 	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
 )
 
 // role returns the user's role as it is now. One that was dropped may do nothing.
@@ -22,10 +25,11 @@ func (s *session) role() roles.Role {
 	return roles.Role{Name: s.user.Name}
 }
 
-// CanRead implements pgcatalog.Session.
-func (s *session) CanRead() bool { return s.role().CanRead() }
+// Role implements pgcatalog.Session.
+func (s *session) Role() pgcatalog.Role { return s.role().Public() }
 
-func (s *session) refuseIfReadOnly(command string) error {
+// RefuseIfReadOnly implements pgcatalog.Session.
+func (s *session) RefuseIfReadOnly(command string) error {
 	if s.values().ReadOnly {
 		return sqlerr.New(sqlerr.ReadOnlyTransaction, "cannot execute %s in a read-only transaction", command)
 	}
@@ -34,43 +38,75 @@ func (s *session) refuseIfReadOnly(command string) error {
 
 // authorize checks that a query may be planned and, if runs is set, executed.
 func (s *session) authorize(bound *logical.Statement, runs bool) error {
-	role, writes := s.role(), bound.Write != nil || bound.Locks
+	user := s.Role()
+	for _, need := range bound.Needs {
+		if err := s.checkNeed(user, need); err != nil {
+			return err
+		}
+	}
 	switch {
-	case bound.Write != nil && !role.CanWrite():
-		return errDenied(bound.Write.Table.Name)
-	case len(bound.Relations) > 0 && (!role.CanRead() || writes && !role.CanWrite()):
-		return errDenied(s.Catalog().TableByOID(bound.Relations[0]).Name)
 	case bound.Write != nil && runs:
-		return s.refuseIfReadOnly(bound.Command.String())
+		return s.RefuseIfReadOnly(bound.Command.String())
 	case bound.Locks && runs:
-		return s.refuseIfReadOnly("SELECT FOR UPDATE")
+		return s.RefuseIfReadOnly("SELECT FOR UPDATE")
 	}
 	return nil
 }
 
-func errDenied(table string) error {
-	return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for table %s", table).WithHint(roles.GrantHint)
+func (s *session) checkNeed(role pgcatalog.Role, need logical.Need) error {
+	t := need.Relation
+	if need.View != nil {
+		role = s.engine.Roles.ByOID(need.View.OwnerOID()).Public()
+	}
+	if need.Named && !role.Superuser {
+		if schema, _ := s.Catalog().Schema(t.Schema); role.SchemaPrivileges(schema)&catalog.Usage == 0 {
+			return pgcatalog.ErrSchemaDenied(t.Schema)
+		}
+	}
+	if role.Privileges(t)&need.Privileges != need.Privileges {
+		return pgcatalog.ErrDenied(t)
+	}
+	return pgcatalog.RefuseOthersTemporary(t, s)
 }
 
-// authorizeDefinition checks that DDL may run. It needs an administrator, except
-// that a writer may run what changes no definition.
-func (s *session) authorizeDefinition(n *pg.Node) error {
-	role, writes := s.role(), ddl.Writes(n)
-	switch rowsOnly := !writes || n.GetTruncateStmt() != nil; {
-	case !role.Superuser && (!rowsOnly || !role.CanWrite()):
-		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to run %s", ddl.Command(n))
-	case writes:
-		return s.refuseIfReadOnly(ddl.Command(n))
+// hidesRows reports whether a query reads or writes a relation that the user may not read whole.
+func (s *session) hidesRows(bound *logical.Statement) bool {
+	user := s.Role()
+	return slices.ContainsFunc(bound.Needs, func(need logical.Need) bool { return user.Privileges(need.Relation)&catalog.Select == 0 })
+}
+
+// discreetly removes from a constraint's error the values of a row that the user may not read.
+func (s *session) discreetly(bound *logical.Statement, err error) error {
+	if e := sqlerr.From(err); strings.HasPrefix(string(e.Code), "23") && s.hidesRows(bound) {
+		return e.WithDetail("")
 	}
-	return nil
+	return err
 }
 
 func (s *session) manageRoles(ctx context.Context, p *portal) error {
-	if err := s.refuseIfReadOnly(p.command); err != nil {
+	if err := s.RefuseIfReadOnly(p.command); err != nil {
 		return err
 	}
 	if err := s.refuseInBlock(p.command); err != nil {
 		return err
 	}
-	return s.engine.Roles.Run(ctx, p.Node, s.role(), s.notice)
+	var dropped []types.OID
+	err := s.engine.Roles.Run(ctx, p.Node, roles.Caller{Role: s.role(), Notice: s.notice, MayDrop: func(role roles.Role) error {
+		dropped = append(dropped, role.OID)
+		return s.checkDroppable(role)
+	}})
+	if err != nil || len(dropped) == 0 {
+		return err
+	}
+	return s.engine.housekeeper().Inherit(context.WithoutCancel(ctx), dropped)
+}
+
+// checkDroppable lets an administrator go in any case. The first role then inherits its objects.
+func (s *session) checkDroppable(role roles.Role) error {
+	dependents := ddl.RoleDependents(pgcatalog.Scope{Catalog: s.engine.Store.Catalog(), SearchPath: s.SearchPath()}, role.OID)
+	if role.Superuser || len(dependents) == 0 {
+		return nil
+	}
+	return sqlerr.New(sqlerr.DependentObjectsStillExist, `role "%s" cannot be dropped because some objects depend on it`, role.Name).
+		WithDetail("%s", strings.Join(dependents, "\n"))
 }

@@ -7,6 +7,7 @@ import (
 
 	"pgmosaic/internal/sql/exec"
 	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
 
@@ -38,8 +39,14 @@ func (s *session) explain(ctx context.Context, p *portal, n *pg.ExplainStmt) err
 		}
 		c := s.execContext(args)
 		c.Cursor = n.Query.GetDeclareCursorStmt() != nil || s.values().ExplainAsCursor && bound.Write == nil
-		lines, err = exec.Explain(ctx, bound, c, options)
-		return err
+		if c.Blind = s.hidesRows(bound); c.Blind && bound.HasBarrier && options.Analyze {
+			return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to run EXPLAIN ANALYZE").
+				WithDetail("It would count the rows that a view leaves out.")
+		}
+		if lines, err = exec.Explain(ctx, bound, c, options); err != nil {
+			return s.discreetly(bound, err)
+		}
+		return nil
 	})
 	if execute != nil {
 		err = unlocated(err)

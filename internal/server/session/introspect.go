@@ -38,6 +38,10 @@ func (s *session) Snapshot() *table.Snapshot {
 	return s.reading
 }
 
+func (s *session) Tx() *table.Tx { return s.tx.store }
+
+func (s *session) Drawn() *pgcatalog.Drawn { return &s.drawn }
+
 func (s *session) Catalog() *catalog.Catalog {
 	if snapshot := s.Snapshot(); snapshot != nil {
 		return snapshot.Catalog()
@@ -58,6 +62,9 @@ func (s *session) SearchPath() []string {
 		return s.path.schemas
 	}
 	s.path = resolvedPath{values: values, catalog: definitions.Version()}
+	if temporary := catalog.TempSchema(s.BackendPID()); s.hasTemporary && definitions.HasSchema(temporary) {
+		s.path.schemas = []string{temporary}
+	}
 	for _, name := range values.SearchPath {
 		if name == "$user" {
 			name = s.User()
@@ -84,7 +91,7 @@ func (s *session) Settings() (list []pgcatalog.Setting) {
 
 func (s *session) Roles() (list []pgcatalog.Role) {
 	for _, r := range s.engine.Roles.All() {
-		list = append(list, pgcatalog.Role{OID: r.OID, Name: r.Name, Superuser: r.Superuser, CanLogin: r.Login, ReadOnly: !r.CanWrite()})
+		list = append(list, r.Public())
 	}
 	return list
 }

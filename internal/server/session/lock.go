@@ -73,16 +73,29 @@ func (s *session) lock(ctx context.Context, n *pg.LockStmt) error {
 
 func (s *session) lockNamed(ctx context.Context, n *pg.LockStmt, name *pg.RangeVar) (stale bool, err error) {
 	found, err := pgcatalog.Scope{Catalog: s.Catalog(), SearchPath: s.SearchPath()}.Find(name.Schemaname, name.Relname)
-	switch role := s.role(); {
+	switch {
 	case err != nil:
 		return false, err
 	case found.Index != nil:
 		return false, sqlerr.New(sqlerr.WrongObjectType, `cannot lock relation "%s"`, name.Relname).
 			WithDetail("This operation is not supported for indexes.")
-	case !role.CanRead() || lock.ObjectMode(n.Mode) != lock.AccessShare && !role.CanWrite():
-		return false, errDenied(name.Relname)
+	case s.Role().Privileges(found.Table)&lockPrivileges(lock.ObjectMode(n.Mode)) == 0:
+		return false, pgcatalog.ErrDenied(found.Table)
 	}
 	return s.lockWithSources(ctx, n, found.Table, strings.TrimPrefix(name.Schemaname+"."+name.Relname, "."), map[types.OID]bool{})
+}
+
+// lockPrivileges returns those of which LOCK TABLE needs one.
+func lockPrivileges(mode lock.ObjectMode) catalog.Privileges {
+	const anyMode = catalog.Update | catalog.Delete | catalog.Truncate | catalog.Maintain
+	switch {
+	case mode == lock.AccessShare:
+		return anyMode | catalog.Insert | catalog.Select
+	case mode == lock.RowShare || mode == lock.RowExclusive:
+		return anyMode | catalog.Insert
+	default:
+		return anyMode
+	}
 }
 
 // lockWithSources locks a table, or a view and all that it reads.

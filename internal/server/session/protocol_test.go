@@ -201,7 +201,7 @@ func TestRefusals(t *testing.T) {
 	c.exchange(simple(createSample))
 	for code, statements := range map[string][]string{
 		"0A000": {
-			"PREPARE TRANSACTION 'x'", "LISTEN x", "SET ROLE admin", "GRANT SELECT ON t TO admin",
+			"PREPARE TRANSACTION 'x'", "LISTEN x", "SET ROLE admin", "GRANT SELECT (x) ON t TO admin",
 			"SET DateStyle = German", "SET IntervalStyle = iso_8601", "SET client_encoding = SJIS", "SET bytea_output = escape",
 			"SET standard_conforming_strings = off", "SET transaction_timeout = 5", "SET array_nulls = off", "COPY t FROM STDIN WHERE id > 1",
 			"COPY t FROM STDIN (FREEZE)", "COPY t FROM STDIN (ON_ERROR ignore)", "COPY t FROM STDIN (DEFAULT 'd')", "COPY t TO STDOUT (ENCODING 'LATIN1')",

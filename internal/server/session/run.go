@@ -13,6 +13,7 @@ import (
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
 
@@ -49,7 +50,7 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 		p.command = "SHOW"
 		p.columns, p.rows.source, err = s.show(n.VariableShowStmt.Name)
 	case *pg.Node_DiscardStmt:
-		p.command, err = s.discard(p, n.DiscardStmt.Target)
+		p.command, err = s.discard(ctx, p, n.DiscardStmt.Target)
 	case *pg.Node_LockStmt:
 		p.command, err = "LOCK TABLE", s.lock(ctx, n.LockStmt)
 	case *pg.Node_UnlistenStmt: // no session listens
@@ -64,8 +65,6 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 		err = s.manageSubscriptions(ctx, p, "ALTER SUBSCRIPTION")
 	case *pg.Node_DropSubscriptionStmt:
 		err = s.manageSubscriptions(ctx, p, "DROP SUBSCRIPTION")
-	case *pg.Node_GrantStmt:
-		err = sqlerr.Unsupported("GRANT or REVOKE on an object").WithHint(roles.GrantHint)
 	default:
 		switch p.command = roles.Command(p.Node); {
 		case p.command != "":
@@ -120,7 +119,7 @@ func (s *session) open(ctx context.Context, p *portal, pr *prepared, bound *logi
 	c.Cursor = p.declared
 	rows, err := exec.Open(ctx, bound, c)
 	if err != nil {
-		return err
+		return s.discreetly(bound, err)
 	}
 	p.rows = cursor{source: &queryRows{rows, s.snapshot, s}}
 	if bound.Write == nil {
@@ -141,8 +140,10 @@ func (s *session) execContext(args []types.Value) exec.Context {
 }
 
 func (s *session) define(ctx context.Context, p *portal) error {
-	if err := s.authorizeDefinition(p.Node); err != nil {
-		return err
+	if command := ddl.Command(p.Node); command != "" && ddl.Writes(p.Node) {
+		if err := s.RefuseIfReadOnly(command); err != nil {
+			return err
+		}
 	}
 	var notices []*sqlerr.Error // of the last attempt
 	attempt := func() error {
@@ -155,8 +156,10 @@ func (s *session) define(ctx context.Context, p *portal) error {
 		p.command, err = ddl.Run(ctx, p.Statement, ddl.Context{
 			Tx: s.tx.store, Snapshot: c.Snapshot, Bind: names, Session: s, InTransaction: s.tx.isBlock(),
 			Params: c.Params, Settings: c.Settings, MemoryLimit: c.MemoryLimit,
-			Notice: func(e *sqlerr.Error) { notices = append(notices, e) },
+			Notice:    func(e *sqlerr.Error) { notices = append(notices, e) },
+			Authorize: func(query *logical.Statement) error { return s.authorize(query, false) },
 		})
+		s.hasTemporary = s.hasTemporary || s.tx.store.Catalog().HasSchema(catalog.TempSchema(s.BackendPID()))
 		return err
 	}
 	err := s.write(ctx, p, func() error { return s.restarting(attempt) })

@@ -8,6 +8,7 @@ import (
 
 	"pgmosaic/internal/server/roles"
 	"pgmosaic/internal/server/settings"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/storage/table"
@@ -34,6 +35,9 @@ type session struct {
 	path     resolvedPath
 	names    types.Names
 	lastEnv  *types.Env
+
+	drawn        pgcatalog.Drawn
+	hasTemporary bool // it has created its temporary schema, which may have been dropped since
 
 	locks    lock.Session
 	tx       transaction
@@ -152,6 +156,7 @@ func (s *session) Close() {
 	s.engine.Metrics.SessionClosed()
 	s.closePortals(func(*portal) bool { return true })
 	s.rollback()
+	s.dropTemporary()
 	s.engine.Store.Locks().UnlockAll(&s.locks)
 	close(s.closed)
 }

@@ -1,12 +1,14 @@
 package session
 
 import (
+	"context"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/server/settings"
 	"pgmosaic/internal/sql/logical"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -114,14 +116,20 @@ func (s *session) show(name string) ([]logical.Field, source, error) {
 	return textColumns("name", "setting", "description"), &rows, nil
 }
 
-// discard acts only on ALL: a session keeps no plans, sequence values or temporary tables.
-func (s *session) discard(p *portal, target pg.DiscardMode) (tag string, err error) {
-	tag = strings.Replace(target.String(), "_", " ", 1)
-	if target != pg.DiscardMode_DISCARD_ALL {
-		return tag, nil
+// discard has nothing to do for PLANS, since a session keeps none.
+func (s *session) discard(ctx context.Context, p *portal, target pg.DiscardMode) (tag string, err error) {
+	tag, all := strings.Replace(target.String(), "_", " ", 1), target == pg.DiscardMode_DISCARD_ALL
+	if all {
+		err = s.refuseInBlock(tag)
 	}
-	if err := s.refuseInBlock(tag); err != nil {
-		return "", err
+	if err == nil && (all || target == pg.DiscardMode_DISCARD_SEQUENCES) {
+		s.drawn = pgcatalog.Drawn{}
+	}
+	if err == nil && s.hasTemporary && (all || target == pg.DiscardMode_DISCARD_TEMP) {
+		err = s.define(ctx, p)
+	}
+	if err != nil || !all {
+		return tag, err
 	}
 	s.closePortals(func(other *portal) bool { return other != p })
 	s.deallocateAll()

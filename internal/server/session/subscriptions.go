@@ -28,7 +28,7 @@ func (s *session) manageSubscriptions(ctx context.Context, p *portal, command st
 		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied to run %s", command).
 			WithHint("Only an administrator may manage subscriptions.")
 	}
-	if err := s.refuseIfReadOnly(command); err != nil {
+	if err := s.RefuseIfReadOnly(command); err != nil {
 		return err
 	}
 	if err := s.refuseInBlock(command); err != nil {

@@ -67,7 +67,7 @@ func (s *session) commit(ctx context.Context) error {
 		return nil
 	}
 	s.closePortals(func(p *portal) bool { return !p.hold })
-	if err := s.tx.store.Commit(ctx); err != nil {
+	if err := s.commitStore(ctx); err != nil {
 		s.rollback()
 		return err
 	}
@@ -140,7 +140,7 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 	for {
 		err := attempt()
 		if err == nil {
-			err = s.tx.store.Commit(ctx)
+			err = s.commitStore(ctx)
 		}
 		if err == nil {
 			s.tx.store, p.committed = s.newStoreTx(), true

@@ -26,6 +26,8 @@ type SystemCatalog interface {
 	// Function returns the result of a function of pg_catalog that takes no
 	// arguments and gives several columns, or nil.
 	Function(name string) *catalog.Table
+	// NextIdentity returns the function that draws from an identity column's sequence.
+	NextIdentity() *funcs.Func
 }
 
 // Context is what names are resolved against.
@@ -46,7 +48,7 @@ type Context struct {
 func (c *Context) schemas(schema string) []string {
 	switch {
 	case schema != "":
-		return []string{schema}
+		return []string{catalog.ResolveTemp(schema, c.SearchPath)}
 	case slices.Contains(c.SearchPath, systemSchema):
 		return c.SearchPath
 	default:

@@ -19,6 +19,12 @@ func (s *scope) onConflict(n *pg.InsertStmt, proposed *source) (*logical.OnConfl
 		return nil, sqlerr.New(sqlerr.SyntaxError, "ON CONFLICT DO UPDATE requires inference specification or constraint name").
 			WithHint("For example, ON CONFLICT (column_name).").At(clause.Location)
 	}
+	if clause.Infer != nil {
+		s.need(t, catalog.Select)
+	}
+	if updates {
+		s.need(t, catalog.Update)
+	}
 	arbiters, err := s.findArbiters(proposed, clause.Infer)
 	conflict := &logical.OnConflict{Arbiters: arbiters}
 	if err != nil || !updates {

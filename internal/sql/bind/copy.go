@@ -23,6 +23,7 @@ func CopyFrom(rel *pg.RangeVar, columns []string, c Context) (*logical.Statement
 	if err != nil {
 		return nil, err
 	}
+	s.need(t, catalog.Insert)
 	supplied, values := &logical.Supplied{}, make([]*expr.Expr, len(positions))
 	for i, position := range positions {
 		target := t.Columns[position]
@@ -73,6 +74,9 @@ func CopyTo(rel *pg.RangeVar, columns []string, c Context) (*logical.Statement, 
 func copiedPositions(t *catalog.Table, columns []string, direction string) ([]int, error) {
 	if t.View != nil {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "cannot copy %s view \"%s\"", direction, t.Name)
+	}
+	if t.Sequence != nil {
+		return nil, sqlerr.New(sqlerr.WrongObjectType, "cannot copy %s sequence \"%s\"", direction, t.Name)
 	}
 	targets := make([]*pg.Node, len(columns))
 	for i, name := range columns {

@@ -35,6 +35,7 @@ func (sel *selection) lock(n *pg.SelectStmt) error {
 				return sqlerr.Unsupported("FOR UPDATE of a subquery or view")
 			}
 			if src.scan != nil {
+				sel.need(src.scan.Table, catalog.Update)
 				sel.needLock(src.scan.Table, lock.RowShare)
 				addLockTarget(locking, src.scan, item.GetLockingClause())
 			}

@@ -136,6 +136,7 @@ func (s *scope) wholeRow(names []string, location int32) (column, error) {
 	columns := visibleColumns([]*source{src})
 	for i, c := range columns {
 		s.traceColumn(c, -1)
+		s.needToRead(c)
 		if columns[i].value = c.value.At(location); src.rowNames != nil && !s.inFieldOf {
 			columns[i].name = src.rowNames[i]
 		}

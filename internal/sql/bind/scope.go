@@ -247,6 +247,7 @@ func (s *scope) columnRef(n *pg.ColumnRef) (column, error) {
 
 func (s *scope) reference(c column, owner *scope, location int32) column {
 	s.traceColumn(c, location)
+	s.needToRead(c)
 	c.value = s.imported(c.value.At(location), owner)
 	return c
 }

@@ -64,14 +64,20 @@ func (s *scope) namedItem(n *pg.RangeVar) (fromItem, error) {
 		return fromItem{}, err
 	case virtual:
 		return s.virtualItem(t, n.Alias)
+	case t.Sequence != nil:
+		s.depend(t)
+		s.need(t, catalog.Select)
+		return s.virtualItem(t, n.Alias)
 	case t.View != nil:
 		s.depend(t)
+		s.need(t, catalog.Select)
 		rel, err := s.expandView(t)
 		if err != nil {
 			return fromItem{}, unlocated(err)
 		}
-		return s.aliased(rel.node, &source{schema: t.Schema, name: t.Name, columns: rel.columns, isQuery: true}, n.Alias)
+		return s.aliased(s.guarded(t, rel.node), &source{schema: t.Schema, name: t.Name, columns: rel.columns, isQuery: true}, n.Alias)
 	default:
+		s.need(t, catalog.Select)
 		return s.tableItem(t, n.Alias)
 	}
 }

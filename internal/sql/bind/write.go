@@ -24,6 +24,10 @@ func (b *binder) beginWrite(command logical.Command, n *pg.RangeVar) (*logical.W
 	if t.View != nil {
 		return nil, sqlerr.Unsupported("%s on a view", command).At(n.Location)
 	}
+	if t.Sequence != nil {
+		return nil, sqlerr.New(sqlerr.WrongObjectType, "cannot change sequence \"%s\"", t.Name)
+	}
+	b.need(t, writePrivileges[command])
 	b.needLock(t, lock.RowExclusive)
 	b.statement.Command, b.statement.Write = command, &logical.Write{Command: command, Table: t}
 	return b.statement.Write, nil
@@ -112,8 +116,13 @@ func (b *binder) defaultValue(t *catalog.Table, position int) (*expr.Expr, error
 	case c.Dropped || c.Generated || c.Default == "" && c.Identity == catalog.NoIdentity:
 		return expr.NewConst(c.Type, types.Null), nil
 	case c.Identity != catalog.NoIdentity:
-		next := expr.New(expr.NextIdentity, types.Int8)
-		next.Number = position
+		sequence := expr.NewConst(types.Regclass, types.NewInt(int64(c.Sequence)))
+		next, err := expr.NewCall(expr.Call, b.System.NextIdentity(), types.Int8, sequence), error(nil)
+		if c.Identity == catalog.Serial {
+			if next, err = b.builtin("nextval", sequence); err != nil {
+				return nil, err
+			}
+		}
 		return b.convert(next, c.Type, funcs.Assignment)
 	default:
 		n, err := parse.ParseExpr(c.Default)

@@ -13,20 +13,59 @@ import (
 
 // action is one kind of subcommand of ALTER TABLE.
 type action struct {
-	pass int // as in PostgreSQL, drops come first and constraints last
+	pass int
 	run  func(*runner, *catalog.Table, *pg.AlterTableCmd) error
 }
 
+// As in PostgreSQL, subcommands run in these passes.
+const (
+	dropPass = iota
+	retypePass
+	addColumnPass
+	constrainPass
+	lastPass
+)
+
 var actions = map[pg.AlterTableType]action{
-	pg.AlterTableType_AT_DropColumn:     {0, (*runner).dropColumn},
-	pg.AlterTableType_AT_DropConstraint: {0, (*runner).dropConstraint},
-	pg.AlterTableType_AT_DropNotNull:    {0, (*runner).dropNotNull},
-	pg.AlterTableType_AT_DropExpression: {0, (*runner).dropExpression},
-	pg.AlterTableType_AT_SetExpression:  {2, (*runner).setExpression},
-	pg.AlterTableType_AT_AddColumn:      {1, (*runner).addColumn},
-	pg.AlterTableType_AT_SetNotNull:     {2, (*runner).setNotNull},
-	pg.AlterTableType_AT_ColumnDefault:  {2, (*runner).setDefault},
-	pg.AlterTableType_AT_AddConstraint:  {2, (*runner).addConstraint},
+	pg.AlterTableType_AT_DropColumn:      {dropPass, (*runner).dropColumn},
+	pg.AlterTableType_AT_DropConstraint:  {dropPass, (*runner).dropConstraint},
+	pg.AlterTableType_AT_DropNotNull:     {dropPass, (*runner).dropNotNull},
+	pg.AlterTableType_AT_DropExpression:  {dropPass, (*runner).dropExpression},
+	pg.AlterTableType_AT_DropIdentity:    {dropPass, (*runner).dropIdentity},
+	pg.AlterTableType_AT_AlterColumnType: {retypePass, (*runner).alterColumnType},
+	pg.AlterTableType_AT_AddColumn:       {addColumnPass, (*runner).addColumn},
+	pg.AlterTableType_AT_SetExpression:   {constrainPass, (*runner).setExpression},
+	pg.AlterTableType_AT_SetNotNull:      {constrainPass, (*runner).setNotNull},
+	pg.AlterTableType_AT_ColumnDefault:   {constrainPass, (*runner).setDefault},
+	pg.AlterTableType_AT_AddConstraint:   {constrainPass, (*runner).addConstraint},
+	pg.AlterTableType_AT_AddIdentity:     {lastPass, (*runner).addIdentity},
+	pg.AlterTableType_AT_SetIdentity:     {lastPass, (*runner).setIdentity},
+	pg.AlterTableType_AT_ChangeOwner:     {lastPass, (*runner).changeOwner},
+	pg.AlterTableType_AT_SetRelOptions:   {lastPass, (*runner).setViewOptions},
+	pg.AlterTableType_AT_ResetRelOptions: {lastPass, (*runner).setViewOptions},
+}
+
+func passOf(n *pg.AlterTableCmd) int {
+	if n.Subtype == pg.AlterTableType_AT_ColumnDefault && n.Def == nil {
+		return dropPass
+	}
+	return actions[n.Subtype].pass
+}
+
+// checkAction refuses a subcommand that a kind of relation does not take.
+func checkAction(written pg.ObjectType, rel relation, subtype pg.AlterTableType) error {
+	_, known := actions[subtype]
+	isOption := subtype == pg.AlterTableType_AT_SetRelOptions || subtype == pg.AlterTableType_AT_ResetRelOptions
+	switch kind := kindOf(rel); {
+	case !known || isOption && kind != pg.ObjectType_OBJECT_VIEW:
+		return unsupported.AlterAction(written, subtype)
+	case kind == pg.ObjectType_OBJECT_VIEW && subtype == pg.AlterTableType_AT_ColumnDefault:
+		return sqlerr.Unsupported("a default on a view")
+	case kind != pg.ObjectType_OBJECT_TABLE && !isOption && subtype != pg.AlterTableType_AT_ChangeOwner:
+		return errNotA(pg.ObjectType_OBJECT_TABLE, rel)
+	default:
+		return nil
+	}
 }
 
 func (r *runner) alterTable(n *pg.AlterTableStmt) error {
@@ -37,19 +76,15 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 	commands := make([]*pg.AlterTableCmd, len(n.Cmds))
 	for i, item := range n.Cmds {
 		commands[i] = item.GetAlterTableCmd()
-		if _, ok := actions[commands[i].Subtype]; !ok {
-			return unsupported.AlterAction(n.Objtype, commands[i].Subtype)
-		}
-		if rel.Table.View != nil && commands[i].Subtype == pg.AlterTableType_AT_ColumnDefault {
-			return sqlerr.Unsupported("a default on a view")
+		if err := checkAction(n.Objtype, rel, commands[i].Subtype); err != nil {
+			return err
 		}
 	}
-	if kindOf(rel) != pg.ObjectType_OBJECT_TABLE {
-		return errNotA(pg.ObjectType_OBJECT_TABLE, rel)
+	if rel.Index != nil {
+		r.Notice(sqlerr.New(sqlerr.Warning, `cannot change owner of index "%s"`, rel.Name()).WithHint("Change the ownership of the index's table instead."))
+		return nil
 	}
-	slices.SortStableFunc(commands, func(a, b *pg.AlterTableCmd) int {
-		return cmp.Compare(actions[a.Subtype].pass, actions[b.Subtype].pass)
-	})
+	slices.SortStableFunc(commands, func(a, b *pg.AlterTableCmd) int { return cmp.Compare(passOf(a), passOf(b)) })
 	for _, command := range commands {
 		if err := actions[command.Subtype].run(r, r.catalog().TableByOID(rel.Table.OID), command); err != nil {
 			return err

@@ -123,13 +123,13 @@ func alteredColumn(old *catalog.Table, name string) (*catalog.Table, int, error)
 }
 
 func refuseIdentity(t *catalog.Table, c catalog.Column) error {
-	if c.Identity == catalog.IdentityAlways || c.Identity == catalog.IdentityByDefault {
+	if isIdentity(c) {
 		return sqlerr.New(sqlerr.SyntaxError, `column "%s" of relation "%s" is an identity column`, c.Name, t.Name)
 	}
 	return nil
 }
 
-// setDefault also serves DROP DEFAULT. A serial's counter is its default, and goes with it.
+// setDefault also serves DROP DEFAULT.
 func (r *runner) setDefault(old *catalog.Table, n *pg.AlterTableCmd) error {
 	t, position, err := alteredColumn(old, n.Name)
 	if err != nil {
@@ -142,7 +142,7 @@ func (r *runner) setDefault(old *catalog.Table, n *pg.AlterTableCmd) error {
 	if c.Generated {
 		return sqlerr.New(sqlerr.SyntaxError, `column "%s" of relation "%s" is a generated column`, c.Name, t.Name)
 	}
-	c.Identity = catalog.NoIdentity
+	c.Identity, c.Sequence = catalog.NoIdentity, 0
 	if c.Default, err = r.defaultText(n.Def, *c); err != nil {
 		return unlocated(err)
 	}

@@ -111,7 +111,7 @@ func (r *runner) viewsOn(t *catalog.Table) (views []*catalog.Table) {
 
 // finish drops the objects, unless dependents stand in the way.
 func (d *dropSet) finish(behavior pg.DropBehavior) error {
-	if err := d.lockIn(lock.Redefine, slices.Sorted(maps.Keys(d.dropped))...); err != nil {
+	if err := cmp.Or(d.addSequences(), d.lockIn(lock.Redefine, slices.Sorted(maps.Keys(d.dropped))...)); err != nil {
 		return err
 	}
 	if len(d.dependents) > 0 {
@@ -120,7 +120,7 @@ func (d *dropSet) finish(behavior pg.DropBehavior) error {
 		}
 		d.Notice(d.cascadeNotice())
 	}
-	for _, t := range d.catalog().Tables() {
+	for _, t := range d.catalog().Relations() {
 		if !d.dropped[t.OID] {
 			continue
 		}

@@ -34,11 +34,16 @@ func appendColumn(t *catalog.Table, c catalog.Column) error {
 		return sqlerr.New(sqlerr.TooManyColumns, "tables can have at most %d columns", maxColumns)
 	case columnPosition(t, c.Name) >= 0:
 		return sqlerr.New(sqlerr.DuplicateColumn, `column "%s" specified more than once`, c.Name)
-	case c.Type.Category == types.CategoryPseudo || c.Type == types.Unknown:
-		return sqlerr.New(sqlerr.InvalidTableDefinition, `column "%s" has pseudo-type %s`, c.Name, c.Type)
 	}
 	t.Columns = append(t.Columns, c)
-	return checkColumnName(t, c.Name)
+	return cmp.Or(checkColumnType(c), checkColumnName(t, c.Name))
+}
+
+func checkColumnType(c catalog.Column) error {
+	if c.Type.Category == types.CategoryPseudo || c.Type == types.Unknown {
+		return sqlerr.New(sqlerr.InvalidTableDefinition, `column "%s" has pseudo-type %s`, c.Name, c.Type)
+	}
+	return nil
 }
 
 // defineColumn appends a column to t, and returns those of its constraints that
@@ -62,34 +67,45 @@ func (r *runner) defineColumn(t *catalog.Table, def *pg.ColumnDef) ([]constraint
 		}
 	}
 	c = clauses.Column
-	if c.Identity != catalog.NoIdentity && c.Type != types.Int2 && c.Type != types.Int4 && c.Type != types.Int8 {
-		return nil, sqlerr.New(sqlerr.InvalidParameterValue, "identity column type must be smallint, integer, or bigint")
-	}
 	if c.Default, err = r.defaultText(clauses.defaultValue, c); err != nil {
 		return nil, err
 	}
-	return clauses.constraints, appendColumn(t, c)
+	if err = appendColumn(t, c); err == nil && c.Identity != catalog.NoIdentity {
+		err = r.addSequence(t, len(t.Columns)-1, clauses.sequenceOptions)
+	}
+	return clauses.constraints, err
 }
 
 func (r *runner) typedColumn(def *pg.ColumnDef) (c catalog.Column, err error) {
 	c = catalog.Column{Name: def.Colname, Mod: types.NoMod}
 	name := def.TypeName
-	if c.Type = serialTypes[parse.Names(name.Names)[0]]; c.Type != nil && len(name.Names) == 1 {
+	switch c.Type = serialTypes[parse.Names(name.Names)[0]]; {
+	case c.Type == nil || len(name.Names) > 1:
+		c.Type, c.Mod, c.Collation, err = r.columnType(def)
+	case len(name.ArrayBounds) > 0:
+		err = sqlerr.New(sqlerr.FeatureNotSupported, "array of serial is not implemented").At(name.Location)
+	case len(name.Typmods) > 0:
+		err = sqlerr.New(sqlerr.SyntaxError, `type modifier is not allowed for type "%s"`, c.Type).At(name.Location)
+	default:
 		c.Identity, c.NotNull = catalog.Serial, true
-		if len(name.ArrayBounds) > 0 {
-			return c, sqlerr.New(sqlerr.FeatureNotSupported, "array of serial is not implemented").At(name.Location)
-		}
-		if len(name.Typmods) > 0 {
-			return c, sqlerr.New(sqlerr.SyntaxError, `type modifier is not allowed for type "%s"`, c.Type).At(name.Location)
-		}
-	} else if c.Type, c.Mod, err = bind.TypeName(name, r.Bind); err != nil {
-		return c, err
-	}
-	if def.CollClause != nil {
-		c.Collation, err = types.LookupCollation(parse.LastName(def.CollClause.Collname), c.Type)
-		err = at(err, def.CollClause.Location)
+		c.Collation, err = collationOf(def, c.Type)
 	}
 	return c, err
+}
+
+func (r *runner) columnType(def *pg.ColumnDef) (t *types.Type, mod types.Mod, collation types.Collation, err error) {
+	if t, mod, err = bind.TypeName(def.TypeName, r.binding()); err == nil {
+		collation, err = collationOf(def, t)
+	}
+	return t, mod, collation, err
+}
+
+func collationOf(def *pg.ColumnDef, t *types.Type) (types.Collation, error) {
+	if def.CollClause == nil {
+		return types.DefaultCollation, nil
+	}
+	collation, err := types.LookupCollation(parse.LastName(def.CollClause.Collname), t)
+	return collation, at(err, def.CollClause.Location)
 }
 
 // columnClauses gathers what follows the type in the definition of a column.
@@ -99,6 +115,8 @@ type columnClauses struct {
 	nullable     bool // NULL was written
 	defaultValue *pg.Node
 	constraints  []constraint
+
+	sequenceOptions []*pg.Node
 }
 
 func (c *columnClauses) add(n *pg.Constraint) error {
@@ -116,12 +134,7 @@ func (c *columnClauses) add(n *pg.Constraint) error {
 		if c.Identity != catalog.NoIdentity {
 			return c.contradiction("multiple identity specifications")
 		}
-		if len(n.Options) > 0 {
-			return sqlerr.Unsupported("a sequence option on an identity column")
-		}
-		if c.Identity, c.NotNull = catalog.IdentityByDefault, true; n.GeneratedWhen == "a" {
-			c.Identity = catalog.IdentityAlways
-		}
+		c.Identity, c.NotNull, c.sequenceOptions = identityOf(n.GeneratedWhen[0]), true, n.Options
 	case pg.ConstrType_CONSTR_GENERATED:
 		if c.Generated {
 			return c.contradiction("multiple generation clauses specified")

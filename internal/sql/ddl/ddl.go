@@ -8,7 +8,9 @@ import (
 
 	"pgmosaic/internal/sql/bind"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
@@ -24,6 +26,9 @@ type Context struct {
 	Bind     bind.Context
 	Session  funcs.Session
 	Notice   func(*sqlerr.Error)
+
+	// Authorize checks the privileges for a query that the statement holds. It may be nil.
+	Authorize func(*logical.Statement) error
 
 	InTransaction bool // in a block, explicit or of several statements
 
@@ -58,6 +63,23 @@ func Command(node *pg.Node) string {
 		return "CREATE TYPE"
 	case *pg.Node_AlterEnumStmt:
 		return "ALTER TYPE"
+	case *pg.Node_CreateSeqStmt:
+		return "CREATE SEQUENCE"
+	case *pg.Node_AlterSeqStmt:
+		return "ALTER SEQUENCE"
+	case *pg.Node_CommentStmt:
+		return "COMMENT"
+	case *pg.Node_GrantStmt:
+		if n.GrantStmt.IsGrant {
+			return "GRANT"
+		}
+		return "REVOKE"
+	case *pg.Node_AlterOwnerStmt:
+		return "ALTER " + unsupported.ObjectKind(n.AlterOwnerStmt.ObjectType)
+	case *pg.Node_ReassignOwnedStmt:
+		return "REASSIGN OWNED"
+	case *pg.Node_DropOwnedStmt:
+		return "DROP OWNED"
 	case *pg.Node_CreateStmt:
 		return "CREATE TABLE"
 	case *pg.Node_CreateTableAsStmt:
@@ -93,7 +115,7 @@ func Command(node *pg.Node) string {
 	return ""
 }
 
-// Run runs a statement and returns its command tag.
+// Run runs a statement and returns its command tag. Of DISCARD it does the part that drops temporary objects.
 func Run(ctx context.Context, stmt parse.Statement, c Context) (tag string, err error) {
 	r := &runner{Context: c, ctx: ctx, stmt: stmt}
 	switch n := stmt.Node.Node.(type) {
@@ -105,6 +127,22 @@ func Run(ctx context.Context, stmt parse.Statement, c Context) (tag string, err 
 		err = r.createEnum(n.CreateEnumStmt)
 	case *pg.Node_AlterEnumStmt:
 		err = r.alterEnum(n.AlterEnumStmt)
+	case *pg.Node_CreateSeqStmt:
+		err = r.createSequence(n.CreateSeqStmt)
+	case *pg.Node_AlterSeqStmt:
+		err = r.alterSequence(n.AlterSeqStmt)
+	case *pg.Node_CommentStmt:
+		err = r.comment(n.CommentStmt)
+	case *pg.Node_GrantStmt:
+		err = r.grant(n.GrantStmt)
+	case *pg.Node_AlterOwnerStmt:
+		err = r.alterOwner(n.AlterOwnerStmt)
+	case *pg.Node_ReassignOwnedStmt:
+		err = r.reassignOwned(n.ReassignOwnedStmt)
+	case *pg.Node_DropOwnedStmt:
+		err = r.dropOwned(n.DropOwnedStmt)
+	case *pg.Node_DiscardStmt:
+		err = r.dropTemporary(r.isTempSchema)
 	case *pg.Node_CreateStmt:
 		err = r.createTable(n.CreateStmt)
 	case *pg.Node_CreateTableAsStmt:
@@ -140,8 +178,15 @@ func (r *runner) catalog() *catalog.Catalog { return r.Tx.Catalog() }
 
 func (r *runner) binding() bind.Context {
 	c := r.Bind
-	c.Catalog = r.catalog()
+	c.Catalog, c.Env = r.catalog(), r.envWith(r.scope())
 	return c
+}
+
+// envWith returns the session's settings, with the names of a scope.
+func (r *runner) envWith(names pgcatalog.Scope) *types.Env {
+	env := *r.Bind.Env
+	env.Names = &names
+	return &env
 }
 
 func (r *runner) put(t *catalog.Table) error {
@@ -157,7 +202,7 @@ func (r *runner) skipIf(allowed bool, err *sqlerr.Error) error {
 		return err
 	}
 	code := err.Code
-	if strings.HasSuffix(err.Message, "does not exist") {
+	if strings.HasSuffix(err.Message, "does not exist") || code == sqlerr.ObjectNotInPrerequisiteState {
 		code = sqlerr.SuccessfulCompletion
 	}
 	r.Notice(sqlerr.New(code, "%s, skipping", err.Message))

@@ -34,14 +34,11 @@ func (r *runner) drop(n *pg.DropStmt) error {
 	if n.RemoveType == pg.ObjectType_OBJECT_INDEX {
 		return r.dropIndexes(targets)
 	}
-	d := r.newDropSet()
+	var doomed objects
 	for _, rel := range targets {
-		d.name(r.describe(rel), rel.Table)
+		doomed.relations = append(doomed.relations, rel.Table)
 	}
-	for _, rel := range targets {
-		d.addDependentViews(rel.Table)
-	}
-	return d.finish(n.Behavior)
+	return r.dropObjects(doomed, n.Behavior)
 }
 
 // dropTargets returns those of the named relations that exist, once each.
@@ -96,42 +93,71 @@ func (r *runner) dropIndexes(targets []relation) error {
 }
 
 func (r *runner) dropSchemas(n *pg.DropStmt) error {
-	var schemas []string
-	d := r.newDropSet()
+	var doomed objects
 	for _, name := range parse.Names(n.Objects) {
+		_, err := r.findSchema(name)
 		switch {
 		case pgcatalog.IsSystemSchema(name):
-			return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop schema %s because it is required by the database system", name)
-		case !r.catalog().HasSchema(name):
-			if err := r.skipIf(n.MissingOk, pgcatalog.NoSuchSchema(name)); err != nil {
-				return err
-			}
-		case !slices.Contains(schemas, name):
-			schemas = append(schemas, name)
-			d.name("schema "+name, nil)
+			err = sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop schema %s because it is required by the database system", name)
+		case isMissing(err):
+			err = r.skipIf(n.MissingOk, pgcatalog.NoSuchSchema(name))
+		case !slices.Contains(doomed.schemas, name):
+			doomed.schemas = append(doomed.schemas, name)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	for _, t := range r.catalog().Tables() {
-		if slices.Contains(schemas, t.Schema) {
-			d.addDependent(t, "schema "+t.Schema)
-		}
+	return r.dropObjects(doomed, n.Behavior)
+}
+
+// objects is what a statement drops, before their dependents are known.
+type objects struct {
+	relations []*catalog.Table
+	types     []*catalog.UserType
+	schemas   []string
+}
+
+func (r *runner) dropObjects(doomed objects, behavior pg.DropBehavior) error {
+	d := r.newDropSet()
+	for _, t := range doomed.relations {
+		d.name(r.describe(relation{Table: t}), t)
 	}
-	for _, u := range r.catalog().UserTypes() {
-		if !slices.Contains(schemas, u.Schema) {
-			continue
-		}
-		d.dropped[u.OID], d.dependents = true, append(d.dependents, dependency{r.describeType(u.Type()), "schema " + u.Schema})
+	for _, u := range doomed.types {
+		d.name(r.describeType(u.Type()), nil)
+		d.dropped[u.OID] = true
+	}
+	for _, t := range doomed.relations {
+		d.addDependentViews(t)
+	}
+	doomed.types = append(doomed.types, d.addSchemas(doomed.schemas)...)
+	for _, u := range doomed.types {
 		if err := d.addUsersOf(u); err != nil {
 			return err
 		}
 	}
-	if err := d.finish(n.Behavior); err != nil {
-		return err
+	err := d.finish(behavior)
+	for i := 0; i < len(doomed.schemas) && err == nil; i++ {
+		err = r.Tx.DropSchema(doomed.schemas[i])
 	}
+	return err
+}
+
+// addSchemas adds schemas and what is in them. It returns the types, whose users remain to be added.
+func (d *dropSet) addSchemas(schemas []string) (added []*catalog.UserType) {
 	for _, name := range schemas {
-		if err := r.Tx.DropSchema(name); err != nil {
-			return err
+		d.name("schema "+name, nil)
+	}
+	for _, t := range d.catalog().Relations() {
+		if slices.Contains(schemas, t.Schema) && (t.Sequence == nil || t.Sequence.OwnedBy.Table == 0) {
+			d.addDependent(t, "schema "+t.Schema)
 		}
 	}
-	return nil
+	for _, u := range d.catalog().UserTypes() {
+		if slices.Contains(schemas, u.Schema) && !d.dropped[u.OID] {
+			d.dependents = append(d.dependents, dependency{d.describeType(u.Type()), "schema " + u.Schema})
+			d.dropped[u.OID], added = true, append(added, u)
+		}
+	}
+	return added
 }

@@ -28,6 +28,7 @@ func (r *runner) createEnum(n *pg.CreateEnumStmt) error {
 	if err != nil {
 		return err
 	}
+	u.Properties = r.owned()
 	for _, label := range parse.Names(n.Vals) {
 		if labelPosition(u, label) >= 0 { // PostgreSQL leaves this to the index of pg_enum
 			return sqlerr.New(sqlerr.UniqueViolation, `enum label "%s" used more than once`, label)

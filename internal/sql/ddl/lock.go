@@ -33,7 +33,7 @@ func lockMode(node *pg.Node) lock.ObjectMode {
 			return lock.ShareUpdateExclusive
 		}
 		return lock.Share
-	case *pg.Node_CommentStmt:
+	case *pg.Node_CommentStmt, *pg.Node_GrantStmt:
 		return lock.ShareUpdateExclusive
 	case *pg.Node_DropStmt:
 		if n.DropStmt.Concurrent {

@@ -16,11 +16,13 @@ import (
 // relation is a table, a view or, if index is set, an index of the table.
 type relation = pgcatalog.Object
 
-// kindOf returns which of table, view and index a relation is.
+// kindOf returns which of table, view, sequence and index a relation is.
 func kindOf(rel relation) pg.ObjectType {
 	switch {
 	case rel.Index != nil:
 		return pg.ObjectType_OBJECT_INDEX
+	case rel.Table.Sequence != nil:
+		return pg.ObjectType_OBJECT_SEQUENCE
 	case rel.Table.View != nil:
 		return pg.ObjectType_OBJECT_VIEW
 	default:
@@ -29,7 +31,7 @@ func kindOf(rel relation) pg.ObjectType {
 }
 
 func isRelationKind(kind pg.ObjectType) bool {
-	return kind == pg.ObjectType_OBJECT_TABLE || kind == pg.ObjectType_OBJECT_VIEW || kind == pg.ObjectType_OBJECT_INDEX
+	return kind == pg.ObjectType_OBJECT_TABLE || kind == pg.ObjectType_OBJECT_VIEW || kind == pg.ObjectType_OBJECT_INDEX || kind == pg.ObjectType_OBJECT_SEQUENCE
 }
 
 func noun(kind pg.ObjectType) string { return strings.ToLower(unsupported.ObjectKind(kind)) }
@@ -59,6 +61,9 @@ func (r *runner) find(n *pg.RangeVar) (relation, error) {
 	rel, err := r.scope().Find(n.Schemaname, n.Relname)
 	if err == nil && pgcatalog.IsSystemSchema(rel.Table.Schema) {
 		err = sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, n.Relname)
+	}
+	if err == nil {
+		err = r.checkMayChange(rel)
 	}
 	if err == nil {
 		err = r.lock(rel.Table.OID)
@@ -94,28 +99,44 @@ func (r *runner) findTable(n *pg.RangeVar) (*catalog.Table, error) {
 
 // creationSchema returns the schema that a new table or view goes in.
 func (r *runner) creationSchema(n *pg.RangeVar) (string, error) {
-	if n.Relpersistence == "t" || n.Schemaname == "pg_temp" {
-		return "", sqlerr.Unsupported("a TEMPORARY table or view")
-	}
 	if n.Relpersistence == "u" {
 		return "", sqlerr.Unsupported("an UNLOGGED table")
 	}
 	schema, scope := n.Schemaname, r.scope()
-	if schema == "" {
-		i := slices.IndexFunc(scope.SearchPath, scope.HasSchema)
+	switch {
+	case r.isTempSchema(schema) || schema == "" && n.Relpersistence == "t":
+		return r.tempSchema()
+	case catalog.IsTemporary(schema):
+		return "", sqlerr.New(sqlerr.InvalidTableDefinition, "cannot create relations in temporary schemas of other sessions").At(n.Location)
+	case n.Relpersistence == "t":
+		return "", sqlerr.New(sqlerr.InvalidTableDefinition, "cannot create temporary relation in non-temporary schema").At(n.Location)
+	case schema == "":
+		i := slices.IndexFunc(scope.ExplicitPath(), scope.HasSchema)
 		if i < 0 {
 			return "", sqlerr.New(sqlerr.InvalidSchemaName, "no schema has been selected to create in")
 		}
-		schema = scope.SearchPath[i]
+		schema = scope.ExplicitPath()[i]
 	}
 	if pgcatalog.IsSystemSchema(schema) {
 		return "", sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied to create "%s.%s"`, schema, n.Relname).
 			WithDetail("System catalog modifications are currently disallowed.")
 	}
-	if !scope.HasSchema(schema) {
+	switch found, ok := r.catalog().Schema(schema); {
+	case !ok:
 		return "", pgcatalog.NoSuchSchema(schema)
+	case r.user().SchemaPrivileges(found)&catalog.Create == 0:
+		return "", pgcatalog.ErrSchemaDenied(schema)
+	default:
+		return schema, nil
 	}
-	return schema, nil
+}
+
+// destinationSchema is creationSchema for SET SCHEMA.
+func (r *runner) destinationSchema(from, to, name string) (string, error) {
+	if catalog.IsTemporary(from) || catalog.IsTemporary(to) || to == catalog.TempAlias {
+		return "", sqlerr.New(sqlerr.FeatureNotSupported, "cannot move objects into or out of temporary schemas")
+	}
+	return r.creationSchema(&pg.RangeVar{Schemaname: to, Relname: name})
 }
 
 func (r *runner) hasRelation(schema, name string) bool { return r.catalog().Owner(schema, name) != nil }

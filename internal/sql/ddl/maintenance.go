@@ -22,8 +22,13 @@ func (r *runner) truncate(n *pg.TruncateStmt) error {
 		if err != nil {
 			return err
 		}
-		if err := r.Tx.Truncate(t, n.RestartSeqs); err != nil {
+		if err := r.Tx.Truncate(t, false); err != nil {
 			return err
+		}
+		if n.RestartSeqs {
+			if err := r.restartSequences(t); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -46,6 +51,9 @@ func (r *runner) reindex(n *pg.ReindexStmt) error {
 }
 
 func (r *runner) reindexTargets(n *pg.ReindexStmt) ([]relation, error) {
+	if err := r.requireAdministrator(); err != nil && n.Relation == nil {
+		return nil, err
+	}
 	switch n.Kind {
 	case pg.ReindexObjectType_REINDEX_OBJECT_INDEX:
 		rel, err := r.find(n.Relation)
@@ -97,6 +105,9 @@ func (r *runner) vacuum(n *pg.VacuumStmt) error {
 	if n.IsVacuumcmd {
 		err = cmp.Or(refuseOptions(command, n.Options, "analyze"), r.refuseInTransaction(command))
 	}
+	if len(n.Rels) == 0 && !r.user().WritesAll {
+		err = cmp.Or(err, r.requireAdministrator())
+	}
 	analyzes := !n.IsVacuumcmd || hasOption(n.Options, "analyze")
 	for i := 0; i < len(n.Rels) && err == nil; i++ {
 		err = r.maintain(n.Rels[i].GetVacuumRelation(), strings.ToLower(command), analyzes)
@@ -123,6 +134,9 @@ func (r *runner) maintain(n *pg.VacuumRelation, verb string, analyzes bool) erro
 	if kindOf(rel) != pg.ObjectType_OBJECT_TABLE {
 		r.Notice(sqlerr.New(sqlerr.Warning, `skipping "%s" --- cannot %s non-tables or special system tables`, rel.Name(), verb))
 		return nil
+	}
+	if user := r.user(); !user.Owns(rel.Table.Properties) && !user.WritesAll && user.Privileges(rel.Table)&catalog.Maintain == 0 {
+		return pgcatalog.ErrDenied(rel.Table)
 	}
 	for _, name := range parse.Names(n.VaCols) {
 		if columnPosition(rel.Table, name) < 0 {

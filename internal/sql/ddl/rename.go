@@ -38,7 +38,7 @@ func (r *runner) rename(n *pg.RenameStmt) error {
 	}
 	t := rel.Table.Clone()
 	switch {
-	case rel.Index != nil && n.Subname != "":
+	case (rel.Index != nil || t.Sequence != nil) && n.Subname != "":
 		return errNotA(pg.ObjectType_OBJECT_TABLE, rel)
 	case n.RenameType == pg.ObjectType_OBJECT_COLUMN:
 		err = r.renameColumn(t, n.Subname, n.Newname)
@@ -53,6 +53,9 @@ func (r *runner) rename(n *pg.RenameStmt) error {
 	}
 	if err != nil {
 		return err
+	}
+	if t.Sequence != nil {
+		return r.moveSequence(rel.Table, t)
 	}
 	return r.replace(t)
 }
@@ -131,8 +134,21 @@ func (r *runner) setSchema(n *pg.AlterObjectSchemaStmt) error {
 	if pgcatalog.IsSystemSchema(n.Newschema) {
 		return sqlerr.Unsupported(`moving a relation to schema "%s"`, n.Newschema)
 	}
-	t := rel.Table.Clone()
-	t.Schema, err = r.creationSchema(&pg.RangeVar{Schemaname: n.Newschema, Relname: t.Name})
+	if q := rel.Table.Sequence; q != nil && q.OwnedBy.Table != 0 {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot move an owned sequence into another schema").WithDetail("%s", r.linkDetail(rel.Table))
+	}
+	err = r.moveRelation(rel.Table, n.Newschema)
+	for _, sequence := range r.catalog().SequencesOf(rel.Table.OID) {
+		if err == nil {
+			err = r.moveRelation(sequence, n.Newschema)
+		}
+	}
+	return err
+}
+
+func (r *runner) moveRelation(old *catalog.Table, schema string) (err error) {
+	rel, t := relation{Table: old}, old.Clone()
+	t.Schema, err = r.destinationSchema(old.Schema, schema, t.Name)
 	if err != nil || t.Schema == rel.Table.Schema {
 		return err
 	}
@@ -143,6 +159,9 @@ func (r *runner) setSchema(n *pg.AlterObjectSchemaStmt) error {
 		if r.hasRelation(t.Schema, moved.Name()) {
 			return sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists in schema "%s"`, moved.Name(), t.Schema)
 		}
+	}
+	if t.Sequence != nil {
+		return r.moveSequence(old, t)
 	}
 	return r.replace(t)
 }

@@ -77,6 +77,14 @@ func errContainsNulls(t *catalog.Table, column string) *sqlerr.Error {
 
 // tighten stores t, which is old with further constraints, if the rows meet them.
 func (r *runner) tighten(old, t *catalog.Table) error {
+	if err := r.checkRows(old, t); err != nil {
+		return err
+	}
+	return r.put(t)
+}
+
+// checkRows tests the NOT NULL and CHECK constraints that t has and old lacks.
+func (r *runner) checkRows(old, t *catalog.Table) error {
 	for i, c := range t.Columns {
 		if !c.NotNull || old.Columns[i].NotNull {
 			continue
@@ -95,7 +103,7 @@ func (r *runner) tighten(old, t *catalog.Table) error {
 			return err
 		}
 	}
-	return r.put(t)
+	return nil
 }
 
 // unlocated drops the position from an error about text that the client did not send.

@@ -13,13 +13,16 @@ import (
 )
 
 func (r *runner) createSchema(n *pg.CreateSchemaStmt) (err error) {
-	if err := cmp.Or(
-		refuseIf(n.Authrole != nil, "CREATE SCHEMA ... AUTHORIZATION"),
-		refuseIf(len(n.SchemaElts) > 0, "a statement within CREATE SCHEMA"),
-	); err != nil {
+	if err := cmp.Or(refuseIf(len(n.SchemaElts) > 0, "a statement within CREATE SCHEMA"), r.requireAdministrator()); err != nil {
 		return err
 	}
-	schema := catalog.Schema{OID: catalog.PublicOID, Name: n.Schemaname}
+	schema := catalog.Schema{OID: catalog.PublicOID, Name: n.Schemaname, Properties: r.owned()}
+	if n.Authrole != nil {
+		if schema.Owner, err = r.role(n.Authrole); err != nil {
+			return err
+		}
+		schema.Name = cmp.Or(schema.Name, n.Authrole.Rolename, r.Session.User())
+	}
 	if strings.HasPrefix(schema.Name, "pg_") {
 		return sqlerr.New(sqlerr.ReservedName, `unacceptable schema name "%s"`, schema.Name).
 			WithDetail(`The prefix "pg_" is reserved for system schemas.`)

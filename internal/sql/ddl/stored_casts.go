@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -65,10 +66,16 @@ func parseStored(t *catalog.Table, text string) (n *pg.Node, err error) {
 	return n, unlocated(err)
 }
 
-// rewriteCasts offers each stored cast to rewrite, which reports whether it has changed it.
-func (r *runner) rewriteCasts(rewrite func(*pg.TypeCast) (bool, error)) error {
+// textsWith is textsOf, but only for the pieces in which a word occurs. That saves parsing the others.
+func (r *runner) textsWith(word string, old *catalog.Table) (*catalog.Table, []storedText) {
+	t, texts := r.textsOf(old)
+	return t, slices.DeleteFunc(texts, func(s storedText) bool { return !strings.Contains(*s.text, word) })
+}
+
+// rewriteCasts offers the stored casts to a type to rewrite, which reports whether it has changed one.
+func (r *runner) rewriteCasts(typeName string, rewrite func(*pg.TypeCast) (bool, error)) error {
 	for _, old := range r.catalog().Tables() {
-		t, texts := r.textsOf(old)
+		t, texts := r.textsWith(typeName, old)
 		for _, stored := range texts {
 			if err := stored.rewriteCasts(t, rewrite); err != nil {
 				return err
@@ -104,9 +111,9 @@ func (s storedText) rewriteCasts(t *catalog.Table, rewrite func(*pg.TypeCast) (b
 }
 
 // addDependentTexts adds whatever has a cast that names the object described as on.
-func (d *dropSet) addDependentTexts(on string, names func(*pg.TypeCast) bool) error {
+func (d *dropSet) addDependentTexts(on, typeName string, names func(*pg.TypeCast) bool) error {
 	for _, old := range d.catalog().Tables() {
-		_, texts := d.textsOf(old)
+		_, texts := d.textsWith(typeName, old)
 		for _, stored := range texts {
 			tree, err := parseStored(old, *stored.text)
 			switch {

@@ -13,6 +13,7 @@ import (
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/storage/table"
 	"pgmosaic/internal/types"
 )
 
@@ -21,7 +22,7 @@ func (r *runner) createTable(n *pg.CreateStmt) error {
 		refuseIf(n.Partspec != nil || n.Partbound != nil, "partitioning"),
 		refuseIf(len(n.InhRelations) > 0, "INHERITS"),
 		refuseIf(n.OfTypename != nil, "a typed table"),
-		refuseStorage(n.AccessMethod, n.Options, n.Oncommit, n.Tablespacename),
+		refuseStorage(n.AccessMethod, n.Options, n.Tablespacename),
 	); err != nil {
 		return err
 	}
@@ -30,6 +31,9 @@ func (r *runner) createTable(n *pg.CreateStmt) error {
 		if sqlerr.Is(err, sqlerr.InvalidSchemaName) {
 			return at(err, n.Relation.Location)
 		}
+		return err
+	}
+	if err := setOnCommit(t, n.Oncommit); err != nil {
 		return err
 	}
 	var constraints []constraint
@@ -60,11 +64,10 @@ func (r *runner) createTable(n *pg.CreateStmt) error {
 	return r.put(t)
 }
 
-func refuseStorage(method string, options []*pg.Node, onCommit pg.OnCommitAction, tablespace string) error {
+func refuseStorage(method string, options []*pg.Node, tablespace string) error {
 	return cmp.Or(
 		refuseIf(method != "" && method != "heap", "a table access method other than heap"),
 		refuseIf(len(options) > 0, "a storage parameter on a table"),
-		refuseIf(onCommit != pg.OnCommitAction_ONCOMMIT_NOOP, "ON COMMIT"),
 		refuseIf(tablespace != "", "TABLESPACE"),
 	)
 }
@@ -86,7 +89,7 @@ func (r *runner) newTable(name *pg.RangeVar, ifNotExists bool) (*catalog.Table, 
 	if err != nil {
 		return nil, err
 	}
-	return &catalog.Table{OID: oid, Schema: schema, Name: name.Relname}, nil
+	return &catalog.Table{OID: oid, Schema: schema, Name: name.Relname, Properties: r.owned()}, nil
 }
 
 // firstSelect returns the leftmost branch of a query, which is where INTO stands.
@@ -113,13 +116,18 @@ func (r *runner) createTableAs(n *pg.CreateTableAsStmt) (tag string, err error) 
 	if err := cmp.Or(
 		refuseIf(n.Objtype != pg.ObjectType_OBJECT_TABLE, "a materialized view"),
 		refuseIf(n.Query.GetSelectStmt() == nil, "CREATE TABLE AS EXECUTE"),
-		refuseStorage(into.AccessMethod, into.Options, into.OnCommit, into.TableSpaceName),
+		refuseStorage(into.AccessMethod, into.Options, into.TableSpaceName),
 	); err != nil {
 		return "", err
 	}
 	source, err := bind.Statement(r.stmt.With(n.Query), r.binding())
 	if err != nil {
 		return "", err
+	}
+	if r.Authorize != nil {
+		if err := r.Authorize(source); err != nil {
+			return "", err
+		}
 	}
 	if err := r.lockSources(source); err != nil {
 		return "", err
@@ -134,13 +142,13 @@ func (r *runner) createTableAs(n *pg.CreateTableAsStmt) (tag string, err error) 
 	if len(into.ColNames) > len(source.Columns) {
 		return "", sqlerr.New(sqlerr.SyntaxError, "too many column names were specified")
 	}
-	if err := appendResultColumns(t, source.Columns, parse.Names(into.ColNames)); err != nil {
+	if err := cmp.Or(setOnCommit(t, into.OnCommit), appendResultColumns(t, source.Columns, parse.Names(into.ColNames))); err != nil {
 		return "", err
 	}
 	if err := r.put(t); err != nil || into.SkipData {
 		return tagWithoutRows, err
 	}
-	count, err := r.fill(t, source)
+	count, err := r.fill(t, source, r.Snapshot)
 	return fmt.Sprint("SELECT ", count), err
 }
 
@@ -164,9 +172,9 @@ func appendResultColumns(t *catalog.Table, fields []logical.Field, names []strin
 	return nil
 }
 
-// fill stores a query's rows in a new table, which has no constraints.
-func (r *runner) fill(t *catalog.Table, source *logical.Statement) (count int64, err error) {
-	rows, err := exec.Open(r.ctx, source, r.execution(r.Snapshot))
+// fill stores in an empty table the rows that a query finds in a snapshot. It tests only unique keys.
+func (r *runner) fill(t *catalog.Table, source *logical.Statement, from *table.Snapshot) (count int64, err error) {
+	rows, err := exec.Open(r.ctx, source, r.execution(from))
 	if err != nil {
 		return 0, err
 	}

@@ -8,6 +8,7 @@ import (
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/parse/sqltree"
+	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
@@ -40,8 +41,8 @@ func (r *runner) exprText(n *pg.Node, check func(bind.Context) error) (string, e
 // and '2026-01-01 12:00' would mean something else to another session. It also
 // qualifies the user's types.
 func (r *runner) freezeLiterals(root *pg.Node, trace *bind.Trace) error {
-	env := *r.Bind.Env
-	env.ExtraFloatDigits = 1 // enough to read back exactly
+	env := *r.envWith(pgcatalog.Scope{Catalog: r.catalog()}) // which qualifies every relation
+	env.ExtraFloatDigits = 1                                 // enough to read back exactly
 	for literal := range sqltree.All[*pg.A_Const](root) {
 		if value := trace.Literals[literal.Location]; value != nil && literal.GetSval() != nil {
 			literal.GetSval().Sval = string(value.Type.AppendText(nil, value.Value, &env))

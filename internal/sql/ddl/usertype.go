@@ -29,7 +29,8 @@ func (r *runner) userType(n *pg.TypeName) (*catalog.UserType, error) {
 		return nil, sqlerr.New(sqlerr.WrongObjectType, "cannot alter array type %s", t).
 			WithHint("You can alter type %s, which will alter the array type as well.", t.Elem)
 	}
-	return r.catalog().UserType(t.OID), nil
+	u := r.catalog().UserType(t.OID)
+	return u, r.requireOwner(u.Properties, "type", t.SQLName)
 }
 
 // checkTypeNameFree counts a table or view as a type, since PostgreSQL gives each a row type.
@@ -57,7 +58,7 @@ func (r *runner) moveType(object *pg.Node, schema, name string) error {
 	}
 	u := *old
 	if u.Name = cmp.Or(name, u.Name); schema != "" {
-		if u.Schema, err = r.creationSchema(&pg.RangeVar{Schemaname: schema, Relname: u.Name}); err != nil {
+		if u.Schema, err = r.destinationSchema(old.Schema, schema, u.Name); err != nil {
 			return err
 		}
 	}
@@ -77,7 +78,7 @@ func (r *runner) replaceType(old, u *catalog.UserType) error {
 	if err := r.Tx.PutUserType(u); err != nil {
 		return err
 	}
-	return r.rewriteCasts(func(cast *pg.TypeCast) (bool, error) {
+	return r.rewriteCasts(old.Type().SQLName, func(cast *pg.TypeCast) (bool, error) {
 		if !namesType(cast.TypeName, old) {
 			return false, nil
 		}
@@ -98,8 +99,7 @@ func (r *runner) replaceType(old, u *catalog.UserType) error {
 }
 
 func (r *runner) dropTypes(n *pg.DropStmt) error {
-	d := r.newDropSet()
-	var targets []*catalog.UserType
+	var doomed objects
 	for _, object := range n.Objects {
 		t, _, err := bind.TypeName(object.GetTypeName(), r.binding())
 		switch {
@@ -111,20 +111,15 @@ func (r *runner) dropTypes(n *pg.DropStmt) error {
 		case t.Elem != nil:
 			err = sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop type %s because type %s requires it", t, t.Elem).
 				WithHint("You can drop type %s instead.", t.Elem)
-		case !d.dropped[t.OID]:
-			d.name(r.describeType(t), nil)
-			d.dropped[t.OID], targets = true, append(targets, r.catalog().UserType(t.OID))
+		case !slices.Contains(doomed.types, r.catalog().UserType(t.OID)):
+			u := r.catalog().UserType(t.OID)
+			doomed.types, err = append(doomed.types, u), r.requireOwner(u.Properties, "type", t.SQLName)
 		}
 		if err != nil {
 			return unlocated(err)
 		}
 	}
-	for _, u := range targets {
-		if err := d.addUsersOf(u); err != nil {
-			return err
-		}
-	}
-	return d.finish(n.Behavior)
+	return r.dropObjects(doomed, n.Behavior)
 }
 
 func (r *runner) describeType(t *types.Type) string {
@@ -150,5 +145,5 @@ func (d *dropSet) addUsersOf(u *catalog.UserType) error {
 			d.addDependent(t, d.describeType(u.Type()))
 		}
 	}
-	return d.addDependentTexts(d.describeType(u.Type()), func(cast *pg.TypeCast) bool { return namesType(cast.TypeName, u) })
+	return d.addDependentTexts(d.describeType(u.Type()), u.Type().SQLName, func(cast *pg.TypeCast) bool { return namesType(cast.TypeName, u) })
 }

@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -15,7 +16,6 @@ import (
 func (r *runner) createView(n *pg.ViewStmt) error {
 	if err := cmp.Or(
 		refuseIf(n.WithCheckOption != pg.ViewCheckOption_NO_CHECK_OPTION, "WITH CHECK OPTION"),
-		refuseIf(len(n.Options) > 0, "an option on a view"),
 		refuseIf(firstSelect(n.Query.GetSelectStmt()).IntoClause != nil, "SELECT INTO in a view"),
 	); err != nil {
 		return err
@@ -30,12 +30,15 @@ func (r *runner) createView(n *pg.ViewStmt) error {
 	if len(n.Aliases) > len(q.bound.Columns) {
 		return sqlerr.New(sqlerr.SyntaxError, "CREATE VIEW specifies more column names than columns")
 	}
-	t, err := r.viewToDefine(n)
+	t, err := r.viewToDefine(r.temporaryIfNeeded(n.View, q.bound.Relations), n.Replace)
 	if err != nil {
 		return err
 	}
 	oldColumns := t.Columns
-	t.Columns, t.View = nil, &catalog.View{SearchPath: slices.Clone(r.Bind.SearchPath), DependsOn: q.bound.Relations}
+	t.Columns, t.View = nil, &catalog.View{SearchPath: slices.Clone(r.scope().ExplicitPath()), DependsOn: q.bound.Relations}
+	if t.View.Options, err = viewOptions(nil, n.Options, false); err != nil {
+		return err
+	}
 	if !slices.Contains(t.View.SearchPath, catalog.PublicSchema) {
 		t.View.SearchPath = append(t.View.SearchPath, catalog.PublicSchema) // for the casts to cube and vector that are added
 	}
@@ -52,15 +55,15 @@ func (r *runner) createView(n *pg.ViewStmt) error {
 }
 
 // viewToDefine returns a copy of the view that is replaced, or a new relation.
-func (r *runner) viewToDefine(n *pg.ViewStmt) (*catalog.Table, error) {
-	schema, err := r.creationSchema(n.View)
+func (r *runner) viewToDefine(name *pg.RangeVar, replace bool) (*catalog.Table, error) {
+	schema, err := r.creationSchema(name)
 	if err != nil {
 		return nil, err
 	}
-	if !n.Replace || !r.hasRelation(schema, n.View.Relname) {
-		return r.newTable(n.View, false)
+	if !replace || !r.hasRelation(schema, name.Relname) {
+		return r.newTable(name, false)
 	}
-	rel, err := r.scope().Find(schema, n.View.Relname)
+	rel, err := r.find(&pg.RangeVar{Schemaname: schema, Relname: name.Relname})
 	if err != nil {
 		return nil, err
 	}
@@ -68,6 +71,37 @@ func (r *runner) viewToDefine(n *pg.ViewStmt) (*catalog.Table, error) {
 		return nil, errNotA(pg.ObjectType_OBJECT_VIEW, rel)
 	}
 	return rel.Table.Clone(), nil
+}
+
+// viewOptions returns options after WITH or SET, or after RESET.
+func viewOptions(old map[string]bool, list []*pg.Node, reset bool) (map[string]bool, error) {
+	written, err := optionValues(list)
+	options := map[string]bool{}
+	maps.Copy(options, old)
+	for _, name := range slices.Sorted(maps.Keys(written)) {
+		switch on, invalid := types.Bool.Parse(written[name], nil); {
+		case reset:
+			delete(options, name)
+		case name == "check_option":
+			return nil, sqlerr.Unsupported("WITH CHECK OPTION")
+		case name != catalog.SecurityBarrier && name != catalog.SecurityInvoker:
+			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized parameter "%s"`, name)
+		case invalid != nil:
+			return nil, sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for boolean option "%s": %s`, name, written[name])
+		default:
+			options[name] = on.Bool()
+		}
+	}
+	return options, err
+}
+
+func (r *runner) setViewOptions(old *catalog.Table, n *pg.AlterTableCmd) (err error) {
+	t := old.Clone()
+	t.View = new(*old.View)
+	if t.View.Options, err = viewOptions(old.View.Options, n.Def.GetList().Items, n.Subtype == pg.AlterTableType_AT_ResetRelOptions); err != nil {
+		return err
+	}
+	return r.put(t)
 }
 
 // checkExtends lets a view that is replaced gain columns at its end, and no more.
@@ -124,7 +158,8 @@ func (r *runner) replace(t *catalog.Table) error {
 				WithHint("Drop the view, and create it again afterwards.")
 		}
 		rewritten := view.Clone()
-		rewritten.View = &catalog.View{Query: text, SearchPath: view.View.SearchPath, DependsOn: view.View.DependsOn}
+		rewritten.View = new(*view.View)
+		rewritten.View.Query = text
 		if err := r.put(rewritten); err != nil {
 			return err
 		}

@@ -18,7 +18,7 @@ type Machine struct {
 	Env     *types.Env
 	Session funcs.Session
 
-	// External compiles the kinds that need the executor: Subquery and NextIdentity.
+	// External compiles a Subquery, which needs the executor.
 	External func(e *expr.Expr, args []Func) Func
 
 	ctx     statementContext

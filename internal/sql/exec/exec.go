@@ -21,6 +21,7 @@ type Context struct {
 	Params   []types.Value
 	Settings plan.Settings
 	Cursor   bool // the rows are for a cursor, which may fetch only the first
+	Blind    bool // EXPLAIN must tell nothing of rows that the user may not see
 
 	// SystemRows computes the rows of a system catalog.
 	SystemRows func(*catalog.Table, *table.Snapshot, *funcs.Registry, *types.Env, funcs.Session) ([][]types.Value, error)

@@ -16,7 +16,7 @@ func Explain(ctx context.Context, statement *logical.Statement, c Context, optio
 	if err != nil {
 		return nil, err
 	}
-	report := explain.Report{Options: options, Statement: statement, Plan: r.plan, Env: c.Env, Planning: time.Since(began)}
+	report := explain.Report{Options: options, Statement: statement, Plan: r.plan, Env: c.Env, Blind: c.Blind, Planning: time.Since(began)}
 	if options.Analyze {
 		began = time.Now()
 		r.actuals, r.timed = map[plan.Node]*explain.Actual{}, options.Timing

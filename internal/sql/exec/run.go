@@ -6,7 +6,6 @@ import (
 
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/explain"
-	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan"
 	"pgmosaic/internal/storage/table"
@@ -47,26 +46,16 @@ func newRun(ctx context.Context, statement *logical.Statement, c Context) (*run,
 	r := &run{in: c, statement: statement, subqueries: map[int]*subquery{}, ctes: map[*logical.CTE]*cteRows{}}
 	r.Machine = eval.Machine{
 		Slots: make([]types.Value, len(statement.Slots)), Params: c.Params,
-		Env: c.Env, Session: c.Session, External: r.external,
+		Env: c.Env, Session: c.Session, External: r.subquery,
 	}
 	r.SetContext(ctx)
 	r.memory = c.Snapshot.Store().Memory().NewOwner()
 	r.memory.Limit = c.MemoryLimit
 	var err error
 	r.plan, err = plan.Plan(statement, plan.Context{
-		Snapshot: c.Snapshot, Registry: c.Registry, Machine: &r.Machine, Settings: c.Settings, Cursor: c.Cursor,
+		Snapshot: c.Snapshot, Registry: c.Registry, Machine: &r.Machine, Settings: c.Settings, Cursor: c.Cursor, Blind: c.Blind,
 	})
 	return r, err
-}
-
-func (r *run) external(e *expr.Expr, args []eval.Func) eval.Func {
-	if e.Kind == expr.Subquery {
-		return r.subquery(e, args)
-	}
-	return func() (types.Value, error) {
-		next, err := r.writer.NextIdentity(e.Number)
-		return types.NewInt(next), err
-	}
 }
 
 // tick is called in every loop that can run long, so that it can be cancelled.

@@ -28,6 +28,7 @@ type Report struct {
 	Statement *logical.Statement
 	Plan      *plan.Statement
 	Env       *types.Env
+	Blind     bool // what a scan has read and left out is not shown
 
 	Actuals             map[plan.Node]*Actual
 	Planning, Execution time.Duration

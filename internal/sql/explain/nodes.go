@@ -154,7 +154,7 @@ func (e *entryBuilder) read(kind string, read *plan.Read, index *catalog.Index, 
 	filter := slices.DeleteFunc(slices.Clone(read.Filter), func(c *expr.Expr) bool { return slices.Contains(served, c) })
 	e.conditions("Filter", filter)
 	actual := e.Actuals[e.node]
-	if actual == nil || actual.Loops == 0 {
+	if actual == nil || actual.Loops == 0 || e.Blind {
 		return
 	}
 	if label := "Rows Removed by Filter"; actual.Removed > 0 {

@@ -13,36 +13,35 @@ type Kind uint8
 
 // The kinds. Args[i] is written $i.
 const (
-	Const        Kind = iota // Value
-	Param                    // the statement's parameter Number, from zero
-	Column                   // the value in Slot
-	Call                     // Func(Args), written as a function
-	Operator                 // Func(Args), written as an operator
-	Cast                     // Func($0), or $0 itself if Func is nil
-	Fit                      // $0 made to fit Mod, as in an assignment
-	Truncate                 // $0 made to fit Mod, as in an explicit cast
-	And                      // of all Args
-	Or                       // of all Args
-	Not                      // NOT $0
-	IsNull                   // $0 IS NULL
-	IsTrue                   // $0 IS TRUE
-	IsDistinct               // $0 IS DISTINCT FROM $1, by the equality Func
-	NullIf                   // NULLIF($0, $1), by the equality Func
-	Coalesce                 // of all Args
-	Greatest                 // of all Args
-	Least                    // of all Args
-	Case                     // WHEN $0 THEN $1 WHEN $2 THEN $3 ... ELSE the last
-	Let                      // $1, in which Subject stands for $0
-	Subject                  // see Let
-	AnyOf                    // $0 Func ANY ($1)
-	AllOf                    // $0 Func ALL ($1)
-	Array                    // ARRAY[Args]
-	Subscript                // $0[$1][$2]...
-	Slice                    // $0[$1:$2][$3:$4]...
-	Record                   // ROW(Args)
-	Field                    // the field Number of the record $0, from zero
-	Subquery                 // the statement's subquery Number, with Args for its parameters; an ANY with an array type yields its rows as an array
-	NextIdentity             // the next value for column Number of the table being written
+	Const      Kind = iota // Value
+	Param                  // the statement's parameter Number, from zero
+	Column                 // the value in Slot
+	Call                   // Func(Args), written as a function
+	Operator               // Func(Args), written as an operator
+	Cast                   // Func($0), or $0 itself if Func is nil
+	Fit                    // $0 made to fit Mod, as in an assignment
+	Truncate               // $0 made to fit Mod, as in an explicit cast
+	And                    // of all Args
+	Or                     // of all Args
+	Not                    // NOT $0
+	IsNull                 // $0 IS NULL
+	IsTrue                 // $0 IS TRUE
+	IsDistinct             // $0 IS DISTINCT FROM $1, by the equality Func
+	NullIf                 // NULLIF($0, $1), by the equality Func
+	Coalesce               // of all Args
+	Greatest               // of all Args
+	Least                  // of all Args
+	Case                   // WHEN $0 THEN $1 WHEN $2 THEN $3 ... ELSE the last
+	Let                    // $1, in which Subject stands for $0
+	Subject                // see Let
+	AnyOf                  // $0 Func ANY ($1)
+	AllOf                  // $0 Func ALL ($1)
+	Array                  // ARRAY[Args]
+	Subscript              // $0[$1][$2]...
+	Slice                  // $0[$1:$2][$3:$4]...
+	Record                 // ROW(Args)
+	Field                  // the field Number of the record $0, from zero
+	Subquery               // the statement's subquery Number, with Args for its parameters; an ANY with an array type yields its rows as an array
 )
 
 // Expr is one node of an expression.
@@ -164,7 +163,7 @@ func (e *Expr) Replace(replace func(*Expr) *Expr) *Expr {
 // IsVolatile reports whether evaluating e twice may give two results.
 func (e *Expr) IsVolatile() bool {
 	return e.Any(func(n *Expr) bool {
-		return n.Volatile || n.Kind == NextIdentity || n.Func != nil && n.Func.Volatility == funcs.Volatile
+		return n.Volatile || n.Func != nil && n.Func.Volatility == funcs.Volatile
 	})
 }
 

@@ -67,6 +67,9 @@ type Filter struct {
 	Condition *expr.Expr
 }
 
+// Barrier is a view whose rows are all that the expressions above it may see.
+type Barrier struct{ Input Node }
+
 // Project adds computed columns to each row.
 type Project struct {
 	Input   Node

@@ -104,6 +104,7 @@ func (n *CTEScan) describe() parts  { return parts{fills: n.Slots, versions: n.C
 func (n *Values) describe() parts   { return parts{exprs: slices.Concat(n.Rows...), fills: n.Slots} }
 func (n *Project) describe() parts  { return parts{inputs: []Node{n.Input}}.with(n.Columns) }
 func (n *Distinct) describe() parts { return parts{inputs: []Node{n.Input}, exprs: n.Keys} }
+func (n *Barrier) describe() parts  { return parts{inputs: []Node{n.Input}} }
 func (n *Lock) describe() parts     { return parts{inputs: []Node{n.Input}} }
 
 func (n *Functions) describe() parts {

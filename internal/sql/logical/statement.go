@@ -29,8 +29,11 @@ type Statement struct {
 	Params      []*types.Type // declared or inferred
 	Relations   []types.OID   // the tables and views that it names
 	TableLocks  []TableLock   // of those, and of what its views read
-	Locks       bool          // it has FOR UPDATE or the like
-	ReadsClock  bool          // it has a literal such as 'now', so must not be cached
+	Needs       []Need
+	HidesRows   bool // it reads a view that guards the rows it leaves out
+	HasBarrier  bool // and that takes a Barrier
+	Locks       bool // it has FOR UPDATE or the like
+	ReadsClock  bool // it has a literal such as 'now', so must not be cached
 
 	Root       Node
 	Write      *Write       // done for each row of Root; nil if nothing is changed
@@ -43,6 +46,14 @@ type Statement struct {
 type TableLock struct {
 	Table types.OID
 	Mode  lock.ObjectMode
+}
+
+// Need is privileges that a statement needs on a relation.
+type Need struct {
+	Relation   *catalog.Table
+	Privileges catalog.Privileges
+	View       *catalog.Table // whose owner must have them; nil for the user
+	Named      bool           // by the statement itself, which so uses its schema
 }
 
 // Field describes a column to the client.

@@ -19,11 +19,6 @@ type (
 		Inhseqno            int32
 		Inhdetachpending    bool
 	}
-	pgSequence struct {
-		Seqrelid, Seqtypid                               oid
-		Seqstart, Seqincrement, Seqmax, Seqmin, Seqcache int64
-		Seqcycle                                         bool
-	}
 	pgTrigger struct {
 		OID, Tgrelid, Tgparentid oid
 		Tgname                   name

@@ -1,8 +1,6 @@
 package pgcatalog
 
 import (
-	"slices"
-
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
@@ -27,7 +25,7 @@ type pgAttribute struct {
 }
 
 func attributeRows(c Context) (rows []pgAttribute) {
-	for _, t := range c.scope().tables() {
+	for _, t := range c.scope().relations() {
 		for position, column := range t.Columns {
 			rows = append(rows, c.attribute(t.OID, position+1, column))
 		}
@@ -58,17 +56,11 @@ func (c Context) attribute(relation oid, number int, column catalog.Column) pgAt
 
 func hasDefault(c catalog.Column) bool { return c.Default != "" || c.Identity == catalog.Serial }
 
-// defaultText shows a serial's counter as a PostgreSQL sequence, which is how
-// clients recognise a serial column.
-func (s Scope) defaultText(t *catalog.Table, c catalog.Column) string {
+func (s Scope) defaultText(c catalog.Column) string {
 	if c.Identity != catalog.Serial {
 		return s.shown(c.Default)
 	}
-	sequence := types.QuoteIdent(GeneratedName(t.Name, c.Name, "seq"))
-	if !slices.Contains(s.SearchPath, t.Schema) {
-		sequence = types.QuoteIdent(t.Schema) + "." + sequence
-	}
-	return "nextval(" + types.QuoteLiteral(sequence) + "::regclass)"
+	return "nextval(" + types.QuoteLiteral(s.QualifiedName(Object{Table: s.Catalog.TableByOID(c.Sequence)})) + "::regclass)"
 }
 
 type pgAttrdef struct {
@@ -82,7 +74,7 @@ func attrdefRows(c Context) (rows []pgAttrdef) {
 	for _, t := range s.Catalog.Tables() {
 		for position, column := range t.Columns {
 			if hasDefault(column) {
-				rows = append(rows, pgAttrdef{catalog.FirstUserOID + oid(len(rows)), t.OID, int16(position + 1), new(s.defaultText(t, column))})
+				rows = append(rows, pgAttrdef{catalog.FirstUserOID + oid(len(rows)), t.OID, int16(position + 1), new(s.defaultText(column))})
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package pgcatalog
 import (
 	"maps"
 	"slices"
+	"strconv"
 
 	"pgmosaic/indexes/families"
 	"pgmosaic/internal/storage/catalog"
@@ -36,13 +37,20 @@ type pgClass struct {
 
 func classRows(c Context) (rows []pgClass, err error) {
 	s := c.scope()
-	for _, t := range s.tables() {
+	for _, t := range s.relations() {
 		row := pgClass{
-			OID: t.OID, Relname: name(t.Name), Relnamespace: s.schemaOID(t.Schema), Relowner: OwnerOID,
-			Relpersistence: 'p', Relkind: 'v', Relispopulated: true, Relreplident: 'n', Reltuples: -1,
+			OID: t.OID, Relname: name(t.Name), Relnamespace: s.schemaOID(t.Schema), Relowner: t.OwnerOID(), Relacl: c.aclItems(t.Grants, t.OwnerOID()),
+			Relpersistence: choose[char](catalog.IsTemporary(t.Schema), 't', 'p'), Relkind: 'v', Relispopulated: true, Relreplident: 'n', Reltuples: -1,
 			Relnatts: int16(len(t.Columns)), Relchecks: int16(len(t.Checks)), Relhasindex: len(t.Indexes) > 0,
 		}
-		if !isView(t) {
+		switch {
+		case t.Sequence != nil:
+			row.Relkind, row.Reltuples, row.Relpages = 'S', 1, 1
+		case t.View != nil:
+			for _, option := range slices.Sorted(maps.Keys(t.View.Options)) {
+				row.Reloptions = append(row.Reloptions, option+"="+strconv.FormatBool(t.View.Options[option]))
+			}
+		case !isView(t):
 			row.Relkind, row.Relam = 'r', heapMethod
 		}
 		if isStored(t) {
@@ -56,8 +64,8 @@ func classRows(c Context) (rows []pgClass, err error) {
 		rows = append(rows, row)
 		for _, ix := range t.Indexes {
 			rows = append(rows, pgClass{
-				OID: ix.OID, Relname: name(ix.Name), Relnamespace: row.Relnamespace, Relowner: OwnerOID,
-				Relpersistence: 'p', Relkind: 'i', Relispopulated: true, Relreplident: 'n', Reltuples: row.Reltuples,
+				OID: ix.OID, Relname: name(ix.Name), Relnamespace: row.Relnamespace, Relowner: row.Relowner,
+				Relpersistence: row.Relpersistence, Relkind: 'i', Relispopulated: true, Relreplident: 'n', Reltuples: row.Reltuples,
 				Relam: methodOID(ix.Method), Relnatts: int16(len(ix.Columns) + len(ix.Include)), Reloptions: optionList(ix),
 			})
 		}
@@ -66,7 +74,9 @@ func classRows(c Context) (rows []pgClass, err error) {
 }
 
 // isStored reports whether t has rows in the store.
-func isStored(t *catalog.Table) bool { return t.View == nil && !IsSystemSchema(t.Schema) }
+func isStored(t *catalog.Table) bool {
+	return t.View == nil && t.Sequence == nil && !IsSystemSchema(t.Schema)
+}
 
 func optionList(ix *catalog.Index) (list []string) {
 	for _, option := range slices.Sorted(maps.Keys(ix.Options)) {
@@ -84,7 +94,7 @@ type pgNamespace struct {
 
 func namespaceRows(c Context) (rows []pgNamespace) {
 	for _, schema := range c.scope().schemas() {
-		rows = append(rows, pgNamespace{OID: schema.OID, Nspname: name(schema.Name), Nspowner: OwnerOID})
+		rows = append(rows, pgNamespace{OID: schema.OID, Nspname: name(schema.Name), Nspowner: schema.OwnerOID(), Nspacl: c.aclItems(schema.Grants, schema.OwnerOID())})
 	}
 	return rows
 }

@@ -3,6 +3,7 @@ package pgcatalog
 import (
 	"context"
 
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/statistics"
 	"pgmosaic/internal/types"
 )
@@ -26,13 +27,11 @@ type pgStats struct {
 	RangeBoundsHistogram           anyarray
 }
 
-// columnStatRows shows values of the tables, so it is empty for a role that may not read them.
+// columnStatRows shows values of the tables, so only of those that the role may read.
 func columnStatRows(c Context) (rows []pgStats, err error) {
-	if !c.session().CanRead() {
-		return nil, nil
-	}
+	role := c.session().Role()
 	for _, t := range c.Snapshot.Catalog().Tables() {
-		if !isStored(t) {
+		if !isStored(t) || role.Privileges(t)&catalog.Select == 0 || RefuseOthersTemporary(t, c.Session) != nil {
 			continue
 		}
 		reader, err := c.Snapshot.Reader(t)

@@ -21,7 +21,6 @@ func (r registrar) addDefinitions() {
 		}
 		return textOrNull(viewDefinition(o.Table))
 	}, signature{types.Text}, signature{types.Text, types.Bool})
-	r.add("obj_description", types.Text, objectDescription, signature{types.Oid}, signature{types.Oid, types.Name})
 
 	arguments := ofRoutine(r.Functions, func(c call, f *funcs.Func) types.Value { return types.NewText(c.argumentList(f)) })
 	r.add("pg_get_function_arguments", types.Text, arguments, signature{types.Oid})
@@ -33,7 +32,7 @@ func (r registrar) addDefinitions() {
 
 // named finds a relation by its name as regclass takes it.
 func (s Scope) named(text string) (Object, error) {
-	id, err := s.lookupOID(types.Regclass, text)
+	id, err := s.LookupOID(types.Regclass, text)
 	o, _ := s.object(id)
 	return o, err
 }

@@ -36,23 +36,31 @@ func (s Scope) isTypeVisible(t *types.Type) bool {
 	return s.Catalog.Type(t.Base().Name, s.path()...) == t.Base()
 }
 
-// shown returns stored SQL text without the schemas of the types that the search path finds.
+// shown returns stored SQL text without the schemas of the types and sequences that the search path finds.
 func (s Scope) shown(text string) string {
-	if len(s.Catalog.UserTypes()) == 0 || !strings.Contains(text, "::") {
+	if !strings.Contains(text, "::") {
 		return text
 	}
 	scanned, _ := pg.Scan(text) // it has been parsed, so it scans
 	tokens := scanned.GetTokens()
-	for i := len(tokens) - 4; i >= 0; i-- {
-		cast, schema, dot, last := tokens[i], tokens[i+1], tokens[i+2], tokens[i+3]
-		if cast.Token != pg.Token_TYPECAST || dot.Token != pg.Token_ASCII_46 {
-			continue
-		}
-		if parts, ok := splitQualified(text[schema.Start:last.End]); ok {
-			if t := s.Catalog.Type(parts[1], parts[0]); t != nil && t.IsUserDefined() && s.isTypeVisible(t) {
-				text = text[:schema.Start] + text[last.Start:]
+	for i := len(tokens) - 2; i > 0; i-- {
+		switch operand, first := tokens[i-1], tokens[i+1]; {
+		case tokens[i].Token != pg.Token_TYPECAST:
+		case operand.Token == pg.Token_SCONST && text[first.Start:first.End] == types.Regclass.Name:
+			if o, err := s.named(strings.ReplaceAll(text[operand.Start+1:operand.End-1], "''", "'")); err == nil && o.Table != nil {
+				text = text[:operand.Start] + types.QuoteLiteral(s.QualifiedName(o)) + text[operand.End:]
+			}
+		case i+3 < len(tokens) && tokens[i+2].Token == pg.Token_ASCII_46:
+			parts, _ := splitQualified(text[first.Start:tokens[i+3].End])
+			if len(parts) == 2 && s.isUserTypeVisible(parts[0], parts[1]) {
+				text = text[:first.Start] + text[tokens[i+3].Start:]
 			}
 		}
 	}
 	return text
+}
+
+func (s Scope) isUserTypeVisible(schema, name string) bool {
+	t := s.Catalog.Type(name, schema)
+	return t != nil && t.IsUserDefined() && s.isTypeVisible(t)
 }

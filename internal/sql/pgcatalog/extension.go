@@ -5,7 +5,6 @@ import (
 
 	"pgmosaic/internal/sql/builtin/postgisfuncs"
 	"pgmosaic/internal/storage/catalog"
-	"pgmosaic/internal/types"
 )
 
 // Extension is an extension of PostgreSQL whose types are built in, and the
@@ -73,27 +72,4 @@ func extensionFileRows(Context) (rows []extensionFile) {
 		rows = append(rows, extensionFile{name(e.Name), e.Version, e.comment})
 	}
 	return rows
-}
-
-type pgDescription struct {
-	Objoid, Classoid oid
-	Objsubid         int32
-	Description      string
-}
-
-// descriptionRows has the only comments that there are: those on the extensions.
-func descriptionRows(Context) (rows []pgDescription) {
-	for i, e := range extensions {
-		rows = append(rows, pgDescription{Objoid: firstExtensionOID + oid(i), Classoid: extensionCatalog, Description: e.comment})
-	}
-	return rows
-}
-
-func objectDescription(c call) (types.Value, error) {
-	for _, row := range descriptionRows(Context{}) {
-		if row.Objoid == c.oid() && (len(c.args) == 1 || c.args[1].Text() == "pg_extension") {
-			return types.NewText(row.Description), nil
-		}
-	}
-	return types.Null, nil
 }

@@ -23,7 +23,7 @@ type (
 	// These stand in for types of PostgreSQL that only its catalogs use.
 	nodeTree = *string  // pg_node_tree, which here is SQL text
 	anyarray = []string // the values' text forms
-	acl      = []string // aclitem[], always NULL: privileges go by role, not by object
+	acl      = []string // aclitem[]
 )
 
 // encoder turns the values of a field into those of a column.

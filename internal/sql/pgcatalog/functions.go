@@ -17,6 +17,8 @@ func Register(registry *funcs.Registry) {
 	r.addDefinitions()
 	r.addSizes()
 	r.addPrivileges()
+	r.addSequences()
+	r.addDescriptions()
 	r.addBackends()
 	r.addAbsent()
 	r.addExpandArray()
@@ -75,7 +77,7 @@ func textOrNull(text string) (types.Value, error) {
 func (r registrar) addNames() {
 	for _, alias := range []*types.Type{types.Regclass, types.Regtype, types.Regnamespace} {
 		r.add("to_"+alias.Name, alias, func(c call) (types.Value, error) {
-			id, err := c.lookupOID(alias, c.args[0].Text())
+			id, err := c.LookupOID(alias, c.args[0].Text())
 			if err != nil && sqlerr.Is(err, sqlerr.SyntaxError) {
 				return types.Null, err
 			}
@@ -94,14 +96,14 @@ func (r registrar) addNames() {
 	formatType.TakesNulls = true
 	r.AddFunction(formatType)
 	r.add("current_schema", types.Name, func(c call) (types.Value, error) {
-		if len(c.SearchPath) == 0 {
-			return types.Null, nil
+		if path := c.ExplicitPath(); len(path) > 0 {
+			return types.NewText(path[0]), nil
 		}
-		return types.NewText(c.SearchPath[0]), nil
+		return types.Null, nil
 	}, signature{})
 	r.add("current_schemas", types.Name.Array, func(c call) (types.Value, error) {
 		var schemas []types.Value
-		for _, schema := range choose(c.args[0].Bool(), c.path(), c.SearchPath) {
+		for _, schema := range choose(c.args[0].Bool(), c.path(), c.ExplicitPath()) {
 			schemas = append(schemas, types.NewText(schema))
 		}
 		return types.NewArray(types.Name, schemas), nil
@@ -157,12 +159,10 @@ func ofRoutine(all func() []*funcs.Func, f func(call, *funcs.Func) types.Value) 
 }
 
 // addAbsent adds the functions about things that cannot exist here, such as
-// sequences and triggers. They answer as PostgreSQL does for an unknown OID.
+// partitions and triggers. They answer as PostgreSQL does for an unknown OID.
 func (r registrar) addAbsent() {
 	null := func(call) (types.Value, error) { return types.Null, nil }
-	r.add("pg_get_serial_sequence", types.Text, null, signature{types.Text, types.Text})
 	r.add("shobj_description", types.Text, null, signature{types.Oid, types.Name})
-	r.add("col_description", types.Text, null, signature{types.Oid, types.Int4})
 	r.add("pg_get_triggerdef", types.Text, null, signature{types.Oid}, signature{types.Oid, types.Bool})
 	r.add("pg_get_partkeydef", types.Text, null, signature{types.Oid})
 	r.add("pg_get_statisticsobjdef_columns", types.Text, null, signature{types.Oid})

@@ -14,7 +14,7 @@ type infoSchema struct{ CatalogName, SchemaName, SchemaOwner name }
 
 func infoSchemaRows(c Context) (rows []infoSchema) {
 	for _, schema := range c.scope().schemas() {
-		rows = append(rows, infoSchema{c.database(), name(schema.Name), c.owner()})
+		rows = append(rows, infoSchema{c.database(), name(schema.Name), c.ownerOf(schema.Properties)})
 	}
 	return rows
 }
@@ -30,11 +30,14 @@ type infoTable struct {
 }
 
 func infoTableRows(c Context) (rows []infoTable) {
-	for _, t := range c.scope().tables() {
+	for _, t := range c.accessible() {
 		rows = append(rows, infoTable{
 			TableCatalog: c.database(), TableSchema: name(t.Schema), TableName: name(t.Name),
 			TableType: choose[varchar](isView(t), "VIEW", "BASE TABLE"), IsInsertableInto: yesOrNo(isStored(t)),
 		})
+		if catalog.IsTemporary(t.Schema) {
+			rows[len(rows)-1].TableType = "LOCAL TEMPORARY"
+		}
 	}
 	return rows
 }
@@ -47,7 +50,7 @@ type infoView struct {
 }
 
 func infoViewRows(c Context) (rows []infoView) {
-	for _, t := range c.scope().tables() {
+	for _, t := range c.accessible() {
 		if isView(t) {
 			rows = append(rows, infoView{
 				TableCatalog: c.database(), TableSchema: name(t.Schema), TableName: name(t.Name),

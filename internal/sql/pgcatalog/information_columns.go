@@ -38,7 +38,7 @@ type infoColumn struct {
 
 func infoColumnRows(c Context) (rows []infoColumn) {
 	s, database := c.scope(), c.database()
-	for _, t := range s.tables() {
+	for _, t := range c.accessible() {
 		for position, column := range t.Columns {
 			if column.Dropped {
 				continue
@@ -46,7 +46,7 @@ func infoColumnRows(c Context) (rows []infoColumn) {
 			row := infoColumn{
 				TableCatalog: database, TableSchema: name(t.Schema), TableName: name(t.Name), ColumnName: name(column.Name),
 				OrdinalPosition: int32(position + 1), DtdIdentifier: name(strconv.Itoa(position + 1)),
-				ColumnDefault: nullIfZero(varchar(s.defaultText(t, column))), IsNullable: yesOrNo(!column.NotNull),
+				ColumnDefault: nullIfZero(varchar(s.defaultText(column))), IsNullable: yesOrNo(!column.NotNull),
 				DataType: dataType(column.Type), UdtCatalog: database, UdtSchema: name(column.Type.Schema), UdtName: name(column.Type.Name),
 				IsGenerated: "NEVER", IsUpdatable: yesOrNo(isStored(t)),
 			}
@@ -59,7 +59,7 @@ func infoColumnRows(c Context) (rows []infoColumn) {
 			row.describeLength(column.Type, column.Mod)
 			row.describeNumber(column.Type, column.Mod)
 			row.describeTime(column.Type, column.Mod)
-			row.describeIdentity(column)
+			row.describeIdentity(column, s.Catalog)
 			rows = append(rows, row)
 		}
 	}
@@ -117,12 +117,12 @@ func (c *infoColumn) describeTime(t *types.Type, mod types.Mod) {
 	}
 }
 
-func (c *infoColumn) describeIdentity(column catalog.Column) {
+func (c *infoColumn) describeIdentity(column catalog.Column, definitions *catalog.Catalog) {
 	if identityCodes[column.Identity] == 0 {
 		return
 	}
-	one, greatest := new(varchar("1")), uint64(1)<<(8*column.Type.Size-1)-1
+	q := definitions.TableByOID(column.Sequence).Sequence
 	c.IsIdentity, c.IdentityGeneration = true, new(choose[varchar](column.Identity == catalog.IdentityAlways, "ALWAYS", "BY DEFAULT"))
-	c.IdentityStart, c.IdentityIncrement, c.IdentityMinimum = one, one, one
-	c.IdentityMaximum = new(varchar(strconv.FormatUint(greatest, 10)))
+	c.IdentityStart, c.IdentityIncrement, c.IdentityCycle = new(digits(q.Start)), new(digits(q.Increment)), yesOrNo(q.Cycle)
+	c.IdentityMinimum, c.IdentityMaximum = new(digits(q.Min)), new(digits(q.Max))
 }

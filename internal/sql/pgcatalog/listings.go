@@ -9,10 +9,9 @@ type pgTables struct {
 }
 
 func tablesRows(c Context) (rows []pgTables) {
-	owner := c.owner()
 	for _, t := range c.scope().tables() {
 		if !isView(t) {
-			rows = append(rows, pgTables{Schemaname: name(t.Schema), Tablename: name(t.Name), Tableowner: owner, Hasindexes: len(t.Indexes) > 0})
+			rows = append(rows, pgTables{Schemaname: name(t.Schema), Tablename: name(t.Name), Tableowner: c.ownerOf(t.Properties), Hasindexes: len(t.Indexes) > 0})
 		}
 	}
 	return rows
@@ -24,10 +23,9 @@ type pgViews struct {
 }
 
 func viewsRows(c Context) (rows []pgViews) {
-	owner := c.owner()
 	for _, t := range c.scope().tables() {
 		if isView(t) {
-			rows = append(rows, pgViews{name(t.Schema), name(t.Name), owner, nullIfZero(viewDefinition(t))})
+			rows = append(rows, pgViews{name(t.Schema), name(t.Name), c.ownerOf(t.Properties), nullIfZero(viewDefinition(t))})
 		}
 	}
 	return rows

@@ -7,6 +7,7 @@ import (
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
+	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
 
@@ -21,10 +22,11 @@ func NewNames(s Session) types.Names { return names{s} }
 func scopeOf(s Session) Scope { return Scope{s.Catalog(), s.SearchPath()} }
 
 func (n names) LookupOID(alias *types.Type, text string) (types.OID, error) {
-	return scopeOf(n.session).lookupOID(alias, text)
+	return scopeOf(n.session).LookupOID(alias, text)
 }
 
-func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
+// LookupOID implements types.Names.
+func (s Scope) LookupOID(alias *types.Type, text string) (oid, error) {
 	if alias == types.Regtype {
 		return s.lookupType(text)
 	}
@@ -43,7 +45,7 @@ func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
 		} else if err != nil {
 			return 0, err
 		}
-		return o.oid(), nil
+		return o.OID(), nil
 	case alias == types.Regnamespace && s.HasSchema(last):
 		return s.schemaOID(last), nil
 	case alias == types.Regnamespace:
@@ -58,7 +60,7 @@ func (s Scope) lookupOID(alias *types.Type, text string) (oid, error) {
 // searched returns the schemas in which a name is looked up, given its qualifier if any.
 func (s Scope) searched(schema string) []string {
 	if schema != "" {
-		return []string{schema}
+		return []string{catalog.ResolveTemp(schema, s.SearchPath)}
 	}
 	return s.path()
 }
@@ -103,7 +105,11 @@ func (s Scope) lookupType(text string) (oid, error) {
 }
 
 func (n names) NameOf(alias *types.Type, id types.OID) (string, bool) {
-	s := scopeOf(n.session)
+	return scopeOf(n.session).NameOf(alias, id)
+}
+
+// NameOf implements types.Names.
+func (s Scope) NameOf(alias *types.Type, id types.OID) (string, bool) {
 	switch alias {
 	case types.Regclass:
 		if o, ok := s.object(id); ok {

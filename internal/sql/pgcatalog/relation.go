@@ -57,8 +57,11 @@ func (System) Relation(schema, name string) *catalog.Table {
 // Function returns the result of a function that gives several columns, or nil.
 func (System) Function(name string) *catalog.Table { return tableFunctions[name] }
 
-// Rows computes the rows of a relation that System has returned.
+// Rows computes the rows of a relation that System has returned, or of a sequence.
 func Rows(t *catalog.Table, snapshot *table.Snapshot, registry *funcs.Registry, env *types.Env, session funcs.Session) ([][]types.Value, error) {
+	if t.Sequence != nil {
+		return sequenceStateRows(session.(Session), t)
+	}
 	return rowsOf[t](Context{snapshot, registry, env, session})
 }
 

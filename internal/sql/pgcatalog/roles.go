@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"pgmosaic/internal/storage/catalog"
 )
 
 // hiddenPassword is what PostgreSQL shows whether a role has a password or not.
@@ -61,15 +63,6 @@ func roleNamed(s Session, name string) (Role, bool) {
 	return findRole(s, func(r Role) bool { return r.Name == name })
 }
 
-// currentRole is the owner for a user whom a server without passwords let in.
-func currentRole(s Session) Role {
-	role, ok := roleNamed(s, s.User())
-	if !ok {
-		role, _ = findRole(s, func(r Role) bool { return r.OID == OwnerOID })
-	}
-	return role
-}
-
 func roleName(s Session, id oid) name {
 	if role, ok := findRole(s, func(r Role) bool { return r.OID == id }); ok {
 		return name(role.Name)
@@ -77,4 +70,4 @@ func roleName(s Session, id oid) name {
 	return name(fmt.Sprintf("unknown (OID=%d)", id))
 }
 
-func (c Context) owner() name { return roleName(c.session(), OwnerOID) }
+func (c Context) ownerOf(p catalog.Properties) name { return roleName(c.session(), p.OwnerOID()) }

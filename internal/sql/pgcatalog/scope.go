@@ -10,7 +10,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Object is a table or a view or, if Index is set, an index of Table.
+// Object is a table, a view, a sequence or, if Index is set, an index of Table.
 type Object struct {
 	Table *catalog.Table
 	Index *catalog.Index
@@ -24,7 +24,8 @@ func (o Object) Name() string {
 	return o.Table.Name
 }
 
-func (o Object) oid() oid {
+// OID returns the object's own.
+func (o Object) OID() oid {
 	if o.Index != nil {
 		return o.Index.OID
 	}
@@ -81,10 +82,18 @@ func (s Scope) path() []string {
 	return append([]string{systemSchema}, s.SearchPath...)
 }
 
+// ExplicitPath returns the search path without the temporary schema, which only the session puts there.
+func (s Scope) ExplicitPath() []string {
+	if len(s.SearchPath) > 0 && catalog.IsTemporary(s.SearchPath[0]) {
+		return s.SearchPath[1:]
+	}
+	return s.SearchPath
+}
+
 // Find returns the relation of that name. An empty schema means the search path.
 func (s Scope) Find(schema, name string) (Object, error) {
 	schemas, written := s.path(), name
-	if schema != "" {
+	if schema = catalog.ResolveTemp(schema, s.SearchPath); schema != "" {
 		if !s.HasSchema(schema) {
 			return Object{}, NoSuchSchema(schema)
 		}
@@ -104,7 +113,7 @@ func (s Scope) Find(schema, name string) (Object, error) {
 
 func (s Scope) isVisible(o Object) bool {
 	found, err := s.Find("", o.Name())
-	return err == nil && found.oid() == o.oid()
+	return err == nil && found.OID() == o.OID()
 }
 
 // QualifiedName returns the quoted name that finds o: with its schema only if
@@ -118,6 +127,9 @@ func (s Scope) QualifiedName(o Object) string {
 
 // tables returns the system's tables and views, and then the user's.
 func (s Scope) tables() []*catalog.Table { return slices.Concat(systemTables, s.Catalog.Tables()) }
+
+// relations returns the tables, the views and the sequences.
+func (s Scope) relations() []*catalog.Table { return append(s.tables(), s.Catalog.Sequences()...) }
 
 func (s Scope) indexes() (all []Object) {
 	for _, t := range s.Catalog.Tables() {

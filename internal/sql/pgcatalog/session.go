@@ -22,8 +22,12 @@ type Session interface {
 	// Snapshot returns the snapshot of the running statement.
 	Snapshot() *table.Snapshot
 
-	// CanRead reports whether the session's role may read tables.
-	CanRead() bool
+	Tx() *table.Tx
+	Drawn() *Drawn
+	RefuseIfReadOnly(command string) error
+	// Role returns the user's role as it is now. It has no OID if it has been dropped, or
+	// if a server without passwords has let in an unknown name.
+	Role() Role
 
 	Settings() []Setting
 	Roles() []Role
@@ -53,11 +57,11 @@ type Role struct {
 	OID                 types.OID // the first role's is OwnerOID
 	Name                string
 	Superuser, CanLogin bool
-	ReadOnly            bool
+	ReadsAll, WritesAll bool // by pg_read_all_data and pg_write_all_data, or as a superuser
 }
 
-// OwnerOID is the OID of the first role, which owns every object.
-const OwnerOID types.OID = 10
+// OwnerOID is the OID of the first role, which owns what is built in.
+const OwnerOID = catalog.FirstRole
 
 // Backend is a connection to the server. A zero time stands for none.
 type Backend struct {

@@ -81,7 +81,7 @@ type pgStatActivity struct {
 // activityRows shows what other roles are doing only to a superuser.
 func activityRows(c Context) (rows []pgStatActivity) {
 	session := c.session()
-	seesAll, waits := currentRole(session).Superuser, c.Snapshot.Store().Locks().Waits()
+	seesAll, waits := session.Role().Superuser, c.Snapshot.Store().Locks().Waits()
 	for _, b := range session.Backends() {
 		role, _ := roleNamed(session, b.User)
 		row := pgStatActivity{

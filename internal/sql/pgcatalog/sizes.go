@@ -43,7 +43,7 @@ func (c call) size(objects ...Object) (types.Value, error) {
 		if !isStored(o.Table) {
 			continue
 		}
-		bytes, err := c.session.Snapshot().RelationSize(o.oid())
+		bytes, err := c.session.Snapshot().RelationSize(o.OID())
 		if err != nil {
 			return types.Null, err
 		}

@@ -43,7 +43,7 @@ type pgStatUserIndexes struct {
 func indexStatRows(c Context) (rows []pgStatUserIndexes) {
 	for _, o := range c.scope().indexes() {
 		rows = append(rows, pgStatUserIndexes{
-			o.Table.OID, o.oid(), name(o.Table.Schema), name(o.Table.Name), name(o.Name()), c.Snapshot.Scans(o.oid()),
+			o.Table.OID, o.OID(), name(o.Table.Schema), name(o.Table.Name), name(o.Name()), c.Snapshot.Scans(o.OID()),
 		})
 	}
 	return rows
@@ -61,10 +61,10 @@ type indexReport struct {
 func indexReportRows(c Context) (rows []indexReport, err error) {
 	for _, o := range c.scope().indexes() {
 		row := indexReport{
-			Indexrelid: o.oid(), Schemaname: name(o.Table.Schema), Tablename: name(o.Table.Name), Indexname: name(o.Name()),
-			Method: name(o.Index.Method), Scans: c.Snapshot.Scans(o.oid()),
+			Indexrelid: o.OID(), Schemaname: name(o.Table.Schema), Tablename: name(o.Table.Name), Indexname: name(o.Name()),
+			Method: name(o.Index.Method), Scans: c.Snapshot.Scans(o.OID()),
 		}
-		if row.Bytes, err = c.Snapshot.RelationSize(o.oid()); err != nil {
+		if row.Bytes, err = c.Snapshot.RelationSize(o.OID()); err != nil {
 			return nil, err
 		}
 		reader, err := c.Snapshot.Reader(o.Table)

@@ -40,7 +40,7 @@ func (c Context) subscriptions() []Subscription {
 
 // forAdministrators returns text for a superuser, and NULL for any other role.
 func (c Context) forAdministrators(text string) *string {
-	return nullIfZero(choose(currentRole(c.session()).Superuser, text, ""))
+	return nullIfZero(choose(c.session().Role().Superuser, text, ""))
 }
 
 type pgSubscription struct {

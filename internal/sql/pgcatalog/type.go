@@ -35,6 +35,9 @@ func typeRows(c Context) (rows []pgType) {
 		if t.Category == types.CategoryPseudo || t == types.Unknown {
 			row.Typtype = 'p'
 		}
+		if t.IsUserDefined() {
+			row.Typowner = s.Catalog.UserType(t.Base().OID).OwnerOID()
+		}
 		if t.Category == types.CategoryEnum {
 			row.Typtype = 'e'
 		}

@@ -52,7 +52,9 @@ func (p *planner) planFlat(read *Read, search *indexmatch.Search, distance *inde
 	}
 	f := &Flat{Index: index, query: append(slices.Clip(search.Conditions), distance.Query())}
 	rest := without(read.Filter, search.Conditions)
-	masked, unmasked := partition(rest, func(e *expr.Expr) bool { return p.isWorthMasking(read.Scan, e) })
+	masked, unmasked := partition(rest, func(e *expr.Expr) bool {
+		return (e == read.Filter[0] || p.mayComeEarly(e)) && p.isWorthMasking(read.Scan, e)
+	})
 	share, unmaskedShare := p.selectivity(masked), p.selectivity(unmasked)
 	perRow := fetchCost + p.perRowCost(*read) + p.exprCost(logical.SortValues(r.order)...)
 

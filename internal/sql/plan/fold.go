@@ -77,7 +77,7 @@ func (f folder) foldAll(exprs []*expr.Expr) []*expr.Expr {
 
 func (f folder) fold(e *expr.Expr) *expr.Expr {
 	switch e.Kind {
-	case expr.Const, expr.Column, expr.NextIdentity:
+	case expr.Const, expr.Column:
 		return e
 	case expr.Param:
 		return expr.NewConst(e.Type, f.Machine.Params[e.Number])

@@ -149,7 +149,7 @@ func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Nod
 	scan := &MosaicScan{Read: read, Mosaic: mosaic, Group: g}
 	box, cells := mosaic.Stats.Bounds, g.Rows
 	var sizes []float64
-	if mosaic.Known() {
+	if mosaic.Known() && !p.Blind {
 		var err error
 		if scan.Grid, err = mosaic.Grid(p.Machine); scan.Grid == nil {
 			p.fail(err)
@@ -163,7 +163,7 @@ func (p *planner) mosaicScan(g *Group, read Read, mosaic *indexmatch.Mosaic) Nod
 		sizes = slices.Repeat([]float64{1}, len(box.Lo))
 	}
 	var work indexes.Estimate
-	if mosaic.Stats.Rows > 0 && (scan.Grid == nil || !scan.Grid.Empty) {
+	if mosaic.Stats.Rows > 0 && !p.Blind && (scan.Grid == nil || !scan.Grid.Empty) {
 		var err error
 		work, err = mosaic.Stored.Index.(indexes.Aggregator).EstimateMosaic(mosaic.Stored.Bucket, box, sizes)
 		p.fail(mosaic.Stored.Translate(err))

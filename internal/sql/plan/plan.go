@@ -28,6 +28,7 @@ type Context struct {
 	Machine  *eval.Machine // evaluates constant expressions
 	Settings Settings
 	Cursor   bool // only the first rows may ever be read
+	Blind    bool // no estimate may depend on the tables' values, as the user may not see them all
 }
 
 // Statement is a planned logical.Statement, with its expressions folded.
@@ -57,7 +58,7 @@ type planner struct {
 // Plan plans one run of a statement.
 func Plan(statement *logical.Statement, c Context) (*Statement, error) {
 	p := &planner{
-		Context: c, statement: statement,
+		Context: c, statement: statement, guessing: c.Blind,
 		result:   &Statement{Subqueries: make([]*Subquery, len(statement.Subqueries))},
 		slots:    map[logical.Node]nodeSlots{},
 		tables:   map[*logical.Scan]*tableInfo{},
@@ -142,7 +143,9 @@ func gated(planned Node, conditions []*expr.Expr) Node {
 func (p *planner) planKind(node logical.Node, r request) Node {
 	switch n := node.(type) {
 	case *logical.Scan:
-		return cheaper(p.scan(n, r), p.indexUnion(n, r), r.goal)
+		return p.guardedScan(n, r)
+	case *logical.Barrier:
+		return p.barrier(n, r)
 	case *logical.Filter:
 		return p.innerJoins(n, r)
 	case *logical.Join:

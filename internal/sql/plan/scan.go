@@ -171,7 +171,7 @@ func (p *planner) countLookup(scan *logical.Scan, lookup *indexmatch.Lookup) (ro
 		return 1, true
 	case len(lookup.Conditions) == 0:
 		return info.rows, false
-	case lookup.Known():
+	case lookup.Known() && !p.Blind:
 		count, err := lookup.Count(p.Machine, info.reader, maxCounted)
 		if p.fail(err); count < maxCounted {
 			return clampRows(float64(count)), true

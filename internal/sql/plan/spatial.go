@@ -54,7 +54,7 @@ func (p *planner) spatialPaths(read Read, index *indexmatch.Spatial, r request) 
 // estimateSearch asks the index, if the region is known, and else guesses.
 func (p *planner) estimateSearch(search *indexmatch.Search) (work indexes.Estimate, measured bool) {
 	stored := search.Stored
-	if len(search.Conditions) == 0 || !search.Known() {
+	if len(search.Conditions) == 0 || !search.Known() || p.Blind {
 		share := math.Pow(equalSelectivity, min(1, float64(len(search.Conditions))))
 		rows := float64(search.Stats.Rows) * share
 		return indexes.Estimate{Rows: rows, Pages: float64(search.Stats.Pages) * share, Tested: rows * float64(stored.Spec.Dims)}, false
@@ -84,6 +84,11 @@ func (p *planner) costNearest(scan *NearestScan, region indexes.Estimate, goal f
 	perRow := fetchCost + p.perRowCost(scan.Read) + p.exprCost(logical.SortValues(scan.Order)...)
 	scan.Total = p.unkeyedCost(scan.Read, index) + indexCost(region) + region.Rows*perRow
 	if scan.Startup = scan.Total; goal == 0 || region.Rows == 0 {
+		return
+	}
+	if p.Blind {
+		scan.Total *= min(1, goal/unknownSelectivity/region.Rows)
+		scan.Startup = scan.Total
 		return
 	}
 	target, err := scan.Distance.TypicalTarget(p.Machine)

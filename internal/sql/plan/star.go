@@ -86,7 +86,9 @@ func (p *planner) addInnerJoins(s *star, n logical.Node, conditions []*expr.Expr
 	conditions = slices.Concat(j.conditions, conditions)
 	center := p.largestScan(n)
 	first := slices.IndexFunc(j.parts, func(part logical.Node) bool { return p.largestScan(part) == center })
-	if center == nil || first < 0 {
+	// A view's condition that has become a constant would not guard the look-up of that view.
+	isGate := func(e *expr.Expr) bool { return p.statement.HidesRows && !e.Reads(p.slotsOf(n).filled) }
+	if center == nil || first < 0 || slices.ContainsFunc(conditions, isGate) {
 		return false
 	}
 	others := slices.Delete(slices.Clone(j.parts), first, first+1)

@@ -25,13 +25,15 @@ const FirstUserOID types.OID = 16400
 type Schema struct {
 	OID  types.OID `json:"oid"`
 	Name string    `json:"name"`
+	Properties
 }
 
 // Catalog is a snapshot of all definitions.
 type Catalog struct {
 	version   uint64
 	schemas   []Schema
-	tables    []*Table
+	tables    []*Table // and views
+	sequences []*Table
 	byOID     map[types.OID]*Table
 	relations map[qualifiedName]relation
 
@@ -50,21 +52,24 @@ type relation struct {
 
 var lastVersion atomic.Uint64
 
-// New returns the catalog of the given definitions, and keeps both slices.
+// New returns the catalog of the given definitions. It keeps schemas, and sorts tables.
 func New(schemas []Schema, tables []*Table, userTypes ...*UserType) *Catalog {
 	slices.SortFunc(schemas, func(a, b Schema) int { return cmp.Compare(a.OID, b.OID) })
 	slices.SortFunc(tables, func(a, b *Table) int { return cmp.Compare(a.OID, b.OID) })
 	c := &Catalog{
 		version:   lastVersion.Add(1),
 		schemas:   schemas,
-		tables:    tables,
 		byOID:     make(map[types.OID]*Table, len(tables)),
 		relations: make(map[qualifiedName]relation, 2*len(tables)),
 	}
 	c.addUserTypes(userTypes)
-	for i, t := range tables {
-		t = c.withCurrentTypes(t)
-		tables[i], c.byOID[t.OID] = t, t
+	for _, t := range tables {
+		if t = c.withCurrentTypes(t); t.Sequence != nil {
+			c.sequences = append(c.sequences, t)
+		} else {
+			c.tables = append(c.tables, t)
+		}
+		c.byOID[t.OID] = t
 		c.relations[qualifiedName{t.Schema, t.Name}] = relation{table: t}
 		for _, ix := range t.Indexes {
 			c.relations[qualifiedName{t.Schema, ix.Name}] = relation{t, ix}
@@ -98,7 +103,7 @@ func (c *Catalog) HasSchema(name string) bool {
 // Tables returns the tables and views in order of OID.
 func (c *Catalog) Tables() []*Table { return c.tables }
 
-// Table returns the table or view of that name, or nil.
+// Table returns the table, view or sequence of that name, or nil.
 func (c *Catalog) Table(schema, name string) *Table {
 	if r := c.relations[qualifiedName{schema, name}]; r.index == nil {
 		return r.table
@@ -106,7 +111,7 @@ func (c *Catalog) Table(schema, name string) *Table {
 	return nil
 }
 
-// TableByOID returns the table or view with that OID, or nil.
+// TableByOID returns the table, view or sequence with that OID, or nil.
 func (c *Catalog) TableByOID(oid types.OID) *Table { return c.byOID[oid] }
 
 // Index returns the index of that name and its table, or nil twice.
@@ -125,23 +130,23 @@ func (c *Catalog) Owner(schema, name string) *Table {
 // Consistent reports whether every relation and type has a unique name, in a schema that exists.
 func (c *Catalog) Consistent() bool {
 	names := 0
-	for _, t := range c.tables {
+	for _, t := range c.byOID {
 		if names += 1 + len(t.Indexes); !c.HasSchema(t.Schema) {
 			return false
 		}
 	}
-	return names == len(c.relations) && c.checkTypes() == nil
+	return names == len(c.relations) && c.checkTypes() == nil && c.sequencesFit()
 }
 
 // WithSchema returns a catalog that has s too.
 func (c *Catalog) WithSchema(s Schema) *Catalog {
-	return New(append(slices.Clone(c.schemas), s), slices.Clone(c.tables), c.userTypes...)
+	return New(append(slices.Clone(c.schemas), s), c.Relations(), c.userTypes...)
 }
 
 // WithoutSchema returns a catalog that lacks the named schema.
 func (c *Catalog) WithoutSchema(name string) *Catalog {
 	schemas := slices.DeleteFunc(slices.Clone(c.schemas), func(s Schema) bool { return s.Name == name })
-	return New(schemas, slices.Clone(c.tables), c.userTypes...)
+	return New(schemas, c.Relations(), c.userTypes...)
 }
 
 // WithTables returns a catalog in which each given OID has the given

@@ -15,7 +15,7 @@ type storedCatalog struct {
 
 // Encode returns the stored form of the catalog, which is JSON.
 func (c *Catalog) Encode() ([]byte, error) {
-	return json.Marshal(storedCatalog{c.schemas, c.tables, c.userTypes})
+	return json.Marshal(storedCatalog{c.schemas, c.Relations(), c.userTypes})
 }
 
 // Decode reads what Encode wrote. The result borrows nothing from data.
@@ -38,6 +38,7 @@ type storedColumn struct {
 	Default   string          `json:"default,omitempty"`
 	Generated bool            `json:"generated,omitempty"`
 	Identity  Identity        `json:"identity,omitempty"`
+	Sequence  types.OID       `json:"sequence,omitempty"`
 	// A missing value that is not NULL is one of these, by the type's layout.
 	MissingWord  *int64  `json:"missing_word,omitempty"`
 	MissingBytes *[]byte `json:"missing_bytes,omitempty"`
@@ -47,7 +48,7 @@ type storedColumn struct {
 func (c Column) MarshalJSON() ([]byte, error) {
 	stored := storedColumn{
 		Name: c.Name, Type: c.Type.OID, Mod: c.Mod, Collation: c.Collation,
-		NotNull: c.NotNull, Dropped: c.Dropped, Default: c.Default, Generated: c.Generated, Identity: c.Identity,
+		NotNull: c.NotNull, Dropped: c.Dropped, Default: c.Default, Generated: c.Generated, Identity: c.Identity, Sequence: c.Sequence,
 	}
 	switch {
 	case c.Missing.IsNull():
@@ -67,7 +68,7 @@ func (c *Column) UnmarshalJSON(data []byte) error {
 	}
 	*c = Column{
 		Name: stored.Name, Type: types.ByOID(stored.Type), Mod: stored.Mod, Collation: stored.Collation,
-		NotNull: stored.NotNull, Dropped: stored.Dropped, Default: stored.Default, Generated: stored.Generated, Identity: stored.Identity,
+		NotNull: stored.NotNull, Dropped: stored.Dropped, Default: stored.Default, Generated: stored.Generated, Identity: stored.Identity, Sequence: stored.Sequence,
 	}
 	if stored.Type >= FirstUserOID {
 		c.Type = &types.Type{OID: stored.Type} // until New resolves it

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 )
 
@@ -11,7 +12,8 @@ func (t *Table) Equal(u *Table) bool {
 		return t == u
 	}
 	return t.OID == u.OID && t.Schema == u.Schema && t.Name == u.Name && t.SameRows(u) && t.Following == u.Following &&
-		slices.EqualFunc(t.Indexes, u.Indexes, (*Index).equal) && t.View.equal(u.View)
+		slices.EqualFunc(t.Indexes, u.Indexes, (*Index).equal) && reflect.DeepEqual(t.Properties, u.Properties) &&
+		reflect.DeepEqual(t.Sequence, u.Sequence) && t.View.equal(u.View)
 }
 
 // SameRows reports whether two definitions have the same columns and checks, so that
@@ -75,5 +77,5 @@ func (v *View) equal(w *View) bool {
 	if v == nil || w == nil {
 		return v == w
 	}
-	return v.Query == w.Query && slices.Equal(v.SearchPath, w.SearchPath) && slices.Equal(v.DependsOn, w.DependsOn)
+	return v.Query == w.Query && slices.Equal(v.SearchPath, w.SearchPath) && slices.Equal(v.DependsOn, w.DependsOn) && maps.Equal(v.Options, w.Options)
 }

@@ -6,7 +6,7 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Table is a table or a view. The JSON names here are part of the on-disk format.
+// Table is a table, a view or a sequence. The JSON names here are part of the on-disk format.
 type Table struct {
 	OID    types.OID `json:"oid"`
 	Schema string    `json:"schema"`
@@ -16,6 +16,10 @@ type Table struct {
 	Indexes []*Index `json:"indexes,omitempty"`
 	Checks  []Check  `json:"checks,omitempty"`
 	View    *View    `json:"view,omitempty"` // nil for a table
+
+	Properties
+	Sequence *Sequence `json:"sequence,omitempty"`
+	OnCommit OnCommit  `json:"on_commit,omitempty"`
 
 	Following Following `json:"following,omitzero"`
 }
@@ -39,10 +43,11 @@ type Column struct {
 	Default          string // SQL text; empty if there is none
 	Generated        bool   // Default reads the row, and is the column's only value
 	Identity         Identity
+	Sequence         types.OID   // of an Identity
 	Missing          types.Value // the value in rows stored before the column was added
 }
 
-// Identity says whether a column takes its default from a counter.
+// Identity says whether a column takes its default from a sequence.
 type Identity uint8
 
 // The kinds of identity. Their numbers are part of the on-disk format.
@@ -65,7 +70,15 @@ type View struct {
 	Query      string      `json:"query"`                 // SQL text
 	SearchPath []string    `json:"search_path,omitempty"` // under which Query is read
 	DependsOn  []types.OID `json:"depends_on,omitempty"`
+
+	Options map[string]bool `json:"options,omitempty"`
 }
+
+// The options of a view.
+const (
+	SecurityBarrier = "security_barrier" // a query's expressions never see the rows that it leaves out
+	SecurityInvoker = "security_invoker" // it reads with its user's privileges, and not its owner's
+)
 
 // Btree is the Method of an ordered index.
 const Btree = "btree"

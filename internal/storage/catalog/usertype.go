@@ -3,7 +3,6 @@ package catalog
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +13,7 @@ import (
 // UserType is an enum or an opaque type. It is immutable once a Catalog has it.
 type UserType struct {
 	types.User
+	Properties
 }
 
 // Equal reports whether two definitions, either of which may be nil, are alike.
@@ -56,7 +56,7 @@ func (c *Catalog) WithUserType(oid types.OID, u *UserType) *Catalog {
 	if u != nil {
 		userTypes = append(userTypes, u)
 	}
-	return New(slices.Clone(c.schemas), slices.Collect(maps.Values(c.byOID)), userTypes...)
+	return New(slices.Clone(c.schemas), c.Relations(), userTypes...)
 }
 
 func (c *Catalog) addUserTypes(userTypes []*UserType) {

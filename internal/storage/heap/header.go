@@ -13,15 +13,14 @@ import (
 // Header is a heap's metadata. Its counts cover both groups and blocks.
 // It is stored apart from the blocks, under headerKey,
 // as little-endian uint64s: the fields in order, and then a column position and a
-// value for each identity counter.
+// value for each identity counter of format 1.
 type Header struct {
 	Rows, Bytes int64
-	Changes     uint64 // commits that have changed the rows
-	// IdentityEpoch changes when the identity counters are restarted.
-	IdentityEpoch uint64
-	nextID        row.ID        // its block exists unless its slot is 0
-	lastPage      bolt.PageID   // of the last block, or 0
-	Identities    map[int]int64 // the highest value allocated as of a commit, by column
+	Changes     uint64        // commits that have changed the rows
+	_           uint64        // in format 1, the epoch of the counters
+	nextID      row.ID        // its block exists unless its slot is 0
+	lastPage    bolt.PageID   // of the last block, or 0
+	Identities  map[int]int64 // the last values of those counters, by column
 }
 
 var headerKey = []byte("header")
@@ -40,19 +39,21 @@ func parseHeader(data []byte) (Header, error) {
 		data = data[8:]
 		return word
 	}
-	h := Header{
-		Rows: int64(next()), Bytes: int64(next()), Changes: next(), IdentityEpoch: next(),
-		nextID: row.ID(next()), lastPage: bolt.PageID(next()),
+	h := Header{Rows: int64(next()), Bytes: int64(next()), Changes: next()}
+	next()
+	h.nextID, h.lastPage = row.ID(next()), bolt.PageID(next())
+	if len(data) > 0 {
+		h.Identities = map[int]int64{}
 	}
 	for len(data) > 0 {
 		column := int(next())
-		h.RaiseIdentity(column, int64(next()))
+		h.Identities[column] = int64(next())
 	}
 	return h, nil
 }
 
 func (h *Header) encode() []byte {
-	words := []uint64{uint64(h.Rows), uint64(h.Bytes), h.Changes, h.IdentityEpoch, uint64(h.nextID), uint64(h.lastPage)}
+	words := []uint64{uint64(h.Rows), uint64(h.Bytes), h.Changes, 0, uint64(h.nextID), uint64(h.lastPage)}
 	for _, column := range slices.Sorted(maps.Keys(h.Identities)) {
 		words = append(words, uint64(column), uint64(h.Identities[column]))
 	}
@@ -61,14 +62,6 @@ func (h *Header) encode() []byte {
 		data = binary.LittleEndian.AppendUint64(data, word)
 	}
 	return data
-}
-
-// RaiseIdentity records that a column's counter has handed out value.
-func (h *Header) RaiseIdentity(column int, value int64) {
-	if h.Identities == nil {
-		h.Identities = make(map[int]int64)
-	}
-	h.Identities[column] = max(h.Identities[column], value)
 }
 
 // closeBlock makes the next row the first of a new block.

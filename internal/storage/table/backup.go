@@ -16,6 +16,7 @@ import (
 // Backup writes a snapshot of the store, in the form that Restore reads. It blocks
 // nobody, and fails on a corrupt page.
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
+	s.settleCounters(ctx)
 	now, err := s.db.Snapshot()
 	if err != nil {
 		return Translate(err)

@@ -105,5 +105,5 @@ func openHeap(from bolt.Reader, t *catalog.Table) (heap.Heap, error) {
 	return heap.Open(b, t.Columns)
 }
 
-// hasRows is false for a view, and for nil.
-func hasRows(t *catalog.Table) bool { return t != nil && t.View == nil }
+// hasRows is false for a view, a sequence and nil.
+func hasRows(t *catalog.Table) bool { return t != nil && t.View == nil && t.Sequence == nil }

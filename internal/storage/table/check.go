@@ -33,6 +33,7 @@ func (s *Store) Check(ctx context.Context) error {
 			c.checkTable(ctx, now, t)
 		}
 	}
+	c.run("the sequences", func() error { return checkSequences(now) })
 	c.run("the subscriptions", func() error { return checkSubscriptions(now) })
 	if c.err != nil || len(c.problems) == 0 {
 		return Translate(c.err)

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -16,6 +17,7 @@ type commit struct {
 	*Tx
 	work           []tableCommit
 	changesCatalog bool
+	reserved       []reservation // set by each application
 	pages          memory.Account
 	stagesAll      bool // after errTooLong
 	overran        bool // it has been counted in its tables' overruns
@@ -50,12 +52,11 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		table := tableCommit{tableMark: m, removed: m.rows.RemovedIDs()}
 		if table.changesStore() {
 			c.work = append(c.work, table)
-			// RESTART IDENTITY uses an OID as its epoch, so the stored nextOID must advance.
-			c.changesCatalog = c.changesCatalog || m.definedOn != nil || m.restarted
+			c.changesCatalog = c.changesCatalog || m.definedOn != nil
 		}
 	}
 	if !c.changesCatalog && len(c.subscriptions) == 0 && len(c.work) == 0 {
-		return nil
+		return tx.commitCounters(ctx)
 	}
 	if err := tx.checkLockedRows(); err != nil {
 		return err
@@ -122,6 +123,7 @@ func (c *commit) finish(ctx context.Context) error {
 	if err := c.submit(ctx); err != nil {
 		return err
 	}
+	c.store.counters.confirm(c.reserved)
 	if c.publish(); c.changesCatalog {
 		c.publishCatalog()
 	}
@@ -167,18 +169,22 @@ func (c *commit) apply(ctx context.Context, file *bolt.Tx) error {
 			return err
 		}
 	}
-	if err := c.storeSubscriptions(file); err != nil || !c.changesCatalog {
+	after := stored.catalog
+	if c.changesCatalog {
+		after = c.overlay(after)
+	}
+	if err := cmp.Or(c.storeSubscriptions(file), c.storeCounters(file, after)); err != nil || !c.changesCatalog {
 		return err
 	}
 	return writeDefinitions(file, &definitions{
-		generation: stored.generation + 1, nextOID: c.store.nextOID.Load(), catalog: c.overlay(stored.catalog),
+		generation: stored.generation + 1, nextOID: c.store.nextOID.Load(), catalog: after,
 	})
 }
 
 // publishCatalog updates the Store's in-memory state after a commit of DDL.
 func (c *commit) publishCatalog() {
 	for _, w := range c.tables {
-		c.store.forgetIdentities(w)
+		c.store.counters.byID.Delete(w.retiredCounter())
 		c.store.forgetRelations(w)
 	}
 	if now, err := c.store.readState(); err == nil { // an error here does not undo the commit

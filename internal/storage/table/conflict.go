@@ -2,6 +2,7 @@ package table
 
 import (
 	"context"
+	"reflect"
 	"slices"
 
 	"pgmosaic/bolt"
@@ -45,16 +46,13 @@ func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *cat
 	if c.staged != nil {
 		return c.staged.validate(now, t) // the rest was validated before staging
 	}
-	usedIdentity := len(c.identityColumns) > 0 && !c.restarted
-	if !hasRows(t) || c.drops() || !c.exclusive && !usedIdentity && len(c.removed) == 0 {
+	if !hasRows(t) || c.drops() || !c.exclusive && len(c.removed) == 0 {
 		return nil
 	}
 	h, err := openHeap(now, t)
 	switch {
 	case err != nil:
 		return err
-	case usedIdentity && h.IdentityEpoch != c.identityEpoch:
-		return errConcurrentDDL
 	case c.exclusive && h.Changes != c.sawChanges:
 		return errConcurrentUpdate
 	}
@@ -80,16 +78,16 @@ func requireRows(ctx context.Context, h *heap.Heap, ids []row.ID) error {
 // canApplyDDL reports whether the set's DDL still has the same meaning on top of the
 // stored catalog as on the one it was made against.
 func (s *writeSet) canApplyDDL(stored *catalog.Catalog) bool {
-	schemas := map[string]types.OID{}
+	schemas := map[string]catalog.Schema{}
 	for _, schema := range stored.Schemas() {
-		schemas[schema.Name] = schema.OID
+		schemas[schema.Name] = schema
 	}
 	for _, w := range s.schemas {
 		switch {
-		case w.dropped && schemas[w.Name] == w.OID:
+		case w.dropped && reflect.DeepEqual(schemas[w.Name], w.Schema):
 			delete(schemas, w.Name)
-		case !w.dropped && schemas[w.Name] == 0:
-			schemas[w.Name] = w.OID
+		case !w.dropped && schemas[w.Name].OID == 0:
+			schemas[w.Name] = w.Schema
 		default:
 			return false
 		}

@@ -43,6 +43,14 @@ func (tx *Tx) DropSchema(name string) error {
 	return tx.writeSchema(schemaWrite{Schema: s, dropped: true})
 }
 
+// PutSchema changes the properties of a schema.
+func (tx *Tx) PutSchema(s catalog.Schema) error {
+	if err := tx.DropSchema(s.Name); err != nil {
+		return err
+	}
+	return tx.CreateSchema(s)
+}
+
 func (tx *Tx) writeSchema(w schemaWrite) error {
 	if tx.state.Snapshot == nil {
 		return errEnded
@@ -102,7 +110,7 @@ func (tx *Tx) define(w *tableWrites, t *catalog.Table) {
 }
 
 // Truncate removes all of a table's rows.
-func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
+func (tx *Tx) Truncate(t *catalog.Table, _ bool) error {
 	if err := tx.checkWritable(t); err != nil {
 		return err
 	}
@@ -112,13 +120,6 @@ func (tx *Tx) Truncate(t *catalog.Table, restartIdentity bool) error {
 	}
 	if err := tx.excludeWriters(w); err != nil {
 		return err
-	}
-	if restartIdentity {
-		epoch, err := tx.NewOID() // used only as a monotonic counter
-		if err != nil {
-			return err
-		}
-		w.identityEpoch, w.restarted, w.identityColumns = uint64(epoch), true, nil
 	}
 	w.log, w.updates, w.truncated = writeset.NewLog(tx.heldMemory()), moves{}, true
 	return nil

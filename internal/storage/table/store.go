@@ -31,14 +31,14 @@ type Store struct {
 
 	followedGuard atomic.Pointer[func(*catalog.Table) error]
 
-	identities sync.Map // of identityKey to *atomic.Int64
-	scans      sync.Map // of types.OID to *atomic.Int64
-	samples    statistics.Cache
-	relations  sync.Map // of types.OID to *relation
-	locks      lock.Manager
-	history    history
-	patience   patience
-	queued     atomic.Int32 // commits that the committer has yet to finish
+	counters  counters
+	scans     sync.Map // of types.OID to *atomic.Int64
+	samples   statistics.Cache
+	relations sync.Map // of types.OID to *relation
+	locks     lock.Manager
+	history   history
+	patience  patience
+	queued    atomic.Int32 // commits that the committer has yet to finish
 
 	stopSealing func() // and waits for it
 }
@@ -91,6 +91,7 @@ func (s *Store) start() error {
 // Snapshots should have ended first.
 func (s *Store) Close() error {
 	s.stopSealing()
+	s.settleCounters(context.Background())
 	return Translate(s.db.Close())
 }
 

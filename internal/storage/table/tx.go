@@ -6,6 +6,7 @@ import (
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/lock"
 	"pgmosaic/internal/sys/memory"
+	"pgmosaic/internal/types"
 )
 
 // Isolation is a transaction isolation level.
@@ -38,6 +39,9 @@ type Tx struct {
 	concurrent     bool    // see BuildConcurrently
 	memoryIndexes  map[*catalog.Index]memoryIndex
 	pendingIndexes map[*catalog.Index]*pendingIndex
+
+	newCounters map[types.OID]*counter // of the sequences that it has created or restarted
+	drew        bool                   // it has moved a sequence
 
 	client      Client
 	locks       *lock.Owner // nil until it needs one

@@ -296,59 +296,6 @@ func TestStalledRetryLosesItsLocks(t *testing.T) {
 	s.want("1=11 2=20")
 }
 
-func nextIdentity(tx testTx) (value int64) {
-	tx.t.Helper()
-	tx.write("t", func(w *Writer) {
-		var err error
-		value, err = w.NextIdentity(0)
-		must(tx.t, err)
-		_, err = w.Insert(tx.t.Context(), ints(value))
-		must(tx.t, err)
-	})
-	return value
-}
-
-func TestIdentityCounters(t *testing.T) {
-	s := newStore(t)
-	restart := func(tx testTx) { must(t, tx.Truncate(tx.table("t"), true)) }
-	s.do(func(tx testTx) {
-		tx.create("t", column("k", types.Int2))
-		nextIdentity(tx)
-	})
-	abandoned := s.begin(RepeatableRead)
-	nextIdentity(abandoned)
-	restart(abandoned)
-	if got := nextIdentity(abandoned); got != 1 {
-		t.Errorf("drew %d after a restart", got)
-	}
-	s.do(func(tx testTx) { nextIdentity(tx) })
-	abandoned.Rollback()
-	s.reopen()
-	s.do(func(tx testTx) { nextIdentity(tx) })
-	s.want("1 3 4")
-
-	s.do(func(tx testTx) { must(t, tx.Truncate(tx.table("t"), false)) })
-	late := s.begin(RepeatableRead)
-	if got := nextIdentity(late); got != 5 {
-		t.Errorf("drew %d after a truncation", got)
-	}
-	s.do(restart)
-	wantCode(t, late.commit(), sqlerr.SerializationFailure)
-	s.reopen()
-	s.do(func(tx testTx) { nextIdentity(tx) })
-	s.want("1")
-
-	s.begin(RepeatableRead).write("t", func(w *Writer) {
-		for want := int64(2); want <= math.MaxInt16; want++ {
-			if got, err := w.NextIdentity(0); got != want {
-				t.Fatalf("drew %d, %v; want %d", got, err, want)
-			}
-		}
-		_, err := w.NextIdentity(0)
-		wantCode(t, err, sqlerr.SequenceGeneratorLimitExceeded)
-	})
-}
-
 func TestSizesAndScanCounts(t *testing.T) {
 	s := newPairs(t)
 	s.do(func(tx testTx) { tx.load("t", 5000, func(i int) []types.Value { return ints(int64(10+i), 0) }) })

@@ -111,12 +111,6 @@ func (u *update) updateHeap(ctx context.Context) (err error) {
 		return err
 	}
 	u.heap.Changes++
-	if u.restarted {
-		u.heap.IdentityEpoch, u.heap.Identities = u.identityEpoch, nil
-	}
-	for _, column := range u.identityColumns {
-		u.heap.RaiseIdentity(column, u.store.lastIdentity(identityKey{u.oid, column, u.identityEpoch}))
-	}
 	return u.heap.Save()
 }
 

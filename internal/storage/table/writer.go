@@ -33,8 +33,7 @@ type Writer struct {
 	latestAt   uint64    // latest has the table's commits up to this number
 	successors successors
 
-	counters map[int]*counter
-	row      row.Row
+	row row.Row
 }
 
 // Writer returns a new writer of t.

@@ -46,10 +46,6 @@ type tableWrites struct {
 
 	checkedAt uint64 // the heap's Changes when checkRemoved last passed
 
-	identityEpoch   uint64 // of the counters that it has restarted or used
-	restarted       bool
-	identityColumns []int // the columns whose counters it has used
-
 	upserts bool // it has run ON CONFLICT, so a concurrent duplicate is 40001
 }
 
