@@ -25,7 +25,7 @@ func explain(t *testing.T, postgresDSN, sql string, flags ...string) string {
 
 var (
 	advisedSQL      = regexp.MustCompile(`(?m)Run in (PostgreSQL|the sidecar):\n((?: {10}.*\n)+)`)
-	advisedSubquery = regexp.MustCompile(`rite (\(SELECT .*\)) in its place`)
+	advisedSubquery = regexp.MustCompile(`rite (\(SELECT .*\)|\w+ @> .*) in its place`)
 )
 
 // followAdvice runs the statements that a report gives.
@@ -105,6 +105,13 @@ var fixes = []struct {
 	{name: "delete with a local join", sql: "DELETE FROM mosaic.tags WHERE id IN (SELECT -id FROM few)", says: []string{"the DELETE, which is sent row by row"},
 		fixed: "DELETE FROM mosaic.tags WHERE id = ANY (ARRAY(SELECT -id FROM few))"},
 	{name: "local join", localEstimates: true, sql: "SELECT x FROM few JOIN mosaic.places USING (id)", says: []string{"the join on", "use_remote_estimate"}, then: "Served by index places_pkey"},
+	{name: "field of a document", sql: `SELECT id FROM mosaic.docs WHERE meta -> 'a' ->> 'k' = 'it''s "7"'`, says: []string{"Operator ->> takes text"},
+		fixed: "SELECT id FROM mosaic.docs WHERE ?", leavesOne: true, then: `USING gin ("meta")`},
+	{name: "no index for a document", sql: `SELECT id FROM mosaic.docs WHERE meta @> '{"n": 7}'`, says: []string{`USING gin ("meta")`}, then: "Served by index docs_meta_idx"},
+	{name: "key of a document", sql: `SELECT id FROM mosaic.docs WHERE meta ->> 'n' LIKE '77%'`, says: []string{"Test a jsonb with @>"}, leavesOne: true},
+	{name: "target from a WITH query", sql: "WITH w AS (SELECT point(id, 20) AS p FROM few WHERE id = 2) SELECT id FROM mosaic.places, w q ORDER BY point(x, y) <-> q.p LIMIT 5",
+		says:  []string{"a column of a joined row"},
+		fixed: "WITH w AS (SELECT point(id, 20) AS p FROM few WHERE id = 2) SELECT id FROM mosaic.places ORDER BY point(x, y) <-> ? LIMIT 5", then: "Served by index by_place"},
 	{name: "no index for neighbours", sql: "SELECT id FROM mosaic.places ORDER BY c <-> '(30,20)' LIMIT 5",
 		says: []string{"Served by no index", `USING aba ("c")`}, then: "Order By"},
 	{name: "no index for a mosaic", sql: "SELECT date_bin('7 days', at, '2026-01-01+00'), avg(v) FROM mosaic.places WHERE at < '2026-01-20+00' GROUP BY 1",
@@ -124,6 +131,7 @@ func TestExplain(t *testing.T) {
 		INSERT INTO places SELECT i, x, y, i % 10, '2026-01-01+00'::timestamptz + i * interval '3 minutes', 'n' || i, cube(ARRAY[x, y]), point(x, y)
 		FROM (SELECT i, (i * 7919 % 10007 / 100.1)::float8 AS x, (i * 6007 % 9973 / 199.7)::float8 AS y FROM generate_series(1, 12000) i) points;
 		CREATE INDEX by_place ON places USING artree (x, y) INCLUDE (v);
+		CREATE TABLE docs AS SELECT id, jsonb_build_object('n', id, 'a', jsonb_build_object('k', 'it''s "' || id || '"')) AS meta FROM places WHERE id < 3000;
 		CREATE TABLE tags (id bigint, at timestamptz); INSERT INTO tags SELECT generate_series(0, 20);
 		CREATE VIEW early AS SELECT at AT TIME ZONE 'UTC' < '2026-01-09' AS early, max(name) FROM places GROUP BY 1;
 		CREATE VIEW numbered AS SELECT id, row_number() OVER (ORDER BY x) FROM places WHERE id < 9`)

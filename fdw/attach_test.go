@@ -225,3 +225,20 @@ func TestEveryColumnDefinitionRuns(t *testing.T) {
 		l.want(fmt.Sprintf("SELECT count(c2) FROM (TABLE mosaic.t UNION ALL TABLE mosaic.partial%d) together", shift), "0")
 	}
 }
+
+func TestWideRowsGetTheirOwnFetchSize(t *testing.T) {
+	l := newLink(t, `CREATE TABLE narrow (b bit(100)); CREATE TABLE wide (a bit(4096), b bit(4096)); CREATE TABLE widest (b bit(64000))`)
+	const sizes = `SELECT ftrelid::regclass || ' ' || option_value FROM pg_foreign_table, pg_options_to_table(ftoptions) WHERE option_name = 'fetch_size' ORDER BY ftrelid::regclass::text`
+	l.attach()
+	l.want(sizes, "mosaic.wide 64", "mosaic.widest 20")
+
+	l.local(`ALTER FOREIGN TABLE mosaic.wide OPTIONS (SET fetch_size '5')`)
+	l.remote(`ALTER TABLE narrow ADD c bit(4000)`)
+	l.attach()
+	l.want(sizes, "mosaic.narrow 127", "mosaic.wide 5", "mosaic.widest 20")
+
+	l.local(`ALTER SERVER pgmosaic_mosaic OPTIONS (SET fetch_size '9000')`)
+	l.remote(`CREATE TABLE later (b bit(64000))`)
+	l.attach()
+	l.want(sizes, "mosaic.narrow 127", "mosaic.wide 5", "mosaic.widest 20")
+}

@@ -17,10 +17,11 @@ type table struct {
 	view    bool
 
 	// For PostgreSQL's tables only.
-	partitioned bool
-	remoteName  string
-	dependents  string // the objects that stand in the way of a drop; "" if none
-	parent      string // describes the table of which it is a partition; "" if none
+	partitioned  bool
+	hasFetchSize bool
+	remoteName   string
+	dependents   string // the objects that stand in the way of a drop; "" if none
+	parent       string // describes the table of which it is a partition; "" if none
 }
 
 func findTable(tables []table, name string) (table, bool) {
@@ -240,7 +241,8 @@ const localColumns = `
 		(SELECT coalesce(string_agg(DISTINCT name, ', '), '') FROM obstacle
 		 WHERE (refclassid, refobjid, refobjsubid) = ('pg_class'::regclass, c.oid, a.attnum)),
 		c.relkind = 'p',
-		coalesce((SELECT pg_describe_object('pg_class'::regclass, inhparent, 0) FROM pg_inherits WHERE inhrelid = c.oid AND c.relispartition), '')
+		coalesce((SELECT pg_describe_object('pg_class'::regclass, inhparent, 0) FROM pg_inherits WHERE inhrelid = c.oid AND c.relispartition), ''),
+		EXISTS (SELECT FROM pg_options_to_table(f.ftoptions) WHERE option_name = 'fetch_size')
 	FROM ` + columnSources + `
 	LEFT JOIN pg_foreign_table f ON f.ftrelid = c.oid
 	LEFT JOIN pg_foreign_server s ON s.oid = f.ftserver
@@ -252,7 +254,7 @@ func (s *postgresState) readTables(ctx context.Context, tx pgx.Tx, schemas Schem
 	var t table
 	var c column
 	rows, _ := tx.Query(ctx, localColumns, schemas.Local, schemas.server(), schemas.Remote)
-	fields := []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull, &t.remoteName, &c.remoteName, &t.dependents, &c.dependents, &t.partitioned, &t.parent}
+	fields := []any{&t.name, &c.name, &c.typeName, &c.collation, &c.notNull, &t.remoteName, &c.remoteName, &t.dependents, &c.dependents, &t.partitioned, &t.parent, &t.hasFetchSize}
 	_, err := pgx.ForEachRow(rows, fields, func() error {
 		if t.partitioned {
 			s.partitioned = appendColumn(s.partitioned, t, c)

@@ -94,6 +94,9 @@ func (p *prober) obstacles(ctx context.Context, n *pg.Node) (found []obstacle, e
 	if n.GetAExpr().GetLexpr().GetRowExpr() != nil {
 		return []obstacle{{cause: cause{why: "postgres_fdw does not ship a comparison of rows.", fix: "Compare column by column."}}}, nil
 	}
+	if c := asContainment(n); c != nil {
+		return []obstacle{{cause: *c}}, nil
+	}
 	for _, part := range operands(n) {
 		within, err := p.obstacles(ctx, part)
 		if err != nil {
@@ -305,6 +308,8 @@ func constructCause(n *pg.Node) cause {
 	case *pg.Node_AExpr:
 		if n.GetAExpr().Kind == pg.A_Expr_Kind_AEXPR_NULLIF {
 			c.fix = "Write it with CASE."
+		} else if name := parse.LastName(n.GetAExpr().Name); slices.Contains(keyOperators, name) {
+			c = keyOperatorCause(name)
 		}
 	}
 	return c

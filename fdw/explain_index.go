@@ -15,8 +15,8 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// distanceClasses gives the operator class that serves each distance of vectors.
-var distanceClasses = map[string]string{"<->": "", "<=>": "vector_cosine_ops", "<#>": "vector_ip_ops", "<+>": "vector_l1_ops"}
+// distanceClasses gives the end of the name of the operator class that serves each distance of vectors.
+var distanceClasses = map[string]string{"<->": "", "<=>": "_cosine_ops", "<#>": "_ip_ops", "<+>": "_l1_ops"}
 
 var (
 	searchOperators  = []string{"=", "<", "<=", ">", ">=", "<@", "@>", "&&"}
@@ -123,20 +123,26 @@ func (q shippedQuery) spatialIndex(key []string) index {
 			ix.method = "csp"
 		}
 	case len(key) == 1:
-		ix.method = map[string]string{"public.vector": "aba", "public.cube": "aba", "point": "artree", "box": "rtree"}[q.typeOf(key[0])]
+		ix.method = map[string]string{"public.vector": "aba", "public.halfvec": "aba", "public.cube": "aba", "point": "artree", "box": "rtree"}[q.typeOf(key[0])]
 	}
 	return ix
 }
 
 // distanceIndex returns the index that serves n, if n is a distance.
 func (q shippedQuery) distanceIndex(n *pg.Node) index {
-	class, isDistance := distanceClasses[parse.LastName(n.GetAExpr().GetName())]
-	if !isDistance {
+	distance, key := n.GetAExpr(), sqltree.ColumnNames(n)
+	if !isDistance(distance) || len(key) == 0 {
 		return index{}
 	}
-	ix := q.spatialIndex(sqltree.ColumnNames(n))
-	if ix.method != "" && q.typeOf(ix.key[0]) == "public.vector" {
-		ix.class = class
+	ix, keyType := q.spatialIndex(key), strings.TrimPrefix(q.typeOf(key[0]), "public.")
+	isVector, isPacked := keyType == "vector" || keyType == "halfvec", keyType == "bit" || keyType == "sparsevec"
+	switch class := distanceClasses[parse.LastName(distance.Name)]; {
+	case (isVector || isPacked) && distance.Lexpr.GetColumnRef() == nil && distance.Rexpr.GetColumnRef() == nil:
+		return index{} // an index on the column would not serve an expression of it
+	case isPacked:
+		ix.method = "packed"
+	case isVector && class != "":
+		ix.class = keyType + class
 	}
 	return ix
 }
@@ -188,11 +194,13 @@ func (q shippedQuery) searchIndex() index {
 		columns, constructor := sqltree.ColumnNames(key), parse.LastName(key.GetFuncCall().GetFuncname())
 		switch ix := q.distanceIndex(key); {
 		case has[*pg.ColumnRef](value, nil):
-		case ix.method != "":
+		case ix.method != "" && ix.method != "packed":
 			return ix
 		case constructor == "point" || constructor == "cube":
 			return q.spatialIndex(columns)
 		case key.GetColumnRef() == nil:
+		case q.isInverted(columns[0], comparison):
+			return index{table: q.table.name, method: "gin", key: columns}
 		case q.isAxis(columns[0]):
 			axes = appendNew(axes, columns)
 		case q.spatialIndex(columns).method != "":
@@ -208,6 +216,15 @@ func (q shippedQuery) searchIndex() index {
 		return index{table: q.table.name, method: "btree", key: key}
 	}
 	return index{}
+}
+
+// isInverted reports whether a GIN index on a column would serve a comparison with it.
+func (q shippedQuery) isInverted(column string, comparison *pg.A_Expr) bool {
+	operator := parse.LastName(comparison.Name)
+	if q.typeOf(column) == "jsonb" {
+		return operator == "@>" && comparison.Lexpr.GetColumnRef() != nil
+	}
+	return strings.HasSuffix(q.typeOf(column), "[]") && slices.Contains([]string{"@>", "<@", "&&"}, operator)
 }
 
 func conjuncts(n *pg.Node) (parts []*pg.Node) {

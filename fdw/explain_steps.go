@@ -38,6 +38,8 @@ func (e *explainer) diagnose(ctx context.Context, n, parent *planNode) error {
 		return e.diagnoseWrite(ctx, n)
 	case len(inputs) == 1 && inputs[0].foreignScans() != nil:
 		return e.diagnoseStep(ctx, n, parent, inputs[0].foreignScans())
+	case n.isSort() && parent.Type == "Limit":
+		e.diagnoseJoinedTarget(n)
 	}
 	return nil
 }

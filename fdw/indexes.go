@@ -15,8 +15,9 @@ import (
 type index struct {
 	name, table, method string
 	unique              bool
-	key, include        []string
-	class               string // the operator class, unless it is the default
+	partial             bool
+	key, include        []string // an expression has no name
+	class               string   // the operator class, unless it is the default
 }
 
 func readIndexes(ctx context.Context, sidecar *pgx.Conn, schema string) ([]index, error) {
@@ -31,10 +32,10 @@ func readIndexes(ctx context.Context, sidecar *pgx.Conn, schema string) ([]index
 			return index{}, fmt.Errorf("cannot read the index definition %q", definition)
 		}
 		ix := index{
-			name: create.Idxname, table: create.Relation.Relname, method: create.AccessMethod, unique: create.Unique,
+			name: create.Idxname, table: create.Relation.Relname, method: create.AccessMethod, unique: create.Unique, partial: create.WhereClause != nil,
 			key: indexColumns(create.IndexParams), include: indexColumns(create.IndexIncludingParams),
 		}
-		if class := parse.LastName(create.IndexParams[0].GetIndexElem().Opclass); class != "vector_l2_ops" {
+		if class := parse.LastName(create.IndexParams[0].GetIndexElem().Opclass); !slices.Contains([]string{"vector_l2_ops", "halfvec_l2_ops"}, class) && ix.method != "packed" {
 			ix.class = class
 		}
 		return ix, nil
@@ -50,7 +51,7 @@ func indexColumns(elements []*pg.Node) (names []string) {
 
 // isCoveredBy reports whether other serves all that ix does.
 func (ix index) isCoveredBy(other index) bool {
-	return ix.table == other.table && ix.method == other.method && ix.class == other.class &&
+	return !other.partial && ix.table == other.table && ix.method == other.method && ix.class == other.class &&
 		containsAll(other.key, ix.key) && containsAll(other.include, ix.include)
 }
 

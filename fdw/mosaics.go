@@ -99,7 +99,7 @@ func (p *sharding) mosaicIndexes(t *shardedTable) (chosen []index) {
 	for _, s := range p.shards {
 		for _, ix := range s.indexes {
 			switch i := slices.IndexFunc(chosen, func(other index) bool { return slices.Equal(other.key, ix.key) }); {
-			case ix.table != t.name || ix.method != "artree":
+			case ix.table != t.name || ix.method != "artree" || ix.partial || slices.Contains(ix.key, ""):
 			case i < 0:
 				chosen = append(chosen, ix)
 			case len(ix.include) > len(chosen[i].include):

@@ -22,9 +22,10 @@ type Plan struct {
 	// Warnings say what cannot be attached or refreshed, and what to do about it.
 	Warnings []string
 
-	schemas  Schemas
-	changes  []change
-	analyzed []string // qualified names
+	schemas   Schemas
+	fetchSize string // the default of the server
+	changes   []change
+	analyzed  []string // qualified names
 }
 
 // change is a statement and its purpose. Errors quote the purpose, since the

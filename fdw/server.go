@@ -75,6 +75,7 @@ func (p *Plan) planServer(local *postgresState, sidecar *pgx.ConnConfig, shippab
 	if settings := local.server["options"]; !strings.Contains(settings, cursorCosts) {
 		wanted["options"] = strings.TrimSpace(settings + " -c " + cursorCosts + "=on")
 	}
+	p.fetchSize = defaults["fetch_size"]
 	for name, value := range defaults {
 		if _, chosen := local.server[name]; !chosen {
 			wanted[name] = value

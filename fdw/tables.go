@@ -21,11 +21,11 @@ func (p *Plan) planTables(local *postgresState, remote []table, shippable []stri
 		}
 	}
 
-	var imported []table
+	var imported, usables []table
 	var notImported []string
 	for _, original := range remote {
 		usable := p.withoutUnknownTypes(original, local, shippable)
-		if p.planTable(local, usable, len(usable.columns) == len(original.columns)) {
+		if usables = append(usables, usable); p.planTable(local, usable, len(usable.columns) == len(original.columns)) {
 			p.Tables, imported = append(p.Tables, original.name), append(imported, original)
 		} else {
 			notImported = append(notImported, quoteName(original.name))
@@ -43,6 +43,7 @@ func (p *Plan) planTables(local *postgresState, remote []table, shippable []stri
 	for _, original := range imported {
 		p.collateImported(original)
 	}
+	p.planFetchSizes(local, usables)
 }
 
 // planTable reports whether it leaves the table to IMPORT FOREIGN SCHEMA, which
@@ -76,7 +77,7 @@ func (p *Plan) withoutUnknownTypes(t table, local *postgresState, shippable []st
 			return false
 		}
 		base, remedy := c.elementType(), "create that type"
-		if base == "public.vector" {
+		if c.extension() == "vector" {
 			remedy = "install pgvector"
 		}
 		p.warn("%s lacks column %s, as PostgreSQL has no type %s: %s and attach again, or query the sidecar directly",
@@ -87,8 +88,19 @@ func (p *Plan) withoutUnknownTypes(t table, local *postgresState, shippable []st
 }
 
 func (s *postgresState) willKnow(c column, shippable []string) bool {
-	extension, inPublic := strings.CutPrefix(c.elementType(), "public.")
-	return s.knownTypes[c.typeName] || inPublic && slices.Contains(shippable, extension)
+	return s.knownTypes[c.typeName] || slices.Contains(shippable, c.extension())
+}
+
+// extension returns the one that would define the column's type, or "".
+func (c column) extension() string {
+	switch name, inPublic := strings.CutPrefix(c.elementType(), "public."); {
+	case !inPublic:
+		return ""
+	case name == "halfvec" || name == "sparsevec":
+		return "vector"
+	default:
+		return name
+	}
 }
 
 // elementType is the column's type without a modifier or array brackets.
