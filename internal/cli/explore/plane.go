@@ -88,17 +88,15 @@ type plane struct {
 
 func (t *table) newPlane(ctx context.Context, position position, projection Projection) (p plane, err error) {
 	x, y := &p.axes[0], &p.axes[1]
-	x.scalar, y.scalar = position.coordinates()
+	srid := 0
+	if !isPostGISType(position[0].typeName) {
+		x.scalar, y.scalar = position.coordinates()
+	} else if x.scalar, y.scalar, srid, err = t.geometryCoordinates(ctx, position[0]); err != nil {
+		return p, err
+	}
 	for _, a := range []*axis{x, y} {
 		if a.extent, err = t.measure(ctx, a.scalar); err != nil {
 			return p, fmt.Errorf("%s: %w", a.name, err)
-		}
-	}
-	srid := 0
-	if c := position[0]; isPostGISType(c.typeName) {
-		sql := "SELECT ST_SRID(" + c.sql() + ")" + t.from([]string{c.sql() + " IS NOT NULL"}) + " LIMIT 1"
-		if _, err := t.query(ctx, sql, func(r row) { srid = r.int(0) }); err != nil {
-			return p, err
 		}
 	}
 

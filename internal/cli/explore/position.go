@@ -2,6 +2,7 @@ package explore
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -125,13 +126,24 @@ func (p position) coordinates() (x, y scalar) {
 		}
 		return x, y
 	}
-	c := p[0]
-	xSQL, ySQL := c.sql()+"[0]", c.sql()+"[1]"
-	switch c.typeName {
-	case "geometry":
-		xSQL, ySQL = "ST_X("+c.sql()+")", "ST_Y("+c.sql()+")"
-	case "geography":
-		xSQL, ySQL = "ST_X("+c.sql()+"::geometry)", "ST_Y("+c.sql()+"::geometry)"
+	name, sql := p[0].name, p[0].sql()
+	return scalar{name + " x", sql + "[0]", "float8"}, scalar{name + " y", sql + "[1]", "float8"}
+}
+
+// geometryCoordinates is coordinates for one of PostGIS's types. Other shapes than points lie at their centroids.
+func (t *table) geometryCoordinates(ctx context.Context, c column) (x, y scalar, srid int, err error) {
+	point := c.sql()
+	if c.typeName == "geography" {
+		point += "::geometry"
 	}
-	return scalar{c.name + " x", xSQL, "float8"}, scalar{c.name + " y", ySQL, "float8"}
+	var lastSRID, shapes int
+	sql := fmt.Sprintf("SELECT min(ST_SRID(%s)), max(ST_SRID(%[1]s)), count(*) FILTER (WHERE ST_GeometryType(%[1]s) <> 'ST_Point')%s", point, t.from())
+	_, err = t.query(ctx, sql, func(r row) { srid, lastSRID, shapes = r.int(0), r.int(1), r.int(2) })
+	if err == nil && srid != lastSRID {
+		err = fmt.Errorf("column %q has SRIDs from %d to %d, but a map needs one: make a view that picks or transforms them", c.name, srid, lastSRID)
+	}
+	if shapes > 0 {
+		point = "ST_Centroid(" + point + ")"
+	}
+	return scalar{c.name + " x", "ST_X(" + point + ")", "float8"}, scalar{c.name + " y", "ST_Y(" + point + ")", "float8"}, srid, err
 }
