@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -136,14 +137,26 @@ func (t *table) geometryCoordinates(ctx context.Context, c column) (x, y scalar,
 	if c.typeName == "geography" {
 		point += "::geometry"
 	}
-	var lastSRID, shapes int
-	sql := fmt.Sprintf("SELECT min(ST_SRID(%s)), max(ST_SRID(%[1]s)), count(*) FILTER (WHERE ST_GeometryType(%[1]s) <> 'ST_Point')%s", point, t.from())
-	_, err = t.query(ctx, sql, func(r row) { srid, lastSRID, shapes = r.int(0), r.int(1), r.int(2) })
-	if err == nil && srid != lastSRID {
-		err = fmt.Errorf("column %q has SRIDs from %d to %d, but a map needs one: make a view that picks or transforms them", c.name, srid, lastSRID)
-	}
-	if shapes > 0 {
+	srid, hasShapes, err := t.surveyGeometries(ctx, c, point)
+	if hasShapes {
 		point = "ST_Centroid(" + point + ")"
 	}
 	return scalar{c.name + " x", "ST_X(" + point + ")", "float8"}, scalar{c.name + " y", "ST_Y(" + point + ")", "float8"}, srid, err
+}
+
+var declaredPoint = regexp.MustCompile(`\(PointZ?M?,(\d+)\)$`)
+
+// surveyGeometries reads every row, unless the column's type answers for them.
+func (t *table) surveyGeometries(ctx context.Context, c column, geometry string) (srid int, hasShapes bool, err error) {
+	if match := declaredPoint.FindStringSubmatch(c.declared); match != nil {
+		srid, err = strconv.Atoi(match[1])
+		return srid, false, err
+	}
+	var lastSRID int
+	sql := fmt.Sprintf("SELECT min(ST_SRID(%s)), max(ST_SRID(%[1]s)), count(*) FILTER (WHERE ST_GeometryType(%[1]s) <> 'ST_Point')%s", geometry, t.from())
+	_, err = t.query(ctx, sql, func(r row) { srid, lastSRID, hasShapes = r.int(0), r.int(1), r.int(2) > 0 })
+	if err == nil && srid != lastSRID {
+		err = fmt.Errorf("column %q has SRIDs from %d to %d, but a map needs one: make a view that picks or transforms them", c.name, srid, lastSRID)
+	}
+	return srid, hasShapes, err
 }

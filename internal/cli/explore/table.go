@@ -14,6 +14,7 @@ type column struct {
 	name     string
 	typeName string
 	category string // pg_type.typcategory
+	declared string // the type with its modifier
 	indexed  bool   // it is in the key of a multidimensional index
 }
 
@@ -65,10 +66,10 @@ func (t *table) listColumns(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	_, err = t.query(ctx, `SELECT a.attname, t.typname, t.typcategory, a.attnum
+	_, err = t.query(ctx, `SELECT a.attname, t.typname, t.typcategory, pg_catalog.format_type(a.atttypid, a.atttypmod), a.attnum
 		FROM pg_catalog.pg_attribute a JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
 		WHERE a.attnum > 0 AND NOT a.attisdropped AND a.attrelid = `+relation+" ORDER BY a.attnum", func(r row) {
-		t.columns = append(t.columns, column{string(r[0]), string(r[1]), string(r[2]), indexed[r.int(3)]})
+		t.columns = append(t.columns, column{string(r[0]), string(r[1]), string(r[2]), string(r[3]), indexed[r.int(4)]})
 	})
 	return err
 }
