@@ -66,6 +66,9 @@ func newFloatRun(fs ...float64) Value {
 // NewPoint makes a point.
 func NewPoint(x, y float64) Value { return newFloatRun(x, y) }
 
+// AppendPoint appends the bytes of a point.
+func AppendPoint(dst []byte, x, y float64) []byte { return appendFloat64s(dst, x, y) }
+
 // NewBox makes the box that has these two opposite corners. NaN counts as high.
 func NewBox(x1, y1, x2, y2 float64) Value {
 	if CompareFloats(x1, x2) >= 0 {

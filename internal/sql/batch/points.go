@@ -18,7 +18,7 @@ import (
 // A column of points is stored by coordinate. A scan sees its x and y as further columns of the
 // table, and rewrites expressions of the points in terms of those.
 
-// pointColumns is the state of a scan of a table that has a geometry or a geography.
+// pointColumns is the state of a scan of a table that has a point, a geometry or a geography.
 type pointColumns struct {
 	columns int                   // that the table itself has
 	known   map[int]*coords.Point // by column; nil unless all of its chunks are of points with one SRID
@@ -34,7 +34,7 @@ type shapeTest struct {
 // addPointColumns gives each part of each column a position and a slot.
 func (s *Scan) addPointColumns() {
 	columns := s.Of.Table.Columns
-	if !slices.ContainsFunc(columns, func(c catalog.Column) bool { return c.Type.IsSpatial() }) {
+	if !slices.ContainsFunc(columns, func(c catalog.Column) bool { return column.MayHavePoints(c.Type) }) {
 		return
 	}
 	s.points = &pointColumns{columns: len(columns), known: map[int]*coords.Point{}, shapes: map[*expr.Expr]shapeTest{}}

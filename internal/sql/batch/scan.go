@@ -31,7 +31,7 @@ type Scan struct {
 	Source
 	own      expr.SlotSet
 	slots    int           // that a worker needs
-	points   *pointColumns // nil unless the table has a geometry or a geography
+	points   *pointColumns // nil unless the table has a column of points
 	filter   *expr.Expr
 	serial   bool  // some expression needs the session's goroutine
 	wanted   []int // the groups that their headers do not rule out

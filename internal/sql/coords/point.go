@@ -140,10 +140,27 @@ func (p Point) joined(t *types.Type) *expr.Expr {
 	}}, t, args...)
 }
 
+// Subscript reports whether e is p[0] or p[1] of the type point, and which.
+func Subscript(e *expr.Expr) (axis int, ok bool) {
+	if e.Kind != expr.Subscript || len(e.Args) != 2 || e.Args[0].Type != types.Point {
+		return 0, false
+	}
+	index, ok := constants(e.Args[1:])
+	if !ok || uint64(index[0].Int()) > 1 {
+		return 0, false
+	}
+	return int(index[0].Int()), true
+}
+
 // Rewrite returns an expression of the same value, in which the coordinates of stored points,
 // and the cells that those lie in, are computed from x and y apart.
 func (s Source) Rewrite(e *expr.Expr) *expr.Expr {
 	return e.Replace(func(n *expr.Expr) *expr.Expr {
+		if axis, ok := Subscript(n); ok {
+			if p, ok := s(n.Args[0]); ok {
+				return [...]*expr.Expr{p.X, p.Y}[axis]
+			}
+		}
 		if p, ok := s.Point(n); ok && p.snapped && !p.MayHaveMore && p.SRID != UnknownSRID {
 			return p.joined(n.Type)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pgmosaic/internal/sql/batch"
+	"pgmosaic/internal/sql/coords"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/plan/indexmatch"
@@ -68,11 +69,7 @@ func depth(e *expr.Expr) (levels int) {
 // batchCost is the cost of exprs for one row, given that of one that codes alone decide.
 func (p *planner) batchCost(byCode float64, exprs ...*expr.Expr) (cost float64) {
 	for _, e := range exprs {
-		isWide := e.Any(func(n *expr.Expr) bool {
-			return n.Kind == expr.Column && n.Type.Layout == types.LayoutBytes && n.Type != types.Numeric &&
-				n.Type.Category != types.CategoryString && n.Type.Category != types.CategoryEnum && !n.Type.IsSpatial()
-		})
-		switch {
+		switch isWide := readsWideColumn(e); {
 		case step.Suits(e) && !isWide:
 			cost += byCode
 		case isWide || hasSubquery(e):
@@ -82,6 +79,15 @@ func (p *planner) batchCost(byCode float64, exprs ...*expr.Expr) (cost float64) 
 		}
 	}
 	return cost
+}
+
+// readsWideColumn reports whether e needs values that codes do not stand for.
+func readsWideColumn(e *expr.Expr) bool {
+	if _, ok := coords.Subscript(e); ok && e.Args[0].Kind == expr.Column {
+		return false
+	}
+	return slices.ContainsFunc(e.Args, readsWideColumn) || e.Kind == expr.Column && e.Type.Layout == types.LayoutBytes && e.Type != types.Numeric &&
+		e.Type.Category != types.CategoryString && e.Type.Category != types.CategoryEnum && !e.Type.IsSpatial()
 }
 
 // chunksCost is the cost of starting a scan of chunks for so many expressions.

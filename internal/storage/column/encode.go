@@ -37,8 +37,8 @@ func (e *Encoder) Encode(t *types.Type, values []types.Value) Encoded {
 	if e.nulls == len(values) {
 		return Nulls(t, len(values))
 	}
-	if t.IsSpatial() {
-		if encoded, ok := e.encodePoints(); ok {
+	if MayHavePoints(t) {
+		if encoded, ok := e.encodePoints(t); ok {
 			return encoded
 		}
 	}

@@ -9,8 +9,8 @@ import (
 	"pgmosaic/internal/types/geo"
 )
 
-// A chunk of geometries or geographies that are all points of one SRID, with only x and y, is
-// stored by coordinate. Its header is that of a Plain chunk with a scale of 1, no width, no pages of
+// A chunk of the type point, or of geometries or geographies that are all points of one SRID with only
+// x and y, is stored by coordinate. Its header is that of a Plain chunk with a scale of 1, no width, no pages of
 // values, and the SRID as its factor. Its body is three chunks, each a Header, a uint64 length and a body:
 // the parts below.
 
@@ -36,6 +36,9 @@ func (p Part) Type() *types.Type {
 
 var pointsFormat = Format{Encoding: Plain, Scale: 1}
 
+// MayHavePoints reports whether chunks of a type can be stored by coordinate.
+func MayHavePoints(t *types.Type) bool { return t == types.Point || t.IsSpatial() }
+
 // HasPoints reports whether a chunk is stored by coordinate.
 func (f Format) HasPoints() bool { return f == pointsFormat }
 
@@ -45,23 +48,26 @@ func (h *Header) SRID() int32 { return int32(h.Factor) }
 // pointParts is a view of the body of a chunk of points.
 type pointParts struct {
 	chunks [Parts]Chunk
+	isEWKB bool   // or else of the type point
 	spare  []byte // where the next points are put together
 }
 
 // encodePoints reports false unless the values suit a chunk of points.
-func (e *Encoder) encodePoints() (Encoded, bool) {
+func (e *Encoder) encodePoints(t *types.Type) (Encoded, bool) {
 	points, encoded := e.values, Encoded{Header: Header{Format: pointsFormat, Nulls: e.nulls}}
-	srid := points[slices.IndexFunc(points, func(v types.Value) bool { return !v.IsNull() })].EWKB().SRID()
-	for _, v := range points {
-		if p := v.EWKB(); !v.IsNull() && (!p.IsPoint() || len(p) > geo.MaxPointSize || p.SRID() != srid) {
-			return encoded, false
+	if t.IsSpatial() {
+		srid := points[slices.IndexFunc(points, func(v types.Value) bool { return !v.IsNull() })].EWKB().SRID()
+		for _, v := range points {
+			if p := v.EWKB(); !v.IsNull() && (!p.IsPoint() || len(p) > geo.MaxPointSize || p.SRID() != srid) {
+				return encoded, false
+			}
 		}
+		encoded.Factor = uint64(srid)
 	}
-	encoded.Factor = uint64(srid)
 	values := make([]types.Value, len(points))
 	for part := range Part(Parts) {
 		for i, v := range points {
-			values[i] = part.of(v)
+			values[i] = part.of(t, v)
 		}
 		inner := e.Encode(part.Type(), values)
 		encoded.Body = append(binary.LittleEndian.AppendUint64(inner.AppendTo(encoded.Body), uint64(len(inner.Body))), inner.Body...)
@@ -69,11 +75,18 @@ func (e *Encoder) encodePoints() (Encoded, bool) {
 	return encoded, true
 }
 
-func (p Part) of(point types.Value) types.Value {
+func (p Part) of(t *types.Type, point types.Value) types.Value {
 	if point.IsNull() {
 		return point
 	}
-	switch x, y, ok := point.EWKB().XY(); {
+	var x, y float64
+	ok := true
+	if t.IsSpatial() {
+		x, y, ok = point.EWKB().XY()
+	} else {
+		x, y = point.Point()
+	}
+	switch {
 	case p == Presence:
 		return types.NewBool(true)
 	case !ok:
@@ -88,6 +101,7 @@ func (c *Chunk) openPoints(t *types.Type, body []byte) error {
 	if c.points == nil {
 		c.points = new(pointParts)
 	}
+	c.points.isEWKB = t.IsSpatial()
 	for part := range Part(Parts) {
 		if len(body) < prefix || binary.LittleEndian.Uint64(body[HeaderSize:]) > uint64(len(body)-prefix) {
 			return malformed("body")
@@ -101,7 +115,7 @@ func (c *Chunk) openPoints(t *types.Type, body []byte) error {
 		}
 		body = body[end:]
 	}
-	if len(body) > 0 || !t.IsSpatial() {
+	if len(body) > 0 || !MayHavePoints(t) {
 		return malformed("body")
 	}
 	return nil
@@ -131,7 +145,12 @@ func (c *Chunk) pointAt(position int) types.Value {
 	if cap(p.spare) < geo.MaxPointSize {
 		p.spare = make([]byte, 0, pointsPerAllocation*geo.MaxPointSize)
 	}
-	point := geo.AppendPoint(p.spare, x.Float(), y.Float(), c.SRID())
+	var point []byte
+	if p.isEWKB {
+		point = geo.AppendPoint(p.spare, x.Float(), y.Float(), c.SRID())
+	} else {
+		point = types.AppendPoint(p.spare, x.Float(), y.Float())
+	}
 	p.spare = point[len(point):]
 	return types.NewBytes(point)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
+	"pgmosaic/internal/sql/coords"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/storage/catalog"
@@ -81,12 +82,8 @@ func isMultidimensional(t *types.Type) bool {
 // dimension returns the dimension that e is: a key column of a number or time
 // type, or p[0] or p[1] of a point.
 func (s *Spatial) dimension(e *expr.Expr) int {
-	if e.Kind == expr.Subscript && len(e.Args) == 2 {
-		point, i := e.Args[0], e.Args[1]
-		if point.Type == types.Point && s.isKey(point, 0) &&
-			i.Kind == expr.Const && !i.Value.IsNull() && uint64(i.Value.Int()) < 2 {
-			return int(i.Value.Int())
-		}
+	if axis, ok := coords.Subscript(e); ok && s.isKey(e.Args[0], 0) {
+		return axis
 	}
 	if isCoordinate(e) && s.IsGeographic() {
 		return s.coordinateDimension(e)
