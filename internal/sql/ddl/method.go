@@ -28,7 +28,7 @@ var ginOptions = optionChecks{"fastupdate": checkBoolean, "gin_pending_list_limi
 var replacedMethods = map[string]optionChecks{
 	"gist":    {"fillfactor": optionRange{10, 100}.check, "buffering": checkBuffering},
 	"hnsw":    {"m": optionRange{2, 100}.check, "ef_construction": optionRange{4, 1000}.check},
-	"ivfpacked": {"lists": optionRange{1, 32768}.check},
+	"ivfflat": {"lists": optionRange{1, 32768}.check},
 }
 
 // methodChoice records that an index got a method other than the one its statement named.
