@@ -32,8 +32,11 @@ type Probe struct {
 // NoRow is the Row of a Neighbour that only tells the Bound of all later rows.
 const NoRow RowID = math.MaxUint64
 
-// Learner is an index that cannot build itself again, since it does not keep its keys.
+// Learner is an index that fits its codes to a sample, and does not keep its keys.
 type Learner interface {
-	// Outgrown reports whether the caller should Build it anew, rather than Insert so many rows.
+	// Learn is Build with no entries, ahead of the insert of about so many rows that are like the
+	// sample. So a large index can be built without all of its entries in memory.
+	Learn(ctx context.Context, b *bolt.Bucket, sample *Entries, rows int) error
+	// Outgrown reports whether the caller should build it anew, rather than Insert so many rows.
 	Outgrown(b *bolt.Bucket, added int) (bool, error)
 }

@@ -94,7 +94,11 @@ func (x *longIndex) Check(ctx context.Context, b *bolt.Bucket, visit func(indexe
 	return stored.Check(ctx, b, visit)
 }
 
-// Outgrown implements indexes.Learner.
+// Learn implements indexes.Learner, as does Outgrown.
+func (x *longIndex) Learn(ctx context.Context, b *bolt.Bucket, sample *indexes.Entries, rows int) error {
+	return x.file.Learn(ctx, b, sample, rows)
+}
+
 func (x *longIndex) Outgrown(b *bolt.Bucket, added int) (bool, error) {
 	if flat, err := vafile.IsIn(b); !flat {
 		return false, err

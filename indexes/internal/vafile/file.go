@@ -18,8 +18,9 @@ import (
 //
 //	modelPage      see model
 //	boundsPage     the least and then the greatest of each coordinate, as float64
-//	directoryPage  an entry for each segment: number uint32, rows uint16, 1 if its ids are
-//	               consecutive or else 0 as uint16, and its least and its greatest id as uint64
+//	directoryPage  an entry for each segment: number uint32; rows uint16; a byte each for whether
+//	               its ids are consecutive, and whether any row is dead; its least and its
+//	               greatest id as uint64
 //
 // and, with its number added, each segment's idsPages, coarsePages and finePages.
 const (
@@ -80,17 +81,17 @@ func (h header) save(b *bolt.Bucket) error {
 
 // entry describes a segment.
 type entry struct {
-	number      bolt.PageID
-	rows        int // dead ones included
-	consecutive bool
-	first, last indexes.RowID
+	number               bolt.PageID
+	rows                 int // dead ones included
+	consecutive, hasDead bool
+	first, last          indexes.RowID
 }
 
 func entryOf(number bolt.PageID, ids []byte) entry {
 	e := entry{number: number, rows: len(ids) / 8, consecutive: true, first: math.MaxUint64}
 	for i := range e.rows {
-		row, _ := idAt(ids, i)
-		e.consecutive = e.consecutive && (i == 0 || row == e.last+1)
+		row, live := idAt(ids, i)
+		e.consecutive, e.hasDead = e.consecutive && (i == 0 || row == e.last+1), e.hasDead || !live
 		e.first, e.last = min(e.first, row), max(e.last, row)
 	}
 	return e
@@ -103,7 +104,7 @@ func (d directory) len() int { return len(d) / entrySize }
 func (d directory) at(i int) entry {
 	data := d[i*entrySize:][:entrySize]
 	return entry{
-		bolt.PageID(binary.LittleEndian.Uint32(data)), int(binary.LittleEndian.Uint16(data[4:])), data[6] != 0,
+		bolt.PageID(binary.LittleEndian.Uint32(data)), int(binary.LittleEndian.Uint16(data[4:])), data[6] != 0, data[7] != 0,
 		indexes.RowID(binary.LittleEndian.Uint64(data[8:])), indexes.RowID(binary.LittleEndian.Uint64(data[16:])),
 	}
 }
@@ -114,6 +115,9 @@ func (d directory) set(i int, e entry) {
 	binary.LittleEndian.PutUint32(data[4:], uint32(e.rows))
 	if e.consecutive {
 		data[6] = 1
+	}
+	if e.hasDead {
+		data[7] = 1
 	}
 	binary.LittleEndian.PutUint64(data[8:], uint64(e.first))
 	binary.LittleEndian.PutUint64(data[16:], uint64(e.last))

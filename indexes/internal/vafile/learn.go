@@ -29,15 +29,15 @@ const (
 // typicalError is the residual of a row's coarse code and a query's together, relative to their lengths.
 var typicalError = map[int]float64{4: 0.115, 7: 0.022}
 
-// learn returns the model that makes searches of points cheapest.
-func learn(ctx context.Context, points partition.Points) (*model, error) {
-	rows, dims := len(points.Coords)/points.Dims, points.Dims
+// learn returns the model that makes searches cheapest, among so many rows that are like points.
+func learn(ctx context.Context, points partition.Points, rows int) (*model, error) {
+	known, dims := len(points.Coords)/points.Dims, points.Dims
 	m := &model{centre: make([]float64, dims), unit: 1, bits: 4, basis: kernel.Matrix{Rows: dims}}
-	if rows == 0 {
+	if known == 0 {
 		return m, nil
 	}
 	random := rand.New(rand.NewPCG(uint64(rows), uint64(dims)))
-	sample := drawSample(random, points, min(rows, maxSampleRows, maxSampleValues/dims))
+	sample := drawSample(random, points, min(known, maxSampleRows, maxSampleValues/dims))
 	for _, point := range sample {
 		for dim, x := range point {
 			m.centre[dim] += x / float64(len(sample))

@@ -245,10 +245,9 @@ func (s *scanner) refine(search *search, from int, rows kernel.Mask) error {
 		if lo > reach {
 			continue
 		}
-		if err := s.load(&s.ids, idsPages); err != nil {
+		if row, live, err := s.rowAt(s.positions[i]); err != nil {
 			return err
-		}
-		if row, live := idAt(s.ids, s.positions[i]); live {
+		} else if live {
 			s.hits = append(s.hits, hit{row, lo, hi})
 		}
 	}
@@ -256,4 +255,14 @@ func (s *scanner) refine(search *search, from int, rows kernel.Mask) error {
 		search.add(s.hits)
 	}
 	return nil
+}
+
+func (s *scanner) rowAt(i int) (row indexes.RowID, live bool, err error) {
+	if s.consecutive && !s.hasDead {
+		return s.first + indexes.RowID(i), true, nil
+	}
+	if err = s.load(&s.ids, idsPages); err == nil {
+		row, live = idAt(s.ids, i)
+	}
+	return row, live, err
 }

@@ -84,7 +84,7 @@ func TestBoundsHoldEveryDistance(t *testing.T) {
 			rapid.SampledFrom([]float64{0, 3, 12, 60}).Draw(t, "decades")), seed, rows, dims)
 		// The model may have seen none of the rows, or few.
 		known := rapid.SampledFrom([]int{0, 2, rows}).Draw(t, "known")
-		m, err := learn(t.Context(), partition.Points{Coords: points.Lo[:known*dims], Dims: dims})
+		m, err := learn(t.Context(), partition.Points{Coords: points.Lo[:known*dims], Dims: dims}, known)
 		if m.bits = rapid.SampledFrom([]int{4, 7}).Draw(t, "bits"); err == nil && rapid.Bool().Draw(t, "projected") {
 			m.basis, err = projection.PrincipalComponents(t.Context(), rand.New(rand.NewPCG(seed, 0)), indextest.Points(decaying, seed, 20, dims).Lo, dims, 8)
 		}
@@ -122,7 +122,7 @@ func TestTheTrialSuitsTheData(t *testing.T) {
 		{"isotropic", indextest.Gaussian, 768, 7, 768},
 		{"decaying", decaying, 200, 7, 33},
 	} {
-		m, err := learn(t.Context(), partition.Points{Coords: indextest.Points(c.dist, 1, 1100, c.dims).Lo, Dims: c.dims})
+		m, err := learn(t.Context(), partition.Points{Coords: indextest.Points(c.dist, 1, 1100, c.dims).Lo, Dims: c.dims}, 1100)
 		if err != nil || m.coarseDims() != c.most || m.bits != c.bits {
 			t.Errorf("%s: %d codes of %d bits, want %d of %d (%v)", c.name, m.coarseDims(), m.bits, c.most, c.bits, err)
 		}
@@ -224,7 +224,7 @@ func TestWritesCostWhatTheyChange(t *testing.T) {
 		defer func() { written = b.Writes() }()
 		return errors.Join(s.Index.Insert(t.Context(), b, indextest.Slice(points, rows-40, rows)), s.Index.Delete(t.Context(), b, indextest.Slice(points, 0, 1)))
 	})
-	if written > 9 {
+	if written > 10 {
 		t.Errorf("40 inserts and a delete wrote %d of %d pages", written, before)
 	}
 	var gone indexes.Entries

@@ -17,16 +17,20 @@ import (
 
 // Build implements indexes.Index.
 func (f *File) Build(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) error {
-	m, err := learn(ctx, partition.Points{Coords: e.Lo, Dims: f.dims})
-	if err != nil {
-		return err
-	}
-	err = errors.Join(header{built: uint64(len(e.Rows))}.save(b), b.PutPage(modelPage, m.encode()),
-		b.PutPage(directoryPage, nil), saveBounds(b, partition.EmptyBox(f.dims)))
-	if err != nil {
+	if err := f.Learn(ctx, b, e, len(e.Rows)); err != nil {
 		return err
 	}
 	return f.Insert(ctx, b, e)
+}
+
+// Learn implements indexes.Learner.
+func (f *File) Learn(ctx context.Context, b *bolt.Bucket, sample *indexes.Entries, rows int) error {
+	m, err := learn(ctx, partition.Points{Coords: sample.Lo, Dims: f.dims}, rows)
+	if err != nil {
+		return err
+	}
+	return errors.Join(header{built: uint64(rows)}.save(b), b.PutPage(modelPage, m.encode()),
+		b.PutPage(directoryPage, nil), saveBounds(b, partition.EmptyBox(f.dims)))
 }
 
 // writer changes a file. Its directory is a copy.
@@ -141,7 +145,7 @@ func (f *File) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) e
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
-			if isWorn, err := w.markDead(w.directory.at(i), &gone); err != nil {
+			if isWorn, err := w.markDead(i, &gone); err != nil {
 				return err
 			} else if isWorn {
 				worn = append(worn, i)
@@ -160,7 +164,8 @@ func (f *File) Delete(ctx context.Context, b *bolt.Bucket, e *indexes.Entries) e
 }
 
 // markDead deletes a segment's rows that are in gone, and reports whether it should now be compacted.
-func (w *writer) markDead(e entry, gone *indexes.RowSetReader) (worn bool, _ error) {
+func (w *writer) markDead(position int, gone *indexes.RowSetReader) (worn bool, _ error) {
+	e := w.directory.at(position)
 	if !gone.MayHaveBetween(e.first, e.last) {
 		return false, nil
 	}
@@ -180,6 +185,7 @@ func (w *writer) markDead(e entry, gone *indexes.RowSetReader) (worn bool, _ err
 	if w.rows == before {
 		return false, nil
 	}
+	w.directory.set(position, entryOf(e.number, ids))
 	return 4*dead >= e.rows, w.bucket.PutPage(idsPages+e.number, ids)
 }
 

@@ -125,3 +125,17 @@ func TestVectorSearchesAgreeWithScans(t *testing.T) {
 		t.Errorf("got the pairs of %v, want 26", got)
 	}
 }
+
+// The keys are too many for one batch of a build.
+func TestALargeVectorIndexIsBuiltInBatches(t *testing.T) {
+	db := sqltest.Open(t, `
+		CREATE TABLE t (id int, e vector(16000));
+		INSERT INTO t SELECT i, CASE WHEN i % 100 <> 0 THEN ARRAY[i, i % 7]::vector || array_fill(1, ARRAY[15998])::vector END FROM generate_series(1, 560) i;
+		CREATE INDEX ON t USING aba (e)`)
+	c := db.ExecContext(t)
+	c.Settings.NoSeqScan = true
+	got, err := sqltest.Query(t, db.Bind(t, `SELECT id FROM t ORDER BY e <-> (SELECT e FROM t WHERE id = 1), id OFFSET 1 LIMIT 600`), c)
+	if sqltest.Check(t, err); len(got) != 559 || got[0] != "2" || got[553] != "560" || got[554] != "100" || got[558] != "500" {
+		t.Errorf("got %v", got)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"pgmosaic/indexes"
+	"pgmosaic/indexes/kernel"
 	"pgmosaic/internal/sql/eval"
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/logical"
@@ -33,6 +34,7 @@ type nearestScan struct {
 	distance *indexmatch.Distance
 	keys     []eval.Func
 	decoded  []expr.Slot // what a queued row keeps after its keys
+	vectors  []expr.Slot // those of them that are vectors
 
 	cursor   indexes.NearestCursor // nil once every row has been considered
 	frontier indexmatch.Frontier
@@ -54,7 +56,9 @@ func (r *run) newNearestScan(n *plan.NearestScan) *nearestScan {
 		mayRescan: !slices.ContainsFunc(n.Filter, (*expr.Expr).IsVolatile), decoded: make([]expr.Slot, len(n.Columns)),
 	}
 	for i, column := range n.Columns {
-		s.decoded[i] = n.Scan.Slots[column]
+		if s.decoded[i] = n.Scan.Slots[column]; n.Scan.Table.Columns[column].Type.IsDenseVector() {
+			s.vectors = append(s.vectors, s.decoded[i])
+		}
 	}
 	s.flat = s.newFlatSearch(n.Flat, s.nextProbe)
 	return s
@@ -119,7 +123,10 @@ func (s *nearestScan) startSearch(target *indexmatch.Target, region *indexmatch.
 			s.passed[c.id] = true
 		}
 	}
-	return s.advance()
+	if err := s.advance(); err != nil || !isFlat || s.passed != nil || !s.mayRescan {
+		return err
+	}
+	return s.fetchWanted(s.flat.Count)
 }
 
 func (s *nearestScan) advance() error {
@@ -139,10 +146,43 @@ func (s *nearestScan) next() (bool, error) {
 	if s.queue.Len() == 0 {
 		return false, nil
 	}
-	best := s.queue.pop()
-	s.run.Slots[s.scan.RowID] = types.NewInt(int64(best.id))
-	s.run.setSlots(s.decoded, best.values[len(s.keys):])
+	s.restore(s.queue.pop())
 	return true, s.memory.charge(-s.candidateSize())
+}
+
+// fetchWanted considers the first count rows of a search, which the caller will probably need. Their
+// vectors lie all over the file, so it asks for several before it computes their distances.
+func (s *nearestScan) fetchWanted(count int) error {
+	const together, mostBytes = 8, 512
+	ids := make([]row.ID, 0, count)
+	for s.cursor != nil && len(ids) < count && s.ahead.Row != indexes.NoRow {
+		ids = append(ids, s.ahead.Row)
+		if err := s.advance(); err != nil {
+			return err
+		}
+	}
+	slices.Sort(ids)
+	for some := range slices.Chunk(ids, together) {
+		held := make([]candidate, 0, together)
+		for _, id := range some {
+			if ok, err := s.fetch(id); err != nil {
+				return err
+			} else if ok {
+				held = append(held, s.hold(id))
+				for _, slot := range s.vectors {
+					vector := s.run.Slots[slot].Bytes()
+					kernel.Prefetch(vector[:min(len(vector), mostBytes)])
+				}
+			}
+		}
+		for _, c := range held {
+			s.restore(c)
+			if err := s.enqueue(c); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // step considers the next row from the index.
@@ -202,14 +242,29 @@ func (s *nearestScan) consider(id row.ID, tuple heap.Tuple) error {
 	if s.passed != nil && s.tried < s.due {
 		s.passed[id] = true
 	}
+	return s.enqueue(s.hold(id))
+}
+
+// hold returns the row in the slots as a candidate, without its keys yet.
+func (s *nearestScan) hold(id row.ID) candidate {
 	values := make([]types.Value, len(s.keys), len(s.keys)+len(s.decoded))
-	if err := eval.Into(values, s.keys); err != nil {
-		return err
-	}
 	for _, slot := range s.decoded {
 		values = append(values, s.run.Slots[slot])
 	}
-	s.queue.push(candidate{values, id})
+	return candidate{values, id}
+}
+
+func (s *nearestScan) restore(c candidate) {
+	s.run.Slots[s.scan.RowID] = types.NewInt(int64(c.id))
+	s.run.setSlots(s.decoded, c.values[len(s.keys):])
+}
+
+// enqueue computes the keys of a candidate that is in the slots.
+func (s *nearestScan) enqueue(c candidate) error {
+	if err := eval.Into(c.values[:len(s.keys)], s.keys); err != nil {
+		return err
+	}
+	s.queue.push(c)
 	if err := s.memory.charge(s.candidateSize()); err != nil {
 		return err
 	}

@@ -38,6 +38,12 @@ type Split struct {
 // Split makes entries of the rows that fit format, and puts the others in Side. Its arrays
 // come from indexes.Scratch.
 func (x *Extractor) Split(ctx context.Context, rows row.Source, format Format) (*Split, error) {
+	return x.Stream(ctx, rows, format, math.MaxInt, nil)
+}
+
+// Stream is Split, except that each time it has batch entries it passes them to take and drops them.
+// The index must then have no measures.
+func (x *Extractor) Stream(ctx context.Context, rows row.Source, format Format, batch int, take func(*indexes.Entries) error) (*Split, error) {
 	const fewSideRows = 1024 // most tables have none, so room for all is made only past this
 	s := &Split{Entries: indexes.Entries{Measures: make([]indexes.MeasureColumn, len(x.measures))}}
 	e := &s.Entries
@@ -45,17 +51,24 @@ func (x *Extractor) Split(ctx context.Context, rows row.Source, format Format) (
 	if rows.Count, err = x.countAdmitted(rows); err != nil {
 		return nil, err
 	}
-	err = cmp.Or(reserve(ctx, &e.Rows, rows.Count), reserve(ctx, &e.Lo, rows.Count*format.Dims))
+	room := min(rows.Count, batch)
+	err = cmp.Or(reserve(ctx, &e.Rows, room), reserve(ctx, &e.Lo, room*format.Dims))
 	if format.Rectangles {
-		err = cmp.Or(err, reserve(ctx, &e.Hi, rows.Count*format.Dims))
+		err = cmp.Or(err, reserve(ctx, &e.Hi, room*format.Dims))
 	}
 	for i := range e.Measures {
-		err = cmp.Or(err, reserve(ctx, &e.Measures[i].Bits, rows.Count))
+		err = cmp.Or(err, reserve(ctx, &e.Measures[i].Bits, room))
 	}
 	if err != nil {
 		return nil, err
 	}
 	return s, x.each(rows, func(id row.ID, key Format, ok bool) error {
+		if len(e.Rows) == batch {
+			if err := take(e); err != nil {
+				return err
+			}
+			e.Rows, e.Lo, e.Hi = e.Rows[:0], e.Lo[:0], e.Hi[:0]
+		}
 		if ok && format.holds(key) {
 			return x.appendEntry(ctx, e, id, format)
 		}

@@ -29,11 +29,21 @@ func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.In
 			return err
 		}
 	}
-	split, err := extractor.Split(ctx, all, format)
+	mainName, sideName := BucketNames(ix.OID)
+	main, err := tx.ReplaceBucket(mainName)
 	if err != nil {
 		return err
 	}
-	mainName, sideName := BucketNames(ix.OID)
+	var split *indexkey.Split
+	var keyed int
+	if format.Dims == 0 {
+		split, err = extractor.Split(ctx, all, format)
+	} else {
+		split, keyed, err = fill(ctx, inst.index, main, extractor, format, all, ix.Predicate != "")
+	}
+	if err != nil {
+		return err
+	}
 	side, err := tx.ReplaceBucket(sideName)
 	if err != nil {
 		return err
@@ -42,15 +52,53 @@ func Build(ctx context.Context, tx bolt.Writer, t *catalog.Table, ix *catalog.In
 		return err
 	}
 	mismatched := int64(split.Mismatched)
-	built := state{format, int64(len(split.Side)), mismatched, int64(len(split.Entries.Rows)), mismatched}
-	if err := built.save(side); err != nil {
-		return err
+	built := state{format, int64(len(split.Side)), mismatched, int64(keyed), mismatched}
+	return built.save(side)
+}
+
+// batchCoordinates is how many are in memory at once while an indexes.Learner is built.
+const batchCoordinates = 1 << 22
+
+// fill builds an index in an empty bucket. It returns the side list, and how many rows are not in that.
+func fill(ctx context.Context, index indexes.Index, b *bolt.Bucket, extractor *indexkey.Extractor, format indexkey.Format,
+	all row.Source, partial bool,
+) (split *indexkey.Split, keyed int, err error) {
+	batch := batchCoordinates / format.Dims
+	learner, learns := index.(indexes.Learner)
+	if !learns || all.Count <= batch || partial { // a sample of a table may miss the rows of a partial index
+		if split, err = extractor.Split(ctx, all, format); err != nil {
+			return nil, 0, err
+		}
+		return split, len(split.Entries.Rows), index.Build(ctx, b, &split.Entries)
 	}
-	main, err := tx.ReplaceBucket(mainName)
-	if err != nil || format.Dims == 0 {
-		return err
+	stride := all.Count/batch + 1
+	sample, err := extractor.Split(ctx, everyNth(all, stride), format)
+	if err == nil {
+		err = learner.Learn(ctx, b, &sample.Entries, stride*len(sample.Entries.Rows))
 	}
-	return inst.index.Build(ctx, main, &split.Entries)
+	insert := func(e *indexes.Entries) error {
+		keyed += len(e.Rows)
+		return index.Insert(ctx, b, e)
+	}
+	if err == nil {
+		split, err = extractor.Stream(ctx, all, format, batch, insert)
+	}
+	if err == nil {
+		err = insert(&split.Entries)
+	}
+	return split, keyed, err
+}
+
+func everyNth(all row.Source, n int) row.Source {
+	return row.Source{Count: all.Count / n, Each: func(visit func(row.ID, row.Row) error) error {
+		seen := 0
+		return all.Each(func(id row.ID, r row.Row) error {
+			if seen++; seen%n != 0 {
+				return nil
+			}
+			return visit(id, r)
+		})
+	}}
 }
 
 // Apply updates an index for one commit. all is the table's rows after the commit.

@@ -11,27 +11,53 @@ import (
 
 // measure defines a function of two vectors of one length.
 func (d dense) measure(name string, f func(a, b []byte) float64) funcs.Func {
+	return d.measureAt(name, func(_ *funcs.Call, a, b []byte) float64 { return f(a, b) })
+}
+
+// measureAt is measure for a function that uses its call site.
+func (d dense) measureAt(name string, f func(c *funcs.Call, a, b []byte) float64) funcs.Func {
 	return typed.Direct(name, types.Float8, func(c *funcs.Call, args []types.Value) (types.Value, error) {
 		a, b := args[0].Vector(), args[1].Vector()
 		if len(a) != len(b) {
 			return types.Null, errDifferentDims(d.Type, d.dims(args[0]), d.dims(args[1]))
 		}
 		if d.Type == types.Halfvec {
-			a, b = widenPair(c, args)
+			a, b = widened(c, 0, args[0]), widened(c, 1, args[1])
 		}
-		return types.NewFloat(f(a, b)), nil
+		return types.NewFloat(f(c, a, b)), nil
 	}, d.Type, d.Type)
 }
 
-// widenPair converts two halfvecs in buffers that the call site keeps.
-func widenPair(c *funcs.Call, args []types.Value) (a, b types.VectorView) {
-	buffers, ok := c.Memo.(*[2]types.VectorView)
+// operand is what a call site keeps of an argument. That of a constant is computed once.
+type operand struct {
+	widened types.VectorView
+	squares float64
+}
+
+func operandOf(c *funcs.Call, position int) *operand {
+	operands, ok := c.Memo.(*[2]operand)
 	if !ok {
-		buffers = new([2]types.VectorView)
-		c.Memo = buffers
+		operands = new([2]operand)
+		c.Memo = operands
 	}
-	buffers[0], buffers[1] = args[0].Widen(buffers[0]), args[1].Widen(buffers[1])
-	return buffers[0], buffers[1]
+	return &operands[position]
+}
+
+// widened converts a halfvec to float32.
+func widened(c *funcs.Call, position int, v types.Value) types.VectorView {
+	o := operandOf(c, position)
+	if o.widened == nil || !c.IsConstant(position) {
+		o.widened = v.Widen(o.widened)
+	}
+	return o.widened
+}
+
+func squaresOf(c *funcs.Call, position int, v []byte) float64 {
+	o := operandOf(c, position)
+	if o.squares == 0 || !c.IsConstant(position) {
+		o.squares = innerProduct(v, v)
+	}
+	return o.squares
 }
 
 func squaredEuclidean(a, b []byte) float64     { return float64(kernel.SquaredL2Float32(a, b)) }
@@ -40,8 +66,8 @@ func taxicab(a, b []byte) float64              { return float64(kernel.L1Float32
 func innerProduct(a, b []byte) float64         { return float64(kernel.DotFloat32(a, b)) }
 func negativeInnerProduct(a, b []byte) float64 { return -innerProduct(a, b) }
 
-func cosine(a, b []byte) float64 {
-	return cosineOf(innerProduct(a, b), innerProduct(a, a), innerProduct(b, b))
+func cosine(c *funcs.Call, a, b []byte) float64 {
+	return cosineOf(innerProduct(a, b), squaresOf(c, 0, a), squaresOf(c, 1, b))
 }
 
 // cosineOf takes the three inner products of two vectors. It is NaN if either is zero.

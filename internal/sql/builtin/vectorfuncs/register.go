@@ -29,7 +29,7 @@ func (d dense) register(r *funcs.Registry, normName string) {
 
 	operator("<->", typed.As(funcs.EuclideanDistance, d.measure("l2_distance", euclidean)))
 	operator("<#>", typed.As(funcs.NegativeInnerProduct, d.measure(d.Name+"_negative_inner_product", negativeInnerProduct)))
-	operator("<=>", typed.As(funcs.CosineDistance, d.measure("cosine_distance", cosine)))
+	operator("<=>", typed.As(funcs.CosineDistance, d.measureAt("cosine_distance", cosine)))
 	operator("<+>", typed.As(funcs.TaxicabDistance, d.measure("l1_distance", taxicab)))
 	function(typed.As(funcs.InnerProduct, d.measure("inner_product", innerProduct)))
 	function(d.measure(d.Name+"_l2_squared_distance", squaredEuclidean))

@@ -45,7 +45,7 @@ func (s *Spatial) distanceFunction(e *expr.Expr) *distanceFunction {
 		f.input, f.distance = n, s.distance(n)
 		return f.distance != nil
 	})
-	if f.distance == nil || e.IsVolatile() || !f.distance.hasLimit() {
+	if f.distance == nil || !f.input.Func.Strategy.IsDistance() || e.IsVolatile() || !f.distance.hasLimit() {
 		return nil
 	}
 	rest := f.withInput(expr.NewConst(types.Float8, types.Null))
