@@ -50,6 +50,9 @@ func TestLongVectorsInATree(t *testing.T) {
 		if err := errors.Join(loadErr, flatErr, long.Check(t.Context(), b, func(indexes.RowID) {})); err != nil || flat || projected == nil {
 			t.Fatalf("flat: %v, projected: %v, error: %v", flat, projected != nil, err)
 		}
+		if outgrown, err := long.Outgrown(b, 100); !outgrown || err != nil {
+			t.Errorf("a large insert would not convert the tree (%v)", err)
+		}
 	})
 	flat := indextest.NewStore(t, Family, spec, indextest.Slice(points, 50, rows))
 	for i := 0; i < rows; i += 100 {

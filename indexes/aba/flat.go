@@ -11,6 +11,10 @@ import (
 // maxTreeDims is the most dimensions in which vectors are kept in a tree.
 const maxTreeDims = 32
 
+// A tree gives way to a file when it gains a row for every convertShare of its pages. Each row
+// would rewrite a leaf, and a file is then as quick to build.
+const convertShare = 8
+
 // longIndex is an index of long vectors. It builds a vafile.File, but serves a tree if the
 // bucket holds one, as those of format 1 do.
 type longIndex struct {
@@ -100,10 +104,13 @@ func (x *longIndex) Learn(ctx context.Context, b *bolt.Bucket, sample *indexes.E
 }
 
 func (x *longIndex) Outgrown(b *bolt.Bucket, added int) (bool, error) {
-	if flat, err := vafile.IsIn(b); !flat {
+	if flat, err := vafile.IsIn(b); err != nil {
 		return false, err
+	} else if flat {
+		return x.file.Outgrown(b, added)
 	}
-	return x.file.Outgrown(b, added)
+	stats, err := x.tree.keys.Stats(b)
+	return int64(added)*convertShare >= stats.Pages, err
 }
 
 // IsFlat implements indexes.FlatIndex, as do the methods below.

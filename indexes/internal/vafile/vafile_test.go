@@ -2,6 +2,7 @@ package vafile
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"math/big"
@@ -235,5 +236,14 @@ func TestWritesCostWhatTheyChange(t *testing.T) {
 	}
 	if s.Delete(&gone); s.Stats().Pages > before/5 {
 		t.Errorf("a tenth of the rows take %d of %d pages", s.Stats().Pages, before)
+	}
+}
+
+// Stored codes mean nothing under another rotation.
+func TestTheRotationNeverChanges(t *testing.T) {
+	v := []float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}
+	rotate(v)
+	if got, want := fmt.Sprintf("%.3f", v), "[-10.177 -9.152 -9.152 -6.864 7.672 -1.714 5.177 0.152 2.152 3.439 -9.096]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }

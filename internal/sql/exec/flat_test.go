@@ -1,6 +1,8 @@
 package exec_test
 
 import (
+	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -8,6 +10,8 @@ import (
 
 	"pgmosaic/internal/sql/exec"
 	"pgmosaic/internal/sql/explain"
+	"pgmosaic/internal/sql/plan"
+	"pgmosaic/internal/storage/writeset"
 	"pgmosaic/internal/testutil/sqltest"
 )
 
@@ -43,6 +47,7 @@ var vectorQueries = []struct{ plan, sql string }{
 	{cosineOrder + `(?s).*Prefilter\n`, `SELECT id FROM t WHERE kind = 1 AND id % 50 < 9 AND e <-> $q > 1 ORDER BY e <=> $q, id LIMIT 40`},
 	{l2Order + `(?s).*Prefilter`, `SELECT id FROM t WHERE meta @> '{"side": 2}' ORDER BY e <-> $q, id LIMIT 10`},
 	{l2Order + `(?s).*Prefilter if needed`, `SELECT id FROM t WHERE meta->>'side' IN ('1', '2', '3') AND e <#> $q > -1 ORDER BY e <-> $q, id LIMIT 3`},
+	{cosineOrder, `SELECT id FROM t WHERE (e <=> $q) * id > 7000 ORDER BY e <=> $q, id LIMIT 3`},
 	{`using t_tenant`, `SELECT id FROM t WHERE tenant = 7 ORDER BY e <=> $q, id LIMIT 10`},
 	{`Index Cond: \(\(e <=>(?s).*Prefilter`, `SELECT id FROM t WHERE e <=> $q < 0.3 AND tenant < 40 AND kind < 3 ORDER BY id`},
 	{cosineOrder, `SELECT id FROM t WHERE e <=> $q < 0.3 AND kind = 2 ORDER BY e <=> $q, id LIMIT 20`},
@@ -58,8 +63,8 @@ var vectorQueries = []struct{ plan, sql string }{
 	{l2Order, `SELECT id FROM t WHERE inner_product(e, $q) > 9 ORDER BY inner_product($q, e) DESC, id LIMIT 10`},
 	{``, `SELECT id FROM t ORDER BY abs((e <-> $q) - 7) DESC, id LIMIT 10`},
 	{``, `SELECT id FROM t ORDER BY CASE WHEN e <-> $q > 9 THEN NULL ELSE e <-> $q END NULLS FIRST, id LIMIT 10`},
-	{`^Limit\n *->  Sort`, `SELECT id FROM t ORDER BY 1 - (e <=> $q), id LIMIT 10`},
-	{`using t_p on t\n *Order By`, `SELECT id FROM t ORDER BY (p <-> point(5, 500)) * 1.609, id LIMIT 10`},
+	{`^Limit.*\n *->  Sort`, `SELECT id FROM t ORDER BY 1 - (e <=> $q), id LIMIT 10`},
+	{`using t_p on t.*\n *Order By`, `SELECT id FROM t ORDER BY (p <-> point(5, 500)) * 1.609, id LIMIT 10`},
 	{`Index Cond: \(\('1'`, `SELECT id FROM t WHERE 1 - (e <=> $q) > 0.75 ORDER BY id`},
 	{`Index Cond: `, `SELECT id FROM t WHERE 0.2 <= 1 / (1 + (e <-> $q)) ORDER BY id`},
 	{`Index Cond: `, `SELECT id FROM t WHERE -(e <#> $q) >= 30 ORDER BY id`},
@@ -86,6 +91,9 @@ var vectorQueries = []struct{ plan, sql string }{
 	{cosineOrder, `SELECT n, id FROM q, LATERAL (SELECT id FROM t WHERE kind = n ORDER BY e <=> v, id LIMIT 5) near ORDER BY 1, 2`},
 	{sharedPass, `SELECT a.n, b.n, id FROM q a, q b, LATERAL (SELECT id FROM t ORDER BY e <-> (a.v + b.v), id LIMIT 1) near WHERE a.n < 4 AND b.n < 4 ORDER BY 1, 2`},
 	{sharedPass, `SELECT n, id FROM q JOIN t ON 1 - (e <=> v) > 0.7 + n / 100.0 AND id > n ORDER BY 1, 2`},
+	{sharedPass + `(?s).*Prefilter`, `SELECT count(*), sum(b.id) FROM t a, LATERAL (SELECT id FROM t WHERE tenant < 60 ORDER BY e <-> a.e, id LIMIT 2) b WHERE a.id < 30 LIMIT 1`},
+	{sharedPass, `SELECT n, count(*) FROM q JOIN t ON e <-> v < 6.5 GROUP BY n ORDER BY n`},
+	{cosineOrder, `SELECT n, (SELECT id FROM t WHERE kind = 2 ORDER BY e <=> v, id LIMIT 1) FROM q ORDER BY n`},
 	// The fourth outer row fails, but is not needed.
 	{sharedPass, `SELECT id FROM (SELECT v FROM q WHERE 9 / (4 - n) <> 0) w, LATERAL (SELECT id FROM t ORDER BY e <=> v, id LIMIT 2) near LIMIT 5`},
 }
@@ -104,7 +112,7 @@ func TestVectorSearchesAgreeWithScans(t *testing.T) {
 	vector := "'" + run(t, `SELECT e FROM t WHERE id = 9`, indexed)[0] + "'::vector"
 	wantPlan := func(t *testing.T, sql, pattern string) {
 		t.Helper()
-		lines, err := exec.Explain(t.Context(), db.Bind(t, sql), indexed, explain.Options{})
+		lines, err := exec.Explain(t.Context(), db.Bind(t, sql), indexed, explain.Options{Analyze: true})
 		if text := strings.Join(lines, "\n"); err != nil || !regexp.MustCompile(pattern).MatchString(text) {
 			t.Errorf("the plan does not match %q (%v):\n%s", pattern, err, strings.ReplaceAll(text, strings.Trim(vector, "':vector"), ""))
 		}
@@ -137,5 +145,28 @@ func TestALargeVectorIndexIsBuiltInBatches(t *testing.T) {
 	got, err := sqltest.Query(t, db.Bind(t, `SELECT id FROM t ORDER BY e <-> (SELECT e FROM t WHERE id = 1), id OFFSET 1 LIMIT 600`), c)
 	if sqltest.Check(t, err); len(got) != 559 || got[0] != "2" || got[553] != "560" || got[554] != "100" || got[558] != "500" {
 		t.Errorf("got %v", got)
+	}
+}
+
+// Some rows underflow or overflow in float32, and the transaction has enough of its own to index them.
+func TestVectorSearchesOfExtremeValues(t *testing.T) {
+	const fill = `INSERT INTO t SELECT i, ARRAY(SELECT sin(i * k * 0.37) * scale FROM generate_series(1, 36) k)::vector
+		FROM generate_series(%d, %d) i, LATERAL (SELECT ('{1,1,1,1,1,1e3,0,1e-23,1e-36,3e18,1e37}'::float8[])[1 + i %% 11]) s (scale);`
+	db := sqltest.Open(t, `CREATE TABLE t (id int, e vector(36));`+fmt.Sprintf(fill, 1, 1500)+
+		`CREATE INDEX ON t USING aba (e); CREATE INDEX ON t USING aba (e vector_cosine_ops)`)
+	for _, own := range []int{0, 2 * writeset.MinSpatialRun} {
+		db.Exec(t, fmt.Sprintf(fill, 2001, 2000+own))
+		for _, distance := range []string{"e <-> q", "e <+> q", "e <#> q", "e <=> q", "-(e <-> q) DESC", "1 - (e <=> q) DESC NULLS LAST"} {
+			statement := db.Bind(t, `SELECT n, id FROM (SELECT id, e FROM t WHERE id BETWEEN 4 AND 10) queries (n, q),
+				LATERAL (SELECT id FROM t ORDER BY `+distance+`, id LIMIT 4) near ORDER BY 1, 2`)
+			c := db.ExecContext(t)
+			c.Settings.NoSeqScan = true
+			got, err := sqltest.Query(t, statement, c)
+			c.Settings = plan.Settings{NoIndexScan: true}
+			want, scanErr := sqltest.Query(t, statement, c)
+			if sqltest.Check(t, errors.Join(err, scanErr)); !slices.Equal(got, want) {
+				t.Errorf("by %s with %d own rows: got %v, want %v", distance, own, got, want)
+			}
+		}
 	}
 }

@@ -83,12 +83,26 @@ func (g *Generator) vectorsQuery() string {
 	filter := g.oneOf("id % 7 = 3", "kind IS NULL", fmt.Sprint("kind = ", g.skewed(50)))
 	nearest := "SELECT id, " + distance + " FROM items" + g.oneOf("", "", "", " WHERE "+filter, " WHERE "+within) + " ORDER BY 2, id" + g.limit()
 	return g.oneOf(
-		nearest, nearest, nearest,
+		nearest, nearest, nearest, g.nearestShape(key.column, operator, distance, g.oneOf("true", filter)),
+		"SELECT id FROM items WHERE 1 - "+distance+" > 1 - ("+threshold+")",
 		"SELECT id, "+distance+" FROM items WHERE "+within+g.oneOf("", " AND "+filter),
 		"SELECT kind, count(*), min("+distance+"), sum(e3), avg(e8) FROM items WHERE "+within+" GROUP BY 1",
 		g.oneOf(
 			"SELECT id FROM items WHERE "+key.column+" = "+target,
 			fmt.Sprintf("SELECT id, %[1]s + %[2]s, %[1]s * %[1]s, %[1]s < %[2]s, vector_norm(%[1]s), l2_normalize(%[1]s), %[1]s::real[] FROM items WHERE %[3]s", key.column, target, g.idRange(20)),
 		),
+	)
+}
+
+// nearestShape returns a search for neighbours in one of the forms that applications give it.
+func (g *Generator) nearestShape(column, operator, distance, filter string) string {
+	from, limit := " FROM items WHERE "+filter, g.limit()
+	return g.oneOf(
+		"SELECT id, "+fmt.Sprintf(g.oneOf("1 - %s", "%s * -1", "round((1 - %s / 2)::numeric, 2)"), distance)+from+" ORDER BY 2 DESC NULLS LAST, id"+limit,
+		"SELECT id, rank() OVER (ORDER BY "+distance+")"+from+" ORDER BY 2, id"+limit,
+		"SELECT * FROM (SELECT DISTINCT ON (id / 5) id / 5 AS doc, id, "+distance+" AS d"+from+" ORDER BY 1, 3, 2) best ORDER BY d, doc"+limit,
+		"SELECT id / 5, min("+distance+")"+from+" GROUP BY 1 ORDER BY 2, 1"+limit,
+		fmt.Sprintf("SELECT n, id FROM (SELECT id, %[1]s FROM items WHERE %[2]s) q (n, v), items WHERE %[3]s ORDER BY %[1]s %[4]s v, 1, 2%[5]s", column, g.idRange(3), filter, operator, limit),
+		fmt.Sprintf("SELECT n, id FROM (SELECT id, %[1]s FROM items WHERE %[2]s) q (n, v), LATERAL (SELECT id%[3]s ORDER BY %[1]s %[4]s v, id LIMIT 3) near", column, g.idRange(10), from, operator),
 	)
 }
