@@ -109,7 +109,6 @@ func TestUnimplementedDDLIsRefused(t *testing.T) {
 		`CREATE TABLE x (LIKE t)`,
 		`CREATE TABLE x (a int) WITH (fillfactor = 50)`,
 		`CREATE TABLE x (a int) TABLESPACE pg_default`,
-		`CREATE TABLE x (a int REFERENCES t)`,
 		`CREATE TABLE x (a int UNIQUE DEFERRABLE)`,
 		`CREATE TABLE x (a int, UNIQUE (a) INITIALLY DEFERRED)`,
 		`CREATE TABLE x (a int, EXCLUDE (a WITH =))`,

@@ -127,6 +127,8 @@ func (c *change) checkUsable(t *catalog.Table, p published) error {
 		return sqlerr.New(sqlerr.WrongObjectType, "%s is a view here", p)
 	case t.Following.Subscription != 0:
 		return sqlerr.New(sqlerr.ObjectInUse, "table %s already follows another", p)
+	case c.Catalog().HasForeignKeys(t):
+		return sqlerr.Unsupported("a foreign key of or to followed table %s", p)
 	case len(t.Checks) > 0:
 		return sqlerr.Unsupported("a check constraint on followed table %s", p)
 	}

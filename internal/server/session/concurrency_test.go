@@ -2,6 +2,7 @@ package session
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"sync"
 	"testing"
@@ -97,4 +98,46 @@ func TestLoneStatementIsRetriedAfterAConflict(t *testing.T) {
 func (s *testServer) awaitWaiter(t *testing.T) {
 	t.Helper()
 	eventually(t, "a session waits", func() bool { return len(s.Store.Locks().Waits()) > 0 })
+}
+
+func TestSnapshotOlderThanAForeignKeyCannotBreakIt(t *testing.T) {
+	t.Parallel()
+	dsn := startServer(t, serverOptions{}).dsn()
+	a, b := connect(t, dsn), connect(t, dsn)
+	for _, write := range []string{"DELETE FROM parent", "TRUNCATE parent", "DROP TABLE parent", "INSERT INTO child VALUES (2)"} {
+		b.exchange(simple("DROP TABLE IF EXISTS child, parent; CREATE TABLE parent (n int PRIMARY KEY); INSERT INTO parent VALUES (1); CREATE TABLE child AS TABLE parent"))
+		a.exchange(simple("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT"))
+		b.want("ALTER TABLE child ADD FOREIGN KEY (n) REFERENCES parent", "ALTER TABLE", "ready I")
+		a.exchange(simple(write))
+		a.want("COMMIT", "ERROR 40001", "ready I")
+	}
+}
+
+func TestConcurrentWritersLeaveNoOrphans(t *testing.T) {
+	t.Parallel()
+	dsn := startServer(t, serverOptions{}).dsn()
+	connect(t, dsn).exchange(simple(`CREATE TABLE parent (n int PRIMARY KEY, v int);
+		CREATE TABLE kept (n int REFERENCES parent INITIALLY DEFERRED); CREATE TABLE carried (n int REFERENCES parent ON UPDATE CASCADE ON DELETE CASCADE)`))
+	statements := []string{
+		"INSERT INTO parent VALUES (%[1]d), (%[2]d + 2) ON CONFLICT DO NOTHING", "DELETE FROM parent WHERE n = %[1]d", "UPDATE parent SET n = %[2]d WHERE n = %[1]d",
+		"UPDATE parent SET v = %[2]d WHERE n = %[1]d", "INSERT INTO kept VALUES (%[1]d)", "DELETE FROM kept WHERE n <> %[1]d", "INSERT INTO carried VALUES (%[1]d)",
+		"UPDATE carried SET n = %[2]d WHERE n = %[1]d",
+	}
+	const orphans = "SELECT count(*) FROM (TABLE kept UNION TABLE carried EXCEPT SELECT n FROM parent) o"
+	var running sync.WaitGroup
+	for i := range uint64(6) {
+		c, random := connect(t, dsn), rand.New(rand.NewPCG(i, 0))
+		running.Go(func() {
+			c.exchange(simple("SET deadlock_timeout = 5"))
+			for range 100 {
+				c.exchange(simple("BEGIN ISOLATION LEVEL " + isolationLevels[i%2]))
+				for range 2 {
+					c.exchange(simple(fmt.Sprintf(statements[random.IntN(len(statements))], random.IntN(4), random.IntN(4))))
+				}
+				c.exchange(simple("COMMIT"))
+				c.want(orphans, "row 0", "SELECT 1", "ready I")
+			}
+		})
+	}
+	running.Wait()
 }

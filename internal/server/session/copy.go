@@ -39,8 +39,10 @@ func (s *session) copy(ctx context.Context, p *portal, n *pg.CopyStmt) error {
 		return err
 	}
 	p.command, p.counted = "COPY", true
-	p.count, err = run(ctx, n, bound)
-	return err
+	return s.enforcing(ctx, bound, func(bound *logical.Statement) (err error) {
+		p.count, err = run(ctx, n, bound)
+		return err
+	})
 }
 
 func (s *session) bindCopy(p *portal, n *pg.CopyStmt) (*logical.Statement, error) {

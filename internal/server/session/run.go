@@ -51,6 +51,8 @@ func (s *session) dispatch(ctx context.Context, p *portal) (err error) {
 		p.columns, p.rows.source, err = s.show(n.VariableShowStmt.Name)
 	case *pg.Node_DiscardStmt:
 		p.command, err = s.discard(ctx, p, n.DiscardStmt.Target)
+	case *pg.Node_ConstraintsSetStmt:
+		p.command, err = "SET CONSTRAINTS", s.setConstraints(ctx, n.ConstraintsSetStmt)
 	case *pg.Node_LockStmt:
 		p.command, err = "LOCK TABLE", s.lock(ctx, n.LockStmt)
 	case *pg.Node_UnlistenStmt: // no session listens
@@ -98,7 +100,7 @@ func (s *session) runBound(ctx context.Context, p *portal, pr *prepared, run fun
 		if bound, err = s.lockFor(ctx, pr, bound); err != nil {
 			return err
 		}
-		return run(bound)
+		return s.enforcing(ctx, bound, run)
 	}
 	if bound.Write == nil {
 		return attempt()
@@ -160,7 +162,10 @@ func (s *session) define(ctx context.Context, p *portal) error {
 			Authorize: func(query *logical.Statement) error { return s.authorize(query, false) },
 		})
 		s.hasTemporary = s.hasTemporary || s.tx.store.Catalog().HasSchema(catalog.TempSchema(s.BackendPID()))
-		return err
+		if err != nil {
+			return err
+		}
+		return s.refuseIfPending(p.Node, names.Catalog)
 	}
 	err := s.write(ctx, p, func() error { return s.restarting(attempt) })
 	for _, e := range notices {

@@ -10,8 +10,11 @@ func (e *Engine) housekeeper() ddl.Housekeeper {
 	return ddl.Housekeeper{Store: e.Store, Registry: e.Registry}
 }
 
-// commitStore commits the store's transaction, after the ON COMMIT clauses of temporary tables.
+// commitStore commits the store's transaction, after its deferred checks and the ON COMMIT clauses of temporary tables.
 func (s *session) commitStore(ctx context.Context) error {
+	if err := s.checkDeferred(ctx); err != nil {
+		return err
+	}
 	if s.hasTemporary && !s.tx.failed {
 		if err := s.engine.housekeeper().BeforeCommit(ctx, s.tx.store, s.BackendPID()); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"pgmosaic/internal/server/settings"
+	"pgmosaic/internal/sql/foreignkey"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/table"
 )
@@ -14,8 +15,9 @@ var errInFailed = sqlerr.New(sqlerr.InFailedTransaction, "current transaction is
 // transaction is the zero value between transactions. One that is not explicit
 // ends with its query string, or at the next Sync.
 type transaction struct {
-	store   *table.Tx
-	started time.Time
+	store       *table.Tx
+	constraints foreignkey.State
+	started     time.Time
 	// savepoints begins with a nameless one, for the start of the transaction.
 	savepoints []savepoint
 
@@ -27,10 +29,11 @@ type transaction struct {
 }
 
 type savepoint struct {
-	name     string
-	writes   table.Mark
-	settings settings.State
-	portals  int64 // those opened later do not survive a return to it
+	name        string
+	writes      table.Mark
+	constraints foreignkey.State
+	settings    settings.State
+	portals     int64 // those opened later do not survive a return to it
 }
 
 func (tx *transaction) isBlock() bool { return tx.explicit || tx.several }
@@ -50,7 +53,7 @@ func (s *session) newStoreTx() *table.Tx {
 }
 
 func (s *session) save(name string) {
-	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, s.tx.store.Savepoint(), s.settings, s.opened})
+	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, s.tx.store.Savepoint(), s.tx.constraints, s.settings, s.opened})
 }
 
 // returnTo undoes what followed a savepoint, which stays.
@@ -58,6 +61,7 @@ func (s *session) returnTo(index int) {
 	point := s.tx.savepoints[index]
 	s.closePortals(func(p *portal) bool { return p.serial > point.portals })
 	s.tx.store.RollbackTo(point.writes)
+	s.tx.constraints = point.constraints
 	s.settings, s.tx.savepoints = point.settings, s.tx.savepoints[:index+1]
 }
 
@@ -156,6 +160,6 @@ func (s *session) write(ctx context.Context, p *portal, attempt func() error) er
 		if err != nil {
 			return err
 		}
-		s.tx.store = next
+		s.tx.store, s.tx.constraints = next, foreignkey.State{}
 	}
 }

@@ -27,27 +27,32 @@ const (
 )
 
 var actions = map[pg.AlterTableType]action{
-	pg.AlterTableType_AT_DropColumn:      {dropPass, (*runner).dropColumn},
-	pg.AlterTableType_AT_DropConstraint:  {dropPass, (*runner).dropConstraint},
-	pg.AlterTableType_AT_DropNotNull:     {dropPass, (*runner).dropNotNull},
-	pg.AlterTableType_AT_DropExpression:  {dropPass, (*runner).dropExpression},
-	pg.AlterTableType_AT_DropIdentity:    {dropPass, (*runner).dropIdentity},
-	pg.AlterTableType_AT_AlterColumnType: {retypePass, (*runner).alterColumnType},
-	pg.AlterTableType_AT_AddColumn:       {addColumnPass, (*runner).addColumn},
-	pg.AlterTableType_AT_SetExpression:   {constrainPass, (*runner).setExpression},
-	pg.AlterTableType_AT_SetNotNull:      {constrainPass, (*runner).setNotNull},
-	pg.AlterTableType_AT_ColumnDefault:   {constrainPass, (*runner).setDefault},
-	pg.AlterTableType_AT_AddConstraint:   {constrainPass, (*runner).addConstraint},
-	pg.AlterTableType_AT_AddIdentity:     {lastPass, (*runner).addIdentity},
-	pg.AlterTableType_AT_SetIdentity:     {lastPass, (*runner).setIdentity},
-	pg.AlterTableType_AT_ChangeOwner:     {lastPass, (*runner).changeOwner},
-	pg.AlterTableType_AT_SetRelOptions:   {lastPass, (*runner).setViewOptions},
-	pg.AlterTableType_AT_ResetRelOptions: {lastPass, (*runner).setViewOptions},
+	pg.AlterTableType_AT_DropColumn:         {dropPass, (*runner).dropColumn},
+	pg.AlterTableType_AT_DropConstraint:     {dropPass, (*runner).dropConstraint},
+	pg.AlterTableType_AT_DropNotNull:        {dropPass, (*runner).dropNotNull},
+	pg.AlterTableType_AT_DropExpression:     {dropPass, (*runner).dropExpression},
+	pg.AlterTableType_AT_DropIdentity:       {dropPass, (*runner).dropIdentity},
+	pg.AlterTableType_AT_AlterColumnType:    {retypePass, (*runner).alterColumnType},
+	pg.AlterTableType_AT_AddColumn:          {addColumnPass, (*runner).addColumn},
+	pg.AlterTableType_AT_SetExpression:      {constrainPass, (*runner).setExpression},
+	pg.AlterTableType_AT_SetNotNull:         {constrainPass, (*runner).setNotNull},
+	pg.AlterTableType_AT_ColumnDefault:      {constrainPass, (*runner).setDefault},
+	pg.AlterTableType_AT_AddConstraint:      {constrainPass, (*runner).addConstraint},
+	pg.AlterTableType_AT_AlterConstraint:    {lastPass, (*runner).alterConstraint},
+	pg.AlterTableType_AT_ValidateConstraint: {lastPass, (*runner).validateConstraint},
+	pg.AlterTableType_AT_AddIdentity:        {lastPass, (*runner).addIdentity},
+	pg.AlterTableType_AT_SetIdentity:        {lastPass, (*runner).setIdentity},
+	pg.AlterTableType_AT_ChangeOwner:        {lastPass, (*runner).changeOwner},
+	pg.AlterTableType_AT_SetRelOptions:      {lastPass, (*runner).setViewOptions},
+	pg.AlterTableType_AT_ResetRelOptions:    {lastPass, (*runner).setViewOptions},
 }
 
 func passOf(n *pg.AlterTableCmd) int {
 	if n.Subtype == pg.AlterTableType_AT_ColumnDefault && n.Def == nil {
 		return dropPass
+	}
+	if n.Def.GetConstraint().GetContype() == pg.ConstrType_CONSTR_FOREIGN {
+		return lastPass // it may refer to a new key
 	}
 	return actions[n.Subtype].pass
 }
@@ -90,7 +95,7 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 			return err
 		}
 	}
-	return nil
+	return r.validateForeignKeys(rel.Table, commands)
 }
 
 // findAltered returns the subject of an ALTER. ALTER TABLE takes any relation.
@@ -125,9 +130,14 @@ func (r *runner) dropConstraint(old *catalog.Table, n *pg.AlterTableCmd) error {
 	if i := checkPosition(t, n.Name); i >= 0 {
 		t.Checks = slices.Delete(t.Checks, i, i+1)
 	} else if i := keyPosition(t, n.Name); i >= 0 {
-		t.Indexes = slices.Delete(t.Indexes, i, i+1)
+		return r.dropIndex(relation{Table: old, Index: old.Indexes[i]}, "constraint "+n.Name+" on "+r.describe(relation{Table: old}), n.Behavior)
+	} else if i := foreignKeyPosition(t, n.Name); i >= 0 {
+		if err := r.lock(t.ForeignKeys[i].Parent); err != nil {
+			return err
+		}
+		t.ForeignKeys = slices.Delete(t.ForeignKeys, i, i+1)
 	} else {
-		return r.skipIf(n.MissingOk, sqlerr.New(sqlerr.UndefinedObject, `constraint "%s" of relation "%s" does not exist`, n.Name, t.Name))
+		return r.skipIf(n.MissingOk, errNoSuchConstraint(t, n.Name))
 	}
-	return r.replace(t) // a view's GROUP BY may rest on the primary key
+	return r.put(t)
 }

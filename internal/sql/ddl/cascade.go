@@ -28,6 +28,7 @@ type dropSet struct {
 
 	// What the tables that stay will lose.
 	columns map[types.OID][]int
+	indexes []types.OID
 	edits   map[types.OID][]func(*catalog.Table)
 }
 
@@ -111,7 +112,7 @@ func (r *runner) viewsOn(t *catalog.Table) (views []*catalog.Table) {
 
 // finish drops the objects, unless dependents stand in the way.
 func (d *dropSet) finish(behavior pg.DropBehavior) error {
-	if err := cmp.Or(d.addSequences(), d.lockIn(lock.Redefine, slices.Sorted(maps.Keys(d.dropped))...)); err != nil {
+	if err := cmp.Or(d.addSequences(), d.addForeignKeys(), d.lockIn(lock.Redefine, slices.Sorted(maps.Keys(d.dropped))...)); err != nil {
 		return err
 	}
 	if len(d.dependents) > 0 {

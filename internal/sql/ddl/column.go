@@ -115,11 +115,15 @@ type columnClauses struct {
 	nullable     bool // NULL was written
 	defaultValue *pg.Node
 	constraints  []constraint
+	deferral     deferral
 
 	sequenceOptions []*pg.Node
 }
 
 func (c *columnClauses) add(n *pg.Constraint) error {
+	if applied, err := c.addDeferral(n); applied {
+		return err
+	}
 	switch n.Contype {
 	case pg.ConstrType_CONSTR_NULL:
 		c.nullable = true

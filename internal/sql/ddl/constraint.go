@@ -15,14 +15,13 @@ import (
 // constraint is a constraint as it was written, on a column or on the table.
 type constraint struct {
 	*pg.Constraint
-	key []string // the columns of PRIMARY KEY or UNIQUE
+	key []string // the columns of PRIMARY KEY or UNIQUE, or the one that it is written on
 }
 
 func tableConstraint(n *pg.Constraint) constraint { return constraint{n, parse.Names(n.Keys)} }
 
 func (c constraint) refuse() error {
 	return at(cmp.Or(
-		refuseIf(c.Contype == pg.ConstrType_CONSTR_FOREIGN, "a foreign key"),
 		refuseIf(c.Contype == pg.ConstrType_CONSTR_EXCLUSION, "an exclusion constraint"),
 		refuseIf(c.Deferrable || c.Initdeferred, "DEFERRABLE"),
 		refuseIf(c.SkipValidation, "NOT VALID"),
@@ -36,7 +35,12 @@ func (c constraint) refuse() error {
 // defineConstraints adds constraints to t, without looking at its rows.
 func (r *runner) defineConstraints(t *catalog.Table, constraints []constraint) error {
 	var keys []*catalog.Index
+	var foreign []constraint // last, since they may refer to those
 	for _, c := range constraints {
+		if c.Contype == pg.ConstrType_CONSTR_FOREIGN {
+			foreign = append(foreign, c)
+			continue
+		}
 		if err := c.refuse(); err != nil {
 			return err
 		}
@@ -57,6 +61,11 @@ func (r *runner) defineConstraints(t *catalog.Table, constraints []constraint) e
 	}
 	for _, key := range keys {
 		if err := r.defineKey(t, key); err != nil {
+			return err
+		}
+	}
+	for _, c := range foreign {
+		if err := r.defineForeignKey(t, c); err != nil {
 			return err
 		}
 	}
@@ -142,7 +151,7 @@ func (r *runner) defineKey(t *catalog.Table, key *catalog.Index) error {
 			t.Columns[position].NotNull = true
 		}
 	}
-	if checkPosition(t, key.Name) >= 0 {
+	if checkPosition(t, key.Name) >= 0 || foreignKeyPosition(t, key.Name) >= 0 {
 		return errConstraintExists(t, key.Name)
 	}
 	return r.defineIndex(t, key)

@@ -32,7 +32,7 @@ func (r *runner) drop(n *pg.DropStmt) error {
 		return err
 	}
 	if n.RemoveType == pg.ObjectType_OBJECT_INDEX {
-		return r.dropIndexes(targets)
+		return r.dropIndexes(targets, n.Behavior)
 	}
 	var doomed objects
 	for _, rel := range targets {
@@ -76,16 +76,14 @@ func errNothingToDrop(kind pg.ObjectType, name string, cause error) *sqlerr.Erro
 	return sqlerr.New(code, `%s "%s" does not exist`, noun(kind), name)
 }
 
-func (r *runner) dropIndexes(targets []relation) error {
+func (r *runner) dropIndexes(targets []relation, behavior pg.DropBehavior) error {
 	for _, rel := range targets {
 		if rel.Index.Constraint {
 			owner := "constraint " + rel.Name() + " on " + r.describe(relation{Table: rel.Table})
 			return sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s because %s requires it", r.describe(rel), owner).
 				WithHint("You can drop %s instead.", owner)
 		}
-		t := r.catalog().TableByOID(rel.Table.OID).Clone()
-		t.Indexes = slices.DeleteFunc(t.Indexes, func(ix *catalog.Index) bool { return ix.OID == rel.Index.OID })
-		if err := r.put(t); err != nil {
+		if err := r.dropIndex(rel, r.describe(rel), behavior); err != nil {
 			return err
 		}
 	}

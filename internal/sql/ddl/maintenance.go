@@ -15,13 +15,12 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// truncate does the same under CASCADE and RESTRICT: there are no foreign keys.
 func (r *runner) truncate(n *pg.TruncateStmt) error {
-	for _, name := range n.Relations {
-		t, err := r.findTable(name.GetRangeVar())
-		if err != nil {
-			return err
-		}
+	tables, err := r.truncatedTables(n)
+	if err != nil {
+		return err
+	}
+	for _, t := range tables {
 		if err := r.Tx.Truncate(t, false); err != nil {
 			return err
 		}

@@ -54,7 +54,7 @@ func (r *runner) constraintNameTaken(t *catalog.Table, name string) bool {
 }
 
 func hasConstraint(t *catalog.Table, name string) bool {
-	return checkPosition(t, name) >= 0 || keyPosition(t, name) >= 0
+	return checkPosition(t, name) >= 0 || keyPosition(t, name) >= 0 || foreignKeyPosition(t, name) >= 0
 }
 
 // checkPosition returns where t.Checks has the named constraint, or -1.

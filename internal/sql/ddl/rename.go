@@ -95,14 +95,17 @@ func (r *runner) renameConstraint(t *catalog.Table, from, to string) error {
 	if i := keyPosition(t, from); i >= 0 {
 		return r.renameIndex(t, i, to)
 	}
-	i := checkPosition(t, from)
-	if i < 0 {
+	if !hasConstraint(t, from) {
 		return sqlerr.New(sqlerr.UndefinedObject, `constraint "%s" for table "%s" does not exist`, from, t.Name)
 	}
 	if hasConstraint(t, to) {
 		return errConstraintExists(t, to)
 	}
-	t.Checks[i].Name = to
+	if i := foreignKeyPosition(t, from); i >= 0 {
+		editForeignKey(t, i).Name = to
+		return nil
+	}
+	t.Checks[checkPosition(t, from)].Name = to
 	sortChecks(t)
 	return nil
 }

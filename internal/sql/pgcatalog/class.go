@@ -42,6 +42,7 @@ func classRows(c Context) (rows []pgClass, err error) {
 			OID: t.OID, Relname: name(t.Name), Relnamespace: s.schemaOID(t.Schema), Relowner: t.OwnerOID(), Relacl: c.aclItems(t.Grants, t.OwnerOID()),
 			Relpersistence: choose[char](catalog.IsTemporary(t.Schema), 't', 'p'), Relkind: 'v', Relispopulated: true, Relreplident: 'n', Reltuples: -1,
 			Relnatts: int16(len(t.Columns)), Relchecks: int16(len(t.Checks)), Relhasindex: len(t.Indexes) > 0,
+			Relhastriggers: s.Catalog.HasForeignKeys(t), // psql and pg_dump look for those only if it is set
 		}
 		switch {
 		case t.Sequence != nil:

@@ -19,15 +19,16 @@ type pgConstraint struct {
 	Conislocal                                           bool
 	Coninhcount                                          int16
 	Connoinherit                                         bool
-	Conkey, Confkey                                      []int16
+	Conkey, Confkey, Confdelsetcols                      []int16
 	Conbin                                               nodeTree
 }
 
-// constraint is a CHECK or, if key is set, a PRIMARY KEY or UNIQUE. Those have
+// constraint is a CHECK, a foreign key or, if key is set, a PRIMARY KEY or UNIQUE. Those have
 // the OID of their index.
 type constraint struct {
-	table *catalog.Table
-	key   *catalog.Index
+	table   *catalog.Table
+	key     *catalog.Index
+	foreign catalog.Reference // zero unless it is a foreign key
 	catalog.Check
 }
 
@@ -39,16 +40,23 @@ func (s Scope) constraints() (all []constraint) {
 		}
 		for _, ix := range t.Indexes {
 			if ix.Constraint {
-				all = append(all, constraint{t, ix, catalog.Check{OID: ix.OID, Name: ix.Name}})
+				all = append(all, constraint{table: t, key: ix, Check: catalog.Check{OID: ix.OID, Name: ix.Name}})
 			}
 		}
+	}
+	for _, r := range s.Catalog.References() {
+		all = append(all, constraint{table: r.From, foreign: r, Check: catalog.Check{OID: r.OID, Name: r.Name}})
 	}
 	return all
 }
 
+func (c constraint) isForeign() bool { return c.foreign.ForeignKey != nil }
+
 // kind returns the constraint's keyword and its contype.
 func (c constraint) kind() (string, char) {
 	switch {
+	case c.isForeign():
+		return "FOREIGN KEY", 'f'
 	case c.key == nil:
 		return "CHECK", 'c'
 	case c.key.Primary:
@@ -62,6 +70,9 @@ func (c constraint) columns() (positions []int, err error) {
 	if c.key != nil {
 		return c.key.Columns, nil
 	}
+	if c.isForeign() {
+		return c.foreign.Columns, nil
+	}
 	condition, err := parse.ParseExpr(c.Expr)
 	if err != nil {
 		return nil, err
@@ -72,8 +83,10 @@ func (c constraint) columns() (positions []int, err error) {
 	return positions, nil
 }
 
-func (c constraint) definition(pretty bool) string {
+func (c constraint) definition(s Scope, pretty bool) string {
 	switch keyword, _ := c.kind(); {
+	case c.isForeign():
+		return s.foreignKeyDefinition(c.foreign)
 	case c.key != nil:
 		return keyword + choose(c.key.NullsNotDistinct, " NULLS NOT DISTINCT", "") + " (" + columnList(c.table, c.key.Columns) + ")" + includeClause(c.table, c.key)
 	case pretty:
@@ -96,6 +109,9 @@ func constraintRows(c Context) (rows []pgConstraint, err error) {
 			Conrelid: con.table.OID, Conindid: choose(con.key != nil, con.OID, 0), Conkey: attnums(columns), Conbin: nullIfZero(con.Expr),
 			Convalidated: true, Conislocal: true, Connoinherit: con.key != nil, Confupdtype: ' ', Confdeltype: ' ', Confmatchtype: ' ',
 		})
+		if con.isForeign() {
+			rows[len(rows)-1].setForeignKey(con.foreign.ForeignKey)
+		}
 	}
 	return rows, nil
 }

@@ -58,7 +58,7 @@ func getIndexdef(c call, o Object) (types.Value, error) {
 func getConstraintdef(c call) (types.Value, error) {
 	for _, con := range c.constraints() {
 		if con.OID == c.oid() {
-			return types.NewText(con.definition(len(c.args) > 1 && c.args[1].Bool())), nil
+			return types.NewText(con.definition(c.Scope, len(c.args) > 1 && c.args[1].Bool())), nil
 		}
 	}
 	return types.Null, nil

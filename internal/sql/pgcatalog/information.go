@@ -76,6 +76,7 @@ func infoConstraintRows(c Context) (rows []infoConstraint) {
 			ConstraintCatalog: c.database(), ConstraintSchema: schema, ConstraintName: name(con.Name),
 			TableCatalog: c.database(), TableSchema: schema, TableName: name(con.table.Name),
 			ConstraintType: varchar(keyword), Enforced: true,
+			IsDeferrable: yesOrNo(con.isForeign() && con.foreign.Deferrable), InitiallyDeferred: yesOrNo(con.isForeign() && con.foreign.Deferred),
 		})
 	}
 	return rows
@@ -93,6 +94,9 @@ func infoKeyColumnRows(c Context) (rows []infoKeyColumn) {
 		if o.Index.Constraint {
 			rows = append(rows, keyColumns(c.database(), o.Table, o.Index)...)
 		}
+	}
+	for _, r := range c.scope().Catalog.References() {
+		rows = append(rows, foreignKeyColumns(c.database(), r)...)
 	}
 	return rows
 }

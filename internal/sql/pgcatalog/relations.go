@@ -59,6 +59,7 @@ func init() {
 	defineFunction("pg_available_extensions", always(extensionFileRows))
 	defineFunction("pg_get_keywords", keywordRows)
 
+	define(informationSchema, "referential_constraints", 13090, always(infoReferenceRows))
 	define(informationSchema, "schemata", 13001, always(infoSchemaRows))
 	define(informationSchema, "tables", 13002, always(infoTableRows))
 	define(informationSchema, "columns", 13003, always(infoColumnRows))

@@ -18,8 +18,6 @@ var alterActions = map[pg.AlterTableType]string{
 	pg.AlterTableType_AT_SetStorage:                "ALTER COLUMN ... SET STORAGE",
 	pg.AlterTableType_AT_SetCompression:            "ALTER COLUMN ... SET COMPRESSION",
 	pg.AlterTableType_AT_AlterColumnGenericOptions: "ALTER COLUMN ... OPTIONS",
-	pg.AlterTableType_AT_AlterConstraint:           "ALTER CONSTRAINT",
-	pg.AlterTableType_AT_ValidateConstraint:        "VALIDATE CONSTRAINT",
 	pg.AlterTableType_AT_ClusterOn:                 "CLUSTER ON",
 	pg.AlterTableType_AT_DropCluster:               "SET WITHOUT CLUSTER",
 	pg.AlterTableType_AT_SetLogged:                 "SET LOGGED",

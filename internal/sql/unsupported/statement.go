@@ -76,7 +76,6 @@ var commands = map[string]string{
 	"CheckPointStmt":               "CHECKPOINT",
 	"ClusterStmt":                  "CLUSTER",
 	"CompositeTypeStmt":            "CREATE TYPE",
-	"ConstraintsSetStmt":           "SET CONSTRAINTS",
 	"CreateAmStmt":                 "CREATE ACCESS METHOD",
 	"CreateCastStmt":               "CREATE CAST",
 	"CreateConversionStmt":         "CREATE CONVERSION",

@@ -30,12 +30,13 @@ type Schema struct {
 
 // Catalog is a snapshot of all definitions.
 type Catalog struct {
-	version   uint64
-	schemas   []Schema
-	tables    []*Table // and views
-	sequences []*Table
-	byOID     map[types.OID]*Table
-	relations map[qualifiedName]relation
+	version    uint64
+	schemas    []Schema
+	tables     []*Table // and views
+	sequences  []*Table
+	references []Reference
+	byOID      map[types.OID]*Table
+	relations  map[qualifiedName]relation
 
 	userTypes   []*UserType
 	typesByOID  map[types.OID]*types.Type // those of userTypes, and their arrays
@@ -75,6 +76,7 @@ func New(schemas []Schema, tables []*Table, userTypes ...*UserType) *Catalog {
 			c.relations[qualifiedName{t.Schema, ix.Name}] = relation{t, ix}
 		}
 	}
+	c.linkReferences()
 	return c
 }
 
@@ -135,7 +137,7 @@ func (c *Catalog) Consistent() bool {
 			return false
 		}
 	}
-	return names == len(c.relations) && c.checkTypes() == nil && c.sequencesFit()
+	return names == len(c.relations) && c.checkTypes() == nil && c.sequencesFit() && c.referencesResolve()
 }
 
 // WithSchema returns a catalog that has s too.

@@ -13,13 +13,13 @@ func (t *Table) Equal(u *Table) bool {
 	}
 	return t.OID == u.OID && t.Schema == u.Schema && t.Name == u.Name && t.SameRows(u) && t.Following == u.Following &&
 		slices.EqualFunc(t.Indexes, u.Indexes, (*Index).equal) && reflect.DeepEqual(t.Properties, u.Properties) &&
-		reflect.DeepEqual(t.Sequence, u.Sequence) && t.View.equal(u.View)
+		reflect.DeepEqual(t.Sequence, u.Sequence) && slices.EqualFunc(t.ForeignKeys, u.ForeignKeys, (*ForeignKey).equal) && t.View.equal(u.View)
 }
 
-// SameRows reports whether two definitions have the same columns and checks, so that
+// SameRows reports whether two definitions have the same columns, checks and foreign keys, so that
 // a row that is valid for one is valid for the other.
 func (t *Table) SameRows(u *Table) bool {
-	return t == u || slices.EqualFunc(t.Columns, u.Columns, Column.equal) && slices.Equal(t.Checks, u.Checks)
+	return t == u || slices.EqualFunc(t.Columns, u.Columns, Column.equal) && slices.Equal(t.Checks, u.Checks) && sameForeignKeys(t, u)
 }
 
 // Admits reports whether every row that is valid for old is valid for t.

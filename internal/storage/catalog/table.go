@@ -17,6 +17,8 @@ type Table struct {
 	Checks  []Check  `json:"checks,omitempty"`
 	View    *View    `json:"view,omitempty"` // nil for a table
 
+	ForeignKeys []*ForeignKey `json:"foreign_keys,omitempty"`
+
 	Properties
 	Sequence *Sequence `json:"sequence,omitempty"`
 	OnCommit OnCommit  `json:"on_commit,omitempty"`
@@ -111,6 +113,7 @@ type Index struct {
 func (t *Table) Clone() *Table {
 	c := *t
 	c.Columns, c.Indexes, c.Checks = slices.Clone(t.Columns), slices.Clone(t.Indexes), slices.Clone(t.Checks)
+	c.ForeignKeys = slices.Clone(t.ForeignKeys)
 	return &c
 }
 

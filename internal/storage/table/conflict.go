@@ -40,7 +40,7 @@ func (reads readSet) validate(now bolt.Reader, stored *catalog.Catalog) error {
 // validate checks the writes to one table against the store as it is now.
 func (c *tableCommit) validate(ctx context.Context, now bolt.Reader, stored *catalog.Catalog) error {
 	t := stored.TableByOID(c.oid)
-	if !c.compatibleWith(t) {
+	if !c.compatibleWith(t) || c.changesRows() && c.missesReference(stored) {
 		return errConcurrentDDL
 	}
 	if c.staged != nil {

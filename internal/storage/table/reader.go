@@ -70,7 +70,7 @@ func (r *Reader) readsStored() bool { return hasRows(r.stored) && !r.writes.trun
 
 func (r *Reader) countAsRead() {
 	tx := r.snap.tx
-	if tx.isolation != Serializable || !r.readsStored() {
+	if tx.isolation != Serializable || r.snap.unrecorded || !r.readsStored() {
 		return
 	}
 	if tx.reads == nil {

@@ -13,7 +13,8 @@ import (
 
 // relation is what the transactions that write a table or a unique index share.
 type relation struct {
-	items lock.Relation // a table's rows, or an index's keys
+	items      lock.Relation // a table's rows, or an index's keys
+	references lock.Relation // an index's keys, as foreign keys refer to them
 
 	commits *semaphore.Weighted // a table's commit lock
 	// lastCommit is the number of the table's latest commit. It is set once that is

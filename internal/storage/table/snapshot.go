@@ -18,8 +18,9 @@ type Snapshot struct {
 	catalog *catalog.Catalog
 	mark    Mark
 
-	since   historyPoint
-	writers []*Writer // those that hold a newer state
+	since      historyPoint
+	unrecorded bool      // what it reads is not in the read set
+	writers    []*Writer // those that hold a newer state
 }
 
 // Catalog returns the snapshot's definitions.

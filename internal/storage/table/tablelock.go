@@ -46,7 +46,7 @@ func (s *Store) Locks() *lock.Manager { return &s.locks }
 // RowLockers lists the transactions that have locked rows or keys, in no order.
 func (s *Store) RowLockers() (lockers []lock.Identity) {
 	for _, r := range s.relations.Range {
-		for _, who := range r.(*relation).items.Holders() {
+		for _, who := range append(r.(*relation).items.Holders(), r.(*relation).references.Holders()...) {
 			if !slices.Contains(lockers, who) {
 				lockers = append(lockers, who)
 			}

@@ -116,7 +116,7 @@ func (w *Writer) Delete(id row.ID) (deleted bool, err error) {
 // Supersede records that an inserted row is the new version of a deleted one. Those who
 // wait for the old row will go on with it.
 func (w *Writer) Supersede(deleted, inserted row.ID) {
-	if w.shared != nil {
+	if !w.tx().follows {
 		w.writes.updates.add(deleted, inserted)
 	}
 }

@@ -28,10 +28,11 @@ type schemaWrite struct {
 // tableWrites is what a transaction has done to one table or view. It is copied
 // into each Mark, so its slices are replaced and never changed.
 type tableWrites struct {
-	oid     types.OID
-	base    *catalog.Table // as committed when it was first written; nil if it is new
-	log     *writeset.Log
-	updates moves // from each row that it has updated to the log's new version
+	oid         types.OID
+	base        *catalog.Table   // as committed when it was first written; nil if it is new
+	baseCatalog *catalog.Catalog // which has base
+	log         *writeset.Log
+	updates     moves // from each row that it has updated to the log's new version
 
 	definedOn  *catalog.Catalog // the committed catalog at its first DDL, if any
 	definition *catalog.Table   // after that DDL; nil if it is dropped
@@ -171,7 +172,7 @@ func (tx *Tx) writes(state readState, oid types.OID) (*tableWrites, error) {
 	}
 	stored, w := state.catalog.TableByOID(oid), tx.find(oid)
 	if w == nil {
-		w = &tableWrites{oid: oid, base: stored, log: writeset.NewLog(tx.heldMemory())}
+		w = &tableWrites{oid: oid, base: stored, baseCatalog: state.catalog, log: writeset.NewLog(tx.heldMemory())}
 		tx.tables = append(tx.tables, w)
 		tx.conflictSet.add(oid)
 	}

@@ -135,6 +135,15 @@ func (v *Version) Added() int { return v.inserted - v.deletedOwn }
 // Removed returns the number of stored rows that v has deleted.
 func (v *Version) Removed() int { return v.deleted - v.deletedOwn }
 
+// Deletions returns the number of rows that v has deleted, stored or pending.
+func (v *Version) Deletions() int { return v.deleted }
+
+// Deletion returns one of those, in their order.
+func (v *Version) Deletion(i int) row.ID { return v.log.deletions.Items[i] }
+
+// Written returns a row that v has inserted, even if it is deleted.
+func (v *Version) Written(id row.ID) row.Row { return v.log.rows.at(int(id - FirstID)) }
+
 // Growth returns the bytes of the rows added, less those of the rows removed.
 func (v *Version) Growth() int64 { return v.growth }
 
