@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"pgmosaic/internal/testutil/browser"
 	"pgmosaic/internal/testutil/pgtest"
@@ -27,9 +28,7 @@ func openTab(t *testing.T) tab {
 		}
 	}
 	// Chromium's helpers may still write to the profile after it has ended, which t.TempDir takes for a failure.
-	profile, err := os.MkdirTemp(filepath.Dir(string(binary)), "chromium-")
-	must(t, err)
-	page, err := browser.Start(profile, 1400, 900)
+	page, err := browser.Start(filepath.Join(filepath.Dir(string(binary)), fmt.Sprint("chromium-", time.Now().UnixNano())), 1400, 900)
 	must(t, err)
 	t.Cleanup(func() {
 		if picture, err := page.Screenshot(); t.Failed() && err == nil {
@@ -56,9 +55,9 @@ func (b tab) await(expression, want string) {
 	must(b.t, b.WaitFor(expression, want))
 }
 
-func (b tab) awaitStatus(status string) {
+func (b tab) awaitReady() {
 	b.t.Helper()
-	b.await("document.body.dataset.status", status)
+	b.await("document.body.dataset.status", "ready")
 }
 
 // awaitText wants the texts of all visible elements that match, joined by "|" and without the commas of numbers.
@@ -109,11 +108,11 @@ func TestExplorerInChromium(t *testing.T) {
 	awaitRows := func(condition string) {
 		t.Helper()
 		b.awaitText("#rows", valueOf(t, p.postgres, "SELECT count(*) FROM sightings WHERE "+condition)+" of 12006 rows")
-		b.awaitStatus("ready")
+		b.awaitReady()
 	}
 	must(t, b.Open(home))
 	b.awaitText("#rows", "12006 rows")
-	b.awaitStatus("ready")
+	b.awaitReady()
 	b.awaitText(".chart h2", "seen|day|weight|fee|flock|<i>kind</i>|ringed|mood")
 	b.awaitText(kind+".label", `gull|NULL|<img src=x onerror=alert(1)>|it's a \|tern`)
 	b.await(`document.querySelectorAll("main img, main i").length`, "0")
@@ -149,7 +148,7 @@ func TestExplorerInChromium(t *testing.T) {
 	b.click(canvas)
 	b.awaitParameter("at")
 	b.await(`document.querySelectorAll("#nearest tbody tr").length`, "5")
-	b.awaitStatus("ready")
+	b.awaitReady()
 	nearest := b.evaluate(`document.querySelector("#nearest").textContent`)
 	wantText(t, nearest, "<i>kind</i>", "<img src=x")
 
@@ -165,7 +164,7 @@ func TestExplorerInChromium(t *testing.T) {
 	b.evaluate(`location.hash = "view=175.212,-0.083,175.412,0.117&cell=20&mean=fee"`)
 	b.click("#show-sql")
 	b.awaitText("#rows", "12006 rows")
-	b.awaitStatus("ready")
+	b.awaitReady()
 	b.mouse(canvas, 0.5, 0.5, browser.Hover)
 	b.awaitText("#tooltip strong", "Mean fee: 77.5")
 
@@ -182,7 +181,7 @@ func TestExplorerInChromium(t *testing.T) {
 	_ = p.server.Stop(os.Kill) // whose exit status is a failure
 	b.awaitText("#notice strong", "The sidecar does not answer")
 	p.server.serve(t, p.server.Address)
-	b.awaitStatus("ready")
+	b.awaitReady()
 	b.awaitText("#rows, #notice", "12006 rows")
 
 	b.click("#live")

@@ -94,14 +94,6 @@ func valueOf(t *testing.T, conn *pgx.Conn, sql string) string {
 	return strings.Join(run(t, conn, sql).Lines(), "\n")
 }
 
-func sumOf(counts gjson.Result) string {
-	var sum int64
-	for _, count := range counts.Array() {
-		sum += count.Int()
-	}
-	return fmt.Sprint(sum)
-}
-
 func TestExplorerAgreesWithPostgres(t *testing.T) {
 	t.Parallel()
 	p := newPair(t)

@@ -132,7 +132,7 @@ func TestExplorerTiles(t *testing.T) {
 	set := e.get(t, "/tiles/mvt.json?is.mood=calm&mean=fee")
 	wantJSON(t, set, "tiles.0", e.url+"/tiles/{z}/{x}/{y}.mvt?is.mood=calm&mean=fee")
 	wantJSON(t, set, "[tilejson,bounds.0,bounds.2,vector_layers]", `["3.0.0",-180,180,[{"id":"cells","fields":{"color":"String","count":"Number","mean":"Number"}}]]`)
-	for _, path := range []string{"1/2/0.png", "1/0/-1.png", "-1/0/0.png", "99/0/0.png", "0/0/0.gif", "0/0/0"} {
+	for _, path := range []string{"1/2/0.png", "1/0/-1.png", "-1/0/0.png", "99/0/0.png", "0/x/0.png", "0/0/0.gif", "0/0/0"} {
 		e.wantStatus(t, http.StatusNotFound, "/tiles/"+path)
 	}
 	e.wantStatus(t, http.StatusBadRequest, "/tiles/0/0/0.png?scale=0,5")

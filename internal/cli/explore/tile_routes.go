@@ -1,7 +1,6 @@
 package explore
 
 import (
-	"cmp"
 	"net/http"
 	"net/url"
 	"slices"
@@ -12,11 +11,8 @@ import (
 // serveTile answers /tiles/{z}/{x}/{file}, where the file is Y.png, Y.mvt or Y.pbf.
 func (e *Explorer) serveTile(w http.ResponseWriter, r *http.Request, parameters url.Values) error {
 	row, format, _ := strings.Cut(r.PathValue("file"), ".")
-	z, zErr := strconv.Atoi(r.PathValue("z"))
-	x, xErr := strconv.Atoi(r.PathValue("x"))
-	y, yErr := strconv.Atoi(row)
-	wanted := tile{z, x, y}
-	if cmp.Or(zErr, xErr, yErr) != nil || !wanted.exists() || !slices.Contains([]string{"png", "mvt", "pbf"}, format) {
+	wanted := tile{tileNumber(r.PathValue("z")), tileNumber(r.PathValue("x")), tileNumber(row)}
+	if !wanted.exists() || !slices.Contains([]string{"png", "mvt", "pbf"}, format) {
 		http.NotFound(w, r)
 		return nil
 	}
@@ -26,7 +22,7 @@ func (e *Explorer) serveTile(w http.ResponseWriter, r *http.Request, parameters 
 		return err
 	}
 	var g coloredGrid
-	if g.scale, err = e.tileScale(r.Context(), z, s, parameters); err != nil {
+	if g.scale, err = e.tileScale(r.Context(), wanted.z, s, parameters); err != nil {
 		return err
 	}
 	if g.grid, err = e.table.tileGrid(r.Context(), wanted, s); err != nil {
@@ -41,6 +37,15 @@ func (e *Explorer) serveTile(w http.ResponseWriter, r *http.Request, parameters 
 		send(w, "image/png", picture)
 	}
 	return err
+}
+
+// tileNumber returns -1, which no tile has, for what is not a number.
+func tileNumber(text string) int {
+	number, err := strconv.Atoi(text)
+	if err != nil {
+		return -1
+	}
+	return number
 }
 
 // tileJSON describes a set of tiles, as in version 3.0.0 of that specification.
