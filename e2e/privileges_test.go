@@ -86,26 +86,32 @@ func TestTenantsSeeOnlyTheirOwnRows(t *testing.T) {
 	t.Parallel()
 	admin, acme := startTenants(t, "secret", 0)
 	for sql, plan := range map[string]string{
-		"SELECT sum(id) FROM @ WHERE note::int > 2":                                                 "Batch Aggregate",
-		"SELECT note::int, count(*), sum(1 / (1 + note::int)) FROM @ GROUP BY 1":                    "Batch Aggregate",
-		"SELECT id FROM @ WHERE note::int = 2 AND y = 7":                                            "",
-		"SELECT id FROM @ ORDER BY note::int DESC, id LIMIT 3":                                      "Top-N Key",
-		"SELECT id FROM @ WHERE id IN (1, 2, 3) AND note::int > 0":                                  "places_pkey",
-		"SELECT id FROM @ WHERE x BETWEEN 0 AND 3 AND y BETWEEN 0 AND 3 AND note::int >= 0":                "by_place",
-		"SELECT id FROM @ WHERE note::int >= 0 ORDER BY e <-> '[1.1,1.2]' LIMIT 3":                  "by_e",
-		"SELECT id FROM @ WHERE id = 1 AND note::int = 1 OR id = 3 AND note::int = 3":               "places_pkey",
-		"SELECT id FROM @ WHERE note = 'secret' AND note::int = 1":                                  "",
-		"SELECT count(*) FROM @ WHERE 1 / (id % 3 - 1) < 0":                                         "",
-		"SELECT min(id), max(id) FROM @ WHERE note::int = 1":                                        "",
-		"SELECT count(*) FROM @ v JOIN keys ON k = note::int":                                       "",
-		"SELECT count(*) FROM keys JOIN @ v ON k = v.id WHERE note::int > 1":                        "",
-		"SELECT count(v.id) FROM keys LEFT JOIN @ v ON k = note::int AND v.id < 40":                 "",
-		"SELECT count(*) FROM @ WHERE note::int IN (SELECT k FROM keys WHERE k < 3)":                "",
-		"SELECT k FROM keys WHERE k < 9 AND EXISTS (SELECT FROM @ WHERE note::int = k)":             "",
-		"SELECT count(*) FROM (SELECT note FROM @ UNION ALL SELECT '1') u WHERE note::int = 1":      "",
-		"SELECT count(*) FROM @ v, LATERAL (SELECT note::int AS n) l WHERE n > 0":                   "",
-		"SELECT note FROM @ GROUP BY note HAVING note::int > 3":                                     "",
-		"SELECT count(*) FROM @ WHERE set_config('application_name', note::int::text, true) = note": "",
+		"SELECT sum(id) FROM @ WHERE note::int > 2":                                                                    "Batch Aggregate",
+		"SELECT note::int, count(*), sum(1 / (1 + note::int)) FROM @ GROUP BY 1":                                       "Batch Aggregate",
+		"SELECT id FROM @ WHERE note::int = 2 AND y = 7":                                                               "",
+		"SELECT id FROM @ ORDER BY note::int DESC, id LIMIT 3":                                                         "Top-N Key",
+		"SELECT id FROM @ WHERE id IN (1, 2, 3) AND note::int > 0":                                                     "places_pkey",
+		"SELECT id FROM @ WHERE x BETWEEN 0 AND 3 AND y BETWEEN 0 AND 3 AND note::int >= 0":                            "by_place",
+		"SELECT id FROM @ WHERE note::int >= 0 ORDER BY e <-> '[1.1,1.2]' LIMIT 3":                                     "by_e",
+		"SELECT id FROM @ WHERE id = 1 AND note::int = 1 OR id = 3 AND note::int = 3":                                  "places_pkey",
+		"SELECT id FROM @ WHERE note = 'secret' AND note::int = 1":                                                     "",
+		"SELECT count(*) FROM @ WHERE 1 / (id % 3 - 1) < 0":                                                            "",
+		"SELECT min(id), max(id) FROM @ WHERE note::int = 1":                                                           "",
+		"SELECT count(*) FROM @ v JOIN keys ON k = note::int":                                                          "",
+		"SELECT count(*) FROM keys JOIN @ v ON k = v.id WHERE note::int > 1":                                           "",
+		"SELECT count(v.id) FROM keys LEFT JOIN @ v ON k = note::int AND v.id < 40":                                    "",
+		"SELECT count(*) FROM @ WHERE note::int IN (SELECT k FROM keys WHERE k < 3)":                                   "",
+		"SELECT k FROM keys WHERE k < 9 AND EXISTS (SELECT FROM @ WHERE note::int = k)":                                "",
+		"SELECT count(*) FROM (SELECT note FROM @ UNION ALL SELECT '1') u WHERE note::int = 1":                         "",
+		"SELECT count(*) FROM @ v, LATERAL (SELECT note::int AS n) l WHERE n > 0":                                      "",
+		"SELECT note::int, y > 9, count(*) FROM @ GROUP BY ROLLUP (1, 2)":                                              "",
+		"SELECT DISTINCT ON (note::int) id FROM @ ORDER BY note::int, id DESC":                                         "",
+		"SELECT id FROM (SELECT id, rank() OVER (PARTITION BY note::int ORDER BY id) r FROM @) w WHERE r = 1":          "",
+		"WITH w AS (TABLE @) SELECT count(*) FROM w a JOIN w b ON a.id = b.note::int WHERE a.note::int > 0":            "",
+		"SELECT k, count(v.id) FROM (SELECT * FROM keys WHERE k < 5) s LEFT JOIN @ v ON k = note::int GROUP BY k":      "",
+		"SELECT v.id FROM keys, @ v WHERE k = 1 AND note::int >= 0 ORDER BY e <-> ARRAY[k + 0.1, 1.2]::vector LIMIT 2": "",
+		"SELECT note FROM @ GROUP BY note HAVING note::int > 3":                                                        "",
+		"SELECT count(*) FROM @ WHERE set_config('application_name', note::int::text, true) = note":                    "",
 	} {
 		for view, rows := range map[string]string{"my_places": "own", "joined": "own", "listed": "own", "correlated": "own", "unsettled": "own", "nothing": "none"} {
 			got, err := sqlcheck.Run(t.Context(), acme, strings.ReplaceAll(sql, "@", view))
@@ -127,6 +133,24 @@ func TestTenantsSeeOnlyTheirOwnRows(t *testing.T) {
 		wantCode(t, sql, refusal(t, acme, sql), "42501")
 	}
 	wantRows(t, acme, "SELECT DISTINCT tablename FROM pg_stats", "keys")
+	pgtest.Exec(t, admin, "ALTER TABLE places ADD CHECK (y >= 0); GRANT UPDATE ON places TO acme")
+	if got := refusal(t, acme, "UPDATE places SET y = -1"); got.Code != "23514" || got.Detail != "" {
+		t.Errorf("got %v with the detail %q, want 23514 and none", got, got.Detail)
+	}
+}
+
+// TestVectorPrefilterKeepsToTheView has a view whose condition is not worth a mask, below one that is.
+func TestVectorPrefilterKeepsToTheView(t *testing.T) {
+	t.Parallel()
+	conn := startSidecar(t).connect(t)
+	pgtest.Exec(t, conn, `CREATE TABLE items AS SELECT i AS id, i % 50 <> 0 AS mine, CASE WHEN i % 50 = 0 THEN 'secret' ELSE (i % 499)::text END AS note,
+			(SELECT array_agg(sin(i * j)) FROM generate_series(1, 64) j)::vector(64) AS e FROM generate_series(1, 3000) i;
+		CREATE INDEX ON items (e); CREATE TABLE own AS SELECT * FROM items WHERE mine; CREATE INDEX ON own (e);
+		CREATE VIEW guarded WITH (security_barrier) AS SELECT * FROM items WHERE mine`)
+	pgtest.Exec(t, conn, "SET enable_seqscan = off")
+	const query = "SELECT id FROM %s WHERE note::int = 7 ORDER BY e <-> array_fill(0.5, ARRAY[64])::vector LIMIT 3"
+	wantText(t, strings.Join(run(t, conn, "EXPLAIN "+fmt.Sprintf(query, "own")).Lines(), "\n"), "Prefilter")
+	wantRows(t, conn, fmt.Sprintf(query, "guarded"), run(t, conn, fmt.Sprintf(query, "own")).Lines()...)
 }
 
 // TestExplainTellsATenantNothing compares two stores that differ only in the rows that it cannot see.

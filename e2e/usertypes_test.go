@@ -3,6 +3,8 @@ package e2e
 import (
 	"bytes"
 	"errors"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,7 +48,11 @@ func TestEnumsAndGeneratedColumnsOnTheWire(t *testing.T) {
 	}
 
 	p.server.restart(t)
-	p.attach(t)
+	pgtest.Exec(t, p.server.connect(t), `CREATE TYPE "It's" AS ENUM ('z', 'a''s'); CREATE TABLE only_here AS SELECT enum_range(NULL::"It's") AS labels;
+		ALTER TYPE mood ADD VALUE 'new'`)
+	attached := p.attach(t)
+	wantText(t, attached.stdout+attached.stderr, "public.mood lacks the labels 'new'")
+	wantRows(t, p.postgres, "SELECT unnest(labels) FROM mosaic.only_here ORDER BY 1 DESC", "a's", "z")
 	for _, sql := range []string{
 		"INSERT INTO @ (id, m) VALUES (5, 'ok') RETURNING *", "UPDATE @ SET id = 7, m = 'sad' WHERE m = 'glum' AND id = 2 RETURNING *",
 		"SELECT * FROM @ WHERE m > 'sad' ORDER BY m, id", "SELECT m, sum(twice) FROM @ GROUP BY m ORDER BY m", "SELECT max(m) FROM @",
@@ -115,5 +121,55 @@ func TestOpaqueTypes(t *testing.T) {
 		"CREATE UNIQUE INDEX ON hosts (addr)",
 	} {
 		wantCode(t, sql, refusal(t, p.sidecar, sql), "0A000")
+	}
+}
+
+func TestConcurrentChangesOfTypesAndGrants(t *testing.T) {
+	t.Parallel()
+	server := startSidecar(t)
+	slow, quick := server.connect(t), server.connect(t)
+	for _, c := range []struct{ first, second, code string }{
+		{`INSERT INTO s.t VALUES ('a')`, `ALTER TYPE s.e ADD VALUE 'b' BEFORE 'a'`, ""},
+		{`ALTER TYPE s.e RENAME VALUE 'a' TO 'z'`, `INSERT INTO s.t VALUES ('a')`, ""},
+		{`ALTER TYPE s.e ADD VALUE 'b'`, `ALTER TYPE s.e ADD VALUE 'c'`, "40001"},
+		{`CREATE TYPE s.f AS ENUM ()`, `CREATE TYPE s.f AS ENUM ()`, "40001"},
+		{`CREATE TYPE s.f AS ENUM ()`, `DROP SCHEMA s CASCADE`, "40001"},
+		{`CREATE TABLE s.u (x s.unused)`, `DROP TYPE s.unused`, "40001"},
+		{`DROP TYPE s.unused`, `CREATE VIEW s.v AS SELECT NULL::s.unused IS NULL`, "40001"},
+		{`CREATE TABLE s.u (x s.e DEFAULT 'a')`, `ALTER TYPE s.e RENAME VALUE 'a' TO 'z'`, "40001"},
+		{`COMMENT ON SCHEMA s IS 'x'`, `GRANT USAGE ON SCHEMA s TO PUBLIC`, "40001"},
+	} {
+		pgtest.Exec(t, quick, `DROP SCHEMA IF EXISTS s CASCADE; CREATE SCHEMA s; CREATE TYPE s.e AS ENUM ('a'); CREATE TYPE s.unused AS ENUM (); CREATE TABLE s.t (x s.e UNIQUE)`)
+		pgtest.Exec(t, slow, "BEGIN; "+c.first)
+		pgtest.Exec(t, quick, c.second)
+		if c.code != "" {
+			wantCode(t, c.first+" against "+c.second, refusal(t, slow, "COMMIT"), c.code)
+		} else {
+			pgtest.Exec(t, slow, "COMMIT")
+			wantRows(t, quick, "SELECT count(*) FROM s.t WHERE x = enum_last(x)", "1")
+		}
+	}
+}
+
+func TestSchemaObjectsAreBackedUpAndDescribed(t *testing.T) {
+	t.Parallel()
+	p := newPair(t)
+	p.exec(t, `CREATE TYPE mood AS ENUM ('sad', 'ok'); ALTER TYPE mood ADD VALUE 'glum' BEFORE 'ok'; CREATE SEQUENCE s AS int INCREMENT 5;
+		CREATE TABLE t (n int DEFAULT nextval('s'), m mood DEFAULT 'glum', one int GENERATED ALWAYS AS (1) STORED); INSERT INTO t DEFAULT VALUES;
+		CREATE VIEW v WITH (security_barrier) AS SELECT 1; GRANT USAGE ON s TO PUBLIC; COMMENT ON COLUMN t.m IS 'how'; COMMENT ON TYPE mood IS 'which'`)
+	backup := filepath.Join(t.TempDir(), "backup")
+	pgmosaic(t, "backup", backup, "--sidecar", p.server.DSN())
+	restored := startSidecar(t)
+	restored.stop(t)
+	restored.dataDir = filepath.Join(restored.dataDir, "restored")
+	pgmosaic(t, "restore", "--data", restored.dataDir, backup)
+	restored.serve(t, "127.0.0.1:0")
+	p.sidecar = restored.connect(t)
+
+	p.same(t, "INSERT INTO t DEFAULT VALUES", "TABLE t", "SELECT reloptions FROM pg_class WHERE relname = 'v'",
+		"SELECT has_sequence_privilege('public', 's', 'USAGE')")
+	script := strings.Join([]string{`\d+ t`, `\ds`, `\dT+ mood`}, "\n")
+	if got, want := strings.Split(describe(t, p.sidecar, script), "\n"), strings.Split(describe(t, p.postgres, script), "\n"); !slices.Equal(got, want) {
+		t.Error(firstDifference(got, want))
 	}
 }

@@ -50,6 +50,9 @@ func PlanAttach(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schema
 	p.planServer(local, sidecar.Config(), shippable, tuning)
 	p.planSchema(local.hasSchema)
 	p.checkCollation(local, remote)
+	if err := p.planEnums(ctx, postgres, sidecar, local, remote); err != nil {
+		return nil, err
+	}
 	p.planTables(local, remote, shippable)
 	p.analyzeTables()
 	return p, nil

@@ -36,6 +36,8 @@ type Label struct {
 	OID  OID    `json:"oid"`
 	Name string `json:"name"`
 	Key  []byte `json:"key"`
+	// Order is pg_enum.enumsortorder, as PostgreSQL would choose it.
+	Order float32 `json:"order"`
 }
 
 // AnyEnum is the parameter type that accepts any enum.
@@ -88,8 +90,28 @@ func (u User) WithLabel(position int, oid OID, name string) User {
 	if position < len(u.Labels) {
 		hi = u.Labels[position].Key
 	}
-	u.Labels = slices.Insert(slices.Clone(u.Labels), position, Label{oid, name, keyBetween(lo, hi)})
+	u.Labels = slices.Insert(slices.Clone(u.Labels), position, Label{OID: oid, Name: name, Key: keyBetween(lo, hi)})
+	numberLabel(u.Labels, position)
 	return u
+}
+
+// numberLabel gives the label at a position an Order between its neighbours', or else numbers all anew.
+func numberLabel(labels []Label, position int) {
+	switch order := &labels[position].Order; {
+	case len(labels) == 1:
+		*order = 1
+	case position == 0:
+		*order = labels[1].Order - 1
+	case position == len(labels)-1:
+		*order = labels[position-1].Order + 1
+	default:
+		lo, hi := labels[position-1].Order, labels[position+1].Order
+		if *order = (lo + hi) / 2; *order == lo || *order == hi {
+			for i := range labels {
+				labels[i].Order = float32(i + 1)
+			}
+		}
+	}
 }
 
 // keyBetween returns a key above lo and below hi, either of which may be nil. A key is a

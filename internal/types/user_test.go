@@ -2,7 +2,9 @@ package types
 
 import (
 	"bytes"
+	"cmp"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"testing"
 )
@@ -29,6 +31,9 @@ func TestLabelKeysKeepTheirOrder(t *testing.T) {
 				t.Fatalf("%s: label %s has the key %x after %x; error %v", name, label.Name, key, previous, err)
 			}
 			previous = key
+		}
+		if !slices.IsSortedFunc(u.Labels, func(a, b Label) int { return cmp.Or(cmp.Compare(a.Order, b.Order), -1) }) {
+			t.Errorf("%s: the labels' numbers do not rise", name)
 		}
 		if u.Type() != enum {
 			t.Errorf("%s: one definition gave two types", name)

@@ -59,7 +59,7 @@ ROLLBACK
 SELECT m FROM t WHERE id = 2
 
 -- The catalogs.
-SELECT enumlabel FROM pg_enum WHERE enumtypid = 'mood'::regtype ORDER BY enumsortorder
+SELECT enumlabel, enumsortorder FROM pg_enum WHERE enumtypid = 'mood'::regtype ORDER BY enumsortorder
 SELECT typname, typtype, typcategory, typlen, typbyval, typelem::regtype, typarray::regtype, pg_type_is_visible(oid) FROM pg_type WHERE typname IN ('mood', '_mood') ORDER BY 1
 SELECT column_name, data_type, udt_schema, udt_name, column_default FROM information_schema.columns WHERE table_name = 't' ORDER BY ordinal_position
 

@@ -28,6 +28,10 @@ BEGIN; INSERT INTO t (id, n) VALUES (9, 9); DELETE FROM t WHERE id = 1; ALTER TA
 SELECT * FROM t ORDER BY s, id
 ROLLBACK
 SELECT *, pg_typeof(n) FROM t ORDER BY s, id
+CREATE TABLE swapped (a int, b int); INSERT INTO swapped VALUES (1, 2); CREATE INDEX ON swapped USING btree (a int4_ops)
+ALTER TABLE swapped ALTER a TYPE bigint USING b, ALTER b TYPE text USING a
+SELECT * FROM swapped WHERE a = 2
+ALTER TABLE swapped ALTER a TYPE int, ALTER a TYPE text
 CREATE VIEW v AS SELECT n FROM t
 ALTER TABLE t ALTER n TYPE bigint
 ALTER TABLE t ADD twice int GENERATED ALWAYS AS (late * 2) STORED

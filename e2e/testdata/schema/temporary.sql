@@ -5,6 +5,9 @@ SELECT t.kind, p.kind, q.id, current_schema, current_schemas(false) FROM t, publ
 SELECT relname, relpersistence, pg_table_is_visible(oid) FROM pg_class WHERE relname IN ('t', 't_pkey', 't_id_seq') ORDER BY 1, 2
 SELECT table_type FROM information_schema.tables WHERE table_name = 't' ORDER BY 1
 CREATE TABLE u (a int)
+BEGIN READ ONLY; INSERT INTO t DEFAULT VALUES RETURNING id
+~WITH w AS (INSERT INTO u VALUES (1)) INSERT INTO t DEFAULT VALUES
+ROLLBACK
 SELECT relpersistence FROM pg_class WHERE oid = 'u'::regclass
 CREATE VIEW v AS SELECT kind FROM t
 CREATE TEMP TABLE public.x ()

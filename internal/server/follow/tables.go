@@ -125,6 +125,8 @@ func (c *change) checkUsable(t *catalog.Table, p published) error {
 	switch {
 	case t.View != nil:
 		return sqlerr.New(sqlerr.WrongObjectType, "%s is a view here", p)
+	case t.Sequence != nil:
+		return sqlerr.New(sqlerr.WrongObjectType, "%s is a sequence here", p)
 	case t.Following.Subscription != 0:
 		return sqlerr.New(sqlerr.ObjectInUse, "table %s already follows another", p)
 	case c.Catalog().HasForeignKeys(t):

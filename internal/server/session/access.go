@@ -44,13 +44,17 @@ func (s *session) authorize(bound *logical.Statement, runs bool) error {
 			return err
 		}
 	}
+	isLasting := func(need logical.Need) bool {
+		return need.Privileges != catalog.Select && !catalog.IsTemporary(need.Relation.Schema)
+	}
 	switch {
-	case bound.Write != nil && runs:
+	case !runs || !s.values().ReadOnly || !slices.ContainsFunc(bound.Needs, isLasting):
+		return nil
+	case bound.Write != nil:
 		return s.RefuseIfReadOnly(bound.Command.String())
-	case bound.Locks && runs:
+	default:
 		return s.RefuseIfReadOnly("SELECT FOR UPDATE")
 	}
-	return nil
 }
 
 func (s *session) checkNeed(role pgcatalog.Role, need logical.Need) error {

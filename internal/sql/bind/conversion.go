@@ -11,9 +11,15 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// Conversion binds a query of t's rows, dropped columns included, in which the column at
-// position has the type of to. Its value is that of using, unless that is nil.
-func Conversion(t *catalog.Table, position int, to catalog.Column, using *pg.Node, c Context) (*logical.Statement, error) {
+// Retyping is a column's new type, and the expression for its values unless that is nil.
+type Retyping struct {
+	Position int
+	To       catalog.Column
+	Using    *pg.Node
+}
+
+// Conversion binds a query of t's rows, dropped columns included, in which some columns have new types.
+func Conversion(t *catalog.Table, changes []Retyping, c Context) (*logical.Statement, error) {
 	s := newScope(c)
 	item, err := s.tableItem(t, nil)
 	if err != nil {
@@ -25,23 +31,31 @@ func Conversion(t *catalog.Table, position int, to catalog.Column, using *pg.Nod
 			row[i].value = expr.NewConst(c.Type, types.Null)
 		}
 	}
+	inner := s.child(item.sources...).in("transform expression")
+	inner.stored = true
+	for _, change := range changes {
+		if row[change.Position].value, err = inner.converted(row[change.Position].value, change); err != nil {
+			return nil, err
+		}
+	}
+	s.statement.Root = item.node
+	s.returnColumns(row)
+	return s.statement, nil
+}
+
+func (s *scope) converted(value *expr.Expr, change Retyping) (_ *expr.Expr, err error) {
+	to := change.To
 	mismatch := sqlerr.New(sqlerr.DatatypeMismatch, `column "%s" cannot be cast automatically to type %s`, to.Name, to.Type).
 		WithHint(`You might need to specify "USING %s::%s".`, types.QuoteIdent(to.Name), to.Type.FormatMod(to.Mod))
-	if using != nil {
-		inner := s.child(item.sources...).in("transform expression")
-		inner.stored = true
-		if row[position].value, err = inner.expr(using); err != nil {
+	if change.Using != nil {
+		if value, err = s.expr(change.Using); err != nil {
 			return nil, err
 		}
 		mismatch = sqlerr.New(sqlerr.DatatypeMismatch, `result of USING clause for column "%s" cannot be cast automatically to type %s`, to.Name, to.Type).
 			WithHint("You might need to add an explicit cast.")
 	}
-	if row[position].value, err = s.coerce(row[position].value, to.Type, to.Mod, funcs.Assignment); err != nil {
-		return nil, orMismatch(err, mismatch)
-	}
-	s.statement.Root = item.node
-	s.returnColumns(row)
-	return s.statement, nil
+	value, err = s.coerce(value, to.Type, to.Mod, funcs.Assignment)
+	return value, orMismatch(err, mismatch)
 }
 
 // CheckDefinition verifies t's checks, and the default of its column at position, after that has changed its type.

@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"cmp"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -13,30 +14,53 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// alterColumnType runs ALTER COLUMN ... TYPE. Unless it only lets a string be longer, it writes every row again.
-func (r *runner) alterColumnType(old *catalog.Table, n *pg.AlterTableCmd) error {
-	t, position, err := alteredColumn(old, n.Name)
-	if err != nil {
+// alterColumnType runs all of a statement's ALTER COLUMN ... TYPE when it is given the first, so
+// that each USING sees the old row. Unless they only let strings be longer, it writes every row again.
+func (r *runner) alterColumnType(old *catalog.Table, first *pg.AlterTableCmd) error {
+	t, rewrites := old.Clone(), false
+	var changes []bind.Retyping
+	for _, item := range r.stmt.Node.GetAlterTableStmt().Cmds {
+		n := item.GetAlterTableCmd()
+		if n.Subtype != first.Subtype {
+			continue
+		}
+		if len(changes) == 0 && n != first {
+			return nil
+		}
+		change, err := r.retyping(old, n)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(changes, func(c bind.Retyping) bool { return c.Position == change.Position }) {
+			return sqlerr.New(sqlerr.FeatureNotSupported, `cannot alter type of column "%s" twice`, n.Name)
+		}
+		changes, t.Columns[change.Position] = append(changes, change), change.To
+		rewrites = rewrites || change.Using != nil || !widensString(old.Columns[change.Position], change.To)
+	}
+	source, err := bind.Conversion(old, changes, r.binding())
+	for i := 0; i < len(changes) && err == nil; i++ {
+		err = unlocated(r.retypeDependents(old, t, changes[i].Position))
+	}
+	switch {
+	case err != nil:
 		return err
-	}
-	def, c := n.Def.GetColumnDef(), &t.Columns[position]
-	if c.Type, c.Mod, c.Collation, err = r.columnType(def); err != nil {
-		return err
-	}
-	if err := cmp.Or(checkColumnType(*c), r.checkRetypable(old, position, def.RawDefault)); err != nil {
-		return err
-	}
-	source, err := bind.Conversion(old, position, *c, def.RawDefault, r.binding())
-	if err != nil {
-		return err
-	}
-	if err := r.retypeDependents(t, position); err != nil {
-		return unlocated(err)
-	}
-	if def.RawDefault == nil && widensString(old.Columns[position], *c) {
+	case rewrites:
+		return r.rewrite(old, t, source)
+	default:
 		return r.put(t)
 	}
-	return r.rewrite(old, t, source)
+}
+
+func (r *runner) retyping(t *catalog.Table, n *pg.AlterTableCmd) (change bind.Retyping, err error) {
+	if _, change.Position, err = alteredColumn(t, n.Name); err != nil {
+		return change, err
+	}
+	def, c := n.Def.GetColumnDef(), t.Columns[change.Position]
+	if c.Type, c.Mod, c.Collation, err = r.columnType(def); err != nil {
+		return change, err
+	}
+	change.To, change.Using = c, def.RawDefault
+	return change, cmp.Or(checkColumnType(c), r.checkRetypable(t, change.Position, change.Using))
 }
 
 func widensString(from, to catalog.Column) bool {
@@ -67,13 +91,16 @@ func (r *runner) checkRetypable(t *catalog.Table, position int, using *pg.Node) 
 
 // retypeDependents checks that a column's default, checks and indexes hold for its new type,
 // and gives that to its identity sequence.
-func (r *runner) retypeDependents(t *catalog.Table, position int) error {
+func (r *runner) retypeDependents(old, t *catalog.Table, position int) error {
 	c := t.Columns[position]
 	if err := bind.CheckDefinition(t, position, r.storedBinding()); err != nil {
 		return err
 	}
-	for _, old := range t.Indexes {
-		ix := *old
+	for i, shared := range t.Indexes {
+		ix := *shared
+		if ix.Columns[0] == position && ix.OpClass == old.Columns[position].Type.Name+"_ops" {
+			ix.OpClass, t.Indexes[i] = "", &ix // the old type's default gives way to the new one's
+		}
 		if !ix.IsPlain() {
 			if err := r.Tx.BindIndex(t, &ix); err != nil {
 				return err

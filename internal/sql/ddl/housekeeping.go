@@ -57,9 +57,11 @@ func (h Housekeeper) BeforeCommit(ctx context.Context, tx *table.Tx, process int
 	}
 }
 
-// alone runs work in a transaction of its own, until no other gets in its way.
+const maxAttempts = 100
+
+// alone runs work in a transaction of its own, and again if another gets in its way.
 func (h Housekeeper) alone(ctx context.Context, work func(*runner) error) error {
-	for {
+	for attempt := 1; ; attempt++ {
 		tx := h.Store.BeginFollowing()
 		err := h.within(ctx, tx, work)
 		for IsStale(err) {
@@ -69,7 +71,7 @@ func (h Housekeeper) alone(ctx context.Context, work func(*runner) error) error 
 		if err == nil {
 			err = tx.Commit(ctx)
 		}
-		if tx.Rollback(); !sqlerr.Is(err, sqlerr.SerializationFailure) {
+		if tx.Rollback(); !sqlerr.Is(err, sqlerr.SerializationFailure) || attempt == maxAttempts {
 			return err
 		}
 	}

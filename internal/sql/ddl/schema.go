@@ -59,5 +59,5 @@ func (r *runner) createExtension(n *pg.CreateExtensionStmt) error {
 	if n.IfNotExists {
 		return r.skipIf(true, sqlerr.New(sqlerr.DuplicateObject, `extension "%s" already exists`, n.Extname))
 	}
-	return nil
+	return r.requireAdministrator()
 }

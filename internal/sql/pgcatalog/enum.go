@@ -16,8 +16,8 @@ type pgEnum struct {
 
 func enumRows(c Context) (rows []pgEnum) {
 	for _, u := range c.Snapshot.Catalog().UserTypes() {
-		for i, label := range u.Labels {
-			rows = append(rows, pgEnum{label.OID, u.OID, float32(i + 1), name(label.Name)})
+		for _, label := range u.Labels {
+			rows = append(rows, pgEnum{label.OID, u.OID, label.Order, name(label.Name)})
 		}
 	}
 	return rows

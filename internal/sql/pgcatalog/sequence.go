@@ -60,7 +60,7 @@ func sequenceFunction(name string, privileges catalog.Privileges, run func(seque
 				if t, err = openSequence(session, id, privileges); err != nil {
 					return types.Null, err
 				}
-				if name == "nextval" || name == "setval" {
+				if moves := privileges == 0 || privileges&catalog.Update != 0; moves && !catalog.IsTemporary(t.Schema) {
 					if err := session.RefuseIfReadOnly(name + "()"); err != nil {
 						return types.Null, err
 					}

@@ -42,7 +42,7 @@ func (p *planner) invertedPaths(read Read, ix *catalog.Index) []path {
 // countInverted returns about how many rows a search finds, and whether the index was asked.
 func (p *planner) countInverted(scan *logical.Scan, search *indexmatch.Inverted) (rows float64, counted bool) {
 	info := p.infoOf(scan)
-	if !search.Known() {
+	if !search.Known() || p.Blind {
 		return clampRows(info.rows * equalSelectivity), false
 	}
 	clauses, err := search.Clauses(p.Machine)

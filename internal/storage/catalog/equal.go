@@ -37,9 +37,9 @@ func (t *Table) Admits(old *Table) bool {
 }
 
 func (c Column) equal(d Column) bool {
-	sameMissing := c.Missing.Identical(d.Missing)
-	c.Missing = d.Missing
-	return sameMissing && c == d
+	same := c.Missing.Identical(d.Missing) && c.Type.OID == d.Type.OID // an altered enum keeps its values
+	c.Missing, c.Type = d.Missing, d.Type
+	return same && c == d
 }
 
 func (ix *Index) equal(other *Index) bool {

@@ -88,8 +88,13 @@ func (tx *Tx) PutTable(ctx context.Context, t *catalog.Table) error {
 	return nil
 }
 
-// DropTable removes a table or a view.
+// DropTable removes a table and its sequences, a view or a sequence.
 func (tx *Tx) DropTable(oid types.OID) error {
+	for _, owned := range tx.Catalog().SequencesOf(oid) {
+		if err := tx.DropTable(owned.OID); err != nil {
+			return err
+		}
+	}
 	if err := tx.checkRedefinable(tx.Catalog().TableByOID(oid), nil); err != nil {
 		return err
 	}

@@ -110,6 +110,9 @@ func (w *Writer) catchUp() error {
 		return Translate(err)
 	}
 	latest, err := (&Snapshot{tx: snap.tx, state: state}).open(w.reader.table, w.reader.writes)
+	if err == nil && !sameTypes(w.reader.stored, latest.stored) {
+		err = errConcurrentDDL // a newer row may have a label that the statement does not know
+	}
 	if err != nil {
 		state.Close()
 		return err

@@ -103,3 +103,8 @@ func (tx *Tx) checkOpaqueKeys(old, t *catalog.Table) error {
 	}
 	return nil
 }
+
+// sameTypes reports whether no type of a table's columns has been altered between two of its definitions.
+func sameTypes(t, u *catalog.Table) bool {
+	return t == u || slices.EqualFunc(t.Columns, u.Columns, func(a, b catalog.Column) bool { return a.Type == b.Type })
+}
