@@ -154,8 +154,8 @@ func TestConcurrentChangesOfTypesAndGrants(t *testing.T) {
 func TestSchemaObjectsAreBackedUpAndDescribed(t *testing.T) {
 	t.Parallel()
 	p := newPair(t)
-	p.exec(t, `CREATE TYPE mood AS ENUM ('sad', 'ok'); ALTER TYPE mood ADD VALUE 'glum' BEFORE 'ok'; CREATE SEQUENCE s AS int INCREMENT 5;
-		CREATE TABLE t (n int DEFAULT nextval('s'), m mood DEFAULT 'glum', one int GENERATED ALWAYS AS (1) STORED); INSERT INTO t DEFAULT VALUES;
+	p.exec(t, `CREATE TYPE mood AS ENUM ('sad', 'ok'); ALTER TYPE mood ADD VALUE 'glum' BEFORE 'ok'; CREATE SEQUENCE s AS int INCREMENT 5`,
+		`CREATE TABLE t (n int DEFAULT nextval('s'), m mood DEFAULT 'glum', one int GENERATED ALWAYS AS (1) STORED); INSERT INTO t DEFAULT VALUES;
 		CREATE VIEW v WITH (security_barrier) AS SELECT 1; GRANT USAGE ON s TO PUBLIC; COMMENT ON COLUMN t.m IS 'how'; COMMENT ON TYPE mood IS 'which'`)
 	backup := filepath.Join(t.TempDir(), "backup")
 	pgmosaic(t, "backup", backup, "--sidecar", p.server.DSN())

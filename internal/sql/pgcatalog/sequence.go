@@ -13,15 +13,36 @@ import (
 
 // Drawn is what a session has drawn from sequences. Its zero value is nothing.
 type Drawn struct {
-	current map[oid]int64 // for currval
 	last    oid           // the sequence of lastval
+	value   int64         // its currval, which is kept apart so that drawing many values writes to no map
+	earlier map[oid]int64 // currval of the others
+}
+
+func (d *Drawn) current(sequence oid) (value int64, ok bool) {
+	if sequence == d.last {
+		return d.value, true
+	}
+	value, ok = d.earlier[sequence]
+	return value, ok
 }
 
 func (d *Drawn) set(sequence oid, value int64) {
-	if d.current == nil {
-		d.current = map[oid]int64{}
+	switch {
+	case sequence == d.last:
+		d.value = value
+	case d.earlier == nil:
+		d.earlier = map[oid]int64{sequence: value}
+	default:
+		d.earlier[sequence] = value
 	}
-	d.current[sequence] = value
+}
+
+func (d *Drawn) draw(sequence oid, value int64) {
+	if last := d.last; last != sequence {
+		d.last = sequence
+		d.set(last, d.value)
+	}
+	d.value = value
 }
 
 func (r registrar) addSequences() {
@@ -90,13 +111,12 @@ func nextValue(c sequenceCall) (types.Value, error) {
 	if err != nil {
 		return types.Null, err
 	}
-	c.drawn.set(c.sequence.OID, value)
-	c.drawn.last = c.sequence.OID
+	c.drawn.draw(c.sequence.OID, value)
 	return types.NewInt(value), nil
 }
 
 func currentValue(c sequenceCall) (types.Value, error) {
-	value, ok := c.drawn.current[c.sequence.OID]
+	value, ok := c.drawn.current(c.sequence.OID)
 	if !ok {
 		return types.Null, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `currval of sequence "%s" is not yet defined in this session`, c.sequence.Name)
 	}
@@ -123,7 +143,7 @@ func lastValue(c call) (types.Value, error) {
 	if sqlerr.Is(err, sqlerr.UndefinedTable) {
 		err = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "lastval is not yet defined in this session")
 	}
-	return types.NewInt(drawn.current[drawn.last]), err
+	return types.NewInt(drawn.value), err
 }
 
 func serialSequence(c call) (types.Value, error) {

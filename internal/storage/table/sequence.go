@@ -154,7 +154,14 @@ func hasCounter(c *catalog.Catalog, sequence, id types.OID) bool {
 	return t != nil && t.Sequence != nil && t.Sequence.Counter == id
 }
 
-func (tx *Tx) counter(t *catalog.Table) (*counter, error) {
+func (tx *Tx) counter(t *catalog.Table) (_ *counter, err error) {
+	if tx.lastCounter == nil || tx.lastCounter.id != t.Sequence.Counter {
+		tx.lastCounter, err = tx.findCounter(t)
+	}
+	return tx.lastCounter, err
+}
+
+func (tx *Tx) findCounter(t *catalog.Table) (*counter, error) {
 	id, shared := t.Sequence.Counter, &tx.store.counters
 	if c := tx.newCounters[id]; c != nil {
 		return c, nil

@@ -41,7 +41,8 @@ type Tx struct {
 	pendingIndexes map[*catalog.Index]*pendingIndex
 
 	newCounters map[types.OID]*counter // of the sequences that it has created or restarted
-	drew        bool                   // it has moved a sequence
+	lastCounter *counter
+	drew        bool // it has moved a sequence
 
 	client      Client
 	locks       *lock.Owner // nil until it needs one
