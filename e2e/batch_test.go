@@ -69,7 +69,7 @@ var (
 		"coalesce(seats, 0) < 2", "CASE WHEN paid THEN x ELSE y END > 3", "CASE seats WHEN 1 THEN x > 0 WHEN 2 THEN paid END", "at - day::timestamptz > interval '3 days'",
 		"seats IN (SELECT id FROM zones WHERE size > 1)", "x > (SELECT avg(size) FROM zones)", "sin(x) > 0.5",
 		"seats NOT IN (SELECT size FROM zones)", "EXISTS (SELECT FROM zones WHERE code = kind AND size > 1)", "x > (SELECT max(size) FROM zones WHERE zones.id < seats)",
-		"abs(x - y) > 20", "(x - 1) ^ 2 + (y - 2) ^ 2 < 90", "point(x, y) <-> point(1, 2) < 9",
+		"abs(x - y) > 20", "acos(least(1, sin(radians(y)) * cos(radians(x)))) < 1.2", "(x - 1) ^ 2 + (y - 2) ^ 2 < 90", "point(x, y) <-> point(1, 2) < 9",
 	}
 	rideKeys = []string{
 		"kind", "name", "seats", "driver", "paid", "day", "huge", "mixed", "price", "narrow", "upper(kind)", "left(note, 6)", "kind || seats",
@@ -224,6 +224,7 @@ func TestBatches(t *testing.T) {
 			"sum(12 / seats)", "max(x / seats)", "count(DISTINCT 100 / seats)", "count(ln(seats::float8))", "sum((7 - seats) * 310000000)", "min((seats - 6) * 1600000000000000000)",
 			"max((7 - seats) * 2.7e307::float8)", "sum((seats = 0)::int * 1e308::float8)", "avg(CASE WHEN seats = 0 THEN id * 1e300::float8 ELSE 1 END)", "sum(price * (7 - seats) * 1000000000000000)",
 			"min(1e-300::float8 * CASE seats WHEN 0 THEN 1e-300 ELSE 1 END)", "count(*) FILTER (WHERE 6 / seats > 1)",
+			"sum(ln(seats * (y + 61)))", "max(sqrt(seats + y / 1000))", "min(acos((7 - seats) / 6.5 + y / 1e4))", "sum(width_bucket(x + y, -9, 9, seats))",
 		} {
 			p.check(t, "SELECT "+failing+" FROM rides", "SELECT kind, "+failing+" FROM rides WHERE seats > 0 AND seats < 7 GROUP BY 1")
 		}

@@ -26,6 +26,12 @@ func (w *worker) wordCall(e *expr.Expr) number {
 	if e.Func == nil || e.Kind > expr.Cast || e.Func.TakesNulls || hasBytes(e) || slices.ContainsFunc(e.Args, hasBytes) {
 		return nil
 	}
+	if floats := e.Func.Floats; floats != nil {
+		return &operation{w: w, result: e.Type, evaluate: w.rowFunc(e), left: w.numberOf(e.Args[0]), compute: func(dst, a, _ []int64) bool {
+			floats(asFloats(dst), asFloats(a))
+			return slices.ContainsFunc(dst, func(word int64) bool { return notFinite(word) < 0 })
+		}}
+	}
 	c := &wordCall{w: w, expr: e, call: w.machine.NewCall(e.Args, e.Type), inputs: make([]vector, len(e.Args)), values: make([]types.Value, len(e.Args))}
 	for _, arg := range e.Args {
 		c.args = append(c.args, w.numberOf(arg))

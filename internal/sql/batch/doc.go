@@ -12,7 +12,8 @@
 // The workers' states are then merged in the order of the table, so that the result does
 // not depend on timing.
 //
-// Only arithmetic has a second implementation here. Every other expression goes through
+// Only arithmetic has a second implementation here, and functions of words are called directly.
+// Every other expression goes through
 // the ordinary evaluator: once for each step (see package step), or once for each
 // distinct input, or at worst once for each row. An error met ahead of time is not raised.
 // It leaves its rows unknown, and those that the filter keeps are evaluated again.

@@ -80,6 +80,10 @@ type Func struct {
 	// Rounded says that MonotoneUpTo holds of the exact float8 result, and that the
 	// computed one may be a few units in the last place from that.
 	Rounded bool
+	// Floats, unless nil, is a function from float8 to float8 for many arguments at once.
+	// Where Scalar would fail, it gives a result that is not finite.
+	Floats func(dst, args []float64)
+
 	// UsesSession marks a function that only the session's own goroutine may call.
 	UsesSession bool
 }

@@ -16,7 +16,7 @@ var errDomain = sqlerr.New(sqlerr.NumericValueOutOfRange, "input is out of range
 
 // within defines a function that refuses arguments outside an interval.
 func within(name string, low, high float64, f func(float64) float64) funcs.Func {
-	return partial(name, func(x float64) (float64, error) {
+	return typed.Partial(name, func(x float64) (float64, error) {
 		if x < low || x > high {
 			return 0, errDomain
 		}
@@ -37,17 +37,17 @@ func between(low, high float64) func(first, last float64) bool {
 
 func registerAngles(r *funcs.Registry) {
 	for _, f := range []funcs.Func{
-		typed.Rounded(periodic("sin", sin), between(-nearRightAngle, nearRightAngle)),
-		typed.Rounded(periodic("tan", tan), between(-nearRightAngle, nearRightAngle)), periodic("cos", cos),
+		typed.Rounded(inOneCall(periodic("sin", sin), sinEach), between(-nearRightAngle, nearRightAngle)),
+		typed.Rounded(periodic("tan", tan), between(-nearRightAngle, nearRightAngle)), inOneCall(periodic("cos", cos), cosEach),
 		periodic("cot", func(x float64) float64 { return 1 / tan(x) }),
-		typed.Rounded(within("asin", -1, 1, asin), nil), typed.Rounded(within("acos", -1, 1, acos), nil),
+		typed.Rounded(inOneCall(within("asin", -1, 1, asin), asinEach), nil), typed.Rounded(inOneCall(within("acos", -1, 1, acos), acosEach), nil),
 		typed.Rounded(total("atan", atan), nil),
 		typed.Total2("atan2", typed.Float8, typed.Float8, typed.Float8, atan2),
 		total("sinh", sinh), total("cosh", cosh), total("tanh", tanh),
 		typed.Rounded(total("asinh", asinh), nil),
 		within("acosh", 1, math.Inf(1), acosh), typed.Rounded(within("atanh", -1, 1, atanh), nil),
-		typed.Monotone(partial("degrees", func(x float64) (float64, error) { return checked.Div(x, radiansPerDegree) })),
-		typed.Monotone(partial("radians", func(x float64) (float64, error) { return checked.Mul(x, radiansPerDegree) })),
+		typed.Monotone(typed.Partial("degrees", func(x float64) (float64, error) { return checked.Div(x, radiansPerDegree) })),
+		typed.Monotone(typed.Partial("radians", func(x float64) (float64, error) { return checked.Mul(x, radiansPerDegree) })),
 		typed.Direct("pi", types.Float8, func(*funcs.Call, []types.Value) (types.Value, error) { return types.NewFloat(math.Pi), nil }),
 	} {
 		r.AddFunction(f)

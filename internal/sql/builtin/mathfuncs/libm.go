@@ -2,7 +2,16 @@ package mathfuncs
 
 // #cgo LDFLAGS: -lm
 // #include <math.h>
+//
+// #define EACH(f) \
+// 	static void f##_each(double *dst, double *args, long count) { \
+// 		for (long i = 0; i < count; i++) \
+// 			dst[i] = f(args[i]); \
+// 	}
+// EACH(sin) EACH(cos) EACH(asin) EACH(acos) EACH(log)
 import "C"
+
+import "pgmosaic/internal/sql/funcs"
 
 func cbrt(x float64) float64  { return float64(C.cbrt(C.double(x))) }
 func exp(x float64) float64   { return float64(C.exp(C.double(x))) }
@@ -32,3 +41,17 @@ func logGamma(x float64) float64 {
 
 func pow(a, b float64) float64   { return float64(C.pow(C.double(a), C.double(b))) }
 func atan2(a, b float64) float64 { return float64(C.atan2(C.double(a), C.double(b))) }
+
+// These are the commonest in distances on a sphere and in logarithmic bins.
+func sinEach(dst, args *C.double, count C.long)  { C.sin_each(dst, args, count) }
+func cosEach(dst, args *C.double, count C.long)  { C.cos_each(dst, args, count) }
+func asinEach(dst, args *C.double, count C.long) { C.asin_each(dst, args, count) }
+func acosEach(dst, args *C.double, count C.long) { C.acos_each(dst, args, count) }
+func logEach(dst, args *C.double, count C.long)  { C.log_each(dst, args, count) }
+
+// inOneCall lets f take many arguments in one call into C, which costs more than a sine. The
+// C function must give NaN or an infinity wherever f fails.
+func inOneCall(f funcs.Func, each func(dst, args *C.double, count C.long)) funcs.Func {
+	f.Floats = func(dst, args []float64) { each((*C.double)(&dst[0]), (*C.double)(&args[0]), C.long(len(args))) }
+	return f
+}

@@ -18,32 +18,28 @@ var (
 )
 
 func total(name string, f func(float64) float64) funcs.Func {
-	return typed.Total1(name, typed.Float8, typed.Float8, f)
-}
-
-func partial(name string, f func(float64) (float64, error)) funcs.Func {
-	return typed.Func1(name, typed.Float8, typed.Float8, f)
+	return typed.OfFloats(typed.Total1(name, typed.Float8, typed.Float8, f), f)
 }
 
 func registerPowers(r *funcs.Registry) {
-	r.AddFunction(typed.Monotone(partial("sqrt", squareRoot)))
-	r.AddOperator(typed.Monotone(partial("|/", squareRoot)))
+	r.AddFunction(typed.Monotone(typed.Partial("sqrt", squareRoot)))
+	r.AddOperator(typed.Monotone(typed.Partial("|/", squareRoot)))
 	r.AddFunction(total("cbrt", cbrt))
 	r.AddOperator(total("||/", cbrt))
 	addPower(r, typed.Rounded(typed.Func2("power", typed.Float8, typed.Float8, typed.Float8, power), between(0, math.MaxFloat64)))
-	r.AddFunction(typed.Rounded(partial("exp", func(x float64) (float64, error) { return inRange(exp(x), checked.IsFinite(x)) }), nil))
-	r.AddFunction(typed.Rounded(logarithm("ln", log), nil))
+	r.AddFunction(typed.Rounded(typed.Partial("exp", func(x float64) (float64, error) { return inRange(exp(x), checked.IsFinite(x)) }), nil))
+	r.AddFunction(typed.Rounded(inOneCall(logarithm("ln", log), logEach), nil))
 	r.AddFunction(typed.Rounded(logarithm("log", log10), nil))
 	r.AddFunction(typed.Rounded(logarithm("log10", log10), nil))
 	r.AddFunction(total("erf", erf))
 	r.AddFunction(total("erfc", erfc))
-	r.AddFunction(partial("gamma", func(x float64) (float64, error) {
+	r.AddFunction(typed.Partial("gamma", func(x float64) (float64, error) {
 		if math.IsNaN(gamma(x)) && !math.IsNaN(x) {
 			return 0, checked.ErrOverflow
 		}
 		return inRange(gamma(x), checked.IsFinite(x))
 	}))
-	r.AddFunction(partial("lgamma", func(x float64) (float64, error) {
+	r.AddFunction(typed.Partial("lgamma", func(x float64) (float64, error) {
 		return inRange(logGamma(x), checked.IsFinite(x) && logGamma(x) != 0)
 	}))
 }
@@ -92,7 +88,7 @@ func isSquareClear(x float64) bool {
 }
 
 func logarithm(name string, f func(float64) float64) funcs.Func {
-	return partial(name, func(x float64) (float64, error) {
+	return typed.Partial(name, func(x float64) (float64, error) {
 		switch {
 		case x == 0:
 			return 0, errLogZero

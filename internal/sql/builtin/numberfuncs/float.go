@@ -23,7 +23,7 @@ func registerFloats(r *funcs.Registry) {
 			r.AddOperator(floatOperator("*", funcs.Multiply, t.Type, other.Type, checked.Mul))
 			r.AddOperator(floatOperator("/", funcs.Divide, t.Type, other.Type, checked.Div))
 		}
-		addWithOperator(r, "@", monotoneOnEachSide(typed.Total1("abs", t, t, math.Abs), types.NewFloat(0)))
+		addWithOperator(r, "@", monotoneOnEachSide(typed.OfFloats(typed.Total1("abs", t, t, math.Abs), math.Abs), types.NewFloat(0)))
 		r.AddOperator(typed.Monotone(typed.Total1("-", t, t, func(f float64) float64 { return -f })))
 		r.AddOperator(typed.Monotone(typed.Total1("+", t, t, same)))
 	}
@@ -63,9 +63,9 @@ func floatOperator(name string, strategy funcs.Strategy, left, right *types.Type
 
 // floatStep defines a function that rises in steps.
 func floatStep(name string, step func(float64) float64) funcs.Func {
-	return typed.Monotone(typed.Direct(name, types.Float8, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	return typed.Monotone(typed.OfFloats(typed.Direct(name, types.Float8, func(_ *funcs.Call, args []types.Value) (types.Value, error) {
 		return types.NewFloat(step(args[0].Float())), nil
-	}, types.Float8))
+	}, types.Float8), step))
 }
 
 func floatSign(f float64) float64 {
