@@ -217,6 +217,9 @@ func TestBatches(t *testing.T) {
 			"SELECT nullif(d, 3), sum(price) FROM generate_series(-2, 9) d LEFT JOIN rides ON seats = nullif(d, 3) GROUP BY 1 ORDER BY 1 LIMIT 99",
 			"WITH rides AS (SELECT * FROM rides WHERE x > 0), r AS (SELECT seats s, id FROM rides) SELECT (SELECT count(*) FROM r), s, max(id) FROM r GROUP BY 2 UNION ALL SELECT 0, 0, count(*) FROM rides",
 			"WITH r AS (SELECT id, size FROM zones), zones AS (SELECT 1) SELECT a.id, (SELECT sum(id) FROM r WHERE size = b.size) FROM r a JOIN r b ON a.id = b.size, zones",
+			"WITH b AS (SELECT min(y) lo, max(y) hi FROM rides) SELECT floor((y - lo) / (hi - lo) * 20), count(*) FROM rides, b GROUP BY 1",
+			"SELECT count(*), max(label) FROM rides, zones z WHERE z.id = 9 AND x > size", "SELECT count(*), count(label) FROM rides LEFT JOIN zones z ON z.id = 9",
+			"SELECT label, count(*) FROM rides, zones WHERE size % 2 = 1 AND code > 'k2' AND x > size GROUP BY 1",
 			"SELECT id, (SELECT count(*) FROM rides WHERE seats = zones.id AND x < size) FROM zones")
 	})
 	t.Run("errors", func(t *testing.T) {

@@ -182,11 +182,14 @@ func (e *entryBuilder) batchGroup(n *plan.BatchGroup) {
 		e.read("Mosaic Scan", &n.Read, n.Search.Index, n.Search.Conditions)
 	}
 	for _, lookup := range n.Lookups {
-		heading := "Lookup on "
+		heading := "Lookup"
 		if lookup.Kind == logical.LeftJoin {
-			heading = "Left Lookup on "
+			heading = "Left Lookup"
 		}
-		e.inputs = append(e.inputs, input{heading + e.format.Format(expr.Conjunction(plan.KeyConditions(lookup.Keys))), lookup.Input})
+		if len(lookup.Keys) > 0 {
+			heading += " on " + e.format.Format(expr.Conjunction(plan.KeyConditions(lookup.Keys)))
+		}
+		e.inputs = append(e.inputs, input{heading, lookup.Input})
 	}
 	if e.Actuals[n.Fallback] != nil {
 		e.inputs = append(e.inputs, input{"Grouped row by row", n.Fallback})

@@ -104,9 +104,7 @@ func (p *planner) addInnerJoins(s *star, n logical.Node, conditions []*expr.Expr
 			keys, _ := hashKeys(slices.DeleteFunc(applied, func(e *expr.Expr) bool { return isLocal(e, filled) }), filled)
 			return len(keys) > 0
 		})
-		if next < 0 {
-			return false
-		}
+		next = max(next, 0) // one with no keys must have one row, as a query's parameters do
 		unplaced = unplaced.Minus(p.slotsOf(others[next]).filled)
 		applied, conditions = applicable(conditions, unplaced)
 		rest, ok := p.addLookup(s, others[next], logical.InnerJoin, applied)
@@ -127,7 +125,7 @@ func (p *planner) addLookup(s *star, n logical.Node, kind logical.JoinKind, cond
 	conditions, uninlined := s.definitions.inlineFilters(conditions)
 	lookup.Keys, rest = hashKeys(conditions, slots.filled)
 	s.lookups = append(s.lookups, lookup)
-	return rest, len(uninlined) == 0 && len(lookup.Keys) > 0 && slots.free.IsEmpty() && !logical.IsVolatile(n) &&
+	return rest, len(uninlined) == 0 && slots.free.IsEmpty() && !logical.IsVolatile(n) &&
 		!slices.ContainsFunc(lookup.Keys, func(key HashKey) bool { return key.NullsEqual })
 }
 
@@ -142,5 +140,6 @@ func (p *planner) planLookup(l *Lookup, need expr.SlotSet) bool {
 		r.need.AddUsed(key.Inner)
 	}
 	l.Input = p.plan(l.of, r)
-	return l.Input.Estimated().Rows <= maxLookupRows
+	rows := l.Input.Estimated().Rows
+	return rows <= maxLookupRows && (len(l.Keys) > 0 || rows <= 1)
 }
