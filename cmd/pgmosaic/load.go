@@ -84,6 +84,7 @@ func (f *loadFlags) declare(cmd *cobra.Command) {
 		return nil
 	})
 	flags.Int64SliceVar(&f.file.IgnoreLines, "ignore-line", nil, "`numbers` of lines to leave out")
+	flags.BoolVar(&f.file.Geometry, "geometry", false, "keep the points of GeoJSON or GeoParquet as a geometry, and not as lon and lat")
 	choiceFlag(cmd, &f.file.Orient, "orient", "what the members of a JSON object are", source.AnyOrient, source.ByColumns, source.ByIndex)
 	choiceFlag(cmd, &f.options.DecimalMark, "decimal", "the decimal mark", "auto", "point", "comma")
 	choiceFlag(cmd, &f.options.DateOrder, "date-order", "the order of day, month and year", "auto", "dmy", "mdy", "ymd")

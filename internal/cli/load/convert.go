@@ -14,6 +14,7 @@ import (
 	"pgmosaic/internal/cli/load/source"
 	"pgmosaic/internal/cli/load/spelling"
 	"pgmosaic/internal/types"
+	"pgmosaic/internal/types/geo"
 )
 
 // value computes one column of the table from a record.
@@ -67,6 +68,9 @@ func (l *loader) convert(c *column, f source.Field, t *types.Type) (types.Value,
 	if word, ok := l.nulls.match(f); f.Kind == source.Null || ok && (!isText || l.nulls.inText(word, f.Kind, c)) {
 		return types.Null, nil
 	}
+	if t.IsSpatial() && f.Kind == source.Bytes {
+		return geometryValue(f.Text, c.SRID, t)
+	}
 	if holdsLists(t) {
 		if list, ok := f.List(); ok {
 			return l.listValue(list, t)
@@ -107,6 +111,16 @@ func (l *loader) numberValue(c *column, f source.Field, t *types.Type) (types.Va
 	default:
 		return t.Parse(n.Text, l.env)
 	}
+}
+
+// geometryValue reads well-known binary, which is in srid unless it names another.
+func geometryValue(wkb string, srid int32, t *types.Type) (types.Value, error) {
+	g, err := geo.ParseWKB([]byte(wkb))
+	if err != nil {
+		return types.Null, err
+	}
+	g.SRID = cmp.Or(g.SRID, srid)
+	return t.DecodeBinary(g.Encode())
 }
 
 func holdsLists(t *types.Type) bool {

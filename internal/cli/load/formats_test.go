@@ -13,6 +13,7 @@ import (
 
 	"pgmosaic/internal/cli/load"
 	"pgmosaic/internal/cli/load/source"
+	"pgmosaic/internal/types"
 )
 
 const cleanLines = `{"id":1,"place_name":"Z\u00fcrich","zip":"08001","lon":8.5417,"people":421878,"founded":"2001-03-25","seen":"2026-01-15T08:30:00","active":true}
@@ -73,9 +74,42 @@ func TestGeoJSON(t *testing.T) {
 		want.content = content
 		t.Run(name, want.run)
 	}
-	t.Run("a polygon", loadCase{
-		content: first + "\n" + `{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[[0,0]]]}}`, failure: []string{"line 2", `"Polygon"`, "only points"},
-	}.run)
+}
+
+func TestGeoJSONShapes(t *testing.T) {
+	feature := func(kind, coordinates string) string {
+		return `{"type":"Feature","geometry":{"type":"` + kind + `","coordinates":` + coordinates + `},"properties":{"geometry":"a"}}` + "\n"
+	}
+	row := func(text string) string {
+		v, err := types.Geometry.Parse(text, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(types.Geometry.AppendText(nil, v, nil)) + "|a"
+	}
+	point, triangle := feature("Point", "[1,2]"), feature("Polygon", "[[[0,0],[1,0],[1,1],[0,0]]]")
+	const triangleText, rest = "POLYGON((0 0,1 0,1 1,0 0))", ", property_geometry text"
+	runCases(t, map[string]loadCase{
+		"a polygon after a point": {
+			content: point + triangle, columns: "geometry geometry(Geometry,4326)" + rest,
+			rows: []string{row("SRID=4326;" + triangleText), row("SRID=4326;POINT(1 2)")},
+		},
+		"in metres": {
+			content: `{"type":"FeatureCollection","crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::27700"}},"features":[` + point + "," + triangle + `]}`,
+			columns: "geometry geometry(Geometry,27700)" + rest, rows: []string{row("SRID=27700;" + triangleText), row("SRID=27700;POINT(1 2)")},
+		},
+		"some with heights": {
+			content: feature("Point", "[1,2,3]") + triangle, columns: "geometry geometry" + rest,
+			rows: []string{row("SRID=4326;" + triangleText), row("SRID=4326;POINT(1 2 3)")},
+		},
+		"--geometry": {
+			content: point, file: source.Options{Geometry: true}, columns: "geometry geometry(Point,4326)" + rest, rows: []string{row("SRID=4326;POINT(1 2)")},
+		},
+		"into a geography":   {content: triangle, table: "geometry geography(Polygon)" + rest, rows: []string{row("SRID=4326;" + triangleText)}},
+		"an open ring":       {content: point + feature("Polygon", "[[[0,0],[1,0],[1,1],[0,1]]]"), failure: []string{"line 2", "non-closed"}},
+		"an unknown kind":    {content: point + feature("Circle", "[0,0]"), failure: []string{"line 2", "cannot be read"}},
+		"too little nesting": {content: feature("Polygon", "[[0,0],[1,0],[1,1],[0,0]]"), failure: []string{"line 1", "nested"}},
+	})
 }
 
 func parquetOf[T any](t *testing.T, rows []T, options ...parquet.WriterOption) string {

@@ -83,6 +83,10 @@ func (l *loader) analyze(ctx context.Context) error {
 		last = example{totalsLabel(record, len(l.columns)), record.Position}
 		return nil
 	})
+	if errors.Is(err, source.ErrStartOver) {
+		l.columns = nil
+		return l.analyze(ctx)
+	}
 	if err != nil {
 		return err
 	}

@@ -4,11 +4,13 @@ import (
 	"encoding/binary"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
 
 	"pgmosaic/internal/cli/load"
+	"pgmosaic/internal/cli/load/source"
 )
 
 func parquetFixture(t *testing.T, name string) string {
@@ -48,10 +50,17 @@ func TestGeoParquet(t *testing.T) {
 		wkb := "\x00" + pack(t, binary.BigEndian, wkbType) + pack(t, binary.BigEndian, coordinates...)
 		return parquetOf(t, []row{{1, []byte(wkb)}}, parquet.KeyValueMetadata("geo", `{"columns":{"geom":{"encoding":"WKB"`+crs+`}}}`))
 	}
+	empty := func(crs string) string {
+		polygon := []byte{1, 3, 0, 0, 0, 0, 0, 0, 0}
+		return parquetOf(t, []row{{1, polygon}}, parquet.KeyValueMetadata("geo", `{"columns":{"geom":{"encoding":"WKB"`+crs+`}}}`))
+	}
 	runCases(t, map[string]loadCase{
 		"with heights": {content: file("", 1001, 1, 2, 3), table: "id int, lon real, lat real, ele real", rows: []string{"1|1|2|3"}},
 		"in metres":    {content: file(`,"crs":{"type":"ProjectedCRS","name":"UTM 31N"}`, 1, 1, 2), table: "id int, x real, y real", rows: []string{"1|1|2"}, notes: []string{"UTM 31N"}},
-		"no point":     {content: file("", 2), columns: "id bigint, geom bytea", rows: []string{`1|\x0000000002`}, notes: []string{"stays WKB"}},
+		"no geometry":  {content: file("", 2), columns: "id bigint, geom bytea", rows: []string{`1|\x0000000002`}, notes: []string{"stays a bytea"}},
+		"a polygon":    {content: empty(`,"crs":{"id":{"authority":"EPSG","code":3857}}`), columns: "id bigint, geom geometry(Geometry,3857)", rows: []string{"1|0103000020110F000000000000"}},
+		"into a bytea": {content: empty(""), table: "id int, geom bytea", rows: []string{`1|\x010300000000000000`}},
+		"--geometry":   {content: file("", 1, 0, 0), file: source.Options{Geometry: true}, columns: "id bigint, geom geometry(Point,4326)", rows: []string{"1|0101000020E6100000" + strings.Repeat("0", 32)}},
 		"--ignore":     {content: file("", 1, 1, 2), options: load.Options{Ignore: []string{"geom"}}, columns: "id bigint", rows: []string{"1"}},
 	})
 }

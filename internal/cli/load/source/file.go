@@ -69,12 +69,15 @@ type Options struct {
 
 	IgnoreLines []int64 // counted from 1
 	Orient      Orient
+	Geometry    bool // points stay geometries, as other shapes do, and are not split into coordinates
 }
 
 // File is a file that can be read many times.
 type File struct {
 	// Notes tell what was assumed or left out. A pass may add to them.
 	Notes []string
+
+	openingNotes int // how many of Notes are from before the latest pass
 
 	options   Options
 	data      *os.File
@@ -209,6 +212,7 @@ func formatOf(name string, head []byte) Format {
 // Read starts a pass over the records.
 func (f *File) Read() (Reader, error) {
 	f.bytesRead.Store(0)
+	f.openingNotes = len(f.Notes)
 	switch f.options.Format {
 	case CSV, TSV:
 		return f.readCSV()

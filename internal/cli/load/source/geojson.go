@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"pgmosaic/internal/types/geo"
+
 	"github.com/tidwall/gjson"
 )
 
@@ -23,24 +25,21 @@ func isFeature(members []member) bool {
 	return geometry.Exists() && (valueOf(members, "type").Str == "Feature" || geometry.Type != gjson.String && valueOf(members, "properties").IsObject())
 }
 
-// isBarePoint is true of a geometry that stands without a feature around it.
-func isBarePoint(members []member) bool {
-	return valueOf(members, "type").Str == "Point" && valueOf(members, "coordinates").IsArray() &&
+// isBareGeometry is true of a geometry that stands without a feature around it.
+func isBareGeometry(members []member) bool {
+	kind, _, _ := geo.ParseKind(valueOf(members, "type").Str)
+	return kind != geo.AnyKind && kind.String() == valueOf(members, "type").Str && valueOf(members, "coordinates").IsArray() &&
 		!slices.ContainsFunc(members, func(m member) bool { return !slices.Contains([]string{"type", "coordinates", "bbox", "crs"}, m.key) })
 }
 
 var featureMembers = []string{"type", "id", "geometry", "properties", "bbox", "crs"}
 
-// flattenFeature returns a feature's id, its point's coordinates and its properties.
+// flattenFeature returns a feature's id, its geometry or its point's coordinates, and its properties.
 func (r *jsonReader) flattenFeature(feature []member) (flat []member, err error) {
 	if id := valueOf(feature, "id"); id.Exists() {
 		flat = append(flat, member{"id", id, true})
 	}
 	geometry := valueOf(feature, "geometry")
-	position, err := readPoint(geometry)
-	if err != nil {
-		return nil, err
-	}
 	system := r.file.json.crs
 	for _, declared := range []gjson.Result{valueOf(feature, "crs"), geometry.Get("crs")} {
 		if declared.Exists() {
@@ -55,14 +54,11 @@ func (r *jsonReader) flattenFeature(feature []member) (flat []member, err error)
 		r.file.noteCRS(system)
 	}
 	r.crs = system
-	if r.crs == "" && !r.notedRange && (math.Abs(position[axisX].Float()) > 360 || math.Abs(position[axisY].Float()) > 90) {
-		r.file.note("the point on %v is not in degrees of longitude and latitude, in that order, but loads as lon and lat: is a crs missing?", r.position)
-		r.notedRange = true
+	if r.file.options.Geometry {
+		flat = append(flat, member{geometryKey, geometry, true})
+	} else if flat, err = r.appendPoint(flat, geometry); err != nil {
+		return nil, err
 	}
-	for axis, coordinate := range position {
-		flat = append(flat, member{r.crs.axisNames()[axis], coordinate, true})
-	}
-
 	for _, m := range feature {
 		if !slices.Contains(featureMembers, m.key) && len(r.foreign) < maxForeignNotes && !slices.Contains(r.foreign, m.key) {
 			r.foreign = append(r.foreign, m.key)
@@ -81,17 +77,24 @@ func (r *jsonReader) flattenFeature(feature []member) (flat []member, err error)
 
 const maxForeignNotes = 10
 
-// readPoint returns two nulls for a null or empty geometry.
-func readPoint(geometry gjson.Result) ([]gjson.Result, error) {
-	if kind := geometry.Get("type").Str; geometry.Type != gjson.Null && !strings.EqualFold(kind, "Point") {
-		return nil, fmt.Errorf("the feature's geometry is a %q, and only points can be loaded: convert it, to its centroid for example", kind)
+// appendPoint appends two nulls for a null or empty geometry.
+func (r *jsonReader) appendPoint(flat []member, geometry gjson.Result) ([]member, error) {
+	if geometry.Type != gjson.Null && !strings.EqualFold(geometry.Get("type").Str, "Point") {
+		return nil, r.file.keepGeometries()
 	}
 	position := geometry.Get("coordinates").Array()
 	switch {
 	case len(position) == 0:
-		return make([]gjson.Result, 2), nil
+		position = make([]gjson.Result, 2)
 	case len(position) == 1 || len(position) > axisCount:
 		return nil, fmt.Errorf("the point has %d coordinates, not 2 to %d", len(position), axisCount)
 	}
-	return position, nil
+	if r.crs.name == "" && !r.notedRange && (math.Abs(position[axisX].Float()) > 360 || math.Abs(position[axisY].Float()) > 90) {
+		r.file.note("the point on %v is not in degrees of longitude and latitude, in that order, but loads as lon and lat: is a crs missing?", r.position)
+		r.notedRange = true
+	}
+	for axis, coordinate := range position {
+		flat = append(flat, member{r.crs.axisNames()[axis], coordinate, true})
+	}
+	return flat, nil
 }

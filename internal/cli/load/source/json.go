@@ -27,6 +27,7 @@ type jsonReader struct {
 	crs        crs      // of the latest feature
 	foreign    []string // the members that features have beyond the standard's
 	notedRange bool
+	geometries geometryType
 }
 
 func (f *File) readJSON() (Reader, error) {
@@ -136,7 +137,7 @@ func (r *jsonReader) setFields(record gjson.Result, start int64) (err error) {
 		err = fmt.Errorf("found %.40s where a record should start: each must be a JSON object", r.raw)
 	case isFeature(r.members):
 		r.members, err = r.flattenFeature(r.members)
-	case isBarePoint(r.members):
+	case isBareGeometry(r.members):
 		r.members, err = r.flattenFeature([]member{{key: "geometry", value: record}})
 	}
 	if err != nil {
@@ -145,6 +146,9 @@ func (r *jsonReader) setFields(record gjson.Result, start int64) (err error) {
 	r.clear()
 	for _, m := range r.members {
 		field, err := r.set(m)
+		if err == nil && m.ofFeature && m.key == geometryKey {
+			err = r.setGeometry(field)
+		}
 		if err != nil {
 			return err
 		}

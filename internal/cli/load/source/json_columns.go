@@ -12,7 +12,7 @@ import (
 type member struct {
 	key       string
 	value     gjson.Result
-	ofFeature bool // it is a GeoJSON feature's id or coordinate, and not a property
+	ofFeature bool // it is a GeoJSON feature's id, coordinate or geometry, and not a property
 }
 
 func appendMembers(members []member, object gjson.Result) []member {
@@ -88,7 +88,7 @@ func (c *jsonColumns) columnFor(key columnKey) int {
 		} else if ok {
 			heading = prefixed
 		}
-		if c.addColumn(heading); key.ofFeature && key.text != "id" {
+		if c.addColumn(heading); key.ofFeature && key.text != "id" && key.text != geometryKey {
 			c.list[i].PartOf = "geometry"
 		}
 	}

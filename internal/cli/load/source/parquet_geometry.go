@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"pgmosaic/internal/cli/load/spelling"
+	"pgmosaic/internal/types/geo"
 )
 
 // geometryColumn is a column that GeoParquet's metadata or its logical type declares a geometry.
@@ -53,19 +55,25 @@ func (s *parquetSchema) geometryOf(leaf *parquetLeaf) (geometryColumn, bool) {
 	}
 }
 
-// addGeometry adds a column for each coordinate of points. Other geometries stay WKB.
+// addGeometry adds a column for each coordinate of points. Other geometries stay whole.
 func (f *File) addGeometry(leaf *parquetLeaf, g geometryColumn) (err error) {
 	name, axes := spelling.Name(leaf.name()), []int{g.axis}
 	if g.axis != wkbEncoded {
 		name = spelling.Name(leaf.path[0])
-	} else if leaf.points, err = f.scanPoints(leaf); err != nil {
-		return fmt.Errorf("column %s: %w", name, corrupt(err))
-	} else if leaf.points == nil {
-		f.note("column %s holds geometries other than points, so it stays WKB in a bytea", name)
-		f.parquet.add(name, Column{Type: "bytea"})
-		return nil
 	} else {
-		axes = leaf.points.axes
+		points, whole, err := f.scanGeometries(leaf, g.crs.srid())
+		switch {
+		case err != nil:
+			return fmt.Errorf("column %s: %w", name, corrupt(err))
+		case whole == nil:
+			f.note("column %s holds values that are no geometries, so it stays a bytea", name)
+			f.parquet.add(name, Column{Type: "bytea"})
+			return nil
+		case points == nil || f.options.Geometry:
+			f.parquet.add(name, Column{Type: whole.String(), SRID: g.crs.srid()})
+			return nil
+		}
+		leaf.points, axes = points, points.axes
 	}
 
 	f.noteCRS(g.crs)
@@ -87,9 +95,10 @@ func (f *File) addGeometry(leaf *parquetLeaf, g geometryColumn) (err error) {
 // pointLayout lists the axes that any point of a column has.
 type pointLayout struct{ axes []int }
 
-// scanPoints returns nil if a value is no point. It reads the column, as the
-// metadata need not list the types of geometry.
-func (f *File) scanPoints(leaf *parquetLeaf) (*pointLayout, error) {
+// scanGeometries reads the column, as the metadata need not list the types of geometry. The layout
+// is nil if a value is no point, and so is the type if one is no geometry at all.
+func (f *File) scanGeometries(leaf *parquetLeaf, srid int32) (*pointLayout, *geometryType, error) {
+	layout, whole := &pointLayout{}, &geometryType{}
 	found := [axisCount]bool{axisX: true, axisY: true}
 	for _, group := range f.parquet.footer.RowGroups {
 		chunk := f.readChunk(group, leaf)
@@ -99,31 +108,36 @@ func (f *File) scanPoints(leaf *parquetLeaf) (*pointLayout, error) {
 				break
 			}
 			if err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 			if values[0].IsNull() {
 				continue
 			}
 			point, ok := readWKBPoint(values[0].ByteArray())
 			if !ok {
-				return nil, nil
+				layout = nil
+			}
+			g, err := geo.ParseWKB(values[0].ByteArray())
+			if g.SRID = cmp.Or(g.SRID, srid); err != nil {
+				whole = nil
+			} else if whole != nil {
+				whole.observe(g.Header)
 			}
 			for axis, coordinate := range point {
 				found[axis] = found[axis] || !math.IsNaN(coordinate)
 			}
 		}
 	}
-	layout := &pointLayout{}
 	for axis := range found {
-		if found[axis] {
+		if found[axis] && layout != nil {
 			layout.axes = append(layout.axes, axis)
 		}
 	}
-	return layout, nil
+	return layout, whole, nil
 }
 
 func (l *pointLayout) read(fields []Field, wkb []byte) {
-	point, _ := readWKBPoint(wkb) // scanPoints has checked it
+	point, _ := readWKBPoint(wkb) // scanGeometries has checked it
 	for i, axis := range l.axes {
 		if fields[i] = (Field{}); !math.IsNaN(point[axis]) {
 			fields[i] = Field{Kind: Number, Text: strconv.FormatFloat(point[axis], 'g', -1, 64)}

@@ -58,6 +58,7 @@ type Column struct {
 	Guessed    bool   // the name comes from a comment, which may be no header
 	PartOf     string // the geometry column of which this is a coordinate
 	Type       string // in SQL, if the format declares one
+	SRID       int32  // of geometries that name none themselves
 	IsList     bool   // the format declares lists of numbers, whose values decide between a vector and an array
 	Unreadable string // why the fields are all NULL, if they cannot be read
 }
