@@ -43,7 +43,11 @@ func PlanAttach(ctx context.Context, postgres, sidecar *pgx.Conn, schemas Schema
 	}
 
 	p := &Plan{schemas: schemas}
-	shippable, err := p.planExtensions(local)
+	indexes, err := readIndexes(ctx, sidecar, schemas.Remote)
+	if err != nil {
+		return nil, err
+	}
+	shippable, err := p.planExtensions(local, neededExtensions(local, remote, indexes))
 	if err != nil {
 		return nil, err
 	}

@@ -252,7 +252,7 @@ func (p *prober) routineObstacle(ctx context.Context, n *pg.Node) (*obstacle, er
 	switch {
 	case volatility == "v":
 		c = cause{why: title + " is volatile, and only immutable ones ship.", fix: narrowFix}
-	case added && slices.Contains(typeExtensions, *extension):
+	case added && slices.Contains(builtInExtensions, *extension):
 		return p.extensionObstacle(*extension, *extensionSchema), nil
 	case added && slices.Contains(p.table.extensions(), *extension):
 		return nil, nil
@@ -275,7 +275,7 @@ const (
 )
 
 func (t *foreignTable) extensions() []string {
-	return strings.FieldsFunc(t.serverOptions["extensions"], func(r rune) bool { return r == ',' || r == ' ' })
+	return listedExtensions(t.serverOptions)
 }
 
 func (p *prober) extensionObstacle(extension, schema string) *obstacle {

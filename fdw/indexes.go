@@ -18,6 +18,7 @@ type index struct {
 	partial             bool
 	key, include        []string // an expression has no name
 	class               string   // the operator class, unless it is the default
+	extension           string   // the one whose function makes its first key, if any
 }
 
 func readIndexes(ctx context.Context, sidecar *pgx.Conn, schema string) ([]index, error) {
@@ -34,6 +35,7 @@ func readIndexes(ctx context.Context, sidecar *pgx.Conn, schema string) ([]index
 		ix := index{
 			name: create.Idxname, table: create.Relation.Relname, method: create.AccessMethod, unique: create.Unique, partial: create.WhereClause != nil,
 			key: indexColumns(create.IndexParams), include: indexColumns(create.IndexIncludingParams),
+			extension: extensionOfKey(create.IndexParams[0]),
 		}
 		if class := parse.LastName(create.IndexParams[0].GetIndexElem().Opclass); !slices.Contains([]string{"vector_l2_ops", "halfvec_l2_ops"}, class) && ix.method != "packed" {
 			ix.class = class

@@ -1,8 +1,6 @@
 package fdw
 
 import (
-	"errors"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -10,10 +8,6 @@ import (
 
 	"pgmosaic/internal/server/conninfo"
 )
-
-// typeExtensions each define a type of their own name, which the sidecar has
-// built in, in schema public.
-var typeExtensions = []string{"cube", "vector"}
 
 // tuning is the default options of a foreign server. An option that the user has set
 // is kept.
@@ -37,28 +31,6 @@ var tuning = options{
 // and then runs a cursor. Without this, an order that an index gives lazily would seem to need
 // a sort of the whole table.
 const cursorCosts = "pgmosaic.explain_as_cursor"
-
-// planExtensions returns the extensions whose operators may ship.
-func (p *Plan) planExtensions(local *postgresState) (shippable []string, err error) {
-	if _, ok := local.extensions["postgres_fdw"]; !ok {
-		return nil, errors.New("PostgreSQL has no postgres_fdw: install its contrib modules (often the package postgresql-contrib) and attach again")
-	}
-	for _, name := range append([]string{"postgres_fdw"}, typeExtensions...) {
-		e, available := local.extensions[name]
-		if available && !e.installed {
-			p.add("create extension "+name, "CREATE EXTENSION %s SCHEMA public", name)
-		}
-		switch {
-		case !available || !slices.Contains(typeExtensions, name):
-		case e.installed && e.schema != "public":
-			p.warn("extension %s is in schema %s, and the sidecar has it in public, so its operators do not ship: run ALTER EXTENSION %[1]s SET SCHEMA public and attach again",
-				name, quoteName(e.schema))
-		default:
-			shippable = append(shippable, name)
-		}
-	}
-	return shippable, nil
-}
 
 func (p *Plan) planServer(local *postgresState, sidecar *pgx.ConnConfig, shippable []string, defaults options) {
 	server := quoteName(p.schemas.server())

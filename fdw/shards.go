@@ -72,7 +72,11 @@ func PlanShards(ctx context.Context, postgres *pgx.Conn, sidecars []*pgx.Conn, s
 	if err != nil {
 		return nil, err
 	}
-	if p.shippable, err = p.planExtensions(p.local); err != nil {
+	var needed []string
+	for _, s := range p.shards {
+		needed = append(needed, neededExtensions(s.local, s.remote, s.indexes)...)
+	}
+	if p.shippable, err = p.planExtensions(p.local, needed); err != nil {
 		return nil, err
 	}
 	var tables []*shardedTable

@@ -77,8 +77,8 @@ func (p *Plan) withoutUnknownTypes(t table, local *postgresState, shippable []st
 			return false
 		}
 		base, remedy := c.elementType(), "create that type"
-		if c.extension() == "vector" {
-			remedy = "install pgvector"
+		if product := map[string]string{"vector": "pgvector", "postgis": "PostGIS"}[c.extension()]; product != "" {
+			remedy = "install " + product
 		}
 		p.warn("%s lacks column %s, as PostgreSQL has no type %s: %s and attach again, or query the sidecar directly",
 			p.qualified(t.name), quoteName(c.name), base, remedy)
@@ -92,16 +92,7 @@ func (s *postgresState) willKnow(c column, shippable []string) bool {
 }
 
 // extension returns the one that would define the column's type, or "".
-func (c column) extension() string {
-	switch name, inPublic := strings.CutPrefix(c.elementType(), "public."); {
-	case !inPublic:
-		return ""
-	case name == "halfvec" || name == "sparsevec":
-		return "vector"
-	default:
-		return name
-	}
-}
+func (c column) extension() string { return extensionOfType[c.elementType()] }
 
 // elementType is the column's type without a modifier or array brackets.
 func (c column) elementType() string { return strings.TrimSuffix(c.plainType(), "[]") }
