@@ -30,6 +30,7 @@ type Groups struct {
 	unifiers []*unifier
 	tuples   *tuples
 	origins  []origin
+	points   map[int]*pointKey
 
 	columns []idColumn
 	ids     [][]uint32
@@ -46,6 +47,13 @@ func (g *Groups) Len() int { return len(g.origins) }
 
 // Key returns one key of a group.
 func (g *Groups) Key(group, key int) types.Value {
+	if g.points != nil && g.points[key] != nil {
+		return g.points[key].of(g, group)
+	}
+	return g.storedKey(group, key)
+}
+
+func (g *Groups) storedKey(group, key int) types.Value {
 	o := g.origins[group]
 	p := g.parts[o.partition]
 	return p.keys[key].dictionary().value(p.tuples.id(o.group, key))
@@ -61,7 +69,8 @@ func (g *Groups) Result(group, aggregate int) (types.Value, error) {
 
 // Aggregate runs the scan.
 func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
-	grouping.Keys = s.closeAll(grouping.Keys)
+	keys, points := splitKeys(s.closeAll(grouping.Keys))
+	grouping.Keys = keys
 	closed := make([]*logical.Aggregate, len(grouping.Aggregates))
 	for i, a := range grouping.Aggregates {
 		closed[i] = a.Rewritten(s.close)
@@ -73,7 +82,10 @@ func (s *Scan) Aggregate(grouping Grouping) (*Groups, error) {
 		grouping.Restart()
 		s.read.Store(0)
 		s.removed.Store(pruned)
-		return s.aggregate(grouping, closed, false)
+		groups, err = s.aggregate(grouping, closed, false)
+	}
+	if err == nil {
+		groups.points = points
 	}
 	return groups, err
 }

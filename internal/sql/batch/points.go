@@ -175,3 +175,37 @@ func (w *worker) shapeCondition(e *expr.Expr) condition {
 		}
 	}}
 }
+
+// pointKey is a group key that is grouped by its coordinates, and put together for each group.
+type pointKey struct {
+	joined *expr.Expr
+	parts  []int // the keys that are its arguments
+	args   []types.Value
+}
+
+// splitKeys puts x in the place of each key that is a point of a grid, and its other arguments after all keys.
+func splitKeys(keys []*expr.Expr) (split []*expr.Expr, points map[int]*pointKey) {
+	split = keys
+	for i, key := range keys {
+		if !coords.IsJoined(key) {
+			continue
+		}
+		if points == nil {
+			points = map[int]*pointKey{}
+		}
+		p := &pointKey{joined: key, parts: []int{i}, args: make([]types.Value, len(key.Args))}
+		points[i], split[i] = p, key.Args[0]
+		for _, arg := range key.Args[1:] {
+			p.parts, split = append(p.parts, len(split)), append(split, arg)
+		}
+	}
+	return split, points
+}
+
+func (p *pointKey) of(g *Groups, group int) types.Value {
+	for i, key := range p.parts {
+		p.args[i] = g.storedKey(group, key)
+	}
+	point, _ := p.joined.Func.Scalar(nil, p.args) // it needs no context, and cannot fail
+	return point
+}

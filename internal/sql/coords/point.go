@@ -26,7 +26,7 @@ type Point struct {
 	// MayHaveMore says that it may have a z or an m.
 	MayHaveMore bool
 
-	snapped bool // it takes few values
+	snapped bool // it takes few values, and -0, which as a float would equal 0, is not among them
 }
 
 // Witness returns an expression that is NULL just where the point is.
@@ -76,10 +76,12 @@ func (s Source) Point(e *expr.Expr) (p Point, ok bool) {
 	case funcs.SnapToGrid:
 		alongX, alongY := postgisfuncs.Lattices(args)
 		ok = p.move(alongX.Snap, alongY.Snap, false)
-		p.snapped = true
+		p.snapped = alongX.Size > 0 && alongY.Size > 0 && !isMinusZero(alongX.Origin) && !isMinusZero(alongY.Origin)
 	}
 	return p, ok
 }
+
+func isMinusZero(f float64) bool { return f == 0 && math.Signbit(f) }
 
 // isLonLat reports whether points become geographies of WGS 84 just as they are.
 func isLonLat(srid int32, bounds geo.Box) bool {
@@ -122,13 +124,16 @@ func rising(arg *expr.Expr, f func(float64) float64, rounded bool) *expr.Expr {
 	return expr.NewCall(expr.Call, &function, types.Float8, arg)
 }
 
+// IsJoined reports whether e is a point that Rewrite has put together. Two such are equal just if their arguments are.
+func IsJoined(e *expr.Expr) bool { return strategyOf(e) == funcs.JoinedPoint }
+
 // joined puts the point together again.
 func (p Point) joined(t *types.Type) *expr.Expr {
 	srid, args := p.SRID, []*expr.Expr{p.X, p.Y}
 	if p.Presence != nil {
 		args = append(args, p.Presence)
 	}
-	return expr.NewCall(expr.Call, &funcs.Func{Name: "point", TakesNulls: true, Scalar: func(_ *funcs.Call, args []types.Value) (types.Value, error) {
+	return expr.NewCall(expr.Call, &funcs.Func{Name: "point", Strategy: funcs.JoinedPoint, TakesNulls: true, Scalar: func(_ *funcs.Call, args []types.Value) (types.Value, error) {
 		switch {
 		case args[len(args)-1].IsNull():
 			return types.Null, nil

@@ -19,7 +19,8 @@ const (
 	ArcBetweenCubes // on earthdistance's sphere, between two points of it
 	ArcOfChord      // on that sphere
 
-	MakePoint // of x and y; a third argument is the SRID
+	MakePoint   // of x and y; a third argument is the SRID
+	JoinedPoint // the same, of coordinates that were taken from a point
 
 	// Functions of a point, given as the first argument, that treat x and y apart.
 	XOfPoint

@@ -32,7 +32,8 @@ type walk struct {
 	count         int         // of steps, before equal ones are joined
 	value         types.Value // of the last step that is known
 	cut           int64       // where the value last changed, which is before next if one of ends lies between
-	last          float64     // the width of the last step, which predicts the next
+	widths        [3]float64  // of the last steps, the latest first
+	expected      float64     // the width of the next
 	gap, leastGap float64     // shares of width
 }
 
@@ -80,12 +81,22 @@ func (w *walk) run(steps int) {
 			continue
 		}
 		if !w.prover.rounded || w.Coordinate(end+1)-w.Coordinate(start) > 2*w.gap*w.width {
-			w.last, w.gap = w.Coordinate(end+1)-w.Coordinate(w.cut), w.leastGap
+			w.predict(w.Coordinate(end+1) - w.Coordinate(w.cut))
+			w.gap = w.leastGap
 		}
 		w.cut = end + 1
 		if w.prover.rounded && w.Offset(end, w.gap*w.width) > end {
 			w.skip(limit)
 		}
+	}
+}
+
+// predict takes the width of a step. The next is as wide, unless the widths of a Rounded
+// function's steps drift smoothly, as Mercator's do: it then continues their parabola.
+func (w *walk) predict(width float64) {
+	w.widths, w.expected = [...]float64{width, w.widths[0], w.widths[1]}, width
+	if next := 3*(width-w.widths[1]) + w.widths[2]; w.prover.rounded && math.Abs(next-width) < width/4 {
+		w.expected = next
 	}
 }
 
@@ -118,7 +129,7 @@ func (w *walk) skip(limit int64) {
 }
 
 // search returns the last key up to limit that has the value of start. It gallops away
-// from where the last step's width predicts that, and then bisects. With a Rounded
+// from where the last steps predict that, and then bisects. With a Rounded
 // function it may stop short, by less than the least gap.
 func (w *walk) search(start, limit int64) int64 {
 	first := w.Value(start)
@@ -127,8 +138,8 @@ func (w *walk) search(start, limit int64) int64 {
 		return ok
 	}
 	guess, stride := limit, uint64(math.MaxInt64)
-	if w.last > 0 {
-		guess, stride = max(start, min(w.Offset(w.cut, w.last)-1, limit)), 1
+	if w.expected > 0 {
+		guess, stride = max(start, min(w.Offset(w.cut, w.expected)-1, limit)), 1
 	}
 	if w.prover.rounded && w.width > 0 {
 		stride = max(stride, uint64(max(guess, w.Offset(guess, w.leastGap*w.width))-guess))
