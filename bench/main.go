@@ -27,6 +27,8 @@ type suite struct {
 var suites = []suite{
 	{"points", "Uniform points in 2 dimensions", pointsSuite},
 	{"geonames", "The GeoNames places", geonamesSuite},
+	{"globe", "Points on the globe", globeSuite},
+	{"zoom", "Tiles at every zoom", globeZoomSuite},
 	{"dashboard_trips", "A dashboard of generated trips", dashboardTripsSuite},
 	{"dashboard_places", "A dashboard of the GeoNames places", dashboardPlacesSuite},
 	{"explore", "Brushing in the explorer", exploreSuite},
