@@ -61,6 +61,13 @@ var tripPanels = []panel{
 	{name: "join to a small table",
 		sql: "SELECT district, count(*), avg(fare) FROM trips JOIN zones ON zones.id = zone WHERE " + inDistance + " GROUP BY 1"},
 
+	{name: "left join from a small table", staysLocal: true,
+		sql: "SELECT n, count(id) FROM generate_series(0, 9) s(n) LEFT JOIN trips ON passengers = n AND " + inDistance + " GROUP BY 1"},
+	{name: "subtotals", staysLocal: true, sql: "SELECT company, payment, count(*) FROM trips WHERE " + inQuarter + " GROUP BY ROLLUP (1, 2)"},
+	{name: "correlation by category", sql: "SELECT company, corr(fare, distance) FROM trips WHERE " + inQuarter + " GROUP BY 1"},
+	{name: "the dearest trip of each zone", staysLocal: true,
+		sql: "SELECT DISTINCT ON (zone) zone, id, fare FROM trips WHERE " + inQuarter + " ORDER BY zone, fare DESC, id"},
+
 	{name: "Grafana: hourly series", staysLocal: true,
 		sql: `SELECT floor(extract(epoch FROM pickup) / 3600) * 3600, avg(fare) FROM trips
 			WHERE pickup BETWEEN '${from}T00:00:00Z' AND '${to}T00:00:00Z' GROUP BY 1 ORDER BY 1`},
