@@ -121,7 +121,7 @@ func (c contender) judge(got, want []sqlcheck.Result) (verdict string, err error
 }
 
 // summed are the aggregates that depend on the order of additions.
-var summed = []string{"sum", "avg", "stddev", "var_samp", "var_pop"}
+var summed = []string{"sum", "avg", "stddev", "var_samp", "var_pop", "corr"}
 
 // compareRows allows for rounding only in the columns that are named after those.
 func compareRows(got, want sqlcheck.Result) error {

@@ -192,7 +192,7 @@ func TestFDWTextSortsAlike(t *testing.T) {
 func TestFDWHintForAMissingFunctionWorks(t *testing.T) {
 	t.Parallel()
 	a := newAttached(t, shop, "")
-	const query = "SELECT id FROM %s WHERE hashint4(id) > 0"
+	const query = "SELECT id FROM %s WHERE btint4cmp(id, 0) > 0"
 	refused := refusal(t, a.foreign, fmt.Sprintf(query, "customers"))
 	wantCode(t, query, refused, "0A000")
 	wantText(t, refused.Hint, "OFFSET 0")

@@ -14,7 +14,7 @@ func TestEveryStatementHasAName(t *testing.T) {
 	run := strings.Fields(`Select Insert Update Delete Copy Explain DeclareCursor Fetch ClosePortal Prepare Execute Deallocate
 		VariableSet VariableShow Discard Transaction Create CreateSchema CreateExtension Index View AlterTable AlterObjectSchema Drop
 		Truncate Reindex Vacuum CreateRole AlterRole DropRole GrantRole Grant CreateSubscription AlterSubscription DropSubscription
-		CreateEnum AlterEnum CreateSeq AlterSeq Comment DropOwned ReassignOwned Lock Unlisten`)
+		CreateEnum AlterEnum CreateSeq AlterSeq Comment DropOwned ReassignOwned Lock Unlisten ConstraintsSet`)
 	parts := strings.Fields(`Raw SetOperation Return PLAssign ReplicaIdentity`)
 	kinds := new(pg.Node).ProtoReflect().Descriptor().Fields()
 	for i := range kinds.Len() {
