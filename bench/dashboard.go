@@ -147,14 +147,14 @@ func (d *dashboard) load(tables ...tableData) {
 
 // prewarmSidecar does for the store what pg_prewarm does for PostgreSQL. The system may
 // have dropped its pages while the peers were loaded.
-func (d *dashboard) prewarmSidecar() {
-	file, err := os.Open(filepath.Join(d.dataDir, storage.FileName))
-	if !d.check(err) {
+func (t *trial) prewarmSidecar() {
+	file, err := os.Open(filepath.Join(t.dataDir, storage.FileName))
+	if !t.check(err) {
 		return
 	}
 	defer file.Close()
 	_, err = io.Copy(io.Discard, file)
-	d.check(err)
+	t.check(err)
 }
 
 func (d *dashboard) indexSidecar(table tableData) time.Duration {

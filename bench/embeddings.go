@@ -75,6 +75,9 @@ func (t *trial) raceEmbeddings(e embeddings) time.Duration {
 		t.index(t.postgres, "vectors", "hnsw", "(e "+class+")")
 	}
 	t.settle()
+	// PostgreSQL's scans read its whole table into memory too.
+	t.prewarmSidecar()
+	t.exec(t.sidecar, "SELECT max(vector_dims(e)) FROM vectors")
 	a := approach{"vectors", "aba", vectorNearestSQL(operator)}
 	contenders := t.exactSearches(a)
 	if t.includes(partFDW) {
