@@ -79,7 +79,8 @@ func drawSample(random *rand.Rand, points partition.Points, n int) [][]float64 {
 func (m *model) chooseCodes(ctx context.Context, random *rand.Rand, sample []float64, rows int) error {
 	dims := len(m.centre)
 	// A projection looks too good on the rows that it was trained on.
-	training, tried := sample[:min(len(sample)/dims/2, maxTrainingRows)*dims], sample[min(len(sample)/dims/2, maxTrainingRows)*dims:]
+	split := min(len(sample)/dims/2, maxTrainingRows) * dims
+	training, tried := sample[:split], sample[split:]
 	distances := distancesFromFirst(tried, dims)
 	reaches := make([]float64, trialQueries)
 	for query, all := range distances {
@@ -106,11 +107,22 @@ func (m *model) chooseCodes(ctx context.Context, random *rand.Rand, sample []flo
 		return nil
 	}
 	basis, err := projection.PrincipalComponents(ctx, random, training, dims, most)
-	for count := most; count >= minComponents && err == nil; count /= 2 {
-		projected := model{centre: m.centre, basis: kernel.Matrix{Data: basis.Data[:8*dims*count], Rows: dims}}
-		try(7, projected.basis, distancesFromFirst(projected.images(slices.Clone(tried)), projected.coarseDims()))
+	if err != nil {
+		return err
 	}
-	return err
+	for count := most; count >= minComponents; count /= 2 {
+		projected := model{centre: m.centre, basis: kernel.Matrix{Data: basis.Data[:8*dims*count], Rows: dims}}
+		var images, scratch []float64
+		for some := range slices.Chunk(tried, encodedTogether*dims) {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			scratch = append(scratch[:0], some...)
+			images = append(images, projected.images(scratch)...)
+		}
+		try(7, projected.basis, distancesFromFirst(images, projected.coarseDims()))
+	}
+	return nil
 }
 
 // distancesFromFirst returns the distances from each of the first trialQueries vectors to all.

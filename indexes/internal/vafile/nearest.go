@@ -130,7 +130,7 @@ func (c *lazyNearest) Next(ctx context.Context) (indexes.Neighbour, bool, error)
 
 func (c *lazyNearest) start(ctx context.Context) (err error) {
 	probe, among := indexes.Probe{Ball: indexes.Ball{Target: c.target, Radius: math.Inf(1)}, Count: firstCount}, (*indexes.RowSet)(nil)
-	if ball := c.region.Ball; ball != nil && ball.Target.Equal(c.target) {
+	if ball := c.region.Ball; ball != nil && ball.Equal(c.target) {
 		probe.Radius, c.region.Ball = ball.Radius, nil
 	}
 	if c.region != (indexes.Region{}) {

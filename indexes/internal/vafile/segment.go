@@ -113,14 +113,16 @@ func (s *segment) appendLive(from *segment) {
 	}
 }
 
+// encodedTogether is how many vectors are projected at once.
+const encodedTogether = 16
+
 // appendPoints encodes new rows.
 func (s *segment) appendPoints(rows []indexes.RowID, points []float64) {
-	const together = 16
 	dims, short, at := len(s.centre), s.coarseDims(), s.grow(rows...)
-	offsets := make([]float64, min(len(rows), together)*dims)
-	for some := range slices.Chunk(points, together*dims) {
+	offsets := make([]float64, min(len(rows), encodedTogether)*dims)
+	for some := range slices.Chunk(points, encodedTogether*dims) {
 		n := len(some) / dims
-		var lengths [together]float64
+		var lengths [encodedTogether]float64
 		for i := range n {
 			offset := offsets[i*dims:][:dims]
 			s.offset(offset, some[i*dims:])

@@ -114,7 +114,7 @@ func (s *nearestScan) startSearch(target *indexmatch.Target, region *indexmatch.
 	} else if s.cursor, narrowed, err = s.flat.start(s.probe); err != nil {
 		return err
 	}
-	if s.mayRescan && len(s.filter) > len(s.search.Conditions) && !(narrowed && s.flat.Covered) {
+	if s.mayRescan && len(s.filter) > len(s.search.Conditions) && (!narrowed || !s.flat.Covered) {
 		s.tried, s.due, s.passed = 0, max(minTrial, s.search.Stats.Rows/trialShare), map[row.ID]bool{}
 		if s.mayNarrow = isFlat && !narrowed && s.flat.Prefilter != nil; s.mayNarrow {
 			s.due = s.flat.Trial

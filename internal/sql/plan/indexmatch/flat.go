@@ -47,9 +47,9 @@ func (r *Region) Probe(t *Target, count int) (indexes.Probe, bool) {
 	case t == nil:
 		return indexes.Probe{Ball: *r.Ball, Count: count}, true
 	case r.Ball == nil:
-		return indexes.Probe{Ball: indexes.Ball{Target: t.Target, Radius: math.Inf(1)}, Count: count, Widen: t.Margin.widen}, true
+		return indexes.Probe{Ball: indexes.Ball{Target: t.Target, Radius: math.Inf(1)}, Count: count, Widen: t.widen}, true
 	default:
-		return indexes.Probe{Ball: *r.Ball, Count: count, Widen: t.Margin.widen}, r.Ball.Equal(t.Target)
+		return indexes.Probe{Ball: *r.Ball, Count: count, Widen: t.widen}, r.Ball.Equal(t.Target)
 	}
 }
 
