@@ -56,8 +56,8 @@ func followSuite(t *trial) {
 	f := &following{trial: t, sourceDSN: cluster.DSN("postgres"), stored: t.scaled(million)}
 	f.source = t.connect(f.sourceDSN)
 	defer t.disconnect(f.source)
-	t.printf("2-d points with a primary key. pgmosaic keeps an artree and syncs each commit. PostgreSQL's subscriber keeps a GiST index, " +
-		"which it builds after the copy, and commits without waiting, as is its default. Of the changes, half insert, 40%% update and 10%% delete.\n\n")
+	t.printf("2-d points with a primary key. pgmosaic keeps an artree. PostgreSQL's subscriber keeps a GiST index, " +
+		"which it builds after the copy. Both show a change before they sync it. Of the changes, half insert, 40%% update and 10%% delete.\n\n")
 
 	t.create(f.source, "points", pointColumns)
 	t.copyIn(f.source, "points", uniformPoints(t.random, 1, f.stored))

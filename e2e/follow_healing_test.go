@@ -1,9 +1,12 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
+
+	"pgmosaic/internal/storage/table"
 
 	"pgmosaic/internal/testutil/pgtest"
 )
@@ -55,8 +58,17 @@ func TestFollowWithoutCopyingAgain(t *testing.T) {
 	}
 	f.sameEverywhere(t, "SELECT lower(note) FROM @.t")
 	wantRows(t, f.sidecar, "SELECT a FROM v", "1")
-	f.source(t, "TRUNCATE t")
-	f.sameEverywhere(t, "TABLE @.t")
+
+	// The foreign table catches up once its reader has gone.
+	reader := pgtest.Dial(t, f.postgresDSN)
+	run(t, reader, "BEGIN; TABLE mosaic.t")
+	f.source(t, "TRUNCATE t", "ALTER TABLE t RENAME note TO remark")
+	const behind = "SELECT count(*) FROM pg_stat_subscription WHERE last_error LIKE '%foreign table%'"
+	f.catchUp(t)
+	wantRows(t, f.sidecar, behind, "1")
+	run(t, reader, "COMMIT")
+	eventuallyRows(t, f.sidecar, behind, "0")
+	f.sameEverywhere(t, "SELECT remark FROM @.t")
 	if f.allCopies() != 2 {
 		t.Errorf("a table was copied again:\n%s", f.server.Log())
 	}
@@ -82,11 +94,11 @@ func TestFollowServesTheOldCopyUntilTheSwap(t *testing.T) {
 	wantRows(t, f.sidecar, "SELECT indexname FROM pg_indexes WHERE schemaname <> 'pg_catalog' ORDER BY 1", "meanwhile", "t_artree_x_y", "t_pkey")
 	wantRows(t, f.sidecar, "SELECT state, last_error, pgmosaic_check() FROM pg_stat_subscription", "following|NULL|ok")
 
-	// Here too, since it needs a cluster in which no other transaction waits.
-	// The filter is slow only for a copy, and holds it at its first row.
-	if f.version(t) < 15 {
-		return
-	}
+}
+
+// The filter makes the copy all but endless.
+func TestFollowGivesWayToDDL(t *testing.T) {
+	f := newFollowed(t)
 	f.source(t, "CREATE TABLE slow (id int PRIMARY KEY); INSERT INTO slow SELECT generate_series(1, 20000)",
 		"CREATE PUBLICATION pub FOR TABLE slow WHERE (length(repeat('x', 100000000 + id)) > 0)")
 	run(t, f.sidecar, f.createStatement())
@@ -180,4 +192,34 @@ func TestFollowChildrenThatShareKeys(t *testing.T) {
 	}
 	f.source(t, "DELETE FROM child WHERE id = 1")
 	f.sameEverywhere(t, "SELECT * FROM @.t ORDER BY id, n")
+}
+
+// Format 1 stored neither the catalogs' versions nor the source's timeline, so nothing vouches for its copies.
+func TestFollowGoesOnFromFormat1(t *testing.T) {
+	f := newFollowed(t)
+	f.source(t, "CREATE TABLE t (id int PRIMARY KEY, n int); INSERT INTO t VALUES (1, 1)")
+	f.subscribe(t, "TABLE t")
+	run(t, f.sidecar, "CREATE INDEX t_n ON t USING btree (n); CREATE VIEW v AS TABLE t")
+	local := run(t, f.sidecar, "SELECT 't'::regclass::oid").Rows[0][0]
+	f.server.stop(t)
+	f.source(t, "ALTER TABLE t ALTER n TYPE int USING n + 1", "INSERT INTO t VALUES (2, 2)")
+
+	store, err := table.Open(f.server.dataDir)
+	must(t, err)
+	records, err := store.Subscriptions()
+	must(t, err)
+	source := run(t, f.postgres, "SELECT system_identifier, 't'::regclass::oid FROM pg_control_system()").Rows[0]
+	tx := store.BeginFollowing()
+	tx.PutSubscription(table.Subscription{OID: records[0].OID, Position: records[0].Position, Definition: fmt.Appendf(nil, `{
+		"name": %q, "enabled": true, "publications": ["pub"], "slot": %[1]q, "system": %q,
+		"connection": {"host": "127.0.0.1", "port": "%d", "dbname": %[1]q, "user": "postgres", "password": %[4]q},
+		"tables": [{"local": %s, "copied_at": 1, "source": {"oid": %s, "schema": "public", "name": "t", "key": ["id"], "storage": "0",
+			"columns": [{"name": "id", "type": 23, "mod": -1}, {"name": "n", "type": 23, "mod": -1}]}}]}`,
+		f.name, source[0], f.cluster.Port, f.cluster.Password, local, source[1])})
+	must(t, errors.Join(tx.Commit(t.Context()), store.Close()))
+
+	f.server.serve(t, f.server.Address)
+	f.sidecar = f.server.connect(t)
+	f.sameTables(t, "t")
+	wantRows(t, f.sidecar, "SELECT sum(n), to_regclass('t_n') FROM v", "4|t_n")
 }

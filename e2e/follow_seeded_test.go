@@ -42,6 +42,7 @@ var sourceMigrations = map[string][]string{
 		"ALTER TABLE plain RENAME a TO was_a; ALTER TABLE plain RENAME b TO a; ALTER TABLE plain RENAME was_a TO b",
 		"ALTER TABLE plain DROP b | ALTER TABLE plain ADD b int DEFAULT #",
 		"ALTER TABLE plain ADD c# bigint | UPDATE plain SET c# = id | ALTER TABLE plain DROP a; ALTER TABLE plain RENAME c# TO a",
+		"ALTER TABLE plain ADD d# int; UPDATE plain SET d# = 1; ALTER TABLE plain DROP d#; ALTER TABLE plain ADD c# int",
 		"ALTER TABLE plain ALTER a TYPE numeric(12, 1)",
 		"ALTER TABLE plain ALTER n TYPE int USING n + 1",
 		"ALTER TYPE mood ADD VALUE 'm#' BEFORE 'cross' | UPDATE plain SET m = 'm#' WHERE id % 3 = 0",

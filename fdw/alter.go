@@ -50,7 +50,7 @@ func AlterColumns(ctx context.Context, postgres *pgx.Conn, foreignTable string, 
 			}
 			edit.add(c, want, localNames)
 		}
-		script := "SET LOCAL lock_timeout = '2s'"
+		script := "SET LOCAL lock_timeout = '500ms'"
 		for _, action := range slices.Concat(edit.first, edit.renames, edit.additions) {
 			script += "; ALTER FOREIGN TABLE " + name + " " + action
 		}

@@ -229,6 +229,7 @@ func (a *applier) commit() (err error) {
 			return err
 		}
 	}
+	a.change.SetAsync(true) // the stream syncs before it acknowledges
 	if err := a.change.commit(record); err != nil {
 		return err
 	}

@@ -25,7 +25,7 @@ const describeTables = `
 		SELECT jsonb_build_object(
 			'oid', c.oid::int8, 'schema', n.nspname, 'name', c.relname, 'partitioned', c.relkind = 'p', 'identity', c.relreplident,
 			'has_children', c.relkind = 'r' AND EXISTS (SELECT FROM pg_inherits WHERE inhparent = c.oid),
-			'has_policies', c.relrowsecurity,
+			'has_policies', c.relrowsecurity, 'last_column', c.relnatts,
 			'has_column_grant', EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attacl <> '{}'),
 			'column_versions', (SELECT md5(string_agg(xmin::text, ' ' ORDER BY attnum)) FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0),
 			'deferrable', EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND indisprimary AND NOT indimmediate),
@@ -87,7 +87,8 @@ const describeColumns = `
 		'name', a.attname, 'number', a.attnum, 'type', a.atttypid::int8, 'mod', a.atttypmod, 'generated', a.attgenerated,
 		'formula_id', (SELECT oid::int8 FROM pg_attrdef WHERE (adrelid, adnum) = (c.oid, a.attnum) AND a.attgenerated <> ''),
 		'collation', ` + collationFields + `,
-		'labels', (SELECT jsonb_agg(jsonb_build_object('oid', oid::int8, 'name', enumlabel) ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = base.oid),
+		'labels', (SELECT jsonb_agg(jsonb_build_object('oid', oid::int8, 'name', enumlabel, 'version', xmin::text) ORDER BY enumsortorder)
+		           FROM pg_enum WHERE enumtypid = base.oid),
 		'base', jsonb_build_object(
 			'schema', (SELECT nspname FROM pg_namespace WHERE oid = base.typnamespace), 'name', base.typname, 'kind', base.typtype,
 			'mod', base.mod, 'array', base.in_array, 'sql', format_type(base.oid, base.mod) || CASE WHEN base.in_array THEN '[]' ELSE '' END,
@@ -108,7 +109,7 @@ const describeStructure = `
 		                    ARRAY(SELECT rngsubtype FROM pg_range r WHERE t.oid::text IN (rngtypid::text, to_jsonb(r) ->> 'rngmultitypid')))
 		FROM inside JOIN pg_type t USING (oid))
 	SELECT md5(string_agg(concat(inside.oid,
-		ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = inside.oid ORDER BY oid),
+		ARRAY(SELECT enumlabel || xmin FROM pg_enum WHERE enumtypid = inside.oid ORDER BY oid),
 		ARRAY(SELECT (attnum, atttypid)::text FROM pg_attribute WHERE attrelid = (SELECT typrelid FROM pg_type WHERE oid = inside.oid) ORDER BY attnum)),
 		' ' ORDER BY inside.oid))
 	FROM inside`
@@ -221,11 +222,6 @@ func (s *source) readFilter(ctx context.Context, routes []route) (clause string,
 
 // The ends of the source's WAL: what it can send, and what it has shown to queries.
 const (
-	flushedEnd  = "pg_current_wal_flush_lsn()"
-	insertedEnd = "pg_current_wal_insert_lsn()"
+	flushedEnd  = "CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_flush_lsn() END::text"
+	insertedEnd = "CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn() ELSE pg_current_wal_insert_lsn() END::text"
 )
-
-func (s *source) position(ctx context.Context, end string) (position lsn, err error) {
-	err = s.QueryRow(ctx, "SELECT CASE WHEN pg_is_in_recovery() THEN pg_last_wal_replay_lsn() ELSE "+end+" END::text").Scan(&position)
-	return position, fromSource(err)
-}

@@ -71,7 +71,11 @@ func compareColumns(was, now published) (outdates string, alters bool) {
 			alters = true
 		}
 	}
-	for _, c := range now.Columns[len(was.Columns):] {
+	added := now.Columns[len(was.Columns):]
+	if now.LastColumn-was.LastColumn > len(added) && !now.hasColumnList() { // the stream's would be taken for a later one
+		return "a column was added and dropped", false
+	}
+	for _, c := range added {
 		if alters = true; c.Generated != "" || was.merges() { // a child may have had the column, with values
 			return fmt.Sprintf(`column "%s" was added`, c.Name), false
 		}

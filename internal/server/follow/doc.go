@@ -8,7 +8,7 @@
 //
 //   - A commit here holds whole source transactions, and the position at which
 //     the last of them ends. The stream always starts from that position.
-//   - The source is told of no flush position that is not stored. So a slot that
+//   - The source is told of no flush position that is not synced. So a slot that
 //     is ahead of the store proves that changes were missed.
 //   - A table ignores the transactions that its copy contains.
 //   - A copy is made in a table of its own, which takes the old one's place when

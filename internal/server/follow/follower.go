@@ -32,6 +32,8 @@ type follower struct {
 	recheck signal    // asks the watcher for an observation
 	pins    chan *pin // to the applier
 
+	foreign foreignBacklog
+
 	undecodable bool // the stream has failed for lack of a publication
 	doubted     lsn  // the last doubtful divergence,
 	doubts      int  // and how often it has been met

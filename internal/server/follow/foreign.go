@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -11,27 +13,60 @@ import (
 	"pgmosaic/internal/types"
 )
 
-// alterForeignTable gives the subscription's foreign table the changes that its copy has had.
-// A failure stops nothing, but shows in last_error.
-func (f *follower) alterForeignTable(ctx context.Context, altered []alteration) {
-	if f.sub.ForeignTable == "" || len(f.sub.Members) != 1 || len(altered) != 1 {
+// alteration is a table's description before and after its columns changed here.
+type alteration struct{ was, now published }
+
+// foreignRetryInterval is long, since each try makes the foreign table's readers wait.
+const foreignRetryInterval = 5 * time.Second
+
+// foreignBacklog is the changes of the copy that its foreign table has yet to get.
+type foreignBacklog struct {
+	sync.Mutex
+	changes [][]fdw.ColumnChange
+	triedAt time.Time
+}
+
+// alterForeignTable gives the subscription's foreign table a change that its copy has had.
+func (f *follower) alterForeignTable(ctx context.Context, a alteration) {
+	changes := a.columnChanges()
+	if f.sub.ForeignTable == "" || len(f.sub.Members) != 1 || len(changes) == 0 {
 		return
 	}
-	changes := altered[0].columnChanges()
-	if len(changes) == 0 {
+	f.foreign.Lock()
+	f.foreign.changes, f.foreign.triedAt = append(f.foreign.changes, changes), time.Time{}
+	f.foreign.Unlock()
+	f.retryForeignTable(ctx)
+}
+
+// retryForeignTable works off the backlog. A failure stops nothing, but shows in last_error.
+func (f *follower) retryForeignTable(ctx context.Context) {
+	b := &f.foreign
+	b.Lock()
+	defer b.Unlock()
+	if len(b.changes) == 0 || time.Since(b.triedAt) < foreignRetryInterval {
 		return
 	}
-	src, err := f.sub.connect(ctx)
+	sub, warning := f.stored(), ""
+	src, err := sub.connect(ctx)
 	if err == nil {
 		defer src.Close(ctx)
-		t := f.config.Store.Catalog().TableByOID(f.sub.Members[0].Local)
-		err = fdw.AlterColumns(ctx, src.Conn, f.sub.ForeignTable, pgx.Identifier{t.Schema, t.Name}, changes)
+	}
+	for err == nil && len(b.changes) > 0 {
+		t := f.config.Store.Catalog().TableByOID(sub.Members[0].Local)
+		if t == nil { // it is being swapped
+			return
+		}
+		if err = fdw.AlterColumns(ctx, src.Conn, sub.ForeignTable, pgx.Identifier{t.Schema, t.Name}, b.changes[0]); err == nil {
+			b.changes = b.changes[1:]
+		}
 	}
 	if err != nil {
-		warning := fmt.Sprintf("foreign table %s no longer has the columns of the copy: %v\nRun pgmosaic attach or follow again.", f.sub.ForeignTable, err)
-		f.log.Warn(warning)
-		f.update(func() { f.warning = warning })
+		if warning = fmt.Sprintf("foreign table %s does not yet have the columns of the copy: %v", sub.ForeignTable, err); b.triedAt.IsZero() {
+			f.log.Warn(warning)
+		}
 	}
+	b.triedAt = time.Now()
+	f.update(func() { f.warning = warning })
 }
 
 func (a alteration) columnChanges() (changes []fdw.ColumnChange) {

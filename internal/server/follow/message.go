@@ -57,6 +57,7 @@ func (a *applier) applyMessage(raw []byte) error {
 		return a.reach(m.TransactionEndLSN)
 	case *pglogrepl.RelationMessage:
 		a.relations[m.RelationID], a.described = &relation{RelationMessage: m}, m.RelationID
+		a.recheck.raise() // it may come of DDL
 	case *pglogrepl.InsertMessage:
 		return a.write(m.RelationID, func(t *target) error { return t.applyInsert(m.Tuple) })
 	case *pglogrepl.UpdateMessage:

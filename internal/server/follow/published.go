@@ -22,7 +22,8 @@ type published struct {
 	HasChildren bool   `json:"has_children,omitempty"` // by inheritance, whether or not they are Parts
 	// ColumnVersions changes whenever a row of pg_attribute does.
 	ColumnVersions string `json:"column_versions,omitempty"`
-	Identity       string `json:"identity,omitempty"` // as relreplident
+	LastColumn     int    `json:"last_column,omitempty"` // the greatest attnum that has been used
+	Identity       string `json:"identity,omitempty"`    // as relreplident
 	Deferrable     bool   `json:"deferrable,omitempty"`
 	HasPolicies    bool   `json:"has_policies,omitempty"`
 	HasColumnGrant bool   `json:"has_column_grant,omitempty"`
@@ -94,8 +95,9 @@ type baseType struct {
 }
 
 type label struct {
-	OID  uint32 `json:"oid"`
-	Name string `json:"name"`
+	OID     uint32 `json:"oid"`
+	Name    string `json:"name"`
+	Version string `json:"version"` // changes when it is renamed, even back
 }
 
 const (
@@ -150,6 +152,10 @@ func (p published) part(oid uint32) *part {
 // merges reports whether the copy has the rows of children by inheritance. No key is unique across those.
 func (p published) merges() bool { return !p.Partitioned && len(p.Parts) > 1 }
 
+func (p published) hasColumnList() bool {
+	return slices.ContainsFunc(p.Parts[0].Routes, func(r route) bool { return r.Columns != nil })
+}
+
 // actions returns the kinds of change that are published.
 func (p published) actions() []string {
 	return filter(allActions, func(action string) bool {
@@ -172,13 +178,13 @@ func (p *published) applyRoutes(enumsAsText bool) {
 		}
 		return columnNames(filter(p.Columns, func(c column) bool { return c.Generated == "" || r.Generated && c.Generated == storedGenerated }))
 	}
-	sent, listed := sentBy(own.Routes[0]), own.Routes[0].Columns != nil
+	sent := sentBy(own.Routes[0])
 	p.listsDiffer = slices.ContainsFunc(own.Routes, func(r route) bool { return !slices.Equal(sentBy(r), sent) })
 	for i := range p.Columns {
 		c := &p.Columns[i]
 		c.Computed, c.AsText = !slices.Contains(sent, c.Name), enumsAsText && c.Base.Kind == enumKind
 	}
-	if listed {
+	if p.hasColumnList() {
 		p.Columns = p.sent()
 	}
 	if slices.ContainsFunc(p.Key, func(name string) bool { return columnNamed(p.Columns, name) == nil }) {

@@ -30,43 +30,34 @@ func (f *follower) review(ctx context.Context, src *source) error {
 	if problems := f.sub.problems(tables); problems != nil {
 		return errProblems(problems)
 	}
-	var altered []alteration
 	for i, m := range f.sub.Members {
 		if !m.isFollowed() {
 			continue
 		}
-		change, err := f.reviewMember(ctx, src, i, tables[i])
-		if err != nil {
+		if err := f.reviewMember(ctx, src, i, tables[i]); err != nil {
 			return err
 		}
-		altered = append(altered, change...)
 	}
-	if _, err := src.Exec(ctx, "COMMIT"); err != nil {
-		return fromSource(err)
-	}
-	f.alterForeignTable(ctx, altered)
-	return nil
+	_, err = src.Exec(ctx, "COMMIT")
+	return fromSource(err)
 }
 
-// alteration is a table's description before and after its columns changed here.
-type alteration struct{ was, now published }
-
-func (f *follower) reviewMember(ctx context.Context, src *source, i int, now published) ([]alteration, error) {
+func (f *follower) reviewMember(ctx context.Context, src *source, i int, now published) error {
 	m := f.sub.Members[i]
 	was, d := m.Source, compare(m.Source, now)
 	if d.isHarmless() && reflect.DeepEqual(now.succeeding(was), was) {
-		return nil, nil
+		return nil
 	}
 	if d.outdates == "" && d.attached != nil && !src.areEmpty(ctx, d.attached) {
 		d.outdates = d.attached[0].Name + " was attached"
 	}
 	if d.outdates != "" {
 		f.log.Warn("a table is copied again", "table", was.String(), "reason", d.outdates)
-		return nil, f.outdate(ctx, d.outdates, func(other member) bool { return other.Local == m.Local })
+		return f.outdate(ctx, d.outdates, func(other member) bool { return other.Local == m.Local })
 	}
-	position, err := src.position(ctx, insertedEnd)
-	if err != nil {
-		return nil, err
+	var position lsn
+	if err := src.QueryRow(ctx, "SELECT "+insertedEnd).Scan(&position); err != nil {
+		return fromSource(err)
 	}
 	m.Source = now.succeeding(was)
 	f.logWarnings(was, m.Source)
@@ -76,12 +67,12 @@ func (f *follower) reviewMember(ctx context.Context, src *source, i int, now pub
 	added := m.Source.Columns[len(was.Columns):]
 	missing, err := src.readMissing(ctx, now, added)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if d.alters {
 		m.AlteredAt = position
 	}
-	return []alteration{{was, m.Source}}, f.amend(ctx, func(c *change, sub *subscription) error {
+	err = f.amend(ctx, func(c *change, sub *subscription) error {
 		if *sub = sub.withMember(i, m); !d.alters {
 			return nil
 		}
@@ -93,6 +84,10 @@ func (f *follower) reviewMember(ctx context.Context, src *source, i int, now pub
 		}
 		return c.addLabels(m)
 	})
+	if err == nil {
+		f.alterForeignTable(ctx, alteration{was, m.Source})
+	}
+	return err
 }
 
 // outdate stops applying changes to some members, until they have a new copy.

@@ -206,6 +206,7 @@ func (s statement) alter(n *pg.AlterSubscriptionStmt) error {
 	})
 	if err == nil && refreshes {
 		f.update(func() { f.failure, f.warning = nil, "" })
+		f.foreign.changes = nil // pgmosaic follow attaches the table anew
 	}
 	return err
 }

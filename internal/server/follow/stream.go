@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"pgmosaic/internal/types"
@@ -20,6 +21,8 @@ const (
 	// Each heartbeat asks for an answer, so a longer silence means a dead link.
 	heartbeat      = time.Second
 	receiveTimeout = time.Minute
+	// reportInterval spaces out the syncs and reports that nobody waits for.
+	reportInterval = 100 * time.Millisecond
 )
 
 // stream is a replication connection. It reads and answers on goroutines of its
@@ -30,6 +33,9 @@ type stream struct {
 	status *status
 	report signal // asks for a status update to be sent
 	close  func()
+	sync   func() error // makes the stored position durable
+	// unhurried is set while the source has no synchronous standby, so no commit there waits for us.
+	unhurried atomic.Bool
 
 	backlog
 }
@@ -65,7 +71,7 @@ func (f *follower) openStream(ctx context.Context) (*stream, error) {
 	}
 	s := &stream{
 		queue: queue{limit: f.budget(largestBatch), ready: newSignal(), taken: newSignal()},
-		conn:  src.PgConn(), status: &f.status, report: newSignal(),
+		conn:  src.PgConn(), status: &f.status, report: newSignal(), sync: f.config.Store.Sync,
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
@@ -153,9 +159,18 @@ func (s *stream) sendStatus(ctx context.Context) {
 	for ping := true; ; {
 		// The stored position is never 0, which pglogrepl would replace by the write position.
 		stored, applied := s.status.positions()
+		if s.sync() != nil { // the store has halted, which the applier will find
+			return
+		}
 		_ = pglogrepl.SendStandbyStatusUpdate(ctx, s.conn, pglogrepl.StandbyStatusUpdate{
 			WALWritePosition: applied, WALFlushPosition: stored, WALApplyPosition: applied, ReplyRequested: ping,
 		})
+		if s.unhurried.Load() {
+			select {
+			case <-time.After(reportInterval):
+			case <-ctx.Done():
+			}
+		}
 		select {
 		case <-s.report:
 			ping = false

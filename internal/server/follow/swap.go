@@ -203,7 +203,7 @@ func (f *follower) swapIn(ctx context.Context, position lsn) error {
 			f.log.Warn(warning.Message)
 		}
 		f.logWarnings(m.Source, m.Next.Source)
-		f.alterForeignTable(ctx, []alteration{{m.Source, m.Next.Source}})
+		f.alterForeignTable(ctx, alteration{m.Source, m.Next.Source})
 		f.recheck.raise()
 	}
 	return nil

@@ -41,9 +41,6 @@ func (m *Manager) Verify(ctx context.Context, schema, name string) (rows int64, 
 		return 0, sqlerr.New(sqlerr.WrongObjectType, `"%s" is not a followed table`, name)
 	}
 	for range verifyAttempts {
-		if _, err := f.wait(ctx, 0); err != nil {
-			return 0, err
-		}
 		rows, err = f.verify(ctx, schema, name)
 		if ctx.Err() != nil {
 			return 0, context.Cause(ctx)
@@ -55,12 +52,15 @@ func (m *Manager) Verify(ctx context.Context, schema, name string) (rows int64, 
 }
 
 func (f *follower) verify(ctx context.Context, schema, name string) (int64, error) {
-	sub := f.stored()
-	src, err := sub.connect(ctx)
+	src, err := f.stored().connect(ctx) // first, so as not to wait for a source that is down
 	if err != nil {
 		return 0, err
 	}
 	defer src.Close(ctx)
+	if _, err := f.wait(ctx, 0); err != nil {
+		return 0, err
+	}
+	sub := f.stored()
 	here, position, err := f.pinBoth(ctx, sub, src)
 	if err != nil {
 		return 0, err

@@ -26,14 +26,16 @@ type moment struct {
 // observation is the members' tables as they were at some time after a moment.
 type observation struct {
 	moment
-	tables []published
-	err    error
+	tables      []published
+	synchronous bool // the source has synchronous standbys, of which we may be one
+	err         error
 }
 
 // watch reads the source's catalogs periodically and on request, until ctx ends. It has a
 // goroutine of its own so as to add nothing to the lag.
 func (f *follower) watch(ctx context.Context, src *source, observations chan<- observation) {
 	for {
+		f.retryForeignTable(ctx)
 		sub := f.stored()
 		o := src.observe(ctx, sub)
 		select {
@@ -58,7 +60,8 @@ func (s *source) observe(ctx context.Context, sub subscription) (o observation) 
 	ctx, cancel := context.WithTimeout(ctx, receiveTimeout)
 	defer cancel()
 	o.time = time.Now()
-	if o.position, o.err = s.position(ctx, flushedEnd); o.err == nil {
+	const query = "SELECT " + flushedEnd + ", current_setting('synchronous_standby_names') <> ''"
+	if o.err = fromSource(s.QueryRow(ctx, query).Scan(&o.position, &o.synchronous)); o.err == nil {
 		o.tables, o.err = s.describe(ctx, sub, sub.sources())
 	}
 	return o
@@ -69,6 +72,7 @@ func (a *applier) judge(o observation) error {
 	if o.err != nil {
 		return o.err
 	}
+	a.stream.unhurried.Store(!o.synchronous)
 	if a.now.problems(o.tables) != nil {
 		return errStartOver
 	}
