@@ -204,7 +204,7 @@ func TestFollowGoesOnFromFormat1(t *testing.T) {
 	f.server.stop(t)
 	f.source(t, "ALTER TABLE t ALTER n TYPE int USING n + 1", "INSERT INTO t VALUES (2, 2)")
 
-	store, err := table.Open(f.server.dataDir)
+	store, err := table.Open(f.server.dataDir, nil)
 	must(t, err)
 	records, err := store.Subscriptions()
 	must(t, err)

@@ -103,8 +103,8 @@ func TestFollowMatchesIndexesAndWarnsOfAccess(t *testing.T) {
 	f.source(t, "ALTER TABLE t ALTER name TYPE varchar(9)")
 	f.catchUp(t)
 	wantRows(t, f.sidecar, indexes, want...)
-	if len(run(t, f.postgres, "SELECT FROM pg_available_extensions WHERE name = 'vector'").Rows) > 0 {
-		f.source(t, "CREATE EXTENSION vector; ALTER TABLE t ADD e vector(3); CREATE INDEX by_angle ON t USING hnsw (e vector_cosine_ops) WITH (m = 8)")
+	if len(run(t, f.postgres, "SELECT FROM pg_extension WHERE extname = 'vector'").Rows) > 0 {
+		f.source(t, "ALTER TABLE t ADD e vector(3); CREATE INDEX by_angle ON t USING hnsw (e vector_cosine_ops) WITH (m = 8)")
 		pgmosaic(t, f.followArgs("t")...)
 		wantRows(t, f.sidecar, "SELECT pg_get_indexdef('by_angle'::regclass)", "CREATE INDEX by_angle ON public.t USING aba (e vector_cosine_ops)")
 	}

@@ -27,6 +27,10 @@ const (
 	maxGroupIdle     = 2 * readPause
 )
 
+// A flush at the source releases a burst of transactions, whose changes share pages. So
+// a commit also takes in, for this long, what has arrived meanwhile.
+const maxBurstDuration = 3 * time.Millisecond
+
 // backlog tracks whether the stream is far behind its source.
 type backlog struct {
 	inBacklog atomic.Bool
@@ -48,5 +52,8 @@ func (b *backlog) pause(now time.Time) {
 
 // extendsGroup reports whether to wait for more transactions before committing.
 func (a *applier) extendsGroup() bool {
+	if time.Since(a.openedAt) < maxBurstDuration && a.stream.isWaiting() {
+		return true
+	}
 	return a.stream.inBacklog.Load() && a.groupBytes < a.budget(maxGroupBytes) && time.Since(a.openedAt) < maxGroupDuration
 }

@@ -42,6 +42,7 @@ var sourceSettings = map[string]string{
 	"timezone": "UTC", "bytea_output": "hex", "search_path": "", "standard_conforming_strings": "on", "row_security": "off",
 	"statement_timeout": "0", "lock_timeout": "0", "idle_in_transaction_session_timeout": "0",
 	"default_transaction_isolation": "read committed", "default_transaction_read_only": "off", "jit": "off",
+	"plan_cache_mode": "force_generic_plan", // planning describeTables costs more than running it
 	// Our own DDL must not wait for us as a synchronous standby.
 	"synchronous_commit": "local",
 	// A sender that is busy with unpublished changes speaks only at half of this.

@@ -74,7 +74,7 @@ func (p published) warnings() (warnings []*sqlerr.Error) {
 				`the copy of %s lacks generated column "%s", which the source does not send and which cannot be computed here: %s`, p, c.Name, c.Omitted)
 		}
 	}
-	const restrict = "Grant the foreign table only to roles that may read all of it, and give others a view: see the manual's following.md."
+	const restrict = "Grant the foreign table only to roles that may read all of it, and give others a view, as under \"Tenants\" in the manual."
 	if p.HasPolicies {
 		add(restrict, "table %s has row-level security, and its copy has none: whoever may read the copy sees every row", p)
 	}

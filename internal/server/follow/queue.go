@@ -61,6 +61,13 @@ func (q *queue) put(message []byte, commits bool) (full bool) {
 	return len(w.data) >= q.limit
 }
 
+// isWaiting reports whether the next batch has begun.
+func (q *queue) isWaiting() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return len(q.waiting.data) > 0
+}
+
 func (q *queue) fail(err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
