@@ -77,9 +77,12 @@ func TestFollowWithoutCopyingAgain(t *testing.T) {
 // A writer holds back the new copy's snapshot.
 func TestFollowServesTheOldCopyUntilTheSwap(t *testing.T) {
 	f := newFollowedAlone(t)
-	f.source(t, "CREATE TABLE t (id int PRIMARY KEY, x int, y int, gone int); INSERT INTO t SELECT i, i, i FROM generate_series(1, 3000) i")
+	f.source(t, "CREATE TABLE t (id int PRIMARY KEY, gone int, x int, y int); INSERT INTO t SELECT i, i, i, i FROM generate_series(1, 3000) i")
 	pgmosaic(t, f.followArgs("t", "--index", "artree (x, y)", "--index", "btree (gone)")...)
 	run(t, f.sidecar, "CREATE VIEW v AS SELECT id, x FROM t; CREATE VIEW w AS SELECT max(v.x) FROM v JOIN t USING (id)")
+	run(t, f.sidecar, "CREATE ROLE reader LOGIN")
+	run(t, f.sidecar, "GRANT SELECT ON t, w TO reader; COMMENT ON COLUMN t.y IS 'north'; COMMENT ON COLUMN t.gone IS 'old'; COMMENT ON INDEX t_artree_x_y IS 'both'")
+	reader := pgtest.Dial(t, strings.Replace(f.server.DSN(), "pgmosaic@", "reader@", 1))
 	writer := pgtest.Dial(t, f.postgresDSN)
 	run(t, writer, "BEGIN; SELECT txid_current()")
 	f.source(t, "ALTER TABLE t ALTER x TYPE float8 USING x + 0.5, DROP gone", "UPDATE t SET x = 0 WHERE id = 3000")
@@ -90,7 +93,9 @@ func TestFollowServesTheOldCopyUntilTheSwap(t *testing.T) {
 	run(t, f.sidecar, "RESET statement_timeout")
 	run(t, writer, "COMMIT")
 	f.sameEverywhere(t, "SELECT * FROM @.t ORDER BY id")
-	wantRows(t, f.sidecar, "SELECT max, pg_typeof(max) FROM w", "2999.5|double precision")
+	wantRows(t, reader, "SELECT max, pg_typeof(max), (SELECT count(*) FROM t) FROM w", "2999.5|double precision|3000")
+	wantRefused(t, reader, "42501", "TABLE v")
+	wantRows(t, f.sidecar, "SELECT objoid::regclass, objsubid, description FROM pg_description WHERE objoid > 16383 ORDER BY 3", "t_artree_x_y|0|both", "t|3|north")
 	wantRows(t, f.sidecar, "SELECT indexname FROM pg_indexes WHERE schemaname <> 'pg_catalog' ORDER BY 1", "meanwhile", "t_artree_x_y", "t_pkey")
 	wantRows(t, f.sidecar, "SELECT state, last_error, pgmosaic_check() FROM pg_stat_subscription", "following|NULL|ok")
 

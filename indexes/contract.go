@@ -70,6 +70,11 @@ type Index interface {
 	Check(ctx context.Context, b *bolt.Bucket, visit func(RowID)) error
 }
 
+// Updater is an Index that does a Delete and then an Insert more cheaply together.
+type Updater interface {
+	Update(ctx context.Context, b *bolt.Bucket, out, in *Entries) error
+}
+
 // Cursor returns rows in batches. It is valid as long as its bucket.
 type Cursor interface {
 	// Next returns the next batch, which is valid until the next call, or an empty one

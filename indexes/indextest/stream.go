@@ -117,7 +117,7 @@ type step struct {
 // steps returns every kind of write once, for a table of roughly the given size.
 func (s *stream) steps(rows int) []step {
 	share := func(p float64) func(int) bool { return func(int) bool { return s.random.Float64() < p } }
-	return []step{
+	steps := []step{
 		{"bulk insert", func(b *bolt.Bucket) error { return s.insert(b, rows) }},
 		{"batch insert", func(b *bolt.Bucket) error { return s.insert(b, rows/8) }},
 		{"small inserts", func(b *bolt.Bucket) (err error) {
@@ -138,6 +138,15 @@ func (s *stream) steps(rows int) []step {
 			return s.delete(b, func(i int) bool { return Key(s.live, i).Lo[0] < edge })
 		}},
 	}
+	if updater, ok := s.store.Index.(indexes.Updater); ok {
+		for _, size := range [][2]float64{{0.01, 0.01}, {0.6, 0.3}, {1, 0.5}} {
+			steps = append(steps, step{fmt.Sprint("update in one pass of ", size), func(b *bolt.Bucket) error {
+				out := s.remove(share(size[0]))
+				return updater.Update(s.ctx, b, out, s.add(int(size[1]*float64(rows)), s.draws[s.random.IntN(len(s.draws))]))
+			}})
+		}
+	}
+	return steps
 }
 
 // run takes the steps in a random order, empties the index and fills it again.

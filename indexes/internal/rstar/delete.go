@@ -24,6 +24,37 @@ func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 	if err != nil {
 		return err
 	}
+	return w.exchange(entries, nil)
+}
+
+// maxMergedUpdate is the most rows that Update inserts in the same pass. Beyond it the
+// branches are a small part of the work.
+const maxMergedUpdate = 4096
+
+// Update implements indexes.Updater. A few scattered rows touch most branches, and it
+// reads and stores those once.
+func (t *Tree) Update(ctx context.Context, b *bolt.Bucket, out, in *indexes.Entries) error {
+	if len(out.Rows) <= 1 || len(in.Rows) <= 1 || len(in.Rows) > maxMergedUpdate {
+		if err := t.Delete(ctx, b, out); err != nil {
+			return err
+		}
+		return t.Insert(ctx, b, in)
+	}
+	w, err := t.openWriter(ctx, b)
+	if err != nil {
+		return err
+	}
+	batch := partition.Refs(nil, len(in.Rows))
+	w.format.Grow(&w.rows, len(batch))
+	w.format.Copy(&w.rows, in, batch...)
+	if err := w.rescale(batch); err != nil {
+		return err
+	}
+	return w.exchange(out, batch)
+}
+
+// exchange deletes entries, adds a batch of w.rows, and stores the tree.
+func (w *writer) exchange(entries *indexes.Entries, batch []int32) error {
 	d := deletion{writer: w, keys: w.keysOf(entries), ids: entries.Rows, wanted: make(map[indexes.RowID]struct{}, len(entries.Rows))}
 	for _, row := range entries.Rows {
 		d.wanted[row] = struct{}{}
@@ -41,7 +72,7 @@ func (t *Tree) Delete(ctx context.Context, b *bolt.Bucket, entries *indexes.Entr
 	}
 	orphanRows := w.orphanRows
 	w.orphanRows = nil
-	if err := w.add(orphanRows); err != nil {
+	if err := w.add(append(orphanRows, batch...)); err != nil {
 		return err
 	}
 	return w.finish()

@@ -15,7 +15,7 @@ import (
 	"pgmosaic/internal/sys/parallel"
 )
 
-// writer is one Build, Insert or Delete.
+// writer is one Build, Insert, Delete or Update.
 type writer struct {
 	*Tree
 	ctx    context.Context

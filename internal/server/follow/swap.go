@@ -119,7 +119,28 @@ func (c *change) swap(m member) (member, error) {
 			return m, err
 		}
 	}
-	return next, cmp.Or(c.addKey(next), c.rebindViews(old.OID), c.dropRetiredTypes())
+	return next, cmp.Or(c.addKey(next), c.carryComments(old, t.OID), c.rebindViews(old.OID), c.dropRetiredTypes())
+}
+
+// carryComments points old's comments at the columns and indexes that have the same names now.
+func (c *change) carryComments(old *catalog.Table, to types.OID) error {
+	return c.edit(to, func(t *catalog.Table) {
+		t.Comments = nil
+		for _, comment := range old.Comments {
+			stays := comment.Object == old.OID
+			if was := old.IndexByOID(comment.Object); was != nil {
+				if _, ix := c.Catalog().Index(t.Schema, was.Name); ix != nil {
+					comment.Object, stays = ix.OID, true
+				}
+			} else if comment.Object = t.OID; stays && comment.Column > 0 {
+				comment.Column = positionOf(t, old.Columns[comment.Column-1].Name) + 1
+				stays = comment.Column > 0
+			}
+			if stays {
+				t.Comments = append(t.Comments, comment)
+			}
+		}
+	})
 }
 
 // carryIndex defines one of old's indexes on the table that has taken its name, if it still fits.

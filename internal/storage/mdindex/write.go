@@ -148,16 +148,22 @@ func (s *Stored) keyedRows() (int64, error) {
 	return stats.Rows, err
 }
 
-func (s *Stored) update(ctx context.Context, out, in *indexkey.Split) error {
-	if len(out.Entries.Rows) > 0 {
-		if err := s.Index.Delete(ctx, s.Bucket, &out.Entries); err != nil {
-			return err
-		}
+func (s *Stored) updateEntries(ctx context.Context, out, in *indexes.Entries) (err error) {
+	if updater, ok := s.Index.(indexes.Updater); ok {
+		return updater.Update(ctx, s.Bucket, out, in)
 	}
-	if len(in.Entries.Rows) > 0 {
-		if err := s.Index.Insert(ctx, s.Bucket, &in.Entries); err != nil {
-			return err
-		}
+	if len(out.Rows) > 0 {
+		err = s.Index.Delete(ctx, s.Bucket, out)
+	}
+	if len(in.Rows) > 0 && err == nil {
+		err = s.Index.Insert(ctx, s.Bucket, in)
+	}
+	return err
+}
+
+func (s *Stored) update(ctx context.Context, out, in *indexkey.Split) error {
+	if err := s.updateEntries(ctx, &out.Entries, &in.Entries); err != nil {
+		return err
 	}
 	if len(out.Side)+len(in.Side) == 0 {
 		return nil
