@@ -58,11 +58,13 @@ func TestFollowWithoutCopyingAgain(t *testing.T) {
 	}
 	f.sameEverywhere(t, "SELECT lower(note) FROM @.t")
 	wantRows(t, f.sidecar, "SELECT a FROM v", "1")
+	f.source(t, "TRUNCATE t")
+	f.sameEverywhere(t, "TABLE @.t")
 
 	// The foreign table catches up once its reader has gone.
 	reader := pgtest.Dial(t, f.postgresDSN)
 	run(t, reader, "BEGIN; TABLE mosaic.t")
-	f.source(t, "TRUNCATE t", "ALTER TABLE t RENAME note TO remark")
+	f.source(t, "ALTER TABLE t RENAME note TO remark")
 	const behind = "SELECT count(*) FROM pg_stat_subscription WHERE last_error LIKE '%foreign table%'"
 	f.catchUp(t)
 	wantRows(t, f.sidecar, behind, "1")
