@@ -58,7 +58,7 @@ var fixes = []struct {
 		says:  []string{"the filter at > (now() - '200 years'::interval)", "Function now() is stable", "the aggregation\n  Why:  It must come after a filter"},
 		fixed: "SELECT array_agg(name ORDER BY id) FROM mosaic.places WHERE id < 9 AND at > ?"},
 	{name: "current_timestamp", sql: "SELECT id FROM mosaic.places WHERE at - at < current_timestamp - '2000-01-01+00' AND id < 5",
-		says: []string{"current_timestamp is stable"}, fixed: "SELECT id FROM mosaic.places WHERE at - at < ? AND id < 5"},
+		says: []string{"CURRENT_TIMESTAMP is stable"}, fixed: "SELECT id FROM mosaic.places WHERE at - at < ? AND id < 5"},
 	{name: "volatile", sql: "SELECT id FROM mosaic.places WHERE id < 5 AND x < 200 + random()",
 		says: []string{"Function random() is volatile", "If one value will do"}, fixed: "SELECT id FROM mosaic.places WHERE id < 5 AND x < ?"},
 	{name: "extension not listed", setup: "ALTER SERVER pgmosaic_mosaic OPTIONS (DROP extensions)",

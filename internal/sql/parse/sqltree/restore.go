@@ -1,6 +1,7 @@
 package sqltree
 
 import (
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -14,8 +15,14 @@ const axis = `"` + parse.AxisFunction + `"`
 // castNames are the names that PostgreSQL prints, and so those that clients expect.
 var castNames = map[string]string{"int": "integer", "varchar": "character varying"}
 
-// restoreSyntax puts MOSAIC BY back into deparsed text, and gives casts their full
-// type names.
+// capitalised are the values that PostgreSQL prints in capitals. Migration tools compare them as text.
+var capitalised = []pg.Token{
+	pg.Token_CURRENT_DATE, pg.Token_CURRENT_TIME, pg.Token_CURRENT_TIMESTAMP, pg.Token_LOCALTIME, pg.Token_LOCALTIMESTAMP,
+	pg.Token_CURRENT_USER, pg.Token_CURRENT_ROLE, pg.Token_SESSION_USER, pg.Token_USER, pg.Token_CURRENT_CATALOG,
+}
+
+// restoreSyntax puts MOSAIC BY back into deparsed text, and spells casts and values
+// such as CURRENT_DATE as PostgreSQL does.
 func restoreSyntax(text string) (string, error) {
 	scanned, err := pg.Scan(text)
 	if err != nil {
@@ -28,7 +35,9 @@ func restoreSyntax(text string) (string, error) {
 		if i+1 < len(scanned.Tokens) {
 			end = int(scanned.Tokens[i+1].Start)
 		}
-		words[i] = text[token.Start:end]
+		if words[i] = text[token.Start:end]; slices.Contains(capitalised, token.Token) {
+			words[i] = strings.ToUpper(words[i])
+		}
 	}
 	for i := len(scanned.Tokens) - 1; i > 1; i-- { // backwards, so that inner mosaics are done first
 		switch word := strings.TrimSpace(words[i]); {
