@@ -106,7 +106,7 @@ func (c *change) join(subscription types.OID, p published) (m member, err error)
 	if err := c.checkUsable(t, p); err != nil {
 		return m, err
 	}
-	if err := c.Truncate(t, false); err != nil { // so that a concurrent write fails the commit
+	if err := c.Truncate(t); err != nil { // so that a concurrent write fails the commit
 		return m, err
 	}
 	m = member{Local: t.OID, Source: p}
@@ -220,7 +220,7 @@ func (c *change) addKey(m member) error {
 // release turns a member into an ordinary table. An unfinished copy is dropped.
 func (c *change) release(m member) error {
 	if t := c.table(m.Local); t.Following.Copying { // format 1 copied in place
-		if err := c.Truncate(t, false); err != nil {
+		if err := c.Truncate(t); err != nil {
 			return err
 		}
 	}

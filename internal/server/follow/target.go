@@ -130,7 +130,7 @@ func (t *target) applyTruncate() (err error) {
 	if t.merged {
 		return errors.New("it or one of its children was truncated")
 	}
-	if err = t.change.Truncate(t.table, false); err == nil {
+	if err = t.change.Truncate(t.table); err == nil {
 		t.writer, err = t.change.snapshot.Writer(t.table)
 	}
 	return err

@@ -88,10 +88,10 @@ func (s *session) lockNamed(ctx context.Context, n *pg.LockStmt, name *pg.RangeV
 // lockPrivileges returns those of which LOCK TABLE needs one.
 func lockPrivileges(mode lock.ObjectMode) catalog.Privileges {
 	const anyMode = catalog.Update | catalog.Delete | catalog.Truncate | catalog.Maintain
-	switch {
-	case mode == lock.AccessShare:
+	switch mode {
+	case lock.AccessShare:
 		return anyMode | catalog.Insert | catalog.Select
-	case mode == lock.RowShare || mode == lock.RowExclusive:
+	case lock.RowShare, lock.RowExclusive:
 		return anyMode | catalog.Insert
 	default:
 		return anyMode

@@ -117,11 +117,12 @@ func (b *binder) defaultValue(t *catalog.Table, position int) (*expr.Expr, error
 		return expr.NewConst(c.Type, types.Null), nil
 	case c.Identity != catalog.NoIdentity:
 		sequence := expr.NewConst(types.Regclass, types.NewInt(int64(c.Sequence)))
-		next, err := expr.NewCall(expr.Call, b.System.NextIdentity(), types.Int8, sequence), error(nil)
-		if c.Identity == catalog.Serial {
-			if next, err = b.builtin("nextval", sequence); err != nil {
-				return nil, err
-			}
+		if c.Identity != catalog.Serial {
+			return b.convert(expr.NewCall(expr.Call, b.System.NextIdentity(), types.Int8, sequence), c.Type, funcs.Assignment)
+		}
+		next, err := b.builtin("nextval", sequence)
+		if err != nil {
+			return nil, err
 		}
 		return b.convert(next, c.Type, funcs.Assignment)
 	default:

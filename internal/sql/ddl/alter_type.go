@@ -131,7 +131,7 @@ func (r *runner) rewrite(old, t *catalog.Table, source *logical.Statement) error
 		t.Columns[i].Missing, unconstrained.Columns[i].NotNull = types.Null, false
 	}
 	unconstrained.Checks = nil
-	if err := r.Tx.Truncate(old, false); err != nil {
+	if err := r.Tx.Truncate(old); err != nil {
 		return err
 	}
 	if err := r.put(t); err != nil {

@@ -21,7 +21,7 @@ func (r *runner) truncate(n *pg.TruncateStmt) error {
 		return err
 	}
 	for _, t := range tables {
-		if err := r.Tx.Truncate(t, false); err != nil {
+		if err := r.Tx.Truncate(t); err != nil {
 			return err
 		}
 		if n.RestartSeqs {

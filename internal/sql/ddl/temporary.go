@@ -62,7 +62,7 @@ func (r *runner) onCommit(isDue func(*catalog.Table) bool) error {
 		if rows, _ := reader.Size(); rows == 0 {
 			continue
 		}
-		if err := r.Tx.Truncate(t, false); err != nil {
+		if err := r.Tx.Truncate(t); err != nil {
 			return err
 		}
 	}

@@ -21,7 +21,9 @@ func places() *Table {
 	}
 }
 
-func catalogOf(tables ...*Table) *Catalog { return New([]Schema{{OID: PublicOID, Name: PublicSchema}}, tables) }
+func catalogOf(tables ...*Table) *Catalog {
+	return New([]Schema{{OID: PublicOID, Name: PublicSchema}}, tables)
+}
 
 func TestStoredFormKeepsEverything(t *testing.T) {
 	view := &Table{OID: 4, Schema: PublicSchema, Name: "v", View: &View{Query: "SELECT 1", SearchPath: []string{"s"}, DependsOn: []types.OID{1}}}

@@ -16,8 +16,8 @@ func (h *Heap) Save() error {
 	return h.bucket.Put(headerKey, h.encode())
 }
 
-// MoveTo empties the heap and switches it to an empty bucket. Row ids and identity
-// counters continue from their current values.
+// MoveTo empties the heap and switches it to an empty bucket. Row ids continue from
+// their current value.
 func (h *Heap) MoveTo(b *bolt.Bucket) {
 	h.forget()
 	h.Rows, h.Bytes, h.lastPage, h.bucket, h.sealed, h.directory = 0, 0, 0, b, sealedCounts{}, nil

@@ -115,7 +115,7 @@ func (tx *Tx) define(w *tableWrites, t *catalog.Table) {
 }
 
 // Truncate removes all of a table's rows.
-func (tx *Tx) Truncate(t *catalog.Table, _ bool) error {
+func (tx *Tx) Truncate(t *catalog.Table) error {
 	if err := tx.checkWritable(t); err != nil {
 		return err
 	}

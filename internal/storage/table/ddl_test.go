@@ -214,7 +214,7 @@ func TestStagedCommits(t *testing.T) {
 	must(t, s.Check(t.Context()))
 
 	s.do(func(tx testTx) {
-		must(t, tx.Truncate(tx.table("t"), false))
+		must(t, tx.Truncate(tx.table("t")))
 		tx.dropIndex("t_plane")
 	})
 	tx = s.begin(RepeatableRead)

@@ -145,7 +145,7 @@ func (m *model) step(tx *modelTx) (ended bool) {
 		tx.RollbackTo(tx.marks[i].Mark)
 		tx.modelWrites = tx.marks[i].writes.clone()
 	case n == 86:
-		must(m.t, tx.Truncate(tx.table("t"), false))
+		must(m.t, tx.Truncate(tx.table("t")))
 		if !tx.truncated {
 			tx.sawChanges = tx.snapshot.changes
 		}

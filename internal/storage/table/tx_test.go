@@ -38,7 +38,7 @@ func TestSnapshotOutlivesWritesAndItsTransaction(t *testing.T) {
 	defer snap.Close()
 	tx.remove(1)
 	tx.put(3, 31)
-	must(t, tx.Truncate(tx.table("t"), false))
+	must(t, tx.Truncate(tx.table("t")))
 	tx.load("t", stagingThreshold/16, func(i int) []types.Value { return ints(int64(i), 0) })
 	must(t, tx.commit())
 	s.do(func(tx testTx) { must(t, tx.DropTable(tx.table("t").OID)) })
@@ -69,7 +69,7 @@ func TestOwnRowKeepsItsID(t *testing.T) {
 func TestConflictingWrites(t *testing.T) {
 	type step = func(testTx)
 	put := func(k int64) step { return func(tx testTx) { tx.put(k, 0) } }
-	truncate := func(tx testTx) { must(tx.t, tx.Truncate(tx.table("t"), false)) }
+	truncate := func(tx testTx) { must(tx.t, tx.Truncate(tx.table("t"))) }
 	lockAndPut := func(tx testTx) {
 		id := tx.find(1)
 		tx.write("t", func(w *Writer) {
