@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"time"
 
 	"pgmosaic/internal/types/geo"
 )
@@ -75,10 +76,10 @@ func globeSuite(t *trial) {
 	t.index(t.postgres, "countries", "gist", "(g)")
 	g.introduce(count)
 
-	g.raceTiles(0, 2, 4)
+	g.raceCountries()
+	g.raceTiles(0, 2)
 	t.raceMetres("Count within 80 km", g.spot, "SELECT count(*) FROM %s WHERE ST_DWithin(g, 'POINT(%v %v)', 80000)")
 	t.raceMetres("10 nearest in metres", g.spot, "SELECT id FROM %s ORDER BY g <-> 'POINT(%v %v)' LIMIT 10")
-	g.raceCountries()
 }
 
 func globeZoomSuite(t *trial) {
@@ -125,17 +126,25 @@ func (t *trial) planned(a approach) contender {
 	return contender{"pgmosaic", direct, func(warmUp, queries []query) outcome { return t.answer(t.sidecar, a.table, a.sql, warmUp, queries) }}
 }
 
-// raceCountries runs one statement, which takes PostGIS seconds, a few times.
+// raceCountries has one statement, which takes PostGIS seconds: it tries each plan once, and the fastest a few times more.
 func (g *globe) raceCountries() {
 	const runs = 3
 	a := approach{"spots", "artree", func(table string, _ query) string {
 		return "SELECT c.id, count(*) FROM countries c JOIN " + table + " s ON ST_Contains(c.g, s.g) GROUP BY 1"
 	}}
-	postGIS := contender{"PostGIS, gist", local, func(warmUp, _ []query) (o outcome) {
+	postGIS := contender{"PostGIS, gist", local, func(_, _ []query) (o outcome) {
 		g.exec(g.postgres, "BEGIN")
 		defer g.exec(g.postgres, "ROLLBACK")
 		g.exec(g.postgres, fmt.Sprintf("ALTER TABLE countries SET (parallel_workers = %d)", runtime.NumCPU()))
-		o.note = g.choosePlan(a.by("gist"), warmUp[:1])
+		fastest, winner := time.Duration(math.MaxInt64), localPlan{}
+		for _, plan := range g.coaxPlans(a.by("gist"), nil) {
+			g.exec(g.postgres, plan.settings)
+			if took := g.exec(g.postgres, a.sql(a.table, nil)); took < fastest {
+				fastest, winner = took, plan
+			}
+		}
+		g.exec(g.postgres, winner.settings)
+		o.note = winner.description
 		for range runs {
 			result, took := g.ask(g.postgres, a.sql(a.table, nil))
 			o.results, o.times = append(o.results, result), append(o.times, took)

@@ -16,6 +16,7 @@ func FuzzParse(f *testing.F) {
 		"SRID=4326;MULTIPOLYGON M (((0 0 1,1 0 1,1 1 1,0 0 1)),EMPTY)", "COMPOUNDCURVE(CIRCULARSTRING(0 0,1 1,2 0),(2 0,3 NaN))",
 		"0020000001000010E63FF00000000000004000000000000000", "010300000002000000010000000000000000000000000000000000000000000000",
 		`{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[1,2,3]}]}`, "POINT(", "SRID=;0", strings.Repeat("GEOMETRYCOLLECTION(", 300),
+		strings.Repeat("GEOMETRYCOLLECTION(", maxNesting-1) + "MULTIPOINT(1 2)" + strings.Repeat(")", maxNesting-1),
 	} {
 		f.Add(text)
 	}

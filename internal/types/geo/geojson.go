@@ -47,7 +47,7 @@ func (o *geoJSONObject) geometry(depth int) (g Geometry, err error) {
 	switch {
 	case kind == AnyKind || kind > Collection || layout != Layout{}:
 		return g, errGeoJSON
-	case depth >= maxNesting:
+	case depth >= maxTextNesting:
 		return g, errNesting
 	case kind != Collection:
 		return geoJSONCoordinates(kind, o.Coordinates)

@@ -247,6 +247,9 @@ func (l Layout) ZM(p []float64) (z, m float64) {
 // maxNesting bounds the recursion of everything that walks a geometry.
 const maxNesting = 200
 
+// maxTextNesting leaves room below for the parts that text does not name.
+const maxTextNesting = maxNesting - 2
+
 var errNesting = Errorf("Geometry has too many chained collections")
 
 // Errorf returns an error of PostGIS's, nearly all of which have the SQLSTATE XX000.

@@ -137,7 +137,7 @@ func (p *wktParser) named(depth int) Geometry {
 	for int(kind) < len(kinds) && !p.accept(kinds[kind].name) {
 		kind++
 	}
-	if int(kind) == len(kinds) || depth >= maxNesting {
+	if int(kind) == len(kinds) || depth >= maxTextNesting {
 		p.fail(invalidText)
 		return Geometry{}
 	}

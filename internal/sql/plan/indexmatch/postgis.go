@@ -93,6 +93,9 @@ func (s *Spatial) byCoordinates(keys []*expr.Expr) []*expr.Expr {
 type shapePredicate struct{ *coords.Condition }
 
 func (s *Spatial) shapePredicate(e *expr.Expr) (shapePredicate, bool) {
+	if !s.IsGeographic() {
+		return shapePredicate{}, false
+	}
 	c := coords.ConditionOf(e, s.own)
 	if !s.isSubject(c) {
 		return shapePredicate{}, false
