@@ -105,6 +105,7 @@ func (g globe) fill(form string) string {
 var globeForms = map[string][]string{
 	"using plane on": {
 		"SELECT id FROM places WHERE g && $point",
+		"SELECT id, g FROM places WHERE ST_DWithin(g, 'SRID=4326;POINT(10 48)', 1) AND kind = 1 AND v > 30",
 		"SELECT id FROM places WHERE ST_Intersects(g, $point)",
 		"SELECT id FROM places WHERE ST_Touches(g, $area) AND ST_DWithin(g, $point, 0.5)",
 		"SELECT ST_Distance(g, $point) FROM places ORDER BY 1 LIMIT 20",

@@ -189,14 +189,14 @@ func (q *Query) OnPlane(wantShape bool) *Region {
 	}
 	var r *Region
 	var shape indexes.Shape = undecided{}
-	switch {
-	case q.strategy == funcs.BoxWithin:
+	switch q.strategy {
+	case funcs.BoxWithin:
 		r, shape = regionOf(b.Rounded()), nil
-	case q.strategy == funcs.BoxesOverlap:
+	case funcs.BoxesOverlap:
 		r, shape = regionOf(reach), nil
-	case q.strategy == funcs.BoxContains:
+	case funcs.BoxContains:
 		r = regionOf(reach)
-	case q.strategy == funcs.WithinDistance:
+	case funcs.WithinDistance:
 		slack := relativeRounding*(q.radius+b.Magnitude()) + underflow
 		if r = regionOf(b.Expanded(q.radius+slack, q.radius+slack)); g.Kind == geo.Point {
 			shape = newBall([]float64{b.MinX, b.MinY}, q.radius-slack, q.radius+slack)

@@ -82,8 +82,9 @@ const (
 
 type spatialScan struct {
 	*indexRead
-	flat   *flatSearch    // nil unless the index is flat
-	cursor indexes.Cursor // nil once it has ended
+	screens []screen
+	flat    *flatSearch    // nil unless the index is flat
+	cursor  indexes.Cursor // nil once it has ended
 
 	batch     []row.ID
 	position  int
@@ -93,6 +94,9 @@ type spatialScan struct {
 func (r *run) newSpatialScan(n *plan.SpatialScan) *spatialScan {
 	s := &spatialScan{indexRead: r.newIndexRead(&n.Read, n.Search)}
 	s.flat = s.newFlatSearch(n.Flat, s.nextProbe)
+	if n.Search.IsGeographic() {
+		s.screens = r.newScreens(&n.Read)
+	}
 	return s
 }
 
@@ -127,7 +131,7 @@ func (s *spatialScan) next() (ok bool, err error) {
 	for !ok && err == nil {
 		switch {
 		case s.position < len(s.batch):
-			ok, err = s.fetch(s.batch[s.position])
+			ok, err = s.fetchScreened(s.batch[s.position], s.screens)
 			s.position++
 		case s.cursor != nil:
 			err = s.gather()

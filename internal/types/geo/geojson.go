@@ -117,9 +117,10 @@ type GeoJSON struct {
 func (j GeoJSON) Append(dst []byte, g *Geometry) (_ []byte, err error) {
 	g.SetLayout(Layout{Z: g.Z})
 	kind := g.Kind
-	if kind == Triangle {
+	switch kind {
+	case Triangle:
 		kind = Polygon
-	} else if kind == Tin {
+	case Tin:
 		kind = Collection
 	}
 	if kind > Collection {

@@ -43,7 +43,7 @@ func (r registrar) addGlobalMeasures() {
 // addOnEitherEarth adds f, and its overload with a last argument for earthOf.
 func (r registrar) addOnEitherEarth(f funcs.Func, names ...string) {
 	r.add(f)
-	f.Args, f.ArgNames = append(slices.Clip(f.Args), types.Bool), append(names, "use_spheroid")
+	f.Args, f.ArgNames = append(slices.Clip(f.Args), types.Bool), append(slices.Clip(names), "use_spheroid")
 	f.Defaults = []types.Value{types.NewBool(true)}
 	r.AddFunction(typed.InSchemaOf(types.Geography, f))
 }
