@@ -70,8 +70,14 @@ func logSuite(t *trial) {
 	t.disconnect(reader)
 
 	mosaics := crowd{1, func(r *rand.Rand) string { return mosaicSQL("points", randomBox(r, 2, 0.5)) }}
-	idle := t.unleash(t.server.DSN(), []crowd{mosaics})[0]
-	beside := t.unleash(t.server.DSN(), []crowd{mosaics, {1, move}})[0]
+	groups := crowd{1, func(r *rand.Rand) string {
+		return fmt.Sprintf("SELECT floor(x * 20), count(*), avg(y) FROM points WHERE v > %v GROUP BY 1", r.Float64())
+	}}
+	slowdown := func(queries crowd) string {
+		idle := t.unleash(t.server.DSN(), []crowd{queries})[0]
+		return ratio(idle.perSecond, t.unleash(t.server.DSN(), []crowd{queries, {1, move}})[0].perSecond)
+	}
+	mosaicSlowdown, groupSlowdown := slowdown(mosaics), slowdown(groups)
 
 	const digest = "SELECT sum((x * 1e6)::bigint) FROM points"
 	t.unleash(t.server.DSN(), []crowd{{8, move}})
@@ -86,7 +92,8 @@ func logSuite(t *trial) {
 	}
 	t.printTable([]string{"Measure", "pgmosaic"},
 		[]string{fmt.Sprintf("Growth of the file and the log in %d commits under one open snapshot", commits), mebibytes(growth)},
-		[]string{"Time of a 10 x 10 mosaic beside a steady writer, relative to idle", ratio(idle.perSecond, beside.perSecond)},
+		[]string{"Time of a 10 x 10 mosaic beside a steady writer, relative to idle", mosaicSlowdown},
+		[]string{"Likewise of a filtered GROUP BY in batches", groupSlowdown},
 		[]string{"Start after a kill under 8 writers", seconds(recovery)})
 }
 

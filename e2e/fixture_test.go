@@ -34,7 +34,12 @@ var fixtureVector = "'[" + strings.Repeat("7,", 39) + "7]'"
 
 func readFixture(t *testing.T, name string) []byte {
 	t.Helper()
-	file, err := os.Open(fixtures + name + ".db.gz")
+	return unpack(t, fixtures+name+".db.gz")
+}
+
+func unpack(t *testing.T, path string) []byte {
+	t.Helper()
+	file, err := os.Open(path)
 	must(t, err)
 	defer file.Close()
 	unpacked, err := gzip.NewReader(file)
