@@ -107,7 +107,7 @@ func (b *bucketState) accountWrite(bytes int) error {
 			return err
 		}
 	}
-	if b.dirtyBytes < batchBytes {
+	if b.dirtyBytes < batchBytes && (b.editor == nil || len(b.dirtyPages) < patchBatchPages) {
 		return nil
 	}
 	return b.flush()
@@ -137,7 +137,7 @@ func (b *bucketState) flush() error {
 		return b.staged.store(b)
 	}
 	if b.editor.write(b, b.takeBatch()); b.editor.failure == nil && b.staged != nil {
-		b.editor.failure = b.staged.spillPatch(batchBytes)
+		b.editor.failure = b.staged.spillPatch(patchBatchBytes)
 	}
 	return b.editor.failure
 }

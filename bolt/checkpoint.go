@@ -11,6 +11,7 @@ import (
 const (
 	checkpointLogBytes     = 16 << 20
 	checkpointMemoryBytes  = 48 << 20
+	checkpointBudgetShare  = 32      // of a small budget, the overlay may take only one part in so many
 	checkpointWrittenBytes = 1 << 30 // bounds the time that recovery takes
 	checkpointPeriod       = time.Second
 
@@ -35,8 +36,8 @@ func (b *backlog) add(more backlog) {
 	b.memory, b.written = b.memory+more.memory, b.written+more.written
 }
 
-func (b *backlog) exceeds(times int64) bool {
-	return b.logged >= times*checkpointLogBytes || b.memory >= times*checkpointMemoryBytes || b.written >= times*checkpointWrittenBytes
+func (b *backlog) exceeds(times, budget int64) bool {
+	return b.logged >= times*checkpointLogBytes || b.memory >= times*min(checkpointMemoryBytes, budget/checkpointBudgetShare) || b.written >= times*checkpointWrittenBytes
 }
 
 func (db *DB) runCheckpointer() {
@@ -125,7 +126,7 @@ func (db *DB) endCheckpoint(stored *overlay) {
 		}
 	}
 	db.checkpointed = stored.position
-	db.pipeline.head = db.pipeline.head.after(stored.version)
+	db.pipeline.setHead(db.pipeline.head.after(stored.version))
 	db.published.Store(db.pipeline.head)
 }
 

@@ -42,6 +42,7 @@ type pipeline struct {
 	room    int    // in the log, as of the last sync
 	spare   []byte // for the next group's record
 	backlog backlog
+	budget  Budget
 
 	crowded atomic.Int32 // counts down from the last time that commits met
 }
@@ -175,7 +176,7 @@ func (p *pipeline) admit(tx *Tx) *group {
 	}
 	g.overlay, g.record, g.adopted = e.overlay, append(g.record, e.operations...), append(g.adopted, tx.adopted...)
 	g.commits++
-	p.head = e.overlay
+	p.setHead(e.overlay)
 	p.backlog.add(e.backlog)
 	return g
 }
@@ -229,7 +230,8 @@ func (db *DB) sync(g *group) {
 		sb.adopted = true
 	}
 	p.backlog.logged += int64(wholeSectors(len(g.record)))
-	if p.backlog.exceeds(1) || p.backlog.frees || p.backlog.adopts {
+	limit := p.budget.Limit()
+	if p.backlog.exceeds(1, limit) || p.backlog.frees || p.backlog.adopts {
 		db.requestCheckpoint()
 	}
 	if g.commits > 1 || p.open != nil {
@@ -237,7 +239,7 @@ func (db *DB) sync(g *group) {
 	} else {
 		p.crowded.Store(max(0, p.crowded.Load()-1))
 	}
-	db.behind.Store(p.backlog.exceeds(maxBacklog))
+	db.behind.Store(p.backlog.exceeds(maxBacklog, limit))
 	if p.room = db.log.room(); cap(g.record) <= maxKeptRecord {
 		p.spare = g.record
 	}
@@ -278,7 +280,8 @@ func (db *DB) loseUnsynced(g *group, err error) {
 			close(lost.done)
 		}
 	}
-	p.head, p.open, p.failure = db.published.Load(), nil, err
+	p.setHead(db.published.Load())
+	p.open, p.failure = nil, err
 }
 
 // pause empties the pipeline, and keeps commits out of it until resume is called. Until then

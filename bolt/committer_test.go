@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"pgmosaic/internal/sys/disk"
+	"pgmosaic/internal/sys/memory"
 )
 
 func appendPage(tx *Tx) error {
@@ -101,4 +102,19 @@ func TestLossOfAVisibleCommitStopsWrites(t *testing.T) {
 	wantError(t, db.Close(), ErrWrite)
 	db.open()
 	db.want("b", 1)
+}
+
+func TestOverlayIsChargedToTheBudget(t *testing.T) {
+	db, budget := newDB(t), memory.NewBudget(t.TempDir())
+	db.ChargeTo(budget.NewGauge())
+	release := db.holdCheckpoints()
+	db.commit(func(tx *Tx) error { return fill(tx, "b", 100) })
+	held, due := budget.Stats().Reserved, db.pipeline.backlog.exceeds(1, budget.Stats().Limit)
+	budget.SetLimit(2 * held)
+	db.commit(appendPage)
+	behind := db.behind.Load()
+	release()
+	if must(t, db.Checkpoint()); held < int64(100*len(payload(1))) || budget.Stats().Reserved != 0 || due || !behind {
+		t.Errorf("it took %d bytes and keeps %d; due: %t; behind under a small limit: %t", held, budget.Stats().Reserved, due, behind)
+	}
 }

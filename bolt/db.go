@@ -91,7 +91,7 @@ func (db *DB) recover() error {
 		return err
 	}
 	db.published.Store(s.overlay)
-	db.pipeline.head = s.overlay
+	db.pipeline.head, db.pipeline.budget = s.overlay, unlimited{}
 	if db.log, db.checkpointed = r.log, r.checkpointed; db.log == nil {
 		return nil
 	}

@@ -42,7 +42,7 @@ func findRun(old, value []byte, at, shift int) (start, from int, found bool) {
 		}
 	}
 	// The steps grow, so that a value that is all new costs few searches.
-	for start = at + 8; start <= last; start += 8 + (start-at)/4 {
+	for start = at + 8; start <= last; start += 8 + (start-at)/2 {
 		guess := min(start+shift, len(old))
 		low := max(guess-maxShift, 0)
 		if i := bytes.Index(old[low:min(guess+maxShift, len(old))], value[start:start+anchorSize]); i >= 0 {

@@ -117,4 +117,5 @@ func (e *editor) set(c *bucketChanges, p part, w entry) {
 	replaced := c.set(p, &change{w, e.overlay.version})
 	e.backlog.written += int64(len(w.sealed))
 	e.backlog.memory += int64(len(w.sealed) - replaced)
+	e.overlay.size += int64(len(w.sealed) - replaced)
 }

@@ -24,6 +24,7 @@ type overlay struct {
 	position position // of its record
 	buckets  *btree.Map[string, *bucketChanges]
 	adopted  []adoption
+	size     int64 // of its values; a bucket that is dropped counts until the next checkpoint
 }
 
 // adoption is a staged build that a commit has adopted, and that a checkpoint has yet to unpack.
@@ -81,7 +82,7 @@ var forking sync.Mutex
 func (o *overlay) fork(at version) *overlay {
 	forking.Lock()
 	defer forking.Unlock()
-	return &overlay{version: at, position: o.position, buckets: o.buckets.Copy(), adopted: slices.Clip(o.adopted)}
+	return &overlay{version: at, position: o.position, size: o.size, buckets: o.buckets.Copy(), adopted: slices.Clip(o.adopted)}
 }
 
 func (c bucketChanges) fork() *bucketChanges {
@@ -123,6 +124,7 @@ func (o *overlay) after(checkpoint version) *overlay {
 			})
 			rest.buckets.Set(name, kept)
 		}
+		rest.bucket(name).each(func(_ part, changed *change) { rest.size += int64(len(changed.sealed)) })
 	}
 	return rest
 }

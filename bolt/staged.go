@@ -21,6 +21,10 @@ const (
 const (
 	// batchBytes is how much a staged build's bucket, or a restore, buffers before it stores it.
 	batchBytes = 16 << 20
+	// A patch is compared with the old pages while its own are in the processor's cache, and its
+	// operations are written while the next are made.
+	patchBatchPages = 64
+	patchBatchBytes = 3 << 20
 	// maxLoggedPatch bounds what adopting a patch adds to the log, for which other commits wait.
 	maxLoggedPatch = 1 << 20
 	// patchPageSize is small because bbolt writes the last pages again when it appends more.
@@ -45,7 +49,7 @@ type StagedBuild struct {
 	name      string
 	buckets   map[string]*bucketState // nil for one that is deleted
 	snapshots []*Snapshot             // opened to read its own buckets
-	lastWrite chan struct{}           // closed when it ends, which may be after ctx is cancelled
+	lastWrite *stagedWrite            // which may end after ctx is cancelled
 	adopted   bool
 
 	patch        *editor
@@ -88,15 +92,19 @@ func (sb *StagedBuild) DeleteBucket(name string) error {
 // write changes the build's part of the file. That is invisible to others, so unlike
 // Update it returns on cancellation without waiting for the outcome.
 func (sb *StagedBuild) write(change func(build *bbolt.Bucket) error) error {
-	if sb.ctx.Err() != nil {
-		return context.Cause(sb.ctx)
+	return cmp.Or(sb.startWrite(change), sb.awaitWrite())
+}
+
+// startWrite is write in the background, once the last has ended.
+func (sb *StagedBuild) startWrite(change func(build *bbolt.Bucket) error) error {
+	if err := cmp.Or(sb.awaitWrite(), context.Cause(sb.ctx)); err != nil {
+		return err
 	}
-	var failure error
-	done := make(chan struct{})
-	sb.lastWrite = done
+	w := &stagedWrite{done: make(chan struct{})}
+	sb.lastWrite = w
 	go func() {
-		defer close(done)
-		failure = sb.base.db.write(func(root *bbolt.Bucket) error {
+		defer close(w.done)
+		w.err = sb.base.db.write(func(root *bbolt.Bucket) error {
 			build, err := root.CreateBucketIfNotExists([]byte(sb.name))
 			if err != nil {
 				return err
@@ -104,9 +112,21 @@ func (sb *StagedBuild) write(change func(build *bbolt.Bucket) error) error {
 			return change(build)
 		})
 	}()
+	return nil
+}
+
+type stagedWrite struct {
+	done chan struct{}
+	err  error
+}
+
+func (sb *StagedBuild) awaitWrite() error {
+	if sb.lastWrite == nil {
+		return nil
+	}
 	select {
-	case <-done:
-		return failure
+	case <-sb.lastWrite.done:
+		return sb.lastWrite.err
 	case <-sb.ctx.Done():
 		return context.Cause(sb.ctx)
 	}
@@ -139,8 +159,8 @@ func (sb *StagedBuild) store(b *bucketState) (err error) {
 	return nil
 }
 
-// spillPatch moves the patch's operations to the file, if they are long or fill a batch. That waits
-// for a checkpoint that is under way, so large patches cannot pile up in memory.
+// spillPatch starts to move the patch's operations to the file, if they are long or fill a batch. That
+// waits for a checkpoint that is under way, so large patches cannot pile up in memory.
 func (sb *StagedBuild) spillPatch(threshold int) error {
 	if sb.patch.backlog.written-sb.patchSpilled < batchBytes && len(sb.patch.operations) < threshold {
 		return nil
@@ -152,7 +172,7 @@ func (sb *StagedBuild) spillPatch(threshold int) error {
 	}
 	last := sb.patchPages
 	sb.patch.operations, sb.patchSpilled = sb.patch.operations[:0], sb.patch.backlog.written
-	return sb.write(func(build *bbolt.Bucket) error {
+	return sb.startWrite(func(build *bbolt.Bucket) error {
 		pages, err := build.CreateBucketIfNotExists([]byte(patchBucket))
 		if err != nil {
 			return err
@@ -178,7 +198,7 @@ func (sb *StagedBuild) Finish() error {
 			return err
 		}
 	}
-	return cmp.Or(sb.patch.failure, sb.spillPatch(maxLoggedPatch))
+	return cmp.Or(sb.patch.failure, sb.spillPatch(maxLoggedPatch), sb.awaitWrite())
 }
 
 // Close ends the build, and frees what it has stored unless that was adopted. After a
@@ -190,10 +210,11 @@ func (sb *StagedBuild) Close() {
 	switch db := sb.base.db; {
 	case sb.adopted || sb.lastWrite == nil:
 	case sb.ctx.Err() == nil:
+		<-sb.lastWrite.done
 		db.dropStaged(sb.name)
 	default:
 		db.cleanups.Go(func() {
-			<-sb.lastWrite
+			<-sb.lastWrite.done
 			db.dropStaged(sb.name)
 		})
 	}

@@ -22,7 +22,7 @@ func TestAPatchThatOutgrowsMemoryBecomesACopy(t *testing.T) {
 		s.do(func(tx testTx) {
 			tx.load("t", added, func(i int) []types.Value { return ints(c.first+c.step*int64(i), 0) })
 		})
-		if stats := s.Memory().Stats(); stats.Spilled > 0 != c.copies || stats.Reserved != 0 {
+		if stats := s.Memory().Stats(); stats.Spilled > 0 != c.copies || stats.Reserved != stats.Shared {
 			t.Errorf("keys %d apart: %+v", c.step, stats)
 		}
 	}

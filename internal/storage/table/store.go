@@ -67,6 +67,7 @@ func open(dir string, bind catalog.Binder) (*Store, error) {
 	}
 	s := &Store{db: db, bind: bind, patience: defaultPatience, memory: memory.NewBudget(dir), stopSealing: func() {}}
 	s.locks.Memory = s.memory.NewGauge()
+	db.ChargeTo(s.memory.NewGauge())
 	s.history.newest.Store(new(commitRecord))
 	if err := s.start(); err != nil {
 		return nil, Translate(errors.Join(fmt.Errorf("%s: %w", path, err), db.Close()))

@@ -27,7 +27,7 @@ type Budget struct {
 	waiting  int64         // the part of reserved whose owners are waiting for more
 	freed    chan struct{} // closed by the next release; nil if nobody waits
 
-	fileBytes, spilledBytes, waits atomic.Int64
+	shared, fileBytes, spilledBytes, waits atomic.Int64
 }
 
 // NewBudget returns a budget with no limit that spills to dir, which no other process may be using.
@@ -46,6 +46,7 @@ func (b *Budget) SetLimit(bytes int64) {
 // Stats is the state of a Budget. Its sizes are in bytes.
 type Stats struct {
 	Limit, Reserved int64
+	Shared          int64 // the part of Reserved that is in gauges
 	InFiles         int64 // now
 	Spilled         int64 // ever
 	Waits           int64
@@ -55,7 +56,7 @@ type Stats struct {
 func (b *Budget) Stats() Stats {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return Stats{b.limit, b.reserved, b.fileBytes.Load(), b.spilledBytes.Load(), b.waits.Load()}
+	return Stats{b.limit, b.reserved, b.shared.Load(), b.fileBytes.Load(), b.spilledBytes.Load(), b.waits.Load()}
 }
 
 func (b *Budget) ceiling() int64 { return b.limit / 4 * 3 }
@@ -125,7 +126,7 @@ func (b *Budget) release(bytes int64) {
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.reserved -= bytes; b.freed != nil {
+	if b.reserved -= bytes; b.freed != nil && bytes > 0 {
 		close(b.freed)
 		b.freed = nil
 	}

@@ -1,5 +1,7 @@
 package memory
 
+import "math"
+
 // Gauge is memory that all sessions share, and that cannot spill. Unlike an Account it is safe
 // for concurrent use, and never waits. A nil Gauge counts nothing.
 type Gauge struct{ budget *Budget }
@@ -19,12 +21,22 @@ func (g *Gauge) Take(bytes int64) error {
 		return b.errExhausted()
 	}
 	b.reserved += bytes
+	b.shared.Add(bytes)
 	return nil
 }
 
 // Add counts bytes that are in use already, so that others get less, or gives some back if they are negative.
 func (g *Gauge) Add(bytes int64) {
 	if g != nil {
+		g.budget.shared.Add(bytes)
 		g.budget.release(-bytes)
 	}
+}
+
+// Limit returns the size of the whole budget.
+func (g *Gauge) Limit() int64 {
+	if g == nil {
+		return math.MaxInt64
+	}
+	return g.budget.Stats().Limit
 }
