@@ -4,10 +4,10 @@ import (
 	"errors"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"pgmosaic/internal/sys/disk"
-	"pgmosaic/internal/sys/memory"
 )
 
 func appendPage(tx *Tx) error {
@@ -104,17 +104,23 @@ func TestLossOfAVisibleCommitStopsWrites(t *testing.T) {
 	db.want("b", 1)
 }
 
+type testBudget struct{ held, limit atomic.Int64 }
+
+func (b *testBudget) Add(bytes int64) { b.held.Add(bytes) }
+func (b *testBudget) Limit() int64    { return b.limit.Load() }
+
 func TestOverlayIsChargedToTheBudget(t *testing.T) {
-	db, budget := newDB(t), memory.NewBudget(t.TempDir())
-	db.ChargeTo(budget.NewGauge())
+	db, budget := newDB(t), new(testBudget)
+	budget.limit.Store(1 << 30)
+	db.ChargeTo(budget)
 	release := db.holdCheckpoints()
 	db.commit(func(tx *Tx) error { return fill(tx, "b", 100) })
-	held, due := budget.Stats().Reserved, db.pipeline.backlog.exceeds(1, budget.Stats().Limit)
-	budget.SetLimit(2 * held)
+	held, behindAtFirst := budget.held.Load(), db.behind.Load()
+	budget.limit.Store(2 * held)
 	db.commit(appendPage)
 	behind := db.behind.Load()
 	release()
-	if must(t, db.Checkpoint()); held < int64(100*len(payload(1))) || budget.Stats().Reserved != 0 || due || !behind {
-		t.Errorf("it took %d bytes and keeps %d; due: %t; behind under a small limit: %t", held, budget.Stats().Reserved, due, behind)
+	if must(t, db.Checkpoint()); held < int64(100*len(payload(1))) || budget.held.Load() != 0 || behindAtFirst || !behind {
+		t.Errorf("it took %d bytes and keeps %d; commits wait: %t, and under a small limit: %t", held, budget.held.Load(), behindAtFirst, behind)
 	}
 }

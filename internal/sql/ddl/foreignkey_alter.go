@@ -142,7 +142,7 @@ func (r *runner) truncatedTables(n *pg.TruncateStmt) (tables []*catalog.Table, _
 			return nil, err
 		}
 	}
-	for i := 0; i < len(tables); i++ {
+	for i := 0; i < len(tables); i++ { //nolint:intrange // the list grows
 		for _, reference := range r.catalog().References() {
 			from := reference.From
 			if reference.Parent != tables[i].OID || isListed(from.OID) {
