@@ -44,7 +44,7 @@ type pipeline struct {
 	backlog backlog
 	budget  Budget
 
-	crowded atomic.Int32 // counts down from the last time that commits met
+	crowded atomic.Int32 // counts down from the last sign of several clients
 }
 
 // group is the commits that share one record of the log, and its sync.
@@ -84,6 +84,9 @@ func (db *DB) Sync() error {
 	p.mu.Unlock()
 	return cmp.Or(db.await(last), writeError(db.Halted()))
 }
+
+// ExpectCompany says that several clients are at work, so that the next syncs let them run.
+func (db *DB) ExpectCompany() { db.pipeline.crowded.Store(crowdMemory) }
 
 func (p *pipeline) last() *group { return cmp.Or(p.open, p.syncing) }
 

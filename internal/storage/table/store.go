@@ -31,14 +31,15 @@ type Store struct {
 
 	followedGuard atomic.Pointer[func(*catalog.Table) error]
 
-	counters  counters
-	scans     sync.Map // of types.OID to *atomic.Int64
-	samples   statistics.Cache
-	relations sync.Map // of types.OID to *relation
-	locks     lock.Manager
-	history   history
-	patience  patience
-	queued    atomic.Int32 // commits that the committer has yet to finish
+	counters   counters
+	scans      sync.Map // of types.OID to *atomic.Int64
+	samples    statistics.Cache
+	relations  sync.Map // of types.OID to *relation
+	locks      lock.Manager
+	history    history
+	patience   patience
+	lastClient atomic.Pointer[lock.Session] // to have taken a snapshot
+	queued     atomic.Int32                 // commits that the committer has yet to finish
 
 	stopSealing func() // and waits for it
 }

@@ -78,6 +78,10 @@ func (tx *Tx) Snapshot() (*Snapshot, error) {
 		return nil, errEnded
 	}
 	if tx.state.Snapshot == nil || tx.isolation == ReadCommitted {
+		if client := tx.client.Session; client != tx.store.lastClient.Load() {
+			tx.store.lastClient.Store(client)
+			tx.store.db.ExpectCompany()
+		}
 		since := tx.store.history.now(tx.isolation)
 		next, err := tx.store.readState()
 		if err != nil {
