@@ -108,11 +108,11 @@ fdw:
 powerloss:
 	$(GO) test ./internal/storage/table -run PowerLoss -v -timeout 2h -images 10000
 
-# Runs the tests of following, the seeded one for longer, from PostgreSQL 14 and 18. Those that 14 skips
-# need column lists or row filters.
+# Runs the tests of following, the seeded one for longer, from PostgreSQL 14 and 18. It leaves out
+# that of PostGIS, and for 14 those that need column lists, row filters or ICU.
 .PHONY: follow
 FOLLOW_ROUNDS ?= 150
 FOLLOW = $(GO) test ./e2e -count=1 -timeout 1h -run 'Follow|Subscription|Verify' $(TESTFLAGS) -follow.rounds $(FOLLOW_ROUNDS) -follow.seed $(SEED)
 follow:
-	@scripts/with-postgres-major 14 $(FOLLOW) -skip 'ColumnList|UnfollowCommands|WhatToFix|SeveralSidecars|Shards|GivesWay'
-	@scripts/with-postgres-major --with pgvector 18 $(FOLLOW)
+	@scripts/with-postgres-major 14 $(FOLLOW) -skip 'ColumnList|UnfollowCommands|WhatToFix|SeveralSidecars|Shards|GivesWay|SortsOtherwise|PostGIS'
+	@scripts/with-postgres-major --with pgvector 18 $(FOLLOW) -skip PostGIS

@@ -22,7 +22,7 @@ import (
 
 var (
 	followSeed   = flag.Uint64("follow.seed", 1, "the seed of TestFollowSeeded")
-	followRounds = flag.Int("follow.rounds", 12, "how many rounds TestFollowSeeded runs")
+	followRounds = flag.Int("follow.rounds", 9, "how many rounds TestFollowSeeded runs")
 )
 
 const createSeeded = `

@@ -58,13 +58,13 @@ type divergence struct {
 	doubtful lsn
 }
 
-// foreignSlot is a slot or a cluster that may be another's, so that only a user may decide to go on with it.
-type foreignSlot struct{ error }
+// foreignSlotError is a slot or a cluster that may be another's, so that only a user may decide to go on with it.
+type foreignSlotError struct{ error }
 
-func (e foreignSlot) Unwrap() error { return e.error }
+func (e foreignSlotError) Unwrap() error { return e.error }
 
 func errForeignSlot(format string, args ...any) error {
-	return foreignSlot{sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, format, args...).
+	return foreignSlotError{sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, format, args...).
 		WithHint("ALTER SUBSCRIPTION ... REFRESH PUBLICATION, or pgmosaic follow, goes on from a new copy.")}
 }
 

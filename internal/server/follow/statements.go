@@ -191,7 +191,7 @@ func (s statement) alter(n *pg.AlterSubscriptionStmt) error {
 
 	f.stop()
 	defer f.start()
-	_, adoptsSlot := errors.AsType[foreignSlot](f.failure)
+	_, adoptsSlot := errors.AsType[foreignSlotError](f.failure)
 	err = f.amend(s.ctx, func(c *change, sub *subscription) (err error) {
 		sub.Enabled, sub.Connection, sub.Publications, sub.parameters = wanted.Enabled, wanted.Connection, wanted.Publications, wanted.parameters
 		if !refreshes {
