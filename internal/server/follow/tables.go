@@ -204,7 +204,7 @@ func (p published) localKey() []string {
 func (c *change) addKey(m member) error {
 	t, key, unique := c.table(m.Local), m.Source.localKey(), !m.Source.merges()
 	serves := func(ix *catalog.Index) bool {
-		return ix.Primary || !unique && ix.Method == catalog.Btree &&
+		return ix.Primary || !unique && ix.Method == catalog.Btree && ix.IsPlain() &&
 			slices.EqualFunc(ix.Columns, key, func(position int, name string) bool { return position == positionOf(t, name) })
 	}
 	switch {

@@ -73,7 +73,7 @@ func (p *planner) mosaicJoinOf(g *Group, kind logical.JoinKind, outer logical.No
 		return nil
 	}
 	for _, ix := range scan.Table.Indexes {
-		if ix.Method == catalog.Btree || !indexmatch.MayServe(scan, ix, conditions) {
+		if !ix.IsFamily() || !indexmatch.MayServe(scan, ix, conditions) {
 			continue
 		}
 		index := p.spatial(scan, ix)
