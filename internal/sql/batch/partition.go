@@ -175,6 +175,7 @@ func (p *partition) grow(groups int) {
 // addPiece aggregates some rows of a group. visit, unless nil, is given each batch.
 func (p *partition) addPiece(of piece, visit func(rows []uint16, groups []uint32) error) error {
 	p.w.enter(of.group)
+	p.w.group = of.view
 	selected := selection{64 * of.firstWord, p.w.live().mask[of.firstWord:of.endWord]}
 	count := p.w.applyFilter(selected)
 	if count == 0 || visit == nil && p.addWithoutRows(selected, count) {

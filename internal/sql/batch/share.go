@@ -2,11 +2,15 @@ package batch
 
 import (
 	"pgmosaic/indexes/kernel"
+	"pgmosaic/internal/storage/heap"
 	"pgmosaic/internal/sys/parallel"
 )
 
 // piece is the rows of a group that some words of its mask stand for.
-type piece struct{ group, firstWord, endWord int }
+type piece struct {
+	group, firstWord, endWord int
+	view                      *heap.Group // its own, since reading a group opens chunks and turns pages
+}
 
 const (
 	// minParallelRows is the least work that pays for waking another processor.
@@ -35,7 +39,11 @@ func (s *Scan) shares(count int) [][]piece {
 		for first, words := 0, kernel.MaskWords(s.Groups[group].Rows); first < words; {
 			taken := min(words-first, wordsEach-before%wordsEach)
 			share := &shares[before/wordsEach]
-			*share = append(*share, piece{group, first, first + taken})
+			view := s.Groups[group]
+			if first > 0 {
+				view = view.Fork()
+			}
+			*share = append(*share, piece{group, first, first + taken, view})
 			first, before = first+taken, before+taken
 		}
 	}

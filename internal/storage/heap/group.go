@@ -85,6 +85,14 @@ func (g *Group) parseDescriptor(page []byte) bool {
 
 func (g *Group) bitmapSize() int { return (g.Rows + 63) / 64 * 8 }
 
+// Fork returns a view of the same rows that another goroutine may read. g must be one
+// of a scan's groups, and nothing may be hidden in it afterwards.
+func (g *Group) Fork() *Group {
+	fork := *g
+	fork.bucket, fork.chunks = nil, nil
+	return &fork
+}
+
 // Deleted returns a bit for each position, set if its row is deleted, or nil if none is.
 func (g *Group) Deleted() []byte { return g.deleted }
 
