@@ -94,6 +94,7 @@ func TestAdvisoryLocksStayWithinTheBudget(t *testing.T) {
 	c := connect(t, server.dsn())
 	c.want("SELECT count(pg_advisory_xact_lock(i)) FROM generate_series(1, 10000) i", "ERROR 53200", "ready I")
 	c.want("SELECT count(pg_advisory_xact_lock(i)) FROM generate_series(1, 1000) i", "row 1000", "SELECT 1", "ready I")
+	check(t, server.Store.DB().Checkpoint()) // which frees the pages that start-up has written
 	if reserved := server.Store.Memory().Stats().Reserved; reserved != 0 {
 		t.Errorf("%d bytes are still reserved", reserved)
 	}
