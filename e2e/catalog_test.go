@@ -58,7 +58,7 @@ func TestPsqlDescribesTheRest(t *testing.T) {
 		`\sv ranked`:            {"CREATE OR REPLACE VIEW public.ranked AS"},
 		`\d+`:                   {"public|places|table|USER|permanent|heap|"},
 		`\di+`:                  {"public|grid|index|USER|places|permanent|artree|"},
-		`\dn+`:                  {"other|USER||", "public|USER||"},
+		`\dn+`:                  {"other|USER||", "public|USER|pgmosaic=UC/pgmosaic"},
 		`\l+`:                   {"|UTF8|", "|pg_default|"},
 		`\du+`:                  {"USER|Superuser, Create role"},
 		`\df+ l2_distance`:      {"public|l2_distance|double precision|vector, vector|func|immutable"},

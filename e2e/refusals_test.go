@@ -51,7 +51,6 @@ func TestValidSQLIsRefusedByName(t *testing.T) {
 		"SELECT timestamptz '2026-07-01 12:00 CET DST'":                   "DST after a time zone",
 		"SELECT oprrest FROM pg_operator":                                 `column "oprrest" of system catalog "pg_operator"`,
 		"SELECT p.prosupport FROM pg_proc p":                              `column "prosupport" of system catalog "pg_proc"`,
-		"SELECT tableoid FROM pg_class":                                   `system column "tableoid"`,
 		"ANALYZE pg_largeobject":                                          `system catalog "pg_largeobject"`,
 		"CREATE INDEX ON t USING gist (p, b)":                             "an index on a point together with other columns",
 		"SET seed = 0.5":                                                  `configuration parameter "seed"`,

@@ -144,6 +144,7 @@ var (
 	AnyNonArray        = register(pseudoType(2776, "anynonarray", "", 4), 0)
 	AnyCompatible      = register(pseudoType(5077, "anycompatible", "", 4), 0)
 	AnyCompatibleArray = register(pseudoType(5078, "anycompatiblearray", "", -1), 0)
+	Trigger            = register(pseudoType(2279, "trigger", "", 4), 0) // clients name it to leave out functions of triggers
 	Void               = register(voidType(), 0)
 )
 

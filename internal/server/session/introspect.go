@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"pgmosaic/internal/server/settings"
+	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/sql/pgcatalog"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/storage/table"
@@ -124,3 +125,5 @@ func (s *session) Cursors() (list []pgcatalog.Cursor) {
 	}
 	return list
 }
+
+func (s *session) Registry() *funcs.Registry { return s.engine.Registry }

@@ -102,6 +102,8 @@ var limits = []*parameter{
 		kind: size(func(v *Values) *int64 { return &v.MaxTransactionMemory }, 0, math.MaxInt32)},
 }
 
+const reportedVersion = "pgmosaic.reported_version"
+
 var choices = []*parameter{
 	{name: "application_name", kind: applicationName, reported: true, purpose: "Name of the client in logs and pg_stat_activity."},
 	{name: "client_min_messages", initial: "notice", kind: messageLevel, purpose: "Least severity that the client is told of."},
@@ -128,6 +130,8 @@ var choices = []*parameter{
 		purpose: "Collation that the catalogs show for text that is not declared COLLATE \"C\"."},
 	{name: "pgmosaic.explain_as_cursor", initial: "off", purpose: "Whether EXPLAIN plans a query as for a cursor, which is how postgres_fdw runs it.",
 		kind: boolean(func(v *Values) *bool { return &v.ExplainAsCursor })},
+	{name: reportedVersion, initial: "17", kind: integer(nil, 14, 17),
+		purpose: "Major version that server_version shows, for a pg_dump that refuses a newer server. SQL stays the same."},
 	{name: "search_path", initial: `"$user", public`, kind: searchPath, purpose: "Schemas in which unqualified names are looked for."},
 	{name: "statement_timeout", initial: "0", operator: true, purpose: "Longest time for a statement; 0 is no limit.",
 		kind: duration(func(v *Values) *time.Duration { return &v.StatementTimeout }, 0)},

@@ -96,7 +96,9 @@ func (v *Values) clone() *Values {
 
 func (v *Values) assign(p *parameter, text string) error {
 	shown, err := p.kind.assign(v, p.name, text)
-	v.text[p.index] = shown
+	if v.text[p.index] = shown; p.name == reportedVersion {
+		v.text[byName["server_version"].index], v.text[byName["server_version_num"].index] = shown+".0", shown+"0000"
+	}
 	return err
 }
 

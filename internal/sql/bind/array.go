@@ -8,6 +8,7 @@ import (
 
 	"pgmosaic/internal/sql/expr"
 	"pgmosaic/internal/sql/funcs"
+	"pgmosaic/internal/sql/funcs/typed"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/types"
 )
@@ -74,6 +75,18 @@ func (s *scope) indirection(arg *pg.Node, steps []*pg.Node) (*expr.Expr, error) 
 	return e, err
 }
 
+// nameByte is a subscript of a name, which PostgreSQL keeps as 64 bytes that end in zeros.
+var nameByte = typed.Total2("name_byte", typed.String[string](types.Name), typed.Int4, typed.Raw(types.Char), func(name string, i int) types.Value {
+	switch {
+	case i < 0 || i > types.MaxNameBytes:
+		return types.Null
+	case i >= len(name):
+		return types.NewInt(0)
+	default:
+		return types.NewInt(int64(int8(name[i])))
+	}
+})
+
 func (s *scope) subscript(container *expr.Expr, subscripts []*pg.Node) (*expr.Expr, error) {
 	isSlice := slices.ContainsFunc(subscripts, func(i *pg.Node) bool { return i.GetAIndices().IsSlice })
 	e := expr.New(expr.Subscript, container.Type.Elem, container)
@@ -90,10 +103,11 @@ func (s *scope) subscript(container *expr.Expr, subscripts []*pg.Node) (*expr.Ex
 		return s.jsonSubscript(container, subscripts)
 	case t == types.JSONB:
 		return nil, sqlerr.New(sqlerr.DatatypeMismatch, "jsonb subscript does not support slices").At(container.Start())
-	case t == types.Point, t == types.Box:
+	case t == types.Point, t == types.Box, t == types.Name && isSlice:
 		return nil, sqlerr.Unsupported("a slice of type %s", t).At(container.Start())
-	case t == types.Name:
-		return nil, sqlerr.Unsupported("a subscript of type %s", t).At(container.Start())
+	case t == types.Name && !isSlice && len(subscripts) == 1:
+		index, err := s.index(subscripts[0].GetAIndices().Uidx, 0)
+		return expr.NewCall(expr.Call, &nameByte, types.Char, container, index), err
 	default:
 		return nil, sqlerr.New(sqlerr.DatatypeMismatch,
 			"cannot subscript type %s because it does not support subscripting", t).At(container.Start())

@@ -78,6 +78,7 @@ func (s *scope) plainCall(schema, name string, args []*expr.Expr, n *pg.FuncCall
 func (s *scope) finishCall(call *expr.Expr, written []*expr.Expr, n *pg.FuncCall) (*expr.Expr, error) {
 	name := call.Func.Name
 	call.Location = n.Location
+	s.traceRoutine(call.Func, n.Location)
 	var err error
 	if call.Func, err = s.collated(call.Func, call.Args); err != nil {
 		return nil, err

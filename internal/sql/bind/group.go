@@ -11,7 +11,7 @@ import (
 	"pgmosaic/internal/sql/logical"
 	"pgmosaic/internal/sql/parse"
 	"pgmosaic/internal/sqlerr"
-	"pgmosaic/internal/storage/catalog"
+	"pgmosaic/internal/types"
 )
 
 // grouping rewrites expressions over the rows of FROM into ones over groups.
@@ -24,6 +24,8 @@ type grouping struct {
 	ungrouped expr.SlotSet    // the columns of FROM that a group has no one value of
 	dependent expr.SlotSet    // the columns that are functionally dependent on the keys
 	err       error
+
+	primaryKeys []types.OID // on which those columns depend
 
 	// In grouping sets, a result column that repeats an earlier one is a key of its own.
 	hasSets  bool
@@ -73,6 +75,9 @@ func (sel *selection) group(n *pg.SelectStmt) error {
 	}
 	if sel.node = g.node; sel.having != nil {
 		sel.node = filtered(g.node, g.rewrite(sel.having))
+	}
+	if sel.tracing() && len(g.node.Dependent) > 0 {
+		sel.Trace.PrimaryKeys = append(sel.Trace.PrimaryKeys, g.primaryKeys...)
 	}
 	return g.err
 }
@@ -172,10 +177,14 @@ func (g *grouping) findDependent() {
 		}
 	}
 	for _, src := range g.sources {
-		if src.scan != nil && slices.ContainsFunc(src.scan.Table.Indexes, func(ix *catalog.Index) bool {
-			return ix.Primary && !slices.ContainsFunc(ix.Columns, func(c int) bool { return !grouped.Has(src.scan.Slots[c]) })
-		}) {
-			g.dependent.AddUsed(columnValues(src.columns)...)
+		if src.scan == nil {
+			continue
+		}
+		for _, ix := range src.scan.Table.Indexes {
+			if ix.Primary && !slices.ContainsFunc(ix.Columns, func(c int) bool { return !grouped.Has(src.scan.Slots[c]) }) {
+				g.dependent.AddUsed(columnValues(src.columns)...)
+				g.primaryKeys = append(g.primaryKeys, ix.OID)
+			}
 		}
 	}
 	g.ungrouped = g.ownSlots().Minus(g.dependent)

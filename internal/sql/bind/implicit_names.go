@@ -8,7 +8,8 @@ import (
 	"pgmosaic/internal/sqlerr"
 )
 
-// SystemColumns are the columns that every table has in PostgreSQL. Here there is only ctid.
+// SystemColumns are the columns that every table has in PostgreSQL. Here a table has
+// only ctid, and a catalog only tableoid.
 var SystemColumns = []string{"ctid", "tableoid", "xmin", "cmin", "xmax", "cmax"}
 
 // refuseImplicitName refuses an unqualified name that PostgreSQL would supply in s.

@@ -45,6 +45,7 @@ func (b *binder) resolveOperator(op operator, args ...*types.Type) (funcs.Match,
 	if sqlerr.Is(err, sqlerr.UndefinedFunction) {
 		err = cmp.Or(unsupported.Operator(b.Registry, schemas, op.name, args), sqlerr.From(err))
 	}
+	b.traceRoutine(match.Func, op.location)
 	return match, at(err, op.location)
 }
 

@@ -85,7 +85,10 @@ func (s *scope) namedItem(n *pg.RangeVar) (fromItem, error) {
 func (b *binder) virtualItem(t *catalog.Table, alias *pg.Alias) (fromItem, error) {
 	src, slots := b.tableSource(t)
 	src.virtual = t
-	return b.aliased(&logical.Virtual{Table: t, Alias: alias.GetAliasname(), Slots: slots}, src, alias)
+	assignment, tableOID := b.compute(expr.NewConst(types.Oid, types.NewInt(int64(t.OID))))
+	src.columns = append(src.columns, column{name: "tableoid", value: tableOID, system: true})
+	rows := &logical.Virtual{Table: t, Alias: alias.GetAliasname(), Slots: slots}
+	return b.aliased(&logical.Project{Input: rows, Columns: []logical.Assignment{assignment}}, src, alias)
 }
 
 func (b *binder) depend(t *catalog.Table) {

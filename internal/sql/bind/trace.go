@@ -4,6 +4,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"pgmosaic/internal/sql/expr"
+	"pgmosaic/internal/sql/funcs"
 	"pgmosaic/internal/storage/catalog"
 	"pgmosaic/internal/types"
 )
@@ -16,6 +17,9 @@ type Trace struct {
 	Columns   []Reference           // in the order of binding
 	Literals  map[int32]*expr.Expr  // nil for one that was read as two types
 	Types     map[int32]*types.Type // the user's, in casts
+	Routines  map[int32]*funcs.Func // what calls and operators resolved to
+	// PrimaryKeys are those by which a grouped query reads columns that it does not group by.
+	PrimaryKeys []types.OID
 }
 
 // Reference is one use of a column. A star makes several at one location.
@@ -32,7 +36,10 @@ type Reference struct {
 
 // NewTrace returns an empty trace, for Context.Trace.
 func NewTrace() *Trace {
-	return &Trace{Relations: map[int32]*catalog.Table{}, Literals: map[int32]*expr.Expr{}, Types: map[int32]*types.Type{}}
+	return &Trace{
+		Relations: map[int32]*catalog.Table{}, Literals: map[int32]*expr.Expr{}, Types: map[int32]*types.Type{},
+		Routines: map[int32]*funcs.Func{},
+	}
 }
 
 // tracing is false within a view, whose locations are in another text.
@@ -47,6 +54,12 @@ func (b *binder) traceRelation(n *pg.RangeVar, t *catalog.Table) {
 func (b *binder) traceType(n *pg.TypeName, t *types.Type) {
 	if b.tracing() && t.IsUserDefined() {
 		b.Trace.Types[n.Location] = t
+	}
+}
+
+func (b *binder) traceRoutine(f *funcs.Func, location int32) {
+	if b.tracing() {
+		b.Trace.Routines[location] = f
 	}
 }
 

@@ -1,7 +1,9 @@
 package funcs
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"pgmosaic/internal/sqlerr"
@@ -50,6 +52,24 @@ func (r *Registry) AddCast(context CastContext, f Func) {
 func (r *Registry) ListsCast(from, to *types.Type) bool {
 	_, ok := r.casts[castKey{from, to}]
 	return ok
+}
+
+// ListedCast describes a cast that was added.
+type ListedCast struct {
+	From, To *types.Type
+	Context  CastContext
+	Converts bool // false if the two types share a representation
+}
+
+// Casts returns the casts that were added, in the order of their types' identifiers.
+func (r *Registry) Casts() (all []ListedCast) {
+	for key, c := range r.casts {
+		all = append(all, ListedCast{key.from, key.to, c.context, c.convert != nil})
+	}
+	slices.SortFunc(all, func(a, b ListedCast) int {
+		return cmp.Or(cmp.Compare(a.From.OID, b.From.OID), cmp.Compare(a.To.OID, b.To.OID))
+	})
+	return all
 }
 
 // FindCast returns the function that turns from into to in context c, or nil

@@ -67,22 +67,24 @@ func (c Context) aclItems(grants catalog.ACL, owner oid) acl {
 	if grants == nil {
 		return nil
 	}
-	quoted := func(role oid) string {
-		text := string(roleName(c.session(), role))
-		plain := !strings.ContainsFunc(text, func(r rune) bool {
-			return r > unicode.MaxASCII || r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r)
-		})
-		return choose(plain, text, types.QuoteName(text))
-	}
 	items := acl{}
 	for _, g := range grants {
-		item := []byte(choose(g.Role == catalog.Public, "", quoted(g.Role)) + "=")
+		item := []byte(choose(g.Role == catalog.Public, "", aclName(c.session(), g.Role)) + "=")
 		for _, letter := range g.Privileges.All() {
 			item = append(item, letter)
 		}
-		items = append(items, string(item)+"/"+quoted(owner))
+		items = append(items, string(item)+"/"+aclName(c.session(), owner))
 	}
 	return items
+}
+
+// aclName returns a role's name as an aclitem has it.
+func aclName(session Session, role oid) string {
+	text := string(roleName(session, role))
+	plain := !strings.ContainsFunc(text, func(r rune) bool {
+		return r > unicode.MaxASCII || r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r)
+	})
+	return choose(plain, text, types.QuoteName(text))
 }
 
 type infoTablePrivilege struct {

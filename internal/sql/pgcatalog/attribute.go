@@ -22,6 +22,7 @@ type pgAttribute struct {
 	Attstattarget                        *int16
 	Attacl                               acl
 	Attoptions, Attfdwoptions            []string
+	Attmissingval                        anyarray
 }
 
 func attributeRows(c Context) (rows []pgAttribute) {
@@ -39,18 +40,28 @@ func attributeRows(c Context) (rows []pgAttribute) {
 			}
 		}
 	}
+	// Before version 17 the default target was -1, and an older pg_dump takes NULL for 0.
+	if version, _ := c.Session.Setting("server_version_num"); version < "170000" {
+		for i := range rows {
+			rows[i].Attstattarget = new(int16(-1))
+		}
+	}
 	return rows
 }
 
 var identityCodes = map[catalog.Identity]char{catalog.IdentityAlways: 'a', catalog.IdentityByDefault: 'd'}
 
 func (c Context) attribute(relation oid, number int, column catalog.Column) pgAttribute {
+	var missing anyarray
+	if !column.Missing.IsNull() {
+		missing = anyarray{string(column.Type.AppendText(nil, column.Missing, c.Env))}
+	}
 	return pgAttribute{
 		Attrelid: relation, Attname: name(column.Name), Attnum: int16(number),
 		Atttypid: choose(column.Dropped, 0, column.Type.OID), Atttypmod: int32(column.Mod), Attndims: choose[int16](column.Type.IsArray(), 1, 0),
 		Attlen: column.Type.Size, Attbyval: isByValue(column.Type), Attalign: alignment(column.Type), Attstorage: storage(column.Type),
 		Attnotnull: column.NotNull, Atthasdef: hasDefault(column), Atthasmissing: !column.Missing.IsNull(), Attidentity: identityCodes[column.Identity],
-		Attgenerated: choose[char](column.Generated, 's', 0), Attisdropped: column.Dropped, Attislocal: true, Attcollation: c.shownCollation(column).OID,
+		Attgenerated: choose[char](column.Generated, 's', 0), Attisdropped: column.Dropped, Attislocal: true, Attcollation: columnCollation(column), Attmissingval: missing,
 	}
 }
 

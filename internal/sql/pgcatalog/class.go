@@ -29,6 +29,7 @@ type pgClass struct {
 	Relrowsecurity, Relforcerowsecurity, Relispopulated bool
 	Relreplident                                        char
 	Relispartition                                      bool
+	Relfrozenxid, Relminmxid                            xid
 	Relrewrite                                          oid
 	Relacl                                              acl
 	Reloptions                                          []string
@@ -41,7 +42,7 @@ func classRows(c Context) (rows []pgClass, err error) {
 		row := pgClass{
 			OID: t.OID, Relname: name(t.Name), Relnamespace: s.schemaOID(t.Schema), Relowner: t.OwnerOID(), Relacl: c.aclItems(t.Grants, t.OwnerOID()),
 			Relpersistence: choose[char](catalog.IsTemporary(t.Schema), 't', 'p'), Relkind: 'v', Relispopulated: true, Relreplident: 'n', Reltuples: -1,
-			Relnatts: int16(len(t.Columns)), Relchecks: int16(len(t.Checks)), Relhasindex: len(t.Indexes) > 0,
+			Relnatts: int16(len(t.Columns)), Relchecks: int16(len(t.Checks)), Relhasindex: len(t.Indexes) > 0, Relhasrules: t.View != nil,
 			Relhastriggers: s.Catalog.HasForeignKeys(t), // psql and pg_dump look for those only if it is set
 		}
 		switch {
@@ -95,7 +96,7 @@ type pgNamespace struct {
 
 func namespaceRows(c Context) (rows []pgNamespace) {
 	for _, schema := range c.scope().schemas() {
-		rows = append(rows, pgNamespace{OID: schema.OID, Nspname: name(schema.Name), Nspowner: schema.OwnerOID(), Nspacl: c.aclItems(schema.Grants, schema.OwnerOID())})
+		rows = append(rows, pgNamespace{OID: schema.OID, Nspname: name(schema.Name), Nspowner: schema.OwnerOID(), Nspacl: c.aclItems(choose(schema.OID == catalog.PublicOID, schema.ACL(), schema.Grants), schema.OwnerOID())})
 	}
 	return rows
 }

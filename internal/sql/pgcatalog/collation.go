@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"pgmosaic/internal/storage/catalog"
-	"pgmosaic/internal/types"
 )
 
 const (
@@ -38,16 +37,17 @@ func collation(id oid, collname name, provider char, ctype string) pgCollation {
 	}
 }
 
-// shownCollation returns the collation that the catalogs show for a column, which has
-// no number unless the column is text. IMPORT FOREIGN SCHEMA copies it, so it must exist
-// in the importing PostgreSQL, and only "C" exists in all. A session may name a better one.
-func (c Context) shownCollation(column catalog.Column) pgCollation {
-	if !column.Type.Collatable {
-		return pgCollation{}
-	}
-	shown, err := c.Session.Setting("pgmosaic.catalog_collation")
-	if err != nil || column.Collation == types.ASCIICollation || column.Type == types.Name {
-		shown = "C"
-	}
-	return collations[slices.IndexFunc(collations, func(c pgCollation) bool { return c.Collname == name(shown) })]
+// collationRows lists the default collation under another name. IMPORT FOREIGN SCHEMA copies
+// the name of a column's collation, and "default" would mean that of the importing database, which
+// may sort otherwise. Only "C" exists in every PostgreSQL; a session may name a better one.
+func collationRows(c Context) []pgCollation {
+	rows := slices.Clone(collations)
+	shown, _ := c.Session.Setting("pgmosaic.catalog_collation") // it always exists
+	rows[0].Collname, rows[0].Collencoding = name(shown), encodingUTF8
+	return rows
+}
+
+// columnCollation is zero unless the column is text.
+func columnCollation(column catalog.Column) oid {
+	return choose(column.Type.Collatable && column.Collation.IsASCII(), collationC, typeCollation(column.Type))
 }

@@ -14,6 +14,7 @@ type pgDatabase struct {
 	Datlocprovider              char
 	Datistemplate, Datallowconn bool
 	Datconnlimit                int32
+	Datfrozenxid, Datminmxid    xid
 	Dattablespace               oid
 	Datcollate, Datctype        string
 	Datlocale, Daticurules      *string

@@ -8,20 +8,21 @@ import (
 
 // addDefinitions adds the functions that give SQL text for an object.
 func (r registrar) addDefinitions() {
-	r.add("pg_get_expr", types.Text, func(c call) (types.Value, error) { return c.args[0], nil },
+	r.add("pg_get_expr", types.Text, getExpr,
 		signature{types.Text, types.Oid}, signature{types.Text, types.Oid, types.Bool})
 	r.add("pg_get_indexdef", types.Text, ofObject(getIndexdef), signature{types.Oid}, signature{types.Oid, types.Int4, types.Bool})
 	r.add("pg_get_constraintdef", types.Text, getConstraintdef, signature{types.Oid}, signature{types.Oid, types.Bool})
-	r.add("pg_get_viewdef", types.Text, ofObject(func(_ call, o Object) (types.Value, error) { return textOrNull(viewDefinition(o.Table)) }),
+	r.add("pg_get_viewdef", types.Text, ofObject(func(c call, o Object) (types.Value, error) { return textOrNull(c.shownView(o.Table)) }),
 		signature{types.Oid}, signature{types.Oid, types.Bool}, signature{types.Oid, types.Int4})
 	r.add("pg_get_viewdef", types.Text, func(c call) (types.Value, error) {
 		o, err := c.named(c.args[0].Text())
 		if err != nil {
 			return types.Null, err
 		}
-		return textOrNull(viewDefinition(o.Table))
+		return textOrNull(c.shownView(o.Table))
 	}, signature{types.Text}, signature{types.Text, types.Bool})
 
+	r.add("pg_get_ruledef", types.Text, ofObject(getRuledef), signature{types.Oid}, signature{types.Oid, types.Bool})
 	arguments := ofRoutine(r.Functions, func(c call, f *funcs.Func) types.Value { return types.NewText(c.argumentList(f)) })
 	r.add("pg_get_function_arguments", types.Text, arguments, signature{types.Oid})
 	r.add("pg_get_function_identity_arguments", types.Text, arguments, signature{types.Oid})
@@ -37,6 +38,17 @@ func (s Scope) named(text string) (Object, error) {
 	return o, err
 }
 
+func getRuledef(c call, o Object) (types.Value, error) {
+	if o.Table.View == nil {
+		return types.Null, nil
+	}
+	return types.NewText("CREATE RULE \"_RETURN\" AS\n    ON SELECT TO " + o.fullName() + " DO INSTEAD " + c.shownView(o.Table)), nil
+}
+
+func getExpr(c call) (types.Value, error) {
+	return types.NewText(c.shownExpression(c.args[0].Text(), c.Catalog.TableByOID(oid(c.args[1].Int())))), nil
+}
+
 func getIndexdef(c call, o Object) (types.Value, error) {
 	if o.Index == nil {
 		return types.Null, nil
@@ -47,7 +59,7 @@ func getIndexdef(c call, o Object) (types.Value, error) {
 	}
 	switch {
 	case column == 0:
-		return types.NewText(c.indexDefinition(o, pretty)), nil
+		return types.NewText(c.indexDefinition(c.shownIndex(o), pretty)), nil
 	case column < 0 || column > int64(len(o.Index.Columns)+len(o.Index.Include)):
 		return types.NewText(""), nil
 	default:
@@ -58,6 +70,7 @@ func getIndexdef(c call, o Object) (types.Value, error) {
 func getConstraintdef(c call) (types.Value, error) {
 	for _, con := range c.constraints() {
 		if con.OID == c.oid() {
+			con.Expr = c.shownExpression(con.Expr, con.table)
 			return types.NewText(con.definition(c.Scope, len(c.args) > 1 && c.args[1].Bool())), nil
 		}
 	}

@@ -79,7 +79,11 @@ type pgDescription struct {
 }
 
 func descriptionRows(c Context) (rows []pgDescription) {
+	extensionOIDs := c.resolver().extensionOIDs()
 	for _, comment := range c.scope().comments() {
+		if comment.Class == extensionCatalog {
+			comment.Object = extensionOIDs[extensions[comment.Object-firstExtensionOID].Name]
+		}
 		rows = append(rows, pgDescription{comment.Object, comment.Class, int32(comment.Column), comment.Text})
 	}
 	return rows
@@ -114,6 +118,9 @@ func commentsByObject(c *funcs.Call) map[oid][]catalog.Comment {
 		byObject = map[oid][]catalog.Comment{}
 		for _, comment := range scopeOf(c.Session.(Session)).comments() {
 			byObject[comment.Object] = append(byObject[comment.Object], comment)
+			if comment.Class == extensionCatalog { // which has another OID while it is used
+				byObject[comment.Object-firstExtensionOID+firstDumpedOID] = []catalog.Comment{comment}
+			}
 		}
 		c.Memo = byObject
 	}

@@ -41,10 +41,11 @@ type pgExtension struct {
 	Extcondition           []string
 }
 
-func extensionRows(Context) (rows []pgExtension) {
-	for i, e := range extensions {
+func extensionRows(c Context) (rows []pgExtension) {
+	ids := c.resolver().extensionOIDs()
+	for _, e := range extensions {
 		rows = append(rows, pgExtension{
-			OID: firstExtensionOID + oid(i), Extname: name(e.Name), Extowner: OwnerOID, Extnamespace: catalog.PublicOID, Extversion: e.Version,
+			OID: ids[e.Name], Extname: name(e.Name), Extowner: OwnerOID, Extnamespace: catalog.PublicOID, Extversion: e.Version,
 		})
 	}
 	return rows

@@ -21,7 +21,8 @@ type (
 	yesOrNo    bool // the information schema's boolean
 
 	// These stand in for types of PostgreSQL that only its catalogs use.
-	nodeTree = *string  // pg_node_tree, which here is SQL text
+	nodeTree = *string // pg_node_tree, which here is SQL text
+	xid      = int64
 	anyarray = []string // the values' text forms
 	acl      = []string // aclitem[]
 )

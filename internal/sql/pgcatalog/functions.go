@@ -21,6 +21,7 @@ func Register(registry *funcs.Registry) {
 	r.addDescriptions()
 	r.addBackends()
 	r.addAbsent()
+	r.addToolFunctions()
 	r.addExpandArray()
 }
 
@@ -28,7 +29,7 @@ type registrar struct{ *funcs.Registry }
 
 // call is one call of a function that reads the catalog.
 type call struct {
-	Scope
+	resolver
 	session Session
 	args    []types.Value
 }
@@ -46,7 +47,7 @@ func function(name string, args signature, result *types.Type, run body) funcs.F
 		Name: name, Args: args, Result: result, Volatility: funcs.Stable, UsesSession: true,
 		Scalar: func(c *funcs.Call, args []types.Value) (types.Value, error) {
 			session := c.Session.(Session)
-			return run(call{scopeOf(session), session, args})
+			return run(call{resolver{scopeOf(session), session.Registry(), c.Env}, session, args})
 		},
 	}
 }

@@ -35,7 +35,7 @@ func indexRows(c Context) (rows []pgIndex) {
 		}
 		var expressions []string
 		for i, position := range ix.Columns {
-			row.Indcollation = append(row.Indcollation, c.shownCollation(*ix.Key(o.Table, i)).OID)
+			row.Indcollation = append(row.Indcollation, columnCollation(*ix.Key(o.Table, i)))
 			row.Indclass[i] = opClassOID(o, i)
 			row.Indoption[i] = choose[int16](ix.OrderOf(i).Descending, 1, 0) | choose[int16](ix.OrderOf(i).NullsFirst, 2, 0)
 			if position == catalog.Computed {

@@ -53,8 +53,8 @@ func infoColumnRows(c Context) (rows []infoColumn) {
 			if column.Generated {
 				row.IsGenerated, row.GenerationExpression, row.ColumnDefault = "ALWAYS", row.ColumnDefault, nil
 			}
-			if column.Type.Collatable {
-				row.CollationCatalog, row.CollationSchema, row.CollationName = &database, new(name(systemSchema)), new(c.shownCollation(column).Collname)
+			if columnCollation(column) == collationC {
+				row.CollationCatalog, row.CollationSchema, row.CollationName = &database, new(name(systemSchema)), new(name("C"))
 			}
 			row.describeLength(column.Type, column.Mod)
 			row.describeNumber(column.Type, column.Mod)

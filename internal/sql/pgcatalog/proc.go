@@ -14,11 +14,12 @@ const firstRoutineOID oid = 10000
 const internalLanguage oid = 12
 
 type pgLanguage struct {
-	OID                   oid
-	Lanname               name
-	Lanowner              oid
-	Lanispl, Lanpltrusted bool
-	Lanacl                acl
+	OID                                    oid
+	Lanname                                name
+	Lanowner                               oid
+	Lanispl, Lanpltrusted                  bool
+	Lanplcallfoid, Laninline, Lanvalidator oid
+	Lanacl                                 acl
 }
 
 type pgProc struct {
@@ -37,7 +38,7 @@ type pgProc struct {
 	Proargnames                                     []string
 	Prosrc                                          string
 	Probin                                          *string
-	Prosqlbody                                      nodeTree
+	Proargdefaults, Prosqlbody                      nodeTree
 	Proconfig                                       []string
 	Proacl                                          acl
 }

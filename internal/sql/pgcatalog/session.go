@@ -19,6 +19,7 @@ type Session interface {
 
 	// Catalog returns the definitions that the session saw last. It is never nil.
 	Catalog() *catalog.Catalog
+	Registry() *funcs.Registry
 	// Snapshot returns the snapshot of the running statement.
 	Snapshot() *table.Snapshot
 

@@ -3,23 +3,25 @@ package pgcatalog
 import "pgmosaic/internal/types"
 
 type pgType struct {
-	OID                                      oid
-	Typname                                  name
-	Typnamespace, Typowner                   oid
-	Typlen                                   int16
-	Typbyval                                 bool
-	Typtype, Typcategory                     char
-	Typispreferred, Typisdefined             bool
-	Typdelim                                 char
-	Typrelid, Typelem, Typarray              oid
-	Typinput, Typoutput, Typreceive, Typsend regproc
-	Typalign, Typstorage                     char
-	Typnotnull                               bool
-	Typbasetype                              oid
-	Typtypmod, Typndims                      int32
-	Typcollation                             oid
-	Typdefault                               *string
-	Typacl                                   acl
+	OID                                           oid
+	Typname                                       name
+	Typnamespace, Typowner                        oid
+	Typlen                                        int16
+	Typbyval                                      bool
+	Typtype, Typcategory                          char
+	Typispreferred, Typisdefined                  bool
+	Typdelim                                      char
+	Typrelid, Typelem, Typarray                   oid
+	Typinput, Typoutput, Typreceive, Typsend      regproc
+	Typmodin, Typmodout, Typanalyze, Typsubscript regproc
+	Typalign, Typstorage                          char
+	Typnotnull                                    bool
+	Typbasetype                                   oid
+	Typtypmod, Typndims                           int32
+	Typcollation                                  oid
+	Typdefaultbin                                 nodeTree
+	Typdefault                                    *string
+	Typacl                                        acl
 }
 
 func typeRows(c Context) (rows []pgType) {
