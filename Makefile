@@ -116,3 +116,13 @@ FOLLOW = $(GO) test ./e2e -count=1 -timeout 1h -run 'Follow|Subscription|Verify'
 follow:
 	@scripts/with-postgres-major 14 $(FOLLOW) -skip 'ColumnList|UnfollowCommands|WhatToFix|SeveralSidecars|Shards|GivesWay|SortsOtherwise|PostGIS'
 	@scripts/with-postgres-major --with pgvector 18 $(FOLLOW) -skip PostGIS
+
+# Tests the Go clients, whose dependencies are in a module of their own.
+.PHONY: go-clients clients
+go-clients:
+	@$(WITH_POSTGRES) $(GO) -C clients test $(TESTFLAGS) .
+
+# Adds the programs in other languages, and the dumps, beside PostgreSQL 18 with pgvector.
+WITH_CLIENTS := scripts/with-clients '$(CACHE)' scripts/with-postgres-major --with pgvector 18
+clients:
+	@$(WITH_CLIENTS) sh -c "$(GO) -C clients test -count=1 -tags registries $(TESTFLAGS) . && $(GO) test ./e2e -count=1 -run TestDump"

@@ -18,7 +18,7 @@ type StrictTemplate []inputStep
 func ParseStrictTemplate(text string) (StrictTemplate, error) {
 	steps, err := parseInputTemplate(text)
 	for _, step := range steps {
-		if step.read == nil && !step.isQuoted && !strings.Contains(`-./,':; `, step.literal) {
+		if step.read == nil && !step.isQuoted && !strings.ContainsAny(step.literal, `-./,':; `) {
 			return nil, sqlerr.New(sqlerr.InvalidDatetimeFormat, `invalid datetime format separator: "%s"`, step.literal)
 		}
 	}
