@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -106,6 +107,8 @@ func TestGeoJSONShapes(t *testing.T) {
 			content: point, file: source.Options{Geometry: true}, columns: "geometry geometry(Point,4326)" + rest, rows: []string{row("SRID=4326;POINT(1 2)")},
 		},
 		"into a geography":   {content: triangle, table: "geometry geography(Polygon)" + rest, rows: []string{row("SRID=4326;" + triangleText)}},
+		"quoted numbers":     {content: strings.ReplaceAll(triangle, "1", `"1"`), columns: "geometry geometry(Geometry,4326)" + rest, rows: []string{row("SRID=4326;" + triangleText)}},
+		"a null ordinate":    {content: strings.Replace(triangle, "1", "null", 1), failure: []string{"line 1", "is null"}},
 		"an open ring":       {content: point + feature("Polygon", "[[[0,0],[1,0],[1,1],[0,1]]]"), failure: []string{"line 2", "non-closed"}},
 		"an unknown kind":    {content: point + feature("Circle", "[0,0]"), failure: []string{"line 2", "cannot be read"}},
 		"too little nesting": {content: feature("Polygon", "[[0,0],[1,0],[1,1],[0,0]]"), failure: []string{"line 1", "nested"}},

@@ -88,19 +88,26 @@ func (g *Geometry) readPositions(text json.RawMessage) error {
 	if g.Kind == Point && text != nil {
 		text = slices.Concat([]byte("["), text, []byte("]"))
 	}
-	var positions [][]float64
+	var positions [][]json.Number // which may be quoted
 	if json.Unmarshal(text, &positions) != nil || positions == nil {
 		return errGeoJSONCoordinates
 	}
-	g.Z = slices.ContainsFunc(positions, func(p []float64) bool { return len(p) > 2 })
+	g.Z = slices.ContainsFunc(positions, func(p []json.Number) bool { return len(p) > 2 })
 	for _, p := range positions {
 		switch {
 		case p == nil:
 			return errGeoJSONCoordinates
 		case len(p) == 1:
 			return Errorf("Too few ordinates in GeoJSON")
-		case len(p) > 1:
-			g.Coords = append(g.Coords, append(p, 0)[:g.Dims()]...)
+		case len(p) == 0:
+			continue
+		}
+		for _, number := range append(p, "0")[:g.Dims()] {
+			ordinate, err := number.Float64()
+			if err != nil {
+				return Errorf("An ordinate in GeoJSON is null or out of range")
+			}
+			g.Coords = append(g.Coords, ordinate)
 		}
 	}
 	return nil
