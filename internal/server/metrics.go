@@ -64,7 +64,10 @@ func (m *metrics) addMemory(budget *memory.Budget) {
 	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "memory_limit_bytes", Help: "Size of the memory budget."},
 		func() float64 { return float64(budget.Stats().Limit) })
 	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "memory_reserved_bytes", Help: "Part of the budget that work in progress holds."},
-		func() float64 { return float64(budget.Stats().Reserved) })
+		func() float64 {
+			stats := budget.Stats()
+			return float64(stats.Reserved - stats.Shared)
+		})
 	add.NewCounterFunc(prometheus.CounterOpts{Name: "memory_waits_total", Help: "Waits for memory by work that cannot spill."},
 		func() float64 { return float64(budget.Stats().Waits) })
 	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "spill_size_bytes", Help: "Size of the spill files."},

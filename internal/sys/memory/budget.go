@@ -24,10 +24,11 @@ type Budget struct {
 	mu       sync.Mutex
 	limit    int64
 	reserved int64
+	shared   int64         // the part of reserved that is in gauges
 	waiting  int64         // the part of reserved whose owners are waiting for more
 	freed    chan struct{} // closed by the next release; nil if nobody waits
 
-	shared, fileBytes, spilledBytes, waits atomic.Int64
+	fileBytes, spilledBytes, waits atomic.Int64
 }
 
 // NewBudget returns a budget with no limit that spills to dir, which no other process may be using.
@@ -56,7 +57,7 @@ type Stats struct {
 func (b *Budget) Stats() Stats {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return Stats{b.limit, b.reserved, b.shared.Load(), b.fileBytes.Load(), b.spilledBytes.Load(), b.waits.Load()}
+	return Stats{b.limit, b.reserved, b.shared, b.fileBytes.Load(), b.spilledBytes.Load(), b.waits.Load()}
 }
 
 func (b *Budget) ceiling() int64 { return b.limit / 4 * 3 }
@@ -126,6 +127,10 @@ func (b *Budget) release(bytes int64) {
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	b.releaseLocked(bytes)
+}
+
+func (b *Budget) releaseLocked(bytes int64) {
 	if b.reserved -= bytes; b.freed != nil && bytes > 0 {
 		close(b.freed)
 		b.freed = nil

@@ -21,16 +21,20 @@ func (g *Gauge) Take(bytes int64) error {
 		return b.errExhausted()
 	}
 	b.reserved += bytes
-	b.shared.Add(bytes)
+	b.shared += bytes
 	return nil
 }
 
 // Add counts bytes that are in use already, so that others get less, or gives some back if they are negative.
 func (g *Gauge) Add(bytes int64) {
-	if g != nil {
-		g.budget.shared.Add(bytes)
-		g.budget.release(-bytes)
+	if g == nil || bytes == 0 {
+		return
 	}
+	b := g.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.shared += bytes
+	b.releaseLocked(-bytes)
 }
 
 // Limit returns the size of the whole budget.
