@@ -113,7 +113,7 @@ func (x BitView) Set(i int, bit byte) { x[i>>3] ^= (x.At(i) ^ bit) << (^i & 7) }
 // parseBits reads binary digits, which may follow a B, or hexadecimal ones after an X.
 func parseBits(text string, _ *Env) (Value, error) {
 	width, kind := 1, "binary"
-	if text != "" && strings.Contains("bBxX", text[:1]) {
+	if text != "" && strings.ContainsAny(text[:1], "bBxX") {
 		if text[0] == 'x' || text[0] == 'X' {
 			width, kind = 4, "hexadecimal"
 		}
