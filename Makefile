@@ -41,11 +41,17 @@ arm64:
 plans:
 	$(GO) test ./internal/sql/plan -run GoldenPlans -update
 
+# Installs at once what the tests would as they come to it.
+.PHONY: packages
+packages:
+	@$(WITH_POSTGRES) scripts/install-packages chromium qemu-user
+
 linter: $(GOLANGCI_LINT)
 
 lint: linter
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run ./...
+	cd clients && $(GO) vet -tags registries ./... && $(GOLANGCI_LINT) run --build-tags registries ./...
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN='$(LINT_DIR)' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -82,6 +82,6 @@ func (b *binder) needLock(t *catalog.Table, mode lock.ObjectMode) {
 	if i := slices.IndexFunc(locks, func(l logical.TableLock) bool { return l.Table == t.OID }); i >= 0 {
 		locks[i].Mode = max(locks[i].Mode, mode)
 	} else {
-		b.statement.TableLocks = append(locks, logical.TableLock{Table: t.OID, Mode: mode})
+		b.statement.TableLocks = append(b.statement.TableLocks, logical.TableLock{Table: t.OID, Mode: mode})
 	}
 }

@@ -18,7 +18,7 @@ type StrictTemplate []inputStep
 func ParseStrictTemplate(text string) (StrictTemplate, error) {
 	steps, err := parseInputTemplate(text)
 	for _, step := range steps {
-		if step.read == nil && !step.isQuoted && !strings.ContainsAny(step.literal, `-./,':; `) {
+		if step.read == nil && !step.isQuoted && !strings.ContainsAny(step.literal, standardSeparators) {
 			return nil, sqlerr.New(sqlerr.InvalidDatetimeFormat, `invalid datetime format separator: "%s"`, step.literal)
 		}
 	}
@@ -78,3 +78,6 @@ func (s *scannedFields) moment(m Moment) (Moment, error) {
 	}
 	return m, err
 }
+
+// standardSeparators may stand unquoted in a template of the SQL standard.
+const standardSeparators = `-./,':; `
