@@ -248,6 +248,9 @@ func TestBatches(t *testing.T) {
 	t.Run("uncommitted", func(t *testing.T) {
 		p.exec(t, "BEGIN", "DELETE FROM rides WHERE seats = 5 AND paid", "UPDATE rides SET y = y / 2 WHERE driver < -200", ridesFrom(parts*part+1000, 300, 2, seed))
 		p.checkRandom(t, random)
+		// These rows are enough for several workers, and the filter rules out all others.
+		p.exec(t, "INSERT INTO rides (id, note, x) SELECT i, 'note ' || i, i % 7 FROM generate_series(1000000, 1050000) i")
+		p.check(t, "SELECT x, count(*), sum(length(note)) FROM rides WHERE id >= 1000000 GROUP BY 1")
 	})
 	for _, path := range batchPaths {
 		if p.plans[path] < 5 {

@@ -38,6 +38,9 @@ func (s *Scan) shares(count int) [][]piece {
 	for _, group := range s.wanted {
 		for first, words := 0, kernel.MaskWords(s.Groups[group].Rows); first < words; {
 			taken := min(words-first, wordsEach-before%wordsEach)
+			if !s.Groups[group].CanFork() {
+				taken = words
+			}
 			share := &shares[before/wordsEach]
 			view := s.Groups[group]
 			if first > 0 {

@@ -85,8 +85,12 @@ func (g *Group) parseDescriptor(page []byte) bool {
 
 func (g *Group) bitmapSize() int { return (g.Rows + 63) / 64 * 8 }
 
-// Fork returns a view of the same rows that another goroutine may read. g must be one
-// of a scan's groups, and nothing may be hidden in it afterwards.
+// CanFork reports whether g is one of the stored groups of a scan. A transient group has
+// no pages to open its chunks from again.
+func (g *Group) CanFork() bool { return g.newBucket != nil }
+
+// Fork returns a view of the same rows that another goroutine may read. Nothing may be
+// hidden in g afterwards.
 func (g *Group) Fork() *Group {
 	fork := *g
 	fork.bucket, fork.chunks = nil, nil
