@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"pgmosaic/internal/sql/parse/sqltree"
 	"pgmosaic/internal/sql/unsupported"
 	"pgmosaic/internal/sqlerr"
 	"pgmosaic/internal/storage/catalog"
@@ -89,6 +90,9 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 		r.Notice(sqlerr.New(sqlerr.Warning, `cannot change owner of index "%s"`, rel.Name()).WithHint("Change the ownership of the index's table instead."))
 		return nil
 	}
+	if err := checkDroppedAreUnread(commands); err != nil {
+		return err
+	}
 	slices.SortStableFunc(commands, func(a, b *pg.AlterTableCmd) int { return cmp.Compare(passOf(a), passOf(b)) })
 	for _, command := range commands {
 		if err := actions[command.Subtype].run(r, r.catalog().TableByOID(rel.Table.OID), command); err != nil {
@@ -96,6 +100,22 @@ func (r *runner) alterTable(n *pg.AlterTableStmt) error {
 		}
 	}
 	return r.validateForeignKeys(rel.Table, commands)
+}
+
+// checkDroppedAreUnread refuses a USING that reads a column which is gone by its turn.
+func checkDroppedAreUnread(commands []*pg.AlterTableCmd) error {
+	var read []string
+	for _, n := range commands {
+		if using := n.Def.GetColumnDef().GetRawDefault(); n.Subtype == pg.AlterTableType_AT_AlterColumnType && using != nil {
+			read = append(read, sqltree.ColumnNames(using)...)
+		}
+	}
+	for _, n := range commands {
+		if n.Subtype == pg.AlterTableType_AT_DropColumn && slices.Contains(read, n.Name) {
+			return sqlerr.Unsupported("USING a column that the same ALTER TABLE drops").WithHint("Drop the column in a later statement.")
+		}
+	}
+	return nil
 }
 
 // findAltered returns the subject of an ALTER. ALTER TABLE takes any relation.

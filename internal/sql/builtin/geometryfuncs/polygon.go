@@ -83,6 +83,7 @@ func level(f float64) int {
 
 // crossing tells how an edge crosses the positive x axis: by 2 upward and -2 downward, or half
 // of that if one end lies on the axis. It also reports whether the edge meets the origin.
+// As in PostgreSQL, an edge whose y is NaN goes downward.
 func (c *calculator) crossing(from, to point) (halves int, touches bool) {
 	start, end := level(from.y), level(to.y)
 	switch {
@@ -90,10 +91,12 @@ func (c *calculator) crossing(from, to point) (halves int, touches bool) {
 		return 0, true
 	case end == 0 && start == 0:
 		return 0, level(to.x) != level(from.x)
-	case start == end, end == 0 && level(to.x) < 0, start == 0 && below(from.x, 0):
+	case start == end && !math.IsNaN(from.y), end == 0 && level(to.x) < 0, start == 0 && below(from.x, 0):
 		return 0, false
-	case start == 0 || end == 0, atLeast(to.x, 0) && above(from.x, 0):
+	case start == 0 || end == 0:
 		return end - start, false
+	case atLeast(to.x, 0) && above(from.x, 0):
+		return 2 * end, false
 	case below(to.x, 0) && atMost(from.x, 0):
 		return 0, false
 	}
@@ -101,7 +104,7 @@ func (c *calculator) crossing(from, to point) (halves int, touches bool) {
 	if near(turn, 0) || turn*float64(end) > 0 {
 		return 0, near(turn, 0)
 	}
-	return end - start, false
+	return 2 * end, false
 }
 
 // samePolygon allows for another first vertex, and for the other direction.
