@@ -123,8 +123,10 @@ func (f *follower) reached(asked moment) (lsn, <-chan struct{}, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	applied, checked := f.applied >= asked.position && f.isWhole(), f.checked.position >= asked.position
+	// Under max_lag a read that follows must not fail, so the check's own position must be applied too.
+	recent := f.checked.time.After(asked.time) && (f.sub.MaxLag == 0 || f.currentAt.After(asked.time))
 	switch {
-	case applied && checked && (f.checked.time.After(asked.time) || f.state == disabled && asked.position != 0):
+	case applied && checked && (recent || f.state == disabled && asked.position != 0):
 		return f.applied, nil, nil
 	case f.state == disabled || f.state == stopped:
 		return 0, nil, sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, `subscription "%s" is %s`, f.sub.Name, f.state).
