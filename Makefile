@@ -25,7 +25,7 @@ test:
 RACE_PKG ?= ./bolt ./pgwire ./.../parallel ./internal/lru ./internal/storage/table ./internal/server/...
 RACE_E2E ?= Concurrent|Cancel|Shutdown|Monitoring|PgxPool|SubscriptionLifeCycle|RemoteApply|FollowRandomChanges
 # These are slow, and cover no more of the concurrent code.
-RACE_SKIP ?= PowerLoss|DamageIsNeverRead|BucketAgainstModel
+RACE_SKIP ?= PowerLoss|DamageIsNeverRead|BucketAgainstModel|SteadyUpdates|EveryFamilyGives|PatchThatOutgrows
 race: export CGO_CFLAGS = -O0
 race:
 	@$(WITH_POSTGRES) $(GO) test -race $(TESTFLAGS) -skip '$(RACE_SKIP)' $(RACE_PKG)
