@@ -63,17 +63,13 @@ func (m *pairMoments) moveTo(y, x float64) {
 	m.x.moveTo(x)
 }
 
-func (m *pairMoments) add(y, x float64) {
-	switch n := m.x.count; {
-	case n == 0:
+// recentre is called before y and x are added.
+func (m *pairMoments) recentre(y, x float64) {
+	if m.x.count == 0 {
 		m.y.centre, m.x.centre = y, x
-	case n&(n-1) == 0:
+	} else {
 		m.moveTo(m.y.mean(), m.x.mean())
 	}
-	y, x = y-m.y.centre, x-m.x.centre
-	m.y.add(y)
-	m.x.add(x)
-	m.products += y * x
 }
 
 // about returns the moments about the means.
@@ -95,15 +91,23 @@ func (s *floatPairs) grow(w *worker, groups int) {
 
 func (s *floatPairs) add(groups []uint32, indexes []int64) {
 	prefetchAt(s.groups, groups)
+	all, ys, xs, indexes := s.groups, s.source.ys, s.source.xs, indexes[:len(groups)]
 	for i, g := range groups {
-		s.groups[g].add(s.source.ys[indexes[i]], s.source.xs[indexes[i]])
+		m, y, x := &all[g], ys[indexes[i]], xs[indexes[i]]
+		if m.x.count&(m.x.count-1) == 0 {
+			m.recentre(y, x)
+		}
+		y, x = y-m.y.centre, x-m.x.centre
+		m.y.add(y)
+		m.x.add(x)
+		m.products += y * x
 	}
 }
 
 func (s *floatPairs) addRun(group uint32, indexes []int64) {
-	for _, i := range indexes {
-		s.groups[group].add(s.source.ys[i], s.source.xs[i])
-	}
+	var groups [batchSize]uint32
+	fill(groups[:len(indexes)], group)
+	s.add(groups[:len(indexes)], indexes)
 }
 
 func (s *floatPairs) merge(from state, targets []uint32) {
