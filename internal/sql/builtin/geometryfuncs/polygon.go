@@ -90,7 +90,7 @@ func (c *calculator) crossing(from, to point) (halves int, touches bool) {
 	case end == 0 && level(to.x) == 0:
 		return 0, true
 	case end == 0 && start == 0:
-		return 0, level(to.x) != level(from.x)
+		return 0, level(to.x) != level(from.x) || math.IsNaN(from.x)
 	case start == end && !math.IsNaN(from.y), end == 0 && level(to.x) < 0, start == 0 && below(from.x, 0):
 		return 0, false
 	case start == 0 || end == 0:
